@@ -1,0 +1,111 @@
+//! Polylines that follow a curve within a known distance, and the boxes that follow from them.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use glam::DVec3;
+
+use super::Curve;
+use crate::{Bounds, Interval};
+
+/// Halving stops here, at the corners and cusps that no number of halvings would straighten.
+const MAX_DEPTH: u32 = 7;
+
+/// A nearly straight piece of a curve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Chord {
+    /// The parameters that it spans.
+    pub range: Interval,
+    /// The points at its ends.
+    pub ends: [DVec3; 2],
+    /// No point of the piece is further than this from the segment between its ends.
+    pub sag: f64,
+}
+
+impl Chord {
+    /// A box around the piece.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.ends).widened(self.sag)
+    }
+
+    /// How far along the segment, from 0 to 1, it comes nearest to `point`, and the distance there.
+    pub fn nearest(&self, point: DVec3) -> (f64, f64) {
+        let along = self.ends[1] - self.ends[0];
+        let square = along.length_squared();
+        let fraction = if square > 0.0 { ((point - self.ends[0]).dot(along) / square).clamp(0.0, 1.0) } else { 0.0 };
+        (fraction, point.distance(self.ends[0] + fraction * along))
+    }
+}
+
+impl Curve {
+    /// The piece within `range`.
+    pub fn chord(&self, range: Interval) -> Chord {
+        match self {
+            Self::Line { .. } => self.elliptic_chord(range, 0.0),
+            Self::Circle { radius, .. } => self.elliptic_chord(range, *radius),
+            Self::Ellipse { a, b, .. } => self.elliptic_chord(range, a.max(*b)),
+            _ => hull_chord(range, &self.hull(range)),
+        }
+    }
+
+    fn elliptic_chord(&self, range: Interval, radius: f64) -> Chord {
+        let sag = if radius == 0.0 { 0.0 } else { 2.0 * radius * (0.25 * range.length()).min(FRAC_PI_2).sin().powi(2) };
+        Chord { range, ends: [self.point(range.start), self.point(range.end)], sag }
+    }
+
+    /// Pieces that cover the finite `range`, each on one span and turning by about `angle` at most.
+    pub fn chords(&self, range: Interval, angle: f64) -> Vec<Chord> {
+        let even = |angle: f64| range.parts((range.length() / angle - 1e-9).ceil().max(1.0) as usize);
+        match self {
+            Self::Line { .. } => vec![self.chord(range)],
+            Self::Circle { .. } => even(angle).map(|part| self.chord(part)).collect(),
+            _ => {
+                let mut chords = Vec::new();
+                let mut start = range.start;
+                for end in self.breaks(range).into_iter().chain([range.end]) {
+                    self.split_until_straight(Interval::new(start, end), angle, 0, &mut chords);
+                    start = end;
+                }
+                chords
+            }
+        }
+    }
+
+    fn split_until_straight(&self, range: Interval, angle: f64, depth: u32, chords: &mut Vec<Chord>) {
+        let hull = self.hull(range);
+        let chord = hull_chord(range, &hull);
+        let along = (chord.ends[1] - chord.ends[0]).normalize_or_zero();
+        // Legs far shorter than the chord have no reliable direction, and cannot bend the curve.
+        let (cosine, slack) = ((0.5 * angle).cos(), 1e-4 * chord.ends[0].distance(chord.ends[1]));
+        let follows = |leg: DVec3| leg.dot(along) >= cosine * leg.length() - slack;
+        if depth == MAX_DEPTH || hull.windows(2).all(|leg| follows(leg[1] - leg[0])) {
+            chords.push(chord);
+        } else {
+            for half in range.parts(2) {
+                self.split_until_straight(half, angle, depth + 1, chords);
+            }
+        }
+    }
+
+    /// A box around the part within the finite `range`: the smallest for lines and ellipses.
+    pub fn bounds(&self, range: Interval) -> Bounds {
+        match *self {
+            Self::Line { .. } => Bounds::of([self.point(range.start), self.point(range.end)]),
+            Self::Circle { frame, radius: a @ b } | Self::Ellipse { frame, a, b } => {
+                let extremes = (0..3).flat_map(|axis| {
+                    let first =
+                        range.start + ((b * frame.y[axis]).atan2(a * frame.x[axis]) - range.start).rem_euclid(PI);
+                    [first, first + PI]
+                });
+                let parameters = extremes.filter(|&t| t < range.end).chain([range.start, range.end]);
+                Bounds::of(parameters.map(|t| self.point(t)))
+            }
+            _ => Bounds::of(self.hull(range)),
+        }
+    }
+}
+
+fn hull_chord(range: Interval, hull: &[DVec3]) -> Chord {
+    let chord = Chord { range, ends: [hull[0], hull[hull.len() - 1]], sag: 0.0 };
+    Chord { sag: hull.iter().map(|&point| chord.nearest(point).1).fold(0.0, f64::max), ..chord }
+}

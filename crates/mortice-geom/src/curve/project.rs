@@ -1,0 +1,76 @@
+//! The nearest point of a curve.
+
+use glam::DVec3;
+
+use super::{Chord, Curve};
+use crate::Interval;
+use crate::numeric::nearest_turn;
+
+impl Curve {
+    /// The parameter within `range` of the point nearest to `point`. On a spline the range must be finite.
+    pub fn project(&self, point: DVec3, range: Interval) -> f64 {
+        match *self {
+            Self::Line { origin, direction } => range.clamp((point - origin).dot(direction)),
+            Self::Circle { frame, .. } => {
+                let local = frame.local(point);
+                let middle = if range.length().is_finite() { range.middle() } else { 0.0 };
+                range.clamp(nearest_turn(local.y.atan2(local.x), middle, self.period()))
+            }
+            Self::Hyperbola { frame, b, .. } => self.project_near(point, (frame.local(point).y / b).asinh(), range),
+            Self::Parabola { frame, focal } => self.project_near(point, frame.local(point).y / (2.0 * focal), range),
+            _ => {
+                let range = if range.length().is_finite() { range } else { self.domain() };
+                self.project_by_chords(point, &self.chords(range, 0.6))
+            }
+        }
+    }
+
+    /// Like [`Self::project`], over the range of `chords` already made from this curve.
+    pub fn project_by_chords(&self, point: DVec3, chords: &[Chord]) -> f64 {
+        let (mut best, mut best_distance) = (chords[0].range.start, f64::INFINITY);
+        let reach = chords.iter().map(|chord| chord.nearest(point).1 + chord.sag).fold(f64::INFINITY, f64::min);
+        for chord in chords {
+            let (fraction, distance) = chord.nearest(point);
+            if distance - chord.sag <= reach.min(best_distance) {
+                let t = self.project_near(point, chord.range.at(fraction), chord.range);
+                let distance = self.point(t).distance(point);
+                if distance < best_distance {
+                    (best, best_distance) = (t, distance);
+                }
+            }
+        }
+        best
+    }
+
+    /// The parameter within `range` of a point that is locally nearest to `point`, found from `guess`.
+    pub fn project_near(&self, point: DVec3, guess: f64, range: Interval) -> f64 {
+        let mut t = range.clamp(guess);
+        let mut jet = self.jet(t);
+        let noise = 4.0 * f64::EPSILON * point.abs().max_element();
+        for _ in 0..40 {
+            let (offset, square) = (point - jet.point, jet.first.length_squared());
+            let newton = square - offset.dot(jet.second);
+            let mut step = offset.dot(jet.first) / if newton > 0.1 * square { newton } else { square };
+            if !step.is_finite() || (square < 1e-20 * jet.second.length_squared() && offset.length() > noise) {
+                // The derivative vanishes here, so look from a little further in.
+                step = 1e-3 * (range.middle() - t);
+            }
+            step = range.clamp(t + step) - t;
+            if !step.is_finite() {
+                break;
+            }
+            if (step * step * jet.second.length()) <= noise && step.abs() * square.sqrt() <= 1e7 * noise {
+                return t + step;
+            }
+            let closer = |step: f64| {
+                let next = self.jet(t + step);
+                (next.point.distance(point) <= offset.length() + noise).then_some((t + step, next))
+            };
+            match [1.0, 0.5, 0.2, 0.05, 0.005, 1e-4].into_iter().find_map(|scale| closer(scale * step)) {
+                Some(next) => (t, jet) = next,
+                None => break,
+            }
+        }
+        t
+    }
+}

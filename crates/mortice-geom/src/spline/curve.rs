@@ -1,0 +1,136 @@
+//! NURBS curves.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, DVec4};
+
+use super::basis::Basis;
+use super::{CLOSURE, Knots, SplineError, homogeneous, mapped, position};
+use crate::{Bounds, CurveJet, Interval};
+
+/// A clamped NURBS curve, cheap to clone. One whose ends meet is periodic.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NurbsCurve {
+    knots: Knots,
+    /// Multiplied by their weights.
+    points: Arc<[DVec4]>,
+    closed: bool,
+}
+
+impl NurbsCurve {
+    /// A curve from points given as `[x, y, z, weight]`, not premultiplied. Unclamped knots are clamped.
+    pub fn new(knots: Knots, points: Vec<DVec4>) -> Result<Self, SplineError> {
+        let points = homogeneous(points, knots.point_count())?;
+        let curve = Self::from_homogeneous(knots, points);
+        Ok(if curve.knots.is_clamped() { curve } else { curve.trimmed(curve.knots.domain()) })
+    }
+
+    /// The Bézier curve with these control points, on the range from 0 to 1.
+    pub fn bezier(points: Vec<DVec4>) -> Result<Self, SplineError> {
+        let knots = [0.0, 1.0].into_iter().flat_map(|t| std::iter::repeat_n(t, points.len())).collect();
+        Self::new(Knots::new(points.len().saturating_sub(1), knots)?, points)
+    }
+
+    pub(crate) fn from_homogeneous(knots: Knots, points: Vec<DVec4>) -> Self {
+        let size = Bounds::of(points.iter().copied().map(position)).diagonal();
+        let gap = position(points[0]).distance(position(points[points.len() - 1]));
+        Self { knots, points: points.into(), closed: gap < CLOSURE * size }
+    }
+
+    /// The knots.
+    pub fn knots(&self) -> &Knots {
+        &self.knots
+    }
+
+    /// The control points, multiplied by their weights.
+    pub fn homogeneous_points(&self) -> &[DVec4] {
+        &self.points
+    }
+
+    /// Whether the ends meet, so that the parameter wraps around.
+    pub fn is_closed(&self) -> bool {
+        self.closed
+    }
+
+    /// The same curve, periodic if its ends are within `gap`.
+    pub fn closed_within(mut self, gap: f64) -> Self {
+        self.closed = position(self.points[0]).distance(position(self.points[self.points.len() - 1])) <= gap;
+        self
+    }
+
+    #[inline]
+    fn sums<const D: usize>(&self, t: f64) -> [DVec4; D] {
+        let mut basis = Basis::<D>::new();
+        let first = self.knots.basis(t, self.closed, &mut basis);
+        let mut sums = [DVec4::ZERO; D];
+        for (function, &point) in basis.iter().zip(&self.points[first..]) {
+            for (sum, value) in sums.iter_mut().zip(function) {
+                *sum += *value * point;
+            }
+        }
+        sums
+    }
+
+    /// The point at `t`.
+    pub fn point(&self, t: f64) -> DVec3 {
+        position(self.sums::<1>(t)[0])
+    }
+
+    /// The point at `t` and its derivatives.
+    pub fn jet(&self, t: f64) -> CurveJet {
+        let [value, slope, bend] = self.sums(t);
+        let scale = 1.0 / value.w;
+        let point = value.truncate() * scale;
+        let first = (slope.truncate() - slope.w * point) * scale;
+        CurveJet { point, first, second: (bend.truncate() - 2.0 * slope.w * first - bend.w * point) * scale }
+    }
+
+    fn on_knots(&self, finer: Knots) -> Self {
+        let points = self.knots.blends(finer.values()).map(|blend| blend.of(|index| self.points[index])).collect();
+        Self::from_homogeneous(finer, points)
+    }
+
+    /// The same curve with one more knot at `t`.
+    pub fn with_knot(&self, t: f64) -> Self {
+        self.on_knots(self.knots.inserted(t))
+    }
+
+    /// The part within `range`, with the same parameter. On a closed curve the range may cross the seam.
+    pub fn trimmed(&self, range: Interval) -> Self {
+        let domain = self.knots.domain();
+        let slack = 1e-12 * domain.length();
+        if !self.closed || (domain.widened(slack).contains(range.start) && domain.widened(slack).contains(range.end)) {
+            return self.on_knots(self.knots.trimmed(range.intersection(domain)));
+        }
+        let shift = domain.length() * ((range.start + slack - domain.start) / domain.length()).floor();
+        let (start, end) = (domain.clamp(range.start - shift), range.end - shift);
+        let head = self.on_knots(self.knots.trimmed(Interval::new(start, domain.clamp(end))));
+        let (mut knots, mut points) = (head.knots.values().to_vec(), head.points.to_vec());
+        if end > domain.end + slack {
+            let tail =
+                self.on_knots(self.knots.trimmed(Interval::new(domain.start, domain.clamp(end - domain.length()))));
+            let weight = points[points.len() - 1].w / tail.points[0].w;
+            knots.pop();
+            knots.extend(tail.knots.values()[self.knots.degree() + 1..].iter().map(|t| t + domain.length()));
+            points.extend(tail.points[1..].iter().map(|&point| weight * point));
+        }
+        knots.iter_mut().for_each(|t| *t += shift);
+        Self::from_homogeneous(Knots::trusted(self.knots.degree(), knots), points)
+    }
+
+    /// The curve run backwards: its point at `-t` is this one's at `t`.
+    pub fn reversed(&self) -> Self {
+        let knots = Knots::trusted(self.knots.degree(), self.knots.values().iter().rev().map(|t| -t).collect());
+        Self { knots, points: self.points.iter().rev().copied().collect(), closed: self.closed }
+    }
+
+    /// The image under `map`, with the same parameter.
+    pub fn transformed(&self, map: &DAffine3) -> Self {
+        Self { knots: self.knots.clone(), points: mapped(&self.points, map).into(), closed: self.closed }
+    }
+
+    pub(crate) fn hull(&self, range: Interval) -> Vec<DVec3> {
+        let blends = self.knots.hull_blends(range, self.closed);
+        blends.iter().map(|blend| position(blend.of(|index| self.points[index]))).collect()
+    }
+}

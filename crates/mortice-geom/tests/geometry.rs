@@ -1,0 +1,153 @@
+//! Every kind of curve and surface against finite differences and its own other forms.
+
+use glam::{DAffine3, DVec2, DVec3, DVec4, dvec2, dvec3};
+use mortice_geom::{Bounds, Curve, Frame, Interval, Knots, NurbsCurve, NurbsSurface, SplineError, Surface, Window};
+
+fn frame() -> Frame {
+    Frame::new(dvec3(1.0, -2.0, 0.5), dvec3(0.3, 0.2, 1.0), DVec3::X)
+}
+
+fn spline() -> NurbsCurve {
+    let knots = Knots::new(3, vec![-1.0, -0.6, -0.3, 0.0, 0.4, 0.9, 1.5, 2.0, 2.2, 3.0]).unwrap();
+    let point = |i: f64| DVec4::new(4.0 + (1.3 * i).sin(), 0.2 * i, i, 1.0 + 0.1 * i);
+    NurbsCurve::new(knots, (0..6).map(|i| point(f64::from(i))).collect()).unwrap()
+}
+
+fn curves() -> Vec<Curve> {
+    let frame = frame();
+    vec![
+        Curve::Line { origin: frame.origin, direction: frame.z },
+        Curve::Circle { frame, radius: 2.0 },
+        Curve::Ellipse { frame, a: 1.0, b: 3.0 },
+        Curve::Hyperbola { frame, a: 1.0, b: 2.0 },
+        Curve::Parabola { frame, focal: 0.7 },
+        Curve::Nurbs(spline()),
+    ]
+}
+
+fn surfaces() -> Vec<Surface> {
+    let frame = frame();
+    let torus = Surface::Torus { frame, major: 3.0, minor: 1.0 };
+    vec![
+        Surface::Plane { frame },
+        Surface::Cylinder { frame, radius: 2.0 },
+        Surface::Cone { frame, half_angle: 0.5 },
+        Surface::Sphere { frame, radius: 2.0 },
+        Surface::Torus { frame, major: -0.1, minor: 2.0 },
+        Surface::Extrusion { profile: Curve::Nurbs(spline()), direction: DVec3::Y },
+        Surface::Revolution { frame, profile: Curve::Nurbs(spline()) },
+        Surface::Nurbs(torus.to_nurbs(torus.domain())),
+        torus,
+    ]
+}
+
+fn maps() -> [DAffine3; 3] {
+    let turn = DAffine3::from_axis_angle(dvec3(0.6, 0.0, 0.8), 1.0) * DAffine3::from_translation(DVec3::ONE);
+    [turn, turn * DAffine3::from_scale(DVec3::splat(-2.0)), turn * DAffine3::from_scale(dvec3(1.0, -2.0, 3.0))]
+}
+
+const RANGE: Interval = Interval::new(0.1, 1.4);
+const WINDOW: Window = Window([RANGE; 2]);
+
+#[track_caller]
+fn assert_near(a: DVec3, b: DVec3, tolerance: f64) {
+    assert!(a.distance(b) <= tolerance, "{a} is not {b}");
+}
+
+#[test]
+fn derivatives_match_differences() {
+    let h = 1e-6;
+    for curve in curves() {
+        let (jet, before, after) = (curve.jet(0.7), curve.jet(0.7 - h), curve.jet(0.7 + h));
+        assert_near(jet.first, (after.point - before.point) / (2.0 * h), 1e-7);
+        assert_near(jet.second, (after.first - before.first) / (2.0 * h), 1e-7);
+    }
+    for surface in surfaces() {
+        let at = |step: DVec2| surface.jet(dvec2(0.7, 0.6) + h * step);
+        let (jet, u, v) = (at(DVec2::ZERO), [at(-DVec2::X), at(DVec2::X)], [at(-DVec2::Y), at(DVec2::Y)]);
+        assert_near(jet.du, (u[1].point - u[0].point) / (2.0 * h), 1e-7);
+        assert_near(jet.dv, (v[1].point - v[0].point) / (2.0 * h), 1e-7);
+        assert_near(jet.duu, (u[1].du - u[0].du) / (2.0 * h), 1e-7);
+        assert_near(jet.duv, (v[1].du - v[0].du) / (2.0 * h), 1e-7);
+        assert_near(jet.dvv, (v[1].dv - v[0].dv) / (2.0 * h), 1e-7);
+    }
+}
+
+#[test]
+fn curves_keep_their_points_in_every_form() {
+    for curve in curves() {
+        let point = curve.point(0.8);
+        assert!((curve.project(point, RANGE) - 0.8).abs() < 1e-12);
+        assert_near(curve.reversed().point(-0.8), point, 1e-12);
+        assert!(curve.bounds(RANGE).contains(point));
+        let spline = Curve::Nurbs(curve.to_nurbs(RANGE).with_knot(0.5));
+        assert_near(spline.point(spline.project(point, RANGE)), point, 1e-12);
+        for chord in curve.chords(RANGE, 0.4) {
+            assert!(chord.nearest(curve.point(chord.range.at(0.45))).1 <= chord.sag + 1e-12);
+        }
+        for map in maps() {
+            let (image, range) = curve.transformed(&map, RANGE);
+            assert_near(image.point(range.end), map.transform_point3(curve.point(RANGE.end)), 1e-12);
+            assert_near(
+                image.point(image.project(map.transform_point3(point), range)),
+                map.transform_point3(point),
+                1e-11,
+            );
+        }
+    }
+}
+
+#[test]
+fn surfaces_keep_their_points_and_sides_in_every_form() {
+    let uv = dvec2(0.8, 0.5);
+    for surface in surfaces() {
+        let (point, normal) = (surface.point(uv), surface.normal(uv));
+        assert_near(surface.point(surface.project(point + 0.01 * normal)), point, 1e-10);
+        if let Some((distance, gradient)) = surface.signed_distance(point + 0.01 * normal) {
+            assert_near(distance * gradient, 0.01 * normal, 1e-12);
+        }
+        assert_near(surface.iso_curve(0, uv.x).point(uv.y), point, 1e-12);
+        assert_near(surface.iso_curve(1, uv.y).point(uv.x), point, 1e-12);
+        let enclosure = surface.enclose(WINDOW);
+        assert!(enclosure.clip(point, point, 1e-12).is_some());
+        assert!(enclosure.normals.axis.angle_between(normal) <= enclosure.normals.angle + 1e-7);
+        let spline = Surface::Nurbs(surface.to_nurbs(WINDOW).with_knot(1, 0.3));
+        assert_near(spline.normal(spline.project(point)), normal, 1e-10);
+        for map in maps() {
+            let (image, flipped) = surface.transformed(&map, || WINDOW);
+            let at = image.project(map.transform_point3(point));
+            assert_near(image.point(at), map.transform_point3(point), 1e-10);
+            assert_eq!(image.normal(at).dot(map.transform_vector3(normal)) < 0.0, flipped, "{}", surface.name());
+        }
+    }
+}
+
+#[test]
+fn a_closed_spline_is_trimmed_across_its_seam() {
+    let circle = Curve::Circle { frame: frame(), radius: 2.0 }.to_nurbs(Interval::TURN);
+    let range = Interval::new(5.0, 8.0);
+    assert_near(circle.trimmed(range).point(7.0), circle.point(7.0), 1e-12);
+    assert!(Bounds::of(Curve::Nurbs(circle.clone()).hull(range)).contains(circle.point(7.0)));
+}
+
+#[test]
+fn fits_follow_their_data() {
+    let circle = Curve::Circle { frame: frame(), radius: 1.0 };
+    let ts: Vec<f64> = (0..12).map(|i| 0.2 * f64::from(i)).collect();
+    let points: Vec<DVec3> = ts.iter().map(|&t| circle.point(t)).collect();
+    assert_near(NurbsCurve::interpolate(5, &ts, &points).unwrap().point(1.1), circle.point(1.1), 1e-7);
+    let nodes: Vec<_> = ts.iter().map(|&t| (t, circle.jet(t))).collect();
+    assert_near(NurbsCurve::hermite(&nodes).unwrap().point(1.1), circle.point(1.1), 2e-9);
+
+    let torus = Surface::Torus { frame: frame(), major: 3.0, minor: 1.0 };
+    let grid: Vec<DVec3> =
+        ts.iter().flat_map(|&u| ts.iter().map(move |&v| dvec2(u, v))).map(|uv| torus.point(uv)).collect();
+    let fitted = NurbsSurface::interpolate(5, [&ts, &ts], &grid).unwrap();
+    assert_near(fitted.point(dvec2(1.1, 0.9)), torus.point(dvec2(1.1, 0.9)), 1e-6);
+}
+
+#[test]
+fn bad_splines_are_refused() {
+    assert_eq!(Knots::new(1, vec![0.0, 1.0, 0.5, 2.0]), Err(SplineError::Knots("decrease")));
+    assert_eq!(NurbsCurve::bezier(vec![DVec4::ONE, DVec4::ZERO]), Err(SplineError::Point(1)));
+}

@@ -1,0 +1,1 @@
+//! Intersection of curves and surfaces.
