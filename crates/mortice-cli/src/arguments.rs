@@ -1,0 +1,136 @@
+//! What the command line accepts.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use mortice::{Encoding, Engine, Options};
+
+/// Boolean operations on solids: STEP parts, meshes and CSG scenes.
+///
+/// An operand is a STEP, STL, OBJ, PLY or OFF file, or a scene (.json). The output's extension picks its format.
+/// Lengths are millimetres.
+#[derive(Parser)]
+#[command(name = "mortice", version)]
+#[command(
+    after_help = "Exit status: 0 done; 1 the operation failed, or `check` found a fault; 2 bad usage or unreadable input."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Keep what is inside any operand
+    #[command(after_help = "Example: mortice union scan.stl bracket.stl -o both.obj")]
+    Union(Boolean),
+    /// Keep what is inside every operand
+    #[command(after_help = "Example: mortice intersect part.step stock.step -o common.step")]
+    Intersect(Boolean),
+    /// Take all the other operands from the first
+    #[command(after_help = "Example: mortice subtract housing.step insert.step -o pocket.step")]
+    Subtract(Boolean),
+    /// Keep what is inside an odd number of operands
+    #[command(after_help = "Example: mortice xor before.stl after.stl -o changes.ply")]
+    Xor(Boolean),
+    /// Evaluate a whole CSG tree
+    #[command(after_help = "Example: mortice eval scene.json -o part.step")]
+    Eval {
+        /// The scene, a JSON file
+        scene: PathBuf,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write a solid in another format; a B-rep is tessellated for a mesh format
+    #[command(after_help = "Example: mortice convert part.step -o part.stl --deflection 0.01")]
+    Convert {
+        /// The solid
+        input: PathBuf,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Measure a solid
+    #[command(after_help = "Example: mortice info part.step --json")]
+    Info {
+        /// The solid
+        input: PathBuf,
+    },
+    /// Say whether a file is a valid solid as it stands, and if not, what is wrong and where
+    #[command(after_help = "Example: mortice check scan.stl")]
+    Check {
+        /// The file
+        input: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Boolean {
+    /// Two or more solids
+    #[arg(required = true, num_args = 1..)]
+    pub operands: Vec<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// The file to write; it may be one of the inputs
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub path: PathBuf,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Settings")]
+pub struct Settings {
+    /// The engine for meshes
+    #[arg(long, global = true, value_enum, default_value_t = EngineName::Auto)]
+    engine: EngineName,
+    /// The largest distance between a surface and its tessellation [default: by the solid's size]
+    #[arg(long, global = true, value_name = "D", value_parser = length, allow_negative_numbers = true)]
+    deflection: Option<f64>,
+    /// The distance under which two B-rep entities are one [default: by the operands' size]
+    #[arg(long, global = true, value_name = "T", value_parser = length, allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    /// Write STL and PLY as text, not binary
+    #[arg(long, global = true)]
+    ascii: bool,
+    /// The number of threads [default: all cores]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Print a JSON report on standard output, and nothing else there
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// Always exact
+    Auto,
+    /// Exact predicates; operands may intersect themselves
+    Exact,
+    /// Trusts that no operand intersects itself
+    Fast,
+}
+
+impl Settings {
+    pub fn options(&self) -> Options {
+        let engine = match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Exact => Engine::Exact,
+            EngineName::Fast => Engine::Fast,
+        };
+        let encoding = if self.ascii { Encoding::Text } else { Encoding::Binary };
+        Options::new().engine(engine).deflection(self.deflection).tolerance(self.tolerance).encoding(encoding)
+    }
+}
+
+fn length(text: &str) -> Result<f64, &'static str> {
+    match text.parse::<f64>() {
+        Ok(length) if length.is_finite() && length > 0.0 => Ok(length),
+        _ if text.contains(',') => Err("write decimals with a point, not a comma"),
+        _ => Err("expected a positive length in millimetres, such as 0.01"),
+    }
+}

@@ -1,0 +1,120 @@
+//! What a finished command prints.
+
+use std::path::Path;
+
+use mortice::{Fault, Kind, Solid};
+use serde::Serialize;
+
+/// Faults printed for a person to read; a broken scan can have thousands.
+const FAULTS_SHOWN: usize = 20;
+
+#[derive(Default, Serialize)]
+pub struct Seconds {
+    pub read: f64,
+    pub compute: f64,
+    pub write: f64,
+}
+
+#[derive(Serialize)]
+pub struct Report {
+    kind: &'static str,
+    volume: f64,
+    area: f64,
+    solids: usize,
+    faces: usize,
+    bounds: Option<[[f64; 3]; 2]>,
+    pub warnings: Vec<String>,
+    seconds: Seconds,
+}
+
+impl Report {
+    pub fn new(solid: &Solid, seconds: Seconds) -> Self {
+        let measures = solid.measure();
+        Self {
+            kind: if solid.kind() == Kind::Mesh { "mesh" } else { "brep" },
+            volume: measures.volume,
+            area: measures.area,
+            solids: measures.solids,
+            faces: measures.faces,
+            bounds: measures.bounds.map(|corners| corners.map(Into::into)),
+            warnings: solid.warnings().to_vec(),
+            seconds,
+        }
+    }
+
+    /// One line about a file that was written.
+    pub fn summary(&self, output: &Path) -> String {
+        if self.faces == 0 {
+            return format!("{}: the result is empty", output.display());
+        }
+        let (solids, faces) = (counted(self.solids, "solid"), counted(self.faces, self.face_name()));
+        format!("{}: {solids}, {faces}, volume {} mm³", output.display(), rounded(self.volume))
+    }
+
+    /// All the measures, one a line.
+    pub fn table(&self) -> String {
+        let corner = |[x, y, z]: [f64; 3]| format!("({}, {}, {})", rounded(x), rounded(y), rounded(z));
+        let rows = [
+            ("kind", self.kind.to_string()),
+            ("solids", self.solids.to_string()),
+            (&format!("{}s", self.face_name()), self.faces.to_string()),
+            ("volume", format!("{} mm³", rounded(self.volume))),
+            ("area", format!("{} mm²", rounded(self.area))),
+            ("bounds", self.bounds.map_or("none".into(), |[min, max]| format!("{} to {}", corner(min), corner(max)))),
+        ];
+        rows.map(|(name, value)| format!("{name:10} {value}")).join("\n")
+    }
+
+    fn face_name(&self) -> &'static str {
+        if self.kind == "mesh" { "triangle" } else { "face" }
+    }
+}
+
+/// The verdict of `check`.
+#[derive(Serialize)]
+pub struct Verdict {
+    pub valid: bool,
+    faults: Vec<FaultReport>,
+}
+
+#[derive(Serialize)]
+struct FaultReport {
+    cause: String,
+    position: Option<[f64; 3]>,
+    #[serde(skip)]
+    line: String,
+}
+
+impl Verdict {
+    pub fn new(faults: Vec<Fault>) -> Self {
+        let report = |fault: Fault| FaultReport {
+            line: fault.to_string(),
+            position: fault.position.map(Into::into),
+            cause: fault.cause,
+        };
+        Self { valid: faults.is_empty(), faults: faults.into_iter().map(report).collect() }
+    }
+
+    pub fn text(&self, input: &Path) -> String {
+        if self.valid {
+            return format!("{}: a valid solid", input.display());
+        }
+        let mut lines =
+            vec![format!("{}: not a valid solid: {}", input.display(), counted(self.faults.len(), "fault"))];
+        lines.extend(self.faults.iter().take(FAULTS_SHOWN).map(|fault| format!("  {}", fault.line)));
+        if self.faults.len() > FAULTS_SHOWN {
+            lines.push(format!("  and {} more; --json lists them all", self.faults.len() - FAULTS_SHOWN));
+        }
+        lines.join("\n")
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Nine significant digits, without trailing zeros.
+fn rounded(value: f64) -> String {
+    let value = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
+    if value == 0.0 || value.abs() >= 1e-4 { value.to_string() } else { format!("{value:e}") }
+}

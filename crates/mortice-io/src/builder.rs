@@ -1,0 +1,88 @@
+//! Collects the vertices and polygons of a file into a mesh.
+
+use glam::DVec3;
+use mortice_mesh::Mesh;
+
+use crate::{MAX_COORDINATE, MeshFile, ParseError, Place, polygon};
+
+/// Cutting a concave polygon takes quadratic time; real faces stay far below this many corners.
+const MAX_CORNERS: usize = 20_000;
+
+/// Errors are bare causes: the reader knows the place.
+#[derive(Default)]
+pub(crate) struct MeshBuilder {
+    positions: Vec<DVec3>,
+    /// The corners of all faces, as the file numbers them. They may come before the vertices.
+    corners: Vec<u32>,
+    face_sizes: Vec<u32>,
+    open_face_start: usize,
+    pub warnings: Vec<String>,
+}
+
+impl MeshBuilder {
+    pub fn vertex_count(&self) -> usize {
+        self.positions.len()
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.face_sizes.len()
+    }
+
+    pub fn vertex(&mut self, position: DVec3) -> Result<(), String> {
+        if !position.abs().cmple(DVec3::splat(MAX_COORDINATE)).all() {
+            let [x, y, z] = position.to_array();
+            return Err(format!("the vertex ({x:e}, {y:e}, {z:e}) is not within ±{MAX_COORDINATE:e}"));
+        }
+        self.positions.push(position);
+        Ok(())
+    }
+
+    /// Adds a corner to the face being read.
+    pub fn corner(&mut self, vertex: usize) -> Result<(), String> {
+        self.corners.push(u32::try_from(vertex).map_err(|_| format!("there is no vertex {vertex}"))?);
+        Ok(())
+    }
+
+    /// Adds a corner whose vertex must be among the first `count`.
+    pub fn corner_below(&mut self, vertex: usize, count: usize) -> Result<(), String> {
+        if vertex >= count {
+            return Err(format!("a face uses vertex {vertex}, but there are only {count}, counted from 0"));
+        }
+        self.corner(vertex)
+    }
+
+    pub fn end_face(&mut self) -> Result<(), String> {
+        let size = self.corners.len() - self.open_face_start;
+        if size > MAX_CORNERS {
+            return Err(format!("a face has {size} corners; the limit is {MAX_CORNERS}"));
+        }
+        self.face_sizes.push(size as u32);
+        self.open_face_start = self.corners.len();
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<MeshFile, ParseError> {
+        let refuse = |cause: &str| ParseError::new(Place::Whole, cause);
+        if self.face_sizes.is_empty() && !self.positions.is_empty() {
+            return Err(refuse("the file has vertices but no faces"));
+        }
+        let vertices = Mesh::new(self.positions, Vec::new());
+        let welded = vertices.first_at_same_position();
+        for corner in &mut self.corners {
+            *corner = *welded.get(*corner as usize).ok_or_else(|| refuse("a face uses a missing vertex"))?;
+        }
+        let mut triangles = Vec::with_capacity(self.face_sizes.len());
+        let mut rest = self.corners.as_slice();
+        for &size in &self.face_sizes {
+            let face;
+            (face, rest) = rest.split_at(size as usize);
+            match *face {
+                [a, b, c] => triangles.push([a, b, c]),
+                _ => polygon::triangulate(vertices.positions(), face, &mut triangles),
+            }
+        }
+        // A triangle with two equal corners has no area, and its other two edges cancel.
+        triangles.retain(|[a, b, c]| a != b && b != c && c != a);
+        Ok(MeshFile { mesh: Mesh::compact(vertices.positions(), triangles), warnings: self.warnings })
+    }
+}

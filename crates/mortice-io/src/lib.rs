@@ -1,0 +1,106 @@
+//! Mesh file formats, the decoding of text, and output that never damages an existing file.
+//!
+//! Readers take bytes and writers take any [`Write`], so only [`write_atomically`] touches a disk.
+//!
+//! ```
+//! use mortice_io::MeshFormat;
+//!
+//! let text = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
+//! let file = mortice_io::read_mesh(text.as_bytes(), MeshFormat::Obj)?;
+//! assert_eq!(file.mesh.triangles().len(), 4);
+//! # Ok::<(), mortice_io::ParseError>(())
+//! ```
+
+mod atomic;
+mod builder;
+mod error;
+mod obj;
+mod off;
+mod ply;
+mod polygon;
+mod print;
+mod stl;
+pub mod text;
+mod values;
+mod words;
+
+use std::io::{self, Write};
+
+use mortice_mesh::Mesh;
+
+pub use atomic::write_atomically;
+pub use error::{ParseError, Place};
+
+/// The largest magnitude of a coordinate, in millimetres. Beyond it an `f64` no longer resolves a millimetre.
+pub const MAX_COORDINATE: f64 = 1e15;
+
+/// A file format for meshes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshFormat {
+    /// Stereolithography: separate triangles, as `f32` when binary.
+    Stl,
+    /// Wavefront OBJ.
+    Obj,
+    /// Stanford PLY.
+    Ply,
+    /// Geomview OFF.
+    Off,
+}
+
+impl MeshFormat {
+    /// The format with this file extension, given without its dot and in any case.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        match extension.to_ascii_lowercase().as_str() {
+            "stl" => Some(Self::Stl),
+            "obj" => Some(Self::Obj),
+            "ply" => Some(Self::Ply),
+            "off" => Some(Self::Off),
+            _ => None,
+        }
+    }
+}
+
+/// Which form of STL or PLY to write. The other formats are written in one form only.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Little-endian binary.
+    #[default]
+    Binary,
+    /// Text, with numbers that read back exactly.
+    Text,
+}
+
+/// What a mesh file holds.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MeshFile {
+    /// Its faces as triangles. Vertices at equal positions are one, and unused vertices are dropped.
+    pub mesh: Mesh,
+    /// What was odd about the file, or left out.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a mesh from the contents of a file. The mesh is not checked: it may be open or cross itself.
+pub fn read_mesh(bytes: &[u8], format: MeshFormat) -> Result<MeshFile, ParseError> {
+    if bytes.is_empty() {
+        return Err(ParseError::new(Place::Whole, "the file is empty"));
+    }
+    match format {
+        MeshFormat::Stl => stl::read(bytes),
+        MeshFormat::Obj => obj::read(bytes),
+        MeshFormat::Ply => ply::read(bytes),
+        MeshFormat::Off => off::read(bytes),
+    }
+}
+
+/// Writes a mesh. Every format but binary STL keeps the coordinates exactly.
+pub fn write_mesh(mesh: &Mesh, format: MeshFormat, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
+    match format {
+        MeshFormat::Stl => stl::write(mesh, encoding, out),
+        MeshFormat::Obj => obj::write(mesh, out),
+        MeshFormat::Ply => ply::write(mesh, encoding, out),
+        MeshFormat::Off => off::write(mesh, out),
+    }
+}

@@ -1,0 +1,56 @@
+//! Cuts a polygon into triangles by clipping ears. Every corner is kept, so that neighbouring faces still meet.
+
+use glam::DVec3;
+use robust::{Coord, orient2d};
+
+type Point = Coord<f64>;
+
+pub(crate) fn triangulate(positions: &[DVec3], face: &[u32], triangles: &mut Vec<[u32; 3]>) {
+    let mut face = face.to_vec();
+    face.dedup();
+    if face.first() == face.last() {
+        face.pop();
+    }
+    let count = face.len();
+    if count < 3 {
+        return;
+    }
+    let points = flattened(positions, &face);
+    let mut next: Vec<usize> = (1..count).chain([0]).collect();
+    // Only a corner that is not convex can lie inside an ear.
+    let is_blunt = |&at: &usize| orient2d(points[(at + count - 1) % count], points[at], points[next[at]]) <= 0.0;
+    let mut obstacles: Vec<usize> = (0..count).filter(is_blunt).collect();
+    let (mut left, mut before, mut misses) = (count, 0, 0);
+    while left >= 3 {
+        let (tip, after) = (next[before], next[next[before]]);
+        let ear = [points[before], points[tip], points[after]];
+        // A polygon that crosses itself may have no ear. Any cut then keeps the mesh closed.
+        if misses >= left || is_ear(ear, obstacles.iter().map(|&at| points[at])) {
+            triangles.push([face[before], face[tip], face[after]]);
+            next[before] = after;
+            obstacles.retain(|&at| at != tip);
+            left -= 1;
+            misses = if misses > left { misses } else { 0 };
+        } else {
+            before = tip;
+            misses += 1;
+        }
+    }
+}
+
+fn is_ear([a, b, c]: [Point; 3], mut obstacles: impl Iterator<Item = Point>) -> bool {
+    let covers = |point: Point| {
+        ![a, b, c].contains(&point) && [(c, a), (a, b), (b, c)].iter().all(|&(p, q)| orient2d(p, q, point) >= 0.0)
+    };
+    orient2d(a, b, c) > 0.0 && !obstacles.any(covers)
+}
+
+/// The corners seen along the axis nearest to the normal, counter-clockwise.
+fn flattened(positions: &[DVec3], face: &[u32]) -> Vec<Point> {
+    let at = |corner: u32| positions[corner as usize];
+    let origin = at(face[0]);
+    let normal: DVec3 = face.windows(2).map(|edge| (at(edge[0]) - origin).cross(at(edge[1]) - origin)).sum();
+    let axis = normal.abs().max_position();
+    let (x, y) = if normal[axis] >= 0.0 { (axis + 1, axis + 2) } else { (axis + 2, axis + 1) };
+    face.iter().map(|&corner| Coord { x: at(corner)[x % 3], y: at(corner)[y % 3] }).collect()
+}

@@ -1,0 +1,50 @@
+//! Formats the records of a mesh file on all cores.
+
+use std::io::{self, Write};
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+/// Records formatted by one task: enough to outweigh its scheduling.
+const CHUNK: usize = 4096;
+/// Chunks held in memory at once.
+const CHUNKS_IN_BATCH: usize = 64;
+
+/// Writes the bytes that `record` gives for each item, in order.
+pub(crate) fn records<T: Sync>(
+    out: &mut dyn Write,
+    items: &[T],
+    record: impl Fn(&mut Vec<u8>, &T) + Sync,
+) -> io::Result<()> {
+    let format = |chunk: &[T]| {
+        let mut bytes = Vec::with_capacity(64 * chunk.len());
+        chunk.iter().for_each(|item| record(&mut bytes, item));
+        bytes
+    };
+    for batch in items.chunks(CHUNK * CHUNKS_IN_BATCH) {
+        for bytes in batch.par_chunks(CHUNK).map(format).collect::<Vec<_>>() {
+            out.write_all(&bytes)?;
+        }
+    }
+    Ok(())
+}
+
+/// A line of three numbers, each in the shortest form that reads back exactly.
+pub(crate) fn point_line(bytes: &mut Vec<u8>, prefix: &str, point: DVec3) {
+    bytes.extend_from_slice(prefix.as_bytes());
+    for (value, separator) in point.to_array().into_iter().zip(*b"  \n") {
+        let mut buffer = zmij::Buffer::new();
+        let text = buffer.format(value);
+        bytes.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
+        bytes.push(separator);
+    }
+}
+
+/// A line of three indices.
+pub(crate) fn index_line(bytes: &mut Vec<u8>, prefix: &str, indices: [u32; 3]) {
+    bytes.extend_from_slice(prefix.as_bytes());
+    for (index, separator) in indices.into_iter().zip(*b"  \n") {
+        bytes.extend_from_slice(itoa::Buffer::new().format(index).as_bytes());
+        bytes.push(separator);
+    }
+}

@@ -1,0 +1,142 @@
+//! STL, text and binary.
+
+use std::io::{self, Write};
+
+use glam::{DVec3, Vec3};
+use mortice_mesh::Mesh;
+
+use crate::builder::MeshBuilder;
+use crate::text::{decode, quoted};
+use crate::words::{Words, keyword};
+use crate::{Encoding, MeshFile, ParseError, Place, print};
+
+/// Free text, then the number of triangles.
+const HEADER: usize = 80 + 4;
+/// A normal and three corners as `f32`, then two spare bytes.
+const RECORD: usize = 4 * 12 + 2;
+
+pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
+    // Many binary headers start with `solid`, so the length decides first.
+    if claimed_count(bytes).is_some_and(|count| (bytes.len() - HEADER) as u64 == count * RECORD as u64) {
+        return read_binary(bytes);
+    }
+    let text = decode(bytes);
+    // The count of a binary file below 800 MB has a zero byte.
+    if text[..text.len().min(HEADER + RECORD)].contains(&0) { read_binary(bytes) } else { read_text(&text) }
+}
+
+fn claimed_count(bytes: &[u8]) -> Option<u64> {
+    Some(u32::from_le_bytes(*bytes.get(..HEADER)?.last_chunk()?).into())
+}
+
+fn read_binary(bytes: &[u8]) -> Result<MeshFile, ParseError> {
+    let cut_short = |how: &str| ParseError::new(Place::Byte(bytes.len()), format!("the file is cut short{how}"));
+    let claimed = claimed_count(bytes).ok_or_else(|| cut_short(" in its header"))? as usize;
+    let (mut records, padding) = bytes[HEADER..].as_chunks::<RECORD>();
+    let held = records.len();
+    if claimed > held {
+        return Err(cut_short(&format!(": its header claims {claimed} triangles, and it holds {held}")));
+    }
+    let mut builder = MeshBuilder::default();
+    if claimed < held && padding.is_empty() {
+        builder.warnings.push(format!("the header claims {claimed} triangles; read all {held} that the file holds"));
+    } else if claimed < held {
+        builder
+            .warnings
+            .push(format!("ignored {} bytes after the last triangle", (held - claimed) * RECORD + padding.len()));
+        records = &records[..claimed];
+    }
+    for (index, record) in records.iter().enumerate() {
+        add_record(&mut builder, record)
+            .map_err(|cause| ParseError::new(Place::Byte(HEADER + index * RECORD), cause))?;
+    }
+    builder.finish()
+}
+
+fn add_record(builder: &mut MeshBuilder, record: &[u8; RECORD]) -> Result<(), String> {
+    for corner in record[12..48].as_chunks::<4>().0.as_chunks::<3>().0 {
+        add_corner(builder, Vec3::from(corner.map(f32::from_le_bytes)).as_dvec3())?;
+    }
+    builder.end_face()
+}
+
+fn add_corner(builder: &mut MeshBuilder, position: DVec3) -> Result<(), String> {
+    builder.corner(builder.vertex_count())?;
+    builder.vertex(position)
+}
+
+fn read_text(text: &[u8]) -> Result<MeshFile, ParseError> {
+    let mut words = Words::new(text);
+    let mut builder = MeshBuilder::default();
+    let (mut corners, mut ended, mut buffer) = (0, false, [0; 24]);
+    let mut in_facet = false;
+    while let Some(word) = words.anywhere() {
+        match keyword(word, &mut buffer) {
+            b"vertex" => {
+                let position = DVec3::new(words.next_number()?, words.next_number()?, words.next_number()?);
+                add_corner(&mut builder, position).map_err(|cause| words.error(cause))?;
+                corners += 1;
+            }
+            b"facet" => in_facet = true,
+            b"endloop" | b"endfacet" if corners >= 3 => {
+                builder.end_face().map_err(|cause| words.error(cause))?;
+                (corners, in_facet) = (0, false);
+            }
+            b"endloop" | b"endfacet" | b"endsolid" if corners > 0 || in_facet => {
+                return Err(words.error(format!("a facet ends after {corners} vertices")));
+            }
+            name @ (b"solid" | b"endsolid") => {
+                ended = name == b"endsolid";
+                skip_name(&mut words);
+            }
+            _ if !in_facet && builder.face_count() == 0 && !word.eq_ignore_ascii_case(b"color") => {
+                return Err(words.error(format!("expected `solid` or `facet`, found {}", quoted(word))));
+            }
+            b"color" => words.skip_line(),
+            // Normals are implied by the order of the corners, and some programs add words of their own.
+            _ => {}
+        }
+    }
+    if corners > 0 || in_facet || (!ended && builder.face_count() == 0) {
+        return Err(words.error("the file is cut short: it has no `endsolid`"));
+    }
+    if !ended {
+        builder.warnings.push("the file has no `endsolid`: it may be cut short".into());
+    }
+    builder.finish()
+}
+
+/// A name fills the rest of its line, unless the facets follow on the same line.
+fn skip_name(words: &mut Words<'_>) {
+    let starts_facet = |rest: &[u8]| {
+        rest.trim_ascii_start().get(..12).is_some_and(|start| start.eq_ignore_ascii_case(b"facet normal"))
+    };
+    while !starts_facet(words.rest()) && words.on_line().is_some() {}
+}
+
+pub(crate) fn write(mesh: &Mesh, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
+    let facet = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|corner| mesh.positions()[corner as usize]);
+        [(b - a).cross(c - a).normalize_or_zero(), a, b, c]
+    };
+    if encoding == Encoding::Text {
+        out.write_all(b"solid mortice\n")?;
+        print::records(out, mesh.triangles(), |bytes, triangle| {
+            let prefixes = ["facet normal ", "  outer loop\n    vertex ", "    vertex ", "    vertex "];
+            prefixes
+                .into_iter()
+                .zip(facet(triangle))
+                .for_each(|(prefix, point)| print::point_line(bytes, prefix, point));
+            bytes.extend_from_slice(b"  endloop\nendfacet\n");
+        })?;
+        return out.write_all(b"endsolid mortice\n");
+    }
+    write!(out, "{:80}", "mortice, millimetres")?;
+    out.write_all(&(mesh.triangles().len() as u32).to_le_bytes())?;
+    print::records(out, mesh.triangles(), |bytes, triangle| {
+        for point in facet(triangle) {
+            bytes.extend_from_slice(point.as_vec3().to_array().map(f32::to_le_bytes).as_flattened());
+        }
+        bytes.extend_from_slice(&[0, 0]);
+    })
+}

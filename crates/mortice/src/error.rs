@@ -1,0 +1,112 @@
+//! What can go wrong.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use glam::DVec3;
+use mortice_io::ParseError;
+use mortice_io::text::printable;
+
+/// Why there is no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be opened or read.
+    #[error("{}: cannot read it: {source}", shown(path))]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A file's contents, or a scene, could not be understood.
+    #[error("{}: {source}", shown(path))]
+    #[non_exhaustive]
+    Parse {
+        /// The file.
+        path: PathBuf,
+        /// The place in it, and the cause.
+        source: ParseError,
+    },
+    /// A file was understood, but what it holds does not bound a solid.
+    #[error("{}: {fault}", shown(path))]
+    #[non_exhaustive]
+    NotSolid {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, and where.
+        fault: Fault,
+    },
+    /// A file's name gives no format, or one that cannot be used here.
+    #[error("{}: {cause}", shown(path))]
+    #[non_exhaustive]
+    Format {
+        /// The file.
+        path: PathBuf,
+        /// Why not.
+        cause: String,
+    },
+    /// An option, a size or a matrix is out of range.
+    #[error("{0}")]
+    Argument(String),
+    /// The operation could not be done.
+    #[error("{stage}: {fault}")]
+    #[non_exhaustive]
+    Failed {
+        /// The stage of the pipeline that gave up.
+        stage: String,
+        /// Why, and where.
+        fault: Fault,
+    },
+    /// A file could not be written. An existing file is as it was.
+    #[error("{}: cannot write it: {source}", shown(path))]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+}
+
+impl Error {
+    /// Whether the cause lies in the input or the request, and not in carrying it out.
+    pub fn is_bad_input(&self) -> bool {
+        !matches!(self, Self::Failed { .. } | Self::Write { .. })
+    }
+
+    pub(crate) fn failed(stage: impl ToString, cause: impl ToString, position: Option<DVec3>) -> Self {
+        Self::Failed { stage: stage.to_string(), fault: Fault::new(cause, position) }
+    }
+}
+
+/// Something wrong with a solid, or with a stage's result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What is wrong.
+    pub cause: String,
+    /// Where, if there is one place.
+    pub position: Option<DVec3>,
+}
+
+impl Fault {
+    pub(crate) fn new(cause: impl ToString, position: Option<DVec3>) -> Self {
+        Self { cause: cause.to_string(), position }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.cause)?;
+        // Seven digits find the place, and leave out the noise of rounding.
+        self.position.map_or(Ok(()), |position| write!(f, " near {:?}", <(f32, f32, f32)>::from(position.as_vec3())))
+    }
+}
+
+/// A path as messages show it.
+pub(crate) fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}

@@ -1,0 +1,22 @@
+//! Boolean operations on solids: STEP parts, meshes and CSG trees.
+//!
+//! A [`Scene`] is a CSG tree over placed operands. Evaluating it gives a [`Solid`], or an [`Error`] that says why not.
+//! If every operand is a B-rep, so is the result. If any is a mesh, the others are tessellated.
+
+mod error;
+mod files;
+mod mesh_pipeline;
+mod options;
+mod scene;
+mod solid;
+
+pub use glam::{DAffine3, DVec2, DVec3};
+pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
+pub use mortice_mesh::Mesh;
+pub use mortice_tree::Operation;
+
+pub use error::{Error, Fault};
+pub use files::{Format, check_file};
+pub use options::{Engine, Options};
+pub use scene::Scene;
+pub use solid::{Kind, Measures, Solid};

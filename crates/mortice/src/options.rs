@@ -1,0 +1,71 @@
+//! The choices that a caller can make.
+
+use mortice_io::Encoding;
+
+use crate::Error;
+
+/// Which engine combines meshes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The library's choice, which is always exact.
+    #[default]
+    Auto,
+    /// Exact predicates on points defined by planes. Operands may intersect themselves.
+    Exact,
+    /// Trusts that no operand intersects itself.
+    Fast,
+}
+
+/// Options for reading, evaluating and writing. Lengths are millimetres.
+///
+/// ```
+/// let options = mortice::Options::new().deflection(0.01);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) engine: Engine,
+    pub(crate) deflection: Option<f64>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) encoding: Encoding,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the engine for meshes.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Sets the largest distance between a surface and its tessellation. The default follows the solid's size.
+    #[must_use]
+    pub fn deflection(self, deflection: impl Into<Option<f64>>) -> Self {
+        Self { deflection: deflection.into(), ..self }
+    }
+
+    /// Sets the distance under which two B-rep entities are one. The default follows the operands' size.
+    #[must_use]
+    pub fn tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
+        Self { tolerance: tolerance.into(), ..self }
+    }
+
+    /// Chooses between text and binary for STL and PLY output.
+    #[must_use]
+    pub fn encoding(self, encoding: Encoding) -> Self {
+        Self { encoding, ..self }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        for (name, length) in [("deflection", self.deflection), ("tolerance", self.tolerance)] {
+            if let Some(length) = length.filter(|length| !(length.is_finite() && *length > 0.0)) {
+                return Err(Error::Argument(format!("the {name} must be a positive length, not {length}")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! CSG trees over placed operands.
+
+mod json;
+mod load;
+mod node;
+
+use std::path::Path;
+
+use mortice_tree::{Operation, Tree};
+
+use crate::{Error, Options, Solid};
+use load::Loader;
+
+/// A CSG tree whose operands are read and placed, ready to be evaluated in one pass.
+///
+/// ```
+/// use mortice::{DVec3, Mesh, Operation, Options, Scene, Solid};
+///
+/// let block = Solid::from(Mesh::cuboid(DVec3::ZERO, DVec3::splat(2.0)));
+/// let tool = Solid::from(Mesh::cuboid(DVec3::ONE, DVec3::splat(3.0)));
+/// let scene = Scene::combine(Operation::Difference, [block, tool]);
+/// assert_eq!(scene.operands().len(), 2);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scene {
+    operands: Vec<Solid>,
+    tree: Tree,
+    warnings: Vec<String>,
+}
+
+impl Scene {
+    /// Reads a scene file with all that it refers to, or a file of any other format as a scene of its solids.
+    pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        Self::read_all(Operation::Union, &[path], options).map(Self::without_single_root)
+    }
+
+    /// One operation on files. They are read in parallel, and a file that is named twice is read once.
+    pub fn read_all(operation: Operation, paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
+        Loader::new(options).files(operation, paths.iter().map(AsRef::as_ref))
+    }
+
+    /// Reads a scene from its JSON text. Relative paths start at `folder`.
+    pub fn from_json(text: &str, folder: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        Loader::new(options).text(text, folder.as_ref())
+    }
+
+    /// One operation on solids or other scenes. With none, it is empty.
+    pub fn combine(operation: Operation, parts: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        let (mut operands, mut children, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        for part in parts.into_iter().map(Into::<Self>::into) {
+            children.push(renumbered(part.tree, operands.len() as u32));
+            operands.extend(part.operands);
+            warnings.extend(part.warnings);
+        }
+        Self { operands, tree: Tree::Node(operation, children), warnings }
+    }
+
+    /// The solids at the leaves, each in its place.
+    pub fn operands(&self) -> &[Solid] {
+        &self.operands
+    }
+
+    /// Evaluates the whole tree. The result is a B-rep if every operand is one, and a mesh otherwise.
+    pub fn evaluate(&self, options: &Options) -> Result<Solid, Error> {
+        let _span = tracing::info_span!("evaluate", operands = self.operands.len()).entered();
+        options.validate()?;
+        let inherited = self.warnings.iter().chain(self.operands.iter().flat_map(Solid::warnings));
+        Ok(Solid::evaluate(&self.operands, &self.tree, options)?.with_warnings(inherited.cloned()))
+    }
+
+    fn without_single_root(self) -> Self {
+        match self.tree {
+            Tree::Node(_, mut children) if children.len() == 1 => Self { tree: children.remove(0), ..self },
+            _ => self,
+        }
+    }
+}
+
+impl From<Solid> for Scene {
+    fn from(solid: Solid) -> Self {
+        Self { operands: vec![solid], tree: Tree::Operand(0), warnings: Vec::new() }
+    }
+}
+
+fn renumbered(tree: Tree, offset: u32) -> Tree {
+    match tree {
+        Tree::Operand(index) => Tree::Operand(index + offset),
+        Tree::Node(operation, children) if offset > 0 => {
+            Tree::Node(operation, children.into_iter().map(|child| renumbered(child, offset)).collect())
+        }
+        other => other,
+    }
+}

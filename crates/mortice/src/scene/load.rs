@@ -1,0 +1,191 @@
+//! Turns scene files into one tree, then reads and places its operands in parallel.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use glam::DAffine3;
+use mortice_tree::{Operation, Tree};
+use rayon::prelude::*;
+
+use super::Scene;
+use super::json::{MAX_DEPTH, error_at, too_deep};
+use super::node::{Node, Primitive};
+use crate::files::{Contents, read_bytes};
+use crate::{Error, Format, Options, Solid};
+
+/// The most nodes in a scene, counting a scene file each time that it is used: a few files can name billions.
+const MAX_NODES: usize = 200_000;
+
+pub(super) struct Loader<'a> {
+    options: &'a Options,
+    leaves: Vec<Leaf>,
+    nodes: usize,
+    /// The distinct files of solids, and each one's index by its canonical path.
+    files: Vec<(PathBuf, Format)>,
+    file_indices: HashMap<PathBuf, usize>,
+    scenes: HashMap<PathBuf, Rc<Node>>,
+    /// The scene files being expanded, outermost first.
+    open_scenes: Vec<PathBuf>,
+}
+
+struct Leaf {
+    source: Source,
+    map: DAffine3,
+    scene: PathBuf,
+    key: String,
+}
+
+enum Source {
+    File(usize),
+    Primitive(Primitive),
+}
+
+/// Where a node stands.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    scene: &'a Path,
+    folder: &'a Path,
+    map: &'a DAffine3,
+    depth: usize,
+}
+
+impl<'a> Context<'a> {
+    fn root(scene: &'a Path) -> Self {
+        Self { scene, folder: Path::new(""), map: &DAffine3::IDENTITY, depth: 0 }
+    }
+}
+
+fn refusal(scene: &Path, key: &str, cause: impl Into<String>) -> Error {
+    Error::Parse { path: scene.into(), source: error_at(key, cause) }
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(options: &'a Options) -> Self {
+        let (leaves, files, file_indices, scenes, open_scenes) = Default::default();
+        Self { options, leaves, nodes: 0, files, file_indices, scenes, open_scenes }
+    }
+
+    pub fn files<'p>(mut self, operation: Operation, paths: impl Iterator<Item = &'p Path>) -> Result<Scene, Error> {
+        let children = paths.map(|path| self.file(path, "", Context::root(path))).collect::<Result<_, _>>()?;
+        self.finish(Tree::Node(operation, children))
+    }
+
+    pub fn text(mut self, text: &str, folder: &Path) -> Result<Scene, Error> {
+        let scene = Path::new("scene");
+        let node = Node::parse(text.as_bytes()).map_err(|source| Error::Parse { path: scene.into(), source })?;
+        let tree = self.expand(&node, Context { folder, ..Context::root(scene) })?;
+        self.finish(tree)
+    }
+
+    fn expand(&mut self, node: &Node, context: Context<'_>) -> Result<Tree, Error> {
+        self.nodes += 1;
+        if self.nodes > MAX_NODES {
+            return Err(refusal(context.scene, "", format!("the scene has more than {MAX_NODES} nodes")));
+        }
+        if context.depth > MAX_DEPTH {
+            return Err(refusal(context.scene, "", too_deep()));
+        }
+        let context = Context { depth: context.depth + 1, ..context };
+        match node {
+            Node::File { name, key } => self.file(&resolve(context.folder, name), key, context),
+            Node::Primitive { shape, key } => Ok(self.leaf(Source::Primitive(shape.clone()), key, context)),
+            Node::Transform(parts) => self.expand(&parts.1, Context { map: &(*context.map * parts.0), ..context }),
+            Node::Boolean(operation, nodes) => {
+                let mut children = Vec::with_capacity(nodes.len());
+                for node in nodes {
+                    children.push(self.expand(node, context)?);
+                }
+                Ok(Tree::Node(*operation, children))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn file(&mut self, path: &Path, key: &str, context: Context<'_>) -> Result<Tree, Error> {
+        let canonical = path.canonicalize().map_err(|source| Error::Read { path: path.into(), source })?;
+        let format = Format::of(path)?;
+        if format != Format::Scene {
+            let index = *self.file_indices.entry(canonical).or_insert_with(|| {
+                self.files.push((path.into(), format));
+                self.files.len() - 1
+            });
+            return Ok(self.leaf(Source::File(index), key, context));
+        }
+        if self.open_scenes.contains(&canonical) {
+            return Err(refusal(context.scene, key, "the scene includes itself through this file"));
+        }
+        if !self.scenes.contains_key(&canonical) {
+            let node = Node::parse(&read_bytes(path)?).map_err(|source| Error::Parse { path: path.into(), source })?;
+            self.scenes.insert(canonical.clone(), Rc::new(node));
+        }
+        let node = Rc::clone(&self.scenes[&canonical]);
+        self.open_scenes.push(canonical);
+        let tree = self.expand(&node, Context { scene: path, folder: path.parent().unwrap_or(path), ..context });
+        self.open_scenes.pop();
+        tree
+    }
+
+    fn leaf(&mut self, source: Source, key: &str, context: Context<'_>) -> Tree {
+        self.leaves.push(Leaf { source, map: *context.map, scene: context.scene.into(), key: key.into() });
+        Tree::Operand(self.leaves.len() as u32 - 1)
+    }
+
+    fn finish(self, tree: Tree) -> Result<Scene, Error> {
+        let options = self.options;
+        options.validate()?;
+        let contents = try_map(&self.files, |(path, format)| Contents::read(path, *format, options))?;
+        let mut placed = try_map(&self.leaves, |leaf| leaf.place(&contents))?;
+        let mut operands = Vec::new();
+        let tree = substituted(tree, &mut placed, &mut operands);
+        Ok(Scene { operands, tree, warnings: contents.into_iter().flat_map(|file| file.warnings).collect() })
+    }
+}
+
+impl Leaf {
+    fn place(&self, contents: &[Contents]) -> Result<Vec<Solid>, Error> {
+        let placed = match &self.source {
+            Source::File(index) => try_map(&contents[*index].solids, |solid| solid.transformed(&self.map)),
+            Source::Primitive(shape) => shape.build().and_then(|solid| Ok(vec![solid.transformed(&self.map)?])),
+        };
+        placed.map_err(|error| match error {
+            Error::Argument(cause) => refusal(&self.scene, &self.key, cause),
+            other => other,
+        })
+    }
+}
+
+/// A scene saved on Windows may part its folders with backslashes.
+fn resolve(folder: &Path, name: &str) -> PathBuf {
+    let path = folder.join(name);
+    if name.contains('\\') && !path.exists() { folder.join(name.replace('\\', "/")) } else { path }
+}
+
+/// Maps in parallel. The error is that of the first item that fails, however the threads ran.
+fn try_map<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U, Error> + Sync + Send) -> Result<Vec<U>, Error> {
+    items.par_iter().map(map).collect::<Vec<_>>().into_iter().collect()
+}
+
+/// Replaces each leaf by its one solid, or by the union of its several.
+fn substituted(tree: Tree, leaves: &mut [Vec<Solid>], operands: &mut Vec<Solid>) -> Tree {
+    match tree {
+        Tree::Operand(leaf) => {
+            let first = operands.len() as u32;
+            operands.append(&mut leaves[leaf as usize]);
+            match operands.len() as u32 - first {
+                1 => Tree::Operand(first),
+                count => Tree::Node(Operation::Union, (first..first + count).map(Tree::Operand).collect()),
+            }
+        }
+        Tree::Node(operation, children) => {
+            Tree::Node(operation, children.into_iter().map(|child| substituted(child, leaves, operands)).collect())
+        }
+        other => other,
+    }
+}
+
+impl Primitive {
+    fn build(&self) -> Result<Solid, Error> {
+        Err(Error::failed("primitives", format!("B-reps are not connected: {self:?}"), None))
+    }
+}

@@ -1,0 +1,119 @@
+//! The nodes of a scene file.
+
+use glam::{DAffine3, DMat4, DVec2, DVec3};
+use mortice_io::ParseError;
+use mortice_tree::Operation;
+
+use super::json::{Json, Located};
+use crate::solid::require_invertible;
+
+const KINDS: [&str; 12] = [
+    "file",
+    "box",
+    "sphere",
+    "cylinder",
+    "cone",
+    "torus",
+    "prism",
+    "transform",
+    "union",
+    "intersection",
+    "difference",
+    "xor",
+];
+
+/// Leaves keep the path of their key, for errors that show only when they are read or built.
+pub(super) enum Node {
+    File { name: String, key: String },
+    Primitive { shape: Primitive, key: String },
+    Transform(Box<(DAffine3, Node)>),
+    Boolean(Operation, Vec<Node>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Primitive {
+    Box { size: DVec3 },
+    Sphere { radius: f64 },
+    Cylinder { radius: f64, height: f64 },
+    Cone { bottom_radius: f64, top_radius: f64, height: f64 },
+    Torus { major_radius: f64, minor_radius: f64 },
+    Prism { polygon: Vec<DVec2>, height: f64 },
+}
+
+impl Node {
+    pub fn parse(bytes: &[u8]) -> Result<Self, ParseError> {
+        Self::read(&Located::root(&Json::parse(bytes)?))
+    }
+
+    fn read(node: &Located<'_>) -> Result<Self, ParseError> {
+        let entries = node.entries(&KINDS)?;
+        let [(kind, body)] = entries.as_slice() else {
+            return Err(node.error(format!("a node has one key, but this has {}", entries.len())));
+        };
+        let operation = match *kind {
+            "union" => Operation::Union,
+            "intersection" => Operation::Intersection,
+            "difference" => Operation::Difference,
+            "xor" => Operation::Xor,
+            "transform" => {
+                let [rows, of] = body.fields(["matrix", "of"])?;
+                return Ok(Self::Transform(Box::new((matrix(&rows)?, Self::read(&of)?))));
+            }
+            "file" => return Ok(Self::File { name: body.text()?.into(), key: body.path.clone() }),
+            _ => return Ok(Self::Primitive { shape: primitive(kind, body)?, key: body.path.clone() }),
+        };
+        let mut children = Vec::new();
+        for child in body.items()? {
+            children.push(Self::read(&child)?);
+        }
+        if children.is_empty() {
+            return Err(body.error("an operation needs at least one operand"));
+        }
+        Ok(Self::Boolean(operation, children))
+    }
+}
+
+// Inlined, this and `primitive` would swell each frame of the recursion.
+#[inline(never)]
+fn matrix(rows: &Located<'_>) -> Result<DAffine3, ParseError> {
+    let [x, y, z] = rows.array("rows", |row| row.array("numbers", Located::number))?;
+    let map = DAffine3::from_mat4(DMat4::from_cols_array_2d(&[x, y, z, [0.0, 0.0, 0.0, 1.0]]).transpose());
+    require_invertible(&map).map(|()| map).map_err(|cause| rows.error(cause))
+}
+
+#[inline(never)]
+fn primitive(kind: &str, body: &Located<'_>) -> Result<Primitive, ParseError> {
+    Ok(match kind {
+        "box" => Primitive::Box { size: body.fields(["size"])?[0].array("numbers", length)?.into() },
+        "sphere" => Primitive::Sphere { radius: length(&body.fields(["radius"])?[0])? },
+        "cylinder" => {
+            let [radius, height] = body.fields(["radius", "height"])?;
+            Primitive::Cylinder { radius: length(&radius)?, height: length(&height)? }
+        }
+        "cone" => {
+            let [bottom, top, height] = body.fields(["bottom_radius", "top_radius", "height"])?;
+            let bottom_radius = if bottom.number()? == 0.0 { 0.0 } else { length(&bottom)? };
+            let top_radius = if top.number()? == 0.0 && bottom_radius > 0.0 { 0.0 } else { length(&top)? };
+            Primitive::Cone { bottom_radius, top_radius, height: length(&height)? }
+        }
+        "torus" => {
+            let [major, minor] = body.fields(["major_radius", "minor_radius"])?;
+            let (major_radius, minor_radius) = (length(&major)?, length(&minor)?);
+            if minor_radius >= major_radius {
+                return Err(minor.error("it must be less than `major_radius`"));
+            }
+            Primitive::Torus { major_radius, minor_radius }
+        }
+        _ => {
+            let [polygon, height] = body.fields(["polygon", "height"])?;
+            let corners =
+                polygon.items()?.into_iter().map(|corner| corner.array("numbers", Located::number).map(DVec2::from));
+            Primitive::Prism { polygon: corners.collect::<Result<_, _>>()?, height: length(&height)? }
+        }
+    })
+}
+
+fn length(value: &Located<'_>) -> Result<f64, ParseError> {
+    let length = value.number()?;
+    if length > 0.0 { Ok(length) } else { Err(value.error(format!("a length must be positive, not {length}"))) }
+}
