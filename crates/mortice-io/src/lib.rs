@@ -31,8 +31,8 @@ use mortice_mesh::Mesh;
 pub use atomic::write_atomically;
 pub use error::{ParseError, Place};
 
-/// The largest magnitude of a coordinate, in millimetres. Beyond it an `f64` no longer resolves a millimetre.
-pub const MAX_COORDINATE: f64 = 1e15;
+/// The largest magnitude of a coordinate, in millimetres. It admits every `f32`, which some programs use for a half-space.
+pub const MAX_COORDINATE: f64 = 1e39;
 
 /// A file format for meshes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
