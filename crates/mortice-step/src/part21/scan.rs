@@ -1,0 +1,132 @@
+//! The pass that compacts a file and indexes its entities.
+
+use mortice_io::text::{line_at, quoted};
+use mortice_io::{ParseError, Place};
+use rustc_hash::FxHashMap;
+
+use super::{Exchange, Record, Result};
+
+/// Stands for an apostrophe inside a string, so that the next real one ends it.
+const INNER_APOSTROPHE: u8 = b'`';
+
+const BLANK: u8 = 0;
+const SPECIAL: u8 = 1;
+
+/// What each byte outside strings becomes. Line ends are blanks wherever they fall, even within a number.
+const FOLDED: [u8; 256] = {
+    let mut table = [BLANK; 256];
+    let mut byte = b'!';
+    while byte <= b'~' {
+        table[byte as usize] = if matches!(byte, b'\'' | b'/' | b';') { SPECIAL } else { byte.to_ascii_uppercase() };
+        byte += 1;
+    }
+    // A typographic minus sign must not vanish with the other bytes beyond ASCII, which are no-break spaces and marks.
+    table[0x88] = b'-';
+    table
+};
+
+impl<'a> Exchange<'a> {
+    pub fn parse(source: &'a [u8]) -> Result<Self> {
+        let mut scanner = Scanner { source, at: 0, compact: vec![0; source.len() + 1], length: 0 };
+        let error = |offset: usize, cause: &str| ParseError::new(Place::Line(line_at(source, offset)), cause);
+        if !scanner.statement() || !scanner.compact[..scanner.length].ends_with(b"ISO-10303-21") {
+            let cause = if source.is_empty() { "the file is empty" } else { "a STEP file starts with `ISO-10303-21;`" };
+            return Err(ParseError::new(Place::Whole, cause));
+        }
+        let mut records = Vec::new();
+        let mut in_data = false;
+        loop {
+            let (start, offset) = (scanner.length, source.len() - source[scanner.at..].trim_ascii_start().len());
+            let complete = scanner.statement();
+            match &scanner.compact[start..scanner.length] {
+                b"END-ISO-10303-21" => break,
+                // Some programs leave out the last line. The data are whole if their section has ended.
+                b"" if !complete && !in_data && !records.is_empty() => break,
+                _ if !complete => return Err(error(offset, "the file is cut short")),
+                b"ENDSEC" => in_data = false,
+                b"DATA" | [b'D', b'A', b'T', b'A', b'(', ..] => in_data = true,
+                text if in_data && !text.is_empty() => records.push(record(text, start, offset).ok_or_else(|| {
+                    error(offset, &format!("expected an entity such as `#1=NAME(…);`, found {}", quoted(text)))
+                })?),
+                _ => {}
+            }
+        }
+        let mut index_of_id = FxHashMap::with_capacity_and_hasher(records.len(), Default::default());
+        for (index, record) in records.iter().enumerate() {
+            let differs = |&earlier: &usize| {
+                scanner.compact[records[earlier].text.clone()] != scanner.compact[record.text.clone()]
+            };
+            if index_of_id.insert(record.id, index).filter(differs).is_some() {
+                return Err(error(record.offset, &format!("#{} is defined twice", record.id)));
+            }
+        }
+        Ok(Self { source, compact: scanner.compact, records, index_of_id })
+    }
+}
+
+fn record(text: &[u8], start: usize, offset: usize) -> Option<Record> {
+    let equals = text.iter().position(|&byte| byte == b'=')?;
+    let id = super::attributes::id(&text[..equals])?;
+    let name_length = text[equals + 1..].iter().position(|&byte| byte == b'(')?;
+    text.ends_with(b")").then_some(Record { id, text: start + equals + 1..start + text.len(), name_length, offset })
+}
+
+struct Scanner<'a> {
+    source: &'a [u8],
+    at: usize,
+    /// Never shorter than the source, so there is always room.
+    compact: Vec<u8>,
+    length: usize,
+}
+
+impl Scanner<'_> {
+    /// Copies up to the next semicolon. False if the file ends first.
+    fn statement(&mut self) -> bool {
+        loop {
+            let (mut at, mut length) = (self.at, self.length);
+            while let Some(folded) =
+                self.source.get(at).map(|&byte| FOLDED[usize::from(byte)]).filter(|&folded| folded != SPECIAL)
+            {
+                self.compact[length] = folded;
+                length += usize::from(folded != BLANK);
+                at += 1;
+            }
+            (self.at, self.length) = ((at + 1).min(self.source.len()), length);
+            match self.source[at..] {
+                [] => return false,
+                [b';', ..] => return true,
+                [b'\'', ..] => self.string(),
+                [b'/', b'*', ref rest @ ..] => {
+                    self.at =
+                        rest.windows(2).position(|pair| pair == b"*/").map_or(self.source.len(), |end| at + end + 4);
+                }
+                _ => self.push(b'/'),
+            }
+        }
+    }
+
+    fn push(&mut self, byte: u8) {
+        self.compact[self.length] = byte;
+        self.length += 1;
+    }
+
+    fn string(&mut self) {
+        self.push(b'\'');
+        while let Some((&byte, rest)) = self.source[self.at..].split_first() {
+            self.at += 1;
+            match byte {
+                b'\r' | b'\n' => {}
+                b'\'' if rest.starts_with(b"'") => {
+                    self.at += 1;
+                    self.push(INNER_APOSTROPHE);
+                }
+                // Some programs do not double an apostrophe, so one ends the string only where a value can end.
+                b'\'' if matches!(rest.trim_ascii_start(), [b',' | b')' | 0xC2, ..] | [b'/', b'*', ..]) => {
+                    return self.push(byte);
+                }
+                b'\'' => self.push(INNER_APOSTROPHE),
+                _ => self.push(byte),
+            }
+        }
+    }
+}

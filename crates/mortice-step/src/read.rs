@@ -1,0 +1,7 @@
+//! Reads the solids of a STEP file.
+
+mod assembly;
+mod curve;
+mod space;
+mod spline;
+mod surface;

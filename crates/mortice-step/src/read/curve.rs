@@ -1,0 +1,190 @@
+//! Curves, and the part of one that an edge uses.
+
+use glam::DVec3;
+use mortice_geom::{Curve, Interval};
+
+use super::space::{MAX_INDIRECTION, Space, direction};
+use super::spline::{fitted_curve, joined};
+use crate::part21::{Attributes, Entity, Result};
+
+/// Bounds the work on composite curves that share their parts, which could double at each level.
+const MAX_COMPOSITE_DEPTH: usize = 2;
+
+/// A curve that runs in the file's direction.
+pub(super) struct Path {
+    pub curve: Curve,
+    /// The part that the file keeps, which may be infinite.
+    pub range: Interval,
+    /// What turns the file's parameter into ours.
+    parameter_scale: f64,
+}
+
+impl Path {
+    fn whole(curve: Curve, parameter_scale: f64) -> Self {
+        Self { range: curve.domain(), curve, parameter_scale }
+    }
+
+    pub fn reversed_unless(self, forward: bool) -> Self {
+        if forward {
+            return self;
+        }
+        let range = Interval::new(-self.range.end, -self.range.start);
+        Self { curve: self.curve.reversed(), range, parameter_scale: -self.parameter_scale }
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.range.length().is_finite() && self.range.length() > 0.0
+    }
+}
+
+impl Space {
+    pub(super) fn curve(&self, entity: Entity<'_>, depth: usize) -> Result<Path> {
+        if depth > MAX_INDIRECTION {
+            return Err(entity.error("the curve is defined by itself, or through too many others"));
+        }
+        let mut attributes = entity.attributes_from(1);
+        let attributes = &mut attributes;
+        let spline = |curve| Path::whole(Curve::Nurbs(curve), 1.0);
+        Ok(match entity.kind() {
+            "LINE" => {
+                let (origin, (direction, step)) =
+                    (self.point(attributes.entity()?)?, self.vector(attributes.entity()?)?);
+                Path::whole(Curve::Line { origin, direction }, step)
+            }
+            "CIRCLE" => {
+                let (frame, radius) = (self.frame(attributes.entity()?)?, self.size(attributes, entity)?);
+                Path::whole(Curve::Circle { frame, radius }, self.radians)
+            }
+            kind @ ("ELLIPSE" | "HYPERBOLA") => {
+                let (frame, a, b) =
+                    (self.frame(attributes.entity()?)?, self.size(attributes, entity)?, self.size(attributes, entity)?);
+                match kind {
+                    "HYPERBOLA" => Path::whole(Curve::Hyperbola { frame, a, b }, 1.0),
+                    _ if a == b => Path::whole(Curve::Circle { frame, radius: a }, self.radians),
+                    _ => Path::whole(Curve::Ellipse { frame, a, b }, self.radians),
+                }
+            }
+            "PARABOLA" => {
+                let (mut frame, focal) = (self.frame(attributes.entity()?)?, self.length(attributes)?);
+                if focal == 0.0 {
+                    return Err(entity.error("the focal distance is zero"));
+                }
+                (frame.x, frame.y) = (frame.x * focal.signum(), frame.y * focal.signum());
+                Path::whole(Curve::Parabola { frame, focal: focal.abs() }, 1.0)
+            }
+            "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => {
+                self.curve(attributes.entity()?, depth + 1)?
+            }
+            "TRIMMED_CURVE" => self.trimmed_curve(attributes, depth)?,
+            "COMPOSITE_CURVE" | "COMPOSITE_CURVE_ON_SURFACE" | "BOUNDARY_CURVE" | "OUTER_BOUNDARY_CURVE" => {
+                let depth = depth + MAX_INDIRECTION / (MAX_COMPOSITE_DEPTH + 1);
+                let segments = attributes.list(|item| self.segment(item.entity()?, depth))?;
+                spline(joined(&segments).map_err(|error| entity.error(error.to_string()))?)
+            }
+            "OFFSET_CURVE_3D" => self.offset_curve(entity, attributes, depth)?,
+            "CURVE_REPLICA" => {
+                let parent = self.curve(attributes.entity()?, depth + 1)?;
+                let (curve, range) = parent.curve.transformed(&self.map(attributes.entity()?)?, parent.range);
+                Path { range: if parent.is_bounded() { range } else { curve.domain() }, curve, ..parent }
+            }
+            _ => match entity.own("SURFACE_CURVE", 1) {
+                Some(mut attributes) => self.curve(attributes.entity()?, depth + 1)?,
+                None => spline(self.spline_curve(entity)?),
+            },
+        })
+    }
+
+    fn trimmed_curve(&self, attributes: &mut Attributes<'_>, depth: usize) -> Result<Path> {
+        let basis = self.curve(attributes.entity()?, depth + 1)?;
+        let (first, second) = (attributes.items()?, attributes.items()?);
+        let basis = basis.reversed_unless(attributes.flag()?);
+        let (start, mut end) = (self.trim(first, &basis)?, self.trim(second, &basis)?);
+        if let Some(period) = basis.curve.period() {
+            // Ends that agree to the digits of a file mean a whole turn.
+            let sweep = (end - start).rem_euclid(period);
+            end = start + if sweep < 1e-9 * period { period } else { sweep };
+        }
+        let range = Interval::between(start, end);
+        Ok(Path {
+            range: if basis.curve.period().is_some() { range } else { range.intersection(basis.curve.domain()) },
+            ..basis
+        })
+    }
+
+    /// An end, given as a point, a parameter or both. Programs disagree on parameters, so a point is preferred.
+    fn trim(&self, mut choices: Attributes<'_>, basis: &Path) -> Result<f64> {
+        let mut second = choices;
+        for choice in [&mut choices, second.skip(1)] {
+            if choice.is_at_reference() {
+                return Ok(basis.curve.project(self.point(choice.entity()?)?, basis.curve.domain()));
+            }
+        }
+        Ok(choices.real()? * basis.parameter_scale)
+    }
+
+    fn segment(&self, entity: Entity<'_>, depth: usize) -> Result<(Curve, Interval)> {
+        let mut attributes = entity.attributes_from(1);
+        let (forward, parent) = (attributes.flag()?, attributes.entity()?);
+        let path = self.curve(parent, depth)?.reversed_unless(forward);
+        if path.is_bounded() {
+            Ok((path.curve, path.range))
+        } else {
+            Err(parent.error("a part of a composite curve must be bounded"))
+        }
+    }
+
+    fn offset_curve(&self, entity: Entity<'_>, attributes: &mut Attributes<'_>, depth: usize) -> Result<Path> {
+        let (basis, distance) = (self.curve(attributes.entity()?, depth + 1)?, self.length(attributes)?);
+        let reference = direction(attributes.skip(1).entity()?)?;
+        let point = |t: f64| {
+            let jet = basis.curve.jet(t);
+            jet.point + distance * reference.cross(jet.first).normalize_or_zero()
+        };
+        let curve = match basis.curve {
+            Curve::Line { direction, .. } => Curve::Line { origin: point(0.0), direction },
+            Curve::Circle { frame, .. }
+                if frame.z.cross(reference).length() < 1e-12 && frame.local(point(0.0)).x > 0.0 =>
+            {
+                Curve::Circle { frame, radius: frame.local(point(0.0)).x }
+            }
+            _ if basis.is_bounded() => {
+                let fit = fitted_curve(basis.range, &basis.curve.breaks(basis.range), point);
+                Curve::Nurbs(fit.map_err(|error| entity.error(error.to_string()))?)
+            }
+            _ => return Err(entity.error("the offset of an unbounded conic cannot be read")),
+        };
+        Ok(Path { curve, ..basis })
+    }
+}
+
+/// The part of `path` that an edge uses, running from `start` to `end`. `is_ring` says that they are one vertex.
+pub(super) fn between(path: Path, [start, end]: [DVec3; 2], is_ring: bool) -> (Curve, Interval) {
+    let Path { mut curve, range: kept, .. } = path;
+    if let (Curve::Nurbs(spline), true) = (&curve, is_ring && curve.period().is_none()) {
+        // An edge that closes on itself shows that its curve is meant to, however far apart the ends are.
+        let [first, last] = [kept.start, kept.end].map(|t| spline.point(t));
+        let gap = first.distance(last);
+        if gap < 0.1 * curve.bounds(kept).diagonal() {
+            curve = Curve::Nurbs(spline.trimmed(kept).closed_within(gap.next_up()));
+        }
+    }
+    let domain = curve.domain();
+    let parameter = |point: DVec3, likely: f64| {
+        let is_at_end =
+            matches!(curve, Curve::Nurbs(_)) && curve.point(likely).distance(point) <= 1e-12 * point.length();
+        if is_at_end { likely } else { curve.project(point, domain) }
+    };
+    let (from, to) = (parameter(start, domain.start), parameter(end, domain.end));
+    let range = match curve.period() {
+        Some(period) => {
+            let from = if from == domain.end { domain.start } else { from };
+            let sweep = (to - from).rem_euclid(period);
+            // Distinct vertices at one position are also the ends of a whole turn.
+            Interval::new(from, from + if is_ring || sweep <= 1e-12 * period { period } else { sweep })
+        }
+        // The edge claims the wrong sense, and on an open curve its vertices settle the matter.
+        None if to < from => return (curve.reversed(), Interval::new(-from, -to)),
+        None => Interval::new(from, to),
+    };
+    (curve, range)
+}
