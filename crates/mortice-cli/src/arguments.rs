@@ -8,7 +8,7 @@ use mortice::{Encoding, Engine, Options};
 
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
-/// An operand is a STEP, STL, OBJ, PLY or OFF file, or a scene (.json). The output's extension picks its format.
+/// An operand is a STEP, STL, OBJ, PLY, OFF or 3MF file, or a scene (.json). The output's extension picks its format.
 /// Lengths are millimetres.
 #[derive(Parser)]
 #[command(name = "mortice", version)]
@@ -94,6 +94,9 @@ pub struct Settings {
     /// The distance under which two B-rep entities are one [default: by the operands' size]
     #[arg(long, global = true, value_name = "T", value_parser = length, allow_negative_numbers = true)]
     tolerance: Option<f64>,
+    /// Span the holes of open meshes with triangles, instead of refusing them
+    #[arg(long, global = true)]
+    fill_holes: bool,
     /// Write STL and PLY as text, not binary
     #[arg(long, global = true)]
     ascii: bool,
@@ -123,7 +126,8 @@ impl Settings {
             EngineName::Fast => Engine::Fast,
         };
         let encoding = if self.ascii { Encoding::Text } else { Encoding::Binary };
-        Options::new().engine(engine).deflection(self.deflection).tolerance(self.tolerance).encoding(encoding)
+        let options = Options::new().engine(engine).encoding(encoding).fill_holes(self.fill_holes);
+        options.deflection(self.deflection).tolerance(self.tolerance)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Mesh file formats, the decoding of text, and output that never damages an existing file.
+//! Mesh file formats, the mending of nearly closed meshes, the decoding of text, and output that never damages an existing file.
 //!
 //! Readers take bytes and writers take any [`Write`], so only [`write_atomically`] touches a disk.
 //!
@@ -14,6 +14,7 @@
 mod atomic;
 mod builder;
 mod error;
+mod mend;
 mod obj;
 mod off;
 mod ply;
@@ -21,6 +22,7 @@ mod polygon;
 mod print;
 mod stl;
 pub mod text;
+mod three_mf;
 mod values;
 mod words;
 
@@ -30,6 +32,7 @@ use mortice_mesh::Mesh;
 
 pub use atomic::write_atomically;
 pub use error::{ParseError, Place};
+pub use mend::{Hole, Holes, mend};
 
 /// The largest magnitude of a coordinate, in millimetres. It admits every `f32`, which some programs use for a half-space.
 pub const MAX_COORDINATE: f64 = 1e39;
@@ -46,6 +49,8 @@ pub enum MeshFormat {
     Ply,
     /// Geomview OFF.
     Off,
+    /// 3MF, with its units, components and transforms.
+    ThreeMf,
 }
 
 impl MeshFormat {
@@ -56,6 +61,7 @@ impl MeshFormat {
             "obj" => Some(Self::Obj),
             "ply" => Some(Self::Ply),
             "off" => Some(Self::Off),
+            "3mf" => Some(Self::ThreeMf),
             _ => None,
         }
     }
@@ -82,7 +88,7 @@ pub struct MeshFile {
     pub warnings: Vec<String>,
 }
 
-/// Reads a mesh from the contents of a file. The mesh is not checked: it may be open or cross itself.
+/// Reads a mesh from the contents of a file. The mesh is not checked: see [`mend`].
 pub fn read_mesh(bytes: &[u8], format: MeshFormat) -> Result<MeshFile, ParseError> {
     if bytes.is_empty() {
         return Err(ParseError::new(Place::Whole, "the file is empty"));
@@ -92,6 +98,7 @@ pub fn read_mesh(bytes: &[u8], format: MeshFormat) -> Result<MeshFile, ParseErro
         MeshFormat::Obj => obj::read(bytes),
         MeshFormat::Ply => ply::read(bytes),
         MeshFormat::Off => off::read(bytes),
+        MeshFormat::ThreeMf => three_mf::read(bytes),
     }
 }
 
@@ -102,5 +109,6 @@ pub fn write_mesh(mesh: &Mesh, format: MeshFormat, encoding: Encoding, out: &mut
         MeshFormat::Obj => obj::write(mesh, out),
         MeshFormat::Ply => ply::write(mesh, encoding, out),
         MeshFormat::Off => off::write(mesh, out),
+        MeshFormat::ThreeMf => three_mf::write(mesh, out),
     }
 }

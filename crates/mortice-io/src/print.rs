@@ -29,22 +29,29 @@ pub(crate) fn records<T: Sync>(
     Ok(())
 }
 
-/// A line of three numbers, each in the shortest form that reads back exactly.
-pub(crate) fn point_line(bytes: &mut Vec<u8>, prefix: &str, point: DVec3) {
-    bytes.extend_from_slice(prefix.as_bytes());
-    for (value, separator) in point.to_array().into_iter().zip(*b"  \n") {
-        let mut buffer = zmij::Buffer::new();
-        let text = buffer.format(value);
-        bytes.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
-        bytes.push(separator);
-    }
+/// A number in the shortest form that reads back exactly.
+pub(crate) fn real(bytes: &mut Vec<u8>, value: f64) {
+    let mut buffer = zmij::Buffer::new();
+    let text = buffer.format(value);
+    bytes.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
 }
 
-/// A line of three indices.
+pub(crate) fn index(bytes: &mut Vec<u8>, value: u32) {
+    bytes.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+}
+
+pub(crate) fn point_line(bytes: &mut Vec<u8>, prefix: &str, point: DVec3) {
+    line(bytes, prefix, point.to_array(), real);
+}
+
 pub(crate) fn index_line(bytes: &mut Vec<u8>, prefix: &str, indices: [u32; 3]) {
+    line(bytes, prefix, indices, index);
+}
+
+fn line<T>(bytes: &mut Vec<u8>, prefix: &str, values: [T; 3], print: impl Fn(&mut Vec<u8>, T)) {
     bytes.extend_from_slice(prefix.as_bytes());
-    for (index, separator) in indices.into_iter().zip(*b"  \n") {
-        bytes.extend_from_slice(itoa::Buffer::new().format(index).as_bytes());
+    for (value, separator) in values.into_iter().zip(*b"  \n") {
+        print(bytes, value);
         bytes.push(separator);
     }
 }

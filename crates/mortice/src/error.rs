@@ -30,10 +30,10 @@ pub enum Error {
         /// The place in it, and the cause.
         source: ParseError,
     },
-    /// A file was understood, but what it holds does not bound a solid.
+    /// A mesh has a hole. See [`Options::fill_holes`](crate::Options::fill_holes).
     #[error("{}: {fault}", shown(path))]
     #[non_exhaustive]
-    NotSolid {
+    Open {
         /// The file.
         path: PathBuf,
         /// What is wrong, and where.

@@ -2,10 +2,12 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
 use mortice_io::{MeshFormat, ParseError};
 
 use crate::error::shown;
+use crate::solid::Shape;
 use crate::{Error, Fault, Options, Solid};
 
 /// What a file holds.
@@ -30,7 +32,7 @@ impl Format {
             other => MeshFormat::from_extension(other).map(Self::Mesh).ok_or_else(|| {
                 unsuitable(
                     path,
-                    "its extension names no known format: use .step, .stp, .stl, .obj, .ply, .off or .json",
+                    "its extension names no known format: use .step, .stp, .stl, .obj, .ply, .off, .3mf or .json",
                 )
             }),
         }
@@ -68,22 +70,18 @@ pub(crate) struct Contents {
 
 impl Contents {
     /// Reads a file that is not a scene, and mends what can be mended.
-    pub fn read(path: &Path, format: Format, _options: &Options) -> Result<Self, Error> {
+    pub fn read(path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let _span = tracing::info_span!("read", file = %path.display()).entered();
-        let Self { mut solids, mut warnings } = Self::parse(path, format)?;
-        for solid in &mut solids {
-            let Some(mesh) = solid.as_mesh() else { continue };
-            if let Some(edge) = mesh.open_edges().first() {
-                let fault = Fault::new("the mesh is not closed: it has an open edge", Some(edge.position));
-                return Err(Error::NotSolid { path: path.into(), fault });
+        let Self { solids, mut warnings } = Self::parse(path, format)?;
+        let mended = solids.into_iter().map(|solid| match solid.shape {
+            Shape::Mesh(mesh) => {
+                let file = mortice_io::mend(Arc::unwrap_or_clone(mesh), options.holes)
+                    .map_err(|hole| Error::Open { path: path.into(), fault: Fault::new(&hole, Some(hole.position)) })?;
+                warnings.extend(file.warnings);
+                Ok(file.mesh.into())
             }
-            if mesh.volume() < 0.0 {
-                let mut mesh = mesh.clone();
-                mesh.flip();
-                *solid = mesh.into();
-                warnings.push("the mesh was inside out; flipped it".into());
-            }
-        }
+        });
+        let solids = mended.collect::<Result<_, Error>>()?;
         Ok(Self { solids, warnings: warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect() })
     }
 

@@ -1,6 +1,6 @@
 //! The choices that a caller can make.
 
-use mortice_io::Encoding;
+use mortice_io::{Encoding, Holes};
 
 use crate::Error;
 
@@ -28,6 +28,7 @@ pub struct Options {
     pub(crate) deflection: Option<f64>,
     pub(crate) tolerance: Option<f64>,
     pub(crate) encoding: Encoding,
+    pub(crate) holes: Holes,
 }
 
 impl Options {
@@ -58,6 +59,12 @@ impl Options {
     #[must_use]
     pub fn encoding(self, encoding: Encoding) -> Self {
         Self { encoding, ..self }
+    }
+
+    /// Spans the holes of meshes with triangles as they are read. By default a mesh with a hole is refused.
+    #[must_use]
+    pub fn fill_holes(self, fill: bool) -> Self {
+        Self { holes: if fill { Holes::Fill } else { Holes::Refuse }, ..self }
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
