@@ -1,0 +1,116 @@
+//! A set of solids with everything that they are made of.
+
+use mortice_geom::{Bounds, Surface};
+use rayon::prelude::*;
+
+use crate::{Edge, EdgeId, Face, FaceId, Solid, Vertex, VertexId};
+
+/// Any number of solids that do not overlap.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    pub(crate) vertices: Vec<Vertex>,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) faces: Vec<Face>,
+    pub(crate) solids: Vec<Solid>,
+}
+
+impl Body {
+    /// A body of these parts, whose indices must be in range. [`Self::check`] says whether it is valid.
+    pub fn new(vertices: Vec<Vertex>, edges: Vec<Edge>, faces: Vec<Face>, solids: Vec<Solid>) -> Self {
+        Self { vertices, edges, faces, solids }
+    }
+
+    /// Like [`Self::new`], leaving out the edges and vertices that no face uses.
+    pub fn from_used(vertices: &[Vertex], edges: &[Edge], faces: Vec<Face>, solids: Vec<Solid>) -> Self {
+        let mut body = Self { solids, ..Self::default() };
+        let (mut vertex_places, mut edge_places) = (vec![None; vertices.len()], vec![None; edges.len()]);
+        let mut keep_edge = |id: EdgeId| {
+            *edge_places[id.index()].get_or_insert_with(|| {
+                let mut edge = edges[id].clone();
+                edge.vertices = edge.vertices.map(|vertex| {
+                    *vertex_places[vertex.index()].get_or_insert_with(|| {
+                        body.vertices.push(vertices[vertex]);
+                        VertexId::new(body.vertices.len() - 1)
+                    })
+                });
+                body.edges.push(edge);
+                EdgeId::new(body.edges.len() - 1)
+            })
+        };
+        body.faces = faces.into_iter().map(|face| face.renumbered(&mut keep_edge)).collect();
+        body
+    }
+
+    /// The vertices.
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.vertices
+    }
+
+    /// The edges.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The faces.
+    pub fn faces(&self) -> &[Face] {
+        &self.faces
+    }
+
+    /// The solids.
+    pub fn solids(&self) -> &[Solid] {
+        &self.solids
+    }
+
+    /// A box around it, which may be loose around splines.
+    pub fn rough_bounds(&self) -> Bounds {
+        self.faces.iter().fold(Bounds::EMPTY, |all, face| all.union(face.bounds(&self.edges)))
+    }
+
+    /// The faces that use each edge, once for each use.
+    pub fn faces_by_edge(&self) -> Vec<Vec<FaceId>> {
+        let mut users = vec![Vec::new(); self.edges.len()];
+        for (index, face) in self.faces.iter().enumerate() {
+            face.coedges().for_each(|coedge| users[coedge.edge.index()].push(FaceId::new(index)));
+        }
+        users
+    }
+
+    /// The same body with each tolerance set to the gap that is really there, as after reading a file.
+    pub fn with_measured_tolerances(mut self) -> Self {
+        let gaps = |face: &Face| -> Vec<(EdgeId, f64)> { face_gaps(face, &self.edges).collect() };
+        let gaps: Vec<_> = self.faces.par_iter().with_min_len(16).flat_map_iter(gaps).collect();
+        self.edges.iter_mut().for_each(|edge| edge.tolerance = 0.0);
+        self.vertices.iter_mut().for_each(|vertex| vertex.tolerance = 0.0);
+        for (id, gap) in gaps {
+            let edge = &mut self.edges[id.index()];
+            edge.tolerance = edge.tolerance.max(BETWEEN_SAMPLES * gap);
+        }
+        for edge in &self.edges {
+            for (id, fraction) in edge.vertices.into_iter().zip([0.0, 1.0]) {
+                let vertex = &mut self.vertices[id.index()];
+                vertex.tolerance = vertex.tolerance.max(edge.point_at(fraction).distance(vertex.point));
+            }
+        }
+        self
+    }
+}
+
+/// The gap between samples may exceed the widest one seen by this factor.
+const BETWEEN_SAMPLES: f64 = 1.3;
+
+/// The widest sampled distance from each edge of `face` to its surface.
+fn face_gaps<'a>(face: &'a Face, edges: &'a [Edge]) -> Box<dyn Iterator<Item = (EdgeId, f64)> + 'a> {
+    let surface: &Surface = face.surface();
+    if surface.is_analytic() {
+        return Box::new(face.coedges().map(move |coedge| {
+            let edge = &edges[coedge.edge];
+            let samples = edge.chords().iter().flat_map(|chord| [0.0, 0.3, 0.65].map(|at| chord.range.at(at)));
+            let gap = |t: f64| surface.signed_distance(edge.curve().point(t)).map_or(0.0, |found| found.0.abs());
+            (coedge.edge, samples.chain([edge.range().end]).map(gap).fold(0.0, f64::max))
+        }));
+    }
+    let outlines = face.domain(edges).outlines().iter().enumerate();
+    Box::new(outlines.flat_map(move |(index, outline)| {
+        outline.trims().iter().map(move |trim| (face.coedge_of(index, trim.position()).edge, trim.gap(surface)))
+    }))
+}

@@ -1,0 +1,173 @@
+//! The validity check.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+use mortice_geom::Bounds;
+use rayon::prelude::*;
+
+use crate::domain::ODD_FRACTION;
+use crate::{Body, Edge, EdgeId, Face, FaceId, Shell};
+
+/// One thing that is wrong with a body.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{face_name} {kind} near ({:.6}, {:.6}, {:.6})", position.x, position.y, position.z)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What is wrong.
+    pub kind: FaultKind,
+    /// A face that shows it.
+    pub face: FaceId,
+    /// Where.
+    pub position: DVec3,
+    face_name: String,
+}
+
+/// The ways in which a body can be invalid.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// An edge is not used equally often in both directions.
+    #[error("has no matching neighbour, so its shell is open")]
+    OpenShell,
+    /// A coedge does not start where the one before it ends.
+    #[error("has a loop that does not close")]
+    BrokenLoop,
+    /// An edge ends this far from its vertex, which is beyond its tolerance.
+    #[error("has a gap of {0:.2e} mm in its boundary")]
+    Gap(f64),
+    /// An edge is this far from its face, which is beyond its tolerance.
+    #[error("has an edge {0:.2e} mm off its surface")]
+    EdgeOffFace(f64),
+    /// A face on an open surface lacks a loop.
+    #[error("is not bounded")]
+    Unbounded,
+    /// Loops cross, or one runs the wrong way.
+    #[error("has loops that cross or run the wrong way")]
+    TangledLoops,
+    /// An outer shell faces inwards, or a void outwards.
+    #[error("is part of a shell that is inside out")]
+    InsideOut,
+}
+
+impl Face {
+    /// How messages name this face, such as `face #412 (a cylinder)`.
+    pub fn describe(&self, id: FaceId) -> String {
+        let kind = self.surface().name();
+        let article = if kind.starts_with('e') { "an" } else { "a" };
+        match self.tag {
+            Some(tag) => format!("face #{tag} ({article} {kind})"),
+            None => format!("face {} ({article} {kind})", id.0),
+        }
+    }
+}
+
+impl Body {
+    /// Everything that is wrong with it, where gaps under `tolerance` do not count.
+    ///
+    /// Shells must be closed and face the right way, loops must bound their faces, and edges must lie on them.
+    /// Whether two faces cross each other is not looked at.
+    pub fn check(&self, tolerance: f64) -> Vec<Fault> {
+        let faces: Vec<FaceId> = (0..self.faces.len()).map(FaceId::new).collect();
+        let mut faults = self.check_faces(&faces, tolerance);
+        if faults.is_empty() {
+            let shells = self.solids.iter().flat_map(|solid| solid.shells.iter().enumerate());
+            faults.extend(shells.filter_map(|(index, shell)| self.facing_fault(shell, index == 0)));
+        }
+        faults
+    }
+
+    /// Like [`Self::check`] for a body of which only these `faces` are new: all shells are closed, and these sound.
+    pub fn check_faces(&self, faces: &[FaceId], tolerance: f64) -> Vec<Fault> {
+        let shells = self.solids.iter().flat_map(|solid| &solid.shells);
+        let mut faults: Vec<Fault> = shells.filter_map(|shell| self.opening(shell)).collect();
+        let face_fault = |&id: &FaceId| {
+            let face = &self.faces[id];
+            let fault = self.chain_fault(face, tolerance).or_else(|| self.domain_fault(face, tolerance));
+            fault.map(|(kind, position)| self.fault(kind, id, position))
+        };
+        faults.extend(faces.par_iter().with_min_len(8).filter_map(face_fault).collect::<Vec<_>>());
+        faults
+    }
+
+    fn fault(&self, kind: FaultKind, face: FaceId, position: DVec3) -> Fault {
+        Fault { kind, face, position, face_name: self.faces[face].describe(face) }
+    }
+
+    fn opening(&self, shell: &Shell) -> Option<Fault> {
+        let mut balance: BTreeMap<EdgeId, (i32, FaceId)> = BTreeMap::new();
+        for &face in shell {
+            for coedge in self.faces[face].coedges() {
+                balance.entry(coedge.edge).or_insert((0, face)).0 += if coedge.reversed { -1 } else { 1 };
+            }
+        }
+        let (edge, (_, face)) = balance.into_iter().find(|(_, (count, _))| *count != 0)?;
+        Some(self.fault(FaultKind::OpenShell, face, self.edges[edge].point_at(0.5)))
+    }
+
+    fn facing_fault(&self, shell: &Shell, outer: bool) -> Option<Fault> {
+        let first = &self.faces[*shell.first()?];
+        let position = first.surface().point(first.domain(&self.edges).window().middle());
+        let volumes: Vec<f64> =
+            shell.par_iter().map(|&id| self.faces[id].measures(&self.edges, position).volume).collect();
+        ((volumes.iter().sum::<f64>() > 0.0) != outer).then(|| self.fault(FaultKind::InsideOut, shell[0], position))
+    }
+
+    fn chain_fault(&self, face: &Face, tolerance: f64) -> Option<(FaultKind, DVec3)> {
+        for chain in face.loops() {
+            for (coedge, next) in chain.iter().zip(chain.iter().cycle().skip(1)) {
+                let edge = &self.edges[coedge.edge];
+                if coedge.end(&self.edges) != next.start(&self.edges) {
+                    return Some((FaultKind::BrokenLoop, self.vertices[coedge.end(&self.edges)].point));
+                }
+                for (id, fraction) in edge.vertices.into_iter().zip([0.0, 1.0]) {
+                    let vertex = self.vertices[id];
+                    let gap = edge.point_at(fraction).distance(vertex.point);
+                    if gap > 1.001 * vertex.tolerance + tolerance || gap.is_nan() {
+                        return Some((FaultKind::Gap(gap), vertex.point));
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    fn domain_fault(&self, face: &Face, tolerance: f64) -> Option<(FaultKind, DVec3)> {
+        let (surface, domain) = (face.surface(), face.domain(&self.edges));
+        if face.loops().is_empty() && surface.poles().len() < 2 && surface.periods().contains(&None) {
+            return Some((FaultKind::Unbounded, surface.point(surface.domain().clamp(glam::DVec2::ZERO))));
+        }
+        let blur = |edge: &Edge| {
+            edge.vertices.map(|id| self.vertices[id].tolerance).into_iter().fold(edge.tolerance, f64::max)
+        };
+        let reach = 4.0 * face.coedges().map(|coedge| blur(&self.edges[coedge.edge])).fold(tolerance, f64::max);
+        for (index, outline) in domain.outlines().iter().enumerate() {
+            for trim in outline.trims() {
+                let (id, nodes) = (face.coedge_of(index, trim.position()).edge, trim.nodes());
+                let span = nodes[nodes.len() - 1].t - nodes[0].t;
+                let node = trim.node_at(surface, nodes[0].t + ODD_FRACTION * span);
+                let (along, jet) = (trim.curve().jet(node.t), surface.jet(node.uv));
+                let gap = jet.point.distance(along.point);
+                if gap > 2.0 * (self.edges[id].tolerance + tolerance) || gap.is_nan() {
+                    return Some((FaultKind::EdgeOffFace(gap), along.point));
+                }
+                // Just left of each edge the face must be, once, unless that is already beyond another edge.
+                let offset = reach.max(1e-4 * self.edges[id].rough_length());
+                let left = jet.normal().cross(span * along.first).normalize_or_zero() * offset;
+                let crowded = || {
+                    let others = face.coedges().map(|coedge| coedge.edge).filter(|&other| other != id);
+                    let near = |edge: &Edge| {
+                        edge.bounds().overlaps(Bounds::around(along.point, 3.0 * offset))
+                            && edge.project(along.point).1 < 3.0 * offset
+                    };
+                    self.edges[id].rough_length() < 10.0 * offset
+                        || others.into_iter().any(|other| near(&self.edges[other]))
+                };
+                if domain.winding(node.uv + jet.parameter_step(left)) != 1 && !crowded() {
+                    return Some((FaultKind::TangledLoops, along.point));
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,175 @@
+//! The region that a face covers in the parameters of its surface.
+//!
+//! A point is inside if its winding number is positive. That number is known at one reference corner, from the sign
+//! of the enclosed area, and changes by one at each outline crossed on the way there. So loops that wind around the
+//! surface or pass through poles need no special case.
+
+mod outline;
+mod trim;
+mod winding;
+
+use glam::DVec2;
+use mortice_geom::{Interval, Surface, Window};
+pub use outline::Outline;
+pub use trim::{Trim, TrimNode};
+
+use crate::{Edge, Loop};
+
+/// An arbitrary fraction, which keeps chosen points away from the round numbers where designs put their edges.
+pub(crate) const ODD_FRACTION: f64 = 0.437_190_7;
+
+/// The region that a face covers in the parameters of its surface.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    surface: Surface,
+    outlines: Vec<Outline>,
+    /// One period, or the whole range, of each parameter. Where that is infinite, the range of the outlines.
+    chart: Window,
+    /// The winding number at the top left corner of the chart.
+    corner_winding: i32,
+    area: f64,
+    window: Window,
+}
+
+impl Domain {
+    /// The domain of the face with this surface, sense and loops.
+    pub fn of(surface: &Surface, reversed: bool, loops: &[Loop], edges: &[Edge]) -> Self {
+        let outlines = loops.iter().map(|chain| Outline::of(surface, reversed, chain, edges)).collect();
+        let tolerance = loops.iter().flatten().map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
+        Self::new(surface, outlines, tolerance)
+    }
+
+    /// The region left of `outlines`, whose edges are within `tolerance` of the surface.
+    pub fn new(surface: &Surface, outlines: Vec<Outline>, tolerance: f64) -> Self {
+        let extent = outlines
+            .iter()
+            .map(Outline::window)
+            .fold(Window::EMPTY, |all, window| all.including(window.at(0.0, 0.0)).including(window.at(1.0, 1.0)));
+        let (natural, periods) = (surface.domain(), surface.periods());
+        let chart = Window([0, 1].map(|axis| match periods[axis] {
+            Some(period) => {
+                let start = natural[axis].start - ODD_FRACTION * period;
+                Interval::new(start, start + period)
+            }
+            None if natural[axis].length().is_finite() => natural[axis],
+            None if natural[axis].start.is_finite() => Interval::new(natural[axis].start, extent[axis].end),
+            None => extent[axis],
+        }));
+        let mut domain =
+            Self { surface: surface.clone(), outlines, chart, corner_winding: 0, area: 0.0, window: extent };
+        domain.settle_corner(tolerance);
+        domain.window = Window([0, 1].map(|axis| domain.covered_range(axis, extent)));
+        domain
+    }
+
+    /// The outline of each loop, in the order of the loops.
+    pub fn outlines(&self) -> &[Outline] {
+        &self.outlines
+    }
+
+    /// Gives back the outlines.
+    pub fn into_outlines(self) -> Vec<Outline> {
+        self.outlines
+    }
+
+    /// A rectangle around it, at most a period wide. Outlines may lie in other periods.
+    pub fn window(&self) -> Window {
+        self.window
+    }
+
+    /// About its area in uv. Negative if its loops run the wrong way on an open surface.
+    pub fn area(&self) -> f64 {
+        self.area
+    }
+
+    /// Whether it holds the point at `uv`, in any period. This follows the true edges, not the polylines.
+    pub fn contains(&self, uv: DVec2) -> bool {
+        self.winding(uv) > 0
+    }
+
+    /// Whether it holds a fixed point of the surface that no loop touches: a pole, or the far end of an open one.
+    ///
+    /// Except on a torus, this tells a loop that bounds a hole from one that bounds a face.
+    pub fn holds_far_point(&self) -> bool {
+        self.corner_winding > 0
+    }
+
+    /// Finds the winding number at the reference corner as the one that makes the area fit the surface.
+    fn settle_corner(&mut self, tolerance: f64) {
+        let (chart, periods) = (self.chart, self.surface.periods());
+        let area: f64 = self.outlines.iter().map(|outline| outline.area_above(chart.at(0.0, 0.0))).sum();
+        let whole = chart.size().element_product();
+        let poles = self.surface.poles();
+        let winding: DVec2 = self.outlines.iter().map(Outline::shift).sum();
+        let closed = match periods {
+            [Some(_), Some(_)] => true,
+            [None, None] => false,
+            _ => poles.len() == 2,
+        };
+        let turns = if self.outlines.is_empty() {
+            1.0
+        } else if closed && winding.abs().cmplt(0.5 * chart.size()).all() {
+            // A sliver's area has no reliable sign, and must not be taken for all the rest of the surface.
+            1.0 - ((area + self.sliver_area(tolerance).min(1e-3 * whole)) / whole).ceil()
+        } else {
+            match periods {
+                [Some(period), None] => f64::from(winding.x > 0.5 * period),
+                [None, Some(period)] => f64::from(winding.y < -0.5 * period),
+                _ => 0.0,
+            }
+        };
+        self.area = area + turns * whole;
+        // The area counts each outline where it lies, and the winding number counts it wrapped into the chart.
+        self.corner_winding = turns as i32;
+        if let Some(period) = periods[1] {
+            let wrapped: f64 = self.outlines.iter().map(|outline| self.wrapping_area(outline, period)).sum();
+            self.corner_winding += (wrapped / whole).round() as i32;
+        }
+    }
+
+    /// The area in uv of a strip along the outlines that is `tolerance` wide in space.
+    fn sliver_area(&self, tolerance: f64) -> f64 {
+        let steps = self.outlines.iter().flat_map(Outline::trims).flat_map(|trim| trim.nodes().windows(2));
+        let strip = |step: &[TrimNode]| {
+            let (along, jet) = (step[1].uv - step[0].uv, self.surface.jet(0.5 * (step[0].uv + step[1].uv)));
+            let length = (along.x * jet.du + along.y * jet.dv).length();
+            0.5 * tolerance * length / jet.du.cross(jet.dv).length().max(f64::MIN_POSITIVE)
+        };
+        if tolerance > 0.0 { steps.map(strip).sum() } else { 0.0 }
+    }
+
+    /// The range of parameter `axis` that the face covers, given the `extent` of its outlines.
+    fn covered_range(&self, axis: usize, extent: Window) -> Interval {
+        if self.outlines.is_empty() {
+            return self.surface.domain()[axis];
+        }
+        let inside_at = |value: f64| {
+            let mut uv = self.outlines[0].window().at(ODD_FRACTION, ODD_FRACTION);
+            uv[axis] = value;
+            self.contains(uv)
+        };
+        let Some(period) = self.surface.periods()[axis] else {
+            let poles = self.surface.poles().into_iter().filter(|pole| pole.axis == axis);
+            let reached = poles.filter(|pole| inside_at(0.5 * (pole.value + extent[axis].clamp(pole.value))));
+            return reached
+                .fold(extent[axis], |range, pole| range.including(pole.value))
+                .intersection(self.surface.domain()[axis]);
+        };
+        let first = self.outlines[0].window()[axis].start;
+        let turn = Interval::new(first, first + period);
+        let mut ranges: Vec<Interval> = (self.outlines.iter().map(|outline| outline.window()[axis]))
+            .map(|range| Interval::new(turn.wrap(range.start), turn.wrap(range.start) + range.length()))
+            .collect();
+        ranges.sort_by(|a, b| a.start.total_cmp(&b.start));
+        let mut reached = ranges.iter().map(|range| range.end - period).fold(f64::NEG_INFINITY, f64::max);
+        let mut widest = Interval::new(first, first);
+        for range in ranges {
+            let gap = Interval::new(reached, range.start);
+            if gap.length() > widest.length().max(1e-9 * period) && !inside_at(gap.middle()) {
+                widest = gap;
+            }
+            reached = reached.max(range.end);
+        }
+        Interval::new(widest.end, widest.start + period)
+    }
+}

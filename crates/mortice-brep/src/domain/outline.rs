@@ -1,0 +1,130 @@
+//! The image of one loop in the parameters of a surface.
+
+use glam::DVec2;
+use mortice_geom::{Interval, Pole, Surface, Window};
+
+use super::Trim;
+use crate::{Coedge, Edge};
+
+/// A closed chain of trims with the face on its left, when u points right and v up.
+///
+/// A straight join leads from each trim to the next: across a small gap, or along the side that is a pole.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    trims: Vec<Trim>,
+    shift: DVec2,
+    window: Window,
+}
+
+impl Outline {
+    /// The image of a loop of a face, which is run backwards if the face is `reversed`.
+    pub fn of(surface: &Surface, reversed: bool, chain: &[Coedge], edges: &[Edge]) -> Self {
+        Self::join(surface, reversed, chain, |coedge| Trim::along(surface, &edges[coedge.edge]))
+    }
+
+    /// Like [`Self::of`], where `trims_of` gives what [`Trim::along`] does for a coedge's edge.
+    pub fn join(surface: &Surface, reversed: bool, chain: &[Coedge], trims_of: impl Fn(Coedge) -> Vec<Trim>) -> Self {
+        let mut trims: Vec<Trim> = Vec::with_capacity(chain.len());
+        for position in 0..chain.len() {
+            let coedge = if reversed { chain[chain.len() - 1 - position].opposite() } else { chain[position] };
+            let mut parts = trims_of(coedge);
+            if coedge.reversed {
+                parts = parts.into_iter().rev().map(Trim::reversed).collect();
+            }
+            for mut trim in parts {
+                trim.position = position;
+                let shift = trims.last().map_or(DVec2::ZERO, |previous| shift_to_follow(surface, previous, &trim));
+                trim.nodes.iter_mut().for_each(|node| node.uv += shift);
+                trims.push(trim);
+            }
+        }
+        let ends = trims.last().zip(trims.first());
+        let shift = ends.map_or(DVec2::ZERO, |(last, first)| shift_to_follow(surface, last, first));
+        let mut window = trims.first().map_or(Window::EMPTY, |first| Window::EMPTY.including(first.first().uv + shift));
+        for step in trims.iter().flat_map(|trim| trim.nodes.windows(2)) {
+            let (middle, stray) = (0.5 * (step[0].uv + step[1].uv), step[0].stray(&step[1]));
+            // A step bulges beyond its ends only where it strays by more than its tangents advance.
+            let bulge = DVec2::select(stray.cmpgt(0.3 * (step[1].uv - step[0].uv).abs()), 2.0 * stray, DVec2::ZERO);
+            window =
+                [step[0].uv, step[1].uv, middle - bulge, middle + bulge].into_iter().fold(window, Window::including);
+        }
+        Self { trims, shift, window }
+    }
+
+    /// The trims, in order.
+    pub fn trims(&self) -> &[Trim] {
+        &self.trims
+    }
+
+    /// The whole periods that it gains in going round once. Zero unless it winds around the surface.
+    pub fn shift(&self) -> DVec2 {
+        self.shift
+    }
+
+    /// A rectangle around it, which may be wider than a period.
+    pub fn window(&self) -> Window {
+        self.window
+    }
+
+    /// The start and end of the join after each trim.
+    pub fn joins(&self) -> impl Iterator<Item = [DVec2; 2]> + '_ {
+        let starts = self.trims.iter().skip(1).map(|trim| trim.first().uv);
+        let starts = starts.chain(self.trims.first().map(|first| first.first().uv + self.shift));
+        self.trims.iter().map(|trim| trim.last().uv).zip(starts).map(|(from, to)| [from, to])
+    }
+
+    /// Like [`Self::joins`], with two more if it winds along v, which take that winding over to `u`.
+    ///
+    /// Along the trims and these, the integral of `-F du` is that of `dF/dv` over the face, up to whole surfaces.
+    pub(crate) fn straight_steps(&self, u: f64) -> impl Iterator<Item = [DVec2; 2]> + '_ {
+        let start = self.trims.first().filter(|_| self.shift.y != 0.0).map(|first| first.first().uv);
+        let detour = start.into_iter().flat_map(move |start| {
+            let end = start + self.shift;
+            [[end, end.with_x(u)], [start.with_x(u), end.with_y(start.y)]]
+        });
+        self.joins().chain(detour)
+    }
+
+    /// The area in uv between it and the level of `corner`, positive where it runs in the direction of falling u.
+    pub(crate) fn area_above(&self, corner: DVec2) -> f64 {
+        let straight = |[a, b]: [DVec2; 2]| (a.x - b.x) * (0.5 * (a.y + b.y) - corner.y);
+        let curved = self.trims.iter().flat_map(|trim| trim.nodes.windows(2)).map(|step| {
+            let (along, span) = (step[1].uv - step[0].uv, step[1].t - step[0].t);
+            let (leave, reach) = (step[0].slope * span, step[1].slope * span);
+            // The area between a cubic and its chord.
+            straight([step[0].uv, step[1].uv]) + (leave - reach).perp_dot(along) / 10.0 - leave.perp_dot(reach) / 60.0
+        });
+        curved.sum::<f64>() + self.straight_steps(corner.x).map(straight).sum::<f64>()
+    }
+}
+
+/// The periods to add to `next`, so that it carries on from `previous`.
+fn shift_to_follow(surface: &Surface, previous: &Trim, next: &Trim) -> DVec2 {
+    let (from, to) = (previous.last().uv, next.first().uv);
+    let mut shift = surface.nearest_turn(to, from) - to;
+    for (axis, period) in surface.periods().into_iter().enumerate() {
+        shift[axis] = period.map_or(0.0, |period| (shift[axis] / period).round() * period);
+    }
+    if let Some(pole) = previous.poles[1].or(next.poles[0])
+        && let Some(period) = surface.periods()[1 - pole.axis]
+    {
+        let idle = 1 - pole.axis;
+        let sense = pole_sense(pole);
+        let mut sweep = sense * (to[idle] + shift[idle] - from[idle]);
+        if Interval::new(0.0, 0.0).widened(1e-4 * period).contains(sweep) {
+            // The edges are tangent at the pole: see which way they part. One edge used twice never does.
+            let parting = |a: DVec2, b: DVec2| b[idle] - a[idle];
+            let before = parting(from, previous.nodes[previous.nodes.len() - 2].uv);
+            sweep += sense * (parting(to, next.nodes[1].uv) - before);
+        }
+        if sweep <= 1e-9 * period {
+            shift[idle] += sense * period;
+        }
+    }
+    shift
+}
+
+/// The direction in which an outline runs along a pole's side, to keep the surface on its left.
+fn pole_sense(pole: Pole) -> f64 {
+    if pole.upper == (pole.axis == 0) { 1.0 } else { -1.0 }
+}

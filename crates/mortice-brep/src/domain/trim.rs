@@ -1,0 +1,242 @@
+//! The image of one edge in the parameters of a surface.
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Curve, Interval, Pole, Surface};
+
+use crate::Edge;
+
+/// A step is halved while it departs from its tangents by more than this fraction of its length.
+const STRAIGHT: f64 = 0.3;
+
+/// A point of a [`Trim`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrimNode {
+    /// The edge's parameter.
+    pub t: f64,
+    /// The surface's parameters, which never jump by a period along an outline.
+    pub uv: DVec2,
+    /// The derivative of `uv` by `t`.
+    pub slope: DVec2,
+}
+
+impl TrimNode {
+    /// How far, in each parameter, the true image may stray from the straight step to `next`.
+    pub(crate) fn stray(&self, next: &Self) -> DVec2 {
+        let (step, span) = (next.uv - self.uv, next.t - self.t);
+        0.4 * (self.slope * span - step).abs().max((next.slope * span - step).abs())
+    }
+
+    /// The cubic estimate of `uv` at `t`, between this node and `next`.
+    fn estimate(&self, next: &Self, t: f64) -> DVec2 {
+        let (step, span) = (next.uv - self.uv, next.t - self.t);
+        let s = if span == 0.0 { 0.0 } else { (t - self.t) / span };
+        self.uv + s * step + s * (1.0 - s) * ((1.0 - s) * (self.slope * span - step) - s * (next.slope * span - step))
+    }
+}
+
+/// A coarse polyline in uv along an edge, or along its part between two poles. It can be refined at will.
+#[derive(Clone, Debug)]
+pub struct Trim {
+    pub(super) position: usize,
+    curve: Curve,
+    pub(super) nodes: Vec<TrimNode>,
+    pub(super) poles: [Option<Pole>; 2],
+}
+
+impl Trim {
+    /// The trims that follow `edge` on `surface`, from its first vertex: one, unless it passes through a pole.
+    pub fn along(surface: &Surface, edge: &Edge) -> Vec<Self> {
+        let (curve, range) = (edge.curve(), edge.range());
+        let poles = surface.poles();
+        let reach = if poles.is_empty() { 0.0 } else { pole_reach(edge) };
+        let pole_at = |t: f64| poles.iter().find(|pole| pole.point.distance(curve.point(t)) <= reach).copied();
+        let mut stops = vec![range.start, range.end];
+        for pole in poles.iter().filter(|pole| ![range.start, range.end].map(pole_at).contains(&Some(**pole))) {
+            stops.extend(edge.project_within(pole.point, reach).map(|(t, _)| t));
+        }
+        stops.sort_by(f64::total_cmp);
+        stops.dedup();
+        let part = |ends: &[f64]| {
+            let poles = if poles.is_empty() { [None; 2] } else { [pole_at(ends[0]), pole_at(ends[1])] };
+            let mut trim = Self { position: 0, curve: curve.clone(), nodes: Vec::new(), poles };
+            trim.trace(surface, edge, Interval::new(ends[0], ends[1]));
+            trim
+        };
+        if stops.len() == 1 { vec![part(&[range.start; 2])] } else { stops.windows(2).map(part).collect() }
+    }
+
+    /// The place of its coedge in the loop, counted in the direction of the outline. See [`crate::Face::coedge_of`].
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The edge's curve.
+    pub fn curve(&self) -> &Curve {
+        &self.curve
+    }
+
+    /// Two or more points, in the direction of the outline. Their `t` falls if that is against the edge.
+    pub fn nodes(&self) -> &[TrimNode] {
+        &self.nodes
+    }
+
+    /// The poles, if any, at which it starts and ends. There its nodes hold the limit from along the edge.
+    pub fn poles(&self) -> [Option<Pole>; 2] {
+        self.poles
+    }
+
+    /// The same trim, run the other way.
+    pub fn reversed(mut self) -> Self {
+        self.nodes.reverse();
+        self.poles.reverse();
+        self
+    }
+
+    pub(super) fn first(&self) -> &TrimNode {
+        &self.nodes[0]
+    }
+
+    pub(super) fn last(&self) -> &TrimNode {
+        &self.nodes[self.nodes.len() - 1]
+    }
+
+    /// The true image of the edge's point at `t`.
+    pub fn node_at(&self, surface: &Surface, t: f64) -> TrimNode {
+        let rising = self.first().t < self.last().t;
+        let next = self.nodes.partition_point(|node| (node.t < t) == rising).clamp(1, self.nodes.len() - 1);
+        self.node_between(surface, &self.nodes[next - 1], &self.nodes[next], t)
+    }
+
+    pub(crate) fn node_between(&self, surface: &Surface, a: &TrimNode, b: &TrimNode, t: f64) -> TrimNode {
+        match [a, b].into_iter().find(|node| node.t == t) {
+            Some(node) => *node,
+            None => node(surface, &self.curve, t, a.estimate(b, t)).0,
+        }
+    }
+
+    /// The widest sampled distance from the edge to the surface.
+    pub(crate) fn gap(&self, surface: &Surface) -> f64 {
+        let distance = |t: f64, uv: DVec2| surface.point(uv).distance(self.curve.point(t));
+        let between = self.nodes.windows(2).flat_map(|step| {
+            [0.3, 0.65].map(|at| {
+                let t = step[0].t + at * (step[1].t - step[0].t);
+                node(surface, &self.curve, t, step[0].estimate(&step[1], t)).1
+            })
+        });
+        self.nodes.iter().map(|node| distance(node.t, node.uv)).chain(between).fold(0.0, f64::max)
+    }
+
+    fn trace(&mut self, surface: &Surface, edge: &Edge, range: Interval) {
+        let mut stops = vec![range.start];
+        stops.extend(edge.chords().iter().map(|chord| chord.range.end).filter(|&t| {
+            let margin = 1e-3 * range.length();
+            range.start + margin < t && t < range.end - margin
+        }));
+        if let Surface::Plane { .. } = surface {
+            stops.push(range.end);
+            self.nodes = stops.into_iter().map(|t| node(surface, &self.curve, t, DVec2::ZERO).0).collect();
+            return;
+        }
+        if stops.len() == 1 && (!surface.is_analytic() || self.poles != [None; 2]) {
+            stops.push(range.middle());
+        }
+        stops.push(range.end);
+
+        // Start in the middle, where there is no pole and no doubt about the side of a seam.
+        let middle = stops.len() / 2;
+        let seed = node(surface, &self.curve, stops[middle], surface.project(self.curve.point(stops[middle]))).0;
+        let mut walk = Walk { surface, edge, nodes: vec![seed] };
+        walk.through(stops[..middle].iter().rev().copied(), self.poles[0]);
+        walk.nodes.reverse();
+        walk.through(stops[middle + 1..].iter().copied(), self.poles[1]);
+        self.nodes = walk.nodes;
+    }
+}
+
+/// An edge that comes this close to a pole passes through it.
+fn pole_reach(edge: &Edge) -> f64 {
+    let length = edge.rough_length();
+    (2.0 * edge.tolerance).min(0.05 * length).max(2e-6 * length)
+}
+
+/// The image of the curve's point at `t`, found from `guess`, and that point's distance from the surface.
+fn node(surface: &Surface, curve: &Curve, t: f64, guess: DVec2) -> (TrimNode, f64) {
+    let along = curve.jet(t);
+    if let Surface::Plane { frame } = surface {
+        let local = frame.local(along.point);
+        return (
+            TrimNode { t, uv: local.truncate(), slope: frame.local_vector(along.first).truncate() },
+            local.z.abs(),
+        );
+    }
+    let (uv, jet) = surface.foot(along.point, guess);
+    (TrimNode { t, uv, slope: jet.parameter_step(along.first) }, jet.point.distance(along.point))
+}
+
+/// Follows an edge from its last node, in steps short enough to be sure of the period.
+struct Walk<'a> {
+    surface: &'a Surface,
+    edge: &'a Edge,
+    nodes: Vec<TrimNode>,
+}
+
+impl Walk<'_> {
+    fn last(&self) -> TrimNode {
+        self.nodes[self.nodes.len() - 1]
+    }
+
+    fn through(&mut self, stops: impl ExactSizeIterator<Item = f64>, end_pole: Option<Pole>) {
+        let count = stops.len();
+        for (index, t) in stops.enumerate() {
+            match end_pole {
+                Some(pole) if index + 1 == count => self.reach_pole(t, pole),
+                _ => self.step(t, 0),
+            }
+        }
+    }
+
+    /// At a pole one parameter is idle, so it is read just before.
+    fn reach_pole(&mut self, t: f64, pole: Pole) {
+        let from = self.last().t;
+        let distance = |t: f64| self.edge.curve().point(t).distance(pole.point);
+        let clear = 100.0 * distance(t).max(self.edge.tolerance) + 1e-7 * distance(from);
+        let fraction = [1e-6, 1e-4, 1e-2, 0.1].into_iter().find(|at| distance(t + at * (from - t)) >= clear);
+        self.step(t + fraction.unwrap_or(0.3) * (from - t), 0);
+        let mut end = self.last();
+        if fraction.is_some_and(|fraction| fraction < 1e-3) {
+            self.nodes.pop();
+        }
+        (end.t, end.uv[pole.axis]) = (t, pole.value);
+        self.nodes.push(end);
+    }
+
+    fn step(&mut self, t: f64, depth: u32) {
+        let (surface, curve, from) = (self.surface, self.edge.curve(), self.last());
+        let periods = DVec2::from(surface.periods().map(|period| period.unwrap_or(f64::INFINITY)));
+        let guess = from.uv + (from.slope * (t - from.t)).clamp(-0.1 * periods, 0.1 * periods);
+        let (mut to, gap) = node(surface, curve, t, guess);
+        let length = || curve.point(from.t).distance(curve.point(t));
+        if !surface.is_analytic() && gap > 2.0 * self.edge.tolerance && gap > 1e-3 * length() {
+            let afresh = surface.nearest_turn(surface.project(curve.point(t)), from.uv);
+            let (other, other_gap) = node(surface, curve, t, afresh);
+            if other_gap < 0.3 * gap {
+                to = other;
+            }
+        }
+        let step = to.uv - from.uv;
+        let leaps = step.abs().cmpgt(periods / 7.0).any();
+        let bends = || {
+            let (stray, jet) = (from.stray(&to), surface.jet(from.uv + 0.5 * step));
+            let in_space: DVec3 = stray.x * jet.du.abs() + stray.y * jet.dv.abs();
+            in_space.length() > 0.4 * STRAIGHT * length() + 2.0 * self.edge.tolerance
+        };
+        let straight = from.stray(&to).max_element() <= 1e-9 * step.abs().max_element();
+        if (leaps && depth < 30) || (depth < 4 && !straight && bends()) {
+            self.step(0.5 * (from.t + t), depth + 1);
+            self.step(t, depth + 1);
+        } else {
+            self.nodes.push(to);
+        }
+    }
+}

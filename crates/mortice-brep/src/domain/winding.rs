@@ -1,0 +1,115 @@
+//! Counts the outlines crossed between a point and the reference corner: up to the top of the chart, then left.
+
+use glam::DVec2;
+use mortice_geom::Interval;
+
+use super::{Domain, ODD_FRACTION, Outline, Trim, TrimNode};
+
+/// After this many halvings a step is shorter than any tolerance.
+const MAX_DEPTH: u32 = 24;
+
+impl Domain {
+    /// How many times the outlines wind around `uv`: one inside a valid face, zero outside.
+    pub(crate) fn winding(&self, uv: DVec2) -> i32 {
+        let periods = self.surface.periods();
+        let mut uv = uv;
+        for axis in [0, 1] {
+            // The nudge keeps the path off the point where a winding outline closes, which rounding can split.
+            uv[axis] = match periods[axis] {
+                Some(period) => self.chart[axis].wrap(uv[axis] + 1e-12 * ODD_FRACTION * period),
+                None => uv[axis],
+            };
+        }
+        // A side of the domain that is a pole or an edge holds outlines, so look from just within.
+        if self.surface.periods()[1].is_none() && self.surface.domain()[1].length().is_finite() {
+            uv.y = self.chart[1].widened(-1e-12 * self.chart[1].length()).clamp(uv.y);
+        }
+        let path = Path { domain: self, uv, periods };
+        self.corner_winding + self.outlines.iter().map(|outline| path.across_outline(outline)).sum::<i32>()
+    }
+
+    /// What an outline's area gains from lying outside the chart along the periodic v.
+    pub(super) fn wrapping_area(&self, outline: &Outline, period: f64) -> f64 {
+        let (corner, width) = (self.chart.at(0.0, 0.0), self.chart[0]);
+        let steps =
+            outline.trims().iter().flat_map(|trim| trim.nodes().windows(2).map(|step| [step[0].uv, step[1].uv]));
+        let mut area = outline
+            .trims()
+            .first()
+            .map_or(0.0, |first| outline.shift().y * (first.nodes()[0].uv.x + outline.shift().x - corner.x));
+        for [a, b] in steps.chain(outline.joins()) {
+            area -= period * ((a.y - corner.y) / period).floor() * (b.x - a.x);
+            for (u, sense) in crossings([a, b], 1, corner.y, Some(period)) {
+                area += period * f64::from(sense) * (width.end - width.wrap(u) - (b.x - u));
+            }
+        }
+        area
+    }
+}
+
+/// Where a straight step passes `value` of parameter `axis`, in any period: the other parameter, and +1 if rising.
+fn crossings([a, b]: [DVec2; 2], axis: usize, value: f64, period: Option<f64>) -> impl Iterator<Item = (f64, i32)> {
+    let level = |uv: DVec2| match period {
+        Some(period) => ((uv[axis] - value) / period).floor() as i32,
+        None => -i32::from(uv[axis] < value),
+    };
+    let (from, to) = (level(a), level(b));
+    (from.min(to) + 1..=from.max(to)).map(move |level| {
+        let fraction = (value + f64::from(level) * period.unwrap_or(0.0) - a[axis]) / (b[axis] - a[axis]);
+        (a[1 - axis] + fraction * (b[1 - axis] - a[1 - axis]), (to - from).signum())
+    })
+}
+
+struct Path<'a> {
+    domain: &'a Domain,
+    uv: DVec2,
+    periods: [Option<f64>; 2],
+}
+
+impl Path<'_> {
+    fn across_outline(&self, outline: &Outline) -> i32 {
+        if self.periods[1].is_none() && outline.shift() == DVec2::ZERO {
+            let window = outline.window();
+            let u = mortice_geom::numeric::nearest_turn(self.uv.x, window[0].middle(), self.periods[0]);
+            if !window.contains(self.uv.with_x(u)) {
+                return 0;
+            }
+        }
+        let along = |trim: &Trim| {
+            trim.nodes().windows(2).map(|step| self.across_step(trim, &step[0], &step[1], 0)).sum::<i32>()
+        };
+        outline.trims().iter().map(along).sum::<i32>()
+            + outline.joins().map(|join| self.across_straight(join)).sum::<i32>()
+    }
+
+    fn across_step(&self, trim: &Trim, a: &TrimNode, b: &TrimNode, depth: u32) -> i32 {
+        if depth == MAX_DEPTH || !self.is_between_step_and_edge(a, b) {
+            return self.across_straight([a.uv, b.uv]);
+        }
+        let middle = trim.node_between(&self.domain.surface, a, b, 0.5 * (a.t + b.t));
+        self.across_step(trim, a, &middle, depth + 1) + self.across_step(trim, &middle, b, depth + 1)
+    }
+
+    fn is_between_step_and_edge(&self, a: &TrimNode, b: &TrimNode) -> bool {
+        let (middle, half, stray) = (0.5 * (a.uv + b.uv), 0.5 * (b.uv - a.uv), a.stray(b));
+        let offset = DVec2::from([0, 1].map(|axis| {
+            mortice_geom::numeric::nearest_turn(self.uv[axis], middle[axis], self.periods[axis]) - middle[axis]
+        }));
+        offset.abs().cmple(half.abs() + stray).all() && half.perp_dot(offset).abs() < half.perp().abs().dot(stray)
+    }
+
+    fn across_straight(&self, step: [DVec2; 2]) -> i32 {
+        let chart = self.domain.chart;
+        let wrapped = |axis: usize, value: f64| match self.periods[axis] {
+            Some(_) => Interval::wrap(chart[axis], value),
+            None => value,
+        };
+        let above = crossings(step, 0, self.uv.x, self.periods[0]).filter(|(v, _)| wrapped(1, *v) > self.uv.y);
+        let mut count: i32 = above.map(|(_, sense)| -sense).sum();
+        if self.periods[1].is_some() {
+            let left = crossings(step, 1, chart[1].end, self.periods[1]).filter(|(u, _)| wrapped(0, *u) <= self.uv.x);
+            count -= left.map(|(_, sense)| sense).sum::<i32>();
+        }
+        count
+    }
+}

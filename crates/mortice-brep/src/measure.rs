@@ -1,0 +1,156 @@
+//! Volume and area, integrated on the true surfaces.
+//!
+//! By Green's theorem, an integral over a face is one along its outlines, of the integral along v up to them.
+
+use glam::{DVec2, DVec3};
+use mortice_geom::numeric::gauss;
+use mortice_geom::{Bounds, Interval, Surface, Window};
+use rayon::prelude::*;
+
+use crate::{Body, Edge, Face, Trim, TrimNode};
+
+/// The size of a solid or of a part of its boundary.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Measures {
+    /// The enclosed volume.
+    pub volume: f64,
+    /// The area of the boundary.
+    pub area: f64,
+}
+
+impl Body {
+    /// The volume and area.
+    pub fn measures(&self) -> Measures {
+        let centre = Bounds::of(self.vertices.iter().map(|vertex| vertex.point));
+        let centre = if centre.is_empty() { self.rough_bounds().centre() } else { centre.centre() };
+        let parts: Vec<Measures> = self.faces.par_iter().map(|face| face.measures(&self.edges, centre)).collect();
+        let total = |part: fn(&Measures) -> f64| parts.iter().map(part).fold(0.0, |sum, value| sum + value);
+        Measures { volume: total(|part| part.volume), area: total(|part| part.area) }
+    }
+
+    /// The smallest box around it, to about a millionth of its size.
+    pub fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds::EMPTY;
+        for (edge, chord) in self.edges.iter().flat_map(|edge| edge.chords().iter().map(move |chord| (edge, chord))) {
+            bounds = chord.range.parts(16).fold(bounds, |all, part| all.union(edge.curve().bounds(part)));
+        }
+        let precision = 1e-6 * self.rough_bounds().diagonal();
+        for face in &self.faces {
+            let domain = face.domain(&self.edges);
+            // A surface peaks where an axis is its normal, which is the foot of a point far along that axis.
+            let grid = (0..25)
+                .map(|index| domain.window().at(0.1 + 0.2 * f64::from(index / 5), 0.1 + 0.2 * f64::from(index % 5)));
+            let flat =
+                matches!(face.surface(), Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Extrusion { .. });
+            if flat || bounds.widened(precision).union(face.bounds(&self.edges)) == bounds.widened(precision) {
+                continue;
+            }
+            let poles =
+                face.surface().poles().into_iter().filter(|pole| domain.window()[pole.axis].contains(pole.value));
+            bounds = poles.fold(bounds, |all, pole| all.including(pole.point));
+            for start in grid {
+                for axis in DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
+                    let peak =
+                        face.surface().project_near(face.surface().point(start) + 1e10 * precision * axis, start);
+                    if domain.contains(peak) {
+                        bounds = bounds.including(face.surface().point(peak));
+                    }
+                }
+            }
+        }
+        bounds
+    }
+}
+
+impl Face {
+    /// Its area, and the signed volume of the cone from `apex` to it. Over a closed shell those add up to its volume.
+    pub fn measures(&self, edges: &[Edge], apex: DVec3) -> Measures {
+        let domain = self.domain(edges);
+        let (surface, window) = (self.surface(), domain.window());
+        let integrand = Integrand { surface, apex, corner: window.at(0.0, 0.0) };
+        let mut sum = DVec3::ZERO;
+        for outline in domain.outlines() {
+            // Near the window, the integrals along v are short.
+            let middle = outline.window().middle();
+            let offset = surface.nearest_turn(middle, window.middle()) - middle;
+            for trim in outline.trims() {
+                sum += trim.nodes().windows(2).map(|step| integrand.along_trim(trim, step, offset)).sum::<DVec3>();
+            }
+            let steps = outline.straight_steps(integrand.corner.x - offset.x);
+            sum += steps.map(|[a, b]| integrand.along_straight(a + offset, b + offset)).sum::<DVec3>();
+        }
+        // The outlines leave open how often the whole surface counts. The domain's area settles it.
+        let whole = Window([0, 1].map(|axis| match surface.periods()[axis] {
+            Some(period) => Interval::new(window[axis].start, window[axis].start + period),
+            None => window[axis],
+        }));
+        let turns = ((domain.area() - sum.z) / whole.size().element_product()).round();
+        if turns != 0.0 && turns.is_finite() && surface.periods() != [None; 2] {
+            sum += turns * integrand.along_straight(whole.at(1.0, 1.0), whole.at(0.0, 1.0));
+        }
+        Measures { volume: if self.is_reversed() { -sum.x } else { sum.x }, area: sum.y }
+    }
+}
+
+/// Integrates three things at once: volume, area, and area in uv.
+struct Integrand<'a> {
+    surface: &'a Surface,
+    apex: DVec3,
+    corner: DVec2,
+}
+
+impl Integrand<'_> {
+    fn density(&self, uv: DVec2) -> DVec3 {
+        let jet = self.surface.jet(uv);
+        let normal = jet.du.cross(jet.dv);
+        DVec3::new((jet.point - self.apex).dot(normal) / 3.0, normal.length(), 1.0)
+    }
+
+    /// Fractions of the way from `from` to `to` along `axis`, between which the density is smooth.
+    fn pieces(&self, axis: usize, from: f64, to: f64) -> Vec<Interval> {
+        let range = Interval::between(from, to);
+        let mut stops: Vec<f64> = self.surface.breaks(axis, range).iter().map(|t| (t - from) / (to - from)).collect();
+        stops.extend([0.0, 1.0]);
+        stops.sort_by(f64::total_cmp);
+        let scale = self.surface.domain()[axis].length() / if self.surface.is_analytic() { 8.0 } else { 6.0 };
+        let parts = |ends: &[f64]| {
+            let count = ((ends[1] - ends[0]) * range.length() / scale).ceil().clamp(1.0, 64.0);
+            Interval::new(ends[0], ends[1]).parts(count as usize)
+        };
+        stops.windows(2).flat_map(parts).collect()
+    }
+
+    /// The integral of the density along v, from the corner's level up to `uv`.
+    fn column(&self, uv: DVec2) -> DVec3 {
+        let height = uv.y - self.corner.y;
+        if let Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. } =
+            self.surface
+        {
+            // The density is linear along a ruling.
+            return height * self.density(uv.with_y(self.corner.y + 0.5 * height));
+        }
+        let nodes = self.pieces(1, self.corner.y, uv.y).into_iter().flat_map(|piece| gauss(piece.start, piece.end));
+        nodes.map(|(at, weight)| weight * height * self.density(uv.with_y(self.corner.y + at * height))).sum()
+    }
+
+    fn along_straight(&self, a: DVec2, b: DVec2) -> DVec3 {
+        if a.x == b.x {
+            return DVec3::ZERO;
+        }
+        let nodes = self.pieces(0, a.x, b.x).into_iter().flat_map(|piece| gauss(piece.start, piece.end));
+        (a.x - b.x) * nodes.map(|(at, weight)| weight * self.column(a.lerp(b, at))).sum::<DVec3>()
+    }
+
+    fn along_trim(&self, trim: &Trim, step: &[TrimNode], offset: DVec2) -> DVec3 {
+        let (a, b) = (&step[0], &step[1]);
+        let (mut sum, mut mean, mut swept) = (DVec3::ZERO, DVec3::ZERO, 0.0);
+        for (at, weight) in self.pieces(0, a.uv.x, b.uv.x).into_iter().flat_map(|piece| gauss(piece.start, piece.end)) {
+            let node = trim.node_between(self.surface, a, b, a.t + at * (b.t - a.t));
+            let (column, du) = (self.column(node.uv + offset), weight * (b.t - a.t) * node.slope.x);
+            (sum, mean, swept) = (sum + du * column, mean + weight * column, swept + du);
+        }
+        // Beside a pole or off the surface the slopes are poor, but what they must add up to is known.
+        -(sum + (b.uv.x - a.uv.x - swept) * mean)
+    }
+}

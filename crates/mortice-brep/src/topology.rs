@@ -1,0 +1,272 @@
+//! Vertices, edges, loops, faces, shells and solids, which refer to each other by index.
+
+use std::sync::{Arc, OnceLock};
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
+
+use crate::Domain;
+
+/// An edge's cached polyline turns by at most this many radians on each piece.
+const CHORD_ANGLE: f64 = 0.45;
+
+macro_rules! id {
+    ($name:ident, $item:ident) => {
+        #[doc = concat!("The place of a [`", stringify!($item), "`] in its list.")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            /// The id of the item at `index`.
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            /// The index of the item.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl std::ops::Index<$name> for [$item] {
+            type Output = $item;
+
+            fn index(&self, id: $name) -> &$item {
+                &self[id.index()]
+            }
+        }
+
+        impl std::ops::Index<$name> for Vec<$item> {
+            type Output = $item;
+
+            fn index(&self, id: $name) -> &$item {
+                &self[id.index()]
+            }
+        }
+    };
+}
+
+id!(VertexId, Vertex);
+id!(EdgeId, Edge);
+id!(FaceId, Face);
+
+/// A point where edges end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Vertex {
+    /// The position.
+    pub point: DVec3,
+    /// How far the ends of its edges may be from it.
+    pub tolerance: f64,
+}
+
+impl Vertex {
+    /// A vertex at `point`.
+    pub fn new(point: DVec3, tolerance: f64) -> Self {
+        Self { point, tolerance }
+    }
+}
+
+/// A piece of a curve between two vertices, which are the same if it is closed.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    curve: Curve,
+    range: Interval,
+    /// The vertices at the start and the end of its range.
+    pub vertices: [VertexId; 2],
+    /// How far it may be from the surfaces of its faces.
+    pub tolerance: f64,
+    chords: OnceLock<Arc<[Chord]>>,
+}
+
+impl Edge {
+    /// The part of `curve` within `range`, which must be finite and rise. It may cross a closed curve's seam.
+    pub fn new(curve: Curve, range: Interval, vertices: [VertexId; 2], tolerance: f64) -> Self {
+        Self { curve, range, vertices, tolerance, chords: OnceLock::new() }
+    }
+
+    /// The curve.
+    pub fn curve(&self) -> &Curve {
+        &self.curve
+    }
+
+    /// The curve's parameters from the first vertex to the second.
+    pub fn range(&self) -> Interval {
+        self.range
+    }
+
+    /// The point that is `fraction` of the way along its range.
+    pub fn point_at(&self, fraction: f64) -> DVec3 {
+        self.curve.point(self.range.at(fraction))
+    }
+
+    /// A coarse polyline with known error, made once.
+    pub fn chords(&self) -> &[Chord] {
+        self.chords.get_or_init(|| self.curve.chords(self.range, CHORD_ANGLE).into())
+    }
+
+    /// A box around its curve.
+    pub fn bounds(&self) -> Bounds {
+        self.curve.bounds(self.range)
+    }
+
+    /// About how long it is: the length of its polyline.
+    pub fn rough_length(&self) -> f64 {
+        self.chords().iter().map(|chord| chord.ends[0].distance(chord.ends[1])).sum()
+    }
+
+    /// The parameter of its point nearest to `point`, and the distance.
+    pub fn project(&self, point: DVec3) -> (f64, f64) {
+        let t = match self.curve {
+            Curve::Line { .. } | Curve::Circle { .. } => self.curve.project(point, self.range),
+            _ => self.curve.project_by_chords(point, self.chords()),
+        };
+        (t, self.curve.point(t).distance(point))
+    }
+
+    /// Like [`Self::project`], but quick to tell that `point` is further away than `reach`.
+    pub fn project_within(&self, point: DVec3, reach: f64) -> Option<(f64, f64)> {
+        let simple = matches!(self.curve, Curve::Line { .. } | Curve::Circle { .. });
+        let possible = simple || self.chords().iter().any(|chord| chord.nearest(point).1 - chord.sag <= reach);
+        possible.then(|| self.project(point)).filter(|(_, distance)| *distance <= reach)
+    }
+}
+
+/// One use of an edge by a loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Coedge {
+    /// The edge.
+    pub edge: EdgeId,
+    /// Whether the loop runs against it.
+    pub reversed: bool,
+}
+
+impl Coedge {
+    /// The same edge, run the other way.
+    pub fn opposite(self) -> Self {
+        Self { reversed: !self.reversed, ..self }
+    }
+
+    /// The vertex that it leaves.
+    pub fn start(self, edges: &[Edge]) -> VertexId {
+        edges[self.edge].vertices[usize::from(self.reversed)]
+    }
+
+    /// The vertex that it reaches.
+    pub fn end(self, edges: &[Edge]) -> VertexId {
+        self.opposite().start(edges)
+    }
+}
+
+/// A closed chain of coedges. Seen from outside the solid, its face is on the left.
+pub type Loop = Vec<Coedge>;
+
+/// A connected piece of a surface.
+#[derive(Clone, Debug)]
+pub struct Face {
+    surface: Surface,
+    reversed: bool,
+    loops: Vec<Loop>,
+    /// The number by which its source knows it, such as a STEP entity's, for messages.
+    pub tag: Option<u64>,
+    domain: OnceLock<Arc<Domain>>,
+}
+
+impl Face {
+    /// The piece of `surface` left of `loops`, in any order. If `reversed`, the surface's normal points inwards.
+    pub fn new(surface: Surface, reversed: bool, loops: Vec<Loop>) -> Self {
+        Self { surface, reversed, loops, tag: None, domain: OnceLock::new() }
+    }
+
+    /// The same face with its domain, which must have been made from its loops, already known.
+    pub fn with_domain(self, domain: Domain) -> Self {
+        Self { domain: OnceLock::from(Arc::new(domain)), ..self }
+    }
+
+    /// The surface.
+    pub fn surface(&self) -> &Surface {
+        &self.surface
+    }
+
+    /// Whether the surface's normal points into the solid.
+    pub fn is_reversed(&self) -> bool {
+        self.reversed
+    }
+
+    /// The loops, in no particular order.
+    pub fn loops(&self) -> &[Loop] {
+        &self.loops
+    }
+
+    /// The coedges of all loops.
+    pub fn coedges(&self) -> impl Iterator<Item = Coedge> + '_ {
+        self.loops.iter().flatten().copied()
+    }
+
+    /// The unit normal at `uv` that points out of the solid.
+    pub fn normal(&self, uv: DVec2) -> DVec3 {
+        if self.reversed { -self.surface.normal(uv) } else { self.surface.normal(uv) }
+    }
+
+    /// The region that it covers in the surface's parameters, made once from the `edges` of its body.
+    pub fn domain(&self, edges: &[Edge]) -> &Domain {
+        if let Some(domain) = self.domain.get() {
+            return domain;
+        }
+        let domain = Arc::new(Domain::of(&self.surface, self.reversed, &self.loops, edges));
+        self.domain.get_or_init(|| domain)
+    }
+
+    /// A box around it, as tight as can be had cheaply.
+    pub fn bounds(&self, edges: &[Edge]) -> Bounds {
+        let rim = || self.coedges().fold(Bounds::EMPTY, |all, coedge| all.union(edges[coedge.edge].bounds()));
+        match &self.surface {
+            // Each point of these lies on a straight line between two points of the boundary.
+            Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Extrusion { .. } => rim(),
+            Surface::Cone { frame, .. } if self.domain(edges).window()[1].start <= 0.0 => rim().including(frame.origin),
+            Surface::Cone { .. } => rim(),
+            Surface::Nurbs(spline) => Bounds::of(spline.homogeneous_points().iter().map(|p| p.truncate() / p.w)),
+            surface => Bounds::of(surface.net(self.domain(edges).window()).points),
+        }
+    }
+
+    /// The same face seen from the other side.
+    pub fn flipped(mut self) -> Self {
+        self.reversed = !self.reversed;
+        for chain in &mut self.loops {
+            chain.reverse();
+            chain.iter_mut().for_each(|coedge| *coedge = coedge.opposite());
+        }
+        self
+    }
+
+    /// The same face, for a list in which its edges have other places.
+    pub fn renumbered(mut self, mut place: impl FnMut(EdgeId) -> EdgeId) -> Self {
+        self.loops.iter_mut().flatten().for_each(|coedge| coedge.edge = place(coedge.edge));
+        self
+    }
+
+    /// The coedge that the trim at `position` of outline `outline` follows, in the direction of its loop.
+    pub fn coedge_of(&self, outline: usize, position: usize) -> Coedge {
+        let chain = &self.loops[outline];
+        chain[if self.reversed { chain.len() - 1 - position } else { position }]
+    }
+}
+
+/// A closed, connected set of faces.
+pub type Shell = Vec<FaceId>;
+
+/// A connected volume.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Solid {
+    /// The outer shell, then those of its voids, whose normals point into them.
+    pub shells: Vec<Shell>,
+}
+
+impl Solid {
+    /// The solid within the first shell and outside the others.
+    pub fn new(shells: Vec<Shell>) -> Self {
+        Self { shells }
+    }
+}
