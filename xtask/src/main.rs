@@ -1,5 +1,6 @@
 //! Tasks for working on mortice. Run them with `cargo xtask`.
 
+mod fuzz;
 mod regress;
 
 use std::path::Path;
@@ -14,11 +15,14 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 enum Task {
     /// Run suites of cases, and compare our measures with the expected ones
     Regress(regress::Arguments),
+    /// Feed mutations of the fixtures to the parsers, and stop at the first panic or hang
+    Fuzz(fuzz::Arguments),
 }
 
 fn main() -> ExitCode {
     let passed = match Task::parse() {
         Task::Regress(arguments) => regress::run(&arguments),
+        Task::Fuzz(arguments) => fuzz::run(&arguments),
     };
     match passed {
         Ok(true) => ExitCode::SUCCESS,

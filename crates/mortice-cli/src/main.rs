@@ -33,7 +33,7 @@ fn main() -> ExitCode {
     }
     Runner { options: settings.options(), json: settings.json }.run(&command).unwrap_or_else(|error| {
         eprintln!("error: {error}");
-        if matches!(error, Error::Open { .. }) {
+        if matches!(&error, Error::Open { path, .. } if matches!(Format::of(path), Ok(Format::Mesh(_)))) {
             eprintln!("help: `mortice check` lists the open edges; pass --fill-holes to close them");
         }
         if error.is_bad_input() { BAD_INPUT } else { FAILED }.into()

@@ -1,4 +1,6 @@
-//! Reads and writes B-reps as STEP (ISO 10303) files.
+//! Reads and writes B-reps as STEP (ISO 10303) files: AP203, AP214 and AP242.
 
 mod part21;
 mod read;
+
+pub use read::{Model, read};

@@ -2,6 +2,155 @@
 
 mod assembly;
 mod curve;
+mod loops;
+mod patchwork;
+mod sew;
+mod shells;
 mod space;
 mod spline;
 mod surface;
+mod tessellated;
+
+use glam::DAffine3;
+use mortice_brep::Body;
+use mortice_io::{ParseError, Place};
+use mortice_mesh::Mesh;
+use rayon::prelude::*;
+
+use crate::part21::{Entity, Exchange, Result};
+use assembly::Item;
+use patchwork::{Patchwork, Role};
+
+/// The most faces or triangles after placing every part: about 10 GB of B-rep.
+const MAX_PLACED_FACES: usize = 10_000_000;
+
+/// The solids of a file, in millimetres, each where its assembly puts it. They may touch or overlap.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Model {
+    /// One body for each solid. They are as the file has them, and [`Body::check`] may find faults.
+    pub bodies: Vec<Body>,
+    /// The tessellated shapes of a file that has no exact solid.
+    pub meshes: Vec<Mesh>,
+    /// What was mended, assumed or skipped.
+    pub warnings: Vec<String>,
+}
+
+/// Reads the contents of a STEP file.
+pub fn read(bytes: &[u8]) -> std::result::Result<Model, ParseError> {
+    let text = mortice_io::text::decode(bytes);
+    let file = tracing::debug_span!("parse").in_scope(|| Exchange::parse(&text))?;
+    let mut model = Model::default();
+    let items = tracing::debug_span!("assembly").in_scope(|| assembly::items(&file, &mut model.warnings))?;
+    if items.iter().any(|item| !item.space.has_length_unit) {
+        model.warnings.push("the file gives no unit of length; took millimetres".into());
+    }
+    let (tessellated, exact): (Vec<_>, Vec<_>) =
+        items.iter().partition(|item| tessellated::is_tessellated(item.entity));
+    let groups = grouped(&exact, &mut model.warnings)?;
+    let parts = try_map(&groups, Group::read)?;
+    limit_faces(
+        groups
+            .iter()
+            .zip(&parts)
+            .map(|(group, part)| (group.first, part.bodies.iter().map(|body| body.faces().len()).sum())),
+    )?;
+    for (group, part) in groups.iter().zip(parts) {
+        model.warnings.extend(part.warnings);
+        match group.first.placements.as_slice() {
+            [only] if *only == DAffine3::IDENTITY => model.bodies.extend(part.bodies),
+            maps => model
+                .bodies
+                .par_extend(maps.par_iter().flat_map_iter(|map| part.bodies.iter().map(|body| body.transformed(map)))),
+        }
+    }
+    match tessellated.first() {
+        Some(first) if !model.bodies.is_empty() => {
+            model.warnings.push(format!(
+                "skipped tessellated shapes, such as #{}, in favour of the exact solids",
+                first.entity.id()
+            ));
+        }
+        _ => model.meshes = meshes(&tessellated)?,
+    }
+    if model.bodies.is_empty() && model.meshes.is_empty() && !items.is_empty() {
+        return Err(ParseError::new(Place::Whole, format!("the file holds no solid: {}", model.warnings.join("; "))));
+    }
+    Ok(model)
+}
+
+/// Maps in parallel. The error is that of the first item that fails, however the threads ran.
+fn try_map<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U> + Sync + Send) -> Result<Vec<U>> {
+    items.par_iter().map(map).collect::<Vec<_>>().into_iter().collect()
+}
+
+fn limit_faces<'a>(counts: impl Iterator<Item = (&'a Item<'a>, usize)>) -> Result<()> {
+    match counts.map(|(item, faces)| faces.saturating_mul(item.placements.len())).fold(0, usize::saturating_add) {
+        0..=MAX_PLACED_FACES => Ok(()),
+        _ => Err(ParseError::new(Place::Whole, format!("the assembly has more than {MAX_PLACED_FACES} faces"))),
+    }
+}
+
+/// Shapes that are no solids by themselves go into one mesh, since together they may close.
+fn meshes(items: &[&Item<'_>]) -> Result<Vec<Mesh>> {
+    let shapes = try_map(items, |item| tessellated::mesh(item.entity, item.space))?;
+    limit_faces(items.iter().copied().zip(shapes.iter().map(|mesh| mesh.triangles().len())))?;
+    let (mut meshes, mut loose) = (Vec::new(), Mesh::default());
+    for (item, mesh) in items.iter().zip(shapes) {
+        for placed in item.placements.iter().map(|map| mesh.transformed(map)) {
+            if item.entity.kind() == "TESSELLATED_SOLID" { meshes.push(placed) } else { loose.append(&placed) }
+        }
+    }
+    meshes.extend((!loose.is_empty()).then(|| loose.welded()));
+    Ok(meshes)
+}
+
+/// Shells that are read together: those of one solid, or all the loose ones in one place.
+struct Group<'a> {
+    first: &'a Item<'a>,
+    shells: Vec<(Entity<'a>, Role)>,
+}
+
+impl Group<'_> {
+    fn read(&self) -> Result<Model> {
+        let _span = tracing::debug_span!("solid", entity = self.first.entity.id()).entered();
+        let mut patchwork = Patchwork::read(&self.shells, self.first.space)?;
+        let mut warnings = patchwork.sew(self.first.space.uncertainty);
+        let bodies = patchwork.into_bodies(&mut warnings);
+        let warnings = warnings.into_iter().map(|warning| format!("#{}: {warning}", self.first.entity.id())).collect();
+        Ok(Model { bodies, warnings, meshes: Vec::new() })
+    }
+}
+
+fn grouped<'a>(items: &[&'a Item<'a>], warnings: &mut Vec<String>) -> Result<Vec<Group<'a>>> {
+    let (mut solids, mut sheets) = (Vec::new(), Vec::<Group<'a>>::new());
+    for &item in items {
+        let entity = item.entity;
+        if assembly::is_solid(entity) {
+            let outer = entity.own("MANIFOLD_SOLID_BREP", 1).unwrap_or_else(|| entity.attributes_from(1)).entity()?;
+            let voids = entity.own("BREP_WITH_VOIDS", 2).map_or(Ok(Vec::new()), |mut voids| voids.entities())?;
+            let shells = [(outer, Role::Outer)].into_iter().chain(voids.into_iter().map(|void| (void, Role::Void)));
+            solids.push(Group { first: item, shells: shells.collect() });
+            continue;
+        }
+        let shells = match entity.kind() {
+            "SHELL_BASED_SURFACE_MODEL" | "FACE_BASED_SURFACE_MODEL" => entity.attributes_from(1).entities()?,
+            "OPEN_SHELL" | "CLOSED_SHELL" | "ADVANCED_FACE" => vec![entity],
+            "GEOMETRIC_SET" => {
+                warnings.push(format!("#{}: skipped surfaces that belong to no face", entity.id()));
+                continue;
+            }
+            _ => return Err(entity.unexpected("a boundary representation")),
+        };
+        let shells = shells.into_iter().map(|shell| (shell, Role::Loose));
+        match sheets
+            .last_mut()
+            .filter(|group| group.first.space == item.space && group.first.placements == item.placements)
+        {
+            Some(group) => group.shells.extend(shells),
+            None => sheets.push(Group { first: item, shells: shells.collect() }),
+        }
+    }
+    solids.extend(sheets);
+    Ok(solids)
+}

@@ -30,7 +30,7 @@ pub enum Error {
         /// The place in it, and the cause.
         source: ParseError,
     },
-    /// A mesh has a hole. See [`Options::fill_holes`](crate::Options::fill_holes).
+    /// A mesh has a hole, or a solid's shell is open. For a mesh, see [`Options::fill_holes`](crate::Options::fill_holes).
     #[error("{}: {fault}", shown(path))]
     #[non_exhaustive]
     Open {

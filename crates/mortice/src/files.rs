@@ -8,7 +8,7 @@ use mortice_io::{MeshFormat, ParseError};
 
 use crate::error::shown;
 use crate::solid::Shape;
-use crate::{Error, Fault, Options, Solid};
+use crate::{Error, Fault, Options, Solid, brep_pipeline};
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,8 +57,8 @@ fn unsuitable(path: &Path, cause: &str) -> Error {
 pub fn check_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<Fault>, Error> {
     let path = path.as_ref();
     match Format::of(path)? {
-        Format::Scene => Ok(Solid::read(path, options)?.check()),
-        format => Ok(Contents::parse(path, format)?.solids.iter().flat_map(Solid::check).collect()),
+        Format::Scene => Ok(Solid::read(path, options)?.check(options)),
+        format => Ok(Contents::parse(path, format)?.solids.iter().flat_map(|solid| solid.check(options)).collect()),
     }
 }
 
@@ -74,6 +74,10 @@ impl Contents {
         let _span = tracing::info_span!("read", file = %path.display()).entered();
         let Self { solids, mut warnings } = Self::parse(path, format)?;
         let mended = solids.into_iter().map(|solid| match solid.shape {
+            Shape::Brep(ref body) => match brep_pipeline::opening(body) {
+                Some(fault) => Err(Error::Open { path: path.into(), fault }),
+                None => Ok(solid),
+            },
             Shape::Mesh(mesh) => {
                 let file = mortice_io::mend(Arc::unwrap_or_clone(mesh), options.holes)
                     .map_err(|hole| Error::Open { path: path.into(), fault: Fault::new(&hole, Some(hole.position)) })?;
@@ -93,7 +97,11 @@ impl Contents {
                 let file = mortice_io::read_mesh(&bytes, format).map_err(located)?;
                 Ok(Self { solids: vec![file.mesh.into()], warnings: file.warnings })
             }
-            Format::Step | Format::Scene => Err(unsuitable(path, "the STEP reader is not connected")),
+            _ => {
+                let model = mortice_step::read(&bytes).map_err(located)?;
+                let solids = model.bodies.into_iter().map(Solid::from).chain(model.meshes.into_iter().map(Solid::from));
+                Ok(Self { solids: solids.collect(), warnings: model.warnings })
+            }
         }
     }
 }

@@ -3,14 +3,17 @@
 //! A [`Scene`] is a CSG tree over placed operands. Evaluating it gives a [`Solid`], or an [`Error`] that says why not.
 //! If every operand is a B-rep, so is the result. If any is a mesh, the others are tessellated.
 
+mod brep_pipeline;
 mod error;
 mod files;
 mod mesh_pipeline;
 mod options;
+mod primitives;
 mod scene;
 mod solid;
 
 pub use glam::{DAffine3, DVec2, DVec3};
+pub use mortice_brep::Body;
 pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
 pub use mortice_mesh::Mesh;
 pub use mortice_tree::Operation;

@@ -4,11 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
+use mortice_brep::Body;
 use mortice_io::MAX_COORDINATE;
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
-use crate::{Error, Fault, Options, Scene, files, mesh_pipeline};
+use crate::{Error, Fault, Options, Scene, brep_pipeline, files, mesh_pipeline};
 
 /// How a solid's boundary is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,7 @@ pub struct Solid {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
+    Brep(Arc<Body>),
     Mesh(Arc<Mesh>),
 }
 
@@ -62,6 +64,7 @@ impl Solid {
     /// Whether it is a mesh or a B-rep.
     pub fn kind(&self) -> Kind {
         match self.shape {
+            Shape::Brep(_) => Kind::Brep,
             Shape::Mesh(_) => Kind::Mesh,
         }
     }
@@ -69,7 +72,16 @@ impl Solid {
     /// Its triangles, if it is a mesh.
     pub fn as_mesh(&self) -> Option<&Mesh> {
         match &self.shape {
+            Shape::Brep(_) => None,
             Shape::Mesh(mesh) => Some(mesh),
+        }
+    }
+
+    /// Its faces, edges and vertices, if it is a B-rep.
+    pub fn as_brep(&self) -> Option<&Body> {
+        match &self.shape {
+            Shape::Brep(body) => Some(body),
+            Shape::Mesh(_) => None,
         }
     }
 
@@ -81,13 +93,15 @@ impl Solid {
     /// Measures it. A B-rep is measured on its true surfaces.
     pub fn measure(&self) -> Measures {
         match &self.shape {
+            Shape::Brep(body) => brep_pipeline::measure(body),
             Shape::Mesh(mesh) => mesh_pipeline::measure(mesh),
         }
     }
 
     /// What keeps it from being a valid solid: nothing, if it is one.
-    pub fn check(&self) -> Vec<Fault> {
+    pub fn check(&self, options: &Options) -> Vec<Fault> {
         match &self.shape {
+            Shape::Brep(body) => brep_pipeline::check(body, options),
             Shape::Mesh(mesh) => mesh_pipeline::check(mesh),
         }
     }
@@ -98,14 +112,19 @@ impl Solid {
         if *map == DAffine3::IDENTITY {
             return Ok(self.clone());
         }
-        let (shape, bounds) = match &self.shape {
+        let in_range = |point: &DVec3| point.abs().cmple(DVec3::splat(MAX_COORDINATE)).all();
+        let (shape, fits) = match &self.shape {
+            Shape::Brep(body) => {
+                let fits = body.vertices().iter().all(|vertex| in_range(&map.transform_point3(vertex.point)));
+                let fits = fits && map.to_cols_array().iter().all(|entry| entry.abs() <= MAX_COORDINATE);
+                (Shape::Brep(if fits { Arc::new(body.transformed(map)) } else { body.clone() }), fits)
+            }
             Shape::Mesh(mesh) => {
-                let image = mesh.transformed(map);
-                let bounds = image.bounds().map(|bounds| [bounds.min, bounds.max]);
-                (Shape::Mesh(Arc::new(image)), bounds)
+                let image = Arc::new(mesh.transformed(map));
+                (Shape::Mesh(image.clone()), image.positions().iter().all(in_range))
             }
         };
-        if bounds.iter().flatten().any(|corner| corner.abs().max_element() > MAX_COORDINATE) {
+        if !fits {
             return Err(Error::Argument(format!("the matrix takes the solid beyond ±{MAX_COORDINATE:e}")));
         }
         Ok(Self { shape, warnings: self.warnings.clone() })
@@ -115,12 +134,20 @@ impl Solid {
     pub fn tessellated(&self, options: &Options) -> Result<Self, Error> {
         options.validate()?;
         match &self.shape {
+            Shape::Brep(_) => Err(Error::failed("tessellation", "it is not connected", None)),
             Shape::Mesh(_) => Ok(self.clone()),
         }
     }
 
     /// Evaluates a whole tree in the pipeline that suits its operands.
     pub(crate) fn evaluate(operands: &[Self], tree: &Tree, options: &Options) -> Result<Self, Error> {
+        if let Some(bodies) = operands.iter().map(Self::as_brep).collect::<Option<Vec<_>>>() {
+            return match *tree {
+                Tree::Operand(index) => Ok(operands[index as usize].clone()),
+                _ if bodies.is_empty() => Ok(Body::default().into()),
+                _ => brep_pipeline::evaluate(&bodies, tree, options),
+            };
+        }
         let operands = operands.iter().map(|operand| operand.tessellated(options)).collect::<Result<Vec<_>, _>>()?;
         let meshes: Vec<&Mesh> = operands.iter().filter_map(Self::as_mesh).collect();
         mesh_pipeline::evaluate(&meshes, tree, options)
@@ -135,6 +162,12 @@ impl Solid {
         let mut seen = std::collections::HashSet::new();
         let all = earlier.into_iter().chain(self.warnings.iter().cloned());
         Self { warnings: all.filter(|warning| seen.insert(warning.clone())).collect(), shape: self.shape }
+    }
+}
+
+impl From<Body> for Solid {
+    fn from(body: Body) -> Self {
+        Self::new(Shape::Brep(Arc::new(body)))
     }
 }
 

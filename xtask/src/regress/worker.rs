@@ -66,7 +66,7 @@ fn judge(case: &Case, arguments: &Arguments) -> std::result::Result<Verdict, Err
     let mut verdict = Verdict::of_measures(&solid.measure(), &case.expect);
     if verdict.outcome != Outcome::Wrong
         && !arguments.no_check
-        && let Some(fault) = solid.check().first()
+        && let Some(fault) = solid.check(&options).first()
     {
         verdict = Verdict::new(Outcome::Invalid, "check", fault);
     }

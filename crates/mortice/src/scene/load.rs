@@ -183,9 +183,3 @@ fn substituted(tree: Tree, leaves: &mut [Vec<Solid>], operands: &mut Vec<Solid>)
         other => other,
     }
 }
-
-impl Primitive {
-    fn build(&self) -> Result<Solid, Error> {
-        Err(Error::failed("primitives", format!("B-reps are not connected: {self:?}"), None))
-    }
-}

@@ -6,6 +6,7 @@ use mortice_tree::Operation;
 
 use super::json::{Json, Located};
 use crate::solid::require_invertible;
+use crate::{Error, Solid};
 
 const KINDS: [&str; 12] = [
     "file",
@@ -38,6 +39,19 @@ pub(super) enum Primitive {
     Cone { bottom_radius: f64, top_radius: f64, height: f64 },
     Torus { major_radius: f64, minor_radius: f64 },
     Prism { polygon: Vec<DVec2>, height: f64 },
+}
+
+impl Primitive {
+    pub fn build(&self) -> Result<Solid, Error> {
+        match *self {
+            Self::Box { size } => Solid::cuboid(size),
+            Self::Sphere { radius } => Solid::sphere(radius),
+            Self::Cylinder { radius, height } => Solid::cylinder(radius, height),
+            Self::Cone { bottom_radius, top_radius, height } => Solid::cone(bottom_radius, top_radius, height),
+            Self::Torus { major_radius, minor_radius } => Solid::torus(major_radius, minor_radius),
+            Self::Prism { ref polygon, height } => Solid::prism(polygon, height),
+        }
+    }
 }
 
 impl Node {

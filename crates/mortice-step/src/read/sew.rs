@@ -1,0 +1,171 @@
+//! Mends topology that exporters leave loose: edges of no length, loops out of order, faces that share no edges.
+
+use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId};
+use mortice_geom::{Bounds, BoxTree};
+use mortice_mesh::DisjointSets;
+use rustc_hash::FxHashMap;
+
+use super::patchwork::Patchwork;
+
+/// An edge shorter than this fraction of the model is a point: it is lost in the twelve digits of a file.
+const NO_LENGTH: f64 = 1e-10;
+/// Faces that share no edges are joined across this fraction of the model, or across the file's uncertainty if wider.
+const SEWING_GAP: f64 = 1e-5;
+
+impl Patchwork {
+    /// Says what it had to do, apart from what is routine.
+    pub fn sew(&mut self, uncertainty: Option<f64>) -> Vec<String> {
+        let size = Bounds::of(self.edges.iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
+        let gap = uncertainty.unwrap_or(0.0).min(100.0 * SEWING_GAP * size).max(SEWING_GAP * size);
+        let mut same = DisjointSets::new(self.vertices.len());
+        self.drop_points(NO_LENGTH * size, &mut same);
+        self.close_loops(gap, &mut same);
+        let sewn = self.join_free_edges(gap, &mut same);
+        for edge in &mut self.edges {
+            edge.vertices = edge.vertices.map(|vertex| VertexId(same.find(vertex.0)));
+        }
+        let flipped = self.make_faces_agree();
+        let sewn = (sewn > 0).then(|| format!("sewed {sewn} pairs of edges within {gap:.1e} mm"));
+        sewn.into_iter()
+            .chain((flipped > 0).then(|| format!("turned over {flipped} faces that faced the wrong way")))
+            .collect()
+    }
+
+    /// Rebuilds the faces for which `change` gives new loops.
+    fn edit_loops(faces: &mut [Face], mut change: impl FnMut(&Face) -> Option<Vec<Loop>>) {
+        for face in faces {
+            if let Some(mut loops) = change(face) {
+                loops.retain(|chain| !chain.is_empty());
+                let tag = face.tag;
+                *face = Face::new(face.surface().clone(), face.is_reversed(), loops);
+                face.tag = tag;
+            }
+        }
+    }
+
+    /// Drops the edges that stand for poles, and others of no length.
+    fn drop_points(&mut self, length: f64, same: &mut DisjointSets) {
+        let is_point = |edge: &Edge| {
+            [0.3, 0.6, 1.0].into_iter().all(|at| edge.point_at(at).distance(edge.point_at(0.0)) <= length)
+        };
+        let points: Vec<bool> = self.edges.iter().map(is_point).collect();
+        for (edge, _) in self.edges.iter().zip(&points).filter(|(_, is_point)| **is_point) {
+            same.join(edge.vertices[0].0, edge.vertices[1].0);
+        }
+        let is_kept = |coedge: &Coedge| !points[coedge.edge.index()];
+        Self::edit_loops(&mut self.faces, |face| {
+            let without = |chain: &Loop| chain.iter().copied().filter(is_kept).collect();
+            face.coedges().any(|coedge| !is_kept(&coedge)).then(|| face.loops().iter().map(without).collect())
+        });
+    }
+
+    /// Puts coedges in order, and makes one of the vertices where they meet. A loop with a real gap stays broken.
+    fn close_loops(&mut self, gap: f64, same: &mut DisjointSets) {
+        let (vertices, edges) = (&self.vertices, &self.edges);
+        let step = |from: Coedge, to: Coedge| vertices[from.end(edges)].point.distance(vertices[to.start(edges)].point);
+        let links =
+            |chain: &Loop| (0..chain.len()).map(|at| (chain[at], chain[(at + 1) % chain.len()])).collect::<Vec<_>>();
+        Self::edit_loops(&mut self.faces, |face| {
+            let is_closed = |chain: &Loop| {
+                chain.iter().zip(chain.iter().cycle().skip(1)).all(|(from, to)| from.end(edges) == to.start(edges))
+            };
+            if face.loops().iter().all(is_closed) {
+                return None;
+            }
+            let (mut loops, broken): (Vec<Loop>, Vec<Loop>) = face.loops().iter().cloned().partition(is_closed);
+            let mut rest = broken.concat();
+            while !rest.is_empty() {
+                let mut chain = vec![rest.remove(0)];
+                loop {
+                    let last = chain[chain.len() - 1];
+                    let nearest = (0..rest.len()).min_by(|&a, &b| step(last, rest[a]).total_cmp(&step(last, rest[b])));
+                    let Some(nearest) = nearest.filter(|&at| step(last, rest[at]) < step(last, chain[0])) else {
+                        break;
+                    };
+                    chain.push(rest.remove(nearest));
+                }
+                for (from, to) in links(&chain).into_iter().filter(|&(from, to)| step(from, to) <= gap) {
+                    same.join(from.end(edges).0, to.start(edges).0);
+                }
+                loops.push(chain);
+            }
+            Some(loops)
+        });
+    }
+
+    /// Makes one of each two edges that are used once and lie along each other. Gives the number of pairs.
+    fn join_free_edges(&mut self, gap: f64, same: &mut DisjointSets) -> usize {
+        let mut uses = vec![0_u32; self.edges.len()];
+        self.faces.iter().flat_map(Face::coedges).for_each(|coedge| uses[coedge.edge.index()] += 1);
+        let free: Vec<EdgeId> = (0..uses.len()).filter(|&edge| uses[edge] == 1).map(EdgeId::new).collect();
+        let start = |edge: EdgeId| self.vertices[self.edges[edge].vertices[0]].point;
+        let tree = BoxTree::new(
+            free.iter().map(|&edge| Bounds::of(self.edges[edge].vertices.map(|vertex| self.vertices[vertex].point))),
+        );
+        let mut replacements: FxHashMap<EdgeId, Coedge> = FxHashMap::default();
+        for &edge in &free {
+            let candidates = tree.overlapping(Bounds::around(start(edge), gap)).into_iter().map(|at| free[at]);
+            let mut candidates = candidates.filter(|&other| other < edge && uses[other.index()] == 1);
+            if let Some(twin) = candidates.find_map(|other| self.along(edge, other, gap)) {
+                same.join(self.edges[edge].vertices[0].0, twin.start(&self.edges).0);
+                same.join(self.edges[edge].vertices[1].0, twin.end(&self.edges).0);
+                (uses[edge.index()], uses[twin.edge.index()]) = (0, 2);
+                replacements.insert(edge, twin);
+            }
+        }
+        let replaced = |coedge: &Coedge| match replacements.get(&coedge.edge) {
+            Some(twin) => Coedge { edge: twin.edge, reversed: twin.reversed != coedge.reversed },
+            None => *coedge,
+        };
+        Self::edit_loops(&mut self.faces, |face| {
+            let loops = || face.loops().iter().map(|chain| chain.iter().map(replaced).collect()).collect::<Vec<Loop>>();
+            face.coedges()
+                .any(|coedge| replacements.contains_key(&coedge.edge))
+                .then(|| super::loops::without_seams(&loops()).0)
+        });
+        replacements.len()
+    }
+
+    /// The use of `other` that runs as `edge` does, if there is one.
+    fn along(&self, edge: EdgeId, other: EdgeId, gap: f64) -> Option<Coedge> {
+        let (first, second) = (&self.edges[edge], &self.edges[other]);
+        let foot = |at: f64| second.project_within(first.point_at(at), gap).map(|(t, _)| t);
+        let twin = Coedge { edge: other, reversed: foot(0.3)? > foot(0.7)? };
+        let meets = |a: VertexId, b: VertexId| self.vertices[a].point.distance(self.vertices[b].point) <= gap;
+        (meets(first.vertices[0], twin.start(&self.edges)) && meets(first.vertices[1], twin.end(&self.edges)))
+            .then_some(twin)
+    }
+
+    /// Turns over the fewest faces so that neighbours run along their edge in opposite directions. Gives their number.
+    fn make_faces_agree(&mut self) -> usize {
+        let mut users = vec![Vec::new(); self.edges.len()];
+        for (index, face) in self.faces.iter().enumerate() {
+            face.coedges().for_each(|coedge| users[coedge.edge.index()].push((index, coedge.reversed)));
+        }
+        let (mut seen, mut wrong) = (vec![false; self.faces.len()], Vec::new());
+        for seed in 0..self.faces.len() {
+            if std::mem::replace(&mut seen[seed], true) {
+                continue;
+            }
+            let (mut sheet, mut next) = (vec![(seed, false)], 0);
+            while let Some(&(face, turned)) = sheet.get(next) {
+                next += 1;
+                for coedge in self.faces[face].coedges() {
+                    let [(first, first_sense), (second, second_sense)] = users[coedge.edge.index()][..] else {
+                        continue;
+                    };
+                    let other = first + second - face;
+                    if !std::mem::replace(&mut seen[other], true) {
+                        sheet.push((other, turned != (first_sense == second_sense)));
+                    }
+                }
+            }
+            let most_are_turned = 2 * sheet.iter().filter(|(_, turned)| *turned).count() > sheet.len();
+            wrong.extend(sheet.into_iter().filter(|&(_, turned)| turned != most_are_turned).map(|(face, _)| face));
+        }
+        for &face in &wrong {
+            self.faces[face] = self.faces[face].clone().flipped();
+        }
+        wrong.len()
+    }
+}

@@ -1,0 +1,146 @@
+//! Feeds mutations of our fixtures to our parsers, which must never panic or hang.
+
+mod mutate;
+
+use std::io::{Cursor, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+use std::{fs, panic, thread};
+
+use mortice::{Encoding, Format, MeshFormat, Options, Scene};
+use mortice_io::Holes;
+
+use crate::{Result, root};
+
+/// Far longer than any fixture takes, even on a busy machine.
+const HANG: Duration = Duration::from_secs(10);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files to mutate [default: those in fixtures/, with the meshes in every format]
+    files: Vec<PathBuf>,
+    /// Only the samples whose name contains this
+    #[arg(long, value_name = "TEXT", default_value = "")]
+    only: String,
+    /// The same seed gives the same inputs
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// How many mutations of each sample to try
+    #[arg(long, value_name = "N", default_value_t = 500)]
+    rounds: u64,
+    /// Run for this long, instead of a number of rounds
+    #[arg(long, value_name = "SECONDS")]
+    seconds: Option<u64>,
+}
+
+struct Sample {
+    name: String,
+    format: Format,
+    bytes: Vec<u8>,
+}
+
+/// Whether every input was survived. The first that is not is saved.
+pub fn run(arguments: &Arguments) -> Result<bool> {
+    let mut samples = samples(&arguments.files)?;
+    samples.retain(|sample| sample.name.contains(&arguments.only));
+    let (inputs, queue) = mpsc::channel::<(Format, Vec<u8>)>();
+    let (reply, replies) = mpsc::channel();
+    thread::spawn(move || {
+        queue.iter().try_for_each(|(format, bytes)| reply.send(panic::catch_unwind(|| parse(format, &bytes)).ok()))
+    });
+    let (start, mut random) = (Instant::now(), fastrand::Rng::with_seed(arguments.seed));
+    let goes_on = |round: &u64| {
+        arguments.seconds.map_or(*round < arguments.rounds, |seconds| start.elapsed().as_secs() < seconds)
+    };
+    let (mut tried, mut accepted) = (0, 0);
+    for sample in (0..).take_while(goes_on).flat_map(|_| &samples) {
+        let input = sample.mutated(&mut random)?;
+        inputs.send((sample.format, input.clone()))?;
+        match replies.recv_timeout(HANG) {
+            Ok(Some(was_read)) => (tried, accepted) = (tried + 1, accepted + u64::from(was_read)),
+            failure => {
+                let path = root().join("target").join(format!("fuzz-{}", sample.name));
+                fs::write(&path, input)?;
+                println!(
+                    "{}: {}",
+                    path.display(),
+                    if failure == Err(RecvTimeoutError::Timeout) { "hangs" } else { "panics" }
+                );
+                return Ok(false);
+            }
+        }
+    }
+    println!(
+        "{tried} mutations of {} samples, of which {accepted} were still readable: no panic, no hang",
+        samples.len()
+    );
+    Ok(tried > 0)
+}
+
+/// Whether the input was accepted.
+fn parse(format: Format, bytes: &[u8]) -> bool {
+    match format {
+        Format::Mesh(format) => {
+            mortice_io::read_mesh(bytes, format).is_ok_and(|file| mortice_io::mend(file.mesh, Holes::Fill).is_ok())
+        }
+        Format::Step => mortice_step::read(bytes).is_ok(),
+        _ => Scene::from_json(&String::from_utf8_lossy(bytes), root().join("fixtures"), &Options::new()).is_ok(),
+    }
+}
+
+fn samples(files: &[PathBuf]) -> Result<Vec<Sample>> {
+    if !files.is_empty() {
+        return files.iter().map(|path| Sample::read(path)).collect();
+    }
+    let mut paths = Vec::new();
+    for folder in ["fixtures", "fixtures/step"] {
+        paths.extend(
+            fs::read_dir(root().join(folder))?
+                .flatten()
+                .map(|entry| entry.path())
+                .filter(|path| Format::of(path).is_ok()),
+        );
+    }
+    paths.sort();
+    let mut samples = paths.iter().map(|path| Sample::read(path)).collect::<Result<Vec<_>>>()?;
+    let mesh = mortice_io::read_mesh(&fs::read(root().join("fixtures/wedge.obj"))?, MeshFormat::Obj)?.mesh;
+    let texts = ["text.stl", "text.ply", "text.off"].map(|name| (name, Encoding::Text));
+    for (name, encoding) in
+        texts.into_iter().chain(["binary.stl", "binary.ply", "zipped.3mf"].map(|name| (name, Encoding::Binary)))
+    {
+        let (format, mut bytes) = (Format::of(name)?, Vec::new());
+        if let Format::Mesh(format) = format {
+            mortice_io::write_mesh(&mesh, format, encoding, &mut bytes)?;
+        }
+        samples.push(Sample { name: name.into(), format, bytes });
+    }
+    Ok(samples)
+}
+
+impl Sample {
+    fn read(path: &Path) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Self { name, format: Format::of(path)?, bytes: fs::read(path)? })
+    }
+
+    fn mutated(&self, random: &mut fastrand::Rng) -> Result<Vec<u8>> {
+        if self.format != Format::Mesh(MeshFormat::ThreeMf) || random.u8(..4) == 0 {
+            return Ok(mutate::mutated(&self.bytes, random));
+        }
+        // A checksum stops nearly every change to an archive's bytes, so change what is inside.
+        let (mut source, mut archive) =
+            (zip::ZipArchive::new(Cursor::new(&self.bytes))?, zip::ZipWriter::new(Cursor::new(Vec::new())));
+        for index in 0..source.len() {
+            let (mut part, mut bytes) = (source.by_index(index)?, Vec::new());
+            part.read_to_end(&mut bytes)?;
+            let name = part.name()?.into_owned();
+            archive.start_file(
+                &name,
+                zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
+            )?;
+            archive.write_all(&if name.ends_with(".model") { mutate::mutated(&bytes, random) } else { bytes })?;
+        }
+        Ok(archive.finish()?.into_inner())
+    }
+}
