@@ -1,13 +1,21 @@
-//! Indexed triangle meshes: measures, welding, closedness and a wide BVH. Nothing here knows of Booleans.
+//! Indexed triangle meshes: measures, welding, closedness, exact contact and a wide BVH. Nothing here knows of Booleans.
 
 mod bounds;
+mod bvh;
+mod contact;
 mod edges;
+mod fans;
+mod groups;
 mod measure;
 mod mesh;
 mod sets;
 mod weld;
 
 pub use bounds::Bounds;
+pub use bvh::Bvh;
+pub use contact::{Contact, SelfSearch};
 pub use edges::OpenEdge;
+pub use fans::Fan;
+pub use groups::Groups;
 pub use mesh::Mesh;
 pub use sets::DisjointSets;
