@@ -9,6 +9,11 @@ use rayon::prelude::*;
 
 use crate::{Body, Edge, Face, Trim, TrimNode};
 
+/// A step of a trim is halved while its quadrature misses this fraction of the face's width in u, as where an edge
+/// runs into a corner at which the surface is nearly degenerate.
+const UNRESOLVED: f64 = 1e-5;
+const MAX_HALVINGS: u32 = 10;
+
 /// The size of a solid or of a part of its boundary.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -68,14 +73,14 @@ impl Face {
     pub fn measures(&self, edges: &[Edge], apex: DVec3) -> Measures {
         let domain = self.domain(edges);
         let (surface, window) = (self.surface(), domain.window());
-        let integrand = Integrand { surface, apex, corner: window.at(0.0, 0.0) };
+        let integrand = Integrand { surface, apex, corner: window.at(0.0, 0.0), width: window[0].length() };
         let mut sum = DVec3::ZERO;
         for outline in domain.outlines() {
             // Near the window, the integrals along v are short.
             let middle = outline.window().middle();
             let offset = surface.nearest_turn(middle, window.middle()) - middle;
             for trim in outline.trims() {
-                sum += trim.nodes().windows(2).map(|step| integrand.along_trim(trim, step, offset)).sum::<DVec3>();
+                sum += trim.nodes().windows(2).map(|step| integrand.along_trim(trim, step, offset, 0)).sum::<DVec3>();
             }
             let steps = outline.straight_steps(integrand.corner.x - offset.x);
             sum += steps.map(|[a, b]| integrand.along_straight(a + offset, b + offset)).sum::<DVec3>();
@@ -98,6 +103,8 @@ struct Integrand<'a> {
     surface: &'a Surface,
     apex: DVec3,
     corner: DVec2,
+    /// The face's extent in u.
+    width: f64,
 }
 
 impl Integrand<'_> {
@@ -142,7 +149,7 @@ impl Integrand<'_> {
         (a.x - b.x) * nodes.map(|(at, weight)| weight * self.column(a.lerp(b, at))).sum::<DVec3>()
     }
 
-    fn along_trim(&self, trim: &Trim, step: &[TrimNode], offset: DVec2) -> DVec3 {
+    fn along_trim(&self, trim: &Trim, step: &[TrimNode], offset: DVec2, depth: u32) -> DVec3 {
         let (a, b) = (&step[0], &step[1]);
         let (mut sum, mut mean, mut swept) = (DVec3::ZERO, DVec3::ZERO, 0.0);
         for (at, weight) in self.pieces(0, a.uv.x, b.uv.x).into_iter().flat_map(|piece| gauss(piece.start, piece.end)) {
@@ -150,7 +157,15 @@ impl Integrand<'_> {
             let (column, du) = (self.column(node.uv + offset), weight * (b.t - a.t) * node.slope.x);
             (sum, mean, swept) = (sum + du * column, mean + weight * column, swept + du);
         }
+        let missed = b.uv.x - a.uv.x - swept;
+        if depth < MAX_HALVINGS && missed.abs() > UNRESOLVED * self.width {
+            let middle = trim.node_between(self.surface, a, b, a.t.midpoint(b.t));
+            return [[*a, middle], [middle, *b]]
+                .iter()
+                .map(|half| self.along_trim(trim, half, offset, depth + 1))
+                .sum();
+        }
         // Beside a pole or off the surface the slopes are poor, but what they must add up to is known.
-        -(sum + (b.uv.x - a.uv.x - swept) * mean)
+        -(sum + missed * mean)
     }
 }

@@ -119,7 +119,16 @@ impl Trim {
     pub(crate) fn gap(&self, surface: &Surface) -> f64 {
         let distance = |t: f64, uv: DVec2| surface.point(uv).distance(self.curve.point(t));
         let between = self.nodes.windows(2).flat_map(|step| {
-            [0.3, 0.65].map(|at| {
+            // The gap can swell on any one span of the surface, so each span that is crossed gets its own samples.
+            let mut stops = vec![0.0, 1.0];
+            for axis in [0, 1] {
+                let (from, to) = (step[0].uv[axis], step[1].uv[axis]);
+                stops
+                    .extend(surface.breaks(axis, Interval::between(from, to)).iter().map(|t| (t - from) / (to - from)));
+            }
+            stops.sort_by(f64::total_cmp);
+            let spans = (1..stops.len()).map(move |end| Interval::new(stops[end - 1], stops[end]));
+            spans.flat_map(|span| [0.2, 0.5, 0.8].map(|at| span.at(at))).map(|at| {
                 let t = step[0].t + at * (step[1].t - step[0].t);
                 node(surface, &self.curve, t, step[0].estimate(&step[1], t)).1
             })

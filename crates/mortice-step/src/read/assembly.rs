@@ -277,7 +277,8 @@ impl<'a> Graph<'a> {
                 .get(&shape.id())
                 .is_some_and(|shape| shape.items.iter().any(|own| own.id() == item.id()))
         };
-        let swapped = !has(first, from) && has(first, to) && has(second, from) && !has(second, to);
+        // Each placement should belong to its own representation, but some programs list the parent's first.
+        let swapped = has(first, to) && has(second, from) && !(has(first, from) && has(second, to));
         let (from, to) = if swapped { (to, from) } else { (from, to) };
         Ok(self.space(second).map(to)? * self.space(first).map(from)?.inverse())
     }

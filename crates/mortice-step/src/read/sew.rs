@@ -1,8 +1,10 @@
 //! Mends topology that exporters leave loose: edges of no length, loops out of order, faces that share no edges.
 
+use glam::DVec3;
 use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId};
 use mortice_geom::{Bounds, BoxTree};
 use mortice_mesh::DisjointSets;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::patchwork::Patchwork;
@@ -11,6 +13,14 @@ use super::patchwork::Patchwork;
 const NO_LENGTH: f64 = 1e-10;
 /// Faces that share no edges are joined across this fraction of the model, or across the file's uncertainty if wider.
 const SEWING_GAP: f64 = 1e-5;
+/// The sign of a face's area is noise below this fraction of its perimeter, squared.
+const SLIVER: f64 = 1e-5;
+
+fn rebuilt(face: &Face, reversed: bool, loops: Vec<Loop>) -> Face {
+    let mut new = Face::new(face.surface().clone(), reversed, loops);
+    new.tag = face.tag;
+    new
+}
 
 impl Patchwork {
     /// Says what it had to do, apart from what is routine.
@@ -25,6 +35,7 @@ impl Patchwork {
             edge.vertices = edge.vertices.map(|vertex| VertexId(same.find(vertex.0)));
         }
         let flipped = self.make_faces_agree();
+        self.follow_loops();
         let sewn = (sewn > 0).then(|| format!("sewed {sewn} pairs of edges within {gap:.1e} mm"));
         sewn.into_iter()
             .chain((flipped > 0).then(|| format!("turned over {flipped} faces that faced the wrong way")))
@@ -36,9 +47,7 @@ impl Patchwork {
         for face in faces {
             if let Some(mut loops) = change(face) {
                 loops.retain(|chain| !chain.is_empty());
-                let tag = face.tag;
-                *face = Face::new(face.surface().clone(), face.is_reversed(), loops);
-                face.tag = tag;
+                *face = rebuilt(face, face.is_reversed(), loops);
             }
         }
     }
@@ -134,6 +143,23 @@ impl Patchwork {
         let meets = |a: VertexId, b: VertexId| self.vertices[a].point.distance(self.vertices[b].point) <= gap;
         (meets(first.vertices[0], twin.start(&self.edges)) && meets(first.vertices[1], twin.end(&self.edges)))
             .then_some(twin)
+    }
+
+    /// Corrects the sense of each face whose loops enclose a negative area. The loops agree with their neighbours, so
+    /// they are right, and the flag that some exporters get wrong on splines is not.
+    fn follow_loops(&mut self) {
+        let edges = &self.edges;
+        self.faces.par_iter_mut().with_min_len(16).for_each(|face| {
+            // The copy keeps its domain, which was made before the edges' tolerances were known.
+            let trial = face.clone();
+            if trial.domain(edges).area() >= 0.0 {
+                return;
+            }
+            let perimeter: f64 = face.coedges().map(|coedge| edges[coedge.edge].rough_length()).sum();
+            if trial.measures(edges, DVec3::ZERO).area < -SLIVER * perimeter * perimeter {
+                *face = rebuilt(face, !face.is_reversed(), face.loops().to_vec());
+            }
+        });
     }
 
     /// Turns over the fewest faces so that neighbours run along their edge in opposite directions. Gives their number.
