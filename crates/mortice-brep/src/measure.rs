@@ -158,7 +158,10 @@ impl Integrand<'_> {
             (sum, mean, swept) = (sum + du * column, mean + weight * column, swept + du);
         }
         let missed = b.uv.x - a.uv.x - swept;
-        if depth < MAX_HALVINGS && missed.abs() > UNRESOLVED * self.width {
+        if missed.abs() > UNRESOLVED * self.width {
+            if depth == MAX_HALVINGS {
+                return self.along_straight(a.uv + offset, b.uv + offset);
+            }
             let middle = trim.node_between(self.surface, a, b, a.t.midpoint(b.t));
             return [[*a, middle], [middle, *b]]
                 .iter()

@@ -31,7 +31,10 @@ impl TrimNode {
     fn estimate(&self, next: &Self, t: f64) -> DVec2 {
         let (step, span) = (next.uv - self.uv, next.t - self.t);
         let s = if span == 0.0 { 0.0 } else { (t - self.t) / span };
-        self.uv + s * step + s * (1.0 - s) * ((1.0 - s) * (self.slope * span - step) - s * (next.slope * span - step))
+        // Where the surface is nearly degenerate, one slope is huge and would throw the estimate far off.
+        let limit = 3.0 * step.abs().max((self.slope * span).abs().min((next.slope * span).abs()));
+        let [leave, reach] = [self, next].map(|node| (node.slope * span).max(-limit).min(limit));
+        self.uv + s * step + s * (1.0 - s) * ((1.0 - s) * (leave - step) - s * (reach - step))
     }
 }
 
