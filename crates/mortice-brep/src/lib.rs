@@ -18,6 +18,7 @@ mod measure;
 mod primitives;
 mod topology;
 mod transform;
+mod unfold;
 
 pub use body::Body;
 pub use check::{Fault, FaultKind};
@@ -25,3 +26,4 @@ pub use domain::{Domain, Outline, Trim, TrimNode};
 pub use measure::Measures;
 pub use primitives::PrimitiveError;
 pub use topology::{Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid, Vertex, VertexId};
+pub use unfold::{Rim, Sheet, Side, Unfolded};

@@ -28,7 +28,7 @@ impl TrimNode {
     }
 
     /// The cubic estimate of `uv` at `t`, between this node and `next`.
-    fn estimate(&self, next: &Self, t: f64) -> DVec2 {
+    pub fn estimate(&self, next: &Self, t: f64) -> DVec2 {
         let (step, span) = (next.uv - self.uv, next.t - self.t);
         let s = if span == 0.0 { 0.0 } else { (t - self.t) / span };
         // Where the surface is nearly degenerate, one slope is huge and would throw the estimate far off.
@@ -96,11 +96,35 @@ impl Trim {
         self
     }
 
-    pub(super) fn first(&self) -> &TrimNode {
+    /// The trim along the parameter line `curve`, on which parameter `axis` is `value`.
+    pub(crate) fn of_parameter_line(curve: Curve, axis: usize, value: f64, range: Interval) -> Self {
+        let slope = DVec2::AXES[1 - axis];
+        let node = |t: f64| TrimNode { t, uv: value * DVec2::AXES[axis] + t * slope, slope };
+        let nodes = [0.0, 0.25, 0.5, 0.75, 1.0].map(|fraction| node(range.at(fraction))).into();
+        Self { position: 0, curve, nodes, poles: [None; 2] }
+    }
+
+    /// Moves it by whole periods.
+    pub(crate) fn shift(&mut self, periods: DVec2) {
+        self.nodes.iter_mut().for_each(|node| node.uv += periods);
+    }
+
+    /// The parts before and after `cut`, which must lie strictly between its ends.
+    pub(crate) fn split(&self, cut: TrimNode) -> [Self; 2] {
+        let (last, span) = (self.nodes.len() - 1, self.last().t - self.first().t);
+        let beyond_cut = |node: &&TrimNode, sense: f64| sense * (node.t - cut.t) / span > 1e-6;
+        let inner = |sense: f64| self.nodes[1..last].iter().filter(move |node| beyond_cut(node, sense));
+        let head = [self.first()].into_iter().chain(inner(-1.0)).chain([&cut]);
+        let tail = [&cut].into_iter().chain(inner(1.0)).chain([self.last()]);
+        let part = |nodes, poles| Self { position: self.position, curve: self.curve.clone(), nodes, poles };
+        [part(head.copied().collect(), [self.poles[0], None]), part(tail.copied().collect(), [None, self.poles[1]])]
+    }
+
+    pub(crate) fn first(&self) -> &TrimNode {
         &self.nodes[0]
     }
 
-    pub(super) fn last(&self) -> &TrimNode {
+    pub(crate) fn last(&self) -> &TrimNode {
         &self.nodes[self.nodes.len() - 1]
     }
 

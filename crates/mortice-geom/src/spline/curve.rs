@@ -106,12 +106,13 @@ impl NurbsCurve {
         let (start, end) = (domain.clamp(range.start - shift), range.end - shift);
         let head = self.on_knots(self.knots.trimmed(Interval::new(start, domain.clamp(end))));
         let (mut knots, mut points) = (head.knots.values().to_vec(), head.points.to_vec());
-        if end > domain.end + slack {
-            let tail =
-                self.on_knots(self.knots.trimmed(Interval::new(domain.start, domain.clamp(end - domain.length()))));
+        let laps = (1..).map(|lap| f64::from(lap) * domain.length());
+        for lap in laps.take_while(|lap| end - lap > domain.start + slack) {
+            let tail = self.on_knots(self.knots.trimmed(Interval::new(domain.start, domain.clamp(end - lap))));
             let weight = points[points.len() - 1].w / tail.points[0].w;
-            knots.pop();
-            knots.extend(tail.knots.values()[self.knots.degree() + 1..].iter().map(|t| t + domain.length()));
+            knots.truncate(knots.len() - self.knots.degree() - 1);
+            knots.extend(std::iter::repeat_n(domain.start + lap, self.knots.degree()));
+            knots.extend(tail.knots.values()[self.knots.degree() + 1..].iter().map(|t| t + lap));
             points.extend(tail.points[1..].iter().map(|&point| weight * point));
         }
         knots.iter_mut().for_each(|t| *t += shift);

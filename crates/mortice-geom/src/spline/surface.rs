@@ -174,6 +174,26 @@ impl NurbsSurface {
         self.on_knots([0, 1].map(|axis| self.0.knots[axis].trimmed(window[axis].intersection(self.domain()[axis]))))
     }
 
+    /// Like [`Self::trimmed`] along one `axis`. If that is closed, `range` may cross the seam and wrap many times.
+    pub fn unrolled(&self, axis: usize, range: Interval) -> Self {
+        let Shared { knots, points, closed, .. } = &*self.0;
+        if !closed[axis] {
+            return self.trimmed(self.domain().with(axis, range));
+        }
+        let (strides, lines) = ([knots[1].point_count(), 1], knots[1 - axis].point_count());
+        let line = |index: usize| {
+            let row = (0..knots[axis].point_count()).map(|at| points[at * strides[axis] + index * strides[1 - axis]]);
+            NurbsCurve::from_homogeneous(knots[axis].clone(), row.collect()).closed_within(f64::INFINITY).trimmed(range)
+        };
+        let curves: Vec<NurbsCurve> = (0..lines).map(line).collect();
+        let mut knots = knots.clone();
+        knots[axis] = curves[0].knots().clone();
+        let columns = knots[1].point_count();
+        let point = |at: [usize; 2]| curves[at[1 - axis]].homogeneous_points()[at[axis]];
+        let points = (0..knots[0].point_count() * columns).map(|index| point([index / columns, index % columns]));
+        Self::from_homogeneous(knots.clone(), points.collect())
+    }
+
     /// The curve on which the parameter `axis` is `value`.
     pub fn iso_curve(&self, axis: usize, value: f64) -> NurbsCurve {
         let Shared { knots, points, closed, .. } = &*self.0;

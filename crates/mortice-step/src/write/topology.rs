@@ -1,0 +1,125 @@
+//! Vertices, edges, faces, shells and solids as entities.
+
+use mortice_brep::{Body, EdgeId, FaceId, Rim, Shell, Solid, Unfolded, VertexId};
+
+use super::chart::Chart;
+use super::text::{Id, Text};
+
+/// An edge's curve in uv on one of its faces.
+#[derive(Clone, Copy)]
+struct Image {
+    curve: Id,
+    surface: Id,
+}
+
+pub(super) struct Topology<'a, 'out> {
+    text: &'a mut Text<'out>,
+    body: &'a Body,
+    unfolded: &'a Unfolded,
+    /// The surface of each sheet of each face.
+    surfaces: Vec<Vec<Id>>,
+    images: Vec<Vec<Image>>,
+    vertices: Vec<Option<Id>>,
+    edges: Vec<Option<Id>>,
+}
+
+impl<'a, 'out> Topology<'a, 'out> {
+    /// Writes all that a body is made of, and returns its solids.
+    pub fn write(text: &'a mut Text<'out>, body: &'a Body, unfolded: &'a Unfolded, charts: &[Vec<Chart>]) -> Vec<Id> {
+        let mut topology = Self {
+            text,
+            body,
+            unfolded,
+            surfaces: vec![Vec::new(); charts.len()],
+            images: vec![Vec::new(); unfolded.edges.len()],
+            vertices: vec![None; unfolded.vertices.len()],
+            edges: vec![None; unfolded.edges.len()],
+        };
+        topology.charts(charts);
+        body.solids().iter().map(|solid| topology.solid(solid)).collect()
+    }
+
+    fn charts(&mut self, charts: &[Vec<Chart>]) {
+        let context = self.text.add(
+            "(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('',''))",
+            &[],
+        );
+        for ((face, sheet), chart) in self.unfolded.sheets_with_faces().zip(charts.iter().flatten()) {
+            let surface = self.text.surface(chart);
+            self.surfaces[face.index()].push(surface);
+            for (side, curve) in sheet.rims.iter().flatten().zip(&chart.curves) {
+                let (curve, images) = (self.text.uv_curve(curve, surface, context), &mut self.images[side.coedge.edge.index()]);
+                // Of a seam's two curves, the one that runs with the rim comes first.
+                images.insert(if side.coedge.reversed { images.len() } else { 0 }, Image { curve, surface });
+            }
+        }
+    }
+
+    fn solid(&mut self, solid: &Solid) -> Id {
+        let mut shells = solid.shells.iter();
+        let outer = self.shell(shells.next().unwrap_or(&Shell::new()), false);
+        // A void is written as the solid that would fill it, and then turned over.
+        let void = |shell: &Shell| {
+            let filling = self.shell(shell, true);
+            self.text.add("ORIENTED_CLOSED_SHELL('',*,?,.F.)", &[&filling])
+        };
+        let voids: Vec<Id> = shells.map(void).collect();
+        match voids[..] {
+            [] => self.text.add("MANIFOLD_SOLID_BREP('',?)", &[&outer]),
+            _ => self.text.add("BREP_WITH_VOIDS('',?,?)", &[&outer, &voids]),
+        }
+    }
+
+    fn shell(&mut self, shell: &Shell, flipped: bool) -> Id {
+        let sheets = |&face: &FaceId| (0..self.unfolded.sheets[face.index()].len()).map(move |sheet| (face, sheet));
+        let sheets: Vec<(FaceId, usize)> = shell.iter().flat_map(sheets).collect();
+        let faces: Vec<Id> = sheets.into_iter().map(|(face, sheet)| self.face(face, sheet, flipped)).collect();
+        self.text.add("CLOSED_SHELL('',?)", &[&faces])
+    }
+
+    fn face(&mut self, face: FaceId, index: usize, flipped: bool) -> Id {
+        let sheet = &self.unfolded.sheets[face.index()][index];
+        let same_sense = self.body.faces()[face].is_reversed() == flipped;
+        let bound = |(place, rim): (usize, &Rim)| {
+            let chain = self.edge_loop(rim);
+            let template = if place == 0 && sheet.is_flat { "FACE_OUTER_BOUND('',?,?)" } else { "FACE_BOUND('',?,?)" };
+            self.text.add(template, &[&chain, &same_sense])
+        };
+        let bounds: Vec<Id> = sheet.rims.iter().enumerate().map(bound).collect();
+        self.text.add("ADVANCED_FACE('',?,?,?)", &[&bounds, &self.surfaces[face.index()][index], &same_sense])
+    }
+
+    fn edge_loop(&mut self, rim: &Rim) -> Id {
+        let uses = rim.iter().map(|side| {
+            let edge = self.edge(side.coedge.edge);
+            self.text.add("ORIENTED_EDGE('',*,*,?,?)", &[&edge, &!side.coedge.reversed])
+        });
+        let uses: Vec<Id> = uses.collect();
+        self.text.add("EDGE_LOOP('',?)", &[&uses])
+    }
+
+    fn edge(&mut self, id: EdgeId) -> Id {
+        if let Some(written) = self.edges[id.index()] {
+            return written;
+        }
+        let edge = &self.unfolded.edges[id];
+        let [start, end] = edge.vertices.map(|vertex| self.vertex(vertex));
+        let curve = self.text.edge_curve(edge.curve(), edge.range());
+        let curve = match self.images[id.index()][..] {
+            [only] => self.text.add("SURFACE_CURVE('',?,(?),.CURVE_3D.)", &[&curve, &only.curve]),
+            [a, b] if a.surface == b.surface => {
+                self.text.add("SEAM_CURVE('',?,(?,?),.CURVE_3D.)", &[&curve, &a.curve, &b.curve])
+            }
+            [a, b] => self.text.add("SURFACE_CURVE('',?,(?,?),.CURVE_3D.)", &[&curve, &a.curve, &b.curve]),
+            _ => curve,
+        };
+        *self.edges[id.index()].insert(self.text.add("EDGE_CURVE('',?,?,?,.T.)", &[&start, &end, &curve]))
+    }
+
+    fn vertex(&mut self, id: VertexId) -> Id {
+        *self.vertices[id.index()].get_or_insert_with(|| {
+            let point = self.text.point(self.unfolded.vertices[id].point);
+            self.text.add("VERTEX_POINT('',?)", &[&point])
+        })
+    }
+}
