@@ -2,5 +2,7 @@
 
 mod part21;
 mod read;
+mod write;
 
 pub use read::{Model, read};
+pub use write::write;

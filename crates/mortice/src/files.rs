@@ -118,7 +118,12 @@ pub(crate) fn write(solid: &Solid, path: &Path, options: &Options) -> Result<(),
             let mesh = solid.as_mesh().expect("a tessellation is a mesh");
             mortice_io::write_atomically(path, |out| mortice_io::write_mesh(mesh, format, options.encoding, out))
         }
-        _ => return Err(unsuitable(path, "the result is a mesh, with no true surfaces for STEP: use a mesh format")),
+        _ => {
+            let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
+            let body = solid.as_brep().ok_or_else(|| unsuitable(path, cause))?;
+            let name = path.file_stem().unwrap_or_default().to_string_lossy();
+            mortice_io::write_atomically(path, |out| mortice_step::write(body, &name, out))
+        }
     };
     written.map_err(|source| Error::Write { path: path.into(), source })
 }

@@ -92,13 +92,15 @@ fn best_seam(sheet: &Sheet, axis: usize, clearance: f64, network: &Network) -> O
     let natural = surface.domain()[axis].start;
     let winding = sheet.rims.iter().filter(|rim| turns(surface, rim, axis) != 0.0);
     let corners = winding.flat_map(|rim| rim.iter().step_by(rim.len().div_ceil(VERTEX_LINES / 2)));
-    let others = (1..=OTHER_LINES).map(|index| natural + period * (f64::from(index) * 0.618_034 + ODD_FRACTION).fract());
+    let others =
+        (1..=OTHER_LINES).map(|index| natural + period * (f64::from(index) * 0.618_034 + ODD_FRACTION).fract());
     let values = corners.map(|side| side.start()[axis]).chain([natural]).chain(others);
     let has_knots = !surface.breaks(axis, surface.domain()[axis].widened(0.1 * period)).is_empty();
     let mut best: Option<Seam> = None;
     for (tried, value) in values.enumerate() {
         let is_natural = (nearest_turn(value, natural, Some(period)) - natural).abs() < 1e-9 * period;
-        let line = Line { axis, value: if is_natural { natural } else { value }, period, clearance: clearance * period };
+        let line =
+            Line { axis, value: if is_natural { natural } else { value }, period, clearance: clearance * period };
         if let Some(stretches) = path(sheet, line, network) {
             let cost = stretches.iter().map(|stretch| STRETCH_COST + stretch.ends[0].cost + stretch.ends[1].cost);
             let cost = cost.sum::<f64>() + if has_knots && !is_natural { REKNOTTING_COST } else { 0.0 };
@@ -124,14 +126,24 @@ fn path(sheet: &Sheet, line: Line, network: &Network) -> Option<Vec<Stretch>> {
     for pole in surface.poles().into_iter().filter(|pole| pole.axis == along) {
         let (side, spot) = (usize::from(pole.upper), Spot::Pole(pole.point));
         if bounds[side].is_none() {
-            met.crossings.push(Crossing { rim: count + side, uv: place(pole.value), enters: side == 0, spot, cost: 0.0 });
+            met.crossings.push(Crossing {
+                rim: count + side,
+                uv: place(pole.value),
+                enters: side == 0,
+                spot,
+                cost: 0.0,
+            });
         }
     }
     let (period, range) = (surface.periods()[along], surface.domain()[along]);
     let goes_round = period.is_some() && bounds == [None; 2];
     if goes_round && met.crossings.is_empty() {
-        let end = |value: f64, enters: bool| {
-            Crossing { rim: count, uv: place(value), enters, spot: Spot::Pole(surface.point(place(value))), cost: 0.0 }
+        let end = |value: f64, enters: bool| Crossing {
+            rim: count,
+            uv: place(value),
+            enters,
+            spot: Spot::Pole(surface.point(place(value))),
+            cost: 0.0,
         };
         let ring = Stretch { ends: [end(range.start, true), end(range.end, false)], range };
         return met.obstacles.is_empty().then(|| vec![ring]);
@@ -202,7 +214,8 @@ fn splice(sheet: &mut Sheet, seam: &Seam, network: &mut Network) -> Option<()> {
         let coedge = Coedge { edge: network.add_edge(edge), reversed: false };
         let trim = Trim::of_parameter_line(curve.clone(), axis, value, stretch.range);
         let up = links.push(Side { coedge, trim: trim.clone(), is_seam: true, join: DVec2::ZERO });
-        let down = links.push(Side { coedge: coedge.opposite(), trim: trim.reversed(), is_seam: true, join: DVec2::ZERO });
+        let down =
+            links.push(Side { coedge: coedge.opposite(), trim: trim.reversed(), is_seam: true, join: DVec2::ZERO });
         for (end, (leaving, arriving)) in [(up, down), (down, up)].into_iter().enumerate() {
             let crossing = &stretch.ends[end];
             if let Spot::Pole(_) = crossing.spot {

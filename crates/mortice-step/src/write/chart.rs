@@ -59,7 +59,8 @@ impl Chart {
         let mut origin = DVec2::from([0, 1].map(|axis| {
             periods[axis].map_or(0.0, |period| period * ((window[axis].middle() - domain[axis].start) / period).floor())
         }));
-        let [u, v] = [0, 1].map(|axis| Interval::new(window[axis].start - origin[axis], window[axis].end - origin[axis]));
+        let [u, v] =
+            [0, 1].map(|axis| Interval::new(window[axis].start - origin[axis], window[axis].end - origin[axis]));
         let mut scale = DVec2::ONE;
         match &mut self.surface {
             Surface::Nurbs(spline) => {
@@ -114,7 +115,11 @@ fn kept_range(knots: &Knots, closed: bool, used: Interval) -> Option<Interval> {
     let margin = MARGIN * used.length() + 1e-4 * domain.length();
     if closed && !holds(domain, used) {
         let room = domain.length() - used.length();
-        return Some(if room.abs() < 1e-6 * domain.length() { used } else { used.widened(margin.min(0.3 * room.abs())) });
+        return Some(if room.abs() < 1e-6 * domain.length() {
+            used
+        } else {
+            used.widened(margin.min(0.3 * room.abs()))
+        });
     }
     let first = breaks.partition_point(|&t| t <= used.start - margin).max(1) - 1;
     let last = breaks.partition_point(|&t| t < used.end + margin).min(breaks.len() - 1);

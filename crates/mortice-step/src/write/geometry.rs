@@ -109,7 +109,8 @@ impl Text<'_> {
 
     fn spline_curve(&mut self, spline: &NurbsCurve) -> Id {
         let (points, weights) = self.control_points(spline.homogeneous_points());
-        let (degree, counts, knots) = (spline.knots().degree(), multiplicities(spline.knots()), spline.knots().breaks());
+        let (degree, counts, knots) =
+            (spline.knots().degree(), multiplicities(spline.knots()), spline.knots().breaks());
         let closed = spline.is_closed();
         match weights {
             None => self.add(POLYNOMIAL_CURVE, &[&degree, &points, &closed, &counts, &knots]),
@@ -134,7 +135,8 @@ impl Text<'_> {
 
     /// A curve in the parameters of `surface`, whose plane is the `context`.
     pub fn uv_curve(&mut self, curve: &UvCurve, surface: Id, context: Id) -> Id {
-        let points: Vec<Id> = curve.points.iter().map(|uv| self.add("CARTESIAN_POINT('',(?,?))", &[&uv.x, &uv.y])).collect();
+        let points: Vec<Id> =
+            curve.points.iter().map(|uv| self.add("CARTESIAN_POINT('',(?,?))", &[&uv.x, &uv.y])).collect();
         let mut counts = vec![2; curve.breaks.len()];
         (counts[0], counts[curve.breaks.len() - 1]) = (curve.degree + 1, curve.degree + 1);
         let spline = self.add(POLYNOMIAL_CURVE, &[&curve.degree, &points, &false, &counts, &curve.breaks]);

@@ -94,7 +94,8 @@ impl Value for bool {
 impl Value for f64 {
     fn put(&self, text: &mut Text) {
         if !self.is_finite() && text.result.is_ok() {
-            text.result = Err(io::Error::new(io::ErrorKind::InvalidData, "the geometry holds a number that is not finite"));
+            text.result =
+                Err(io::Error::new(io::ErrorKind::InvalidData, "the geometry holds a number that is not finite"));
         }
         let mut digits = zmij::Buffer::new();
         let digits = digits.format(self + 0.0);

@@ -48,7 +48,8 @@ impl<'a, 'out> Topology<'a, 'out> {
             let surface = self.text.surface(chart);
             self.surfaces[face.index()].push(surface);
             for (side, curve) in sheet.rims.iter().flatten().zip(&chart.curves) {
-                let (curve, images) = (self.text.uv_curve(curve, surface, context), &mut self.images[side.coedge.edge.index()]);
+                let (curve, images) =
+                    (self.text.uv_curve(curve, surface, context), &mut self.images[side.coedge.edge.index()]);
                 // Of a seam's two curves, the one that runs with the rim comes first.
                 images.insert(if side.coedge.reversed { images.len() } else { 0 }, Image { curve, surface });
             }
