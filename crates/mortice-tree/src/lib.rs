@@ -14,6 +14,19 @@ pub enum Operation {
     Xor,
 }
 
+impl Operation {
+    /// Whether a point is inside after one more operand, given whether it was before and is inside that operand.
+    #[inline]
+    pub fn apply(self, before: bool, operand: bool) -> bool {
+        match self {
+            Self::Union => before | operand,
+            Self::Intersection => before & operand,
+            Self::Difference => before & !operand,
+            Self::Xor => before ^ operand,
+        }
+    }
+}
+
 /// A CSG expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -8,7 +8,7 @@ use mortice_io::{MeshFormat, ParseError};
 
 use crate::error::shown;
 use crate::solid::Shape;
-use crate::{Error, Fault, Options, Solid, brep_pipeline};
+use crate::{Error, Fault, Options, Solid, brep_pipeline, mesh_pipeline};
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +116,8 @@ pub(crate) fn write(solid: &Solid, path: &Path, options: &Options) -> Result<(),
         Format::Mesh(format) => {
             let solid = solid.tessellated(options)?;
             let mesh = solid.as_mesh().expect("a tessellation is a mesh");
+            let solid = mesh_pipeline::fit_for(&solid, mesh, format, options)?;
+            let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
             mortice_io::write_atomically(path, |out| mortice_io::write_mesh(mesh, format, options.encoding, out))
         }
         _ => {

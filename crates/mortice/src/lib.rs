@@ -14,6 +14,7 @@ mod solid;
 
 pub use glam::{DAffine3, DVec2, DVec3};
 pub use mortice_brep::Body;
+pub use mortice_csg::{Merging, Source};
 pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
 pub use mortice_mesh::Mesh;
 pub use mortice_tree::Operation;

@@ -1,5 +1,7 @@
-//! The façade's side of meshes: Booleans, measures and the check.
+//! The façade's side of meshes: Booleans, cleaning, measures and the check.
 
+use mortice_csg::{Boundary, Precision};
+use mortice_io::MeshFormat;
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
@@ -7,10 +9,24 @@ use crate::{Error, Fault, Measures, Options, Solid};
 
 /// Evaluates a whole tree in one pass. A bare operand comes here too, since its shells may overlap.
 pub(crate) fn evaluate(operands: &[&Mesh], tree: &Tree, options: &Options) -> Result<Solid, Error> {
-    match tree {
-        Tree::Operand(index) => Ok(operands[*index as usize].clone().into()),
-        _ => Err(Error::failed("mesh Boolean", format!("the {:?} engine is not connected", options.engine), None)),
+    let _span = tracing::debug_span!("mesh Boolean", engine = ?options.engine).entered();
+    let boundary = mortice_csg::evaluate(operands, tree, &mortice_csg::Options::default().merging(options.merging));
+    boundary.map(Solid::from_boundary).map_err(|error| Error::failed("mesh Boolean", error, None))
+}
+
+/// A mesh as a valid solid in this format. What is known to be one already is returned as it is.
+pub(crate) fn fit_for(solid: &Solid, mesh: &Mesh, format: MeshFormat, options: &Options) -> Result<Solid, Error> {
+    match format {
+        MeshFormat::Stl => cleaned(mesh, Precision::Single, options),
+        _ if solid.is_clean_mesh() => Ok(solid.clone()),
+        _ => cleaned(mesh, Precision::Double, options),
     }
+}
+
+/// Rounds a closed mesh, and resolves all that crosses.
+pub(crate) fn cleaned(mesh: &Mesh, precision: Precision, options: &Options) -> Result<Solid, Error> {
+    let options = mortice_csg::Options::default().precision(precision).merging(options.merging);
+    Boundary::of(mesh, &options).map(Solid::from_boundary).map_err(|error| Error::failed("mesh cleaning", error, None))
 }
 
 pub(crate) fn measure(mesh: &Mesh) -> Measures {
@@ -24,10 +40,8 @@ pub(crate) fn measure(mesh: &Mesh) -> Measures {
 }
 
 pub(crate) fn check(mesh: &Mesh) -> Vec<Fault> {
-    let open_edges = mesh.open_edges();
-    if open_edges.is_empty() && mesh.volume() < 0.0 {
-        return vec![Fault::new("the mesh is inside out", None)];
+    match mortice_arrangement::check(mesh) {
+        Ok(faults) => faults.iter().map(|fault| Fault::new(fault.description(), Some(fault.position))).collect(),
+        Err(error) => vec![Fault::new(error, None)],
     }
-    let cause = |excess| if excess == 2 { "two triangles face opposite ways" } else { "an edge is open" };
-    open_edges.iter().map(|edge| Fault::new(cause(edge.excess), Some(edge.position))).collect()
 }

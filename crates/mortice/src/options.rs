@@ -1,5 +1,6 @@
 //! The choices that a caller can make.
 
+use mortice_csg::Merging;
 use mortice_io::{Encoding, Holes};
 
 use crate::Error;
@@ -25,6 +26,7 @@ pub enum Engine {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) engine: Engine,
+    pub(crate) merging: Merging,
     pub(crate) deflection: Option<f64>,
     pub(crate) tolerance: Option<f64>,
     pub(crate) encoding: Encoding,
@@ -41,6 +43,12 @@ impl Options {
     #[must_use]
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// Chooses which coplanar fragments of a mesh result are merged. See [`Solid::sources`](crate::Solid::sources).
+    #[must_use]
+    pub fn merging(self, merging: Merging) -> Self {
+        Self { merging, ..self }
     }
 
     /// Sets the largest distance between a surface and its tessellation. The default follows the solid's size.

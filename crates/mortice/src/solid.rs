@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use mortice_brep::Body;
+use mortice_csg::{Boundary, Source};
 use mortice_io::MAX_COORDINATE;
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
@@ -42,6 +43,8 @@ pub struct Measures {
 pub struct Solid {
     pub(crate) shape: Shape,
     warnings: Arc<[String]>,
+    /// Only a mesh that the engine has made, and therefore checked, has them.
+    sources: Option<Arc<Vec<Source>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -83,6 +86,13 @@ impl Solid {
             Shape::Brep(body) => Some(body),
             Shape::Mesh(_) => None,
         }
+    }
+
+    /// For each triangle of a mesh that an evaluation returned, its operand and the triangle there that it was cut from.
+    ///
+    /// Operands count as in [`Scene::operands`], and a B-rep's triangles as in [`Self::tessellated`].
+    pub fn sources(&self) -> Option<&[Source]> {
+        self.sources.as_deref().map(Vec::as_slice)
     }
 
     /// What was mended, assumed or skipped on the way to this solid.
@@ -127,7 +137,7 @@ impl Solid {
         if !fits {
             return Err(Error::Argument(format!("the matrix takes the solid beyond ±{MAX_COORDINATE:e}")));
         }
-        Ok(Self { shape, warnings: self.warnings.clone() })
+        Ok(Self { shape, warnings: self.warnings.clone(), sources: None })
     }
 
     /// The solid as a mesh, within the options' deflection. A mesh stays as it is.
@@ -154,14 +164,22 @@ impl Solid {
     }
 
     pub(crate) fn new(shape: Shape) -> Self {
-        Self { shape, warnings: Arc::default() }
+        Self { shape, warnings: Arc::default(), sources: None }
+    }
+
+    pub(crate) fn from_boundary(boundary: Boundary) -> Self {
+        Self { sources: Some(Arc::new(boundary.sources)), ..boundary.mesh.into() }
+    }
+
+    pub(crate) fn is_clean_mesh(&self) -> bool {
+        self.sources.is_some()
     }
 
     /// Puts warnings before those that it has, leaving out repeats.
     pub(crate) fn with_warnings(self, earlier: impl IntoIterator<Item = String>) -> Self {
         let mut seen = std::collections::HashSet::new();
         let all = earlier.into_iter().chain(self.warnings.iter().cloned());
-        Self { warnings: all.filter(|warning| seen.insert(warning.clone())).collect(), shape: self.shape }
+        Self { warnings: all.filter(|warning| seen.insert(warning.clone())).collect(), ..self }
     }
 }
 

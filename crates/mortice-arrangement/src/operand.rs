@@ -1,0 +1,103 @@
+use std::borrow::Cow;
+
+use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
+
+use crate::Error;
+
+/// A closed mesh, ready for any number of operations. It stands for the points whose winding number is positive.
+///
+/// Preparing it builds its search tree and finds where it meets itself, which is most of the cost of an operation.
+#[derive(Clone, Debug)]
+pub struct Operand<'a> {
+    pub(crate) mesh: Cow<'a, Mesh>,
+    pub(crate) bvh: Bvh,
+    pub(crate) bounds: Bounds,
+    pub(crate) states: Vec<State>,
+}
+
+/// How a triangle stands to the rest of its own mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    /// It meets only its neighbours, and the surface is an embedded disc around each of its corners.
+    Clear,
+    Tangled,
+    /// It has no area, so it changes no winding number and is ignored.
+    Degenerate,
+}
+
+impl<'a> Operand<'a> {
+    /// Prepares a mesh that is closed, at least once vertices at equal positions are taken as one.
+    pub fn new(mesh: &'a Mesh) -> Result<Self, Error> {
+        Self::prepare(Cow::Borrowed(mesh))
+    }
+
+    /// The same as [`Self::new`], but the operand keeps the mesh.
+    pub fn owning(mesh: Mesh) -> Result<Self, Error> {
+        Self::prepare(Cow::Owned(mesh))
+    }
+
+    /// The mesh. Its triangles are in their original order, though its vertices may have been welded.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    fn prepare(mut mesh: Cow<'a, Mesh>) -> Result<Self, Error> {
+        validate(&mesh)?;
+        let mut search = SelfSearch::new(&mesh);
+        if search.fans.contains(&Fan::Open) {
+            mesh = Cow::Owned(mesh.welded());
+            if let open @ [first, ..] = mesh.open_edges().as_slice() {
+                return Err(Error::Open { edges: open.len(), position: first.position });
+            }
+            search = SelfSearch::new(&mesh);
+        }
+        let states = states(&mesh, &search);
+        Ok(Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, bvh: search.bvh, states })
+    }
+
+    /// The corners of a triangle, by reference, as planes and exact points keep them.
+    #[inline]
+    pub(crate) fn corners(&self, triangle: u32) -> [&glam::DVec3; 3] {
+        let ([a, b, c], positions) = (self.mesh.triangles()[triangle as usize], self.mesh.positions());
+        [&positions[a as usize], &positions[b as usize], &positions[c as usize]]
+    }
+}
+
+pub(crate) fn validate(mesh: &Mesh) -> Result<(), Error> {
+    if let Some(vertex) = mesh.positions().iter().position(|position| !position.is_finite()) {
+        return Err(Error::NotFinite { vertex });
+    }
+    match mesh.triangles().as_flattened().iter().position(|&vertex| vertex as usize >= mesh.positions().len()) {
+        Some(corner) => Err(Error::IndexOutOfRange { triangle: corner / 3 }),
+        None => Ok(()),
+    }
+}
+
+fn states(mesh: &Mesh, search: &SelfSearch) -> Vec<State> {
+    let shared = |[first, second]: [u32; 2]| {
+        let other = mesh.triangles()[second as usize];
+        mesh.triangles()[first as usize].into_iter().filter(move |vertex| other.contains(vertex))
+    };
+    let strangers = search.contacts(mesh, |pair, contact| {
+        let are_neighbours = matches!((contact, shared(pair).count()), (Contact::Corner, 1) | (Contact::Edge, 2));
+        (!are_neighbours).then_some(pair)
+    });
+    let mut is_knot: Vec<bool> = search.fans.iter().map(|&fan| fan == Fan::Pinched).collect();
+    let mut states = vec![State::Clear; mesh.triangles().len()];
+    for pair in strangers {
+        pair.into_iter().for_each(|triangle| states[triangle as usize] = State::Tangled);
+        shared(pair).for_each(|vertex| is_knot[vertex as usize] = true);
+    }
+    for triangle in (0..states.len()).filter(|&triangle| search.is_degenerate[triangle]) {
+        states[triangle] = State::Degenerate;
+        mesh.triangles()[triangle].into_iter().for_each(|vertex| is_knot[vertex as usize] = true);
+    }
+    if is_knot.contains(&true) {
+        for (state, corners) in states.iter_mut().zip(mesh.triangles()) {
+            if *state == State::Clear && corners.iter().any(|&vertex| is_knot[vertex as usize]) {
+                *state = State::Tangled;
+            }
+        }
+    }
+    states
+}

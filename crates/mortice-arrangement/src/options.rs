@@ -1,0 +1,65 @@
+use glam::DVec3;
+
+/// The floating-point format in which the result must be valid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// `f64`.
+    #[default]
+    Double,
+    /// `f32`, as in STL.
+    Single,
+}
+
+impl Precision {
+    /// The nearest position in this format. Zero loses its sign.
+    pub(crate) fn round(self, position: DVec3) -> DVec3 {
+        DVec3::ZERO
+            + match self {
+                Self::Double => position,
+                Self::Single => position.as_vec3().as_dvec3(),
+            }
+    }
+
+    /// The distance from 1 to the next number.
+    pub(crate) fn epsilon(self) -> f64 {
+        match self {
+            Self::Double => f64::EPSILON,
+            Self::Single => f64::from(f32::EPSILON),
+        }
+    }
+}
+
+/// Which coplanar fragments around a cut are merged into fewer triangles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Merging {
+    /// All. A merged triangle names one of the faces that it covers.
+    #[default]
+    All,
+    /// Those of one operand, so that a colour or material for each operand carries over exactly.
+    WithinOperands,
+    /// Those of one input triangle, so that texture coordinates carry over exactly.
+    WithinTriangles,
+}
+
+/// How the result is finished.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub(crate) precision: Precision,
+    pub(crate) merging: Merging,
+}
+
+impl Options {
+    /// Sets the format to round to.
+    #[must_use]
+    pub fn precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// Sets which fragments are merged.
+    #[must_use]
+    pub fn merging(self, merging: Merging) -> Self {
+        Self { merging, ..self }
+    }
+}

@@ -1,0 +1,151 @@
+//! One exact evaluation, rounded once.
+
+use glam::DVec3;
+use mortice_mesh::Mesh;
+use rayon::prelude::*;
+use tracing::debug_span;
+
+use crate::arrangement::Arrangement;
+use crate::face::{Cutter, Fate, Outline};
+use crate::patch::{Finish, Patch};
+use crate::regions::Regions;
+use crate::stitch::{Search, stitch};
+use crate::triangulation::triangulate;
+use crate::{Error, NONE, Operand, Rule};
+
+/// A triangle of an operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Source {
+    /// The index of the operand.
+    pub operand: u32,
+    /// The index of the triangle in it.
+    pub triangle: u32,
+}
+
+/// The surface of a result.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Boundary {
+    /// Closed, with two triangles at each edge. Triangles meet only in whole edges and in corners.
+    pub mesh: Mesh,
+    /// For each triangle, the input triangle that it was cut from.
+    pub sources: Vec<Source>,
+}
+
+/// A closed surface, and the triangles of it that rounding has spoilt.
+pub(crate) struct Rounded {
+    pub boundary: Boundary,
+    pub spoilt: Vec<[DVec3; 3]>,
+}
+
+pub(crate) fn run(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Result<Rounded, Error> {
+    let arrangement = &Arrangement::new(operands);
+    debug_span!("contacts").in_scope(|| arrangement.find_contacts());
+    let regions: Vec<Regions> = debug_span!("regions").in_scope(|| {
+        (0..operands.len() as u32).into_par_iter().map(|operand| Regions::find(arrangement, operand, rule)).collect()
+    });
+    let outlines: Vec<Outline> = debug_span!("cut").in_scope(|| {
+        let cutter = || Cutter::new(arrangement, &regions, rule);
+        arrangement
+            .touched()
+            .into_par_iter()
+            .map_init(cutter, |cutter, source| cutter.cut(source))
+            .flatten_iter()
+            .collect()
+    });
+    let patched = || {
+        let mut patch = debug_span!("triangulate").in_scope(|| patch(arrangement, outlines, finish))?;
+        let spoilt = debug_span!("finish").in_scope(|| patch.finish(arrangement, &regions))?;
+        Ok((patch, spoilt))
+    };
+    let (patched, copies) = rayon::join(patched, || Copies::of(arrangement, &regions));
+    let (patch, spoilt) = patched?;
+    Ok(Rounded { boundary: copies.join(&patch), spoilt })
+}
+
+fn patch<'a>(arrangement: &Arrangement<'a>, outlines: Vec<Outline<'a>>, finish: Finish) -> Result<Patch, Error> {
+    let attempt = |search| {
+        let (vertices, pieces) = stitch(arrangement, &outlines, search);
+        let triangles = pieces.par_iter().map(|piece| {
+            let corners = arrangement.operands[piece.source.operand as usize].corners(piece.source.triangle);
+            triangulate(piece, corners.map(|corner| *corner), &vertices.points)
+                .ok_or(Error::Assembly { position: *corners[0] })
+        });
+        let triangles = triangles.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+        Ok(Patch::new(&vertices, pieces.iter().map(|piece| piece.source).zip(triangles), finish))
+    };
+    if outlines.iter().any(|outline| outline.has_contact) {
+        attempt(Search::Everything)
+    } else {
+        attempt(Search::LooseEdges).or_else(|_: Error| attempt(Search::Everything))
+    }
+}
+
+/// The untouched triangles that are kept.
+#[derive(Default)]
+struct Copies {
+    positions: Vec<DVec3>,
+    triangles: Vec<[u32; 3]>,
+    sources: Vec<Source>,
+    /// For each operand, where its vertices went.
+    new_vertices: Vec<Vec<u32>>,
+}
+
+impl Copies {
+    fn of(arrangement: &Arrangement, regions: &[Regions]) -> Self {
+        let mut copies = Self::default();
+        // Memory that is reserved and never written costs nothing, and growing would copy it all.
+        let meshes = arrangement.operands.iter().map(|operand| operand.mesh());
+        let room: usize = meshes.map(|mesh| mesh.triangles().len()).sum();
+        copies.positions.reserve(room);
+        copies.triangles.reserve(2 * room);
+        copies.sources.reserve(2 * room);
+        for (operand, regions) in (0..).zip(regions) {
+            let new_vertices = if regions.keeps_any() { copies.add(arrangement, operand, regions) } else { Vec::new() };
+            copies.new_vertices.push(new_vertices);
+        }
+        copies
+    }
+
+    fn add(&mut self, arrangement: &Arrangement, operand: u32, regions: &Regions) -> Vec<u32> {
+        let positions = arrangement.operands[operand as usize].mesh().positions();
+        let new_vertices = (0..).zip(positions).map(|(vertex, &position)| match regions.fate_at(vertex) {
+            Fate::Dropped => NONE,
+            _ => {
+                self.positions.push(position);
+                self.positions.len() as u32 - 1
+            }
+        });
+        let new_vertices: Vec<u32> = new_vertices.collect();
+        for (triangle, [a, b, c]) in arrangement.untouched(operand) {
+            let corners = match regions.fate_at(a) {
+                Fate::Dropped => continue,
+                Fate::Kept => [a, b, c],
+                Fate::Flipped => [a, c, b],
+            };
+            self.triangles.push(corners.map(|vertex| new_vertices[vertex as usize]));
+            self.sources.push(Source { operand, triangle });
+        }
+        new_vertices
+    }
+
+    fn join(mut self, patch: &Patch) -> Boundary {
+        let new_vertices = patch.vertices().map(|vertex| match vertex {
+            None => NONE,
+            Some((_, Some(pin))) => self.new_vertices[pin.operand as usize][pin.vertex as usize],
+            Some((position, None)) => {
+                self.positions.push(position);
+                self.positions.len() as u32 - 1
+            }
+        });
+        let new_vertices: Vec<u32> = new_vertices.collect();
+        for (corners, source) in patch.triangles() {
+            self.triangles.push(corners.map(|vertex| new_vertices[vertex as usize]));
+            self.sources.push(source);
+        }
+        self.positions.shrink_to_fit();
+        self.triangles.shrink_to_fit();
+        self.sources.shrink_to_fit();
+        Boundary { mesh: Mesh::new(self.positions, self.triangles), sources: self.sources }
+    }
+}

@@ -1,0 +1,197 @@
+//! The rounded triangles of the pieces. Every edit here keeps the surface closed, and the outcome is checked exactly.
+
+mod manifold;
+mod merge;
+mod slivers;
+mod verify;
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::arrangement::Arrangement;
+use crate::regions::Regions;
+use crate::vertices::{Pin, Vertices, key};
+use crate::{Error, NONE, Options, Source};
+
+/// How a patch is rounded and tidied.
+#[derive(Clone, Copy)]
+pub(crate) struct Finish {
+    pub options: Options,
+    /// How far tidying may move the surface, relative to the size of the coordinates there.
+    pub tolerance: f64,
+    /// Whether the input is itself the outcome of rounding, so that none of its slivers is worth keeping.
+    pub is_repair: bool,
+}
+
+pub(crate) struct Patch {
+    finish: Finish,
+    positions: Vec<DVec3>,
+    /// A pinned vertex has untouched triangles too, which are not here. It is never moved or removed.
+    pins: Vec<Option<Pin>>,
+    is_rounded: Vec<bool>,
+    /// The triangles around each vertex.
+    stars: Vec<SmallVec<[u32; 8]>>,
+    /// A removed triangle has `NONE` for corners.
+    triangles: Vec<[u32; 3]>,
+    sources: Vec<Source>,
+}
+
+/// A triangle seen from one of its corners.
+#[derive(Clone, Copy)]
+struct Wedge {
+    triangle: u32,
+    next: u32,
+    previous: u32,
+}
+
+type Wedges = SmallVec<[Wedge; 12]>;
+
+impl Patch {
+    /// Rounds the vertices. Those that round alike become one.
+    pub fn new(vertices: &Vertices, pieces: impl Iterator<Item = (Source, Vec<[u32; 3]>)>, finish: Finish) -> Self {
+        let count = vertices.points.len();
+        let mut patch = Self {
+            finish,
+            positions: Vec::with_capacity(count),
+            pins: Vec::with_capacity(count),
+            is_rounded: Vec::with_capacity(count),
+            stars: Vec::with_capacity(count),
+            triangles: Vec::with_capacity(3 * count),
+            sources: Vec::with_capacity(3 * count),
+        };
+        let mut at_position = FxHashMap::with_capacity_and_hasher(count, Default::default());
+        let welded = vertices.points.iter().zip(&vertices.pins).map(|(point, &pin)| {
+            let position = finish.options.precision.round(point.position());
+            let vertex = *at_position.entry(key(position)).or_insert_with(|| patch.add_vertex(position, false));
+            patch.is_rounded[vertex as usize] |= !point.is_explicit() || position != point.position();
+            patch.pins[vertex as usize] = patch.pins[vertex as usize].or(pin);
+            vertex
+        });
+        let welded: Vec<u32> = welded.collect();
+        for (source, triangles) in pieces {
+            for corners in triangles {
+                patch.add(corners.map(|vertex| welded[vertex as usize]), source);
+            }
+        }
+        patch
+    }
+
+    /// Tidies and checks the patch. Returns the triangles that rounding has spoilt even so.
+    pub fn finish(&mut self, arrangement: &Arrangement, regions: &[Regions]) -> Result<Vec<[DVec3; 3]>, Error> {
+        self.remove_slivers();
+        self.merge_flat_stars();
+        let mut spoilt = self.separate_sheets();
+        self.remove_films();
+        spoilt.extend(self.verify(arrangement, regions)?);
+        Ok(spoilt)
+    }
+
+    /// Each vertex's position and pin, or `None` if it is no longer used.
+    pub fn vertices(&self) -> impl Iterator<Item = Option<(DVec3, Option<Pin>)>> {
+        let all = self.positions.iter().zip(&self.pins).zip(&self.stars);
+        all.map(|((&position, &pin), star)| (!star.is_empty()).then_some((position, pin)))
+    }
+
+    pub fn triangles(&self) -> impl Iterator<Item = ([u32; 3], Source)> {
+        self.triangles.iter().copied().zip(self.sources.iter().copied()).filter(|(corners, _)| corners[0] != NONE)
+    }
+
+    #[inline]
+    fn position(&self, vertex: u32) -> DVec3 {
+        self.positions[vertex as usize]
+    }
+
+    #[inline]
+    fn corners(&self, triangle: u32) -> [DVec3; 3] {
+        self.triangles[triangle as usize].map(|vertex| self.position(vertex))
+    }
+
+    fn is_pinned(&self, vertex: u32) -> bool {
+        self.pins[vertex as usize].is_some()
+    }
+
+    /// The length that tidying takes for nothing among these positions.
+    #[inline]
+    fn tolerance(&self, positions: impl IntoIterator<Item = DVec3>) -> f64 {
+        self.finish.tolerance
+            * positions.into_iter().fold(DVec3::ZERO, |size, position| size.max(position.abs())).max_element()
+    }
+
+    #[inline]
+    fn wedges(&self, vertex: u32) -> impl Iterator<Item = Wedge> {
+        self.stars[vertex as usize].iter().map(move |&triangle| {
+            let corners = self.triangles[triangle as usize];
+            let at = usize::from(corners[1] == vertex) + 2 * usize::from(corners[2] == vertex);
+            Wedge { triangle, next: corners[(at + 1) % 3], previous: corners[(at + 2) % 3] }
+        })
+    }
+
+    /// The wedges at `from` that have `to` for a corner.
+    fn wedges_on_edge(&self, from: u32, to: u32) -> impl Iterator<Item = Wedge> {
+        self.wedges(from).filter(move |wedge| wedge.next == to || wedge.previous == to)
+    }
+
+    /// The wedges around a vertex in counter-clockwise order, if they form one cycle.
+    fn cycle(&self, vertex: u32) -> Option<Wedges> {
+        let mut sorted: Wedges = self.wedges(vertex).collect();
+        sorted.sort_unstable_by_key(|wedge| wedge.next);
+        let (first, mut cycle) = (*sorted.first()?, Wedges::new());
+        cycle.push(first);
+        while cycle.len() < sorted.len() {
+            let at = sorted.binary_search_by_key(&cycle.last()?.previous, |wedge| wedge.next).ok()?;
+            cycle.push(Some(sorted[at]).filter(|wedge| wedge.next != first.next)?);
+        }
+        (cycle.last()?.previous == first.next).then_some(cycle)
+    }
+
+    fn add_vertex(&mut self, position: DVec3, is_rounded: bool) -> u32 {
+        self.positions.push(position);
+        self.pins.push(None);
+        self.is_rounded.push(is_rounded);
+        self.stars.push(SmallVec::new());
+        self.positions.len() as u32 - 1
+    }
+
+    /// Adds a triangle, unless it repeats a vertex or cancels against its own reverse.
+    fn add(&mut self, mut corners: [u32; 3], source: Source) {
+        let lightest = (0..3).min_by_key(|&corner| self.stars[corners[corner] as usize].len()).unwrap_or(0);
+        corners = [corners[lightest], corners[(lightest + 1) % 3], corners[(lightest + 2) % 3]];
+        let [a, b, c] = corners;
+        if a == b || b == c || c == a {
+            return;
+        }
+        let reverse = self.wedges(a).find(|wedge| wedge.next == c && wedge.previous == b);
+        match reverse {
+            Some(reverse) => _ = self.remove(reverse.triangle),
+            None => {
+                corners.into_iter().for_each(|vertex| self.stars[vertex as usize].push(self.triangles.len() as u32));
+                self.triangles.push(corners);
+                self.sources.push(source);
+            }
+        }
+    }
+
+    fn remove(&mut self, triangle: u32) -> ([u32; 3], Source) {
+        let corners = std::mem::replace(&mut self.triangles[triangle as usize], [NONE; 3]);
+        for vertex in corners {
+            let star = &mut self.stars[vertex as usize];
+            if let Some(at) = star.iter().position(|&other| other == triangle) {
+                star.swap_remove(at);
+            }
+        }
+        (corners, self.sources[triangle as usize])
+    }
+
+    /// Splits these triangles, each of which has the edge between `ends`, at a vertex.
+    fn split(&mut self, triangles: &[u32], ends: [u32; 2], middle: u32) {
+        let removed: SmallVec<[_; 4]> = triangles.iter().map(|&triangle| self.remove(triangle)).collect();
+        for (corners, source) in removed {
+            ends.into_iter().for_each(|end| self.add(replaced(corners, end, middle), source));
+        }
+    }
+}
+
+fn replaced(corners: [u32; 3], old: u32, new: u32) -> [u32; 3] {
+    corners.map(|vertex| if vertex == old { new } else { vertex })
+}

@@ -1,0 +1,122 @@
+//! Removing what is thinner than rounding can represent.
+
+use std::collections::BinaryHeap;
+
+use glam::DVec3;
+use mortice_mesh::DisjointSets;
+use smallvec::SmallVec;
+
+use super::{Patch, replaced};
+use crate::NONE;
+
+/// Removing a sliver can make others. This many steps for each one first found leave only those that go in circles.
+const STEPS_PER_SLIVER: usize = 16;
+
+/// A triangle no higher than the tolerance.
+struct Sliver {
+    /// The longest edge runs from the first to the second.
+    corners: [u32; 3],
+    length: f64,
+    tolerance: f64,
+}
+
+impl Patch {
+    /// Collapses the short edge of each needle, and puts the tip of each flat triangle into the edge opposite.
+    pub(super) fn remove_slivers(&mut self) {
+        // Longest first: a flat triangle is then flipped into a sound neighbour, not into another sliver.
+        let (mut queue, mut seen) = (BinaryHeap::new(), 0);
+        let mut steps = None;
+        loop {
+            let new = seen..self.triangles.len() as u32;
+            seen = new.end;
+            queue.extend(new.filter_map(|triangle| Some((self.sliver(triangle)?.length.to_bits(), triangle))));
+            let steps = steps.get_or_insert(STEPS_PER_SLIVER * queue.len());
+            let Some((_, triangle)) = queue.pop().filter(|_| *steps > 0) else { return };
+            if let Some(sliver) = self.sliver(triangle) {
+                *steps -= 1;
+                self.remove_sliver(&sliver);
+            }
+        }
+    }
+
+    fn sliver(&self, triangle: u32) -> Option<Sliver> {
+        let mut corners = Some(self.triangles[triangle as usize]).filter(|corners| corners[0] != NONE)?;
+        if !self.finish.is_repair && !corners.iter().any(|&vertex| self.is_rounded[vertex as usize]) {
+            return None;
+        }
+        let [a, b, c] = self.corners(triangle);
+        let lengths = DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a));
+        let (length, tolerance) = (lengths.max_element().sqrt(), self.tolerance([a, b, c]));
+        if ((b - a).cross(c - a) / length).length() > tolerance {
+            return None;
+        }
+        corners.rotate_left(lengths.max_position());
+        Some(Sliver { corners, length, tolerance })
+    }
+
+    fn remove_sliver(&mut self, sliver: &Sliver) {
+        let [a, b, tip] = sliver.corners;
+        let distance = |end: u32| self.position(end).distance(self.position(tip));
+        let near = if distance(a) <= distance(b) { a } else { b };
+        if distance(near) <= 2.0 * sliver.tolerance {
+            let firmness = |vertex: u32| (self.is_pinned(vertex), !self.is_rounded[vertex as usize], vertex);
+            let (gone, kept) = if firmness(near) < firmness(tip) { (near, tip) } else { (tip, near) };
+            if !self.is_pinned(gone) {
+                self.collapse(gone, kept);
+            }
+        } else {
+            let around: SmallVec<[u32; 4]> = self.wedges_on_edge(a, b).map(|wedge| wedge.triangle).collect();
+            // An odd count means that an untouched triangle has this edge too.
+            if around.len().is_multiple_of(2) {
+                self.split(&around, [a, b], tip);
+            }
+        }
+    }
+
+    fn collapse(&mut self, gone: u32, kept: u32) {
+        let star = self.stars[gone as usize].clone();
+        let removed: SmallVec<[_; 8]> = star.into_iter().map(|triangle| self.remove(triangle)).collect();
+        removed.into_iter().for_each(|(corners, source)| self.add(replaced(corners, gone, kept), source));
+        self.is_rounded[kept as usize] = true;
+    }
+
+    /// Removes the shells that are thinner than the tolerance. Rounding may even have turned them inside out.
+    pub(super) fn remove_films(&mut self) {
+        #[derive(Clone, Default)]
+        struct Shell {
+            volume: f64,
+            least_volume: f64,
+            is_rounded: bool,
+            is_pinned: bool,
+        }
+        let mut sets = DisjointSets::new(self.positions.len());
+        for ([a, b, c], _) in self.triangles() {
+            sets.join(a, b);
+            sets.join(a, c);
+        }
+        let roots = sets.into_roots();
+        let mut shells = vec![Shell::default(); roots.len()];
+        for (vertex, &root) in roots.iter().enumerate() {
+            shells[root as usize].is_pinned |= self.pins[vertex].is_some();
+            shells[root as usize].is_rounded |= self.is_rounded[vertex] || self.finish.is_repair;
+        }
+        let is_suspect = |shell: &Shell| shell.is_rounded && !shell.is_pinned;
+        for (corners, _) in self.triangles() {
+            let root = roots[corners[0] as usize];
+            let shell = &mut shells[root as usize];
+            if is_suspect(shell) {
+                let [a, b, c] = corners.map(|vertex| self.position(vertex));
+                let normal = (b - a).cross(c - a);
+                shell.volume += normal.dot(a - self.position(root)) / 6.0;
+                shell.least_volume += normal.length() * self.tolerance([a, b, c]) / 4.0;
+            }
+        }
+        for triangle in 0..self.triangles.len() {
+            if let Some(&root) = roots.get(self.triangles[triangle][0] as usize)
+                && shells[root as usize].volume.abs() < shells[root as usize].least_volume
+            {
+                self.remove(triangle as u32);
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The connected regions of untouched triangles, each of which one ray decides.
+
+use mortice_mesh::DisjointSets;
+use mortice_predicates::Projection;
+use rayon::prelude::*;
+
+use crate::arrangement::Arrangement;
+use crate::face::{Fate, Judge};
+use crate::winding::{Probe, Winding};
+use crate::{NONE, Rule, Source};
+
+/// The regions of one operand.
+pub(crate) struct Regions {
+    /// The region of each vertex of an untouched triangle. Nothing else meets the surface at such a vertex.
+    of_vertex: Vec<u32>,
+    regions: Vec<Region>,
+}
+
+pub(crate) struct Region {
+    pub winding: Winding,
+    pub fate: Fate,
+}
+
+impl Regions {
+    pub fn find(arrangement: &Arrangement, operand: u32, rule: &dyn Rule) -> Self {
+        let mesh = arrangement.operands[operand as usize].mesh();
+        let mut sets = DisjointSets::new(mesh.positions().len());
+        let mut witnesses = vec![NONE; mesh.positions().len()];
+        for (triangle, [a, b, c]) in arrangement.untouched(operand) {
+            sets.join(a, b);
+            sets.join(a, c);
+            (witnesses[a as usize], witnesses[b as usize], witnesses[c as usize]) = (triangle, triangle, triangle);
+        }
+        let (mut of_vertex, mut samples) = (sets.into_roots(), Vec::new());
+        for (vertex, witness) in witnesses.into_iter().enumerate() {
+            of_vertex[vertex] = match of_vertex[vertex] as usize {
+                _ if witness == NONE => NONE,
+                root if root < vertex => of_vertex[root],
+                _ => {
+                    samples.push(witness);
+                    samples.len() as u32 - 1
+                }
+            };
+        }
+        let regions = samples.into_par_iter().with_min_len(64).map(|triangle| {
+            let corners = mesh.corners(triangle as usize);
+            let view = Projection::facing(corners).expect("an untouched triangle has an area");
+            let winding = Probe { source: Source { operand, triangle }, corners, view }.winding(arrangement);
+            Region { fate: Judge::new(rule).fate(operand, &winding, &[]).unwrap_or(Fate::Dropped), winding }
+        });
+        Self { of_vertex, regions: regions.collect() }
+    }
+
+    #[inline]
+    pub fn at(&self, vertex: u32) -> Option<&Region> {
+        self.regions.get(self.of_vertex[vertex as usize] as usize)
+    }
+
+    #[inline]
+    pub fn fate_at(&self, vertex: u32) -> Fate {
+        self.at(vertex).map_or(Fate::Dropped, |region| region.fate)
+    }
+
+    pub fn keeps_any(&self) -> bool {
+        self.regions.iter().any(|region| region.fate != Fate::Dropped)
+    }
+}

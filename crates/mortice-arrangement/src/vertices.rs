@@ -1,0 +1,51 @@
+//! The exact vertices of all outlines, each once.
+
+use glam::DVec3;
+use mortice_predicates::Point;
+use rustc_hash::FxHashMap;
+
+use crate::NONE;
+
+/// A position as a key. Round numbers differ only in their high bits, so those are folded down.
+pub(crate) fn key(position: DVec3) -> [u64; 3] {
+    (position + DVec3::ZERO).to_array().map(|value| value.to_bits() ^ value.to_bits() >> 32)
+}
+
+/// A vertex of an operand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Pin {
+    pub operand: u32,
+    pub vertex: u32,
+}
+
+#[derive(Default)]
+pub(crate) struct Vertices<'a> {
+    pub points: Vec<Point<'a>>,
+    /// For each point that is also a vertex of an untouched triangle, which.
+    pub pins: Vec<Option<Pin>>,
+    /// Equal points round alike, so only those at one rounded position have to be compared.
+    last_at: FxHashMap<[u64; 3], u32>,
+    earlier: Vec<u32>,
+}
+
+impl<'a> Vertices<'a> {
+    /// The index of a rounded point, which is added if it is new.
+    pub fn index(&mut self, point: &Point<'a>) -> u32 {
+        let last = self.last_at.entry(key(point.position())).or_insert(NONE);
+        let mut candidate = *last;
+        while candidate != NONE {
+            let known = &mut self.points[candidate as usize];
+            if known.coincides(point) {
+                if point.is_explicit() {
+                    *known = *point;
+                }
+                return candidate;
+            }
+            candidate = self.earlier[candidate as usize];
+        }
+        self.earlier.push(std::mem::replace(last, self.points.len() as u32));
+        self.points.push(*point);
+        self.pins.push(None);
+        *last
+    }
+}

@@ -1,0 +1,107 @@
+//! Winding numbers on the two sides of a surface, and the exact ray that finds them.
+
+use glam::DVec3;
+use mortice_mesh::Bounds;
+use mortice_predicates::{Plane, Projection, Sign, orient2d};
+use smallvec::SmallVec;
+
+use crate::arrangement::Arrangement;
+use crate::{Sides, Source};
+
+/// Stands in the place of an operand, and counts the earlier triangles of the same mesh that lie on top of this one.
+pub(crate) const COVER: u32 = u32::MAX;
+
+/// The winding numbers of one operand, or a change in them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Count {
+    pub operand: u32,
+    pub front: i32,
+    pub back: i32,
+}
+
+impl Count {
+    pub fn sides(&self) -> Sides {
+        Sides::known(self.front > 0, self.back > 0)
+    }
+}
+
+/// The counts that are not zero, by rising operand.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Winding(SmallVec<[Count; 4]>);
+
+impl Winding {
+    pub fn counts(&self) -> &[Count] {
+        &self.0
+    }
+
+    pub fn add(&mut self, change: Count) {
+        match self.0.binary_search_by_key(&change.operand, |count| count.operand) {
+            Ok(at) => {
+                let count = &mut self.0[at];
+                (count.front, count.back) = (count.front + change.front, count.back + change.back);
+                if count.front == 0 && count.back == 0 {
+                    self.0.remove(at);
+                }
+            }
+            Err(at) if change.front != 0 || change.back != 0 => self.0.insert(at, change),
+            Err(_) => {}
+        }
+    }
+}
+
+/// The point `a + ε(b − a) + ε²(c − a)` of a triangle `a b c`, for an infinitely small ε.
+///
+/// It is on no edge of anything, as seen in `view`, and yet all signs at it are signs at input vertices.
+pub(crate) struct Probe {
+    pub source: Source,
+    pub corners: [DVec3; 3],
+    pub view: Projection,
+}
+
+impl Probe {
+    /// The winding numbers of all operands.
+    pub fn winding(&self, arrangement: &Arrangement) -> Winding {
+        let (mut near, mut winding) = (Vec::new(), Winding::default());
+        arrangement.operands_near(&Bounds::of([self.corners[0]]), &mut near);
+        near.into_iter().for_each(|operand| self.cast(arrangement, operand, &mut winding));
+        winding
+    }
+
+    /// Adds the crossings of one operand by a ray towards the viewer.
+    pub fn cast(&self, arrangement: &Arrangement, index: u32, winding: &mut Winding) {
+        let (operand, view) = (arrangement.operands[index as usize], self.view);
+        let mut ray = Bounds::of([self.corners[0]]);
+        if !operand.bounds.touches(&ray) {
+            return;
+        }
+        if view.is_from_positive() {
+            ray.max[view.axis()] = f64::INFINITY;
+        } else {
+            ray.min[view.axis()] = f64::NEG_INFINITY;
+        }
+        let mut found = Vec::new();
+        operand.bvh.search(&ray, &mut found);
+        for triangle in found {
+            let corners = operand.corners(triangle);
+            let [a, b, c] = corners.map(|corner| view.apply(*corner));
+            let side = |from, to| self.sign(|position| orient2d(from, to, view.apply(position)));
+            let facing = side(a, b);
+            if facing == Sign::Zero || side(b, c) != facing || side(c, a) != facing {
+                continue;
+            }
+            let gauge = Plane::through(corners).gauge();
+            let ahead = -facing * self.sign(|position| gauge.side_of(position));
+            let crossing = |is_crossed: bool| facing as i32 * i32::from(is_crossed);
+            let (front, back) = (crossing(ahead == Sign::Positive), crossing(ahead != Sign::Negative));
+            winding.add(Count { operand: index, front, back });
+            if ahead == Sign::Zero && index == self.source.operand && triangle < self.source.triangle {
+                winding.add(Count { operand: COVER, front: 1, back: 1 });
+            }
+        }
+    }
+
+    /// The sign here of an affine function.
+    fn sign(&self, at: impl Fn(DVec3) -> Sign) -> Sign {
+        at(self.corners[0]).or_else(|| at(self.corners[1])).or_else(|| at(self.corners[2]))
+    }
+}

@@ -1,0 +1,65 @@
+//! Exact constructive solid geometry on triangle meshes.
+//!
+//! A whole tree is evaluated in one pass, with nothing rounded in between, after Sheng, Liu, Li, Fu, Ma and Wu,
+//! "Accelerated robust Boolean operations based on hybrid representations", 2018.
+//!
+//! ```
+//! use glam::DVec3;
+//! use mortice_csg::{Options, evaluate};
+//! use mortice_mesh::Mesh;
+//! use mortice_tree::{Operation, Tree};
+//!
+//! let block = Mesh::cuboid(DVec3::ZERO, DVec3::splat(2.0));
+//! let corner = Mesh::cuboid(DVec3::ONE, DVec3::splat(2.0));
+//! let notched = evaluate(&[&block, &corner], &Tree::flat(Operation::Difference, 2), &Options::default())?;
+//! assert!((notched.mesh.volume() - 7.0).abs() < 1e-12);
+//! # Ok::<(), mortice_csg::Error>(())
+//! ```
+
+mod rule;
+
+pub use mortice_arrangement::{Boundary, Merging, Operand, Options, Precision, Source};
+use mortice_mesh::Mesh;
+use mortice_tree::Tree;
+use rayon::prelude::*;
+
+use crate::rule::TreeRule;
+
+/// Why a tree has no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An operand is not a closed mesh.
+    #[error("operand {operand}: {cause}")]
+    Operand {
+        /// Its index.
+        operand: u32,
+        /// What is wrong with it.
+        cause: mortice_arrangement::Error,
+    },
+    /// The tree names an operand that was not given.
+    #[error("the tree names operand {operand}, but there are only {operands}")]
+    MissingOperand {
+        /// The index in the tree.
+        operand: u32,
+        /// How many were given.
+        operands: usize,
+    },
+    /// The operands are sound, but no valid result could be made.
+    #[error(transparent)]
+    Arrangement(#[from] mortice_arrangement::Error),
+}
+
+/// Evaluates `tree` over closed meshes, which may touch, coincide and cross themselves. The result is checked.
+pub fn evaluate(meshes: &[&Mesh], tree: &Tree, options: &Options) -> Result<Boundary, Error> {
+    let prepared: Vec<_> = meshes.par_iter().map(|mesh| Operand::new(mesh)).collect();
+    let operands = (0..)
+        .zip(&prepared)
+        .map(|(operand, prepared)| prepared.as_ref().map_err(|cause| Error::Operand { operand, cause: cause.clone() }));
+    evaluate_prepared(&operands.collect::<Result<Vec<_>, _>>()?, tree, options)
+}
+
+/// The same as [`evaluate`], for operands that are used more than once.
+pub fn evaluate_prepared(operands: &[&Operand], tree: &Tree, options: &Options) -> Result<Boundary, Error> {
+    Ok(mortice_arrangement::boundary(operands, &TreeRule::new(tree, operands.len())?, options)?)
+}
