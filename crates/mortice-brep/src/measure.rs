@@ -12,6 +12,8 @@ use crate::{Body, Edge, Face, Trim, TrimNode};
 /// A step of a trim is halved while its quadrature misses this fraction of the face's width in u, as where an edge
 /// runs into a corner at which the surface is nearly degenerate.
 const UNRESOLVED: f64 = 1e-5;
+/// Slopes are off by up to this fraction where an edge is off a curved surface, and halving does not help with that.
+const SLOPE_ERROR: f64 = 0.02;
 const MAX_HALVINGS: u32 = 10;
 
 /// The size of a solid or of a part of its boundary.
@@ -158,7 +160,7 @@ impl Integrand<'_> {
             (sum, mean, swept) = (sum + du * column, mean + weight * column, swept + du);
         }
         let missed = b.uv.x - a.uv.x - swept;
-        if missed.abs() > UNRESOLVED * self.width {
+        if missed.abs() > (UNRESOLVED * self.width).max(SLOPE_ERROR * swept.abs()) {
             if depth == MAX_HALVINGS {
                 return self.along_straight(a.uv + offset, b.uv + offset);
             }

@@ -13,6 +13,7 @@ mod tessellated;
 
 use glam::DAffine3;
 use mortice_brep::Body;
+use mortice_geom::Bounds;
 use mortice_io::{ParseError, Place};
 use mortice_mesh::Mesh;
 use rayon::prelude::*;
@@ -23,6 +24,8 @@ use patchwork::{Patchwork, Role};
 
 /// The most faces or triangles after placing every part: about 10 GB of B-rep.
 const MAX_PLACED_FACES: usize = 10_000_000;
+/// The widest gaps of real parts are about half this fraction of their size.
+const DOUBTFUL_GAP: f64 = 5e-3;
 
 /// The solids of a file, in millimetres, each where its assembly puts it. They may touch or overlap.
 #[derive(Clone, Debug, Default)]
@@ -117,9 +120,19 @@ impl Group<'_> {
         let mut patchwork = Patchwork::read(&self.shells, self.first.space)?;
         let mut warnings = patchwork.sew(self.first.space.uncertainty);
         let bodies = patchwork.into_bodies(&mut warnings);
+        warnings.extend(bodies.iter().filter_map(widest_gap));
         let warnings = warnings.into_iter().map(|warning| format!("#{}: {warning}", self.first.entity.id())).collect();
         Ok(Model { bodies, warnings, meshes: Vec::new() })
     }
+}
+
+/// A warning, if an edge is so far from its faces that the solid's shape is in doubt.
+fn widest_gap(body: &Body) -> Option<String> {
+    let size = Bounds::of(body.edges().iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
+    let edge = body.edges().iter().max_by(|a, b| a.tolerance.total_cmp(&b.tolerance))?;
+    let position = edge.point_at(0.5);
+    (edge.tolerance > DOUBTFUL_GAP * size)
+        .then(|| format!("an edge lies up to {:.2e} mm off its faces near {position:.4}", edge.tolerance))
 }
 
 fn grouped<'a>(items: &[&'a Item<'a>], warnings: &mut Vec<String>) -> Result<Vec<Group<'a>>> {

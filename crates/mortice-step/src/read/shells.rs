@@ -10,6 +10,9 @@ use rayon::prelude::*;
 
 use super::patchwork::{Patchwork, Role};
 
+/// Edges that enclose less than this fraction of the cube on their extent say nothing of the faces between them.
+const FLAT: f64 = 1e-5;
+
 struct Shell {
     faces: Vec<Face>,
     role: Role,
@@ -34,7 +37,7 @@ impl Patchwork {
         let solids = match &mut shells[..] {
             [] => Vec::new(),
             [only] => {
-                if only.is_closed && self.rough_volume(only) <= 0.0 && self.volume(only) < 0.0 {
+                if only.is_closed && !self.faces_out(only) {
                     only.flip();
                     warnings.extend((only.role != Role::Loose).then(|| "the solid was inside out; flipped it".into()));
                 }
@@ -68,7 +71,12 @@ impl Patchwork {
         shells.into_values().collect()
     }
 
-    /// The volume if each face were a fan of triangles. Where it is positive, the file is taken at its word.
+    /// For an outer shell. It is seldom wrong, so where a rough volume agrees, the file is taken at its word.
+    fn faces_out(&self, shell: &Shell) -> bool {
+        self.rough_volume(shell) > 0.0 || self.volume(shell) >= 0.0
+    }
+
+    /// The volume if each face were a fan of triangles, or zero if that is too flat to have a sign.
     fn rough_volume(&self, shell: &Shell) -> f64 {
         let origin = self.vertices.first().map_or(DVec3::ZERO, |vertex| vertex.point);
         let of_face = |face: &Face| {
@@ -81,7 +89,10 @@ impl Patchwork {
             }
             apex.dot(area) / (6.0 * f64::max(count, 1.0))
         };
-        shell.faces.iter().map(of_face).sum()
+        let volume: f64 = shell.faces.iter().map(of_face).sum();
+        let rim =
+            Bounds::of(shell.faces.iter().flat_map(Face::coedges).map(|coedge| self.edges[coedge.edge].point_at(0.5)));
+        if volume.abs() > FLAT * rim.diagonal().powi(3) { volume } else { 0.0 }
     }
 
     fn volume(&self, shell: &Shell) -> f64 {
@@ -98,16 +109,16 @@ impl Patchwork {
 
     /// Groups closed shells into solids, each with its outer shell first.
     fn nested(&self, shells: Vec<Shell>) -> Vec<Vec<Shell>> {
-        let mut shells: Vec<(f64, Bounds, Shell)> =
-            shells.into_iter().map(|shell| (self.volume(&shell), self.bounds(&shell), shell)).collect();
-        shells.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
-        let outward = shells[0].0.signum();
+        let mut shells: Vec<(Bounds, Shell)> = shells.into_iter().map(|shell| (self.bounds(&shell), shell)).collect();
+        shells.sort_by(|a, b| b.0.diagonal().total_cmp(&a.0.diagonal()));
+        let largest_faces_out = self.faces_out(&shells[0].1);
         let mut solids: Vec<(Bounds, Vec<Shell>)> = Vec::new();
-        for (volume, bounds, mut shell) in shells {
+        for (bounds, mut shell) in shells {
+            let faces_out = if solids.is_empty() { largest_faces_out } else { self.volume(&shell) >= 0.0 };
             // One shell of the file may be in pieces. A piece that faces against the largest is then a void.
-            let is_void = shell.role == Role::Void || (shell.role == Role::Outer && volume * outward < 0.0);
+            let is_void = shell.role == Role::Void || (shell.role == Role::Outer && faces_out != largest_faces_out);
             let host = solids.iter_mut().rev().find(|(outer, _)| is_void && outer.contains(bounds.centre()));
-            if (volume < 0.0) != host.is_some() {
+            if faces_out == host.is_some() {
                 shell.flip();
             }
             match host {

@@ -49,7 +49,7 @@ impl Space {
     pub fn size(&self, attributes: &mut Attributes<'_>, owner: Entity<'_>) -> Result<f64> {
         match self.length(attributes)? {
             size if size > 0.0 && size <= MAX_COORDINATE => Ok(size),
-            size => Err(owner.error(format!("a radius or a size cannot be {size:e}"))),
+            size => Err(owner.error(format!("a radius or a size cannot be {size:?}"))),
         }
     }
 

@@ -49,7 +49,10 @@ impl Space {
             }
             "CONICAL_SURFACE" => {
                 let (frame, radius) = (self.frame(attributes.entity()?)?, self.length(attributes)?);
-                let angle = attributes.real()? * self.radians;
+                let angle = attributes.real()?;
+                // Some programs write degrees whatever the context says. Beyond a right angle there is no doubt.
+                let angle =
+                    if (angle * self.radians).abs() > FRAC_PI_2 { angle.to_radians() } else { angle * self.radians };
                 // A cone as flat as a plane, or with no width at all.
                 if angle.cos().abs() < PARALLEL || (angle.sin().abs() < PARALLEL && radius <= 0.0) {
                     return Err(entity.error(format!("a cone cannot have a half angle of {angle} radians")));
@@ -59,10 +62,12 @@ impl Space {
             "TOROIDAL_SURFACE" | "DEGENERATE_TOROIDAL_SURFACE" => {
                 let (frame, major, minor) =
                     (self.frame(attributes.entity()?)?, self.length(attributes)?, self.size(attributes, entity)?);
-                let surface = torus(frame, major.abs(), minor, outline);
-                // The standard's formula turns the normal inwards where the tube has crossed the axis, except on a degenerate torus.
+                let is_degenerate = entity.kind() == "DEGENERATE_TOROIDAL_SURFACE";
+                let claimed = if is_degenerate && !attributes.flag()? { -major.abs() } else { major };
+                let surface = torus(frame, claimed, minor, outline);
+                // Where a plain tube has crossed the axis, the standard's formula turns the normal inwards.
                 let crossed = matches!(surface, Surface::Torus { major: ours, .. } if ours * major < 0.0);
-                Sheet { surface, flipped: crossed && entity.kind() == "TOROIDAL_SURFACE" }
+                Sheet { surface, flipped: crossed && !is_degenerate }
             }
             "SURFACE_OF_LINEAR_EXTRUSION" => {
                 let (profile, (direction, _)) =
@@ -171,12 +176,12 @@ fn cone(frame: Frame, radius: f64, slope: f64, outline: Outline<'_>) -> Surface 
     Surface::Cone { frame: frame.at(apex), half_angle: slope.abs().atan().min(FRAC_PI_2.next_down()) }
 }
 
-/// A tube that crosses its axis is an apple around a lemon: the one with the face on it.
+/// A tube that crosses its axis is an apple around a lemon: the one with the face on it, or else by the sign of `major`.
 fn torus(frame: Frame, major: f64, minor: f64, outline: Outline<'_>) -> Surface {
-    if major <= PARALLEL * minor {
+    if major.abs() <= PARALLEL * minor {
         Surface::Sphere { frame, radius: minor }
-    } else if major >= minor {
-        Surface::Torus { frame, major, minor }
+    } else if major.abs() >= minor {
+        Surface::Torus { frame, major: major.abs(), minor }
     } else {
         nearest([major, -major].map(|major| Surface::Torus { frame, major, minor }), outline)
     }
