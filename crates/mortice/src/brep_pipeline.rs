@@ -9,8 +9,11 @@ use crate::{Error, Fault, Measures, Options, Solid};
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 
 /// Evaluates a whole tree in one pass. A bare operand never comes here.
-pub(crate) fn evaluate(operands: &[&Body], _tree: &Tree, _options: &Options) -> Result<Solid, Error> {
-    Err(Error::failed("B-rep Boolean", format!("it is not connected, and there are {} operands", operands.len()), None))
+pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Solid, Error> {
+    let settings =
+        options.tolerance.into_iter().fold(mortice_boolean::Options::default(), |all, set| all.tolerance(set));
+    let outcome = mortice_boolean::evaluate(operands, tree, &settings);
+    Ok(outcome.map_err(|error| Error::failed(error.stage, error.cause, Some(error.position)))?.body.into())
 }
 
 pub(crate) fn measure(body: &Body) -> Measures {

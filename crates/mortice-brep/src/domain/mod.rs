@@ -67,11 +67,6 @@ impl Domain {
         &self.outlines
     }
 
-    /// Gives back the outlines.
-    pub fn into_outlines(self) -> Vec<Outline> {
-        self.outlines
-    }
-
     /// A rectangle around it, at most a period wide. Outlines may lie in other periods.
     pub fn window(&self) -> Window {
         self.window
@@ -85,13 +80,6 @@ impl Domain {
     /// Whether it holds the point at `uv`, in any period. This follows the true edges, not the polylines.
     pub fn contains(&self, uv: DVec2) -> bool {
         self.winding(uv) > 0
-    }
-
-    /// Whether it holds a fixed point of the surface that no loop touches: a pole, or the far end of an open one.
-    ///
-    /// Except on a torus, this tells a loop that bounds a hole from one that bounds a face.
-    pub fn holds_far_point(&self) -> bool {
-        self.corner_winding > 0
     }
 
     /// Finds the winding number at the reference corner as the one that makes the area fit the surface.

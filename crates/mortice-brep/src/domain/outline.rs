@@ -85,6 +85,11 @@ impl Outline {
         self.joins().chain(detour)
     }
 
+    /// About the area in uv that it encloses, if it does not wind around the surface. Negative for a hole.
+    pub fn signed_area(&self) -> f64 {
+        self.area_above(self.window.at(0.0, 0.0))
+    }
+
     /// The area in uv between it and the level of `corner`, positive where it runs in the direction of falling u.
     pub(crate) fn area_above(&self, corner: DVec2) -> f64 {
         let straight = |[a, b]: [DVec2; 2]| (a.x - b.x) * (0.5 * (a.y + b.y) - corner.y);

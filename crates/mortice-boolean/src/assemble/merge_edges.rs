@@ -1,0 +1,73 @@
+//! Joins two edges on one curve wherever nothing else ends at the vertex between them.
+
+use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop};
+use mortice_geom::{Curve, Interval};
+use smallvec::SmallVec;
+
+use super::Draft;
+
+impl Draft<'_> {
+    pub(super) fn merge_edges(&mut self) {
+        // The ways out of each vertex, and for each edge whether all its faces are new, and so will be checked.
+        let mut spokes: Vec<SmallVec<[Coedge; 3]>> = vec![SmallVec::new(); self.vertices.len()];
+        let mut is_free = vec![true; self.edges.len()];
+        for draft in &self.faces {
+            for coedge in draft.face.coedges() {
+                spokes[coedge.start(&self.edges).index()].push(coedge);
+                is_free[coedge.edge.index()] &= draft.is_new;
+            }
+        }
+        let mut is_absorbed = vec![false; self.edges.len()];
+        for vertex in 0..spokes.len() {
+            let [kept, other] = spokes[vertex][..] else { continue };
+            if kept.edge == other.edge || !is_free[kept.edge.index()] || !is_free[other.edge.index()] {
+                continue;
+            }
+            if let Some(longer) = self.extended(kept, other) {
+                let far = other.end(&self.edges).index();
+                spokes[far].iter_mut().filter(|spoke| **spoke == other.opposite()).for_each(|spoke| *spoke = kept);
+                (self.edges[kept.edge.index()], is_absorbed[other.edge.index()]) = (longer, true);
+            }
+        }
+        let is_gone = |edge: EdgeId| is_absorbed[edge.index()];
+        for draft in self.faces.iter_mut().filter(|draft| draft.face.coedges().any(|coedge| is_gone(coedge.edge))) {
+            let shorter = |chain: &Loop| chain.iter().copied().filter(|coedge| !is_gone(coedge.edge)).collect();
+            let mut face = Face::new(
+                draft.face.surface().clone(),
+                draft.face.is_reversed(),
+                draft.face.loops().iter().map(shorter).collect(),
+            );
+            face.tag = draft.face.tag;
+            draft.face = face;
+        }
+    }
+
+    /// The edge of `kept`, carried on backwards along `other`, if that follows its curve. Both leave one vertex.
+    fn extended(&self, kept: Coedge, other: Coedge) -> Option<Edge> {
+        let (edge, absorbed) = (&self.edges[kept.edge], &self.edges[other.edge]);
+        let (curve, range) = (edge.curve(), edge.range());
+        let (from, sense) = if kept.reversed { (range.end, 1.0) } else { (range.start, -1.0) };
+        let along = |fraction: f64| absorbed.point_at(if other.reversed { 1.0 - fraction } else { fraction });
+        let guess = match (curve, absorbed.curve()) {
+            (Curve::Line { .. }, Curve::Line { .. })
+            | (Curve::Circle { .. }, Curve::Circle { .. })
+            | (Curve::Ellipse { .. }, Curve::Ellipse { .. }) => true,
+            (a, b) => a == b,
+        }
+        .then(|| Interval::new(from, from + sense * absorbed.range().length()))?;
+        let mut apart: f64 = 0.0;
+        let mut to = from;
+        let limits = if curve.period().is_some() { Interval::ALL } else { curve.domain() };
+        for fraction in [0.3, 0.6, 1.0] {
+            to = curve.project_near(along(fraction), guess.at(fraction), limits);
+            apart = apart.max(curve.point(to).distance(along(fraction)));
+        }
+        if apart > 0.5 * self.model.tolerance() || (to - guess.end).abs() > 0.01 * absorbed.range().length() {
+            return None;
+        }
+        let (mut vertices, mut range) = (edge.vertices, range.including(to));
+        vertices[usize::from(kept.reversed)] = other.end(&self.edges);
+        range.end = range.end.min(range.start + curve.period().unwrap_or(f64::INFINITY));
+        Some(Edge::new(curve.clone(), range, vertices, edge.tolerance.max(absorbed.tolerance + apart)))
+    }
+}

@@ -1,0 +1,77 @@
+//! Joins neighbours that lie on one surface, across the edges that the operation made or touched.
+
+use mortice_brep::{Coedge, Face, Loop};
+use mortice_ssi::ClosedForm;
+use rustc_hash::FxHashMap;
+
+use super::{Draft, DraftFace};
+use crate::sets::Sets;
+
+impl Draft<'_> {
+    pub(super) fn merge_faces(&mut self) {
+        let (mut sets, mut owners) = (Sets::new(self.faces.len()), vec![None; self.edges.len()]);
+        let mut has_slit = vec![false; self.faces.len()];
+        for (index, draft) in self.faces.iter().enumerate() {
+            for coedge in draft.face.coedges().filter(|coedge| self.is_contact[coedge.edge.index()]) {
+                match owners[coedge.edge.index()].replace(index) {
+                    Some(other) if other == index => has_slit[index] = true,
+                    Some(other) if self.are_on_one_surface(&self.faces[other], draft) => sets.join(other, index),
+                    _ => {}
+                }
+            }
+        }
+        let mut faces: Vec<Option<DraftFace>> = std::mem::take(&mut self.faces).into_iter().map(Some).collect();
+        for group in sets.groups() {
+            let members: Vec<DraftFace> = group.iter().filter_map(|&member| faces[member].take()).collect();
+            if members.len() == 1 && !has_slit[group[0]] {
+                self.faces.extend(members)
+            } else {
+                self.faces.push(joined(&members))
+            }
+        }
+    }
+
+    fn are_on_one_surface(&self, a: &DraftFace, b: &DraftFace) -> bool {
+        let (model, sources) = (self.model, [a.sources[0], b.sources[0]]);
+        if sources[0] == sources[1] {
+            return a.face.is_reversed() == b.face.is_reversed();
+        }
+        let [first, second] = [a, b].map(|draft| draft.face.surface());
+        // An operand's own faces are left as its author divided them.
+        if model.operand(sources[0]) == model.operand(sources[1])
+            || std::mem::discriminant(first) != std::mem::discriminant(second)
+        {
+            return false;
+        }
+        let region = model.index.bounds[sources[0].index()].union(model.index.bounds[sources[1].index()]);
+        ClosedForm::of(first, second, region, 0.5 * model.tolerance()).is_some_and(|form| form.is_same_surface)
+    }
+}
+
+/// One face on the first one's surface, without the edges that two of them share.
+fn joined(members: &[DraftFace]) -> DraftFace {
+    let chains = || members.iter().flat_map(|member| member.face.loops());
+    let mut next: FxHashMap<Coedge, Coedge> = FxHashMap::default();
+    next.extend(chains().flat_map(|chain| chain.iter().copied().zip(chain.iter().copied().cycle().skip(1))));
+    let is_inner = |coedge: Coedge| next.contains_key(&coedge.opposite());
+    let mut left: rustc_hash::FxHashSet<Coedge> = next.keys().copied().filter(|&coedge| !is_inner(coedge)).collect();
+    let mut loops = Vec::new();
+    for &start in chains().flatten() {
+        let (mut chain, mut coedge) = (Loop::new(), start);
+        while left.remove(&coedge) {
+            chain.push(coedge);
+            coedge = next[&coedge];
+            while is_inner(coedge) {
+                coedge = next[&coedge.opposite()];
+            }
+        }
+        loops.extend((!chain.is_empty()).then_some(chain));
+    }
+    let first = &members[0].face;
+    let mut face = Face::new(first.surface().clone(), first.is_reversed(), loops);
+    face.tag = first.tag;
+    let mut sources: Vec<_> = members.iter().flat_map(|member| member.sources.iter().copied()).collect();
+    sources.sort_unstable();
+    sources.dedup();
+    DraftFace { face, sources, is_new: true }
+}

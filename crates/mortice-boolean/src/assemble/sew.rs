@@ -1,0 +1,95 @@
+//! Makes every edge join exactly two faces. Where more meet, each wedge of material gets its own copy.
+
+use mortice_brep::{Coedge, EdgeId, Face};
+
+use super::Draft;
+use crate::sample::ODD_FRACTION;
+use crate::{BooleanError, Stage};
+
+/// The sideways step at which faces are compared turns the most curved of them by this many radians.
+const PARTING_TURN: f64 = 0.01;
+
+/// A coedge of a face, by its place.
+#[derive(Clone, Copy)]
+struct Use {
+    coedge: Coedge,
+    face: usize,
+    chain: usize,
+    position: usize,
+}
+
+impl Draft<'_> {
+    pub(super) fn sew(&mut self) -> Result<(), BooleanError> {
+        let mut uses: Vec<Use> = Vec::new();
+        for (face, draft) in self.faces.iter().enumerate() {
+            for (chain, coedges) in draft.face.loops().iter().enumerate() {
+                uses.extend(coedges.iter().enumerate().map(|(position, &coedge)| Use {
+                    coedge,
+                    face,
+                    chain,
+                    position,
+                }));
+            }
+        }
+        uses.sort_by_key(|user| user.coedge.edge);
+        for around in uses.chunk_by_mut(|a, b| a.coedge.edge == b.coedge.edge) {
+            if around.len() > 2 {
+                self.sort_clockwise(around);
+            }
+            if around[0].coedge.reversed {
+                around.rotate_left(1);
+            }
+            if around.len() % 2 == 1
+                || around.iter().enumerate().any(|(place, user)| user.coedge.reversed != (place % 2 == 1))
+            {
+                let sources: Vec<_> = around.iter().map(|user| self.faces[user.face].sources[0]).collect();
+                let position = self.edges[around[0].coedge.edge].point_at(0.5);
+                return Err(self.model.error(
+                    Stage::Assemble,
+                    "the faces around an edge do not close up",
+                    &sources,
+                    position,
+                ));
+            }
+            around.chunks(2).skip(1).for_each(|wedge| self.give_own_edge(wedge));
+        }
+        Ok(())
+    }
+
+    /// Sorts by falling angle about the edge's tangent, so that material follows each face that runs with the edge.
+    fn sort_clockwise(&self, around: &mut [Use]) {
+        let edge = &self.edges[around[0].coedge.edge];
+        let jet = edge.curve().jet(edge.range().at(ODD_FRACTION));
+        let tangent = jet.first.normalize();
+        let (x, y) = tangent.any_orthonormal_pair();
+        let leaves = |user: &Use| {
+            let face: &Face = &self.faces[user.face].face;
+            let (uv, sense) = (face.surface().project(jet.point), if user.coedge.reversed { -1.0 } else { 1.0 });
+            let inward = face.normal(uv).cross(sense * tangent).normalize();
+            let bend =
+                face.surface().jet(uv).normal_curvature(inward) * face.surface().normal(uv).dot(tangent.cross(inward));
+            (inward.dot(y).atan2(inward.dot(x)), bend, *user)
+        };
+        let mut ways: Vec<(f64, f64, Use)> = around.iter().map(leaves).collect();
+        let step = PARTING_TURN
+            / ways.iter().map(|way| way.1.abs()).fold(f64::MIN_POSITIVE, f64::max).max(0.1 / edge.rough_length());
+        let angle = |way: &(f64, f64, Use)| (way.0 + step * way.1).rem_euclid(std::f64::consts::TAU);
+        ways.sort_by(|a, b| angle(b).total_cmp(&angle(a)));
+        around.iter_mut().zip(ways).for_each(|(user, way)| *user = way.2);
+    }
+
+    fn give_own_edge(&mut self, wedge: &[Use]) {
+        let (shared, own) = (wedge[0].coedge.edge, EdgeId::new(self.edges.len()));
+        self.edges.push(self.edges[shared].clone());
+        self.is_contact.push(true);
+        for user in wedge {
+            let draft = &mut self.faces[user.face];
+            let before: usize = draft.face.loops()[..user.chain].iter().map(Vec::len).sum();
+            let mut place = 0;
+            draft.face = draft.face.clone().renumbered(|edge| {
+                place += 1;
+                if place - 1 == before + user.position { own } else { edge }
+            });
+        }
+    }
+}

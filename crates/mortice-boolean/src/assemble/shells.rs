@@ -1,0 +1,58 @@
+//! Groups faces into shells, and puts each void into the solid around it.
+
+use glam::DVec3;
+use mortice_brep::{Edge, Face, FaceId, Shell, Solid};
+use mortice_geom::Bounds;
+use rayon::prelude::*;
+
+use crate::face_index::{FaceIndex, Faces};
+use crate::sample::samples;
+use crate::sets::Sets;
+
+/// The solids, or a face and a point of a shell that faces inwards with nothing around it.
+pub(super) fn solids(faces: &[Face], edges: &[Edge], tolerance: f64) -> Result<Vec<Solid>, (FaceId, DVec3)> {
+    let (mut sets, mut owners) = (Sets::new(faces.len()), vec![None; edges.len()]);
+    for (index, face) in faces.iter().enumerate() {
+        face.coedges().for_each(|coedge| sets.join(index, *owners[coedge.edge.index()].get_or_insert(index)));
+    }
+    let shells: Vec<Shell> =
+        sets.groups().into_iter().map(|group| group.into_iter().map(FaceId::new).collect()).collect();
+    if shells.len() <= 1 {
+        return Ok(shells.into_iter().map(|shell| Solid::new(vec![shell])).collect());
+    }
+
+    let index = FaceIndex::new(faces, edges, tolerance);
+    let indexed = Faces { faces, edges, index: &index };
+    let bounds: Vec<Bounds> = shells
+        .iter()
+        .map(|shell| shell.iter().fold(Bounds::EMPTY, |all, id| all.union(index.bounds[id.index()])))
+        .collect();
+    let points = |shell: usize| {
+        shells[shell].iter().flat_map(|&id| samples(&faces[id], edges).take(2)).take(8).map(|sample| sample.point)
+    };
+    let within = |shell: usize| {
+        let (sets, root) = (&sets, shells[shell][0].index());
+        move |id: FaceId| sets.find(id.index()) == root
+    };
+    let is_outer = |shell: usize| {
+        let volume =
+            || shells[shell].iter().map(|&id| faces[id].measures(edges, bounds[shell].centre()).volume).sum::<f64>();
+        points(shell)
+            .find_map(|point| indexed.faces_outwards(point, bounds[shell], within(shell)))
+            .unwrap_or_else(|| volume() > 0.0)
+    };
+    let (outer, voids): (Vec<usize>, Vec<usize>) =
+        (0..shells.len()).into_par_iter().partition(|&shell| is_outer(shell));
+
+    let holds = |shell: usize, inner: usize| {
+        points(inner).find_map(|point| indexed.enclose(point, bounds[shell], within(shell))) == Some(true)
+    };
+    let mut solids: Vec<Vec<Shell>> = outer.iter().map(|&shell| vec![shells[shell].clone()]).collect();
+    for void in voids {
+        let around =
+            (0..outer.len()).filter(|&solid| bounds[outer[solid]].overlaps(bounds[void]) && holds(outer[solid], void));
+        let innermost = around.reduce(|best, other| if holds(outer[best], outer[other]) { other } else { best });
+        solids[innermost.ok_or((shells[void][0], bounds[void].centre()))?].push(shells[void].clone());
+    }
+    Ok(solids.into_iter().map(Solid::new).collect())
+}

@@ -1,0 +1,257 @@
+//! Decides which pieces bound the result.
+//!
+//! Pieces that are joined across edges that nothing else touches form a patch, which is wholly inside, outside or on
+//! each other operand. The direction of a crossing edge tells which at no cost. Pieces with the same edges on one
+//! surface are on each other. A ray settles the rest.
+
+use glam::DVec3;
+use mortice_brep::{Coedge, EdgeId, FaceId};
+use mortice_geom::{Bounds, BoxTree};
+use mortice_tree::Tree;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::graph::Graph;
+use crate::model::{EdgeKind, Model};
+use crate::sample::{Sample, samples};
+use crate::sets::Sets;
+use crate::split::Piece;
+use crate::{BooleanError, Stage};
+
+/// Where a patch is, with respect to one operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Side {
+    Inside,
+    Outside,
+    /// On its boundary, facing the same way.
+    Along,
+    /// On its boundary, facing the other way.
+    Against,
+}
+
+type Labels = SmallVec<[(usize, Side); 4]>;
+
+/// The pieces that bound the result, each facing out of it.
+pub(crate) fn select(
+    model: &Model,
+    graph: &Graph,
+    pieces: Vec<Piece>,
+    tree: &Tree,
+) -> Result<Vec<Piece>, BooleanError> {
+    let _span = tracing::debug_span!("classify").entered();
+    let classifier = Classifier::new(model, graph, &pieces);
+    let patches = patches(graph, &pieces);
+    let fate = |patch: &Vec<usize>| Ok(fate(tree, model.operand(pieces[patch[0]].source), &classifier.labels(patch)?));
+    let fates: Vec<Result<Option<bool>, BooleanError>> = patches.par_iter().with_min_len(4).map(fate).collect();
+    let mut flips = vec![None; pieces.len()];
+    for (patch, fate) in patches.iter().zip(fates) {
+        let fate = fate?;
+        patch.iter().for_each(|&piece| flips[piece] = fate);
+    }
+    let turn = |(piece, flip): (Piece, Option<bool>)| {
+        Some(if flip? { Piece { face: piece.face.flipped(), ..piece } } else { piece })
+    };
+    Ok(pieces.into_iter().zip(flips).filter_map(turn).collect())
+}
+
+fn patches(graph: &Graph, pieces: &[Piece]) -> Vec<Vec<usize>> {
+    let (mut sets, mut owners) = (Sets::new(pieces.len()), vec![None; graph.edges.len()]);
+    for (index, piece) in pieces.iter().enumerate() {
+        for coedge in piece.face.coedges().filter(|coedge| !graph.is_contact[coedge.edge.index()]) {
+            sets.join(index, *owners[coedge.edge.index()].get_or_insert(index));
+        }
+    }
+    sets.groups()
+}
+
+/// Whether a patch of `operand` must be turned over to bound the result, or nothing if it does not bound it.
+fn fate(tree: &Tree, operand: usize, labels: &Labels) -> Option<bool> {
+    // Of coincident pieces, the first operand's stands for all.
+    if labels.iter().any(|&(other, side)| other < operand && matches!(side, Side::Along | Side::Against)) {
+        return None;
+    }
+    let is_in = |on: Side, other: u32| {
+        labels.iter().any(|&label| label.0 == other as usize && [Side::Inside, on].contains(&label.1))
+    };
+    let behind = tree.contains(&|other| other as usize == operand || is_in(Side::Along, other));
+    let ahead = tree.contains(&|other| is_in(Side::Against, other));
+    (behind != ahead).then_some(ahead)
+}
+
+struct Classifier<'a> {
+    model: &'a Model,
+    graph: &'a Graph,
+    pieces: &'a [Piece],
+    operands: BoxTree,
+    /// A piece of this face that uses this coedge is inside these operands, and one that opposes it is outside.
+    crossings: FxHashMap<(FaceId, Coedge), SmallVec<[usize; 1]>>,
+    /// The pieces whose edges are all contacts, by those edges.
+    by_rim: FxHashMap<Vec<EdgeId>, Vec<usize>>,
+}
+
+impl<'a> Classifier<'a> {
+    fn new(model: &'a Model, graph: &'a Graph, pieces: &'a [Piece]) -> Self {
+        let mut crossings: FxHashMap<_, SmallVec<_>> = FxHashMap::default();
+        for (index, facts) in model.edge_facts.iter().enumerate().filter(|(_, facts)| facts.kind == EdgeKind::Crossing)
+        {
+            for coedge in graph.along(Coedge { edge: EdgeId::new(index), reversed: false }) {
+                let within = |face: FaceId| graph.imprints[face.index()].binary_search(&coedge.edge).is_ok();
+                for (side, coedge) in [coedge, coedge.opposite()]
+                    .into_iter()
+                    .enumerate()
+                    .filter(|(side, _)| within(facts.faces[1 - side]))
+                {
+                    crossings
+                        .entry((facts.faces[side], coedge))
+                        .or_default()
+                        .push(model.operand(facts.faces[1 - side]));
+                }
+            }
+        }
+        let mut by_rim: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (index, piece) in pieces.iter().enumerate() {
+            if let Some(rim) = contact_rim(graph, piece) {
+                by_rim.entry(rim).or_default().push(index);
+            }
+        }
+        Self { model, graph, pieces, operands: BoxTree::new(model.operand_bounds.iter().copied()), crossings, by_rim }
+    }
+
+    fn labels(&self, patch: &[usize]) -> Result<Labels, BooleanError> {
+        let first = &self.pieces[patch[0]];
+        let operand = self.model.operand(first.source);
+        let mut labels = self.labels_from_crossings(patch)?;
+        let witness = self.witness(patch);
+        let mut unknown: Vec<usize> = self.operands.overlapping(Bounds::around(witness, 0.0)).into_vec();
+        unknown.retain(|&other| other != operand && labels.iter().all(|label| label.0 != other));
+        if unknown.is_empty() {
+            return Ok(labels);
+        }
+        let undecided = || {
+            self.model.error(
+                Stage::Classify,
+                "no point of a piece is clearly inside or outside",
+                &[first.source],
+                witness,
+            )
+        };
+        for (piece, sample) in self.samples(patch) {
+            if let [only] = patch {
+                self.label_twins(*only, &sample, &mut labels);
+            }
+            unknown.retain(|&other| {
+                if labels.iter().any(|label| label.0 == other) {
+                    return false;
+                }
+                let (model, bounds) = (self.model, self.model.operand_bounds[other]);
+                let inside = model.indexed().enclose(sample.point, bounds, |face| model.operand(face) == other);
+                tracing::trace!(piece, other, ?sample, ?inside);
+                labels.extend(inside.map(|inside| (other, if inside { Side::Inside } else { Side::Outside })));
+                inside.is_none()
+            });
+            if unknown.is_empty() {
+                return Ok(labels);
+            }
+        }
+        Err(undecided())
+    }
+
+    /// A point of the patch or its rim. An operand whose box misses it cannot hold the patch.
+    fn witness(&self, patch: &[usize]) -> DVec3 {
+        let face = &self.pieces[patch[0]].face;
+        match face.coedges().next() {
+            Some(coedge) => self.graph.edges[coedge.edge].point_at(0.5),
+            None => face.surface().point(face.surface().domain().middle()),
+        }
+    }
+
+    fn labels_from_crossings(&self, patch: &[usize]) -> Result<Labels, BooleanError> {
+        let mut labels = Labels::new();
+        for piece in patch.iter().map(|&piece| &self.pieces[piece]).filter(|piece| piece.is_new) {
+            for coedge in piece.face.coedges().filter(|coedge| self.graph.is_contact[coedge.edge.index()]) {
+                for (key, side) in [(coedge, Side::Inside), (coedge.opposite(), Side::Outside)] {
+                    for &other in self.crossings.get(&(piece.source, key)).into_iter().flatten() {
+                        match labels.iter().find(|label| label.0 == other) {
+                            None => labels.push((other, side)),
+                            Some(label) if label.1 == side => {}
+                            Some(_) => {
+                                let position = self.graph.edges[coedge.edge].point_at(0.5);
+                                return Err(self.model.error(
+                                    Stage::Classify,
+                                    "a patch is on both sides of a solid",
+                                    &[piece.source],
+                                    position,
+                                ));
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        Ok(labels)
+    }
+
+    /// Points of the patch, those that are cheap to find and well clear of any edge first.
+    fn samples(&self, patch: &[usize]) -> impl Iterator<Item = (usize, Sample)> {
+        let rank = |&piece: &usize| {
+            let Piece { face, source, .. } = &self.pieces[piece];
+            let size = face.coedges().map(|coedge| self.graph.edges[coedge.edge].rough_length()).fold(0.0, f64::max);
+            (piece, size * if self.model.faces[*source].surface().is_analytic() { 1.0 } else { 0.2 })
+        };
+        let mut ranked: Vec<(usize, f64)> = patch.iter().take(64).map(rank).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let all = move || {
+            let pieces = ranked.clone().into_iter().take(5);
+            pieces.flat_map(|(piece, _)| {
+                samples(&self.pieces[piece].face, &self.graph.edges).map(move |sample| (piece, sample))
+            })
+        };
+        let is_clear = |(piece, sample): &(usize, Sample)| sample.clearance > 30.0 * self.reach(*piece);
+        let doubtful = std::iter::once(all.clone()).flat_map(move |all| {
+            let mut rest: Vec<_> = all().filter(|sample| !is_clear(sample)).collect();
+            rest.sort_by(|a, b| b.1.clearance.total_cmp(&a.1.clearance));
+            rest
+        });
+        all().filter(is_clear).chain(doubtful)
+    }
+
+    fn reach(&self, piece: usize) -> f64 {
+        let edges = self.pieces[piece].face.coedges().map(|coedge| self.graph.reach[coedge.edge.index()]);
+        edges.fold(self.model.tolerance(), f64::max)
+    }
+
+    /// Labels the operands that have a piece with the same edges through the same point.
+    fn label_twins(&self, piece: usize, sample: &Sample, labels: &mut Labels) {
+        let own = &self.pieces[piece];
+        let twins = contact_rim(self.graph, own).and_then(|rim| self.by_rim.get(&rim));
+        for twin in twins.into_iter().flatten().map(|&twin| &self.pieces[twin]) {
+            let other = self.model.operand(twin.source);
+            if other != self.model.operand(own.source)
+                && labels.iter().all(|label| label.0 != other)
+                && let Some(uv) = self.model.indexed().foot_within(twin.source, sample.point, 3.0 * self.reach(piece))
+                && twin.face.domain(&self.graph.edges).contains(uv)
+            {
+                labels.push((
+                    other,
+                    if twin.face.normal(uv).dot(own.face.normal(sample.uv)) > 0.0 {
+                        Side::Along
+                    } else {
+                        Side::Against
+                    },
+                ));
+            }
+        }
+    }
+}
+
+/// The edges that part a piece from others, in order, if they are all contacts.
+fn contact_rim(graph: &Graph, piece: &Piece) -> Option<Vec<EdgeId>> {
+    let is_slit = |coedge: Coedge| piece.face.coedges().any(|other| other == coedge.opposite());
+    if !piece.face.coedges().all(|coedge| graph.is_contact[coedge.edge.index()] || is_slit(coedge)) {
+        return None;
+    }
+    let mut edges: Vec<EdgeId> = piece.face.coedges().map(|coedge| coedge.edge).collect();
+    edges.sort_unstable();
+    Some(edges.chunk_by(|a, b| a == b).filter(|uses| uses.len() == 1).map(|uses| uses[0]).collect())
+}

@@ -1,0 +1,133 @@
+//! Vertices on vertices, vertices on edges, and edges across edges.
+
+use mortice_brep::{EdgeId, VertexId};
+use mortice_geom::{Bounds, BoxTree};
+use mortice_ssi::curve_meetings;
+use rayon::prelude::*;
+
+use super::edge_face::Approach;
+use super::{Contacts, Mark};
+use crate::model::{EdgeKind, Model};
+
+/// The pairs of edges that may meet. Two edges can meet only where one approaches a face of the other.
+pub(super) fn neighbours(model: &Model, approaches: &[Approach]) -> Vec<[EdgeId; 2]> {
+    let region = approaches.iter().fold(Bounds::EMPTY, |all, approach| all.union(approach.bounds));
+    let boxes =
+        model.edge_facts.iter().map(|facts| if facts.bounds.overlaps(region) { facts.bounds } else { Bounds::EMPTY });
+    let tree = BoxTree::new(boxes);
+    let near = |approach: &Approach| {
+        let (point, radius) = (approach.bounds.centre(), 0.5 * approach.bounds.diagonal());
+        let (edge, face) = (approach.edge, approach.face);
+        let others = tree.overlapping(approach.bounds).into_iter().map(EdgeId::new);
+        others
+            .filter(move |&other| other != edge && model.facts(other).faces.contains(&face))
+            .filter(move |&other| model.edges[other].project_within(point, radius + model.facts(other).reach).is_some())
+            .map(move |other| [edge.min(other), edge.max(other)])
+    };
+    let mut pairs: Vec<[EdgeId; 2]> = approaches.par_iter().with_min_len(64).flat_map_iter(near).collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs
+}
+
+/// How near two things with these reaches must be to touch.
+pub(super) fn joint_reach(model: &Model, a: f64, b: f64) -> f64 {
+    a + b - model.tolerance()
+}
+
+impl Contacts {
+    /// Joins the ends of neighbours that touch, and then puts the other ends on the edges that they touch.
+    pub(super) fn join_ends(&mut self, model: &mut Model, neighbours: &[[EdgeId; 2]]) {
+        let mut close: Vec<(f64, [VertexId; 2])> = Vec::new();
+        for &[a, b] in neighbours {
+            for (p, q) in model.edges[a].vertices.into_iter().flat_map(|p| model.edges[b].vertices.map(|q| (p, q))) {
+                let distance = model.vertices[p].point.distance(model.vertices[q].point);
+                if p != q
+                    && distance <= joint_reach(model, model.vertex_reach[p.index()], model.vertex_reach[q.index()])
+                {
+                    close.push((distance, [p, q]));
+                }
+            }
+        }
+        // A vertex that has a far closer match does not also take in that one's neighbours.
+        close.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut nearest = vec![f64::INFINITY; if close.is_empty() { 0 } else { model.vertices.len() }];
+        for (distance, ends) in close {
+            if ends.iter().all(|end| distance <= 2.0 * nearest[end.index()] + model.tolerance()) {
+                ends.iter().for_each(|end| nearest[end.index()] = nearest[end.index()].min(distance));
+                self.join(model, ends[0], ends[1]);
+            }
+        }
+        for (edge, other) in neighbours.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
+            for vertex in model.edges[edge].vertices {
+                let is_matched = nearest.get(vertex.index()).is_some_and(|distance| distance.is_finite());
+                let exact = is_matched && model.operand_bounds.len() == 2;
+                self.mark_if_near(model, vertex, other, if exact { 0.0 } else { 1.0 });
+            }
+        }
+    }
+
+    fn mark_if_near(&mut self, model: &Model, vertex: VertexId, edge: EdgeId, gap_share: f64) {
+        let point = model.vertices[vertex].point;
+        let reach = joint_reach(model, model.vertex_reach[vertex.index()], model.facts(edge).reach);
+        let reach = model.tolerance().max(gap_share * reach);
+        if model.facts(edge).bounds.distance(point) <= reach
+            && !self.is_on_edge(model, vertex, edge)
+            && let Some((t, _)) = model.edges[edge].project_within(point, reach)
+        {
+            self.marks[edge.index()].push(Mark { t, vertex });
+        }
+    }
+
+    /// Makes a vertex wherever neighbours cross or touch, away from those that they already share.
+    pub(super) fn cross_edges(&mut self, model: &mut Model, neighbours: &[[EdgeId; 2]]) {
+        let reach = |model: &Model, [a, b]: [EdgeId; 2]| joint_reach(model, model.facts(a).reach, model.facts(b).reach);
+        let meetings = |&pair: &[EdgeId; 2]| {
+            let edges = pair.map(|id| &model.edges[id]);
+            let found =
+                curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), reach(model, pair));
+            found.into_iter().map(move |at| (pair, at))
+        };
+        let meetings: Vec<_> = neighbours.par_iter().with_min_len(16).flat_map_iter(meetings).collect();
+        for (pair, at) in meetings {
+            let reach = reach(model, pair);
+            // A vertex on either edge stands for the meeting, if the edges stay together from there to here.
+            let stands_in = |side: usize, mark: &Mark| {
+                let (edge, other) = (&model.edges[pair[side]], &model.edges[pair[1 - side]]);
+                let t = mortice_geom::numeric::nearest_turn(mark.t, at[side], edge.curve().period());
+                let reach = joint_reach(model, reach, model.vertex_reach[mark.vertex.index()]);
+                let together =
+                    |share: f64| other.project_within(edge.curve().point(t + share * (at[side] - t)), reach).is_some();
+                [0.0, 0.3, 0.7].into_iter().all(together)
+            };
+            let known =
+                [0, 1].into_iter().find_map(|side| self.marks(model, pair[side]).find(|mark| stands_in(side, mark)));
+            let vertex = known.map(|mark| mark.vertex).unwrap_or_else(|| {
+                let [a, b] = [0, 1].map(|side| model.edges[pair[side]].curve().point(at[side]));
+                self.add_vertex(model, a.lerp(b, model.facts(pair[0]).reach / (reach + model.tolerance())), reach)
+            });
+            for edge in pair {
+                if !self.is_on_edge(model, vertex, edge) {
+                    let t = model.edges[edge].project(model.vertices[vertex].point).0;
+                    self.marks[edge.index()].push(Mark { t, vertex });
+                }
+            }
+        }
+    }
+
+    /// Hands the vertices that a third operand put on an edge to the edges that run along it.
+    pub(super) fn share_marks(&mut self, model: &Model) {
+        let pairs: Vec<_> = self.neighbours.iter().flat_map(|&[a, b]| [(a, b), (b, a)]).collect();
+        for (edge, other) in pairs {
+            let both_input = [edge, other].iter().all(|&id| model.facts(id).kind == EdgeKind::Input);
+            for index in 0..self.marks[edge.index()].len() {
+                self.mark_if_near(
+                    model,
+                    self.marks[edge.index()][index].vertex,
+                    other,
+                    if both_input { 1.0 } else { 0.0 },
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Vertices in faces, edges through faces, and edges along faces.
+
+use mortice_brep::{EdgeId, FaceId, VertexId};
+use mortice_geom::Bounds;
+use mortice_geom::numeric::nearest_turn;
+use mortice_ssi::{Contact, surface_contacts};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::edge_edge::joint_reach;
+use super::{Contacts, Inlay, Lying, Mark};
+use crate::face_index::widest_gap;
+use crate::model::Model;
+
+/// At this sine or more, an edge passes through a surface and does not run along it.
+const STEEP_SINE: f64 = 0.05;
+
+/// A stretch of an edge that is within its reach of the surface of a face.
+pub(super) struct Approach {
+    pub edge: EdgeId,
+    pub face: FaceId,
+    /// Any edge of the face that meets the stretch does so within this box.
+    pub bounds: Bounds,
+    contact: Contact,
+    /// The length of the edge for each unit of its parameter.
+    speed: f64,
+    /// Whether the contact's own point is in the face.
+    is_inside: bool,
+}
+
+/// The approaches of the edges from `first_edge` on to the faces of the operands that they do not come from.
+pub(super) fn approaches(model: &Model, first_edge: usize) -> Vec<Approach> {
+    let of_edge = |index: usize| {
+        let edge = EdgeId::new(index);
+        let faces = model.index.tree.overlapping(model.facts(edge).bounds).into_iter().map(FaceId::new);
+        faces
+            .filter(move |&face| !model.involves(edge, model.operand(face)))
+            .flat_map(move |face| between(model, edge, face))
+    };
+    (first_edge..model.edges.len()).into_par_iter().with_min_len(16).flat_map_iter(of_edge).collect()
+}
+
+fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Approach> {
+    let (curve, reach, within) = (model.edges[edge].curve(), model.facts(edge).reach, model.index.bounds[face.index()]);
+    let patches = || model.indexed().patches(face);
+    let contacts =
+        surface_contacts(curve, model.edges[edge].chords(), model.faces[face].surface(), patches, within, reach);
+    contacts.into_iter().filter_map(move |contact| {
+        let jet = curve.jet(contact.t);
+        let rim_gap = model.attempt.gap_share * widest_gap(&model.faces[face], &model.edges);
+        let speed = jet.first.length();
+        let stretch = match contact.span.length() * speed {
+            length if length <= 100.0 * reach => Bounds::around(jet.point, length),
+            _ => curve.bounds(contact.span),
+        };
+        let bounds = stretch.widened(reach + rim_gap / contact.sine.abs().max(STEEP_SINE));
+        let is_inside =
+            contact.distance <= reach && within.contains(jet.point) && model.indexed().contains(face, contact.uv);
+        bounds.overlaps(within).then_some(Approach { edge, face, bounds, contact, speed, is_inside })
+    })
+}
+
+impl Approach {
+    /// Whether `mark` is on the stretch, or would be if the edge's reach were `reach`.
+    fn covers(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
+        let Contact { span, t, sine, .. } = self.contact;
+        let at = nearest_turn(mark.t, t, model.edges[self.edge].curve().period());
+        span.contains(mark.t) || span.contains(at) || (at - t).abs() * self.speed * sine.abs().max(STEEP_SINE) <= reach
+    }
+
+    /// Whether the edge passes from one side to the other, at an angle that leaves no doubt.
+    fn is_clean(&self, model: &Model) -> bool {
+        let Contact { span, sine, .. } = self.contact;
+        let rise = sine.abs() * span.length() * self.speed / model.facts(self.edge).reach;
+        sine.abs() > STEEP_SINE || (0.5..3.0).contains(&rise)
+    }
+}
+
+/// Which vertices are on which faces.
+struct Presence(FxHashSet<(FaceId, VertexId)>);
+
+impl Contacts {
+    fn presence(&self, model: &Model, approaches: &[Approach]) -> Presence {
+        let mut faces: Vec<FaceId> = approaches.iter().map(|approach| approach.face).collect();
+        faces.sort_unstable();
+        faces.dedup();
+        let mut pairs = FxHashSet::default();
+        for face in faces {
+            let rim =
+                model.faces[face].coedges().flat_map(|coedge| self.marks(model, coedge.edge)).map(|mark| mark.vertex);
+            pairs.extend(
+                rim.chain(self.inlays[face.index()].iter().map(|inlay| self.root(inlay.vertex)))
+                    .map(|vertex| (face, vertex)),
+            );
+        }
+        Presence(pairs)
+    }
+
+    /// Puts into each face the vertices on the stretches that approach it.
+    fn inlay_marks(&mut self, model: &Model, approaches: &[Approach], presence: &mut Presence) {
+        for approach in approaches {
+            let (face, reach) = (approach.face, model.facts(approach.edge).reach);
+            let covered = |mark: &Mark| approach.contact.span.contains(mark.t);
+            let marks: Vec<Mark> = self.marks(model, approach.edge).filter(covered).collect();
+            for Mark { vertex, .. } in marks {
+                let reach = 2.0 * reach.max(model.vertex_reach[vertex.index()]);
+                if !presence.0.contains(&(face, vertex))
+                    && let Some(uv) = model.indexed().foot_within(face, model.vertices[vertex].point, reach)
+                    && model.indexed().contains(face, uv)
+                {
+                    presence.0.insert((face, vertex));
+                    self.inlays[face.index()].push(Inlay { vertex, uv, piercing: None });
+                }
+            }
+        }
+    }
+
+    /// Makes a vertex wherever an edge passes through a face or touches it, away from the vertices that it has.
+    pub(super) fn pierce_faces(&mut self, model: &mut Model, approaches: &[Approach]) {
+        let mut presence = self.presence(model, approaches);
+        self.inlay_marks(model, approaches, &mut presence);
+        for approach in approaches.iter().filter(|approach| approach.is_inside) {
+            let Approach { edge, face, contact, .. } = *approach;
+            let reach = model.facts(edge).reach;
+            let stands_in = |mark: &Mark| match presence.0.contains(&(face, mark.vertex)) {
+                true => {
+                    approach.covers(model, mark, joint_reach(model, reach, model.vertex_reach[mark.vertex.index()]))
+                }
+                false => contact.span.contains(mark.t) && !approach.is_clean(model),
+            };
+            if self.marks(model, edge).any(|mark| stands_in(&mark)) {
+                continue;
+            }
+            let vertex = self.add_vertex(model, model.edges[edge].curve().point(contact.t), reach);
+            self.marks[edge.index()].push(Mark { t: contact.t, vertex });
+            let piercing = approach.is_clean(model).then_some((edge, contact.sine > 0.0));
+            self.inlays[face.index()].push(Inlay { vertex, uv: contact.uv, piercing });
+        }
+    }
+
+    /// Once all vertices are known, puts them into the faces, and notes the stretches that run from one to another.
+    pub(super) fn settle_on_faces(&mut self, model: &Model) {
+        let mut approaches = std::mem::take(&mut self.approaches);
+        approaches.retain(|approach| {
+            approach.contact.span.length() * approach.speed > model.tolerance() && approach.contact.sine.abs() < 0.5
+        });
+        let mut presence = self.presence(model, &approaches);
+        self.inlay_marks(model, &approaches, &mut presence);
+        self.lying.iter_mut().for_each(Vec::clear);
+        for approach in &approaches {
+            let span = approach.contact.span;
+            let on_both = |mark: &Mark| presence.0.contains(&(approach.face, mark.vertex));
+            let marks = self.marks(model, approach.edge).filter(on_both);
+            let covered =
+                marks.filter(|mark| approach.covers(model, mark, 2.0 * model.vertex_reach[mark.vertex.index()]));
+            let reached = covered.fold(mortice_geom::Interval::EMPTY, |all, mark| all.including(mark.t));
+            if reached.length() > 0.0 {
+                self.lying[approach.face.index()].push(Lying { edge: approach.edge, span });
+            }
+        }
+        self.approaches = approaches;
+    }
+}

@@ -1,0 +1,162 @@
+//! Where the vertices and edges of one operand meet the others.
+//!
+//! Contacts are settled from the lowest dimension up: vertex on vertex, vertex on edge, edge across edge, vertex in
+//! face, edge through face. A contact that a lower one explains is dropped, so each is made once, as one vertex that
+//! all the faces around it share.
+
+mod edge_edge;
+mod edge_face;
+
+use glam::DVec2;
+use mortice_brep::{EdgeId, FaceId, VertexId};
+use mortice_geom::{Bounds, BoxTree, Interval};
+
+use crate::model::Model;
+use crate::sets::Sets;
+
+/// A vertex on an edge.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mark {
+    pub t: f64,
+    pub vertex: VertexId,
+}
+
+/// A vertex within a face.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Inlay {
+    pub vertex: VertexId,
+    pub uv: DVec2,
+    /// The edge that passes cleanly through the face here, and whether it heads to the side of the surface's normal.
+    pub piercing: Option<(EdgeId, bool)>,
+}
+
+/// A stretch of an edge that lies on the surface of a face.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lying {
+    pub edge: EdgeId,
+    pub span: Interval,
+}
+
+#[derive(Default)]
+pub(crate) struct Contacts {
+    same: Sets,
+    /// For each edge.
+    marks: Vec<Vec<Mark>>,
+    /// For each face.
+    pub inlays: Vec<Vec<Inlay>>,
+    /// For each face.
+    pub lying: Vec<Vec<Lying>>,
+    /// Edges that come near each other.
+    neighbours: Vec<[EdgeId; 2]>,
+    approaches: Vec<edge_face::Approach>,
+}
+
+impl Contacts {
+    pub fn find(model: &mut Model) -> Self {
+        let _span = tracing::debug_span!("contacts").entered();
+        let faces = model.faces.len();
+        let mut contacts = Self { inlays: vec![Vec::new(); faces], lying: vec![Vec::new(); faces], ..Self::default() };
+        contacts.extend(model, 0);
+        contacts
+    }
+
+    /// Adds the contacts of the edges from `first_edge` on.
+    pub fn extend(&mut self, model: &mut Model, first_edge: usize) {
+        self.make_room(model);
+        let approaches = edge_face::approaches(model, first_edge);
+        let neighbours = edge_edge::neighbours(model, &approaches);
+        self.join_ends(model, &neighbours);
+        self.cross_edges(model, &neighbours);
+        self.pierce_faces(model, &approaches);
+        self.neighbours.extend(neighbours);
+        self.approaches.extend(approaches);
+        self.join_coincident(model);
+        if model.operand_bounds.len() > 2 {
+            self.share_marks(model);
+        }
+        self.collapse_short_pieces(model);
+        self.settle_on_faces(model);
+    }
+
+    pub fn make_room(&mut self, model: &Model) {
+        self.same.grow(model.vertices.len());
+        self.marks.resize(model.edges.len(), Vec::new());
+    }
+
+    /// The vertex that stands for all that are one with `vertex`.
+    pub fn root(&self, vertex: VertexId) -> VertexId {
+        VertexId::new(self.same.find(vertex.index()))
+    }
+
+    /// The vertices on `edge`, its ends first, each as its root.
+    pub fn marks<'a>(&'a self, model: &'a Model, edge: EdgeId) -> impl Iterator<Item = Mark> + 'a {
+        let (range, [start, end]) = (model.edges[edge].range(), model.edges[edge].vertices);
+        let ends = [Mark { t: range.start, vertex: start }, Mark { t: range.end, vertex: end }];
+        let all = ends.into_iter().chain(self.marks[edge.index()].iter().copied());
+        all.map(|mark| Mark { vertex: self.root(mark.vertex), ..mark })
+    }
+
+    /// The same in order along the edge.
+    pub fn sorted_marks(&self, model: &Model, edge: EdgeId) -> Vec<Mark> {
+        let mut marks: Vec<Mark> = self.marks(model, edge).collect();
+        let end = marks.remove(1);
+        marks[1..].sort_by(|a, b| a.t.total_cmp(&b.t));
+        marks.push(end);
+        marks
+    }
+
+    fn is_on_edge(&self, model: &Model, vertex: VertexId, edge: EdgeId) -> bool {
+        let root = self.root(vertex);
+        self.marks(model, edge).any(|mark| mark.vertex == root)
+    }
+
+    fn join(&mut self, model: &mut Model, a: VertexId, b: VertexId) {
+        let [a, b] = [a, b].map(|vertex| self.root(vertex).index());
+        self.same.join(a, b);
+        let reach = model.vertex_reach[a].max(model.vertex_reach[b]);
+        model.vertex_reach[a.min(b)] = reach;
+    }
+
+    fn add_vertex(&mut self, model: &mut Model, point: glam::DVec3, reach: f64) -> VertexId {
+        let vertex = model.add_vertex(point, reach);
+        self.same.grow(model.vertices.len());
+        vertex
+    }
+
+    /// Joins the new vertices that were made twice over, as where an edge passes through two faces that overlap.
+    fn join_coincident(&mut self, model: &mut Model) {
+        let marked = self.marks.iter().flatten().map(|mark| mark.vertex);
+        let new_edges =
+            model.edges.iter().zip(&model.edge_facts).filter(|(_, facts)| facts.kind != crate::model::EdgeKind::Input);
+        let mut vertices: Vec<VertexId> =
+            marked.chain(new_edges.flat_map(|(edge, _)| edge.vertices)).map(|id| self.root(id)).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        let boxes: Vec<Bounds> =
+            vertices.iter().map(|&id| Bounds::around(model.vertices[id].point, 0.5 * model.tolerance())).collect();
+        let tree = BoxTree::new(boxes.iter().copied());
+        for (&vertex, &bounds) in vertices.iter().zip(&boxes) {
+            tree.overlapping(bounds).into_iter().for_each(|other| self.join(model, vertex, vertices[other]));
+        }
+    }
+
+    /// Joins the vertices that would cut a piece shorter than the tolerance from an edge.
+    fn collapse_short_pieces(&mut self, model: &mut Model) {
+        for edge in (0..model.edges.len()).map(EdgeId::new) {
+            if self.marks[edge.index()].is_empty() {
+                continue;
+            }
+            for ends in self.sorted_marks(model, edge).windows(2) {
+                let speed = model.edges[edge].curve().jet(0.5 * (ends[0].t + ends[1].t)).first.length();
+                if (ends[1].t - ends[0].t) * speed <= model.tolerance() {
+                    self.join(model, ends[0].vertex, ends[1].vertex);
+                }
+            }
+        }
+    }
+
+    /// The stretches of the edges of `owner` that lie on the surface of `face`.
+    pub fn lying_on<'a>(&'a self, model: &'a Model, owner: FaceId, face: FaceId) -> impl Iterator<Item = Lying> + 'a {
+        self.lying[face.index()].iter().copied().filter(move |lying| model.facts(lying.edge).faces.contains(&owner))
+    }
+}

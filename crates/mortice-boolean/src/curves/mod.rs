@@ -1,0 +1,201 @@
+//! The curves in which faces of different operands meet, as new edges between the vertices that both faces have.
+
+mod closed;
+mod stops;
+mod traced;
+
+use glam::{DVec2, DVec3};
+use mortice_brep::{Edge, FaceId, VertexId};
+use mortice_geom::{Bounds, Curve, Interval, Surface};
+use mortice_ssi::{ClosedForm, Role, Stop};
+use rayon::prelude::*;
+
+use self::stops::Residents;
+use crate::contacts::{Contacts, Lying};
+use crate::model::{EdgeKind, Model};
+use crate::{BooleanError, Stage};
+
+/// Adds the intersection edges to `model`, and their contacts with third operands to `contacts`.
+pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<(), BooleanError> {
+    let _span = tracing::debug_span!("curves").entered();
+    let residents = Residents::new(model, contacts);
+    let partners = |first: FaceId| {
+        let others = model.index.tree.overlapping(model.index.bounds[first.index()]).into_iter().map(FaceId::new);
+        let model = &*model;
+        others.filter(move |&other| model.operand(other) > model.operand(first)).map(move |other| [first, other])
+    };
+    let pairs: Vec<[FaceId; 2]> = (0..model.faces.len()).map(FaceId::new).flat_map(partners).collect();
+    let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
+    let found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
+
+    let first_edge = model.edges.len();
+    for (faces, meeting) in pairs.into_iter().zip(found) {
+        let Meeting { mut vertices, points, arcs } = meeting?;
+        vertices.extend(points.into_iter().map(|point| model.add_vertex(point, model.tolerance())));
+        let mut faces = faces;
+        if model.faces[faces[0]].is_reversed() != model.faces[faces[1]].is_reversed() {
+            faces.reverse();
+        }
+        for Arc { curve, range, ends, gap, kind } in arcs {
+            model.add_edge(Edge::new(curve, range, ends.map(|end| vertices[end]), gap), faces, kind);
+        }
+    }
+    if model.operand_bounds.len() > 2 {
+        contacts.extend(model, first_edge);
+    } else {
+        contacts.make_room(model);
+    }
+    Ok(())
+}
+
+/// What two faces have in common, beyond their edges.
+#[derive(Default)]
+struct Meeting {
+    /// The vertex of each stop.
+    vertices: Vec<VertexId>,
+    /// New vertices, which are numbered after the stops.
+    points: Vec<DVec3>,
+    arcs: Vec<Arc>,
+}
+
+/// A new edge. A crossing one runs along the first surface's normal crossed with the second one's.
+struct Arc {
+    curve: Curve,
+    range: Interval,
+    ends: [usize; 2],
+    gap: f64,
+    kind: EdgeKind,
+}
+
+struct Pair<'a> {
+    model: &'a Model,
+    faces: [FaceId; 2],
+    /// Where the boxes of the faces overlap.
+    region: Bounds,
+    vertices: Vec<VertexId>,
+    stops: Vec<Stop>,
+    /// The edges of either face that lie on the other.
+    shared: Vec<Lying>,
+    /// The tolerance, widened to the gaps of those edges.
+    tolerance: f64,
+}
+
+impl<'a> Pair<'a> {
+    fn new(model: &'a Model, contacts: &Contacts, residents: &Residents, faces: [FaceId; 2]) -> Self {
+        let [a, b] = faces;
+        let (vertices, stops) = residents.common(model, faces);
+        let mut shared = Vec::new();
+        if !stops.is_empty() {
+            shared.extend(contacts.lying_on(model, a, b).chain(contacts.lying_on(model, b, a)));
+        }
+        let tolerance = shared.iter().map(|lying| model.facts(lying.edge).reach).fold(model.tolerance(), f64::max);
+        let region = model.index.bounds[a.index()].intersection(model.index.bounds[b.index()]);
+        Self { model, faces, region, vertices, stops, shared, tolerance }
+    }
+
+    fn surfaces(&self) -> [&'a Surface; 2] {
+        self.faces.map(|face| self.model.faces[face].surface())
+    }
+
+    fn meet(self) -> Result<Meeting, BooleanError> {
+        let [a, b] = self.surfaces();
+        if self.stops.is_empty() && !may_meet_in_a_loop(a, b) {
+            return Ok(Meeting::default());
+        }
+        let mut meeting = Meeting { vertices: self.vertices.clone(), ..Meeting::default() };
+        match ClosedForm::of(a, b, self.region, self.tolerance) {
+            Some(form) => self.cut_closed_form(form, &mut meeting),
+            None => self.trace(&mut meeting)?,
+        }
+        self.reconnect(&mut meeting)?;
+        Ok(meeting)
+    }
+
+    /// Whether a point of both surfaces is in both faces, and not on an edge that they already share.
+    fn is_open_at(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
+        let faces = self.model.indexed();
+        self.region.contains(point)
+            && (0..2).all(|side| faces.contains(self.faces[side], uv[side]))
+            && !self.is_shared(point, uv)
+    }
+
+    fn is_shared(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
+        if self.shared.is_empty() {
+            return false;
+        }
+        // An edge within its reach of both surfaces is their intersection, though the true one may lie to its side.
+        let sine = self.crossing_direction(uv).length().max(self.blur_sine());
+        self.shared.iter().any(|lying| {
+            let found =
+                self.model.edges[lying.edge].project_within(point, 3.0 * self.model.facts(lying.edge).reach / sine);
+            found.is_some_and(|(t, _)| lying.span.start < t && t < lying.span.end)
+        })
+    }
+
+    /// About the sine at which surfaces meet that dip into each other by no more than the tolerance.
+    fn blur_sine(&self) -> f64 {
+        let [a, b] = self.faces.map(|face| self.model.index.bounds[face.index()].diagonal());
+        (self.tolerance / a.min(b)).sqrt().clamp(1e-4, 0.5)
+    }
+
+    fn crossing_direction(&self, uv: [DVec2; 2]) -> DVec3 {
+        let [a, b] = self.surfaces();
+        a.normal(uv[0]).cross(b.normal(uv[1]))
+    }
+
+    /// How far `point`, with about these parameters, is from the surfaces.
+    fn gap_at(&self, point: DVec3, uv: [DVec2; 2]) -> f64 {
+        let gap = |side: usize| {
+            let surface = self.surfaces()[side];
+            surface
+                .signed_distance(point)
+                .map_or_else(|| surface.foot(point, uv[side]).1.point.distance(point), |found| found.0.abs())
+        };
+        gap(0).max(gap(1))
+    }
+
+    /// Bridges a start and an end that gaps have put in the wrong order. Any other loose end is a failure.
+    fn reconnect(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
+        let is_loose = |index: usize, role: Role, end: usize, meeting: &Meeting| {
+            self.stops[index].role == role && meeting.arcs.iter().all(|arc| arc.ends[end] != index)
+        };
+        for start in 0..self.stops.len() {
+            if !is_loose(start, Role::Start, 0, meeting) {
+                continue;
+            }
+            let from = self.stops[start];
+            let distance = |index: usize| self.stops[index].point.distance(from.point);
+            let ends = (0..self.stops.len()).filter(|&end| is_loose(end, Role::End, 1, meeting));
+            let Some(end) = ends.min_by(|&a, &b| distance(a).total_cmp(&distance(b))) else { continue };
+            let to = self.stops[end];
+            let gap = self.gap_at(from.point, from.uv).max(self.gap_at(to.point, to.uv)) + self.model.tolerance();
+            let between = self.gap_at(from.point.midpoint(to.point), from.uv);
+            if between <= 1.5 * gap && distance(end) <= 100.0 * gap {
+                let (curve, range) = Curve::segment(from.point, to.point);
+                meeting.arcs.push(Arc {
+                    curve,
+                    range,
+                    ends: [start, end],
+                    gap: gap.max(between),
+                    kind: EdgeKind::Crossing,
+                });
+            }
+        }
+        let loose = |&index: &usize| is_loose(index, Role::Start, 0, meeting) || is_loose(index, Role::End, 1, meeting);
+        match (0..self.stops.len()).find(loose) {
+            Some(index) if self.shared.is_empty() => {
+                Err(self.error("a curve ends in mid-air", self.stops[index].point))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn error(&self, what: &str, position: DVec3) -> BooleanError {
+        self.model.error(Stage::Curves, what, &self.faces, position)
+    }
+}
+
+/// Whether two surfaces can meet in a closed curve.
+fn may_meet_in_a_loop(a: &Surface, b: &Surface) -> bool {
+    !matches!((a, b), (Surface::Plane { .. }, Surface::Plane { .. }))
+}

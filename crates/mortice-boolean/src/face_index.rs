@@ -1,0 +1,169 @@
+//! Boxes and meshes for a list of faces, and rays against them.
+
+use std::sync::OnceLock;
+
+use glam::{DVec2, DVec3};
+use mortice_brep::{Edge, Face, FaceId};
+use mortice_geom::{Bounds, BoxTree, Curve, Interval, Window};
+use mortice_ssi::{Patches, surface_contacts};
+use rayon::prelude::*;
+
+/// Directions along which nothing is likely to have been designed.
+const DIRECTIONS: [DVec3; 8] = [
+    DVec3::new(0.531, 0.677, 0.509),
+    DVec3::new(-0.713, 0.319, -0.624),
+    DVec3::new(0.227, -0.871, -0.436),
+    DVec3::new(-0.389, -0.463, 0.796),
+    DVec3::new(0.919, -0.173, 0.354),
+    DVec3::new(-0.137, 0.947, -0.291),
+    DVec3::new(0.283, 0.199, -0.938),
+    DVec3::new(-0.829, -0.541, -0.142),
+];
+
+/// A ray that meets a face at a smaller sine says nothing for sure.
+const GRAZING_SINE: f64 = 0.02;
+
+/// What is known about a list of faces, which the caller keeps.
+pub(crate) struct FaceIndex {
+    pub bounds: Vec<Bounds>,
+    pub tree: BoxTree,
+    tolerance: f64,
+    patches: Vec<OnceLock<Patches>>,
+}
+
+/// Faces with their edges and their index.
+#[derive(Clone, Copy)]
+pub(crate) struct Faces<'a> {
+    pub faces: &'a [Face],
+    pub edges: &'a [Edge],
+    pub index: &'a FaceIndex,
+}
+
+/// What a ray meets first.
+#[derive(Clone, Copy, PartialEq)]
+enum Sight {
+    Nothing,
+    Front,
+    Back,
+    Unclear,
+}
+
+impl FaceIndex {
+    pub fn new(faces: &[Face], edges: &[Edge], tolerance: f64) -> Self {
+        let bounds = |face: &Face| face.bounds(edges).widened(tolerance + widest_gap(face, edges));
+        let bounds: Vec<Bounds> = faces.par_iter().with_min_len(32).map(bounds).collect();
+        let patches = faces.iter().map(|_| OnceLock::new()).collect();
+        Self { tree: BoxTree::new(bounds.iter().copied()), bounds, tolerance, patches }
+    }
+}
+
+/// The largest tolerance among the edges of `face`.
+pub(crate) fn widest_gap(face: &Face, edges: &[Edge]) -> f64 {
+    face.coedges().map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max)
+}
+
+impl<'a> Faces<'a> {
+    /// The mesh of a face's surface, over a little more than the face.
+    pub fn patches(self, id: FaceId) -> &'a Patches {
+        self.index.patches[id.index()].get_or_init(|| {
+            let (surface, window) = (self.faces[id].surface(), self.faces[id].domain(self.edges).window());
+            let widened = |axis: usize| {
+                let range = window[axis].widened(0.02 * window[axis].length());
+                match surface.periods()[axis] {
+                    Some(period) if range.length() > period => {
+                        Interval::new(window[axis].start, window[axis].start + period)
+                    }
+                    Some(_) => range,
+                    None => range.intersection(surface.domain()[axis]),
+                }
+            };
+            Patches::new(surface.clone(), Window([widened(0), widened(1)]))
+        })
+    }
+
+    pub fn contains(self, id: FaceId, uv: DVec2) -> bool {
+        self.faces[id].domain(self.edges).contains(uv)
+    }
+
+    /// The parameters of the foot of `point` on the face's surface, if that is within `reach`.
+    pub fn foot_within(self, id: FaceId, point: DVec3, reach: f64) -> Option<DVec2> {
+        let surface = self.faces[id].surface();
+        match surface.signed_distance(point) {
+            _ if self.index.bounds[id.index()].distance(point) > reach => None,
+            Some((distance, _)) => (distance.abs() <= reach).then(|| surface.project(point)),
+            None => self.patches(id).project_within(point, reach),
+        }
+    }
+
+    /// Whether the closed faces that pass `filter`, all within `bounds`, enclose `point`. Nothing if no ray can tell.
+    pub fn enclose(self, point: DVec3, bounds: Bounds, filter: impl Fn(FaceId) -> bool) -> Option<bool> {
+        if !bounds.contains(point) {
+            return Some(false);
+        }
+        let ray = |direction: DVec3| {
+            let direction = direction.normalize();
+            (direction, bounds.clip(point, direction, Interval::new(0.0, f64::INFINITY)).map_or(0.0, |range| range.end))
+        };
+        let mut rays = DIRECTIONS.map(ray);
+        rays.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut sights = rays.into_iter().map(|(direction, length)| self.look(point, direction, length, &filter));
+        sights.find(|sight| *sight != Sight::Unclear).map(|sight| sight == Sight::Back)
+    }
+
+    /// Whether the shell that passes `filter`, which has `point` on it, shows its outside to a viewer far away.
+    pub fn faces_outwards(self, point: DVec3, bounds: Bounds, filter: impl Fn(FaceId) -> bool) -> Option<bool> {
+        let length = 1.01 * bounds.diagonal();
+        DIRECTIONS.into_iter().map(DVec3::normalize).find_map(|direction| {
+            match self.look(point - length * direction, direction, 1.01 * length, &filter) {
+                Sight::Front => Some(true),
+                Sight::Back => Some(false),
+                _ => None,
+            }
+        })
+    }
+
+    fn look(self, origin: DVec3, direction: DVec3, length: f64, filter: &impl Fn(FaceId) -> bool) -> Sight {
+        let entry = |bounds: Bounds| bounds.clip(origin, direction, Interval::new(0.0, length));
+        let mut ahead = Vec::new();
+        self.index.tree.search(
+            |bounds| entry(bounds).is_some(),
+            |index| ahead.extend(entry(self.index.bounds[index]).map(|range| (range.start, FaceId::new(index)))),
+        );
+        ahead.retain(|&(_, id)| filter(id));
+        ahead.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        let (line, tolerance) = (Curve::Line { origin, direction }, self.index.tolerance);
+        let chords = [line.chord(Interval::new(0.0, length))];
+        let (mut nearest, mut sight) = (f64::INFINITY, Sight::Nothing);
+        for (entry, id) in ahead {
+            if entry > nearest + tolerance {
+                break;
+            }
+            let (face, bounds) = (&self.faces[id], self.index.bounds[id.index()]);
+            for hit in surface_contacts(&line, &chords, face.surface(), || self.patches(id), bounds, 0.01 * tolerance) {
+                let point = line.point(hit.t);
+                if hit.t > nearest + tolerance || !bounds.contains(point) {
+                    continue;
+                }
+                let near = |edge: &Edge| edge.project_within(point, 3.0 * (edge.tolerance + tolerance)).is_some();
+                let on_rim = face.coedges().any(|coedge| near(&self.edges[coedge.edge]));
+                if on_rim || (hit.distance <= tolerance && self.contains(id, hit.uv)) {
+                    let unclear =
+                        on_rim || hit.sine.abs() < GRAZING_SINE || hit.t > nearest - tolerance || hit.span.start <= 0.0;
+                    let leaves = (hit.sine > 0.0) != face.is_reversed();
+                    (nearest, sight) = (
+                        hit.t,
+                        if unclear {
+                            Sight::Unclear
+                        } else if leaves {
+                            Sight::Back
+                        } else {
+                            Sight::Front
+                        },
+                    );
+                }
+            }
+        }
+        sight
+    }
+}

@@ -1,0 +1,79 @@
+//! Boolean operations on boundary representations: a whole CSG tree over any number of bodies, in one pass.
+//!
+//! ```
+//! use mortice_boolean::{Options, evaluate};
+//! use mortice_brep::Body;
+//! use mortice_tree::{Operation, Tree};
+//!
+//! let (cube, ball) = (Body::cuboid(glam::DVec3::splat(2.0))?, Body::sphere(1.0)?);
+//! let dented = evaluate(&[&cube, &ball], &Tree::flat(Operation::Difference, 2), &Options::default())?.body;
+//! assert_eq!(dented.faces().len(), 7);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod assemble;
+mod classify;
+mod contacts;
+mod curves;
+mod error;
+mod face_index;
+mod graph;
+mod model;
+mod options;
+mod sample;
+mod sets;
+mod split;
+
+pub use error::{BooleanError, Stage};
+use mortice_brep::{Body, FaceId};
+use mortice_tree::Tree;
+pub use options::Options;
+
+use crate::contacts::Contacts;
+use crate::graph::Graph;
+use crate::model::Model;
+use crate::options::Attempt;
+
+/// A checked result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The solids.
+    pub body: Body,
+    /// For each face of the body, the input faces that it came from.
+    pub origins: Vec<Vec<Origin>>,
+}
+
+/// A face of an operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The operand's place in the list.
+    pub operand: usize,
+    /// The face, within that operand.
+    pub face: FaceId,
+}
+
+/// Evaluates `tree` over `operands`, which must be valid. An index beyond the operands stands for an empty solid.
+///
+/// The result is checked. A failure is tried again with a finer mesh and other tolerances, and then reported.
+pub fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
+    let (first, others) = options.attempts(operands);
+    evaluate_once(operands, tree, first).or_else(|error| {
+        tracing::debug!(%error, "the first attempt failed");
+        let retry = |attempt| {
+            evaluate_once(operands, tree, attempt).inspect_err(|error| tracing::debug!(%error, ?attempt)).ok()
+        };
+        others.into_iter().find_map(retry).ok_or(error)
+    })
+}
+
+fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Outcome, BooleanError> {
+    let mut model = Model::new(operands, attempt);
+    let mut contacts = Contacts::find(&mut model);
+    curves::add(&mut model, &mut contacts)?;
+    let graph = Graph::new(&model, &contacts);
+    let pieces = split::faces(&model, &graph)?;
+    let kept = classify::select(&model, &graph, pieces, tree)?;
+    assemble::outcome(&model, graph, kept)
+}

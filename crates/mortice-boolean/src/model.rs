@@ -1,0 +1,124 @@
+//! All operands in one set of lists, to which the new vertices and edges are added.
+
+use glam::DVec3;
+use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
+use mortice_geom::Bounds;
+use smallvec::SmallVec;
+
+use crate::face_index::{FaceIndex, Faces};
+use crate::options::Attempt;
+use crate::{BooleanError, Origin, Stage};
+
+pub(crate) struct Model {
+    pub attempt: Attempt,
+    pub vertices: Vec<Vertex>,
+    /// For each vertex, how near something must be to touch it.
+    pub vertex_reach: Vec<f64>,
+    pub edges: Vec<Edge>,
+    pub edge_facts: Vec<EdgeFacts>,
+    pub faces: Vec<Face>,
+    pub origins: Vec<Origin>,
+    pub index: FaceIndex,
+    pub operand_bounds: Vec<Bounds>,
+}
+
+pub(crate) struct EdgeFacts {
+    /// The faces that it bounds, or whose intersection it is.
+    pub faces: SmallVec<[FaceId; 2]>,
+    pub kind: EdgeKind,
+    /// How near something must be to touch it.
+    pub reach: f64,
+    /// A box around it and its reach.
+    pub bounds: Bounds,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EdgeKind {
+    /// An operand's own.
+    Input,
+    /// Its two faces cross here. It runs along the first one's outward normal crossed with the second one's.
+    Crossing,
+    /// Its two faces are tangent here.
+    Tangent,
+}
+
+impl Model {
+    pub fn new(operands: &[&Body], attempt: Attempt) -> Self {
+        let _span = tracing::debug_span!("candidates").entered();
+        let (mut vertices, mut edges, mut faces, mut origins) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (operand, body) in operands.iter().enumerate() {
+            let (first_vertex, first_edge) = (vertices.len() as u32, edges.len() as u32);
+            vertices.extend(body.vertices());
+            edges.extend(body.edges().iter().cloned().map(|mut edge| {
+                edge.vertices = edge.vertices.map(|id| VertexId(first_vertex + id.0));
+                edge
+            }));
+            faces.extend(body.faces().iter().map(|face| face.clone().renumbered(|id| EdgeId(first_edge + id.0))));
+            origins.extend((0..body.faces().len()).map(|face| Origin { operand, face: FaceId::new(face) }));
+        }
+        let index = FaceIndex::new(&faces, &edges, attempt.tolerance);
+        let mut operand_bounds = vec![Bounds::EMPTY; operands.len()];
+        for (origin, bounds) in origins.iter().zip(&index.bounds) {
+            operand_bounds[origin.operand] = operand_bounds[origin.operand].union(*bounds);
+        }
+        let mut vertex_reach = vec![attempt.tolerance; vertices.len()];
+        let facts = |edge: &Edge| {
+            let gap = edge
+                .vertices
+                .map(|id| vertices[id.index()])
+                .iter()
+                .fold(edge.tolerance, |gap, end: &Vertex| gap.max(end.tolerance));
+            let reach = attempt.tolerance + attempt.gap_share * gap;
+            edge.vertices.iter().for_each(|id| vertex_reach[id.index()] = vertex_reach[id.index()].max(reach));
+            EdgeFacts { faces: SmallVec::new(), kind: EdgeKind::Input, reach, bounds: edge.bounds().widened(reach) }
+        };
+        let mut edge_facts: Vec<EdgeFacts> = edges.iter().map(facts).collect();
+        for (index, face) in faces.iter().enumerate() {
+            face.coedges().for_each(|coedge| edge_facts[coedge.edge.index()].faces.push(FaceId::new(index)));
+        }
+        Self { attempt, vertices, vertex_reach, edges, edge_facts, faces, origins, index, operand_bounds }
+    }
+
+    pub fn tolerance(&self) -> f64 {
+        self.attempt.tolerance
+    }
+
+    pub fn indexed(&self) -> Faces<'_> {
+        Faces { faces: &self.faces, edges: &self.edges, index: &self.index }
+    }
+
+    pub fn operand(&self, face: FaceId) -> usize {
+        self.origins[face.index()].operand
+    }
+
+    pub fn facts(&self, edge: EdgeId) -> &EdgeFacts {
+        &self.edge_facts[edge.index()]
+    }
+
+    /// Whether `edge` was made from a face of `operand`.
+    pub fn involves(&self, edge: EdgeId, operand: usize) -> bool {
+        self.facts(edge).faces.iter().any(|&face| self.operand(face) == operand)
+    }
+
+    pub fn add_vertex(&mut self, point: DVec3, reach: f64) -> VertexId {
+        self.vertices.push(Vertex::new(point, 0.0));
+        self.vertex_reach.push(reach);
+        VertexId::new(self.vertices.len() - 1)
+    }
+
+    pub fn add_edge(&mut self, edge: Edge, faces: [FaceId; 2], kind: EdgeKind) {
+        let reach = self.tolerance() + self.attempt.gap_share * edge.tolerance;
+        self.edge_facts.push(EdgeFacts { faces: faces.into(), kind, reach, bounds: edge.bounds().widened(reach) });
+        self.edges.push(edge);
+    }
+
+    /// An error whose message is `what`, followed by the names of the `faces`.
+    pub fn error(&self, stage: Stage, what: &str, faces: &[FaceId], position: DVec3) -> BooleanError {
+        let origins: Vec<Origin> = faces.iter().map(|face| self.origins[face.index()]).collect();
+        let name = |(&id, origin): (&FaceId, &Origin)| {
+            format!("{} of operand {}", self.faces[id].describe(origin.face), origin.operand + 1)
+        };
+        let names: Vec<String> = faces.iter().zip(&origins).map(name).collect();
+        BooleanError { stage, cause: format!("{what}: {}", names.join(" and ")), faces: origins, position }
+    }
+}

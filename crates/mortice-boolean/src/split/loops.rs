@@ -1,0 +1,116 @@
+//! Traces the loops that a face's rim and imprints make, by turning left at every vertex.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId};
+use mortice_geom::Surface;
+use rustc_hash::FxHashMap;
+
+use crate::graph::Graph;
+
+/// The imprints that remain once those that end in mid-face, where something only touches it, are taken back.
+pub(super) fn without_loose_ends(graph: &Graph, rim: &[Loop], imprints: &[EdgeId]) -> Vec<EdgeId> {
+    let mut imprints = imprints.to_vec();
+    while !imprints.is_empty() {
+        let mut degrees: FxHashMap<VertexId, u32> = FxHashMap::default();
+        for edge in rim.iter().flatten().map(|coedge| coedge.edge).chain(imprints.iter().copied()) {
+            graph.edges[edge].vertices.iter().for_each(|&vertex| *degrees.entry(vertex).or_default() += 1);
+        }
+        let count = imprints.len();
+        imprints.retain(|&edge| graph.edges[edge].vertices.iter().all(|vertex| degrees[vertex] > 1));
+        if imprints.len() == count {
+            break;
+        }
+    }
+    imprints
+}
+
+/// The loops, or the place where the edges contradict each other.
+pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId]) -> Result<Vec<Loop>, DVec3> {
+    let both_ways = imprints.iter().flat_map(|&edge| [false, true].map(|reversed| Coedge { edge, reversed }));
+    let coedges: Vec<Coedge> = rim.iter().flatten().copied().chain(both_ways).collect();
+    // Each end of a coedge: its vertex, the way out of there along its edge, whether it arrives, and its place.
+    let mut ends: Vec<(VertexId, Coedge, bool, usize)> = Vec::with_capacity(2 * coedges.len());
+    for (place, &coedge) in coedges.iter().enumerate() {
+        ends.push((coedge.start(&graph.edges), coedge, false, place));
+        ends.push((coedge.end(&graph.edges), coedge.opposite(), true, place));
+    }
+    ends.sort_unstable();
+
+    let mut next = vec![0; coedges.len()];
+    for around in ends.chunk_by_mut(|a, b| a.0 == b.0) {
+        let centre = graph.vertices[around[0].0].point;
+        let mut spokes: Vec<Coedge> = around.iter().map(|end| end.1).collect();
+        spokes.dedup();
+        if spokes.len() > 2 {
+            let angles = angles(face, &graph.edges, centre, &spokes);
+            let angle = |spoke: Coedge| angles[spokes.partition_point(|&other| other < spoke)];
+            // Clockwise, and along one edge the way out before the way in, since the face is left of both.
+            around.sort_by(|a, b| angle(b.1).total_cmp(&angle(a.1)).then(a.1.cmp(&b.1)).then(a.2.cmp(&b.2)));
+        }
+        for (index, &(_, _, arrives, place)) in around.iter().enumerate() {
+            let (_, _, also_arrives, following) = around[(index + 1) % around.len()];
+            if arrives == also_arrives {
+                return Err(centre);
+            }
+            if arrives {
+                next[place] = following;
+            }
+        }
+    }
+
+    let mut loops = Vec::new();
+    let mut is_used = vec![false; coedges.len()];
+    for start in 0..coedges.len() {
+        let (mut chain, mut place) = (Loop::new(), start);
+        while !std::mem::replace(&mut is_used[place], true) {
+            chain.push(coedges[place]);
+            place = next[place];
+        }
+        loops.extend((!chain.is_empty()).then_some(chain));
+    }
+    Ok(loops)
+}
+
+/// The angle of each spoke, counter-clockwise from outside the solid.
+///
+/// Edges do not cross, so they pass a small circle around the vertex in their true order, even if they leave it
+/// along one tangent.
+fn angles(face: &Face, edges: &[Edge], centre: DVec3, spokes: &[Coedge]) -> Vec<f64> {
+    let radius = 0.4
+        * spokes.iter().map(|&spoke| straight_run(&edges[spoke.edge], spoke.reversed).1).fold(f64::INFINITY, f64::min);
+    let points = spokes.iter().map(|&spoke| point_at_distance(&edges[spoke.edge], spoke.reversed, radius));
+    let (surface, sense) = (face.surface(), if face.is_reversed() { -1.0 } else { 1.0 });
+    let apex = surface.poles().into_iter().find(|pole| pole.point.distance(centre) <= 0.05 * radius);
+    if let Some(pole) = apex.filter(|_| !matches!(surface, Surface::Sphere { .. })) {
+        let (idle, sense) = (1 - pole.axis, if pole.upper == (pole.axis == 1) { sense } else { -sense });
+        let range = surface.domain()[idle];
+        return points.map(|point| sense * range.wrap(surface.project(point)[idle]) * TAU / range.length()).collect();
+    }
+    let (x, y) = surface.normal(surface.project(centre)).any_orthonormal_pair();
+    points.map(|point| sense * (point - centre).dot(y).atan2((point - centre).dot(x))).collect()
+}
+
+/// The parameter up to which an edge runs nearly straight from one end, and the distance to there.
+fn straight_run(edge: &Edge, from_end: bool) -> (f64, f64) {
+    let (chords, side) = (edge.chords(), usize::from(!from_end));
+    let chord = |index: usize| chords[if from_end { chords.len() - 1 - index } else { index }];
+    let (start, heading) = (chord(0).ends[1 - side], chord(0).ends[side] - chord(0).ends[1 - side]);
+    let follows = |&index: &usize| (chord(index).ends[side] - chord(index).ends[1 - side]).angle_between(heading) < 0.3;
+    let last = chord((1..chords.len()).take_while(follows).last().unwrap_or(0));
+    (if from_end { last.range.start } else { last.range.end }, last.ends[side].distance(start))
+}
+
+fn point_at_distance(edge: &Edge, from_end: bool, radius: f64) -> DVec3 {
+    let near = if from_end { edge.range().end } else { edge.range().start };
+    let ((far, length), start) = (straight_run(edge, from_end), edge.curve().point(near));
+    let at = |share: f64| edge.curve().point(near + share * (far - near));
+    let excess = |share: f64| at(share).distance(start) - radius;
+    at(mortice_geom::numeric::bracketed_root(
+        mortice_geom::Interval::new(0.0, 1.0),
+        [-radius, length - radius],
+        1e-6 * radius,
+        excess,
+    ))
+}

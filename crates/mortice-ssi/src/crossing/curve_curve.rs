@@ -1,0 +1,154 @@
+//! Where two curves cross or touch.
+
+use glam::DVec3;
+use mortice_geom::{Chord, Curve, Interval};
+
+const MAX_DEPTH: u32 = 36;
+/// Curves that meet at a smaller sine may be tangent.
+const NEAR_TANGENT_SINE: f64 = 0.05;
+
+/// The parameters on both curves of each place where they cross or touch within `tolerance`.
+///
+/// Each curve counts over the range of its chords. Stretches that they share yield nothing: such a stretch ends
+/// where one of the curves does, which the caller knows.
+pub fn curve_meetings(curves: [&Curve; 2], chords: [&[Chord]; 2], tolerance: f64) -> Vec<[f64; 2]> {
+    let ranges = chords.map(|chords| Interval::new(chords[0].range.start, chords[chords.len() - 1].range.end));
+    let mut search = Search { curves, ranges, tolerance, step: [0.0; 2], budget: 0, found: Vec::new() };
+    for a in chords[0] {
+        let bounds = a.bounds().widened(tolerance);
+        for b in chords[1].iter().filter(|b| b.bounds().overlaps(bounds)) {
+            let shorter = length(a).min(length(b));
+            search.step =
+                [a, b].map(|chord| 0.2 * chord.range.length() * shorter / length(chord).max(f64::MIN_POSITIVE));
+            search.budget = 600;
+            search.pair([*a, *b], 0);
+        }
+    }
+    search.found
+}
+
+fn length(chord: &Chord) -> f64 {
+    chord.ends[0].distance(chord.ends[1])
+}
+
+/// The fractions along two segments at which they are nearest, and the distance there.
+fn closest([a, b]: [Chord; 2]) -> ([f64; 2], f64) {
+    let (u, v) = (a.ends[1] - a.ends[0], b.ends[1] - b.ends[0]);
+    let normal = u.cross(v);
+    let s = (b.ends[0] - a.ends[0]).cross(v).dot(normal) / normal.length_squared();
+    let s = if s.is_finite() { s.clamp(0.0, 1.0) } else { 0.5 };
+    let t = b.nearest(a.ends[0] + s * u).0;
+    let (s, distance) = a.nearest(b.ends[0] + t * v);
+    ([s, t], distance)
+}
+
+struct Search<'a> {
+    curves: [&'a Curve; 2],
+    ranges: [Interval; 2],
+    tolerance: f64,
+    /// A change of each parameter beyond which curves that only touch have parted.
+    step: [f64; 2],
+    /// Curves that run side by side, just out of reach, would otherwise be halved without end.
+    budget: u32,
+    found: Vec<[f64; 2]>,
+}
+
+impl Search<'_> {
+    fn pair(&mut self, chords: [Chord; 2], depth: u32) {
+        let [a, b] = chords;
+        let (fractions, distance) = closest(chords);
+        if distance > a.sag + b.sag + self.tolerance || self.budget == 0 {
+            return;
+        }
+        self.budget -= 1;
+        let guess = [a.range.at(fractions[0]), b.range.at(fractions[1])];
+        let sine = (a.ends[1] - a.ends[0]).cross(b.ends[1] - b.ends[0]).length() / (length(&a) * length(&b));
+        let turn: f64 = chords.iter().map(|chord| 4.0 * chord.sag / length(chord)).sum();
+        if sine > 1.5 * turn || a.sag + b.sag <= 0.25 * self.tolerance || depth == MAX_DEPTH {
+            return self.settle(guess);
+        }
+        if depth == 0 && self.run_side_by_side(guess) {
+            return;
+        }
+        let side = usize::from(b.sag > a.sag);
+        for half in chords[side].range.parts(2) {
+            let mut chords = chords;
+            chords[side] = self.curves[side].chord(half);
+            self.pair(chords, depth + 1);
+        }
+    }
+
+    /// The parameter on the second curve of the foot of the first one's point at `s`, and the offset from it.
+    fn foot(&self, s: f64, guess: f64) -> (f64, DVec3) {
+        let point = self.curves[0].point(s);
+        let range = if self.curves[1].period().is_some() {
+            self.ranges[1].widened(self.ranges[1].length())
+        } else {
+            self.ranges[1]
+        };
+        let t = self.curves[1].project_near(point, guess, range);
+        (t, point - self.curves[1].point(t))
+    }
+
+    /// Whether the curves are one near these parameters, on one side or both.
+    fn run_side_by_side(&self, [s, t]: [f64; 2]) -> bool {
+        let together = |s: f64| self.ranges[0].contains(s) && self.foot(s, t).1.length() <= self.tolerance;
+        [1.0, -1.0]
+            .into_iter()
+            .any(|sense| [0.4, 1.0, 2.0].into_iter().all(|far| together(s + sense * far * self.step[0])))
+    }
+
+    fn settle(&mut self, guess: [f64; 2]) {
+        let mut at = self.crossing_near(guess);
+        if let Some(tangent) = self.tangency_near(at) {
+            at = tangent;
+        }
+        let apart = |[s, t]: [f64; 2]| self.curves[0].point(s).distance(self.curves[1].point(t));
+        let is_known = |known: &[f64; 2]| {
+            let between = [0.3, 0.6].map(|share| self.foot(known[0] + share * (at[0] - known[0]), at[1]).1.length());
+            between[0].max(between[1]) <= self.tolerance
+        };
+        if apart(at) <= self.tolerance && !self.run_side_by_side(at) && !self.found.iter().any(is_known) {
+            self.found.push(at);
+        }
+    }
+
+    /// The Gauss–Newton method: both parameters move to where the tangents pass closest.
+    fn crossing_near(&self, [mut s, mut t]: [f64; 2]) -> [f64; 2] {
+        for _ in 0..12 {
+            let (a, b) = (self.curves[0].jet(s), self.curves[1].jet(t));
+            let normal = a.first.cross(b.first);
+            let step = (b.point - a.point).cross(b.first).dot(normal) / normal.length_squared();
+            if !step.is_finite() {
+                break;
+            }
+            let before = s;
+            s = self.ranges[0].clamp(s + step.clamp(-5.0 * self.step[0], 5.0 * self.step[0]));
+            t = self.curves[1].project_near(self.curves[0].point(s), t, self.ranges[1]);
+            if (s - before).abs() * a.first.length() <= 1e-6 * self.tolerance {
+                break;
+            }
+        }
+        [self.curves[0].project_near(self.curves[1].point(t), s, self.ranges[0]), t]
+    }
+
+    /// Where the curves are parallel and within the tolerance. That fixes a touch far better than the distance does.
+    fn tangency_near(&self, [mut s, mut t]: [f64; 2]) -> Option<[f64; 2]> {
+        for _ in 0..8 {
+            let (a, b) = (self.curves[0].jet(s), self.curves[1].jet(t));
+            let (along, other) = (a.first.try_normalize()?, b.first.try_normalize()?);
+            let (skew, bend) = (along - other * other.dot(along).signum(), a.curvature() - b.curvature());
+            let distance = -skew.dot(bend) / bend.length_squared();
+            let lift = 0.5 * distance * distance * bend.length();
+            if skew.length() > NEAR_TANGENT_SINE || lift.is_nan() || lift > 2.0 * self.tolerance {
+                return None;
+            }
+            s = self.ranges[0].clamp(s + distance / a.first.length());
+            t = self.curves[1].project_near(self.curves[0].point(s), t, self.ranges[1]);
+            if distance.abs() <= 1e-4 * self.tolerance {
+                break;
+            }
+        }
+        (self.curves[0].point(s).distance(self.curves[1].point(t)) <= self.tolerance).then_some([s, t])
+    }
+}

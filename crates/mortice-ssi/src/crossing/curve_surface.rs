@@ -1,0 +1,154 @@
+//! Where a curve crosses, touches or runs along a surface.
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
+
+use super::scan::{Sample, Scan, Stretch};
+use crate::patches::{Cell, Patches};
+
+/// A stretch of a curve that is within a tolerance of a surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contact {
+    /// The curve's parameters over the stretch: a mere sliver where it crosses steeply.
+    pub span: Interval,
+    /// Where in the span it crosses or comes nearest.
+    pub t: f64,
+    /// The surface's parameters there.
+    pub uv: DVec2,
+    /// The distance there. It exceeds the tolerance only where the curve passes beyond the border of a spline.
+    pub distance: f64,
+    /// The sine of the angle between curve and surface, positive if the curve heads to the normal's side.
+    pub sine: f64,
+}
+
+/// The contacts of a curve, over the range of its `chords`, with a surface. Only those `within` a box are sure to be found.
+///
+/// `patches` is called only if the surface is not analytic.
+pub fn surface_contacts<'a>(
+    curve: &Curve,
+    chords: &[Chord],
+    surface: &Surface,
+    patches: impl FnOnce() -> &'a Patches,
+    within: Bounds,
+    tolerance: f64,
+) -> Vec<Contact> {
+    let mut search = Search { curve, surface, tolerance, found: Vec::new() };
+    let within = within.widened(2.0 * tolerance);
+    let mut near = chords.iter().filter_map(|chord| clipped(curve, chord, within)).peekable();
+    if surface.is_analytic() {
+        near.for_each(|chord| search.against_analytic(&chord));
+    } else if near.peek().is_some() {
+        let root = patches().root();
+        near.for_each(|chord| search.against_cell(chord, root, 0));
+    }
+    search.contacts()
+}
+
+/// The chord if it may enter `within`, cut down to that part if it is straight.
+fn clipped(curve: &Curve, chord: &Chord, within: Bounds) -> Option<Chord> {
+    let part = within.widened(chord.sag).clip(chord.ends[0], chord.ends[1] - chord.ends[0], Interval::new(0.0, 1.0))?;
+    Some(part_of(curve, chord, part))
+}
+
+fn part_of(curve: &Curve, chord: &Chord, fractions: Interval) -> Chord {
+    if !matches!(curve, Curve::Line { .. }) {
+        return *chord;
+    }
+    let fractions = fractions.widened(0.02 * fractions.length()).intersection(Interval::new(0.0, 1.0));
+    curve.chord(Interval::new(chord.range.at(fractions.start), chord.range.at(fractions.end)))
+}
+
+struct Search<'a> {
+    curve: &'a Curve,
+    surface: &'a Surface,
+    tolerance: f64,
+    found: Vec<(Stretch, DVec2)>,
+}
+
+impl Search<'_> {
+    fn against_analytic(&mut self, chord: &Chord) {
+        let (curve, surface) = (self.curve, self.surface);
+        let distance = |point: DVec3| surface.signed_distance(point).unwrap_or_default();
+        let (start, end) = (distance(chord.ends[0]).0, distance(chord.ends[1]).0);
+        let length = chord.ends[0].distance(chord.ends[1]);
+        let dip = chord.sag + self.tolerance;
+        let clear = match surface {
+            Surface::Plane { .. } => start.abs().min(end.abs()) > dip,
+            _ => (start + end).abs() > length + 2.0 * dip,
+        };
+        if clear && start * end > 0.0 {
+            return;
+        }
+        // Only a torus can rise and fall twice under a nearly straight piece.
+        let parts = match surface {
+            Surface::Torus { major, minor, .. } => (2.0 * length / major.abs().max(*minor)).ceil().clamp(1.0, 64.0),
+            _ => 1.0,
+        };
+        for range in chord.range.parts(parts as usize) {
+            let stretches = Scan::run(range, self.tolerance, |t| {
+                let jet = curve.jet(t);
+                let (value, gradient) = distance(jet.point);
+                Sample { t, value, slope: gradient.dot(jet.first), speed: jet.first.length() }
+            });
+            self.found.extend(stretches.into_iter().map(|stretch| (stretch, DVec2::ZERO)));
+        }
+    }
+
+    fn against_cell(&mut self, chord: Chord, cell: &Cell, depth: u32) {
+        let Some(part) = cell.enclosure.clip(chord.ends[0], chord.ends[1], chord.sag + 2.0 * self.tolerance) else {
+            return;
+        };
+        let chord = part_of(self.curve, &chord, part);
+        let reach = cell.enclosure.reach;
+        let width = reach.x.min(reach.y).max(0.1 * cell.size());
+        let too_long = chord.ends[0].distance(chord.ends[1]) > 3.0 * if cell.is_flat() { width } else { cell.size() };
+        if too_long && depth < 12 && !matches!(self.curve, Curve::Line { .. }) {
+            chord.range.parts(2).for_each(|half| self.against_cell(self.curve.chord(half), cell, depth + 1));
+        } else if !cell.is_flat() {
+            cell.halves(self.surface).iter().for_each(|half| self.against_cell(chord, half, depth));
+        } else {
+            let mut uv = cell.window.middle();
+            let stretches = Scan::run(chord.range, self.tolerance, |t| {
+                let (along, jet);
+                along = self.curve.jet(t);
+                (uv, jet) = self.surface.foot(along.point, cell.window.clamp(uv));
+                let normal =
+                    jet.du.cross(jet.dv).try_normalize().filter(|normal| normal.dot(cell.enclosure.normals.axis) > 0.0);
+                let normal = normal.unwrap_or_else(|| self.surface.normal(uv));
+                Sample {
+                    t,
+                    value: normal.dot(along.point - jet.point),
+                    slope: normal.dot(along.first),
+                    speed: along.first.length(),
+                }
+            });
+            self.found.extend(stretches.into_iter().map(|stretch| (stretch, cell.window.middle())));
+        }
+    }
+
+    /// Joins the stretches that overlap, as those from neighbouring cells and chords do.
+    fn contacts(mut self) -> Vec<Contact> {
+        self.found.sort_by(|a, b| a.0.span.start.total_cmp(&b.0.span.start));
+        let mut contacts: Vec<(Contact, bool)> = Vec::new();
+        for &(Stretch { span, t, is_definite }, guess) in &self.found {
+            let along = self.curve.jet(t);
+            let (uv, jet) = self.surface.foot(along.point, guess);
+            let sine = self.surface.normal(uv).dot(along.first.normalize_or_zero());
+            let contact = Contact { span, t, uv, distance: jet.point.distance(along.point), sine };
+            let rank =
+                |contact: &Contact, definite: bool| (contact.distance > self.tolerance, !definite, contact.distance);
+            match contacts.last_mut() {
+                Some(last) if span.start <= last.0.span.end => {
+                    let span = last.0.span.including(span.end);
+                    if rank(&contact, is_definite) < rank(&last.0, last.1) {
+                        *last = (contact, is_definite);
+                    }
+                    last.0.span = span;
+                }
+                _ => contacts.push((contact, is_definite)),
+            }
+        }
+        contacts.into_iter().map(|(contact, _)| contact).collect()
+    }
+}

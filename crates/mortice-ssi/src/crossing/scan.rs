@@ -1,0 +1,146 @@
+//! Finds where a smooth signed distance along a curve is within a tolerance of zero.
+//!
+//! The range is halved until a cubic describes the distance well enough to show that it keeps clear of zero, is
+//! monotonic, or has one extreme. That leaves a list of samples between which it does not turn.
+
+use mortice_geom::Interval;
+use mortice_geom::numeric::bracketed_root;
+
+const MAX_DEPTH: u32 = 16;
+/// A distance that needs more samples than this on one nearly straight piece is noise.
+const MAX_SAMPLES: usize = 400;
+
+/// The signed distance at a parameter.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    pub t: f64,
+    pub value: f64,
+    /// The derivative of the value.
+    pub slope: f64,
+    /// The curve's speed, which bounds the slope.
+    pub speed: f64,
+}
+
+/// A stretch over which the distance is within the tolerance.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stretch {
+    pub span: Interval,
+    pub t: f64,
+    /// Whether `t` is a root or an extreme, and not merely the nearest sample.
+    pub is_definite: bool,
+}
+
+pub(super) struct Scan<F> {
+    probe: F,
+    tolerance: f64,
+    /// Each with whether it is an extreme.
+    samples: Vec<(Sample, bool)>,
+}
+
+impl<F: FnMut(f64) -> Sample> Scan<F> {
+    /// The stretches within `range`, over which the curve must be nearly straight.
+    pub fn run(range: Interval, tolerance: f64, mut probe: F) -> Vec<Stretch> {
+        let (start, end) = (probe(range.start), probe(range.end));
+        if is_too_far(&start, &end, tolerance) {
+            return Vec::new();
+        }
+        let mut scan = Self { probe, tolerance, samples: vec![(start, false)] };
+        scan.refine(start, end, 0);
+        scan.stretches()
+    }
+
+    /// Adds the samples after `a`, up to `b`.
+    fn refine(&mut self, a: Sample, b: Sample, depth: u32) {
+        let width = b.t - a.t;
+        let exhausted = depth == MAX_DEPTH || self.samples.len() > MAX_SAMPLES;
+        if exhausted || width * a.speed.max(b.speed) <= self.tolerance || is_too_far(&a, &b, self.tolerance) {
+            return self.samples.push((b, false));
+        }
+        let middle = (self.probe)(0.5 * (a.t + b.t));
+        let [rise_a, rise_middle, rise_b] = [a, middle, b].map(|sample| sample.slope * width);
+        let error = (middle.value - 0.5 * (a.value + b.value) - (rise_a - rise_b) / 8.0).abs()
+            + (rise_middle - 1.5 * (b.value - a.value) + (rise_a + rise_b) / 4.0).abs() / 4.0;
+        let hull = [a.value, a.value + rise_a / 3.0, b.value - rise_b / 3.0, b.value];
+        let values = hull.into_iter().fold(Interval::EMPTY, Interval::including).widened(2.0 * error);
+        let rises = [rise_a, 3.0 * (hull[2] - hull[1]), rise_b];
+        let bends = [rises[1] - rises[0], rises[2] - rises[1]];
+        let keeps_sign =
+            |values: &[f64], margin: f64| values.iter().all(|&v| v > margin) || values.iter().all(|&v| v < -margin);
+
+        let clear = values.start > self.tolerance || values.end < -self.tolerance;
+        let convex = keeps_sign(&bends, 20.0 * error + 1e-3 * self.tolerance);
+        let within = -self.tolerance <= values.start && values.end <= self.tolerance;
+        if !clear && convex && a.slope * b.slope <= 0.0 && a.slope != b.slope {
+            let precision = 1e-14 * a.speed;
+            let t = bracketed_root(Interval::new(a.t, b.t), [a.slope, b.slope], precision, |t| (self.probe)(t).slope);
+            let extreme = (self.probe)(t);
+            self.samples.extend([(extreme, true), (b, false)]);
+        } else if clear || convex || within || keeps_sign(&rises, 8.0 * error) {
+            self.samples.extend([(middle, false), (b, false)]);
+        } else {
+            self.refine(a, middle, depth + 1);
+            self.refine(middle, b, depth + 1);
+        }
+    }
+
+    fn stretches(&mut self) -> Vec<Stretch> {
+        let mut stretches = Vec::new();
+        let mut index = 0;
+        while index < self.samples.len() {
+            let sample = self.samples[index].0;
+            let count = self.samples[index..].iter().take_while(|other| other.0.value.abs() <= self.tolerance).count();
+            if count > 0 {
+                stretches.push(self.stretch_over(index, index + count - 1));
+            } else if let Some(&(next, _)) = self.samples.get(index + 1)
+                && next.value.abs() > self.tolerance
+                && sample.value * next.value < 0.0
+            {
+                let t = self.level(sample, next, 0.0);
+                let slope = (self.probe)(t).slope.abs();
+                let span =
+                    Interval::new(t, t).widened(self.tolerance / slope).intersection(Interval::new(sample.t, next.t));
+                stretches.push(Stretch { span, t, is_definite: true });
+            }
+            index += count.max(1);
+        }
+        stretches
+    }
+
+    /// The stretch around the samples `first..=last`, which are within the tolerance.
+    fn stretch_over(&mut self, first: usize, last: usize) -> Stretch {
+        let (before, after) = (first.saturating_sub(1), (last + 1).min(self.samples.len() - 1));
+        let [start, end] = [(first, before), (last, after)].map(|(inner, outer)| {
+            let (inner, outer) = (self.samples[inner].0, self.samples[outer].0);
+            if inner.t == outer.t { inner.t } else { self.level(inner, outer, self.tolerance.copysign(outer.value)) }
+        });
+        let span = Interval::new(start, end);
+        let run = &self.samples[first..=last];
+        let nearest = |a: &&(Sample, bool), b: &&(Sample, bool)| a.0.value.abs().total_cmp(&b.0.value.abs());
+        let (low, high) = (self.samples[before].0, self.samples[after].0);
+        if let Some((extreme, _)) = run.iter().filter(|sample| sample.1).min_by(nearest) {
+            Stretch { span, t: extreme.t, is_definite: true }
+        } else if low.value * high.value < 0.0 {
+            Stretch { span, t: self.level(low, high, 0.0), is_definite: true }
+        } else {
+            Stretch { span, t: run.iter().min_by(nearest).map_or(start, |sample| sample.0.t), is_definite: false }
+        }
+    }
+
+    /// Where the distance is `level`, between two samples on either side of that.
+    fn level(&mut self, a: Sample, b: Sample, level: f64) -> f64 {
+        let (a, b) = if a.t < b.t { (a, b) } else { (b, a) };
+        let precision = if level == 0.0 { 1e-7 * self.tolerance } else { 0.1 * self.tolerance };
+        let precision = precision.min(1e-9 * (a.value - b.value).abs() + level.abs());
+        let values = [a.value - level, b.value - level];
+        bracketed_root(Interval::new(a.t, b.t), values, precision, |t| (self.probe)(t).value - level)
+    }
+}
+
+/// Whether the curve is too short between two samples to reach the surface and return.
+fn is_too_far(a: &Sample, b: &Sample, tolerance: f64) -> bool {
+    let length = 1.25 * (b.t - a.t) * a.speed.max(b.speed);
+    a.value * b.value > 0.0
+        && a.speed > 0.5 * b.speed
+        && b.speed > 0.5 * a.speed
+        && (a.value + b.value).abs() > length + 2.0 * tolerance
+}

@@ -1,0 +1,132 @@
+//! A traced curve, and its fit.
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Curve, CurveJet, Frame, Interval, NurbsCurve};
+
+use super::Spot;
+
+/// A curve on both surfaces, running along the first normal crossed with the second.
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub(super) spots: Vec<Spot>,
+    pub(super) ends: Option<[usize; 2]>,
+    pub(super) precision: f64,
+}
+
+/// The quintic between two spots that has their tangents and curvatures.
+pub(super) struct Span {
+    points: [DVec3; 6],
+    pub length: f64,
+}
+
+impl Span {
+    pub fn new(from: &Spot, to: &Spot) -> Self {
+        let length = from.point.distance(to.point) * (1.0 + from.tangent.distance_squared(to.tangent) / 24.0);
+        let control = |spot: &Spot, step: f64| {
+            let near = spot.point + step / 5.0 * spot.tangent;
+            [spot.point, near, near + step / 5.0 * spot.tangent + step * step / 20.0 * spot.curvature]
+        };
+        let ([a, b, c], [f, e, d]) = (control(from, length), control(to, -length));
+        Self { points: [a, b, c, d, e, f], length }
+    }
+
+    pub fn point(&self, fraction: f64) -> DVec3 {
+        let mut points = self.points;
+        for count in (1..6).rev() {
+            for index in 0..count {
+                points[index] = points[index].lerp(points[index + 1], fraction);
+            }
+        }
+        points[0]
+    }
+
+    /// The cubic estimate of the parameters on surface `side`.
+    pub fn uv(&self, [from, to]: [&Spot; 2], side: usize, s: f64) -> DVec2 {
+        let step = to.uv[side] - from.uv[side];
+        let [leave, reach] = [from, to].map(|spot| spot.slopes[side] * self.length - step);
+        from.uv[side] + s * step + s * (1.0 - s) * ((1.0 - s) * leave - s * reach)
+    }
+
+    fn distance(&self, point: DVec3) -> f64 {
+        let mut fraction = (point - self.points[0]).dot(self.points[5] - self.points[0]) / (self.length * self.length);
+        for _ in 0..4 {
+            fraction = fraction.clamp(0.0, 1.0);
+            let (at, ahead) = (self.point(fraction), self.point(fraction + 1e-5));
+            fraction += 1e-5 * (point - at).dot(ahead - at) / ahead.distance_squared(at);
+        }
+        self.point(fraction.clamp(0.0, 1.0)).distance(point)
+    }
+}
+
+impl Branch {
+    /// The points that were traced. A closed branch repeats its first.
+    pub fn spots(&self) -> &[Spot] {
+        &self.spots
+    }
+
+    /// The stops at which it starts and ends, or nothing for a closed loop that meets no stop.
+    pub fn ends(&self) -> Option<[usize; 2]> {
+        self.ends
+    }
+
+    /// Whether `spot` lies on it.
+    pub(super) fn holds(&self, spot: &Spot) -> bool {
+        self.spots.windows(2).any(|ends| {
+            let (length, sine) = (ends[0].point.distance(ends[1].point), ends[0].sine.max(ends[1].sine).min(spot.sine));
+            spot.point.distance(ends[0].point.midpoint(ends[1].point)) <= 0.6 * length
+                && spot.tangent.dot(ends[0].tangent + ends[1].tangent) > 0.0
+                && Span::new(&ends[0], &ends[1]).distance(spot.point) <= 10.0 * self.precision / sine + 1e-4 * length
+        })
+    }
+
+    /// The curve, on a range of about its length: a line or a circle if it is one, else a spline.
+    ///
+    /// With `ends`, it is bent to end just there. That closes the gap to a vertex that lies off one of the surfaces.
+    pub fn curve(&self, ends: Option<[DVec3; 2]>) -> Option<(Curve, Interval)> {
+        let mut length = 0.0;
+        let mut nodes: Vec<(f64, CurveJet)> = Vec::with_capacity(self.spots.len());
+        for (index, spot) in self.spots.iter().enumerate() {
+            length += Span::new(&self.spots[index.saturating_sub(1)], spot).length;
+            nodes.push((length, CurveJet { point: spot.point, first: spot.tangent, second: spot.curvature }));
+        }
+        if let Some(ends) = ends {
+            let shifts = [ends[0] - nodes[0].1.point, ends[1] - nodes[nodes.len() - 1].1.point];
+            for (shift, origin, sense) in [(shifts[0], 0.0, 1.0), (shifts[1], length, -1.0)] {
+                let reach = (30.0 * shift.length()).clamp(f64::MIN_POSITIVE, length);
+                for (t, jet) in &mut nodes {
+                    let weight = 1.0 - (*t - origin).abs() / reach;
+                    if weight >= 0.0 {
+                        jet.point += weight * shift;
+                        jet.first -= if reach == length { sense * shift / reach } else { DVec3::ZERO };
+                    }
+                }
+            }
+        }
+        let spline = Curve::Nurbs(NurbsCurve::hermite(&nodes).ok()?);
+        let range = Interval::new(0.0, length);
+        Some(self.plain_form(&spline, range, &nodes).unwrap_or((spline, range)))
+    }
+
+    fn plain_form(&self, spline: &Curve, range: Interval, nodes: &[(f64, CurveJet)]) -> Option<(Curve, Interval)> {
+        let follows = |(curve, range): &(Curve, Interval)| {
+            let middles = nodes.windows(2).flat_map(|ends| [ends[0].0, 0.5 * (ends[0].0 + ends[1].0)]);
+            middles
+                .map(|t| spline.point(t))
+                .all(|point| curve.point(curve.project(point, *range)).distance(point) <= self.precision)
+        };
+        let (start, end) = (nodes[0].1.point, nodes[nodes.len() - 1].1.point);
+        let circle = || {
+            let [u, v] = [1.0 / 3.0, 2.0 / 3.0].map(|fraction| spline.point(range.at(fraction)) - start);
+            let normal = u.cross(v);
+            let to_centre =
+                (u.length_squared() * v - v.length_squared() * u).cross(normal) / (2.0 * normal.length_squared());
+            let radius = Some(to_centre.length()).filter(|radius| *radius < 100.0 * range.length())?;
+            let circle = Curve::Circle { frame: Frame::new(start + to_centre, normal, -to_centre), radius };
+            let turn = range.length() / radius;
+            let sweep = circle.project(end, Interval::new(turn, turn).widened(0.1));
+            (circle.point(sweep).distance(end) <= self.precision && sweep > 0.0)
+                .then(|| (circle, Interval::new(0.0, if start == end { std::f64::consts::TAU } else { sweep })))
+        };
+        Some(Curve::segment(start, end)).filter(follows).or_else(|| circle().filter(follows))
+    }
+}

@@ -1,0 +1,155 @@
+//! Follows a curve from a point of it to the next stop, in steps as long as a quintic can bridge.
+
+use glam::{DVec2, DVec3};
+
+use super::branch::Span;
+use super::spot::Anchor;
+use super::{Seeded, Spot};
+
+/// A step turns by at most this many radians.
+const MAX_TURN: f64 = 0.5;
+const MAX_ATTEMPTS: usize = 6000;
+/// A march gives up this fraction of a window beyond it.
+const OVERRUN: f64 = 0.1;
+
+/// A place where a march ends.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Station {
+    /// The surfaces cross here, so one curve passes through.
+    Regular(Spot),
+    /// The surfaces are tangent here, or one has no normal, so any number of curves may end here.
+    Singular { point: DVec3, uv: [DVec2; 2] },
+}
+
+impl Station {
+    pub fn point(&self) -> DVec3 {
+        match self {
+            Self::Regular(Spot { point, .. }) | Self::Singular { point, .. } => *point,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Ending {
+    Station(usize),
+    Closed,
+    Outside,
+    Stalled,
+}
+
+impl Seeded<'_> {
+    /// The spots from `start` on, along its tangent or against it as `sense` is 1 or -1, and why they end.
+    pub(super) fn march(&self, start: Spot, sense: f64, stations: &[Station]) -> (Vec<Spot>, Ending) {
+        let mut spots = vec![start];
+        let mut length = 0.5 * self.size();
+        for _ in 0..MAX_ATTEMPTS {
+            let from = spots[spots.len() - 1];
+            length = length.min(MAX_TURN / from.curvature.length()).min(self.size());
+            let home = (spots.len() > 2).then_some((Ending::Closed, Station::Regular(start)));
+            let goals = stations.iter().enumerate().map(|(index, station)| (Ending::Station(index), *station));
+            let (next, ending) = match self.goal_ahead(&from, sense, length, goals.chain(home)) {
+                Some((ending, spot)) => {
+                    length = from.point.distance(spot.point);
+                    (Some(spot), Some(ending))
+                }
+                None => (self.step(&from, sense * length), None),
+            };
+            let error = next.map_or(f64::INFINITY, |next| match sense > 0.0 {
+                true => self.error_between(&from, &next),
+                false => self.error_between(&next, &from),
+            });
+            // The error of a quintic goes with the sixth power of its length.
+            let scale = 0.85 * (self.precision / error).powf(1.0 / 6.0);
+            match next.filter(|_| error <= self.precision) {
+                Some(next) => {
+                    spots.push(next);
+                    if let Some(ending) = ending.or(self.is_outside(&next).then_some(Ending::Outside)) {
+                        return (spots, ending);
+                    }
+                    length *= scale.min(2.5);
+                }
+                None if length < 0.1 * self.precision => break,
+                None => length *= scale.clamp(0.3, 0.55 + 0.3 * f64::from(ending.is_none())),
+            }
+        }
+        (spots, Ending::Stalled)
+    }
+
+    /// The first station that the next step would pass or nearly reach.
+    fn goal_ahead(
+        &self,
+        from: &Spot,
+        sense: f64,
+        length: f64,
+        goals: impl Iterator<Item = (Ending, Station)>,
+    ) -> Option<(Ending, Spot)> {
+        let ahead = goals.filter_map(|(ending, station)| {
+            let offset = station.point() - from.point;
+            let along = sense * offset.dot(from.tangent);
+            let aside = offset - sense * along * from.tangent - 0.5 * along * along * from.curvature;
+            let heads_there = along > 0.0 && along <= 1.4 * length && aside.length() <= 0.3 * along + self.precision;
+            let agrees = !matches!(station, Station::Regular(spot) if spot.tangent.dot(from.tangent) < 0.0);
+            (heads_there && agrees).then_some((along, ending, station))
+        });
+        let (along, ending, station) = ahead.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let mut spot = match station {
+            Station::Regular(spot) => spot,
+            Station::Singular { point, uv } => {
+                // Nothing is known there, so carry on the cubic that arrives.
+                let s = sense * along * (1.0 + (along * from.curvature.length()).powi(2) / 6.0);
+                let third = point - from.point - s * from.tangent - 0.5 * s * s * from.curvature;
+                let tangent = (from.tangent + s * from.curvature + 3.0 * third / s).normalize();
+                let curvature = (from.curvature + 6.0 * third / (s * s)).reject_from_normalized(tangent);
+                Spot { point, uv, sine: 0.0, tangent, curvature, slopes: from.slopes }
+            }
+        };
+        for side in [0, 1] {
+            spot.uv[side] = self.surface(side).nearest_turn(spot.uv[side], from.uv[side]);
+        }
+        Some((ending, spot))
+    }
+
+    fn step(&self, from: &Spot, distance: f64) -> Option<Spot> {
+        let guess = from.point + distance * from.tangent + 0.5 * distance * distance * from.curvature;
+        let heading = (from.tangent + distance * from.curvature).normalize();
+        let uv = [0, 1].map(|side| from.uv[side] + distance * from.slopes[side]);
+        // Where the angle changes fast, another curve is near, and a long step could land on it.
+        let steady = |next: &Spot| next.sine > 0.4 * from.sine && from.sine > 0.3 * next.sine;
+        self.settle(guess, uv, Some(heading), 0.25 * distance.abs() + self.precision).filter(steady)
+    }
+
+    /// How far the quintic between two spots strays from the surfaces.
+    fn error_between(&self, from: &Spot, to: &Spot) -> f64 {
+        if from.tangent.dot(to.tangent) < (2.0 * MAX_TURN).cos() {
+            return f64::INFINITY;
+        }
+        let span = Span::new(from, to);
+        let mut error: f64 = 0.0;
+        for side in [0, 1] {
+            let surface = self.surface(side);
+            let knots = |axis: usize| {
+                surface.breaks(axis, mortice_geom::Interval::between(from.uv[side][axis], to.uv[side][axis])).len()
+            };
+            let count = if surface.is_analytic() { 2 } else { (2 + knots(0) + knots(1)).min(8) };
+            for fraction in (1..=count).map(|index| (index as f64 + 0.15) / (count as f64 + 1.3)) {
+                let point = span.point(fraction);
+                let height = match surface.signed_distance(point) {
+                    Some((distance, _)) => distance,
+                    None => Anchor::under(surface, point, span.uv([from, to], side, fraction), 0.2 * self.precision)
+                        .height(point),
+                };
+                error = if height.is_nan() { f64::INFINITY } else { error.max(1.2 * height.abs()) };
+            }
+        }
+        error
+    }
+
+    fn is_outside(&self, spot: &Spot) -> bool {
+        (0..2).any(|side| {
+            let (window, patches) = (self.patches[side].window(), self.patches[side]);
+            let uv = patches.surface().nearest_turn(spot.uv[side], window.middle());
+            let beyond = (window.clamp(uv) - uv).abs().cmpgt(OVERRUN * window.size()).any();
+            beyond && patches.surface().point(window.clamp(uv)).distance(spot.point) > 20.0 * self.tolerance
+        })
+    }
+}

@@ -1,0 +1,49 @@
+//! Intersection curves traced from seeds that error-bounded meshes give.
+//!
+//! The method follows Yang, Jia, Wang, Yang, Xin and Yan, Boolean Operation for CAD Models Using a Hybrid
+//! Representation, 2025. The caller gives the points where curves leave the region of interest. The meshes give
+//! seeds on closed loops, and the points where the surfaces are tangent.
+
+mod branch;
+mod march;
+mod network;
+mod search;
+mod spot;
+
+pub use branch::Branch;
+pub use network::{Network, Role, Stop};
+pub use spot::Spot;
+
+use crate::Patches;
+
+/// Two pieces of surface to intersect.
+#[derive(Clone, Copy, Debug)]
+pub struct Seeded<'a> {
+    patches: [&'a Patches; 2],
+    tolerance: f64,
+    precision: f64,
+    thorough: bool,
+}
+
+impl<'a> Seeded<'a> {
+    /// Surfaces that are within `tolerance` of each other touch, and curves are fitted within a quarter of that.
+    pub fn new(patches: [&'a Patches; 2], tolerance: f64) -> Self {
+        Self { patches, tolerance, precision: 0.25 * tolerance, thorough: false }
+    }
+
+    /// Fits curves within `precision` of both surfaces.
+    pub fn precision(self, precision: f64) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// Looks for seeds on a finer mesh, and all along the curves, not only where they turn.
+    pub fn thorough(self, thorough: bool) -> Self {
+        Self { thorough, ..self }
+    }
+
+    /// The size of the smaller piece.
+    fn size(&self) -> f64 {
+        let [a, b] = self.patches.map(|patches| 2.0 * patches.root().size());
+        a.min(b)
+    }
+}

@@ -1,0 +1,178 @@
+//! Pulls a point on to both surfaces, or to where they are parallel.
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Surface, SurfaceJet};
+
+use super::Seeded;
+
+/// Below this sine of the angle between the normals, the direction of the curve is lost in rounding.
+pub(super) const TANGENT_SINE: f64 = 1e-7;
+
+/// A point on both surfaces, where they cross.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spot {
+    /// The position.
+    pub point: DVec3,
+    /// The parameters on each surface.
+    pub uv: [DVec2; 2],
+    /// The sine of the angle between the normals.
+    pub sine: f64,
+    /// The unit tangent of the curve: the first normal crossed with the second.
+    pub(super) tangent: DVec3,
+    pub(super) curvature: DVec3,
+    /// The derivatives of `uv` by length along `tangent`.
+    pub(super) slopes: [DVec2; 2],
+}
+
+/// A point of one surface, with its tangent plane.
+#[derive(Clone, Copy)]
+pub(super) struct Anchor {
+    pub uv: DVec2,
+    pub jet: SurfaceJet,
+    pub normal: DVec3,
+}
+
+impl Anchor {
+    fn new(surface: &Surface, uv: DVec2, jet: SurfaceJet) -> Self {
+        let normal = jet.du.cross(jet.dv);
+        let regular = normal.length_squared() > 1e-20 * (jet.du.length_squared() + jet.dv.length_squared()).powi(2);
+        Self { uv, jet, normal: if regular { normal.normalize() } else { surface.normal(uv) } }
+    }
+
+    /// The point at about `uv` that stands for `point`. A spline is followed a little beyond its border.
+    pub fn near(surface: &Surface, point: DVec3, uv: DVec2) -> Self {
+        if surface.is_analytic() {
+            let (uv, jet) = surface.foot(point, uv);
+            return Self::new(surface, uv, jet);
+        }
+        let mut uv = uv;
+        let domain = surface.domain();
+        for pole in surface.poles() {
+            // Around a pole, straight steps in the parameters go astray.
+            let (range, inward) = (domain[pole.axis], if pole.upper { -1.0 } else { 1.0 });
+            if inward * (uv[pole.axis] - pole.value) < 0.01 * range.length() {
+                uv = surface.nearest_turn(surface.project(point), uv);
+            }
+        }
+        Self::new(surface, uv, surface.jet(uv))
+    }
+
+    pub fn moved(&self, surface: &Surface, point: DVec3) -> Self {
+        let reach = 0.25 * surface.domain().size();
+        Self::near(surface, point, self.uv + self.jet.parameter_step(point - self.jet.point).clamp(-reach, reach))
+    }
+
+    /// The foot of `point`, found from `uv`.
+    pub fn under(surface: &Surface, point: DVec3, uv: DVec2, precision: f64) -> Self {
+        let mut anchor = Self::near(surface, point, uv);
+        for _ in 0..if surface.is_analytic() { 0 } else { 6 } {
+            let step = anchor.jet.parameter_step(point - anchor.jet.point);
+            if anchor.jet.second(step, step).length() <= precision {
+                break;
+            }
+            anchor = anchor.moved(surface, point);
+        }
+        anchor
+    }
+
+    pub fn height(&self, point: DVec3) -> f64 {
+        self.normal.dot(point - self.jet.point)
+    }
+
+    /// The second fundamental form on two tangents.
+    fn bend(&self, a: DVec3, b: DVec3) -> f64 {
+        self.normal.dot(self.jet.second(self.jet.parameter_step(a), self.jet.parameter_step(b)))
+    }
+}
+
+/// A point of the first surface where the second is parallel to it.
+pub(super) struct Parallel {
+    pub point: DVec3,
+    pub uv: [DVec2; 2],
+    /// The height of the second surface over the first.
+    pub height: f64,
+    /// The principal directions of that height, each with its second derivative, the larger first.
+    pub bends: [(DVec3, f64); 2],
+}
+
+impl Seeded<'_> {
+    pub(super) fn surface(&self, side: usize) -> &Surface {
+        self.patches[side].surface()
+    }
+
+    /// The point of the intersection near `point`, whose parameters are about `uv`. It moves by `reach` at most.
+    ///
+    /// Each step goes to the line where the tangent planes meet: to its nearest point, which is the paper's geometric
+    /// method, or to where it passes the plane through `point` that is normal to `across`, which is Newton's.
+    pub(super) fn settle(&self, point: DVec3, uv: [DVec2; 2], across: Option<DVec3>, reach: f64) -> Option<Spot> {
+        let mut anchors = [0, 1].map(|side| Anchor::near(self.surface(side), point, uv[side]));
+        let mut at = point;
+        let enough = (0.02 * self.precision).max(32.0 * f64::EPSILON * point.abs().max_element());
+        for _ in 0..16 {
+            let [a, b] = &anchors;
+            let along = a.normal.cross(b.normal);
+            let sine = along.length();
+            if sine < TANGENT_SINE {
+                return None;
+            }
+            let mut step =
+                (b.height(at) * a.normal.cross(along) - a.height(at) * b.normal.cross(along)) / (sine * sine);
+            if let Some(across) = across {
+                step -= along * (across.dot(at + step - point) / across.dot(along));
+            }
+            at += step;
+            let drift = at.distance(point);
+            if drift > reach || drift.is_nan() {
+                return None;
+            }
+            // The tangent planes are good for as long as the surfaces have not bent away from them.
+            let moves = anchors.each_ref().map(|anchor| anchor.jet.parameter_step(at - anchor.jet.point));
+            let error = |side: usize| anchors[side].jet.second(moves[side], moves[side]).length();
+            let lag = at.distance(a.jet.point).max(at.distance(b.jet.point));
+            if error(0).max(error(1)) <= enough * sine.max(1e-3) && lag <= 100.0 * self.precision.max(enough) {
+                return Some(spot(at, &anchors, moves, along));
+            }
+            anchors = [0, 1].map(|side| anchors[side].moved(self.surface(side), at));
+        }
+        None
+    }
+
+    /// Newton's method for a point near `point` where the surfaces are parallel. It moves by `reach` at most.
+    pub(super) fn parallel_point(&self, point: DVec3, uv: [DVec2; 2], reach: f64) -> Option<Parallel> {
+        let (mut at, mut uv) = (point, uv);
+        for _ in 0..20 {
+            let a = Anchor::under(self.surface(0), at, uv[0], 0.0);
+            let b = Anchor::under(self.surface(1), a.jet.point, uv[1], 0.0);
+            uv = [a.uv, b.uv];
+            let (cosine, (x, y)) = (a.normal.dot(b.normal), a.normal.any_orthonormal_pair());
+            let bend = |p: DVec3, q: DVec3| cosine.signum() * b.bend(p, q) - a.bend(p, q);
+            let (xx, xy, yy) = (bend(x, x), bend(x, y), bend(y, y));
+            let turn = DVec2::from_angle(0.5 * (2.0 * xy).atan2(xx - yy));
+            let mut bends = [turn.x * x + turn.y * y, turn.x * y - turn.y * x].map(|axis| (axis, bend(axis, axis)));
+            bends.sort_by(|p, q| q.1.abs().total_cmp(&p.1.abs()));
+            // A direction in which they never part by the tolerance has no say.
+            let flat = (self.tolerance / (self.size() * self.size())).max(1e-6 * bends[0].1.abs());
+            let firm = bends.iter().filter(|(_, bend)| bend.abs() > flat);
+            let step: DVec3 = firm.map(|&(axis, bend)| axis * (axis.dot(b.normal) / cosine / bend)).sum();
+            at = a.jet.point + step;
+            if at.distance(point) > reach || !at.is_finite() {
+                return None;
+            }
+            if step.length() <= self.precision {
+                return Some(Parallel { point: at, uv, height: a.height(b.jet.point), bends });
+            }
+        }
+        None
+    }
+}
+
+fn spot(point: DVec3, [a, b]: &[Anchor; 2], moves: [DVec2; 2], along: DVec3) -> Spot {
+    let (tangent, sine) = along.normalize_and_length();
+    let slopes = [a, b].map(|anchor| anchor.jet.parameter_step(tangent));
+    // The curve bends along each normal just as that surface does.
+    let bend = |anchor: &Anchor, slope: DVec2| anchor.normal.dot(anchor.jet.second(slope, slope));
+    let curvature =
+        (bend(a, slopes[0]) * b.normal.cross(tangent) - bend(b, slopes[1]) * a.normal.cross(tangent)) / sine;
+    Spot { point, uv: [a.uv + moves[0], b.uv + moves[1]], sine, tangent, curvature, slopes }
+}
