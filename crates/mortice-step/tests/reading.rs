@@ -90,6 +90,17 @@ fn closed_surfaces_need_no_edges_and_voids_face_inwards() {
 }
 
 #[test]
+fn a_tip_that_just_misses_the_axis_is_a_pole() {
+    let edits = [
+        ("(#16),#40", "(#16),#86"),
+        ("(2.,0.,5.)", "(0.0001,0.,5.)"),
+        ("#14,#15)", "#14)"),
+        ("(#22,#23,#24,#25)", "(#22)"),
+    ];
+    assert_volume(edited(CAN, &edits), 20.0 * PI / 3.0);
+}
+
+#[test]
 fn wrong_senses_and_orders_are_corrected() {
     assert_can(&[("(#16),#40,.T.", "(#16),#40,.F.")]);
     assert_can(&[("#21,.F.", "#21,.T.")]);

@@ -1,11 +1,14 @@
-//! Takes the seams out of a face, since our loops may wind around a closed surface.
+//! Takes the seams out of a face, and closes its surface where only a seam or a degenerate edge held it together.
 
-use mortice_brep::{Coedge, Edge, EdgeId, Loop};
-use mortice_geom::{Curve, Interval, Surface};
+use glam::DVec2;
+use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, Outline};
+use mortice_geom::{Curve, Interval, NurbsCurve, Surface};
 use rustc_hash::FxHashMap;
 
 /// The widest seam that is closed, as a fraction of its length.
 const WIDEST_SEAM: f64 = 1e-2;
+/// The widest side that is taken for a point, as a fraction of its surface.
+const WIDEST_TIP: f64 = 1e-3;
 
 /// The loops without the edges that the face uses in both directions, and those edges.
 pub(super) fn without_seams(loops: &[Loop]) -> (Vec<Loop>, Vec<EdgeId>) {
@@ -60,6 +63,48 @@ pub(super) fn closed_across(mut surface: Surface, seams: &[EdgeId], edges: &[Edg
         }
     }
     surface
+}
+
+/// Whether a face on this surface can do without loops.
+pub(super) fn is_closed(surface: &Surface) -> bool {
+    match surface.periods().iter().flatten().count() {
+        0 => false,
+        1 => surface.poles().len() == 2,
+        _ => true,
+    }
+}
+
+/// The face's surface with nearly collapsed sides made into poles, if its loops leave it open towards one.
+pub(super) fn with_tips(face: &Face, edges: &[Edge]) -> Option<Surface> {
+    let surface = face.surface();
+    if surface.is_analytic() || surface.periods().iter().flatten().count() != 1 {
+        return None;
+    }
+    let winding: DVec2 = face.domain(edges).outlines().iter().map(Outline::shift).sum();
+    let needed = if face.loops().is_empty() { 2 } else { usize::from(winding.abs().max_element() > 0.0) };
+    if surface.poles().len() >= needed {
+        return None;
+    }
+    let within = |fraction: f64| match surface {
+        Surface::Nurbs(spline) => Some(Surface::Nurbs(spline.closed_within(fraction * face.bounds(edges).diagonal()))),
+        Surface::Revolution { frame, profile: profile @ Curve::Nurbs(spline) } => {
+            let gap = fraction * profile.bounds(profile.domain()).diagonal();
+            let mut points: Vec<_> =
+                spline.homogeneous_points().iter().map(|point| (point.truncate() / point.w).extend(point.w)).collect();
+            for end in [0, points.len() - 1] {
+                let place = frame.meridian(points[end].truncate());
+                if place.x <= gap {
+                    points[end] = (frame.origin + place.y * frame.z).extend(points[end].w);
+                }
+            }
+            Some(Surface::Revolution {
+                frame: *frame,
+                profile: Curve::Nurbs(NurbsCurve::new(spline.knots().clone(), points).ok()?),
+            })
+        }
+        _ => None,
+    };
+    [1e-5, 1e-4, WIDEST_TIP].into_iter().filter_map(within).find(|tipped| tipped.poles().len() >= needed)
 }
 
 fn closed(surface: &Surface, axis: usize, widest: f64) -> Option<Surface> {

@@ -2,11 +2,12 @@
 
 use glam::DVec3;
 use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId};
-use mortice_geom::{Bounds, BoxTree};
+use mortice_geom::{Bounds, BoxTree, Surface};
 use mortice_mesh::DisjointSets;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::loops::{is_closed, with_tips, without_seams};
 use super::patchwork::Patchwork;
 
 /// An edge shorter than this fraction of the model is a point: it is lost in the twelve digits of a file.
@@ -16,8 +17,8 @@ const SEWING_GAP: f64 = 1e-5;
 /// The sign of a face's area is noise below this fraction of its perimeter, squared.
 const SLIVER: f64 = 1e-5;
 
-fn rebuilt(face: &Face, reversed: bool, loops: Vec<Loop>) -> Face {
-    let mut new = Face::new(face.surface().clone(), reversed, loops);
+fn rebuilt(face: &Face, surface: Surface, reversed: bool, loops: Vec<Loop>) -> Face {
+    let mut new = Face::new(surface, reversed, loops);
     new.tag = face.tag;
     new
 }
@@ -47,7 +48,7 @@ impl Patchwork {
         for face in faces {
             if let Some(mut loops) = change(face) {
                 loops.retain(|chain| !chain.is_empty());
-                *face = rebuilt(face, face.is_reversed(), loops);
+                *face = rebuilt(face, face.surface().clone(), face.is_reversed(), loops);
             }
         }
     }
@@ -75,13 +76,13 @@ impl Patchwork {
         let links =
             |chain: &Loop| (0..chain.len()).map(|at| (chain[at], chain[(at + 1) % chain.len()])).collect::<Vec<_>>();
         Self::edit_loops(&mut self.faces, |face| {
-            let is_closed = |chain: &Loop| {
+            let is_chained = |chain: &Loop| {
                 chain.iter().zip(chain.iter().cycle().skip(1)).all(|(from, to)| from.end(edges) == to.start(edges))
             };
-            if face.loops().iter().all(is_closed) {
+            if face.loops().iter().all(is_chained) {
                 return None;
             }
-            let (mut loops, broken): (Vec<Loop>, Vec<Loop>) = face.loops().iter().cloned().partition(is_closed);
+            let (mut loops, broken): (Vec<Loop>, Vec<Loop>) = face.loops().iter().cloned().partition(is_chained);
             let mut rest = broken.concat();
             while !rest.is_empty() {
                 let mut chain = vec![rest.remove(0)];
@@ -128,9 +129,7 @@ impl Patchwork {
         };
         Self::edit_loops(&mut self.faces, |face| {
             let loops = || face.loops().iter().map(|chain| chain.iter().map(replaced).collect()).collect::<Vec<Loop>>();
-            face.coedges()
-                .any(|coedge| replacements.contains_key(&coedge.edge))
-                .then(|| super::loops::without_seams(&loops()).0)
+            face.coedges().any(|coedge| replacements.contains_key(&coedge.edge)).then(|| without_seams(&loops()).0)
         });
         replacements.len()
     }
@@ -151,13 +150,17 @@ impl Patchwork {
         let edges = &self.edges;
         self.faces.par_iter_mut().with_min_len(16).for_each(|face| {
             // The copy keeps its domain, which was made before the edges' tolerances were known.
-            let trial = face.clone();
+            let mut trial = face.clone();
+            if let Some(surface) = with_tips(&trial, edges) {
+                *face = rebuilt(face, surface, face.is_reversed(), face.loops().to_vec());
+                trial = face.clone();
+            }
             if trial.domain(edges).area() >= 0.0 {
                 return;
             }
             let perimeter: f64 = face.coedges().map(|coedge| edges[coedge.edge].rough_length()).sum();
             if trial.measures(edges, DVec3::ZERO).area < -SLIVER * perimeter * perimeter {
-                *face = rebuilt(face, !face.is_reversed(), face.loops().to_vec());
+                *face = rebuilt(face, face.surface().clone(), !face.is_reversed(), face.loops().to_vec());
             }
         });
     }
@@ -190,7 +193,12 @@ impl Patchwork {
             wrong.extend(sheet.into_iter().filter(|&(_, turned)| turned != most_are_turned).map(|(face, _)| face));
         }
         for &face in &wrong {
-            self.faces[face] = self.faces[face].clone().flipped();
+            let turned = self.faces[face].clone().flipped();
+            // On a closed surface, loops that alone ran the wrong way have claimed all the rest of it.
+            let whole = turned.surface().domain().size().element_product();
+            let is_rest = is_closed(turned.surface()) && turned.clone().domain(&self.edges).area() > 0.5 * whole;
+            self.faces[face] =
+                rebuilt(&turned, turned.surface().clone(), turned.is_reversed() != is_rest, turned.loops().to_vec());
         }
         wrong.len()
     }

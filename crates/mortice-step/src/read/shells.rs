@@ -8,6 +8,7 @@ use mortice_geom::Bounds;
 use mortice_mesh::DisjointSets;
 use rayon::prelude::*;
 
+use super::loops::is_closed;
 use super::patchwork::{Patchwork, Role};
 
 /// Edges that enclose less than this fraction of the cube on their extent say nothing of the faces between them.
@@ -63,9 +64,8 @@ impl Patchwork {
         let mut shells = BTreeMap::new();
         for ((face, root), &role) in self.faces.drain(..).zip(connected.into_roots()).zip(&self.roles) {
             let shell = shells.entry(root).or_insert(Shell { faces: Vec::new(), role, is_closed: true });
-            let is_whole = |face: &Face| face.surface().poles().len() == 2 || !face.surface().periods().contains(&None);
             shell.is_closed &= face.coedges().all(|coedge| uses[coedge.edge.index()].1 == 0)
-                && (!face.loops().is_empty() || is_whole(&face));
+                && (!face.loops().is_empty() || is_closed(face.surface()));
             shell.faces.push(face);
         }
         shells.into_values().collect()
