@@ -1,0 +1,278 @@
+//! The polygons that stand for a sheet's rims, and their constrained Delaunay triangulation.
+
+use glam::{DMat2, DVec2, DVec3};
+use mortice_geom::{Bounds, BoxTree};
+use rustc_hash::FxHashMap;
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
+
+use super::chart::Chart;
+use super::polyline::{Anchor, Polylines, Segment};
+use super::triangulation::{BOUNDARY, Node, Triangulation};
+use crate::{Sheet, Side};
+
+/// A side of a polygon, from its node to that of the next.
+#[derive(Clone, Copy)]
+struct Link<'a> {
+    node: u32,
+    /// What it follows, unless it runs along a pole or cuts off an ear.
+    course: Option<(Segment, &'a Side)>,
+}
+
+/// A link by its polygon and its place there.
+type Place = (usize, usize);
+
+pub(super) struct Boundary<'a> {
+    chart: &'a Chart<'a>,
+    polylines: &'a Polylines<'a>,
+    nodes: Vec<Node>,
+    polygons: Vec<Vec<Link<'a>>>,
+    /// The triangles that were cut off to untangle the polygons.
+    pub ears: Vec<[u32; 3]>,
+}
+
+impl<'a> Boundary<'a> {
+    pub fn new(sheet: &'a Sheet, chart: &'a Chart<'a>, polylines: &'a Polylines<'a>) -> Self {
+        let mut boundary = Self { chart, polylines, nodes: Vec::new(), polygons: Vec::new(), ears: Vec::new() };
+        let mut known = FxHashMap::default();
+        for rim in &sheet.rims {
+            let mut polygon = Vec::new();
+            for (side, previous) in rim.iter().zip(rim.iter().cycle().skip(rim.len() - 1)) {
+                boundary.trace(previous, side, &mut known, &mut polygon);
+            }
+            boundary.polygons.push(polygon);
+        }
+        boundary
+    }
+
+    /// Adds the links along one side. A point that rims pass twice is `known`, and has one node.
+    fn trace(&mut self, previous: &Side, side: &'a Side, known: &mut FxHashMap<Anchor, Vec<(DVec2, u32)>>, polygon: &mut Vec<Link<'a>>) {
+        let (chart, unfolded, id) = (self.chart, self.polylines.unfolded, side.coedge.edge);
+        let mut node = |anchor: Anchor, point: DVec3, uv: DVec2, is_pole: bool| {
+            let (twins, at) = (known.entry(anchor).or_default(), chart.place(uv));
+            let same = |&&(other, index): &&(DVec2, u32)| match is_pole {
+                true => self.nodes[index as usize].at == at,
+                false => chart.surface.nearest_turn(other, uv) == other,
+            };
+            if let Some(&(_, index)) = twins.iter().find(same) {
+                return index;
+            }
+            let mut node = Node { anchor, point, ..chart.node(at) };
+            if is_pole {
+                (node.normal, node.metric) = (DVec3::ZERO, DMat2::ZERO);
+            }
+            twins.push((uv, self.nodes.len() as u32));
+            self.nodes.push(node);
+            self.nodes.len() as u32 - 1
+        };
+        let vertex = side.coedge.start(&unfolded.edges);
+        let (anchor, point) = (Anchor::Vertex(vertex), unfolded.vertices[vertex].point);
+        let mut tail = match side.trim.poles()[0].or(previous.trim.poles()[1]) {
+            Some(pole) => {
+                let [arrival, departure] = [previous.end(), side.start()].map(|mut uv| {
+                    uv[pole.axis] = pole.value;
+                    node(anchor, point, uv, true)
+                });
+                polygon.extend((arrival != departure).then_some(Link { node: arrival, course: None }));
+                departure
+            }
+            None if side.is_seam => node(anchor, point, side.start(), false),
+            None if previous.is_seam => node(anchor, point, side.start() - previous.join, false),
+            None => node(anchor, point, chart.surface.project_near(point, side.start()), false),
+        };
+        let stops = self.polylines.stops(id);
+        let count = stops.len() as u32 - 1;
+        for step in 0..count {
+            let [index, head] = if side.coedge.reversed { [count - 1 - step; 2] } else { [step, step + 1] };
+            polygon.push(Link { node: tail, course: Some((Segment { edge: id, index }, side)) });
+            if step + 1 < count {
+                let (t, anchor) = (stops[head as usize], Anchor::Edge(Segment { edge: id, index: head }));
+                tail = node(anchor, side.trim.curve().point(t), side.node_at(chart.surface, t).uv, false);
+            }
+        }
+    }
+
+    fn places(&self) -> impl Iterator<Item = Place> + '_ {
+        self.polygons.iter().enumerate().flat_map(|(index, polygon)| (0..polygon.len()).map(move |place| (index, place)))
+    }
+
+    fn ends(&self, (polygon, place): Place) -> [u32; 2] {
+        let polygon = &self.polygons[polygon];
+        [polygon[place].node, polygon[(place + 1) % polygon.len()].node]
+    }
+
+    fn line(&self, place: Place) -> [DVec2; 2] {
+        self.ends(place).map(|node| self.nodes[node as usize].at)
+    }
+
+    fn segment(&self, (polygon, place): Place) -> Option<Segment> {
+        self.polygons[polygon][place].course.map(|(segment, _)| segment)
+    }
+
+    /// The segment that leads from each node to the next.
+    pub fn segments(&self) -> FxHashMap<[u32; 2], Segment> {
+        self.places().filter_map(|place| Some((self.ends(place), self.segment(place)?))).collect()
+    }
+
+    /// The triangles within the polygons, unless those cross or run the wrong way.
+    pub fn triangulate(&self) -> Option<Triangulation> {
+        let mut result = Triangulation { nodes: self.nodes.clone(), ..Triangulation::default() };
+        if self.polygons.iter().all(|polygon| polygon.len() < 3) {
+            return Some(result);
+        }
+        let (mut used, mut numbers) = (Vec::new(), vec![usize::MAX; self.nodes.len()]);
+        let mut number = |node: u32| {
+            if numbers[node as usize] == usize::MAX {
+                numbers[node as usize] = used.len();
+                used.push(node);
+            }
+            numbers[node as usize]
+        };
+        let links: Vec<[usize; 2]> = self.places().map(|place| self.ends(place).map(&mut number)).collect();
+        let points = used.iter().map(|&node| self.nodes[node as usize].at);
+        let points = points.map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y))).collect();
+        let mut crosses = links.iter().any(|[a, b]| a == b);
+        let constraints = if crosses { Vec::new() } else { links.clone() };
+        let plane: ConstrainedDelaunayTriangulation<Point2<f64>> =
+            ConstrainedDelaunayTriangulation::try_bulk_load_cdt(points, constraints, |_| crosses = true).ok()?;
+        if crosses || plane.num_vertices() != used.len() {
+            return None;
+        }
+
+        // Flood from the left of each link. No link may be reached from its right.
+        let vertex = spade::handles::FixedVertexHandle::from_index;
+        let mut queue = Vec::with_capacity(links.len());
+        let mut is_link = vec![false; plane.num_directed_edges()];
+        for [from, to] in links {
+            let edge = plane.get_edge_from_neighbors(vertex(from), vertex(to))?;
+            if std::mem::replace(&mut is_link[edge.index()], true) {
+                return None;
+            }
+            queue.push(edge);
+        }
+        let (mut halves, mut edges) = (vec![BOUNDARY; is_link.len()], Vec::new());
+        while let Some(first) = queue.pop() {
+            if halves[first.index()] != BOUNDARY {
+                continue;
+            }
+            first.face().as_inner()?;
+            let sides = [first, first.next(), first.prev()];
+            result.corners.push(sides.map(|side| used[side.from().index()]));
+            for side in sides {
+                halves[side.index()] = edges.len() as u32;
+                edges.push(side);
+                match [side, side.rev()].map(|side| is_link[side.index()]) {
+                    [true, _] => {}
+                    [false, true] => return None,
+                    [false, false] => queue.push(side.rev()),
+                }
+            }
+        }
+        result.twins = edges.iter().map(|edge| if is_link[edge.index()] { BOUNDARY } else { halves[edge.rev().index()] }).collect();
+        result.changed = vec![true; result.corners.len()];
+        Some(result)
+    }
+
+    /// How far the true rim lies to the left of the middle of a link, in the chart.
+    fn bulge(&self, place: Place) -> f64 {
+        let Some((segment, side)) = self.polygons[place.0][place.1].course else { return 0.0 };
+        let (range, [a, b]) = (self.polylines.range(segment), self.line(place));
+        let image = |at: f64| self.chart.place(side.node_at(self.chart.surface, range.at(at)).uv);
+        // From the edge's own ends, so that a gap at a vertex does not count.
+        let (start, along) = (image(0.0), (image(1.0) - image(0.0)).normalize_or_zero());
+        let bulge = [0.3, 0.7].map(|at| along.perp_dot(image(at) - start) * along.dot(b - a).signum());
+        let bulge = if bulge[0].abs() > bulge[1].abs() { bulge[0] } else { bulge[1] };
+        if bulge.abs() > 1e-9 * a.distance(b) && self.polylines.can_halve(segment) { 1.2 * bulge } else { 0.0 }
+    }
+
+    /// The pairs of links that come within their `reach` of each other.
+    fn close_pairs(&self, places: &[Place], reach: impl Fn(usize) -> f64) -> Vec<[usize; 2]> {
+        let bounds = |index: usize| Bounds::of(self.line(places[index]).map(|at| at.extend(0.0))).widened(reach(index));
+        let tree = BoxTree::new((0..places.len()).map(bounds));
+        let later = |first: usize| tree.overlapping(bounds(first)).into_iter().filter(move |&second| second > first);
+        (0..places.len()).flat_map(|first| later(first).map(move |second| [first, second])).collect()
+    }
+
+    /// Whether two links cross or touch, other than at a node of both.
+    fn meet(&self, first: Place, second: Place) -> bool {
+        let ([a, b], [c, d]) = (self.line(first), self.line(second));
+        let ([p, q], [r, s]) = (self.ends(first), self.ends(second));
+        let side = |from: DVec2, to: DVec2, at: DVec2| (to - from).perp_dot(at - from);
+        let overlap = |apex: DVec2, x: DVec2, y: DVec2| side(apex, x, y) == 0.0 && (x - apex).dot(y - apex) >= 0.0;
+        match [p == r, p == s, q == r, q == s] {
+            [true, ..] => overlap(a, b, d),
+            [_, true, ..] => overlap(a, b, c),
+            [.., true, _] => overlap(b, a, d),
+            [.., true] => overlap(b, a, c),
+            _ => side(a, b, c) * side(a, b, d) <= 0.0 && side(c, d, a) * side(c, d, b) <= 0.0,
+        }
+    }
+
+    /// The segments whose chords cut across other parts of the boundary.
+    pub fn too_coarse(&self) -> Vec<Segment> {
+        let places: Vec<Place> = self.places().collect();
+        let bulges: Vec<f64> = places.iter().map(|&place| self.bulge(place)).collect();
+        let shelters = |index: usize, other: usize| {
+            let ([a, b], ends) = (self.line(places[index]), self.ends(places[index]));
+            self.ends(places[other]).iter().filter(|node| !ends.contains(node)).any(|&node| {
+                let offset = self.nodes[node as usize].at - a;
+                let along = offset.dot(b - a) / a.distance_squared(b);
+                let height = (b - a).normalize_or_zero().perp_dot(offset) / bulges[index];
+                (0.0..=5.0 * along * (1.0 - along)).contains(&height)
+            })
+        };
+        let mut coarse = Vec::new();
+        for [first, second] in self.close_pairs(&places, |index| bulges[index].abs()) {
+            let before = coarse.len();
+            coarse.extend([(first, second), (second, first)].into_iter().filter(|&(a, b)| shelters(a, b)).map(|pair| pair.0));
+            // Halving both of two tangent arcs would leave their chords crossed for ever.
+            if coarse.len() == before && self.meet(places[first], places[second]) {
+                coarse.push(if bulges[first].abs() >= bulges[second].abs() { first } else { second });
+            }
+        }
+        coarse.into_iter().filter(|&index| bulges[index] != 0.0).filter_map(|index| self.segment(places[index])).collect()
+    }
+
+    /// Whether some polygon has too few corners to hold anything.
+    pub fn has_collapsed(&self) -> bool {
+        self.polygons.iter().any(|polygon| polygon.len() < 3)
+    }
+
+    /// Cuts off the smallest ear at each place where the polygons cross, and says whether there was any.
+    ///
+    /// This is for rims that truly cross, since their edges are off the surface by more than the face is wide.
+    pub fn cut_ears(&mut self) -> bool {
+        let places: Vec<Place> = self.places().collect();
+        let next = |(polygon, place): Place| (polygon, (place + 1) % self.polygons[polygon].len());
+        let ear = |tip: Place| {
+            let before = (tip.0, (tip.1 + self.polygons[tip.0].len() - 1) % self.polygons[tip.0].len());
+            [self.ends(before)[0], self.ends(tip)[0], self.ends(tip)[1]]
+        };
+        let size = |tip: &Place| {
+            let [a, b, c] = ear(*tip).map(|node| self.nodes[node as usize].point);
+            (b - a).cross(c - a).length() + 1e-6 * a.distance_squared(c)
+        };
+        let smallest = |tips: &mut dyn Iterator<Item = Place>| {
+            tips.filter(|tip| self.polygons[tip.0].len() >= 3).min_by(|a, b| size(a).total_cmp(&size(b)))
+        };
+        let pairs = self.close_pairs(&places, |_| 0.0).into_iter().map(|pair| pair.map(|index| places[index]));
+        let mut tips: Vec<Place> = pairs
+            .filter(|&[first, second]| self.meet(first, second))
+            .filter_map(|[first, second]| smallest(&mut [first, second, next(first), next(second)].into_iter()))
+            .collect();
+        if tips.is_empty() {
+            tips.extend(smallest(&mut places.iter().copied()));
+        }
+        tips.sort_unstable();
+        tips.dedup();
+        for &(polygon, place) in tips.iter().rev() {
+            let (polygon, count) = (&mut self.polygons[polygon], self.ears.len());
+            let before = (place + polygon.len() - 1) % polygon.len();
+            self.ears.extend((polygon.len() >= 3).then(|| [before, place, (place + 1) % polygon.len()].map(|at| polygon[at].node)));
+            if self.ears.len() > count {
+                polygon[before].course = None;
+                polygon.remove(place);
+            }
+        }
+        !tips.is_empty()
+    }
+}

@@ -1,0 +1,149 @@
+//! The plane in which a sheet is triangulated, and how lengths are measured there.
+
+use std::f64::consts::PI;
+
+use glam::{DMat2, DVec2, DVec3};
+use mortice_geom::{Bounds, Interval, Surface, Window};
+
+use super::MAX_TURN;
+use super::polyline::Anchor;
+use super::triangulation::Node;
+use crate::Sheet;
+
+/// The surface's parameters, scaled so that good triangles are about equilateral, and pinched to a point at each pole.
+pub(super) struct Chart<'a> {
+    pub surface: &'a Surface,
+    pub window: Window,
+    /// About the sheet's diameter in space.
+    pub size: f64,
+    deflection: f64,
+    scale: DVec2,
+    pinch: Option<Pinch>,
+}
+
+/// The poles that a sheet reaches.
+#[derive(Clone, Copy)]
+struct Pinch {
+    /// The parameter that is constant at them.
+    axis: usize,
+    range: Interval,
+    /// Whether the start and the end of the range are poles.
+    ends: [bool; 2],
+}
+
+impl Pinch {
+    /// The factor by which the other parameter is squeezed at `value`, and its derivative.
+    fn width(self, value: f64) -> (f64, f64) {
+        let (length, s) = (self.range.length(), (self.range.clamp(value) - self.range.start) / self.range.length());
+        match self.ends {
+            [true, true] => ((PI * s.min(1.0 - s)).sin(), PI * (PI * s).cos() / length),
+            [true, false] => (s, 1.0 / length),
+            _ => (1.0 - s, -1.0 / length),
+        }
+    }
+}
+
+impl<'a> Chart<'a> {
+    pub fn new(sheet: &'a Sheet, deflection: f64) -> Self {
+        let (surface, window) = (&sheet.surface, sheet.window());
+        let mut chart = Self { surface, window, size: window.size().length(), deflection, scale: DVec2::ONE, pinch: None };
+        if chart.is_plane() {
+            return chart;
+        }
+        let grid = || (0..16).map(|index| window.at((f64::from(index / 4) + 0.5) / 4.0, (f64::from(index % 4) + 0.5) / 4.0));
+        chart.size = Bounds::of(grid().map(|uv| surface.point(uv))).diagonal() * 4.0 / 3.0;
+        for pole in sheet.rims.iter().flatten().flat_map(|side| side.trim.poles()).flatten() {
+            let pinch = chart.pinch.get_or_insert(Pinch { axis: pole.axis, range: window[pole.axis], ends: [false; 2] });
+            if pinch.axis == pole.axis {
+                pinch.ends[usize::from(pole.upper)] = true;
+                *[&mut pinch.range.start, &mut pinch.range.end][usize::from(pole.upper)] = pole.value;
+            }
+        }
+        // The median is not swayed by a degenerate corner.
+        let mut ratios: Vec<f64> = grid()
+            .map(|uv| chart.node(chart.place(uv)).metric)
+            .map(|metric| (metric.y_axis.y / metric.x_axis.x).sqrt())
+            .filter(|ratio| ratio.is_normal())
+            .collect();
+        ratios.sort_by(f64::total_cmp);
+        chart.scale.y = ratios.get(ratios.len() / 2).copied().unwrap_or(1.0);
+        chart
+    }
+
+    pub fn is_plane(&self) -> bool {
+        matches!(self.surface, Surface::Plane { .. })
+    }
+
+    /// Whether the surface can be rolled out flat, so that no triangle sags more than its edges.
+    pub fn is_ruled(surface: &Surface) -> bool {
+        matches!(surface, Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. })
+    }
+
+    /// The point of the chart for these parameters.
+    pub fn place(&self, uv: DVec2) -> DVec2 {
+        let mut at = uv - self.window.middle();
+        if let Some(pinch) = self.pinch {
+            at[1 - pinch.axis] *= pinch.width(uv[pinch.axis]).0;
+        }
+        at * self.scale
+    }
+
+    /// The parameters of a point of the chart.
+    pub fn uv(&self, at: DVec2) -> DVec2 {
+        let mut offset = at / self.scale;
+        if let Some(pinch) = self.pinch {
+            let width = pinch.width(offset[pinch.axis] + self.window[pinch.axis].middle()).0;
+            offset[1 - pinch.axis] = if width > 1e-12 { offset[1 - pinch.axis] / width } else { 0.0 };
+        }
+        offset + self.window.middle()
+    }
+
+    /// The point of the surface and its normal.
+    pub fn probe(&self, at: DVec2) -> (DVec3, DVec3) {
+        let jet = self.surface.jet(self.uv(at));
+        (jet.point, jet.normal())
+    }
+
+    /// A node on the surface.
+    pub fn node(&self, at: DVec2) -> Node {
+        let uv = self.uv(at);
+        let jet = self.surface.jet(uv);
+        let mut node =
+            Node { at, anchor: Anchor::Inner, point: jet.point, foot: jet.point, normal: jet.normal(), metric: DMat2::ZERO };
+        if self.is_plane() || node.normal == DVec3::ZERO {
+            return node;
+        }
+        let x = jet.du.normalize();
+        let y = node.normal.cross(x);
+        let steps = [x, y].map(|tangent| jet.parameter_step(tangent));
+        let bend = |a: usize, b: usize| jet.second(steps[a], steps[b]).dot(node.normal);
+        let density = self.density(bend(0, 0), bend(0, 1), bend(1, 1));
+        let in_tangent_plane = |vector: DVec3| DVec2::new(vector.dot(x), vector.dot(y));
+        let map = DMat2::from_cols(in_tangent_plane(jet.du), in_tangent_plane(jet.dv)) * self.uv_by_chart(uv);
+        let metric = map.transpose() * density * map;
+        let metric = metric / (metric.x_axis.x + metric.y_axis.y);
+        node.metric = if metric.is_finite() { metric } else { DMat2::ZERO };
+        node
+    }
+
+    /// The quadratic form in which edges of length 1 are just short enough, where the curvature has this matrix.
+    fn density(&self, xx: f64, xy: f64, yy: f64) -> DMat2 {
+        let (mean, spread) = (0.5 * (xx + yy), (0.5 * (xx - yy)).hypot(xy));
+        let [high, low] = [mean + spread, mean - spread].map(|curvature| {
+            (curvature.abs() / (8.0 * self.deflection)).max((curvature / MAX_TURN).powi(2)) + (2.0 * self.size).powi(-2)
+        });
+        let slope = if spread > 0.0 { 0.5 * (high - low) / spread } else { 0.0 };
+        DMat2::from_cols_array(&[xx - mean, xy, xy, yy - mean]) * slope + DMat2::IDENTITY * (0.5 * (high + low))
+    }
+
+    /// The derivative of [`Self::uv`].
+    fn uv_by_chart(&self, uv: DVec2) -> DMat2 {
+        let mut columns = DVec2::AXES;
+        if let Some(pinch @ Pinch { axis, .. }) = self.pinch {
+            let ((width, slope), idle) = (pinch.width(uv[axis]), 1 - axis);
+            columns[idle][idle] = 1.0 / width;
+            columns[axis][idle] = (self.window[idle].middle() - uv[idle]) * slope / width;
+        }
+        DMat2::from_cols(columns[0] / self.scale.x, columns[1] / self.scale.y)
+    }
+}

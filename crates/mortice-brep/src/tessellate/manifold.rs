@@ -1,0 +1,90 @@
+//! Gives each of the sheets that touch at a vertex or along an edge its own vertices there.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use mortice_mesh::{DisjointSets, Mesh};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::triangulation::around;
+
+/// The same triangles by position, with two on each edge and no unused vertex.
+pub(super) fn parted(mesh: Mesh) -> Mesh {
+    let tail = |half: u32| mesh.triangles()[half as usize / 3][half as usize % 3];
+    let point = |half: u32| mesh.positions()[tail(half) as usize];
+    let count = 3 * mesh.triangles().len() as u32;
+    let key = |half: u32| {
+        let (from, to) = (tail(half), tail(around(half, 1)));
+        (from.min(to), from.max(to), from > to, half)
+    };
+    let mut halves: Vec<_> = (0..count).into_par_iter().map(key).collect();
+    halves.par_sort_unstable();
+
+    // The corners of a fan are one vertex. A corner has the number of the half-edge that leaves it.
+    let mut fans = DisjointSets::new(count as usize);
+    let mut join = |[up, down]: [u32; 2]| {
+        fans.join(up, around(down, 1));
+        fans.join(down, around(up, 1));
+    };
+    let mut crowded: Vec<Vec<[u32; 2]>> = Vec::new();
+    for edge in halves.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        if let [up, down] = edge {
+            join([up.3, down.3]);
+        } else {
+            let (ups, downs) = edge.split_at(edge.partition_point(|half| !half.2));
+            let [ups, downs] = [ups, downs].map(|halves| halves.iter().map(|half| half.3).collect());
+            crowded.push(wedges(ups, downs, point));
+            crowded[crowded.len() - 1].iter().copied().for_each(&mut join);
+        }
+    }
+    let (mut positions, mut corners) = (Vec::new(), fans.into_roots());
+    for corner in 0..corners.len() {
+        corners[corner] = if corners[corner] as usize == corner {
+            positions.push(point(corner as u32));
+            positions.len() as u32 - 1
+        } else {
+            corners[corners[corner] as usize]
+        };
+    }
+
+    // Wedges that are joined at both ends of their edge are told apart by their own midpoints.
+    let mut midpoints = FxHashMap::default();
+    for wedges in crowded {
+        let ends = |wedge: &[u32; 2]| wedge.map(|half| corners[half as usize]);
+        if (1..wedges.len()).any(|later| wedges[..later].iter().any(|wedge| ends(wedge) == ends(&wedges[later]))) {
+            for [up, down] in wedges {
+                midpoints.extend([up, down].map(|half| (half, positions.len() as u32)));
+                positions.push(point(up).midpoint(point(down)));
+            }
+        }
+    }
+    let mut triangles = Vec::with_capacity(mesh.triangles().len());
+    for first in (0..count).step_by(3) {
+        let start = (first..first + 3).find(|half| midpoints.contains_key(half));
+        let Some(start) = start else {
+            triangles.push([0, 1, 2].map(|step| corners[(first + step) as usize]));
+            continue;
+        };
+        let sides = [1, 2].map(|step| around(start, step));
+        let rim = sides.iter().flat_map(|half| [Some(corners[*half as usize]), midpoints.get(half).copied()]);
+        let rim: Vec<u32> = rim.flatten().chain([corners[start as usize]]).collect();
+        triangles.extend(rim.windows(2).map(|side| [midpoints[&start], side[0], side[1]]));
+    }
+    Mesh::new(positions, triangles)
+}
+
+/// Pairs the half-edges that run up one edge with those that run down it, across the material between them.
+fn wedges(ups: Vec<u32>, mut downs: Vec<u32>, point: impl Fn(u32) -> DVec3) -> Vec<[u32; 2]> {
+    let partner = |up: u32| {
+        let (origin, axis) = (point(up), (point(around(up, 1)) - point(up)).normalize_or_zero());
+        let spoke = |half: u32| (point(around(half, 2)) - origin).reject_from_normalized(axis);
+        let inward_turn = |down: u32| {
+            let angle = spoke(down).cross(spoke(up)).dot(axis).atan2(spoke(down).dot(spoke(up)));
+            if angle > 0.0 { angle } else { angle + TAU }
+        };
+        let nearest = (0..downs.len()).min_by(|&a, &b| inward_turn(downs[a]).total_cmp(&inward_turn(downs[b])))?;
+        Some([up, downs.swap_remove(nearest)])
+    };
+    ups.into_iter().filter_map(partner).collect()
+}

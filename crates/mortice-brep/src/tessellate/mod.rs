@@ -1,0 +1,186 @@
+//! Watertight triangle meshes of bodies.
+//!
+//! Each edge is sampled once, for all of its faces. Each sheet is triangulated between those samples and then
+//! refined. Where the samples turn out too few, or triangles cross in space, the sheets concerned are done again.
+
+mod boundary;
+mod chart;
+mod manifold;
+mod patch;
+mod polyline;
+mod refine;
+mod triangulation;
+
+use glam::DVec3;
+use mortice_mesh::{Mesh, SelfSearch};
+use patch::{Outcome, Patch};
+use polyline::{Anchor, Polylines, Segment};
+use rayon::prelude::*;
+
+use crate::{Body, FaceId, Unfolded};
+
+/// No edge of the mesh turns by much more than this, so that small holes stay round: twelve sides to a circle.
+const MAX_TURN: f64 = 0.53;
+
+/// The finest deflection, as a fraction of the body's size. A ball then takes some tens of millions of triangles.
+const FINEST: f64 = 1e-7;
+
+/// How often sheets may ask for more samples of their edges. Each time halves the segments in question.
+const SAMPLING_ROUNDS: u32 = 16;
+
+/// Refining where triangles cross stops after this many rounds, or after this many that gained nothing.
+const PARTING_ROUNDS: u32 = 12;
+const PATIENCE: u32 = 3;
+
+/// Why a body has no tessellation.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TessellationError {
+    /// The deflection is not a positive number, or would take more triangles than fit in memory.
+    #[error("the deflection is {deflection:e} mm, and for a solid of this size must be at least {least:.1e} mm")]
+    Deflection {
+        /// What was asked for.
+        deflection: f64,
+        /// The least that can be had.
+        least: f64,
+    },
+    /// The loops of a face bound no region.
+    #[error("{name} has loops that cross or run the wrong way")]
+    #[non_exhaustive]
+    TangledFace {
+        /// The face.
+        face: FaceId,
+        /// How messages name it.
+        name: String,
+        /// A point of it.
+        position: DVec3,
+    },
+}
+
+impl Body {
+    /// A closed mesh within `deflection` of its faces, in which each edge has two triangles.
+    ///
+    /// Triangles cross only if refining cannot part them, as where an edge lies further off its face than that is wide.
+    ///
+    /// ```
+    /// let mesh = mortice_brep::Body::sphere(1.0)?.tessellate(0.001)?;
+    /// assert!((mesh.volume() - 4.18879).abs() < 0.01);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn tessellate(&self, deflection: f64) -> Result<Mesh, TessellationError> {
+        let least = FINEST * self.rough_bounds().diagonal();
+        if !(deflection > 0.0 && deflection >= least) {
+            return Err(TessellationError::Deflection { deflection, least });
+        }
+        let unfolded = self.unfolded();
+        let mut job = Job::new(self, &unfolded, deflection);
+        let (mut best, mut fewest, mut idle) = (Mesh::default(), usize::MAX, 0);
+        for _ in 0..PARTING_ROUNDS {
+            job.triangulate()?;
+            let mesh = job.assemble();
+            let clashes = clashes(&mesh);
+            tracing::debug!(triangles = mesh.triangles().len(), clashes = clashes.len());
+            idle += 1;
+            if clashes.len() < fewest {
+                (best, fewest, idle) = (mesh, clashes.len(), 0);
+            }
+            if idle > PATIENCE || !job.part(&clashes) {
+                break;
+            }
+        }
+        Ok(manifold::parted(best))
+    }
+}
+
+/// The pairs of triangles that cross. One without area is paired with itself.
+fn clashes(mesh: &Mesh) -> Vec<[u32; 2]> {
+    let search = SelfSearch::new(mesh);
+    let degenerate = (0..).zip(&search.is_degenerate).filter(|(_, flat)| **flat).map(|(triangle, _)| [triangle; 2]);
+    let mut pairs: Vec<[u32; 2]> = degenerate.chain(search.clashes(mesh)).collect();
+    pairs.sort_unstable();
+    pairs
+}
+
+struct Job<'a> {
+    body: &'a Body,
+    polylines: Polylines<'a>,
+    patches: Vec<Patch<'a>>,
+    /// The patch of each triangle of the last mesh, and its place there.
+    sources: Vec<(u32, u32)>,
+}
+
+impl<'a> Job<'a> {
+    fn new(body: &'a Body, unfolded: &'a Unfolded, deflection: f64) -> Self {
+        let patches = unfolded.sheets_with_faces().map(|(face, sheet)| Patch::new(face, sheet, deflection)).collect();
+        Self { body, polylines: Polylines::new(unfolded, deflection), patches, sources: Vec::new() }
+    }
+
+    /// Brings all patches up to date, sampling edges more finely as they ask.
+    fn triangulate(&mut self) -> Result<(), TessellationError> {
+        for round in 0..=SAMPLING_ROUNDS {
+            let stale = self.patches.par_iter_mut().filter(|patch| patch.is_stale);
+            let outcomes: Vec<(FaceId, Outcome)> =
+                stale.map(|patch| (patch.face, patch.build(&self.polylines, round < SAMPLING_ROUNDS))).collect();
+            let mut wanted: Vec<Segment> = Vec::new();
+            for (face, outcome) in outcomes {
+                match outcome {
+                    Outcome::Done => {}
+                    Outcome::Wants(segments) => wanted.extend(segments),
+                    Outcome::Tangled(position) => {
+                        let name = self.body.faces[face].describe(face);
+                        return Err(TessellationError::TangledFace { face, name, position });
+                    }
+                }
+            }
+            if wanted.is_empty() {
+                break;
+            }
+            let changed = self.polylines.halve(wanted);
+            self.patches.iter_mut().for_each(|patch| patch.notice(&changed));
+        }
+        Ok(())
+    }
+
+    fn assemble(&mut self) -> Mesh {
+        let (mut positions, numbering) = self.polylines.points();
+        let mut triangles = Vec::new();
+        self.sources.clear();
+        for (index, patch) in self.patches.iter().enumerate() {
+            let number = |node: &triangulation::Node| match node.anchor {
+                Anchor::Inner => {
+                    positions.push(node.point);
+                    positions.len() as u32 - 1
+                }
+                anchor => numbering.of(anchor),
+            };
+            let numbers: Vec<u32> = patch.nodes().iter().map(number).collect();
+            let is_reversed = self.body.faces[patch.face].is_reversed();
+            for (place, corners) in patch.triangles().enumerate() {
+                let [a, b, c] = corners.map(|corner| numbers[corner as usize]);
+                // A triangle along a pole has no area, and its neighbours meet without it.
+                if a != b && b != c && c != a {
+                    triangles.push(if is_reversed { [a, c, b] } else { [a, b, c] });
+                    self.sources.push((index as u32, place as u32));
+                }
+            }
+        }
+        Mesh::new(positions, triangles)
+    }
+
+    /// Asks for finer triangles where they cross, and says whether any can be had.
+    fn part(&mut self, clashes: &[[u32; 2]]) -> bool {
+        let deviation = |triangle: u32| {
+            let (patch, place) = self.sources[triangle as usize];
+            self.patches[patch as usize].deviation(place as usize)
+        };
+        // Refining both of two tangent faces alike would leave them crossed for ever.
+        let coarser = |&[a, b]: &[u32; 2]| if deviation(a) >= deviation(b) { a } else { b };
+        let mut culprits: Vec<u32> = clashes.iter().map(coarser).collect();
+        culprits.sort_unstable();
+        culprits.dedup();
+        for (patch, place) in culprits.into_iter().map(|triangle| self.sources[triangle as usize]) {
+            self.patches[patch as usize].tighten(place as usize);
+        }
+        self.patches.iter().any(|patch| patch.is_stale)
+    }
+}

@@ -1,0 +1,109 @@
+//! The triangles of one sheet.
+
+use glam::DVec3;
+
+use super::boundary::Boundary;
+use super::chart::Chart;
+use super::polyline::{Polylines, Segment};
+use super::refine::{self, Refiner, Spot};
+use super::triangulation::{Node, Triangulation};
+use crate::{FaceId, Sheet};
+
+/// Triangles that cross are refined until they are this fraction of the deflection from their surfaces.
+const TIGHTEST: f64 = 1e-4;
+
+pub(super) struct Patch<'a> {
+    pub face: FaceId,
+    /// Whether it must be built again.
+    pub is_stale: bool,
+    sheet: &'a Sheet,
+    chart: Chart<'a>,
+    deflection: f64,
+    spots: Vec<Spot>,
+    mesh: Triangulation,
+    /// Triangles that fill in where the rims cross.
+    ears: Vec<[u32; 3]>,
+}
+
+pub(super) enum Outcome {
+    Done,
+    /// These segments must be halved first.
+    Wants(Vec<Segment>),
+    /// The rims, one of which passes here, bound no region.
+    Tangled(DVec3),
+}
+
+impl<'a> Patch<'a> {
+    pub fn new(face: FaceId, sheet: &'a Sheet, deflection: f64) -> Self {
+        let (chart, mesh) = (Chart::new(sheet, deflection), Triangulation::default());
+        Self { face, is_stale: true, sheet, chart, deflection, spots: Vec::new(), mesh, ears: Vec::new() }
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.mesh.nodes
+    }
+
+    /// The triangles, counter-clockwise in uv.
+    pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
+        self.mesh.corners.iter().chain(&self.ears).copied()
+    }
+
+    /// Triangulates the sheet between the samples of its edges. If it `may_ask` for more of those, it may stop short.
+    pub fn build(&mut self, polylines: &Polylines, may_ask: bool) -> Outcome {
+        let sides = || self.sheet.rims.iter().flatten();
+        let tangled = || Outcome::Tangled(sides().next().map_or(DVec3::ZERO, |side| self.chart.surface.point(side.start())));
+        if !self.sheet.is_flat || self.sheet.rims.is_empty() {
+            return tangled();
+        }
+        let mut boundary = Boundary::new(self.sheet, &self.chart, polylines);
+        let mut mesh = boundary.triangulate();
+        if may_ask && (mesh.is_none() || boundary.has_collapsed()) {
+            let coarse = boundary.too_coarse();
+            if !coarse.is_empty() {
+                return Outcome::Wants(coarse);
+            }
+        }
+        while mesh.is_none() && boundary.cut_ears() {
+            mesh = boundary.triangulate();
+        }
+        let Some(mut mesh) = mesh else { return tangled() };
+        let mut wanted = Vec::new();
+        if !self.chart.is_plane() {
+            let blur = sides().map(|side| polylines.unfolded.edges[side.coedge.edge].tolerance).fold(0.0, f64::max);
+            let segments = boundary.segments();
+            let can_be_halved = |ends| may_ask && segments.get(&ends).is_some_and(|&segment| polylines.can_halve(segment));
+            let obstacles = Refiner::new(&self.chart, self.deflection, &self.spots, blur).refine(&mut mesh, can_be_halved);
+            wanted.extend(obstacles.iter().map(|ends| segments[ends]));
+        }
+        if !boundary.ears.is_empty() {
+            tracing::debug!(face = self.face.0, ears = boundary.ears.len(), "rims cross");
+        }
+        (self.ears, self.mesh, self.is_stale) = (boundary.ears, mesh, false);
+        if wanted.is_empty() { Outcome::Done } else { Outcome::Wants(wanted) }
+    }
+
+    /// Learns which edges have been given more samples.
+    pub fn notice(&mut self, changed: &[bool]) {
+        self.is_stale |= self.sheet.rims.iter().flatten().any(|side| changed[side.coedge.edge.index()]);
+    }
+
+    /// About how far a triangle is from the surface. Zero if refining cannot bring it closer.
+    pub fn deviation(&self, triangle: usize) -> f64 {
+        if self.chart.is_plane() || triangle >= self.mesh.corners.len() {
+            return 0.0;
+        }
+        refine::deviation(&self.chart, self.mesh.nodes_from(3 * triangle as u32))
+    }
+
+    /// Asks for a smaller deflection around a triangle, unless it is already tiny.
+    pub fn tighten(&mut self, triangle: usize) {
+        let deviation = self.deviation(triangle);
+        if deviation > TIGHTEST * self.deflection {
+            let mut bounds = refine::chart_bounds(self.mesh.nodes_from(3 * triangle as u32));
+            let margin = 0.05 * (bounds.max - bounds.min);
+            (bounds.min, bounds.max) = (bounds.min + margin, bounds.max - margin);
+            self.spots.push(Spot { bounds, deflection: 0.5 * deviation });
+            self.is_stale = true;
+        }
+    }
+}

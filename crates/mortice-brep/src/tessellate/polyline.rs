@@ -1,0 +1,200 @@
+//! The samples of each edge, which all of its faces share.
+
+use glam::DVec3;
+use mortice_geom::{Curve, Interval, Surface};
+use rayon::prelude::*;
+
+use super::MAX_TURN;
+use super::chart::Chart;
+use crate::{Edge, EdgeId, Sheet, Side, Unfolded, VertexId};
+
+/// The share of the deflection that an edge may use. The triangles beside it sag more if its face curves both ways.
+const SHARE_IF_RULED: f64 = 0.9;
+const SHARE: f64 = 0.7;
+
+/// Checking and halving a segment stops at this depth, at corners and cusps.
+const MAX_DEPTH: u32 = 8;
+
+/// What a point of the mesh lies on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Anchor {
+    Vertex(VertexId),
+    /// The sample of an edge at which this segment starts.
+    Edge(Segment),
+    /// The inside of a face.
+    Inner,
+}
+
+/// The piece of an edge from one sample to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Segment {
+    pub edge: EdgeId,
+    pub index: u32,
+}
+
+pub(super) struct Polylines<'a> {
+    pub unfolded: &'a Unfolded,
+    /// The parameters of each edge's samples, its ends included. None for an edge that is not used.
+    stops: Vec<Vec<f64>>,
+}
+
+/// The places of anchors in [`Polylines::points`].
+pub(super) struct Numbering(Vec<u32>);
+
+impl Numbering {
+    pub fn of(&self, anchor: Anchor) -> u32 {
+        match anchor {
+            Anchor::Vertex(vertex) => vertex.0,
+            Anchor::Edge(Segment { edge, index }) => self.0[edge.index()] + index - 1,
+            Anchor::Inner => u32::MAX,
+        }
+    }
+}
+
+impl<'a> Polylines<'a> {
+    pub fn new(unfolded: &'a Unfolded, deflection: f64) -> Self {
+        let mut uses: Vec<Vec<(&Sheet, &Side)>> = vec![Vec::new(); unfolded.edges.len()];
+        for (_, sheet) in unfolded.sheets_with_faces() {
+            sheet.rims.iter().flatten().for_each(|side| uses[side.coedge.edge.index()].push((sheet, side)));
+        }
+        let sample = |(edge, uses): (&Edge, Vec<(&Sheet, &Side)>)| match uses[..] {
+            [] => Vec::new(),
+            _ => Sampler::new(edge, uses, deflection).stops(),
+        };
+        Self { unfolded, stops: unfolded.edges.par_iter().zip(uses).with_min_len(16).map(sample).collect() }
+    }
+
+    pub fn stops(&self, edge: EdgeId) -> &[f64] {
+        &self.stops[edge.index()]
+    }
+
+    pub fn range(&self, segment: Segment) -> Interval {
+        let stops = &self.stops(segment.edge)[segment.index as usize..];
+        Interval::new(stops[0], stops[1])
+    }
+
+    /// Whether a segment is longer than its edge is blurred, so that a sample within it would mean something.
+    pub fn can_halve(&self, segment: Segment) -> bool {
+        let (edge, range) = (&self.unfolded.edges[segment.edge], self.range(segment));
+        let touched = [range.start == edge.range().start, range.end == edge.range().end];
+        let ends = edge.vertices.into_iter().zip(touched).filter(|(_, touched)| *touched);
+        let blur = ends.map(|(vertex, _)| self.unfolded.vertices[vertex].tolerance).fold(edge.tolerance, f64::max);
+        range.length() > 1e-7 * edge.range().length()
+            && edge.curve().point(range.start).distance(edge.curve().point(range.middle())) > 2.0 * blur
+    }
+
+    /// Halves these segments, and says for each edge whether it has changed.
+    pub fn halve(&mut self, mut segments: Vec<Segment>) -> Vec<bool> {
+        let mut changed = vec![false; self.stops.len()];
+        segments.sort_unstable();
+        segments.dedup();
+        for segment in segments.into_iter().rev() {
+            let middle = self.range(segment).middle();
+            self.stops[segment.edge.index()].insert(segment.index as usize + 1, middle);
+            changed[segment.edge.index()] = true;
+        }
+        changed
+    }
+
+    /// The vertices, then the inner samples of each edge.
+    pub fn points(&self) -> (Vec<DVec3>, Numbering) {
+        let mut points: Vec<DVec3> = self.unfolded.vertices.iter().map(|vertex| vertex.point).collect();
+        let mut firsts = Vec::with_capacity(self.stops.len());
+        for (edge, stops) in self.unfolded.edges.iter().zip(&self.stops) {
+            firsts.push(points.len() as u32);
+            points.extend(stops.iter().take(stops.len().saturating_sub(1)).skip(1).map(|&t| edge.curve().point(t)));
+        }
+        (points, Numbering(firsts))
+    }
+}
+
+struct Sampler<'a> {
+    edge: &'a Edge,
+    /// The curved faces along it.
+    sides: Vec<(&'a Surface, &'a Side)>,
+    limit: f64,
+}
+
+/// Into how many pieces a range must be cut, which need not be a whole number.
+#[derive(Clone, Copy, Default)]
+struct Demand {
+    for_deflection: f64,
+    for_turning: f64,
+    /// Where the edge is furthest from the chord.
+    furthest: f64,
+}
+
+impl<'a> Sampler<'a> {
+    fn new(edge: &'a Edge, uses: Vec<(&'a Sheet, &'a Side)>, deflection: f64) -> Self {
+        let share = if uses.iter().all(|(sheet, _)| Chart::is_ruled(&sheet.surface)) { SHARE_IF_RULED } else { SHARE };
+        let sides = uses.into_iter().map(|(sheet, side)| (&sheet.surface, side));
+        let sides = sides.filter(|(surface, _)| !matches!(surface, Surface::Plane { .. })).collect();
+        Self { edge, sides, limit: share * deflection }
+    }
+
+    /// Spreads samples by the demand of each chord, and then checks the segments between them.
+    fn stops(&self) -> Vec<f64> {
+        let range = self.edge.range();
+        if self.sides.is_empty() && matches!(self.edge.curve(), Curve::Line { .. }) {
+            return vec![range.start, range.end];
+        }
+        let weight = |range: Interval| {
+            let demand = self.demand(range);
+            (range, demand.for_deflection.max(demand.for_turning) + 1e-9)
+        };
+        let weights: Vec<(Interval, f64)> = self.edge.chords().iter().map(|chord| weight(chord.range)).collect();
+        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
+        let count = total.ceil().max(if self.edge.vertices[0] == self.edge.vertices[1] { 3.0 } else { 1.0 });
+        let (mut stops, mut passed, mut placed) = (vec![range.start], 0.0, 1.0);
+        for (range, weight) in weights {
+            while placed < count && placed * total / count <= passed + weight {
+                self.check(range.at((placed * total / count - passed) / weight), 0, &mut stops);
+                placed += 1.0;
+            }
+            passed += weight;
+        }
+        self.check(range.end, 0, &mut stops);
+        stops
+    }
+
+    /// Adds the stop at `end`, after any that the segment up to it needs.
+    fn check(&self, end: f64, depth: u32, stops: &mut Vec<f64>) {
+        let demand = self.demand(Interval::new(stops[stops.len() - 1], end));
+        if (depth < MAX_DEPTH && demand.for_deflection > 1.03) || (depth < 2 && demand.for_turning > 1.5) {
+            self.check(demand.furthest, depth + 1, stops);
+            self.check(end, depth + 1, stops);
+        } else {
+            stops.push(end);
+        }
+    }
+
+    fn demand(&self, range: Interval) -> Demand {
+        let curve = self.edge.curve();
+        let (start, end) = (curve.point(range.start), curve.point(range.end));
+        let (direction, length) = ((end - start).normalize_or_zero(), start.distance(end));
+        let chords = self.edge.chords();
+        let later = &chords[chords.partition_point(|chord| chord.range.end <= range.at(0.02))..];
+        let joints = later.iter().map(|chord| chord.range.end).take_while(|&t| t < range.at(0.98));
+        let (mut sag, mut furthest) = (0.0, range.middle());
+        for t in [0.5, 0.25, 0.75].map(|at| range.at(at)).into_iter().chain(joints) {
+            let distance = (curve.point(t) - start).reject_from_normalized(direction).length();
+            if distance > sag + 1e-3 * self.limit.min(length) {
+                furthest = t;
+            }
+            sag = distance.max(sag);
+        }
+        // An arc that turns by an angle sags by an eighth of that, times its length.
+        let mut turn = if sag > self.edge.tolerance && length > 0.0 { (8.0 * sag / length).min(4.0) } else { 0.0 };
+        for (surface, side) in &self.sides {
+            // Just within the ends, which may be poles.
+            let [a, b] = [1e-3, 1.0 - 1e-3].map(|at| side.node_at(surface, range.at(at)).uv);
+            let [a, middle, b] = [a, side.node_at(surface, range.middle()).uv, b].map(|uv| surface.jet(uv));
+            let twist = a.normal().distance(middle.normal()) + middle.normal().distance(b.normal());
+            turn = turn.max(if length > 10.0 * self.edge.tolerance { twist } else { 0.0 });
+            // A triangle beside a twisting edge is off by the twist times its width, which is about this length.
+            let across = (a.normal() - b.normal()).reject_from_normalized(direction).length();
+            sag = sag.max(if Chart::is_ruled(surface) { 0.0 } else { across * length / 32.0 });
+        }
+        Demand { for_deflection: (sag / self.limit).sqrt(), for_turning: turn / MAX_TURN, furthest }
+    }
+}

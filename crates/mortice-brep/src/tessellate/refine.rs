@@ -1,0 +1,220 @@
+//! Splits the triangles of a curved sheet until they follow its surface.
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Bounds, BoxTree, Interval, Surface};
+
+use super::MAX_TURN;
+use super::chart::Chart;
+use super::triangulation::{BOUNDARY, Node, Triangulation, around, uprightness};
+
+/// The share of the deflection that sampled distances may use, since the greatest lies between the samples.
+const SAMPLED_SHARE: f64 = 0.96;
+
+/// An inner edge may turn by this much more than the edges of the face, so that a strip between those needs no split.
+const TURN_SLACK: f64 = 1.5;
+
+/// A triangle whose normal is further from the surface's than this cosine may cut through its neighbours.
+const LEANING: f64 = 0.6;
+
+/// Each pass about halves the edges that are too long. Those at creases and singular points never get short enough.
+const MAX_PASSES: u32 = 48;
+const PASSES_FOR_SHAPE: u32 = 20;
+
+/// A spline is checked at the middle of its spans, or of this many strips each way if it has more.
+const MAX_STRIPS: usize = 40;
+
+/// A part of the chart that needs a smaller deflection.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
+    pub bounds: Bounds,
+    pub deflection: f64,
+}
+
+pub(super) struct Refiner<'a> {
+    chart: &'a Chart<'a>,
+    deflection: f64,
+    spots: &'a [Spot],
+    spot_tree: BoxTree,
+    /// Points of a spline, in the chart and in space, for bumps that lie between a triangle's own samples.
+    landmarks: Vec<(DVec2, DVec3)>,
+    landmark_tree: BoxTree,
+    /// Shorter edges are split only for their deflection.
+    short: f64,
+}
+
+/// How an edge departs from the surface.
+#[derive(Clone, Copy)]
+struct Bend {
+    sag: f64,
+    turn: f64,
+    length: f64,
+}
+
+enum Remedy {
+    /// Split the half-edge into about this many pieces.
+    Split(u32, f64),
+    /// The boundary needs another sample on this half-edge.
+    Sample(u32),
+}
+
+pub(super) fn chart_bounds(nodes: [&Node; 3]) -> Bounds {
+    Bounds::of(nodes.map(|node| node.at.extend(0.0)))
+}
+
+/// About how far a triangle is from the surface.
+pub(super) fn deviation(chart: &Chart, nodes: [&Node; 3]) -> f64 {
+    (0..3).map(|side| bend(chart, nodes[side], nodes[(side + 1) % 3]).sag).fold(central_sag(chart, nodes), f64::max)
+}
+
+fn central_sag(chart: &Chart, [a, b, c]: [&Node; 3]) -> f64 {
+    let (point, normal) = chart.probe((a.at + b.at + c.at) / 3.0);
+    sag(chart, (a.foot + b.foot + c.foot) / 3.0, point, normal, a.foot.distance(b.foot).max(a.foot.distance(c.foot)))
+}
+
+/// The distance to the surface from a point of the mesh, given the surface's `point` at the same place of the chart.
+fn sag(chart: &Chart, on_mesh: DVec3, point: DVec3, normal: DVec3, length: f64) -> f64 {
+    let offset = point - on_mesh;
+    match chart.surface.signed_distance(on_mesh) {
+        // Where the chart is too distorted, the nearest point may belong to another part of the surface.
+        _ if offset.length() > 0.3 * length => offset.length(),
+        Some((distance, _)) => distance.abs(),
+        None => offset.dot(normal).abs(),
+    }
+}
+
+fn bend(chart: &Chart, a: &Node, b: &Node) -> Bend {
+    let ((point, normal), length) = (chart.probe(a.at.midpoint(b.at)), a.foot.distance(b.foot));
+    let turn = |node: &Node| if node.normal == DVec3::ZERO { 0.0 } else { node.normal.distance(normal) };
+    let mut sag = sag(chart, a.foot.midpoint(b.foot), point, normal, length);
+    if !chart.surface.is_analytic() || matches!(chart.surface, Surface::Torus { .. }) {
+        // An edge across an inflection sags to both sides. The cubic with its end slopes says how far.
+        let along = b.foot - a.foot;
+        let skew = if a.normal == DVec3::ZERO || b.normal == DVec3::ZERO { 0.0 } else { along.dot(a.normal + b.normal).abs() };
+        sag = [0.0, 0.25, 0.5].map(|s: f64| (1.0 - s * s) * (sag + 0.125 * s * skew)).into_iter().fold(0.0, f64::max);
+    }
+    Bend { sag, turn: turn(a) + turn(b), length: length.max(point.distance(a.foot)) }
+}
+
+impl<'a> Refiner<'a> {
+    /// Edges may be as far as `blur` from the surface.
+    pub fn new(chart: &'a Chart<'a>, deflection: f64, spots: &'a [Spot], blur: f64) -> Self {
+        let [us, vs] = [0, 1].map(|axis| strip_middles(chart, axis));
+        let grid = us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v)));
+        let landmarks: Vec<_> = match chart.surface {
+            Surface::Nurbs(_) if us.len() * vs.len() > 4 => grid.map(|uv| (chart.place(uv), chart.surface.point(uv))).collect(),
+            _ => Vec::new(),
+        };
+        Self {
+            chart,
+            deflection: SAMPLED_SHARE * deflection,
+            spots,
+            spot_tree: BoxTree::new(spots.iter().map(|spot| spot.bounds)),
+            landmark_tree: BoxTree::new(landmarks.iter().map(|(at, _)| Bounds::of([at.extend(0.0)]))),
+            landmarks,
+            short: (4.0 * deflection).min(0.25 * chart.size).max(10.0 * blur),
+        }
+    }
+
+    /// Refines `mesh`. Returns the half-edges of its boundary that stand in the way, if they `can_be_halved`.
+    pub fn refine(&self, mesh: &mut Triangulation, can_be_halved: impl Fn([u32; 2]) -> bool) -> Vec<[u32; 2]> {
+        let ends = |mesh: &Triangulation, half: u32| [mesh.tail(half), mesh.tail(around(half, 1))];
+        mesh.relax((0..mesh.twins.len() as u32).filter(|&half| half < mesh.twin(half)).collect());
+        let mut obstacles: Vec<Option<[u32; 2]>> = Vec::new();
+        for pass in 0..MAX_PASSES {
+            let mut splits: Vec<(u32, f64)> = Vec::new();
+            obstacles.resize(mesh.corners.len(), None);
+            for (triangle, obstacle) in obstacles.iter_mut().enumerate() {
+                if std::mem::take(&mut mesh.changed[triangle]) {
+                    *obstacle = None;
+                    let can_be_halved = |half: u32| can_be_halved(ends(mesh, half));
+                    match self.remedy(mesh, 3 * triangle as u32, pass < PASSES_FOR_SHAPE, can_be_halved) {
+                        Some(Remedy::Split(half, pieces)) => splits.push((half, pieces)),
+                        Some(Remedy::Sample(half)) => *obstacle = Some(ends(mesh, half)),
+                        None => {}
+                    }
+                }
+            }
+            if splits.is_empty() {
+                break;
+            }
+            splits.sort_by(|a, b| b.1.total_cmp(&a.1));
+            for (half, pieces) in splits {
+                if !mesh.changed[half as usize / 3] {
+                    // Three pieces are had by a cut at one third, where halving would lead to four.
+                    let (count, [a, b, _]) = (pieces.ceil().max(2.0), mesh.nodes_from(half));
+                    mesh.split(half, self.chart.node(a.at.lerp(b.at, (0.5 * count).floor() / count)));
+                }
+            }
+        }
+        obstacles.into_iter().flatten().collect()
+    }
+
+    fn remedy(&self, mesh: &Triangulation, first: u32, minds_shape: bool, can_be_halved: impl Fn(u32) -> bool) -> Option<Remedy> {
+        let (nodes, halves) = (mesh.nodes_from(first), [first, first + 1, first + 2]);
+        let limit = self.limit(nodes);
+        let bends = [0, 1, 2].map(|side| bend(self.chart, nodes[side], nodes[(side + 1) % 3]));
+        let is_inner = halves.map(|half| mesh.twin(half) != BOUNDARY);
+        let mut floor = 0.0_f64;
+        for side in (0..3).filter(|&side| !is_inner[side]) {
+            if limit < self.deflection && bends[side].sag > 0.8 * limit && can_be_halved(halves[side]) {
+                return Some(Remedy::Sample(halves[side]));
+            }
+            floor = floor.max(bends[side].sag);
+        }
+        // No triangle can be closer to the surface than its side on the boundary.
+        let limit = limit.max(if floor > 0.97 * limit { 1.4 * floor } else { 0.0 });
+        let pieces = |bend: Bend| {
+            let turns = minds_shape && bend.length > self.short;
+            (bend.sag / limit).sqrt().max(if turns { bend.turn / (TURN_SLACK * MAX_TURN) } else { 0.0 })
+        };
+        let inner = || (0..3).filter(|&side| is_inner[side]);
+        let demand = inner().map(|side| pieces(bends[side])).fold(0.0, f64::max);
+        let metric = nodes[0].metric + nodes[1].metric + nodes[2].metric;
+        let span = |side: &usize| {
+            let along = nodes[(side + 1) % 3].at - nodes[*side].at;
+            along.dot(metric * along)
+        };
+        let longest_inner = inner().max_by(|a, b| span(a).total_cmp(&span(b)));
+        if demand > 1.0 {
+            let side = inner().max_by(|&a, &b| pieces(bends[a]).total_cmp(&pieces(bends[b])))?;
+            return Some(Remedy::Split(halves[side], demand));
+        }
+        if central_sag(self.chart, nodes) > limit || self.misses_landmark(nodes, limit) {
+            return longest_inner.map(|side| Remedy::Split(halves[side], 1.0));
+        }
+        let longest = (0..3).max_by(|a, b| span(a).total_cmp(&span(b)))?;
+        let leans = uprightness(nodes, nodes.map(|node| node.foot)) < LEANING;
+        match (minds_shape && leans && bends[longest].length > self.short, is_inner[longest]) {
+            (false, _) => None,
+            (true, true) => Some(Remedy::Split(halves[longest], 1.0)),
+            (true, false) => can_be_halved(halves[longest]).then_some(Remedy::Sample(halves[longest])),
+        }
+    }
+
+    /// The deflection that a triangle must keep.
+    fn limit(&self, nodes: [&Node; 3]) -> f64 {
+        let (bounds, mut limit) = (chart_bounds(nodes), self.deflection);
+        self.spot_tree.search(|other| other.overlaps(bounds), |spot| limit = limit.min(self.spots[spot].deflection));
+        limit
+    }
+
+    fn misses_landmark(&self, nodes @ [a, b, c]: [&Node; 3], limit: f64) -> bool {
+        let (bounds, mut misses) = (chart_bounds(nodes), false);
+        let normal = (b.foot - a.foot).cross(c.foot - a.foot).normalize_or_zero();
+        let visit = |index: usize| {
+            let (at, point) = self.landmarks[index];
+            let inside = [(a, b), (b, c), (c, a)].iter().all(|(p, q)| (q.at - p.at).perp_dot(at - p.at) > 0.0);
+            misses |= inside && (point - a.foot).dot(normal).abs() > limit;
+        };
+        self.landmark_tree.search(|other| other.overlaps(bounds), visit);
+        misses
+    }
+}
+
+fn strip_middles(chart: &Chart, axis: usize) -> Vec<f64> {
+    let range = chart.window[axis];
+    let breaks = chart.surface.breaks(axis, range);
+    let inner = breaks.iter().copied().step_by(breaks.len().div_ceil(MAX_STRIPS).max(1));
+    let stops: Vec<f64> = [range.start].into_iter().chain(inner).chain([range.end]).collect();
+    stops.windows(2).map(|ends| Interval::new(ends[0], ends[1]).middle()).collect()
+}
