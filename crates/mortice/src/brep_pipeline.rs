@@ -1,6 +1,7 @@
 //! The façade's side of B-reps: Booleans, measures and the check.
 
-use mortice_brep::Body;
+use mortice_brep::{Body, TessellationError};
+use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
 use crate::{Error, Fault, Measures, Options, Solid};
@@ -8,12 +9,27 @@ use crate::{Error, Fault, Measures, Options, Solid};
 /// The default tolerance of the check, as a fraction of the solid's size.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 
+/// The default deflection, as a fraction of the solid's size: 0.02 mm on a part that is 100 mm across.
+const RELATIVE_DEFLECTION: f64 = 2e-4;
+
 /// Evaluates a whole tree in one pass. A bare operand never comes here.
 pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Solid, Error> {
     let settings =
         options.tolerance.into_iter().fold(mortice_boolean::Options::default(), |all, set| all.tolerance(set));
     let outcome = mortice_boolean::evaluate(operands, tree, &settings);
     Ok(outcome.map_err(|error| Error::failed(error.stage, error.cause, Some(error.position)))?.body.into())
+}
+
+pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<Mesh, Error> {
+    let _span = tracing::debug_span!("tessellation").entered();
+    if body.faces().is_empty() {
+        return Ok(Mesh::default());
+    }
+    let deflection = options.deflection.unwrap_or_else(|| RELATIVE_DEFLECTION * body.bounds().diagonal());
+    body.tessellate(deflection).map_err(|error| match error {
+        TessellationError::TangledFace { position, .. } => Error::failed("tessellation", error, Some(position)),
+        _ => Error::Argument(error.to_string()),
+    })
 }
 
 pub(crate) fn measure(body: &Body) -> Measures {

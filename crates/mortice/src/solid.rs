@@ -144,7 +144,9 @@ impl Solid {
     pub fn tessellated(&self, options: &Options) -> Result<Self, Error> {
         options.validate()?;
         match &self.shape {
-            Shape::Brep(_) => Err(Error::failed("tessellation", "it is not connected", None)),
+            Shape::Brep(body) => {
+                Ok(Self::from(brep_pipeline::tessellate(body, options)?).with_warnings(self.warnings.to_vec()))
+            }
             Shape::Mesh(_) => Ok(self.clone()),
         }
     }

@@ -45,7 +45,13 @@ impl<'a> Boundary<'a> {
     }
 
     /// Adds the links along one side. A point that rims pass twice is `known`, and has one node.
-    fn trace(&mut self, previous: &Side, side: &'a Side, known: &mut FxHashMap<Anchor, Vec<(DVec2, u32)>>, polygon: &mut Vec<Link<'a>>) {
+    fn trace(
+        &mut self,
+        previous: &Side,
+        side: &'a Side,
+        known: &mut FxHashMap<Anchor, Vec<(DVec2, u32)>>,
+        polygon: &mut Vec<Link<'a>>,
+    ) {
         let (chart, unfolded, id) = (self.chart, self.polylines.unfolded, side.coedge.edge);
         let mut node = |anchor: Anchor, point: DVec3, uv: DVec2, is_pole: bool| {
             let (twins, at) = (known.entry(anchor).or_default(), chart.place(uv));
@@ -92,7 +98,10 @@ impl<'a> Boundary<'a> {
     }
 
     fn places(&self) -> impl Iterator<Item = Place> + '_ {
-        self.polygons.iter().enumerate().flat_map(|(index, polygon)| (0..polygon.len()).map(move |place| (index, place)))
+        self.polygons
+            .iter()
+            .enumerate()
+            .flat_map(|(index, polygon)| (0..polygon.len()).map(move |place| (index, place)))
     }
 
     fn ends(&self, (polygon, place): Place) -> [u32; 2] {
@@ -167,7 +176,10 @@ impl<'a> Boundary<'a> {
                 }
             }
         }
-        result.twins = edges.iter().map(|edge| if is_link[edge.index()] { BOUNDARY } else { halves[edge.rev().index()] }).collect();
+        result.twins = edges
+            .iter()
+            .map(|edge| if is_link[edge.index()] { BOUNDARY } else { halves[edge.rev().index()] })
+            .collect();
         result.changed = vec![true; result.corners.len()];
         Some(result)
     }
@@ -223,13 +235,19 @@ impl<'a> Boundary<'a> {
         let mut coarse = Vec::new();
         for [first, second] in self.close_pairs(&places, |index| bulges[index].abs()) {
             let before = coarse.len();
-            coarse.extend([(first, second), (second, first)].into_iter().filter(|&(a, b)| shelters(a, b)).map(|pair| pair.0));
+            coarse.extend(
+                [(first, second), (second, first)].into_iter().filter(|&(a, b)| shelters(a, b)).map(|pair| pair.0),
+            );
             // Halving both of two tangent arcs would leave their chords crossed for ever.
             if coarse.len() == before && self.meet(places[first], places[second]) {
                 coarse.push(if bulges[first].abs() >= bulges[second].abs() { first } else { second });
             }
         }
-        coarse.into_iter().filter(|&index| bulges[index] != 0.0).filter_map(|index| self.segment(places[index])).collect()
+        coarse
+            .into_iter()
+            .filter(|&index| bulges[index] != 0.0)
+            .filter_map(|index| self.segment(places[index]))
+            .collect()
     }
 
     /// Whether some polygon has too few corners to hold anything.
@@ -267,7 +285,9 @@ impl<'a> Boundary<'a> {
         for &(polygon, place) in tips.iter().rev() {
             let (polygon, count) = (&mut self.polygons[polygon], self.ears.len());
             let before = (place + polygon.len() - 1) % polygon.len();
-            self.ears.extend((polygon.len() >= 3).then(|| [before, place, (place + 1) % polygon.len()].map(|at| polygon[at].node)));
+            self.ears.extend(
+                (polygon.len() >= 3).then(|| [before, place, (place + 1) % polygon.len()].map(|at| polygon[at].node)),
+            );
             if self.ears.len() > count {
                 polygon[before].course = None;
                 polygon.remove(place);

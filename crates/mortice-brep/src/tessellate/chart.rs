@@ -46,14 +46,17 @@ impl Pinch {
 impl<'a> Chart<'a> {
     pub fn new(sheet: &'a Sheet, deflection: f64) -> Self {
         let (surface, window) = (&sheet.surface, sheet.window());
-        let mut chart = Self { surface, window, size: window.size().length(), deflection, scale: DVec2::ONE, pinch: None };
+        let mut chart =
+            Self { surface, window, size: window.size().length(), deflection, scale: DVec2::ONE, pinch: None };
         if chart.is_plane() {
             return chart;
         }
-        let grid = || (0..16).map(|index| window.at((f64::from(index / 4) + 0.5) / 4.0, (f64::from(index % 4) + 0.5) / 4.0));
+        let grid =
+            || (0..16).map(|index| window.at((f64::from(index / 4) + 0.5) / 4.0, (f64::from(index % 4) + 0.5) / 4.0));
         chart.size = Bounds::of(grid().map(|uv| surface.point(uv))).diagonal() * 4.0 / 3.0;
         for pole in sheet.rims.iter().flatten().flat_map(|side| side.trim.poles()).flatten() {
-            let pinch = chart.pinch.get_or_insert(Pinch { axis: pole.axis, range: window[pole.axis], ends: [false; 2] });
+            let pinch =
+                chart.pinch.get_or_insert(Pinch { axis: pole.axis, range: window[pole.axis], ends: [false; 2] });
             if pinch.axis == pole.axis {
                 pinch.ends[usize::from(pole.upper)] = true;
                 *[&mut pinch.range.start, &mut pinch.range.end][usize::from(pole.upper)] = pole.value;
@@ -76,7 +79,10 @@ impl<'a> Chart<'a> {
 
     /// Whether the surface can be rolled out flat, so that no triangle sags more than its edges.
     pub fn is_ruled(surface: &Surface) -> bool {
-        matches!(surface, Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. })
+        matches!(
+            surface,
+            Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. }
+        )
     }
 
     /// The point of the chart for these parameters.
@@ -108,8 +114,14 @@ impl<'a> Chart<'a> {
     pub fn node(&self, at: DVec2) -> Node {
         let uv = self.uv(at);
         let jet = self.surface.jet(uv);
-        let mut node =
-            Node { at, anchor: Anchor::Inner, point: jet.point, foot: jet.point, normal: jet.normal(), metric: DMat2::ZERO };
+        let mut node = Node {
+            at,
+            anchor: Anchor::Inner,
+            point: jet.point,
+            foot: jet.point,
+            normal: jet.normal(),
+            metric: DMat2::ZERO,
+        };
         if self.is_plane() || node.normal == DVec3::ZERO {
             return node;
         }

@@ -22,8 +22,8 @@ use crate::{Body, FaceId, Unfolded};
 /// No edge of the mesh turns by much more than this, so that small holes stay round: twelve sides to a circle.
 const MAX_TURN: f64 = 0.53;
 
-/// The finest deflection, as a fraction of the body's size. A ball then takes some tens of millions of triangles.
-const FINEST: f64 = 1e-7;
+/// The finest deflection, as a fraction of the body's size. A ball then takes some millions of triangles.
+const FINEST: f64 = 5e-7;
 
 /// How often sheets may ask for more samples of their edges. Each time halves the segments in question.
 const SAMPLING_ROUNDS: u32 = 16;
@@ -68,9 +68,9 @@ impl Body {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn tessellate(&self, deflection: f64) -> Result<Mesh, TessellationError> {
-        let least = FINEST * self.rough_bounds().diagonal();
-        if !(deflection > 0.0 && deflection >= least) {
-            return Err(TessellationError::Deflection { deflection, least });
+        let least = || FINEST * self.bounds().diagonal();
+        if !(deflection > 0.0 && (deflection >= FINEST * self.rough_bounds().diagonal() || deflection >= least())) {
+            return Err(TessellationError::Deflection { deflection, least: least() });
         }
         let unfolded = self.unfolded();
         let mut job = Job::new(self, &unfolded, deflection);

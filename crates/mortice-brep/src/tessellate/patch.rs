@@ -51,7 +51,8 @@ impl<'a> Patch<'a> {
     /// Triangulates the sheet between the samples of its edges. If it `may_ask` for more of those, it may stop short.
     pub fn build(&mut self, polylines: &Polylines, may_ask: bool) -> Outcome {
         let sides = || self.sheet.rims.iter().flatten();
-        let tangled = || Outcome::Tangled(sides().next().map_or(DVec3::ZERO, |side| self.chart.surface.point(side.start())));
+        let tangled =
+            || Outcome::Tangled(sides().next().map_or(DVec3::ZERO, |side| self.chart.surface.point(side.start())));
         if !self.sheet.is_flat || self.sheet.rims.is_empty() {
             return tangled();
         }
@@ -71,8 +72,10 @@ impl<'a> Patch<'a> {
         if !self.chart.is_plane() {
             let blur = sides().map(|side| polylines.unfolded.edges[side.coedge.edge].tolerance).fold(0.0, f64::max);
             let segments = boundary.segments();
-            let can_be_halved = |ends| may_ask && segments.get(&ends).is_some_and(|&segment| polylines.can_halve(segment));
-            let obstacles = Refiner::new(&self.chart, self.deflection, &self.spots, blur).refine(&mut mesh, can_be_halved);
+            let can_be_halved =
+                |ends| may_ask && segments.get(&ends).is_some_and(|&segment| polylines.can_halve(segment));
+            let obstacles =
+                Refiner::new(&self.chart, self.deflection, &self.spots, blur).refine(&mut mesh, can_be_halved);
             wanted.extend(obstacles.iter().map(|ends| segments[ends]));
         }
         if !boundary.ears.is_empty() {

@@ -89,7 +89,8 @@ fn bend(chart: &Chart, a: &Node, b: &Node) -> Bend {
     if !chart.surface.is_analytic() || matches!(chart.surface, Surface::Torus { .. }) {
         // An edge across an inflection sags to both sides. The cubic with its end slopes says how far.
         let along = b.foot - a.foot;
-        let skew = if a.normal == DVec3::ZERO || b.normal == DVec3::ZERO { 0.0 } else { along.dot(a.normal + b.normal).abs() };
+        let skew =
+            if a.normal == DVec3::ZERO || b.normal == DVec3::ZERO { 0.0 } else { along.dot(a.normal + b.normal).abs() };
         sag = [0.0, 0.25, 0.5].map(|s: f64| (1.0 - s * s) * (sag + 0.125 * s * skew)).into_iter().fold(0.0, f64::max);
     }
     Bend { sag, turn: turn(a) + turn(b), length: length.max(point.distance(a.foot)) }
@@ -101,7 +102,9 @@ impl<'a> Refiner<'a> {
         let [us, vs] = [0, 1].map(|axis| strip_middles(chart, axis));
         let grid = us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v)));
         let landmarks: Vec<_> = match chart.surface {
-            Surface::Nurbs(_) if us.len() * vs.len() > 4 => grid.map(|uv| (chart.place(uv), chart.surface.point(uv))).collect(),
+            Surface::Nurbs(_) if us.len() * vs.len() > 4 => {
+                grid.map(|uv| (chart.place(uv), chart.surface.point(uv))).collect()
+            }
             _ => Vec::new(),
         };
         Self {
@@ -149,7 +152,13 @@ impl<'a> Refiner<'a> {
         obstacles.into_iter().flatten().collect()
     }
 
-    fn remedy(&self, mesh: &Triangulation, first: u32, minds_shape: bool, can_be_halved: impl Fn(u32) -> bool) -> Option<Remedy> {
+    fn remedy(
+        &self,
+        mesh: &Triangulation,
+        first: u32,
+        minds_shape: bool,
+        can_be_halved: impl Fn(u32) -> bool,
+    ) -> Option<Remedy> {
         let (nodes, halves) = (mesh.nodes_from(first), [first, first + 1, first + 2]);
         let limit = self.limit(nodes);
         let bends = [0, 1, 2].map(|side| bend(self.chart, nodes[side], nodes[(side + 1) % 3]));

@@ -84,7 +84,8 @@ impl Triangulation {
         }
         if [(a, b), (c, d), (a, c), (b, d)].iter().all(|(p, q)| p.normal.distance_squared(q.normal) < 1.001) {
             let upright = |nodes: [&Node; 3]| uprightness(nodes, nodes.map(|node| node.point));
-            let (before, after) = (upright([a, b, c]).min(upright([b, a, d])), upright([c, a, d]).min(upright([d, b, c])));
+            let (before, after) =
+                (upright([a, b, c]).min(upright([b, a, d])), upright([c, a, d]).min(upright([d, b, c])));
             if before.min(after) < UPRIGHT && (before - after).abs() > 1e-3 {
                 return after > before;
             }
