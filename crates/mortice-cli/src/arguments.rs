@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use mortice::{Encoding, Engine, Options};
+use mortice::{Encoding, Engine, Method, Options};
 
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
@@ -41,6 +41,16 @@ pub enum Command {
     Eval {
         /// The scene, a JSON file
         scene: PathBuf,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Find the curves and points where two boundaries or bare surfaces meet
+    #[command(after_help = "Example: mortice section pipe.step flange.step -o seam.json")]
+    Section {
+        /// A solid, or a scene that is a bare surface
+        a: PathBuf,
+        /// Another
+        b: PathBuf,
         #[command(flatten)]
         output: Output,
     },
@@ -88,7 +98,10 @@ pub struct Settings {
     /// The engine for meshes
     #[arg(long, global = true, value_enum, default_value_t = EngineName::Auto)]
     engine: EngineName,
-    /// The largest distance between a surface and its tessellation [default: by the solid's size]
+    /// How `section` finds its curves
+    #[arg(long, global = true, value_enum, default_value_t = MethodName::Auto)]
+    method: MethodName,
+    /// The largest distance between a surface or curve and its tessellation [default: by the solid's size]
     #[arg(long, global = true, value_name = "D", value_parser = length, allow_negative_numbers = true)]
     deflection: Option<f64>,
     /// The distance under which two B-rep entities are one [default: by the operands' size]
@@ -118,6 +131,16 @@ enum EngineName {
     Fast,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// The cheapest that can show its answer to be complete
+    Auto,
+    /// Zeros of a polynomial; settles every kind of contact
+    Algebraic,
+    /// Traced from where meshes cross; transversal curves only
+    Seeded,
+}
+
 impl Settings {
     pub fn options(&self) -> Options {
         let engine = match self.engine {
@@ -125,8 +148,13 @@ impl Settings {
             EngineName::Exact => Engine::Exact,
             EngineName::Fast => Engine::Fast,
         };
+        let method = match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Algebraic => Method::Algebraic,
+            MethodName::Seeded => Method::Seeded,
+        };
         let encoding = if self.ascii { Encoding::Text } else { Encoding::Binary };
-        let options = Options::new().engine(engine).encoding(encoding).fill_holes(self.fill_holes);
+        let options = Options::new().engine(engine).method(method).encoding(encoding).fill_holes(self.fill_holes);
         options.deflection(self.deflection).tolerance(self.tolerance)
     }
 }

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
-use mortice::{Error, Format, Operation, Options, Scene};
+use mortice::{Boundary, Error, Format, Operation, Options, Scene, Section};
 use serde::Serialize;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::format::FmtSpan;
@@ -17,7 +17,7 @@ use tracing_subscriber::fmt::time::uptime;
 use tracing_subscriber::prelude::*;
 
 use arguments::{Arguments, Boolean, Command};
-use report::{Report, Seconds, Verdict};
+use report::{Report, Seconds, SectionReport, Verdict};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -67,6 +67,7 @@ impl Runner {
             Command::Eval { scene: input, output } | Command::Convert { input, output } => {
                 self.evaluate(|| Scene::read(input, &self.options), Some(&output.path))
             }
+            Command::Section { a, b, output } => self.section(a, b, &output.path),
             Command::Info { input } => self.evaluate(|| Scene::read(input, &self.options), None),
             Command::Check { input } => {
                 let verdict = Verdict::new(mortice::check_file(input, &self.options)?);
@@ -99,6 +100,20 @@ impl Runner {
         let report = Report::new(&solid, seconds);
         report.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
         self.print(&report, &output.map_or_else(|| report.table(), |output| report.summary(output)));
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn section(&self, a: &Path, b: &Path, output: &Path) -> Result<ExitCode, Error> {
+        Section::check_output(output)?;
+        let mut seconds = Seconds::default();
+        let read = |path| Boundary::read(path, &self.options);
+        let (a, b) = timed(&mut seconds.read, || rayon::join(|| read(a), || read(b)));
+        let (a, b) = (a?, b?);
+        let section = timed(&mut seconds.compute, || a.section(&b, &self.options))?;
+        timed(&mut seconds.write, || section.write(output))?;
+        section.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        let report = SectionReport::new(&section, seconds);
+        self.print(&report, &report.summary(output));
         Ok(ExitCode::SUCCESS)
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use mortice::{Fault, Kind, Solid};
+use mortice::{Fault, Kind, Section, Solid};
 use serde::Serialize;
 
 /// Faults printed for a person to read; a broken scan can have thousands.
@@ -67,6 +67,30 @@ impl Report {
 
     fn face_name(&self) -> &'static str {
         if self.kind == "mesh" { "triangle" } else { "face" }
+    }
+}
+
+/// What `section` found.
+#[derive(Serialize)]
+pub struct SectionReport {
+    kind: &'static str,
+    curves: usize,
+    points: usize,
+    overlap: bool,
+    warnings: Vec<String>,
+    seconds: Seconds,
+}
+
+impl SectionReport {
+    pub fn new(section: &Section, seconds: Seconds) -> Self {
+        let (curves, points, warnings) = (section.curves.len(), section.points.len(), section.warnings.clone());
+        Self { kind: "section", curves, points, overlap: section.overlap, warnings, seconds }
+    }
+
+    /// One line about the file that was written.
+    pub fn summary(&self, output: &Path) -> String {
+        let (curves, points) = (counted(self.curves, "curve"), counted(self.points, "isolated point"));
+        format!("{}: {curves}, {points}{}", output.display(), if self.overlap { ", a shared region" } else { "" })
     }
 }
 

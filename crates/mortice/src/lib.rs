@@ -10,17 +10,21 @@ mod mesh_pipeline;
 mod options;
 mod primitives;
 mod scene;
+mod section;
 mod solid;
 
 pub use glam::{DAffine3, DVec2, DVec3};
 pub use mortice_brep::Body;
 pub use mortice_csg::{Merging, Source};
+pub use mortice_geom::{Knots, NurbsSurface};
 pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
 pub use mortice_mesh::Mesh;
+pub use mortice_ssi::{ContactKind, Method};
 pub use mortice_tree::Operation;
 
 pub use error::{Error, Fault};
 pub use files::{Format, check_file};
 pub use options::{Engine, Options};
 pub use scene::Scene;
+pub use section::{Boundary, Section, SectionCurve};
 pub use solid::{Kind, Measures, Solid};

@@ -2,6 +2,7 @@
 
 use mortice_csg::Merging;
 use mortice_io::{Encoding, Holes};
+use mortice_ssi::Method;
 
 use crate::Error;
 
@@ -27,6 +28,7 @@ pub enum Engine {
 pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) merging: Merging,
+    pub(crate) method: Method,
     pub(crate) deflection: Option<f64>,
     pub(crate) tolerance: Option<f64>,
     pub(crate) encoding: Encoding,
@@ -49,6 +51,12 @@ impl Options {
     #[must_use]
     pub fn merging(self, merging: Merging) -> Self {
         Self { merging, ..self }
+    }
+
+    /// Chooses how a section is found.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
     }
 
     /// Sets the largest distance between a surface and its tessellation. The default follows the solid's size.

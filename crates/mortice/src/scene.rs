@@ -3,6 +3,7 @@
 mod json;
 mod load;
 mod node;
+pub(crate) mod surface;
 
 use std::path::Path;
 

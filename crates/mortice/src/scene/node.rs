@@ -60,6 +60,9 @@ impl Node {
     }
 
     fn read(node: &Located<'_>) -> Result<Self, ParseError> {
+        if node.fields(["surface"]).is_ok() {
+            return Err(node.error("a bare surface is no solid: only `section` takes one, as the root of a scene"));
+        }
         let entries = node.entries(&KINDS)?;
         let [(kind, body)] = entries.as_slice() else {
             return Err(node.error(format!("a node has one key, but this has {}", entries.len())));

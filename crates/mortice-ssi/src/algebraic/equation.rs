@@ -1,0 +1,135 @@
+//! One equation of low degree for a whole surface: known for analytic ones, and from the Dixon matrix for splines.
+
+use glam::{DMat4, DVec2, DVec3};
+use mortice_geom::{Frame, Interval, Surface};
+
+use super::dixon::Implicit;
+use super::patch::Patch;
+
+/// Substituting a patch into an equation of a higher degree than a torus's loses the digits that the tolerance needs.
+const MAX_RANK: usize = 4;
+
+/// Patches with larger matrices are seldom of so low a rank, and finding out takes longer than the section.
+const MAX_SIZE: usize = 8;
+
+/// An equation whose gradient varies more over the surface has another factor, or a singular point, close to it.
+const EVEN_GRADIENT: f64 = 50.0;
+
+/// How many rounding errors of its coordinates a spline may be from its equation.
+const EXACT: f64 = 4096.0 * f64::EPSILON;
+
+/// A polynomial that is zero on a surface.
+#[derive(Debug)]
+pub(crate) struct Equation {
+    pub(super) degree: usize,
+    form: Form,
+}
+
+#[derive(Debug)]
+enum Form {
+    Plane(Frame),
+    /// `x² + y² + axial z² = constant` in the frame.
+    Quadric {
+        frame: Frame,
+        axial: f64,
+        constant: f64,
+    },
+    Torus {
+        frame: Frame,
+        major: f64,
+        minor: f64,
+    },
+    /// A maximal minor of a Dixon matrix, padded with the identity.
+    Minor {
+        centre: DVec3,
+        scale: f64,
+        terms: Box<[DMat4; 4]>,
+    },
+}
+
+impl Equation {
+    /// The equation of `surface`, which consists of `patches`, if it has one that can be trusted.
+    pub fn of<'a>(surface: &Surface, patches: impl FnOnce() -> &'a [Patch]) -> Option<Self> {
+        let quadric = |frame, axial, constant| Some(Self { degree: 2, form: Form::Quadric { frame, axial, constant } });
+        match *surface {
+            Surface::Plane { frame } => Some(Self { degree: 1, form: Form::Plane(frame) }),
+            Surface::Cylinder { frame, radius } => quadric(frame, 0.0, radius * radius),
+            Surface::Sphere { frame, radius } => quadric(frame, 1.0, radius * radius),
+            Surface::Cone { frame, half_angle } => quadric(frame, -half_angle.tan().powi(2), 0.0),
+            Surface::Torus { frame, major, minor } if major > minor => {
+                Some(Self { degree: 4, form: Form::Torus { frame, major, minor } })
+            }
+            _ => Self::of_patches(patches()),
+        }
+    }
+
+    fn of_patches(patches: &[Patch]) -> Option<Self> {
+        let largest = patches.iter().max_by(|a, b| a.whole.length().total_cmp(&b.whole.length()))?;
+        if 2 * largest.degrees[0] * largest.degrees[1] > MAX_SIZE {
+            return None;
+        }
+        let Implicit { centre, scale, minor, .. } = Implicit::new(&largest.bezier).ok()?;
+        let degree = minor[0].nrows();
+        if degree > MAX_RANK {
+            return None;
+        }
+        let terms = std::array::from_fn(|coordinate| {
+            let padding = |row: usize, column: usize| f64::from(coordinate == 3 && row == column);
+            let entry = |row: usize, column: usize| {
+                minor[coordinate].get((row, column)).copied().unwrap_or(padding(row, column))
+            };
+            DMat4::from_cols_array(&std::array::from_fn(|index| entry(index % 4, index / 4)))
+        });
+        let equation = Self { degree, form: Form::Minor { centre, scale, terms: Box::new(terms) } };
+        equation.holds_on(patches, EXACT * (scale + centre.abs().max_element())).then_some(equation)
+    }
+
+    fn holds_on(&self, patches: &[Patch], slack: f64) -> bool {
+        let mut slopes = Interval::EMPTY;
+        let places = [0.0, 0.31, 0.73, 1.0];
+        let grid = places.into_iter().flat_map(|u| places.map(|v| DVec2::new(u, v)));
+        patches.iter().flat_map(|patch| grid.clone().map(|at| patch.point(at))).all(|point| {
+            let slope = self.slope(point);
+            slopes = slopes.including(slope);
+            self.value(point).abs() <= slack * slope && slopes.end < EVEN_GRADIENT * slopes.start
+        })
+    }
+
+    pub(super) fn value(&self, point: DVec3) -> f64 {
+        match &self.form {
+            Form::Plane(frame) => (point - frame.origin).dot(frame.z),
+            Form::Quadric { frame, axial, constant } => {
+                let local = frame.local(point);
+                local.truncate().length_squared() + axial * local.z * local.z - constant
+            }
+            Form::Torus { frame, major, minor } => {
+                // In factors, which do not cancel on a thin tube.
+                let DVec2 { x: radius, y: height } = frame.meridian(point);
+                let tube = |side: f64| (radius + side * major).powi(2) + height * height - minor * minor;
+                tube(-1.0) * tube(1.0)
+            }
+            Form::Minor { centre, scale, terms } => {
+                let local = (point - centre) / scale;
+                (terms[0] * local.x + terms[1] * local.y + terms[2] * local.z + terms[3]).determinant()
+            }
+        }
+    }
+
+    /// About the length of the gradient.
+    pub(super) fn slope(&self, point: DVec3) -> f64 {
+        match &self.form {
+            Form::Plane(_) => 1.0,
+            Form::Quadric { frame, axial, .. } => 2.0 * (frame.local(point) * DVec3::new(1.0, 1.0, *axial)).length(),
+            Form::Torus { frame, major, minor } => 8.0 * major * minor * frame.meridian(point).x.max(major - minor),
+            Form::Minor { scale, .. } => {
+                let (here, step) = (self.value(point), 1e-4 * scale);
+                DVec3::from(DVec3::AXES.map(|axis| self.value(point + step * axis) - here)).length() / step
+            }
+        }
+    }
+
+    /// Whether the gradient vanishes on the surface.
+    pub(super) fn has_apex(&self) -> bool {
+        matches!(self.form, Form::Quadric { constant: 0.0, .. })
+    }
+}

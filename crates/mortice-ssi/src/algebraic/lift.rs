@@ -1,0 +1,84 @@
+//! From zeros in a patch's parameters to curves in space, clipped to both sheets.
+
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::Task;
+use super::height::Graph;
+use super::patch::{Patch, Tangents};
+use super::sweep::Branch;
+use super::topology::Zeros;
+use crate::section::{ContactKind, Findings, Path, Placed, Spot, Station, Unsettled};
+
+/// How points are found on the far sheet.
+pub(super) enum Far<'a> {
+    /// By projection onto all of it.
+    Whole,
+    /// Along a direction, onto one patch.
+    Graph(Graph<'a>),
+}
+
+/// A patch of the near sheet, whose parameters the zeros are given in.
+pub(super) struct Chart<'a> {
+    pub task: Task<'a>,
+    pub patch: &'a Patch,
+    pub far: Far<'a>,
+}
+
+struct Lifted<'a> {
+    chart: Arc<Chart<'a>>,
+    branch: Branch,
+}
+
+impl Path for Lifted<'_> {
+    fn at(&self, t: f64, near: Option<&Station>) -> Station {
+        let at = self.branch.at(t);
+        let tangents = self.chart.patch.tangents(at);
+        let blur = self.branch.blur * [tangents.du, tangents.dv][self.branch.axis()].length();
+        self.chart.station(at, &tangents, blur, near)
+    }
+}
+
+impl<'a> Chart<'a> {
+    /// Adds the parts of `zeros` that lie on both sheets to `findings`.
+    pub fn lift(self, zeros: Result<Zeros, DVec2>, findings: &mut Findings<'a>) -> Result<(), Unsettled> {
+        let Zeros { branches, singularities } =
+            zeros.map_err(|at| Unsettled::new("the surfaces are too close to part", self.patch.point(at)))?;
+        let (pair, chart) = (self.task.pair, Arc::new(self));
+        for singularity in singularities {
+            let station =
+                chart.station(singularity.at, &chart.patch.tangents(singularity.at), singularity.radius, None);
+            findings.add_spot(pair, Spot { station, radius: singularity.radius, rank: singularity.rank });
+        }
+        for branch in branches {
+            let contact = if branch.is_tangential() { ContactKind::Tangential } else { ContactKind::Transversal };
+            findings.trace(pair, Arc::new(Lifted { chart: chart.clone(), branch }), contact, [true; 2]);
+        }
+        Ok(())
+    }
+
+    fn station(&self, at: DVec2, tangents: &Tangents, blur: f64, hint: Option<&Station>) -> Station {
+        let Task { pair, near } = self.task;
+        let placed = |side: usize, patch: &Patch, at: DVec2, tangents: &Tangents| {
+            let sheet = pair.sheets[side];
+            let uv = patch.window.at(at.x, at.y);
+            let speeds = DVec2::new(tangents.du.length(), tangents.dv.length()) / patch.window.size();
+            let normal = tangents.du.cross(tangents.dv).normalize_or_zero();
+            let mut placed = Placed::new(sheet, patch.window, uv, speeds, normal);
+            placed.uv = sheet.true_parameters(tangents.point, uv);
+            placed
+        };
+        let far = match &self.far {
+            Far::Whole => {
+                let (sheet, hint) = (self.task.far(), hint.map(|station| station.uv[1 - near]));
+                sheet.locate(tangents.point, sheet.window(), hint, pair.limits)
+            }
+            Far::Graph(graph) => {
+                let foot = graph.foot_under(tangents.point, at);
+                Placed { gap: foot.height.abs(), ..placed(1 - near, graph.patch, foot.at, &foot.tangents) }
+            }
+        };
+        pair.station(tangents.point, self.task.ordered(placed(near, self.patch, at, tangents), far), blur)
+    }
+}

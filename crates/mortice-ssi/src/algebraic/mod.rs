@@ -1,0 +1,89 @@
+//! The algebraic method: the section as the zeros of a polynomial in the parameters of one surface.
+//!
+//! After Yang, Jia and Yan, Topology Guaranteed B-Spline Surface/Surface Intersection, 2023. Of the two sheets, the
+//! *near* one lends its parameters, and the *far* one its equation.
+
+mod bernstein;
+mod dixon;
+mod equation;
+mod height;
+mod interpolate;
+mod lift;
+mod patch;
+mod singular;
+mod substitute;
+mod sweep;
+mod topology;
+
+pub use dixon::{Implicit, ImplicitError};
+pub(crate) use equation::Equation;
+use mortice_geom::{BoxTree, Interval, Window};
+pub(crate) use patch::Patch;
+use rayon::prelude::*;
+
+use crate::section::{Findings, Pair, Sheet, Unsettled};
+
+/// The first cell reaches beyond its patch by odd amounts. Contacts on the patch's sides are then inside it, and no
+/// side of a smaller cell falls on a round parameter, where designers put theirs.
+const START: Window = Window([Interval::new(-0.021_37, 1.016_91), Interval::new(-0.017_59, 1.023_47)]);
+
+/// A pair of sheets with their roles.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    pair: Pair<'a>,
+    /// Which sheet of the pair is the near one.
+    near: usize,
+}
+
+impl<'a> Task<'a> {
+    fn far(&self) -> &'a Sheet<'a> {
+        self.pair.sheets[1 - self.near]
+    }
+
+    /// What belongs to the near and the far sheet, in the order of the pair.
+    fn ordered<T>(&self, near: T, far: T) -> [T; 2] {
+        if self.near == 0 { [near, far] } else { [far, near] }
+    }
+}
+
+/// Where the sheets of `pair` meet. With `swapped`, they take the roles that seem the less promising.
+pub(crate) fn meet(pair: Pair<'_>, swapped: bool) -> Result<Findings<'_>, Unsettled> {
+    // An equation of low degree is best, and a pole is harmless only on the near sheet.
+    let merit_as_far = pair.sheets.map(|sheet| match sheet.equation() {
+        Some(equation) => (if equation.has_apex() { 0 } else { 1 }, 0, equation.degree),
+        None => {
+            let degree = sheet.patches().first().map_or(0, |patch| patch.degrees[0] * patch.degrees[1]);
+            (-1, -(sheet.surface().poles().len() as i32), degree)
+        }
+    });
+    let [first, second] = merit_as_far.map(|(kind, poles, degree)| (kind, poles, std::cmp::Reverse(degree)));
+    let task = Task { pair, near: usize::from((first > second) != swapped) };
+    let (near, far) = (pair.sheets[task.near].patches(), task.far());
+    let margin = 4.0 * pair.limits.tolerance;
+    let results = match far.equation() {
+        Some(equation) => {
+            let whole = far.surface().enclose(far.window());
+            let close = near.iter().filter(|patch| patch.enclosure().may_meet(&whole, margin));
+            in_parallel(close.collect(), |patch| substitute::meet(task, patch, equation))
+        }
+        None => {
+            let tree = BoxTree::new(far.patches().iter().map(|patch| patch.enclosure().bounds.widened(margin)));
+            let pairs = near.iter().flat_map(|patch| {
+                let others = tree.overlapping(patch.enclosure().bounds).into_iter().map(|index| &far.patches()[index]);
+                others.filter(|other| patch.enclosure().may_meet(other.enclosure(), margin)).map(move |o| (patch, o))
+            });
+            in_parallel(pairs.collect(), |(near, far)| height::meet(task, near, far))
+        }
+    };
+    results.into_iter().collect()
+}
+
+fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+    if items.len() > 1 { items.into_par_iter().map(work).collect() } else { items.into_iter().map(work).collect() }
+}
+
+/// `window`, halved along each chosen axis.
+fn halves(window: Window, axes: [bool; 2]) -> impl Iterator<Item = Window> {
+    let parts = move |axis: usize| window[axis].parts(1 + usize::from(axes[axis]));
+    parts(0).flat_map(move |u| parts(1).map(move |v| Window([u, v])))
+}

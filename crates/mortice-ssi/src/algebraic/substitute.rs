@@ -1,0 +1,92 @@
+//! A patch against a surface that has an equation: the patch is put into the equation.
+
+use glam::DVec2;
+use mortice_geom::{Interval, Window};
+
+use super::bernstein::MAX_DEGREE;
+use super::equation::Equation;
+use super::interpolate::{Series, nodes};
+use super::lift::{Chart, Far};
+use super::patch::{Patch, position};
+use super::topology::{Cell, Gauge, is_astray, with_margin, zeros};
+use super::{START, Task, halves};
+use crate::section::{Findings, Unsettled, overlap};
+
+/// A polynomial of too high a degree is fitted on parts of the patch. Parts under this width are noise.
+const NARROWEST: f64 = 1e-3;
+
+/// The tolerance in the values of the equation, cleared of the patch's denominator.
+struct Scaled<'a> {
+    patch: &'a Patch,
+    equation: &'a Equation,
+    tolerance: f64,
+    noise: f64,
+}
+
+impl Gauge for Scaled<'_> {
+    fn point(&self, at: DVec2) -> glam::DVec3 {
+        self.patch.point(at)
+    }
+
+    fn tolerance(&self, at: DVec2) -> f64 {
+        let point = self.patch.homogeneous(at);
+        let weight = point.w.abs().powi(self.equation.degree as i32);
+        (self.tolerance * self.equation.slope(position(point)) * weight).max(self.noise)
+    }
+}
+
+/// Where `patch` meets the other sheet of the task, whose surface has this `equation`.
+pub(super) fn meet<'a>(task: Task<'a>, patch: &'a Patch, equation: &Equation) -> Result<Findings<'a>, Unsettled> {
+    let limits = task.pair.limits;
+    let exact_degrees = patch.degrees.map(|degree| degree * equation.degree);
+    let degrees = exact_degrees.map(|degree| degree.min(MAX_DEGREE));
+    let mut findings = Findings::default();
+    let mut windows = vec![START];
+    while let Some(window) = windows.pop() {
+        let reach = with_margin(window);
+        let Samples { values, slopes, widest_gap } = sample(patch, equation, reach, degrees);
+        if window == START && widest_gap <= limits.tolerance {
+            return Ok(overlap(task.pair, task.ordered(patch.window, task.far().window())));
+        }
+        let series = Series::through(degrees, &values);
+        let (noise, tails) = (limits.noise * slopes.end, series.tails());
+        let slack = (limits.accuracy() * slopes.start).max(noise);
+        let coarse = [0, 1].map(|axis| exact_degrees[axis] > MAX_DEGREE && tails[axis] > slack);
+        if coarse != [false; 2] {
+            if window.size().min_element() < NARROWEST {
+                return Err(Unsettled::new("an equation is too rough to solve", patch.point(window.middle())));
+            }
+            windows.extend(halves(window, coarse).filter(|part| !is_astray(*part)));
+            continue;
+        }
+        let gauge = Scaled { patch, equation, tolerance: limits.tolerance, noise: 2.0 * noise };
+        let cell = Cell { polynomial: series.polynomial((0.1 * slack).max(noise)), reach };
+        let found = zeros(cell, &gauge, 2.0 * limits.tolerance * slopes.end, limits);
+        Chart { task, patch, far: Far::Whole }.lift(found, &mut findings)?;
+    }
+    Ok(findings)
+}
+
+struct Samples {
+    values: Vec<f64>,
+    /// The range of the value that stands for a unit of distance.
+    slopes: Interval,
+    widest_gap: f64,
+}
+
+fn sample(patch: &Patch, equation: &Equation, reach: Window, degrees: [usize; 2]) -> Samples {
+    let mut samples = Samples { values: Vec::new(), slopes: Interval::EMPTY, widest_gap: 0.0 };
+    let mut row = Vec::new();
+    for &u in nodes(degrees[0]) {
+        patch.line(reach[0].at(u), &mut row);
+        for &v in nodes(degrees[1]) {
+            let homogeneous = Patch::on_line(&row, reach[1].at(v));
+            let (point, weight) = (position(homogeneous), homogeneous.w.powi(equation.degree as i32));
+            let (value, slope) = (equation.value(point), equation.slope(point));
+            samples.values.push(value * weight);
+            samples.slopes = samples.slopes.including(slope * weight.abs());
+            samples.widest_gap = samples.widest_gap.max(value.abs() / slope);
+        }
+    }
+    samples
+}

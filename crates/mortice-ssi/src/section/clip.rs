@@ -1,0 +1,220 @@
+//! Clipping a piece to one border.
+//!
+//! What is outside by no more than the curve's own width is on the border, and stays. A curve that crosses is cut where
+//! it does, and one that only touches from outside leaves a point.
+
+use mortice_geom::Interval;
+use mortice_geom::numeric::bracketed_root;
+
+use super::findings::{Pair, Path, Piece, Rank, Sample, Spot};
+
+/// Halvings between two samples, in search of a short excursion across the border.
+const MAX_DEPTH: u32 = 30;
+
+/// Edges can be finer than the curve, so near them it is looked at in steps of this fraction of the operands' size.
+const EDGE_STEP: f64 = 1e-3;
+
+/// An end on an uncertain border is uncertain along the curve by up to this many times as much.
+const GLANCING: f64 = 4.0;
+
+/// A sample with its margin.
+#[derive(Clone, Copy)]
+struct Probe {
+    sample: Sample,
+    depth: f64,
+    /// How far outside it may be.
+    allowance: f64,
+    slack: f64,
+    is_rim: bool,
+}
+
+impl Probe {
+    fn excess(&self) -> f64 {
+        self.depth + self.allowance
+    }
+
+    fn is_kept(&self) -> bool {
+        self.excess() >= 0.0
+    }
+
+    fn is_deep(&self) -> bool {
+        self.depth > self.allowance
+    }
+
+    fn distance(&self, other: &Self) -> f64 {
+        self.sample.1.point.distance(other.sample.1.point)
+    }
+}
+
+struct Clip<'a> {
+    pair: Pair<'a>,
+    border: usize,
+    path: &'a dyn Path,
+    /// Depths beyond this decide nothing.
+    reach: f64,
+}
+
+/// The parts of `piece` inside a border of `pair`. Points where it only touches the border go to `touches`.
+pub(super) fn inside<'a>(pair: Pair<'_>, border: usize, piece: Piece<'a>, touches: &mut Vec<Spot>) -> Vec<Piece<'a>> {
+    let chords = piece.samples.windows(2).map(|ends| ends[0].1.point.distance(ends[1].1.point) + ends[0].1.width);
+    let clip = Clip { pair, border, path: &*piece.path, reach: 4.0 * chords.fold(0.0, f64::max) };
+    let is_clear =
+        |(_, station): &Sample| pair.margin(border, station, clip.reach).is_none_or(|m| m.depth >= clip.reach);
+    if piece.samples.iter().all(is_clear) {
+        return vec![piece];
+    }
+    let mut probes = vec![clip.probe(piece.samples[0])];
+    for &sample in &piece.samples[1..] {
+        let (last, next) = (probes[probes.len() - 1], clip.probe(sample));
+        clip.search(&last, &next, MAX_DEPTH, &mut probes);
+        probes.push(next);
+    }
+    let mut parts = Vec::new();
+    let mut start = 0;
+    for run in probes.chunk_by(|a, b| a.is_kept() == b.is_kept()) {
+        let outer = [probes[..start].last(), probes.get(start + run.len())];
+        start += run.len();
+        if !run[0].is_kept() {
+            continue;
+        }
+        match clip.bounded(run, outer) {
+            Ok(run) => {
+                let ends = [&run[0], &run[run.len() - 1]];
+                let loose = [0, 1].map(|end| if outer[end].is_some() { !ends[end].is_rim } else { piece.loose[end] });
+                let is_own = |t: f64| piece.samples.binary_search_by(|sample| sample.0.total_cmp(&t)).is_ok();
+                let wanted = |t: f64| is_own(t) || ends.iter().any(|end| end.sample.0 == t);
+                let samples = run.iter().filter(|probe| wanted(probe.sample.0)).map(widened).collect();
+                parts.push(Piece { path: piece.path.clone(), samples, contact: piece.contact, loose });
+            }
+            Err(touch) => touches.push(*touch),
+        }
+    }
+    parts
+}
+
+/// The probe's sample, as uncertain as the border if it is on it.
+fn widened(probe: &Probe) -> Sample {
+    let (t, mut station) = probe.sample;
+    if !probe.is_deep() {
+        station.width = station.width.max(GLANCING * probe.slack);
+    }
+    (t, station)
+}
+
+impl Clip<'_> {
+    fn probe(&self, sample: Sample) -> Probe {
+        let margin = self.pair.margin(self.border, &sample.1, self.reach);
+        let (depth, slack, is_rim) = margin.map_or((self.reach, 0.0, false), |m| (m.depth, m.slack, m.is_rim));
+        Probe { sample, depth: depth.min(self.reach), allowance: sample.1.width + slack, slack, is_rim }
+    }
+
+    fn between(&self, a: &Probe, b: &Probe, fraction: f64) -> Probe {
+        let t = a.sample.0 + fraction * (b.sample.0 - a.sample.0);
+        self.probe((t, self.path.at(t, Some(&a.sample.1))))
+    }
+
+    /// Adds probes between `a` and `b` until the curve crosses the border at most once between any two.
+    fn search(&self, a: &Probe, b: &Probe, depth: u32, probes: &mut Vec<Probe>) {
+        let (chord, same) = (a.distance(b), a.is_kept() == b.is_kept());
+        let is_far = same && a.excess().abs() + b.excess().abs() > 2.0 * chord;
+        if is_far || depth == 0 || chord <= a.allowance.min(b.allowance) {
+            return;
+        }
+        let middle = self.between(a, b, 0.5);
+        let bulge = (middle.depth - 0.5 * (a.depth + b.depth)).abs();
+        let is_plain = match same {
+            true => [a, &middle, b].iter().all(|probe| probe.excess().abs() > 2.0 * bulge),
+            // So steep that it cannot turn back.
+            false => (a.depth - b.depth).abs() > 8.0 * bulge,
+        };
+        let is_coarse =
+            self.border >= 4 && chord > EDGE_STEP * self.pair.limits.size && !self.runs_along([a, &middle, b]);
+        let goes_on = is_coarse || !is_plain || (same && middle.is_kept() != a.is_kept());
+        if goes_on {
+            self.search(a, &middle, depth - 1, probes);
+        }
+        probes.push(middle);
+        if goes_on {
+            self.search(&middle, b, depth - 1, probes);
+        }
+    }
+
+    /// Whether the probes follow the border closely, over a stretch too short for a notch to be likely.
+    fn runs_along(&self, probes: [&Probe; 3]) -> bool {
+        let is_short = probes[0].distance(probes[2]) <= 16.0 * EDGE_STEP * self.pair.limits.size;
+        is_short && probes.iter().all(|probe| probe.depth.abs() <= probe.allowance)
+    }
+
+    /// The place between two probes where `value` is zero.
+    fn root(&self, a: &Probe, b: &Probe, value: fn(&Probe) -> f64) -> Probe {
+        let (mut last, precision) = (*a, 1e-3 * self.pair.limits.tolerance);
+        bracketed_root(Interval::new(0.0, 1.0), [value(a), value(b)], precision, |fraction| {
+            last = self.between(a, b, fraction);
+            value(&last)
+        });
+        last
+    }
+
+    /// A run of kept probes with exact ends towards its `outer` neighbours, or the point that it amounts to.
+    fn bounded(&self, run: &[Probe], outer: [Option<&Probe>; 2]) -> Result<Vec<Probe>, Box<Spot>> {
+        if outer.iter().all(Option::is_none) {
+            return Ok(run.to_vec());
+        }
+        let mut run: Vec<Probe> = outer[0].into_iter().chain(run).chain(outer[1]).copied().collect();
+        for end in 0..2 {
+            if outer[end].is_some() {
+                self.cut_start(&mut run);
+            }
+            run.reverse();
+        }
+        if run.iter().any(Probe::is_deep) {
+            return Ok(run);
+        }
+        let (first, last) = (run[0], run[run.len() - 1]);
+        let peak = self.peak(&first, &last);
+        let length: f64 = run.windows(2).map(|pair| pair[0].distance(&pair[1])).sum();
+        // A run along the border is level up to its ends, and a touch falls away like a parabola.
+        let falls = |fraction: f64| self.between(&first, &last, fraction).excess() < 0.8 * peak.excess();
+        let is_short = length <= 16.0 * (peak.allowance * self.pair.limits.size).sqrt();
+        if peak.is_deep() || !(length <= 4.0 * peak.allowance || (is_short && (falls(0.125) || falls(0.875)))) {
+            return Ok(run);
+        }
+        let radius = peak.distance(&first).max(peak.distance(&last));
+        Err(Box::new(Spot { station: widened(&peak).1, radius, rank: Rank::Touch }))
+    }
+
+    /// Replaces the first probe, which is outside, with the place where the curve comes in.
+    fn cut_start(&self, run: &mut Vec<Probe>) {
+        let entry = self.root(&run[0], &run[1], Probe::excess);
+        // If it goes on inwards, it crosses. If it lingers on the border, noise decides the sign, and not the curve.
+        let reach = 16.0 * (entry.allowance * self.pair.limits.size).sqrt();
+        let inner = run.iter().position(|probe| probe.depth > 0.0).filter(|&inner| {
+            run[inner..]
+                .iter()
+                .find(|probe| probe.is_deep() || probe.distance(&entry) > reach)
+                .is_some_and(Probe::is_deep)
+                && (inner == 1 || run[inner - 1].distance(&entry) <= reach)
+        });
+        match inner {
+            Some(inner) => {
+                run[inner - 1] = self.root(&run[inner - 1], &run[inner], |probe| probe.depth);
+                run.drain(..inner - 1);
+            }
+            None => run[0] = entry,
+        }
+    }
+
+    /// The deepest place between two probes, by golden-section search.
+    fn peak(&self, a: &Probe, b: &Probe) -> Probe {
+        const GOLDEN: f64 = 0.381_966_011_250_105;
+        let (mut near, mut far, mut best) = (*a, *b, self.between(a, b, GOLDEN));
+        for _ in 0..24 {
+            if near.distance(&far) <= 0.1 * self.pair.limits.tolerance {
+                break;
+            }
+            let next = self.between(&best, &far, GOLDEN);
+            (near, far, best) = if next.depth > best.depth { (best, far, next) } else { (next, near, best) };
+        }
+        best
+    }
+}

@@ -1,0 +1,194 @@
+//! Runs of pieces, end to end, that can still be evaluated exactly.
+
+use glam::DVec3;
+use mortice_geom::numeric::bracketed_root;
+use mortice_geom::{Bounds, Interval};
+
+use crate::section::ContactKind;
+use crate::section::findings::{Path, Piece, Station};
+
+/// Two curves go on from each other if the cosine of the turn between their chords is over this.
+const SMOOTH: f64 = 0.8;
+
+/// The curve between two stations of a chain.
+#[derive(Clone, Copy)]
+pub(super) struct Link<'a> {
+    pub path: &'a dyn Path,
+    pub ends: [f64; 2],
+}
+
+impl Link<'_> {
+    /// The path's parameter at `fraction` of the way along.
+    pub fn parameter(&self, fraction: f64) -> f64 {
+        self.ends[0] + fraction * (self.ends[1] - self.ends[0])
+    }
+}
+
+/// A place on a chain.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub link: usize,
+    pub fraction: f64,
+    pub station: Station,
+}
+
+/// A polyline with the true curve behind each of its chords.
+pub(super) struct Chain<'a> {
+    pub stations: Vec<Station>,
+    pub links: Vec<Link<'a>>,
+    pub contact: ContactKind,
+    /// Whether each end is a mere cut.
+    pub loose: [bool; 2],
+}
+
+impl<'a> Chain<'a> {
+    pub fn of(piece: &'a Piece<'a>) -> Self {
+        let links = piece.samples.windows(2).map(|pair| Link { path: &*piece.path, ends: [pair[0].0, pair[1].0] });
+        let stations = piece.samples.iter().map(|sample| sample.1).collect();
+        Self { stations, links: links.collect(), contact: piece.contact, loose: piece.loose }
+    }
+
+    pub fn end(&self, end: usize) -> &Station {
+        &self.stations[end * self.links.len()]
+    }
+
+    pub fn is_outline(&self) -> bool {
+        self.links[0].path.is_outline()
+    }
+
+    pub fn length(&self) -> f64 {
+        self.stations.windows(2).map(|pair| pair[0].point.distance(pair[1].point)).sum()
+    }
+
+    /// The direction in which it leaves an end, seen from further away than the end is blurred.
+    pub fn heading(&self, end: usize) -> DVec3 {
+        let (from, count) = (self.end(end), self.links.len());
+        let onward = (1..=count).map(|step| self.stations[if end == 0 { step } else { count - step }].point);
+        let mut offset = DVec3::ZERO;
+        for point in onward {
+            offset = point - from.point;
+            if offset.length() > 2.0 * from.width {
+                break;
+            }
+        }
+        offset.normalize_or_zero()
+    }
+
+    /// Whether `other`, from its end `other_end`, is the same curve going on from this one's `end`.
+    pub fn goes_on_as(&self, end: usize, other: &Self, other_end: usize) -> bool {
+        self.contact == other.contact && self.heading(end).dot(other.heading(other_end)) < -SMOOTH
+    }
+
+    pub fn reverse(&mut self) {
+        self.stations.reverse();
+        self.links.reverse();
+        self.links.iter_mut().for_each(|link| link.ends.reverse());
+        self.loose.reverse();
+    }
+
+    /// Adds `next`, which starts where this one ends.
+    pub fn append(&mut self, next: Self) {
+        self.stations.extend(&next.stations[1..]);
+        self.links.extend(next.links);
+        self.loose[1] = next.loose[1];
+    }
+
+    /// Makes it end at `vertex`, which the tolerance cannot tell from its last station.
+    pub fn run_to(&mut self, vertex: &Station) {
+        while let [.., before, last] = self.stations[..]
+            && self.links.len() > 1
+            && (vertex.point - before.point).dot(last.point - before.point) <= 0.0
+        {
+            self.stations.pop();
+            self.links.pop();
+        }
+        let (last, link) = (self.links.len(), self.links[self.links.len() - 1]);
+        let (before, end) = (self.stations[last - 1].point, self.stations[last]);
+        let ahead = (vertex.point - end.point).dot((end.point - before).normalize_or_zero());
+        if ahead > end.width.max(0.1 * end.point.distance(before)) {
+            self.links.push(Link { ends: [link.ends[1]; 2], ..link });
+            self.stations.push(*vertex);
+        } else {
+            self.stations[last] = *vertex;
+        }
+    }
+
+    /// Takes off the part after `place`.
+    pub fn split_off(&mut self, place: &Place) -> Self {
+        let t = self.links[place.link].parameter(place.fraction);
+        let mut rest = Self {
+            stations: self.stations[place.link..].to_vec(),
+            links: self.links[place.link..].to_vec(),
+            contact: self.contact,
+            loose: [true, self.loose[1]],
+        };
+        (rest.stations[0], rest.links[0].ends[0]) = (place.station, t);
+        self.stations.truncate(place.link + 1);
+        self.stations.push(place.station);
+        self.links.truncate(place.link + 1);
+        (self.links[place.link].ends[1], self.loose[1]) = (t, true);
+        // A cut on a station leaves a link of no length.
+        if place.fraction == 0.0 && self.links.len() > 1 {
+            self.stations.pop();
+            self.links.pop();
+        } else if place.fraction == 1.0 && rest.links.len() > 1 {
+            rest.stations.remove(0);
+            rest.links.remove(0);
+        }
+        rest
+    }
+
+    pub fn place(&self, link: usize, fraction: f64) -> Place {
+        let (from, to, curve) = (&self.stations[link], &self.stations[link + 1], &self.links[link]);
+        let mut station = match fraction {
+            0.0 => *from,
+            1.0 => *to,
+            _ => curve.path.at(curve.parameter(fraction), Some(from)),
+        };
+        station.width = station.width.max(from.width.min(to.width));
+        Place { link, fraction, station }
+    }
+
+    /// The place that is about `share` of its length along.
+    pub fn place_at(&self, share: f64) -> Place {
+        let mut left = share * self.length();
+        for (link, pair) in self.stations.windows(2).enumerate() {
+            let chord = pair[0].point.distance(pair[1].point);
+            if left < chord {
+                return self.place(link, left / chord);
+            }
+            left -= chord;
+        }
+        self.place(self.links.len() - 1, 1.0)
+    }
+
+    /// How far the true curve and its blur may be from a chord.
+    fn slack(&self, link: usize, deflection: f64) -> f64 {
+        let (from, to) = (&self.stations[link], &self.stations[link + 1]);
+        let sag = if self.links[link].path.is_straight() { 0.0 } else { 0.1 * from.point.distance(to.point) };
+        sag.min(2.0 * deflection) + from.width.max(to.width)
+    }
+
+    pub fn bounds(&self, link: usize, deflection: f64) -> Bounds {
+        Bounds::of([link, link + 1].map(|end| self.stations[end].point)).widened(self.slack(link, deflection))
+    }
+
+    /// The place on a link that is nearest to `point`, if its blur comes within `reach` of it.
+    pub fn near(&self, link: usize, point: DVec3, reach: f64, deflection: f64) -> Option<Place> {
+        let [from, to] = [link, link + 1].map(|end| self.stations[end].point);
+        let direction = (to - from).normalize_or_zero();
+        let values = [from, to].map(|end| (end - point).dot(direction));
+        let on_chord = from + direction * (-values[0]).clamp(0.0, from.distance(to));
+        if on_chord.distance(point) > reach + self.slack(link, deflection) {
+            return None;
+        }
+        let mut place = self.place(link, if values[0] >= 0.0 { 0.0 } else { 1.0 });
+        if values[0] < 0.0 && values[1] > 0.0 {
+            bracketed_root(Interval::new(0.0, 1.0), values, 0.01 * reach, |fraction| {
+                place = self.place(link, fraction);
+                (place.station.point - point).dot(direction)
+            });
+        }
+        (place.station.point.distance(point) <= reach + place.station.width).then_some(place)
+    }
+}

@@ -1,0 +1,96 @@
+//! Splitting chains where another ends on them, where they pass a spot, and where they cross in space.
+
+use glam::DVec3;
+use mortice_geom::{Bounds, BoxTree};
+
+use super::chain::{Chain, Place};
+use crate::section::Limits;
+use crate::section::findings::{Rank, Spot};
+
+/// Chords at a smaller sine than this are not taken to cross: they are one curve twice, or two that pass closely.
+const CROSSING_SINE: f64 = 0.02;
+
+/// Splits `chains` so that they meet only at their ends. The crossings that it finds are added to `spots`.
+pub(super) fn at_nodes<'a>(chains: Vec<Chain<'a>>, spots: &mut Vec<Spot>, limits: &Limits) -> Vec<Chain<'a>> {
+    let links: Vec<(usize, usize)> =
+        chains.iter().enumerate().flat_map(|(index, chain)| (0..chain.links.len()).map(move |i| (index, i))).collect();
+    let boxes: Vec<Bounds> = links.iter().map(|&(chain, link)| chains[chain].bounds(link, limits.deflection)).collect();
+    let tree = BoxTree::new(boxes.iter().copied());
+    for (index, &(chain, link)) in links.iter().enumerate() {
+        let others = tree.overlapping(boxes[index]).into_iter().filter(|&other| other > index).map(|i| links[i]);
+        let others = others.filter(|&other| other != (chain, link + 1));
+        spots.extend(others.filter_map(|other| crossing((&chains[chain], link), (&chains[other.0], other.1))));
+    }
+
+    let ends = chains.iter().flat_map(|chain| [chain.end(0), chain.end(1)]).map(|end| (end.point, end.width));
+    let reach = |spot: &Spot| if spot.rank == Rank::Touch { 0.0 } else { spot.radius }.max(spot.station.width);
+    let mut cuts: Vec<Vec<Place>> = vec![Vec::new(); chains.len()];
+    for (point, reach) in ends.chain(spots.iter().map(|spot| (spot.station.point, reach(spot)))) {
+        let nearby = tree.overlapping(Bounds::around(point, reach)).into_iter().map(|index| links[index]);
+        let near: Vec<(usize, Place)> = nearby
+            .filter_map(|(chain, link)| Some((chain, chains[chain].near(link, point, reach, limits.deflection)?)))
+            .collect();
+        for pass in near.chunk_by(|a, b| a.0 == b.0 && a.1.link + 1 == b.1.link) {
+            let (index, chain) = (pass[0].0, &chains[pass[0].0]);
+            let distance = |place: &Place| place.station.point.distance(point);
+            let is_at = |end: usize| chain.end(end).point.distance(point) <= reach + chain.end(end).width;
+            let ends_here =
+                (pass[0].1.link == 0 && is_at(0)) || (pass[pass.len() - 1].1.link + 1 == chain.links.len() && is_at(1));
+            if !ends_here {
+                cuts[index].extend(pass.iter().map(|near| near.1).min_by(|a, b| distance(a).total_cmp(&distance(b))));
+            }
+        }
+    }
+
+    let mut parts = Vec::new();
+    for (mut chain, mut cuts) in chains.into_iter().zip(cuts) {
+        cuts.sort_by(|a, b| (b.link as f64 + b.fraction).total_cmp(&(a.link as f64 + a.fraction)));
+        cuts.dedup_by(|a, b| {
+            a.link.abs_diff(b.link) <= 1 && a.station.point.distance(b.station.point) < 0.1 * a.station.width
+        });
+        // From the far end, so that the other cuts keep their links. One on the same link needs a new fraction.
+        let mut last: Option<Place> = None;
+        for cut in cuts {
+            let shortened = last.filter(|last| last.link == cut.link).map_or(1.0, |last| last.fraction);
+            if cut.link < chain.links.len() && shortened > 0.0 {
+                parts.push(chain.split_off(&Place { fraction: cut.fraction / shortened, ..cut }));
+                last = Some(cut);
+            }
+        }
+        parts.push(chain);
+    }
+    parts
+}
+
+/// Where two links cross. They can only if a surface passes through itself, or two sheets of one operand do.
+fn crossing((a, i): (&Chain<'_>, usize), (b, j): (&Chain<'_>, usize)) -> Option<Spot> {
+    let chord = |chain: &Chain<'_>, link: usize| chain.stations[link + 1].point - chain.stations[link].point;
+    let (along_a, along_b) = (chord(a, i), chord(b, j));
+    let normal = along_a.cross(along_b);
+    if normal.length() <= CROSSING_SINE * along_a.length() * along_b.length() {
+        return None;
+    }
+    let steps =
+        |offset: DVec3| [along_b, along_a].map(|along| offset.cross(along).dot(normal) / normal.length_squared());
+    let mut fractions = steps(b.stations[j].point - a.stations[i].point);
+    for _ in 0..16 {
+        if !fractions.iter().all(|fraction| (-0.1..=1.1).contains(fraction)) {
+            return None;
+        }
+        fractions = fractions.map(|fraction| fraction.clamp(0.0, 1.0));
+        let (on_a, on_b) = (a.place(i, fractions[0]).station, b.place(j, fractions[1]).station);
+        let (offset, reach) = (on_b.point - on_a.point, on_a.width + on_b.width);
+        let step = steps(offset);
+        if offset.length() <= 0.1 * reach
+            || step[0].abs() * along_a.length() + step[1].abs() * along_b.length() < 0.1 * reach
+        {
+            let is_end = |chain: &Chain<'_>| {
+                (0..2).any(|end| chain.end(end).point.distance(on_a.point) <= reach + chain.end(end).width)
+            };
+            let is_new = offset.length() <= reach && !is_end(a) && !is_end(b);
+            return is_new.then_some(Spot { station: on_a, radius: reach, rank: Rank::Smear });
+        }
+        fractions = [0, 1].map(|index| fractions[index] + step[index]);
+    }
+    None
+}

@@ -1,0 +1,260 @@
+//! The operands of a section: bounded parts of surfaces.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Bounds, BoxTree, Chord, Curve, Interval, Surface, SurfaceJet, Window};
+
+use super::Limits;
+use crate::algebraic::{Equation, Patch};
+
+/// An edge is searched in pieces that turn by this many radians at most.
+const CHORD_ANGLE: f64 = 0.45;
+
+/// A side of a window that is within this fraction of its width from a pole or a full turn is there.
+const SNAP: f64 = 1e-11;
+
+/// A part of a surface: a finite window of its parameters, which edges may trim further.
+///
+/// It keeps what it learns about its surface, so one that takes part in several sections is best made once.
+#[derive(Debug)]
+pub struct Sheet<'a> {
+    surface: Surface,
+    window: Window,
+    /// Whether each side of the window, by axis and then end, is a pole or a seam, and so bounds nothing.
+    idle: [[bool; 2]; 2],
+    rim: Option<Rim<'a>>,
+    pub(super) triangle: Option<[DVec3; 3]>,
+    patches: OnceLock<Vec<Patch>>,
+    equation: OnceLock<Option<Equation>>,
+}
+
+/// A piece of a curve that bounds a [`Sheet`].
+#[derive(Clone, Debug)]
+pub struct RimEdge {
+    pub(super) curve: Curve,
+    pub(super) range: Interval,
+    pub(super) tolerance: f64,
+}
+
+impl RimEdge {
+    /// The part of `curve` within the finite `range`, which is within `tolerance` of the surface.
+    pub fn new(curve: Curve, range: Interval, tolerance: f64) -> Self {
+        Self { curve, range, tolerance }
+    }
+}
+
+struct Rim<'a> {
+    edges: Vec<RimEdge>,
+    contains: Box<dyn Fn(DVec2) -> bool + Send + Sync + 'a>,
+    search: OnceLock<(Vec<(usize, Chord)>, BoxTree)>,
+}
+
+impl fmt::Debug for Rim<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(&self.edges).finish()
+    }
+}
+
+/// How far inside some border a point is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Margin {
+    /// About the distance, negative outside.
+    pub depth: f64,
+    /// How uncertain the border is.
+    pub slack: f64,
+    /// Whether the sheet ends there, and not just one of its patches.
+    pub is_rim: bool,
+}
+
+/// A point as one sheet sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Placed {
+    pub uv: DVec2,
+    pub normal: DVec3,
+    /// How far inside the window it is along u and v, in space, and whether the nearer side is the sheet's own.
+    pub depths: [(f64, bool); 2],
+    /// How far it is from the surface.
+    pub gap: f64,
+}
+
+impl Placed {
+    /// The point of the surface at `uv`, measured against a `window`. `speeds` are the lengths of the derivatives.
+    pub fn new(sheet: &Sheet<'_>, window: Window, uv: DVec2, speeds: DVec2, normal: DVec3) -> Self {
+        Self { uv, normal, depths: [0, 1].map(|axis| sheet.depth(window, axis, uv[axis], speeds[axis])), gap: 0.0 }
+    }
+}
+
+impl<'a> Sheet<'a> {
+    /// The part of `surface` within `window`, which must be finite. It may cross a seam, and is cut to one period.
+    pub fn new(surface: Surface, window: Window) -> Self {
+        let (domain, periods, poles) = (surface.domain(), surface.periods(), surface.poles());
+        let window = Window([0, 1].map(|axis| match periods[axis] {
+            Some(period) if window[axis].length() > period => {
+                Interval::new(window[axis].start, window[axis].start + period)
+            }
+            Some(_) => window[axis],
+            None => window[axis].intersection(domain[axis]),
+        }));
+        let idle = [0, 1].map(|axis| {
+            let is_near = |a: f64, b: f64| (a - b).abs() <= SNAP * window[axis].length();
+            let is_closed = periods[axis].is_some_and(|period| is_near(period, window[axis].length()));
+            let is_pole = |end: f64| poles.iter().any(|pole| pole.axis == axis && is_near(pole.value, end));
+            [window[axis].start, window[axis].end].map(|end| is_closed || is_pole(end))
+        });
+        Self { surface, window, idle, rim: None, triangle: None, patches: OnceLock::new(), equation: OnceLock::new() }
+    }
+
+    /// Only the part that `edges` bound, in any order and direction. `contains` says which parameters are in it.
+    ///
+    /// The window should leave some room around the edges.
+    #[must_use]
+    pub fn trimmed(self, edges: Vec<RimEdge>, contains: impl Fn(DVec2) -> bool + Send + Sync + 'a) -> Self {
+        let rim = (!edges.is_empty()).then(|| Rim { edges, contains: Box::new(contains), search: OnceLock::new() });
+        Self { rim, ..self }
+    }
+
+    /// The surface.
+    pub fn surface(&self) -> &Surface {
+        &self.surface
+    }
+
+    /// The window.
+    pub fn window(&self) -> Window {
+        self.window
+    }
+
+    pub(super) fn bounds(&self) -> Bounds {
+        Bounds::of(self.surface.net(self.window).points)
+    }
+
+    pub(crate) fn patches(&self) -> &[Patch] {
+        self.patches.get_or_init(|| Patch::all(&self.surface, self.window))
+    }
+
+    pub(crate) fn equation(&self) -> Option<&Equation> {
+        self.equation.get_or_init(|| Equation::of(&self.surface, || self.patches())).as_ref()
+    }
+
+    pub(super) fn edges(&self) -> &[RimEdge] {
+        self.rim.as_ref().map_or(&[], |rim| &rim.edges)
+    }
+
+    /// The surface's parameters at `point`, given those of its spline form, which differ where they are angles.
+    pub(crate) fn true_parameters(&self, point: DVec3, spline_uv: DVec2) -> DVec2 {
+        match self.surface {
+            Surface::Nurbs(_) | Surface::Plane { .. } => spline_uv,
+            _ => self.surface.project_near(point, spline_uv),
+        }
+    }
+
+    /// The nearest parameters within the window, in any period.
+    pub(super) fn clamp(&self, uv: DVec2) -> DVec2 {
+        let (near, periods) = (self.surface.nearest_turn(uv, self.window.middle()), self.surface.periods());
+        let is_closed = |axis: usize| periods[axis].is_some() && self.idle[axis][0];
+        let clamp = |axis: usize| if is_closed(axis) { near[axis] } else { self.window[axis].clamp(near[axis]) };
+        DVec2::new(clamp(0), clamp(1))
+    }
+
+    fn depth(&self, window: Window, axis: usize, value: f64, speed: f64) -> (f64, bool) {
+        let (range, own) = (window[axis], self.window[axis]);
+        let end = usize::from(value > range.middle());
+        let (side, own_side) = ([range.start, range.end][end], [own.start, own.end][end]);
+        let is_rim = !self.idle[axis][end] && (side - own_side).abs() <= SNAP * own.length();
+        ((value - range.start).min(range.end - value) * speed, is_rim)
+    }
+
+    /// Finds a point that is on the surface or on its continuation, and measures it against a `window`.
+    pub(crate) fn locate(&self, point: DVec3, window: Window, hint: Option<DVec2>, limits: &Limits) -> Placed {
+        let (foot, jet) = self.foot(point, hint.unwrap_or(window.middle()), limits.tolerance);
+        let (foot, offset) = (self.surface.nearest_turn(foot, window.middle()), point - jet.point);
+        let is_on = offset.length() <= 0.01 * limits.tolerance;
+        let beyond = if is_on { DVec2::ZERO } else { jet.parameter_step(offset) };
+        let speeds = DVec2::new(jet.du.length(), jet.dv.length());
+        let normal = jet.du.cross(jet.dv).try_normalize().unwrap_or_else(|| self.surface.normal(foot));
+        let mut placed = Placed::new(self, window, foot + beyond, speeds, normal);
+        for axis in (0..2).filter(|&axis| window[axis] == self.window[axis]) {
+            let (value, range) = (placed.uv[axis], window[axis]);
+            placed.depths[axis] = match self.idle[axis] {
+                [true, true] => (f64::INFINITY, false),
+                [true, false] => ((range.end - value) * speeds[axis], true),
+                [false, true] => ((value - range.start) * speeds[axis], true),
+                [false, false] => placed.depths[axis],
+            };
+        }
+        placed.gap = offset.dot(normal).abs();
+        // Another part of the surface's equation, such as a cone's second nappe.
+        if offset.length() > 8.0 * limits.tolerance && placed.depths.iter().all(|depth| depth.0 >= 0.0) {
+            placed.depths[0] = (-offset.length(), true);
+        }
+        placed
+    }
+
+    /// The nearest point of the surface, looked for from `hint` first.
+    pub(super) fn foot(&self, point: DVec3, hint: DVec2, enough: f64) -> (DVec2, SurfaceJet) {
+        let miss = |foot: &(DVec2, SurfaceJet)| foot.1.point.distance(point);
+        let mut best = self.surface.foot(point, hint);
+        if self.surface.is_analytic() || miss(&best) <= enough {
+            return best;
+        }
+        // Newton's method cannot turn the idle parameter at a pole, so come at it from several sides.
+        let (domain, reach) = (self.surface.domain(), 2.0 * miss(&best));
+        let poles = self.surface.poles().into_iter().filter(|pole| pole.point.distance(point) <= reach);
+        let around_poles = poles.flat_map(|pole| {
+            (0..8).map(move |step| {
+                let (round, along) = ((f64::from(step) + 0.5) / 8.0, if pole.upper { 0.99 } else { 0.01 });
+                if pole.axis == 0 { domain.at(along, round) } else { domain.at(round, along) }
+            })
+        });
+        for start in std::iter::once(self.surface.project(point)).chain(around_poles) {
+            let foot = self.surface.foot(point, start);
+            if miss(&foot) < miss(&best) {
+                best = foot;
+            }
+            if miss(&best) <= enough {
+                break;
+            }
+        }
+        best
+    }
+
+    /// How far the `point` at `uv` is inside the edges. Beyond `reach`, only the sign is right.
+    pub(super) fn rim_margin(&self, point: DVec3, uv: DVec2, reach: f64) -> Option<Margin> {
+        let rim = self.rim.as_ref()?;
+        let (chords, tree) = rim.search.get_or_init(|| {
+            let edges = rim.edges.iter().enumerate();
+            let chords: Vec<_> = edges
+                .flat_map(|(index, edge)| {
+                    edge.curve.chords(edge.range, CHORD_ANGLE).into_iter().map(move |c| (index, c))
+                })
+                .collect();
+            let tree =
+                BoxTree::new(chords.iter().map(|(edge, chord)| chord.bounds().widened(rim.edges[*edge].tolerance)));
+            (chords, tree)
+        });
+        let (nearest, mut found) = (std::cell::Cell::new(reach), None);
+        let visit = |index: usize| {
+            let (edge, chord) = (&rim.edges[chords[index].0], &chords[index].1);
+            let (fraction, distance) = chord.nearest(point);
+            if distance - chord.sag - edge.tolerance <= nearest.get() {
+                let t = edge.curve.project_near(point, chord.range.at(fraction), chord.range);
+                let offset = point - edge.curve.point(t);
+                if found.is_none_or(|(best, _): (DVec3, f64)| offset.length() < best.length()) {
+                    nearest.set(nearest.get().min(offset.length()));
+                    found = Some((offset, edge.tolerance));
+                }
+            }
+        };
+        tree.search(|bounds| bounds.distance(point) <= nearest.get(), visit);
+        let (distance, slack) = match found {
+            // An edge may hover over its surface, which does not move the border.
+            Some((offset, slack)) if offset.length() < 16.0 * slack => {
+                (offset.reject_from_normalized(self.surface.normal(uv)).length(), slack)
+            }
+            Some((offset, slack)) => (offset.length().min(reach), slack),
+            None => (reach, 0.0),
+        };
+        Some(Margin { depth: if (rim.contains)(uv) { distance } else { -distance }, slack, is_rim: true })
+    }
+}
