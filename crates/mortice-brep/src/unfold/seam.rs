@@ -6,7 +6,7 @@ use mortice_geom::{Curve, Interval, Surface};
 
 use super::crossings::{Crossing, Line, Spot};
 use super::network::Network;
-use super::{Draft, Rim, Sheet, Side};
+use super::{Draft, Rim, Sheet, Side, rims};
 use crate::domain::ODD_FRACTION;
 use crate::{Coedge, Edge, Trim, VertexId};
 
@@ -76,15 +76,21 @@ fn join_touching_rims(sheet: &mut Sheet, axis: usize, network: &Network) -> bool
     };
     let shared = |(corner, vertex)| corners(second).find(|other| other.1 == vertex).map(|other| [corner, other.0]);
     let Some(corners) = corners(first).find_map(shared) else { return false };
-    let mut links = Links::of(std::mem::take(&mut sheet.rims));
+    let mut links = Links::of(sheet.rims.clone());
     let [a, b] = corners.map(|(rim, place)| links.starts[rim] + place);
     links.next.swap(a, b);
     for from in [a, b] {
         let (end, start) = (links.sides[from].end(), links.sides[links.next[from]].start());
         links.sides[from].join = sheet.surface.nearest_turn(start, end) - end;
     }
-    sheet.rims = links.into_rims(&sheet.surface);
-    true
+    let joined = links.into_rims(&sheet.surface);
+    // On a torus the rims may touch from outside instead, and then bound a hole.
+    let least = 1e-9 * sheet.surface.domain().size().element_product();
+    let is_pinched = sheet.surface.periods().contains(&None) || rims::area(&joined[first]) > least;
+    if is_pinched {
+        sheet.rims = joined;
+    }
+    is_pinched
 }
 
 fn best_seam(sheet: &Sheet, axis: usize, clearance: f64, network: &Network) -> Option<Seam> {
