@@ -26,6 +26,7 @@ mod patch;
 mod regions;
 mod rounding;
 mod rule;
+mod single;
 mod stitch;
 mod triangulation;
 mod vertices;

@@ -55,6 +55,11 @@ impl<'a> Operand<'a> {
         Ok(Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, bvh: search.bvh, states })
     }
 
+    /// Whether each triangle meets only its neighbours.
+    pub(crate) fn is_embedded(&self) -> bool {
+        self.states.iter().all(|&state| state == State::Clear)
+    }
+
     /// The corners of a triangle, by reference, as planes and exact points keep them.
     #[inline]
     pub(crate) fn corners(&self, triangle: u32) -> [&glam::DVec3; 3] {

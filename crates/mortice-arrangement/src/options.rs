@@ -1,5 +1,3 @@
-use glam::DVec3;
-
 /// The floating-point format in which the result must be valid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -9,25 +7,6 @@ pub enum Precision {
     Double,
     /// `f32`, as in STL.
     Single,
-}
-
-impl Precision {
-    /// The nearest position in this format. Zero loses its sign.
-    pub(crate) fn round(self, position: DVec3) -> DVec3 {
-        DVec3::ZERO
-            + match self {
-                Self::Double => position,
-                Self::Single => position.as_vec3().as_dvec3(),
-            }
-    }
-
-    /// The distance from 1 to the next number.
-    pub(crate) fn epsilon(self) -> f64 {
-        match self {
-            Self::Double => f64::EPSILON,
-            Self::Single => f64::from(f32::EPSILON),
-        }
-    }
 }
 
 /// Which coplanar fragments around a cut are merged into fewer triangles.

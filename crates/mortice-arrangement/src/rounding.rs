@@ -1,47 +1,76 @@
 //! Rounding until the result is valid as it stands.
 //!
 //! Where rounded triangles cross, their vertices are snapped to a coarser grid and the surface is resolved exactly
-//! again, as in Lazard and Valque, "Resolving self-intersections in 3D meshes while preserving floating-point
+//! again, as in Valque and Lazard, "Resolving self-intersections in 3D meshes while preserving floating-point
 //! coordinates", 2025.
+
+use std::ops::RangeInclusive;
 
 use glam::DVec3;
 use mortice_mesh::Mesh;
 use rustc_hash::FxHashSet;
 
-use crate::pass::{self, Rounded};
+use crate::pass;
 use crate::patch::Finish;
+use crate::single::{narrow, settle};
 use crate::vertices::key;
 use crate::{Boundary, Error, Operand, Options, Precision, Rule, Union};
 
-/// For each repair in turn, the spacing of its grid as a power of two of the precision's epsilon. Zero snaps nothing.
-const DOUBLE_GRIDS: &[i32] = &[0, 10, 12, 14, 16, 18, 20, 22, 24, 24, 26, 26, 28, 28];
-const SINGLE_GRIDS: &[i32] = &[0, 0, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8];
+/// A vertex that belongs on a plane is off it by its own rounding and by that of the plane's corners, which adds up
+/// over a chain of operations. Relative to the size of the coordinates, tidying takes this much for nothing.
+const TOLERANCE: f64 = 8.0 * f64::EPSILON;
+
+/// For each repair in turn, the spacing of its grid as a power of two of the epsilon. The first snaps nothing.
+const GRIDS: [Option<i32>; 12] = [
+    None,
+    Some(10),
+    Some(12),
+    Some(14),
+    Some(16),
+    Some(18),
+    Some(20),
+    Some(22),
+    Some(24),
+    Some(26),
+    Some(28),
+    Some(30),
+];
+
+/// The rounds of settling in single precision.
+const SINGLE_ROUNDS: RangeInclusive<i32> = 0..=23;
+
+const SINGLE_EPSILON: f64 = f32::EPSILON as f64;
 
 /// The boundary of the points that `rule` calls solid.
 ///
 /// It is computed exactly and then rounded. The rounded mesh is checked, exactly, and repaired until it is valid.
 pub fn boundary(operands: &[&Operand], rule: &impl Rule, options: &Options) -> Result<Boundary, Error> {
-    let double = options.precision(Precision::Double);
-    let boundary = repaired(pass::run(operands, rule, finish(double, None))?, double)?;
+    let finish = Finish { merging: options.merging, tolerance: TOLERANCE, is_repair: false };
+    let boundary = in_double(operands, rule, finish)?;
     match options.precision {
         Precision::Double => Ok(boundary),
-        Precision::Single => boundary.rounded(options),
+        Precision::Single => Ok(Boundary::of(&boundary.mesh, options)?.traced_through(&boundary)),
     }
 }
 
 impl Boundary {
     /// The valid surface of one closed mesh at the precision asked for, however it crosses itself before or after.
     pub fn of(mesh: &Mesh, options: &Options) -> Result<Self, Error> {
+        let double = options.precision(Precision::Double);
+        if options.precision == Precision::Double {
+            return boundary(&[&Operand::new(mesh)?], &Union, &double);
+        }
         crate::operand::validate(mesh)?;
-        let mesh = match options.precision {
-            Precision::Double => return boundary(&[&Operand::new(mesh)?], &Union, options),
-            Precision::Single => narrowed(mesh, options.precision)?,
-        };
-        repaired(pass::run(&[&Operand::new(&mesh)?], &Union, finish(*options, Some(0)))?, *options)
-    }
-
-    fn rounded(&self, options: &Options) -> Result<Self, Error> {
-        Ok(Self::of(&self.mesh, options)?.traced_through(self))
+        let positions: Vec<DVec3> = mesh.positions().iter().map(|&position| narrow(position)).collect();
+        if let Some(vertex) = positions.iter().position(|position| !position.is_finite()) {
+            return Err(Error::OutOfRange { position: mesh.positions()[vertex] });
+        }
+        let nearest = Operand::owning(Mesh::new(positions, mesh.triangles().to_vec()))?;
+        if nearest.is_embedded() {
+            boundary(&[&nearest], &Union, &double)
+        } else {
+            in_single(Self::of(mesh, &double)?, options)
+        }
     }
 
     /// Names the sources of the mesh that this was made from, in place of that mesh's triangles.
@@ -51,37 +80,49 @@ impl Boundary {
     }
 }
 
-fn narrowed(mesh: &Mesh, precision: Precision) -> Result<Mesh, Error> {
-    let narrow = |&position: &DVec3| {
-        Some(precision.round(position)).filter(|narrow| narrow.is_finite()).ok_or(Error::OutOfRange { position })
-    };
-    Ok(Mesh::new(mesh.positions().iter().map(narrow).collect::<Result<_, _>>()?, mesh.triangles().to_vec()))
-}
-
-fn finish(options: Options, grid: Option<i32>) -> Finish {
-    // A vertex that belongs on a plane is off it by its own rounding and that of the plane's corners, which adds up
-    // over a chain of operations. Single precision has no digits to spare for that.
-    let epsilons = match options.precision {
-        Precision::Double => 8.0f64.max(2f64.powi(grid.unwrap_or(0) / 2)),
-        Precision::Single => 1.0f64.max(2f64.powi(grid.unwrap_or(0) - 1)),
-    };
-    Finish { options, tolerance: epsilons * options.precision.epsilon(), is_repair: grid.is_some() }
-}
-
-fn repaired(mut rounded: Rounded, options: Options) -> Result<Boundary, Error> {
-    let mut grids = if options.precision == Precision::Double { DOUBLE_GRIDS } else { SINGLE_GRIDS }.iter();
+fn in_double(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Result<Boundary, Error> {
+    let (mut rounded, mut grids) = (pass::run(operands, rule, finish)?, GRIDS.into_iter());
     while let Some(&[position, ..]) = rounded.spoilt.first() {
-        let &grid = grids.next().ok_or(Error::Rounding { position })?;
+        let grid = grids.next().ok_or(Error::Rounding { position })?;
         tracing::debug!(grid, spoilt = rounded.spoilt.len(), "repairing a rounded mesh");
-        let (mut positions, triangles) = std::mem::take(&mut rounded.boundary.mesh).into_arrays();
-        if grid > 0 {
-            snap(&mut positions, &rounded.spoilt, 2f64.powi(grid) * options.precision.epsilon());
-        }
-        let operand = Operand::owning(Mesh::new(positions, triangles).welded())?;
-        let again = pass::run(&[&operand], &Union, finish(options, Some(grid)))?;
-        rounded = Rounded { boundary: again.boundary.traced_through(&rounded.boundary), spoilt: again.spoilt };
+        let mesh = snapped(std::mem::take(&mut rounded.boundary.mesh), &rounded.spoilt, grid, f64::EPSILON);
+        let tolerance = TOLERANCE.max(2f64.powi(grid.unwrap_or(0) / 2) * f64::EPSILON);
+        let mut again = pass::run(&[&Operand::owning(mesh)?], &Union, Finish { tolerance, is_repair: true, ..finish })?;
+        again.boundary = again.boundary.traced_through(&rounded.boundary);
+        rounded = again;
     }
     Ok(rounded.boundary)
+}
+
+fn in_single(mut valid: Boundary, options: &Options) -> Result<Boundary, Error> {
+    let wide = |valid: &Boundary| valid.mesh.positions().iter().copied().find(|&position| narrow(position) != position);
+    for round in SINGLE_ROUNDS {
+        if wide(&valid).is_none() {
+            break;
+        }
+        let (settled, stuck) = settle(&valid.mesh);
+        tracing::debug!(
+            round,
+            stuck = stuck.len(),
+            triangles = settled.triangles().len(),
+            "settling in single precision"
+        );
+        // Details that leave no room for their vertices are taken away, on a scale that grows slowly.
+        let grid = (round % 3 == 2 && !stuck.is_empty()).then_some(round / 3 + 1);
+        let tolerance = grid.map_or(TOLERANCE, |grid| 2f64.powi(grid - 1) * SINGLE_EPSILON);
+        let mesh = snapped(settled, &stuck, grid, SINGLE_EPSILON);
+        let finish = Finish { merging: options.merging, tolerance, is_repair: true };
+        valid = in_double(&[&Operand::owning(mesh)?], &Union, finish)?.traced_through(&valid);
+    }
+    wide(&valid).map_or(Ok(valid), |position| Err(Error::Rounding { position }))
+}
+
+fn snapped(mesh: Mesh, spoilt: &[[DVec3; 3]], grid: Option<i32>, epsilon: f64) -> Mesh {
+    let (mut positions, triangles) = mesh.into_arrays();
+    if let Some(grid) = grid {
+        snap(&mut positions, spoilt, 2f64.powi(grid) * epsilon);
+    }
+    Mesh::new(positions, triangles).welded()
 }
 
 /// Moves the corners of the spoilt triangles, and every vertex in a cell with one of them, to the centre of its cell.

@@ -72,9 +72,9 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether the cause lies in the input or the request, and not in carrying it out.
+    /// Whether the input or the request could not be understood. An open solid is understood, but cannot be used.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Failed { .. } | Self::Write { .. })
+        !matches!(self, Self::Open { .. } | Self::Failed { .. } | Self::Write { .. })
     }
 
     pub(crate) fn failed(stage: impl ToString, cause: impl ToString, position: Option<DVec3>) -> Self {

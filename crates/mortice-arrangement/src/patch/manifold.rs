@@ -140,16 +140,15 @@ impl Patch {
         if edges.len() == sheets {
             return;
         }
-        let middle =
-            self.finish.options.precision.round(self.position(edges[0][0]).midpoint(self.position(edges[0][1])));
+        let middle = self.position(edges[0][0]).midpoint(self.position(edges[0][1]));
         for [from, to] in edges {
             let blades = self.wedges_on_edge(from, to).map(|wedge| {
                 let (tip, leaves) = if wedge.next == to { (wedge.previous, true) } else { (wedge.next, false) };
                 Blade { end: to, tip, is_rising: leaves == (from < to), wedge: wedge.triangle }
             });
             let mut blades: Vec<Blade> = blades.collect();
-            if !blades.is_empty() {
-                self.pair_around_edge(from, &mut blades);
+            if blades.is_empty() || !self.pair_around_edge(from, &mut blades) {
+                continue;
             }
             for pair in blades.chunks_exact(2) {
                 let vertex = self.add_vertex(middle, true);

@@ -40,7 +40,7 @@ impl Patch {
         let mut cycle = self.cycle(vertex)?;
         let spoke = |end: u32| self.position(end) - self.position(vertex);
         let normal = |wedge: &Wedge| spoke(wedge.next).cross(spoke(wedge.previous)).normalize_or_zero();
-        let label = |wedge: &Wedge| match (self.finish.options.merging, self.sources[wedge.triangle as usize]) {
+        let label = |wedge: &Wedge| match (self.finish.merging, self.sources[wedge.triangle as usize]) {
             (Merging::All, _) => (0, 0),
             (Merging::WithinOperands, source) => (source.operand, 0),
             (Merging::WithinTriangles, source) => (source.operand, source.triangle),

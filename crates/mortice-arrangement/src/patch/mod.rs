@@ -12,12 +12,12 @@ use smallvec::SmallVec;
 use crate::arrangement::Arrangement;
 use crate::regions::Regions;
 use crate::vertices::{Pin, Vertices, key};
-use crate::{Error, NONE, Options, Source};
+use crate::{Error, Merging, NONE, Source};
 
 /// How a patch is rounded and tidied.
 #[derive(Clone, Copy)]
 pub(crate) struct Finish {
-    pub options: Options,
+    pub merging: Merging,
     /// How far tidying may move the surface, relative to the size of the coordinates there.
     pub tolerance: f64,
     /// Whether the input is itself the outcome of rounding, so that none of its slivers is worth keeping.
@@ -62,9 +62,9 @@ impl Patch {
         };
         let mut at_position = FxHashMap::with_capacity_and_hasher(count, Default::default());
         let welded = vertices.points.iter().zip(&vertices.pins).map(|(point, &pin)| {
-            let position = finish.options.precision.round(point.position());
+            let position = point.position();
             let vertex = *at_position.entry(key(position)).or_insert_with(|| patch.add_vertex(position, false));
-            patch.is_rounded[vertex as usize] |= !point.is_explicit() || position != point.position();
+            patch.is_rounded[vertex as usize] |= !point.is_explicit();
             patch.pins[vertex as usize] = patch.pins[vertex as usize].or(pin);
             vertex
         });
