@@ -72,7 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
         }
     }
     println!(
-        "{tried} mutations of {} samples, of which {accepted} were still readable: no panic, no hang",
+        "{tried} mutations of {} samples, of which {accepted} were still accepted: no panic, no hang",
         samples.len()
     );
     Ok(tried > 0)
@@ -84,7 +84,9 @@ fn parse(format: Format, bytes: &[u8]) -> bool {
         Format::Mesh(format) => {
             mortice_io::read_mesh(bytes, format).is_ok_and(|file| mortice_io::mend(file.mesh, Holes::Fill).is_ok())
         }
-        Format::Step => mortice_step::read(bytes).is_ok(),
+        Format::Step => {
+            mortice_step::read(bytes).is_ok_and(|model| model.bodies.iter().all(|body| body.check(1e-6).is_empty()))
+        }
         _ => Scene::from_json(&String::from_utf8_lossy(bytes), root().join("fixtures"), &Options::new()).is_ok(),
     }
 }

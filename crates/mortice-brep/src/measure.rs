@@ -14,7 +14,7 @@ use crate::{Body, Edge, Face, Trim, TrimNode};
 const UNRESOLVED: f64 = 1e-5;
 /// Slopes are off by up to this fraction where an edge is off a curved surface, and halving does not help with that.
 const SLOPE_ERROR: f64 = 0.02;
-const MAX_HALVINGS: u32 = 10;
+const MAX_HALVINGS: u32 = 5;
 
 /// The size of a solid or of a part of its boundary.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

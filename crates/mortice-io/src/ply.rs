@@ -55,7 +55,10 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
                 element.properties.push(read_property(&mut words, &element.name)?);
             }
             b"end_header" => break,
-            _ => {}
+            b"comment" | b"obj_info" => {}
+            // Some programs sign their name at the top without marking it as a comment.
+            _ if elements.is_empty() => {}
+            _ => return Err(words.error(format!("{} is not a keyword of a PLY header", quoted(word)))),
         }
     }
     let vertices = vertex_count(&elements).map_err(|cause| words.error(cause))?;

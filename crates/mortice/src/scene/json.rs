@@ -34,6 +34,11 @@ impl Json {
                 _ if is_decimal_comma(&text, offset) => "write decimals with a point, not a comma",
                 "invalid unicode code point" => "this text is in a legacy code page: save the file as UTF-8",
                 "invalid escape" => "a backslash must be doubled in JSON; in a path, write / instead",
+                _ if matches!(text.get(offset), Some(b'/' | b'#')) => "JSON has no comments",
+                cause @ ("expected value" | "expected ident" | "key must be a string") => {
+                    let word = text.get(offset..).and_then(|rest| rest.split(u8::is_ascii_whitespace).next());
+                    &format!("{cause}, found {}", quoted(word.unwrap_or_default()))
+                }
                 cause => cause,
             };
             ParseError::new(Place::Line(line_at(&text, offset)), cause)
