@@ -89,13 +89,18 @@ impl Graph {
                 let both_input = facts.kind == EdgeKind::Input && model.facts(source).kind == EdgeKind::Input;
                 source == id || (both_input && model.involves(source, model.operand(facts.faces[0])))
             };
-            let slack = model
-                .tolerance()
-                .max(0.5 * model.vertex_reach[vertices[0].index()].min(model.vertex_reach[vertices[1].index()]));
-            let twin = rivals
-                .iter()
-                .filter(|rival| !is_own(rival.1))
-                .find_map(|&(rival, _)| self.merge(rival, &edge, facts.reach + slack));
+            let slack = 0.5 * model.vertex_reach[vertices[0].index()].min(model.vertex_reach[vertices[1].index()]);
+            let overlap = |&(rival, source): &(EdgeId, EdgeId)| {
+                // An operand's own edges are one only where it touches itself, however wide its gaps are.
+                let reach = facts.reach + slack + self.reach[rival.index()];
+                self.overlap(rival, &edge, if is_own(source) { model.tolerance() } else { reach })
+            };
+            let twin = rivals.iter().filter_map(overlap).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(twin, apart)| {
+                let kept = &mut self.edges[twin.edge.index()];
+                kept.tolerance = kept.tolerance.max(edge.tolerance + 1.3 * apart);
+                self.is_contact[twin.edge.index()] = true;
+                twin
+            });
             let coedge = twin.unwrap_or_else(|| {
                 let place = if is_whole { id } else { EdgeId::new(self.edges.len()) };
                 if !is_whole {
@@ -118,18 +123,18 @@ impl Graph {
         middle.distance(start) <= start.distance(end) + 2.0 * model.vertex_reach[vertex.index()]
     }
 
-    /// Lets `rival` stand for `edge` too, if they coincide.
-    fn merge(&mut self, rival: EdgeId, edge: &Edge, reach: f64) -> Option<Coedge> {
-        let reach = reach + self.reach[rival.index()];
+    /// If `rival` follows `edge` within `reach`: `rival` in the direction of `edge`, and how far apart they are.
+    fn overlap(&self, rival: EdgeId, edge: &Edge, reach: f64) -> Option<(Coedge, f64)> {
         let (kept, mut apart, mut reversed) = (&self.edges[rival], 0.0_f64, false);
+        if kept.curve() == edge.curve() && kept.range() == edge.range() {
+            return Some((Coedge { edge: rival, reversed }, apart));
+        }
         for fraction in [0.2, 0.8, ODD_FRACTION] {
             let jet = edge.curve().jet(edge.range().at(fraction));
             let (t, distance) = kept.project_within(jet.point, reach)?;
             (apart, reversed) = (apart.max(distance), kept.curve().jet(t).first.dot(jet.first) < 0.0);
         }
-        self.edges[rival.index()].tolerance = kept.tolerance.max(edge.tolerance + 1.3 * apart);
-        self.is_contact[rival.index()] = true;
-        Some(Coedge { edge: rival, reversed })
+        Some((Coedge { edge: rival, reversed }, apart))
     }
 
     fn imprint(&mut self, model: &Model, contacts: &Contacts) {

@@ -1,7 +1,7 @@
 //! Vertices in faces, edges through faces, and edges along faces.
 
 use mortice_brep::{EdgeId, FaceId, VertexId};
-use mortice_geom::Bounds;
+use mortice_geom::{Bounds, Interval, Pole, Surface};
 use mortice_geom::numeric::nearest_turn;
 use mortice_ssi::{Contact, surface_contacts};
 use rayon::prelude::*;
@@ -133,7 +133,9 @@ impl Contacts {
             }
             let vertex = self.add_vertex(model, model.edges[edge].curve().point(contact.t), reach);
             self.marks[edge.index()].push(Mark { t: contact.t, vertex });
-            let piercing = approach.is_clean(model).then_some((edge, contact.sine > 0.0));
+            let is_apex = |pole: &Pole| pole.point.distance(model.vertices[vertex].point) <= 10.0 * reach;
+            let is_smooth = matches!(model.faces[face].surface(), Surface::Sphere { .. }) || !model.faces[face].surface().poles().iter().any(is_apex);
+            let piercing = (is_smooth && approach.is_clean(model)).then_some((edge, contact.sine > 0.0));
             self.inlays[face.index()].push(Inlay { vertex, uv: contact.uv, piercing });
         }
     }
@@ -153,7 +155,7 @@ impl Contacts {
             let marks = self.marks(model, approach.edge).filter(on_both);
             let covered =
                 marks.filter(|mark| approach.covers(model, mark, 2.0 * model.vertex_reach[mark.vertex.index()]));
-            let reached = covered.fold(mortice_geom::Interval::EMPTY, |all, mark| all.including(mark.t));
+            let reached = covered.fold(Interval::EMPTY, |all, mark| all.including(mark.t));
             if reached.length() > 0.0 {
                 self.lying[approach.face.index()].push(Lying { edge: approach.edge, span });
             }

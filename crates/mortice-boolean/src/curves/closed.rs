@@ -12,7 +12,8 @@ use crate::sample::ODD_FRACTION;
 #[derive(Clone, Copy)]
 struct Cut {
     t: f64,
-    end: usize,
+    /// Nothing at a point outside the faces, where the curves cross and change their sense.
+    end: Option<usize>,
     role: Role,
 }
 
@@ -30,13 +31,15 @@ impl Pair<'_> {
             let floor = if stop.role == Role::Unknown { self.blur_sine() } else { 0.0 };
             places.push((stop.point, stop.role, 3.0 * reach / self.crossing_direction(stop.uv).length().max(floor)));
         }
+        let mut barriers = Vec::new();
         for &point in &form.points {
-            let is_new = places.iter().all(|&(place, _, reach)| place.distance(point) > reach);
-            if is_new && self.is_open(point) {
-                meeting.points.push(point);
-                places.push((point, Role::Unknown, 3.0 * self.tolerance));
+            if places.iter().any(|&(place, _, reach)| place.distance(point) <= reach) {
+                continue;
             }
+            if self.is_open(point) { &mut meeting.points } else { &mut barriers }.push(point);
         }
+        let ends = places.len() + meeting.points.len();
+        places.extend(meeting.points.iter().chain(&barriers).map(|&point| (point, Role::Unknown, 3.0 * self.tolerance)));
         let mut cuts: Vec<Vec<Cut>> = vec![Vec::new(); curves.len()];
         for (end, &(point, role, reach)) in places.iter().enumerate() {
             let foot = |(curve, _): &(&Curve, EdgeKind)| {
@@ -47,7 +50,7 @@ impl Pair<'_> {
             let nearest = feet.iter().map(|foot| foot.1).fold(f64::INFINITY, f64::min);
             let slack = if role == Role::Unknown { 2.0 * nearest + 3.0 * self.tolerance } else { nearest };
             for (cuts, (t, distance)) in cuts.iter_mut().zip(feet) {
-                cuts.extend((distance <= reach.min(slack)).then_some(Cut { t, end, role }));
+                cuts.extend((distance <= reach.min(slack)).then_some(Cut { t, end: (end < ends).then_some(end), role }));
             }
         }
         for ((curve, kind), cuts) in curves.into_iter().zip(cuts) {
@@ -70,7 +73,7 @@ impl Pair<'_> {
                 if !self.is_open(curve.point(ODD_FRACTION)) {
                     return;
                 }
-                cuts.push(Cut { t: 0.0, end: self.stops.len() + meeting.points.len(), role: Role::Unknown });
+                cuts.push(Cut { t: 0.0, end: Some(self.stops.len() + meeting.points.len()), role: Role::Unknown });
                 meeting.points.push(curve.point(0.0));
             }
             cuts.push(Cut { t: cuts[0].t + period, ..cuts[0] });
@@ -84,6 +87,7 @@ impl Pair<'_> {
             let uv = self.surfaces().map(|surface| surface.project(middle.point));
             let forward = kind == EdgeKind::Tangent || self.crossing_direction(uv).dot(middle.first) > 0.0;
             let (from, to) = if forward { (ends[0], ends[1]) } else { (ends[1], ends[0]) };
+            let (Some(start), Some(end)) = (from.end, to.end) else { continue };
             let wanted = match (from.role, to.role) {
                 (Role::Start, Role::End) => true,
                 (Role::End, _) | (_, Role::Start) => false,
@@ -102,7 +106,7 @@ impl Pair<'_> {
                 meeting.arcs.push(Arc {
                     curve,
                     range,
-                    ends: [from.end, to.end],
+                    ends: [start, end],
                     gap: gap.min(2.0 * self.tolerance),
                     kind,
                 });

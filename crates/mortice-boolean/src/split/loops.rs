@@ -52,6 +52,11 @@ pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId
         for (index, &(_, _, arrives, place)) in around.iter().enumerate() {
             let (_, _, also_arrives, following) = around[(index + 1) % around.len()];
             if arrives == also_arrives {
+                for &(_, spoke, arrives, _) in around.iter() {
+                    let edge = &graph.edges[spoke.edge];
+                    let (far, is_imprint) = (graph.vertices[spoke.end(&graph.edges)].point, imprints.contains(&spoke.edge));
+                    tracing::trace!("{spoke:?} {} to {far:.7}, gap {:.1e}, arrives {arrives}, imprint {is_imprint}", edge.curve().name(), edge.tolerance);
+                }
                 return Err(centre);
             }
             if arrives {

@@ -33,7 +33,7 @@ pub(crate) fn faces(model: &Model, graph: &Graph) -> Result<Vec<Piece>, BooleanE
 fn face(model: &Model, graph: &Graph, source: FaceId) -> Result<Vec<Piece>, BooleanError> {
     let whole = &model.faces[source];
     let rim = whole.loops().iter().map(|chain| chain.iter().flat_map(|&coedge| graph.along(coedge)).collect::<Loop>());
-    let rim: Vec<Loop> = rim.filter(|chain| !chain.is_empty()).collect();
+    let rim: Vec<Loop> = rim.map(without_spikes).filter(|chain| !chain.is_empty()).collect();
     let imprints = loops::without_loose_ends(graph, &rim, &graph.imprints[source.index()]);
     if imprints.is_empty() && rim == whole.loops() {
         return Ok(vec![Piece { face: whole.clone(), source, is_new: false }]);
@@ -48,4 +48,19 @@ fn face(model: &Model, graph: &Graph, source: FaceId) -> Result<Vec<Piece>, Bool
     };
     faces.iter_mut().for_each(|face| face.tag = whole.tag);
     Ok(faces.into_iter().map(|face| Piece { face, source, is_new: true }).collect())
+}
+
+/// A loop without the stretches where it runs out along an edge and straight back, which enclose nothing.
+fn without_spikes(chain: Loop) -> Loop {
+    let mut kept = Loop::with_capacity(chain.len());
+    for coedge in chain {
+        if kept.pop_if(|last| *last == coedge.opposite()).is_none() {
+            kept.push(coedge);
+        }
+    }
+    while kept.len() >= 2 && kept[0] == kept[kept.len() - 1].opposite() {
+        kept.pop();
+        kept.remove(0);
+    }
+    kept
 }

@@ -94,8 +94,12 @@ impl Domain {
             [None, None] => false,
             _ => poles.len() == 2,
         };
+        let winds = |outline: &Outline| outline.shift() != DVec2::ZERO && !periods.contains(&None);
         let turns = if self.outlines.is_empty() {
             1.0
+        } else if closed && self.outlines.iter().any(winds) && (area / whole - (area / whole).round()).abs() < 1e-10 {
+            // Both sides of one cut around a torus, which leaves it whole.
+            1.0 - (area / whole).round()
         } else if closed && winding.abs().cmplt(0.5 * chart.size()).all() {
             // A sliver's area has no reliable sign, and must not be taken for all the rest of the surface.
             1.0 - ((area + self.sliver_area(tolerance).min(1e-3 * whole)) / whole).ceil()

@@ -21,8 +21,12 @@ impl Domain {
             };
         }
         // A side of the domain that is a pole or an edge holds outlines, so look from just within.
-        if self.surface.periods()[1].is_none() && self.surface.domain()[1].length().is_finite() {
-            uv.y = self.chart[1].widened(-1e-12 * self.chart[1].length()).clamp(uv.y);
+        let range = self.chart[1];
+        if periods[1].is_none() && self.surface.domain()[1].length().is_finite() {
+            if !range.widened(1e-9 * range.length()).contains(uv.y) {
+                return 0;
+            }
+            uv.y = range.widened(-1e-12 * range.length()).clamp(uv.y);
         }
         let path = Path { domain: self, uv, periods };
         self.corner_winding + self.outlines.iter().map(|outline| path.across_outline(outline)).sum::<i32>()

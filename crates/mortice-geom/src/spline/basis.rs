@@ -71,6 +71,7 @@ impl Knots {
                 slope = slope * local + value;
                 value = value * local + coefficient;
             }
+            let bend = if beyond == 0.0 { bend } else { 0.0 };
             let all = [value + beyond * slope * span.scale, slope * span.scale, 2.0 * bend * span.scale * span.scale];
             basis.push(std::array::from_fn(|derivative| all[derivative]));
         }

@@ -1,6 +1,7 @@
 //! Follows a curve from a point of it to the next stop, in steps as long as a quintic can bridge.
 
 use glam::{DVec2, DVec3};
+use mortice_geom::Interval;
 
 use super::branch::Span;
 use super::spot::Anchor;
@@ -8,6 +9,8 @@ use super::{Seeded, Spot};
 
 /// A step turns by at most this many radians.
 const MAX_TURN: f64 = 0.5;
+/// Where surfaces cross at a shallow angle, a curve is fitted up to this much more closely.
+const MAX_SIDEWAYS_WEIGHT: f64 = 50.0;
 const MAX_ATTEMPTS: usize = 6000;
 /// A march gives up this fraction of a window beyond it.
 const OVERRUN: f64 = 0.1;
@@ -118,27 +121,32 @@ impl Seeded<'_> {
         self.settle(guess, uv, Some(heading), 0.25 * distance.abs() + self.precision).filter(steady)
     }
 
-    /// How far the quintic between two spots strays from the surfaces.
+    /// How far the quintic between two spots strays from the surfaces, and to the side of a shallow crossing.
     fn error_between(&self, from: &Spot, to: &Spot) -> f64 {
         if from.tangent.dot(to.tangent) < (2.0 * MAX_TURN).cos() {
             return f64::INFINITY;
         }
         let span = Span::new(from, to);
+        let knots = |(side, axis): (usize, usize)| {
+            self.surface(side).breaks(axis, Interval::between(from.uv[side][axis], to.uv[side][axis])).len()
+        };
+        let count = (2 + [(0, 0), (0, 1), (1, 0), (1, 1)].map(knots).iter().sum::<usize>() / 2).min(8);
+        let sideways = (0.3 / from.sine.max(to.sine)).min(MAX_SIDEWAYS_WEIGHT);
         let mut error: f64 = 0.0;
-        for side in [0, 1] {
-            let surface = self.surface(side);
-            let knots = |axis: usize| {
-                surface.breaks(axis, mortice_geom::Interval::between(from.uv[side][axis], to.uv[side][axis])).len()
-            };
-            let count = if surface.is_analytic() { 2 } else { (2 + knots(0) + knots(1)).min(8) };
-            for fraction in (1..=count).map(|index| (index as f64 + 0.15) / (count as f64 + 1.3)) {
-                let point = span.point(fraction);
-                let height = match surface.signed_distance(point) {
-                    Some((distance, _)) => distance,
-                    None => Anchor::under(surface, point, span.uv([from, to], side, fraction), 0.2 * self.precision)
-                        .height(point),
-                };
-                error = if height.is_nan() { f64::INFINITY } else { error.max(1.2 * height.abs()) };
+        for fraction in (1..=count).map(|index| (index as f64 + 0.15) / (count as f64 + 1.3)) {
+            let point = span.point(fraction);
+            let [a, b] = [0, 1].map(|side| {
+                let (height, normal) = self.surface(side).signed_distance(point).unwrap_or_else(|| {
+                    let uv = span.uv([from, to], side, fraction);
+                    let anchor = Anchor::under(self.surface(side), point, uv, 0.2 * self.precision / sideways.max(1.0));
+                    (anchor.height(point), anchor.normal)
+                });
+                height * normal
+            });
+            let here = 1.2 * a.length().max(b.length()).max(sideways * a.distance(b));
+            error = if (a + b).is_nan() { f64::INFINITY } else { error.max(here) };
+            if error > 2.0 * self.precision {
+                break;
             }
         }
         error

@@ -235,6 +235,8 @@ impl Tracer<'_> {
             Ending::Stalled => spots.len() > 1 && was_inside(&last),
             _ => spots.len() > 3 && was_inside(&spots[1]) && was_inside(&spots[2]),
         } {
+            let windows = self.pair.patches.map(|patches| patches.window().0.map(|range| [range.start, range.end]));
+            tracing::debug!("{ending:?} after {} spots from {:.5?} at {:.5?}, sine {:.1e}, in {windows:.5?}", spots.len(), spots[0].uv, last.uv, last.sine);
             self.lost.push(last);
         }
     }
