@@ -97,11 +97,13 @@ impl Trim {
     }
 
     /// The trim along the parameter line `curve`, on which parameter `axis` is `value`.
-    pub(crate) fn of_parameter_line(curve: Curve, axis: usize, value: f64, range: Interval) -> Self {
+    pub(crate) fn of_parameter_line(surface: &Surface, curve: Curve, axis: usize, value: f64, range: Interval) -> Self {
         let slope = DVec2::AXES[1 - axis];
         let node = |t: f64| TrimNode { t, uv: value * DVec2::AXES[axis] + t * slope, slope };
         let nodes = [0.0, 0.25, 0.5, 0.75, 1.0].map(|fraction| node(range.at(fraction))).into();
-        Self { position: 0, curve, nodes, poles: [None; 2] }
+        let reaches = |pole: &Pole, t: f64| pole.axis != axis && (pole.value - t).abs() <= 1e-12 * range.length();
+        let poles = [range.start, range.end].map(|t| surface.poles().into_iter().find(|pole| reaches(pole, t)));
+        Self { position: 0, curve, nodes, poles }
     }
 
     /// Moves it by whole periods.

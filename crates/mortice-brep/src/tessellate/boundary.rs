@@ -255,10 +255,10 @@ impl<'a> Boundary<'a> {
         self.polygons.iter().any(|polygon| polygon.len() < 3)
     }
 
-    /// Cuts off the smallest ear at each place where the polygons cross, and says whether there was any.
+    /// Cuts off the smallest ear at each place where the polygons cross, if one is within `height`.
     ///
     /// This is for rims that truly cross, since their edges are off the surface by more than the face is wide.
-    pub fn cut_ears(&mut self) -> bool {
+    pub fn cut_ears(&mut self, height: f64) -> bool {
         let places: Vec<Place> = self.places().collect();
         let next = |(polygon, place): Place| (polygon, (place + 1) % self.polygons[polygon].len());
         let ear = |tip: Place| {
@@ -269,8 +269,12 @@ impl<'a> Boundary<'a> {
             let [a, b, c] = ear(*tip).map(|node| self.nodes[node as usize].point);
             (b - a).cross(c - a).length() + 1e-6 * a.distance_squared(c)
         };
+        let is_low = |tip: &Place| {
+            let [a, b, c] = ear(*tip).map(|node| self.nodes[node as usize].point);
+            (b - a).cross(c - a).length() <= height * a.distance(b).max(b.distance(c)).max(c.distance(a))
+        };
         let smallest = |tips: &mut dyn Iterator<Item = Place>| {
-            tips.filter(|tip| self.polygons[tip.0].len() >= 3).min_by(|a, b| size(a).total_cmp(&size(b)))
+            tips.filter(|tip| self.polygons[tip.0].len() >= 3 && is_low(tip)).min_by(|a, b| size(a).total_cmp(&size(b)))
         };
         let pairs = self.close_pairs(&places, |_| 0.0).into_iter().map(|pair| pair.map(|index| places[index]));
         let mut tips: Vec<Place> = pairs

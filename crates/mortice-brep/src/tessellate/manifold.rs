@@ -1,4 +1,4 @@
-//! Gives each of the sheets that touch at a vertex or along an edge its own vertices there.
+//! Where parts of a body touch, they are sampled as one, and are given their own vertices at the end.
 
 use std::f64::consts::TAU;
 
@@ -8,6 +8,29 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::triangulation::around;
+use crate::{Body, EdgeId};
+
+/// The same body with one edge in place of each set of copies, if there are any.
+pub(super) fn with_twins_joined(body: &Body) -> Option<Body> {
+    let mut originals: FxHashMap<_, Vec<EdgeId>> = FxHashMap::default();
+    let original = |index: usize| {
+        let edge = &body.edges[index];
+        let known = originals.entry(edge.vertices).or_default();
+        let is_twin = |&other: &EdgeId| {
+            let other = &body.edges[other];
+            other.range() == edge.range() && other.curve() == edge.curve()
+        };
+        known.iter().copied().find(is_twin).unwrap_or_else(|| {
+            known.push(EdgeId::new(index));
+            EdgeId::new(index)
+        })
+    };
+    let places: Vec<EdgeId> = (0..body.edges.len()).map(original).collect();
+    places.iter().enumerate().any(|(index, place)| place.index() != index).then(|| {
+        let faces = body.faces.iter().map(|face| face.clone().renumbered(|edge| places[edge.index()]));
+        Body::new(body.vertices.clone(), body.edges.clone(), faces.collect(), body.solids.clone())
+    })
+}
 
 /// The same triangles by position, with two on each edge and no unused vertex.
 pub(super) fn parted(mesh: Mesh) -> Mesh {

@@ -32,6 +32,10 @@ const SAMPLING_ROUNDS: u32 = 16;
 const PARTING_ROUNDS: u32 = 12;
 const PATIENCE: u32 = 3;
 
+/// It also stops once the mesh has grown by this factor, and by this many triangles more.
+const GROWTH: usize = 4;
+const SMALL_MESH: usize = 200_000;
+
 /// Why a body has no tessellation.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -72,19 +76,23 @@ impl Body {
         if !(deflection > 0.0 && (deflection >= FINEST * self.rough_bounds().diagonal() || deflection >= least())) {
             return Err(TessellationError::Deflection { deflection, least: least() });
         }
-        let unfolded = self.unfolded();
+        let unfolded = manifold::with_twins_joined(self).as_ref().unwrap_or(self).unfolded();
         let mut job = Job::new(self, &unfolded, deflection);
         let (mut best, mut fewest, mut idle) = (Mesh::default(), usize::MAX, 0);
+        let mut budget = None;
         for _ in 0..PARTING_ROUNDS {
             job.triangulate()?;
             let mesh = job.assemble();
             let clashes = clashes(&mesh);
             tracing::debug!(triangles = mesh.triangles().len(), clashes = clashes.len());
             idle += 1;
+            let size = mesh.triangles().len();
+            let allowed = *budget.get_or_insert(GROWTH * size + SMALL_MESH);
             if clashes.len() < fewest {
                 (best, fewest, idle) = (mesh, clashes.len(), 0);
             }
-            if idle > PATIENCE || !job.part(&clashes) {
+            // A thin wall has more crossings with each round until it suddenly has none. Faces that touch have few.
+            if (idle >= PATIENCE && 100 * clashes.len() < size + 5000) || size > allowed || !job.part(&clashes) {
                 break;
             }
         }
@@ -178,8 +186,9 @@ impl<'a> Job<'a> {
         let mut culprits: Vec<u32> = clashes.iter().map(coarser).collect();
         culprits.sort_unstable();
         culprits.dedup();
-        for (patch, place) in culprits.into_iter().map(|triangle| self.sources[triangle as usize]) {
-            self.patches[patch as usize].tighten(place as usize);
+        let culprits: Vec<(u32, u32)> = culprits.into_iter().map(|triangle| self.sources[triangle as usize]).collect();
+        for group in culprits.chunk_by(|a, b| a.0 == b.0) {
+            self.patches[group[0].0 as usize].tighten(group.iter().map(|&(_, place)| place as usize));
         }
         self.patches.iter().any(|patch| patch.is_stale)
     }

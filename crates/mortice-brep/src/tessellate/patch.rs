@@ -1,16 +1,20 @@
 //! The triangles of one sheet.
 
 use glam::DVec3;
+use mortice_geom::Bounds;
 
 use super::boundary::Boundary;
 use super::chart::Chart;
 use super::polyline::{Polylines, Segment};
 use super::refine::{self, Refiner, Spot};
 use super::triangulation::{Node, Triangulation};
-use crate::{FaceId, Sheet};
+use crate::{FaceId, Sheet, Unfolded};
 
 /// Triangles that cross are refined until they are this fraction of the deflection from their surfaces.
 const TIGHTEST: f64 = 1e-4;
+
+/// Where this many triangles cross, and a twentieth of a sheet's more, all of the area around them is refined.
+const WIDESPREAD: usize = 50;
 
 pub(super) struct Patch<'a> {
     pub face: FaceId,
@@ -64,13 +68,15 @@ impl<'a> Patch<'a> {
                 return Outcome::Wants(coarse);
             }
         }
-        while mesh.is_none() && boundary.cut_ears() {
+        let Unfolded { vertices, edges, .. } = polylines.unfolded;
+        let blur = sides().map(|side| edges[side.coedge.edge].tolerance).fold(0.0, f64::max);
+        let widest_gap = sides().map(|side| vertices[side.coedge.start(edges)].tolerance).fold(blur, f64::max);
+        while mesh.is_none() && boundary.cut_ears(self.deflection + 4.0 * widest_gap) {
             mesh = boundary.triangulate();
         }
         let Some(mut mesh) = mesh else { return tangled() };
         let mut wanted = Vec::new();
         if !self.chart.is_plane() {
-            let blur = sides().map(|side| polylines.unfolded.edges[side.coedge.edge].tolerance).fold(0.0, f64::max);
             let segments = boundary.segments();
             let can_be_halved =
                 |ends| may_ask && segments.get(&ends).is_some_and(|&segment| polylines.can_halve(segment));
@@ -98,15 +104,21 @@ impl<'a> Patch<'a> {
         refine::deviation(&self.chart, self.mesh.nodes_from(3 * triangle as u32))
     }
 
-    /// Asks for a smaller deflection around a triangle, unless it is already tiny.
-    pub fn tighten(&mut self, triangle: usize) {
-        let deviation = self.deviation(triangle);
-        if deviation > TIGHTEST * self.deflection {
-            let mut bounds = refine::chart_bounds(self.mesh.nodes_from(3 * triangle as u32));
-            let margin = 0.05 * (bounds.max - bounds.min);
-            (bounds.min, bounds.max) = (bounds.min + margin, bounds.max - margin);
-            self.spots.push(Spot { bounds, deflection: 0.5 * deviation });
-            self.is_stale = true;
+    /// Asks for a smaller deflection around these triangles, unless it is already tiny.
+    pub fn tighten(&mut self, triangles: impl Iterator<Item = usize>) {
+        let deviations = triangles.map(|triangle| (triangle, self.deviation(triangle)));
+        let spot = |(triangle, deviation): (usize, f64)| {
+            let Bounds { min, max } = refine::chart_bounds(self.mesh.nodes_from(3 * triangle as u32));
+            // Shrunk, so as not to touch the neighbours.
+            Spot { bounds: Bounds { min: min.lerp(max, 0.05), max: min.lerp(max, 0.95) }, deflection: 0.5 * deviation }
+        };
+        let spots: Vec<Spot> = deviations.filter(|pair| pair.1 > TIGHTEST * self.deflection).map(spot).collect();
+        self.is_stale |= !spots.is_empty();
+        if spots.len() < WIDESPREAD + self.mesh.corners.len() / 20 {
+            return self.spots.extend(spots);
         }
+        let bounds = spots.iter().fold(Bounds::EMPTY, |all, spot| all.union(spot.bounds));
+        let deflection = spots.iter().map(|spot| spot.deflection).sum::<f64>() / spots.len() as f64;
+        self.spots.push(Spot { bounds, deflection });
     }
 }

@@ -218,7 +218,7 @@ fn splice(sheet: &mut Sheet, seam: &Seam, network: &mut Network) -> Option<()> {
     for (stretch, edge) in seam.stretches.iter().zip(edges) {
         let (vertices, is_ring) = (edge.vertices, stretch.ends[0].rim == stretch.ends[1].rim);
         let coedge = Coedge { edge: network.add_edge(edge), reversed: false };
-        let trim = Trim::of_parameter_line(curve.clone(), axis, value, stretch.range);
+        let trim = Trim::of_parameter_line(&sheet.surface, curve.clone(), axis, value, stretch.range);
         let up = links.push(Side { coedge, trim: trim.clone(), is_seam: true, join: DVec2::ZERO });
         let down =
             links.push(Side { coedge: coedge.opposite(), trim: trim.reversed(), is_seam: true, join: DVec2::ZERO });
