@@ -91,7 +91,7 @@ impl Runner {
         let scene = timed(&mut seconds.read, read)?;
         let solid = timed(&mut seconds.compute, || {
             let solid = scene.evaluate(&self.options)?;
-            if matches!(format, Some(Format::Mesh(_))) { solid.tessellated(&self.options) } else { Ok(solid) }
+            if let Some(Format::Mesh(format)) = format { solid.meshed_for(format, &self.options) } else { Ok(solid) }
         })?;
         drop(scene);
         if let Some(output) = output {

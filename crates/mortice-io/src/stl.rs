@@ -97,13 +97,17 @@ fn read_text(text: &[u8]) -> Result<MeshFile, ParseError> {
             _ => {}
         }
     }
-    if corners > 0 || in_facet || (!ended && builder.face_count() == 0) {
-        return Err(words.error("the file is cut short: it has no `endsolid`"));
+    let cut_short = || words.error("the file is cut short: it has no `endsolid`");
+    if corners > 0 || in_facet {
+        return Err(cut_short());
     }
-    if !ended {
-        builder.warnings.push("the file has no `endsolid`: it may be cut short".into());
+    let mut file = builder.finish()?;
+    // Some programs leave out the last line, which does no harm if the mesh is whole.
+    if !ended && (file.mesh.is_empty() || !file.mesh.is_closed()) {
+        return Err(cut_short());
     }
-    builder.finish()
+    file.warnings.extend((!ended).then(|| "the file has no `endsolid`: it may be cut short".into()));
+    Ok(file)
 }
 
 /// A name fills the rest of its line, unless the facets follow on the same line.

@@ -34,10 +34,14 @@ fn to_utf8(characters: impl Iterator<Item = Option<char>>) -> Cow<'static, [u8]>
     Cow::Owned(text.into_bytes())
 }
 
-/// The number, from 1, of the line that holds `offset`. Lines end with LF, CR LF or CR.
+/// The offset of the last byte of each line ending: LF, CR LF or CR.
+pub fn line_ends(text: &[u8]) -> impl Iterator<Item = usize> {
+    (0..text.len()).filter(|&at| text[at] == b'\n' || (text[at] == b'\r' && text.get(at + 1) != Some(&b'\n')))
+}
+
+/// The number, from 1, of the line that holds `offset`.
 pub fn line_at(text: &[u8], offset: usize) -> usize {
-    let ends_line = |&at: &usize| text[at] == b'\n' || (text[at] == b'\r' && text.get(at + 1) != Some(&b'\n'));
-    1 + (0..offset.min(text.len())).filter(ends_line).count()
+    1 + line_ends(text).take_while(|&end| end < offset).count()
 }
 
 /// A piece of a file in backticks, shortened and with its control characters escaped, fit for a message.

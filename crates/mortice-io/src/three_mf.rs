@@ -2,6 +2,7 @@
 
 mod model;
 
+use std::collections::hash_map::Entry;
 use std::io::{self, Cursor, Read, Write};
 
 use glam::DAffine3;
@@ -41,12 +42,9 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
     let mut package = Package::default();
     let mut wanted = vec![root.clone()];
     while let Some(part) = wanted.pop() {
-        if !package.models.contains_key(&part) {
-            let model = Model::parse(&archive.text(&part)?, &part)?;
-            wanted.extend(
-                model.references().filter(|reference| reference.part != part).map(|reference| reference.part.clone()),
-            );
-            package.models.insert(part, model);
+        if let Entry::Vacant(entry) = package.models.entry(part.clone()) {
+            let model = entry.insert(Model::parse(&archive.text(&part)?, &part)?);
+            wanted.extend(model.references().map(|reference| &reference.part).filter(|other| **other != part).cloned());
         }
     }
     package.build(&root)

@@ -7,8 +7,9 @@ mod attributes;
 mod scan;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use mortice_io::text::line_at;
+use mortice_io::text::line_ends;
 use mortice_io::{ParseError, Place};
 use rustc_hash::FxHashMap;
 
@@ -25,6 +26,8 @@ pub(crate) struct Exchange<'a> {
     compact: Vec<u8>,
     records: Vec<Record>,
     index_of_id: FxHashMap<Id, usize>,
+    /// Where each line of `source` ends. It is made for the first error, since every entity may have one.
+    line_ends: OnceLock<Vec<usize>>,
 }
 
 struct Record {
@@ -104,7 +107,11 @@ impl<'a> Entity<'a> {
 
     #[cold]
     pub fn error(self, cause: impl Into<String>) -> ParseError {
-        let line = line_at(self.file.source, self.record.offset);
+        let line = 1 + self
+            .file
+            .line_ends
+            .get_or_init(|| line_ends(self.file.source).collect())
+            .partition_point(|&end| end < self.record.offset);
         ParseError::new(Place::Named(format!("line {line}, #{}", self.id())), cause)
     }
 

@@ -76,7 +76,8 @@ pub fn read(bytes: &[u8]) -> std::result::Result<Model, ParseError> {
         }
         _ => model.meshes = meshes(&tessellated)?,
     }
-    if model.bodies.is_empty() && model.meshes.is_empty() && !items.is_empty() {
+    // An empty result is written as a file with no geometry at all, which is no error.
+    if model.bodies.is_empty() && model.meshes.is_empty() && !model.warnings.is_empty() {
         return Err(ParseError::new(Place::Whole, format!("the file holds no solid: {}", model.warnings.join("; "))));
     }
     Ok(model)

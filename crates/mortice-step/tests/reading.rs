@@ -152,6 +152,19 @@ fn assemblies_that_never_end_are_refused() {
 }
 
 #[test]
+fn what_is_skipped_is_named() {
+    let wires = "#9=GEOMETRICALLY_BOUNDED_WIREFRAME_SHAPE_REPRESENTATION('',(#43,#999),#3);#10=";
+    let warnings = assert_can(&[("#10=", wires)]).warnings;
+    assert_eq!(
+        warnings,
+        ["#9: skipped curves that belong to no face", "#9: this shape has an item that is not in the file"]
+    );
+    assert!(
+        refusal(CAN, &[("(#11)", "(#7)"), ("MANIFOLD_SOLID_BREP", "OTHER")]).starts_with("the file holds no solid")
+    );
+}
+
+#[test]
 fn a_tessellated_solid_becomes_a_mesh() {
     let mesh = &read(PYRAMID.as_bytes()).unwrap().meshes[0];
     assert!(mesh.is_closed() && (mesh.volume() - 4.0).abs() < 1e-12);

@@ -60,6 +60,12 @@ pub enum Error {
         /// Why, and where.
         fault: Fault,
     },
+    /// The caller cancelled the operation.
+    #[error("the operation was cancelled")]
+    Cancelled,
+    /// The caller's deadline passed.
+    #[error("the operation ran past its deadline")]
+    TimedOut,
     /// A file could not be written. An existing file is as it was.
     #[error("{}: cannot write it: {source}", shown(path))]
     #[non_exhaustive]
@@ -74,7 +80,7 @@ pub enum Error {
 impl Error {
     /// Whether the input or the request could not be understood. An open solid is understood, but cannot be used.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Open { .. } | Self::Failed { .. } | Self::Write { .. })
+        !matches!(self, Self::Open { .. } | Self::Failed { .. } | Self::Write { .. } | Self::Cancelled | Self::TimedOut)
     }
 
     pub(crate) fn failed(stage: impl ToString, cause: impl ToString, position: Option<DVec3>) -> Self {

@@ -8,7 +8,7 @@ use mortice_io::{MeshFormat, ParseError};
 
 use crate::error::shown;
 use crate::solid::Shape;
-use crate::{Error, Fault, Options, Solid, brep_pipeline, mesh_pipeline};
+use crate::{Error, Fault, Options, Solid, brep_pipeline};
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,11 +112,10 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
 
 pub(crate) fn write(solid: &Solid, path: &Path, options: &Options) -> Result<(), Error> {
     let _span = tracing::info_span!("write", file = %path.display()).entered();
+    options.watch.check()?;
     let written = match Format::of_output(path)? {
         Format::Mesh(format) => {
-            let solid = solid.tessellated(options)?;
-            let mesh = solid.as_mesh().expect("a tessellation is a mesh");
-            let solid = mesh_pipeline::fit_for(&solid, mesh, format, options)?;
+            let solid = solid.meshed_for(format, options)?;
             let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
             mortice_io::write_atomically(path, |out| mortice_io::write_mesh(mesh, format, options.encoding, out))
         }

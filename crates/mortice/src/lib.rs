@@ -4,6 +4,7 @@
 //! If every operand is a B-rep, so is the result. If any is a mesh, the others are tessellated.
 
 mod brep_pipeline;
+mod cancel;
 mod error;
 mod files;
 mod mesh_pipeline;
@@ -22,6 +23,7 @@ pub use mortice_mesh::Mesh;
 pub use mortice_ssi::{ContactKind, Method};
 pub use mortice_tree::Operation;
 
+pub use cancel::Cancellation;
 pub use error::{Error, Fault};
 pub use files::{Format, check_file};
 pub use options::{Engine, Options};

@@ -16,8 +16,9 @@ pub(crate) fn evaluate(operands: &[&Mesh], tree: &Tree, options: &Options) -> Re
 
 /// A mesh as a valid solid in this format. What is known to be one already is returned as it is.
 pub(crate) fn fit_for(solid: &Solid, mesh: &Mesh, format: MeshFormat, options: &Options) -> Result<Solid, Error> {
+    let is_single = || mesh.positions().iter().all(|&position| position.as_vec3().as_dvec3() == position);
     match format {
-        MeshFormat::Stl => cleaned(mesh, Precision::Single, options),
+        MeshFormat::Stl if !(solid.is_clean_mesh() && is_single()) => cleaned(mesh, Precision::Single, options),
         _ if solid.is_clean_mesh() => Ok(solid.clone()),
         _ => cleaned(mesh, Precision::Double, options),
     }

@@ -1,10 +1,13 @@
 //! The choices that a caller can make.
 
+use std::time::Instant;
+
 use mortice_csg::Merging;
 use mortice_io::{Encoding, Holes};
 use mortice_ssi::Method;
 
-use crate::Error;
+use crate::cancel::Watch;
+use crate::{Cancellation, Error};
 
 /// Which engine combines meshes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +36,7 @@ pub struct Options {
     pub(crate) tolerance: Option<f64>,
     pub(crate) encoding: Encoding,
     pub(crate) holes: Holes,
+    pub(crate) watch: Watch,
 }
 
 impl Options {
@@ -81,6 +85,20 @@ impl Options {
     #[must_use]
     pub fn fill_holes(self, fill: bool) -> Self {
         Self { holes: if fill { Holes::Fill } else { Holes::Refuse }, ..self }
+    }
+
+    /// Makes reading, evaluating and tessellating return [`Error::Cancelled`] as soon as the switch is thrown.
+    #[must_use]
+    pub fn cancellation(mut self, cancellation: &Cancellation) -> Self {
+        self.watch.cancellation = Some(cancellation.clone());
+        self
+    }
+
+    /// Makes them return [`Error::TimedOut`] at this moment, in the way that a [`Cancellation`] does.
+    #[must_use]
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.watch.deadline = Some(deadline);
+        self
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use mortice_tree::{Operation, Tree};
 
+use crate::cancel::watched;
 use crate::{Error, Options, Solid};
 use load::Loader;
 
@@ -37,11 +38,21 @@ impl Scene {
 
     /// One operation on files. They are read in parallel, and a file that is named twice is read once.
     pub fn read_all(operation: Operation, paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
+        if options.watch.is_set() {
+            let paths: Vec<_> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
+            return watched((operation, paths), options, |(operation, paths), options| {
+                Self::read_all(*operation, paths, options)
+            });
+        }
         Loader::new(options).files(operation, paths.iter().map(AsRef::as_ref))
     }
 
     /// Reads a scene from its JSON text. Relative paths start at `folder`.
     pub fn from_json(text: &str, folder: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        if options.watch.is_set() {
+            let input = (text.to_owned(), folder.as_ref().to_owned());
+            return watched(input, options, |(text, folder), options| Self::from_json(text, folder, options));
+        }
         Loader::new(options).text(text, folder.as_ref())
     }
 
@@ -63,6 +74,9 @@ impl Scene {
 
     /// Evaluates the whole tree. The result is a B-rep if every operand is one, and a mesh otherwise.
     pub fn evaluate(&self, options: &Options) -> Result<Solid, Error> {
+        if options.watch.is_set() {
+            return watched(self.clone(), options, Self::evaluate);
+        }
         let _span = tracing::info_span!("evaluate", operands = self.operands.len()).entered();
         options.validate()?;
         let inherited = self.warnings.iter().chain(self.operands.iter().flat_map(Solid::warnings));

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use mortice_brep::Body;
 use mortice_csg::{Boundary, Source};
-use mortice_io::MAX_COORDINATE;
+use mortice_io::{MAX_COORDINATE, MeshFormat};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
+use crate::cancel::watched;
 use crate::{Error, Fault, Options, Scene, brep_pipeline, files, mesh_pipeline};
 
 /// How a solid's boundary is held.
@@ -144,11 +145,24 @@ impl Solid {
     pub fn tessellated(&self, options: &Options) -> Result<Self, Error> {
         options.validate()?;
         match &self.shape {
+            Shape::Brep(_) if options.watch.is_set() => watched(self.clone(), options, Self::tessellated),
             Shape::Brep(body) => {
                 Ok(Self::from(brep_pipeline::tessellate(body, options)?).with_warnings(self.warnings.to_vec()))
             }
             Shape::Mesh(_) => Ok(self.clone()),
         }
+    }
+
+    /// The mesh that [`Self::write`] puts in a file of this format: rounded to its precision, with nothing crossing.
+    pub fn meshed_for(&self, format: MeshFormat, options: &Options) -> Result<Self, Error> {
+        if options.watch.is_set() {
+            return watched((self.clone(), format), options, |(solid, format), options| {
+                solid.meshed_for(*format, options)
+            });
+        }
+        let solid = self.tessellated(options)?;
+        let mesh = solid.as_mesh().expect("a tessellation is a mesh");
+        Ok(mesh_pipeline::fit_for(&solid, mesh, format, options)?.with_warnings(solid.warnings.to_vec()))
     }
 
     /// Evaluates a whole tree in the pipeline that suits its operands.

@@ -5,7 +5,7 @@ use std::panic;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use mortice::{Engine, Error, Options, Scene, Solid};
+use mortice::{Engine, Error, MeshFormat, Options, Scene, Solid};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::prelude::*;
@@ -53,8 +53,8 @@ fn judge(case: &Case, arguments: &Arguments) -> std::result::Result<Verdict, Err
     let scene = Scene::from_json(&case.scene, "", &options)?;
     let read_seconds = start.elapsed().as_secs_f64();
     let mut solid = scene.evaluate(&options)?;
-    if case.output != "step" {
-        solid = solid.tessellated(&options)?;
+    if let Some(format) = MeshFormat::from_extension(&case.output) {
+        solid = solid.meshed_for(format, &options)?;
     }
     let compute_seconds = start.elapsed().as_secs_f64() - read_seconds;
     if arguments.round_trip {

@@ -12,6 +12,9 @@ use crate::text::{line_at, printable, quoted};
 use crate::words::Words;
 use crate::{ParseError, Place};
 
+/// The elements by which extensions describe shapes.
+const OTHER_SHAPES: [&str; 4] = ["beamlattice", "booleanshape", "displacementmesh", "levelset"];
+
 pub(super) struct Model {
     /// The length of its unit.
     pub millimetres: f64,
@@ -95,12 +98,11 @@ impl Model {
                 *open = Some(OpenObject { id, is_solid, contents: Object::default() });
             }
             ("model", _) => self.millimetres = unit(attributes(element, ["unit"])?[0].as_deref())?,
-            _ => match element.local_name().as_ref() {
-                name @ ("beamlattice" | "booleanshape" | "displacementmesh" | "levelset") => {
-                    self.warnings.push(format!("skipped a `{name}`: only meshes and components are read"));
-                }
-                _ => {}
-            },
+            (name, _) if OTHER_SHAPES.contains(&element.local_name().as_ref()) => {
+                self.warnings
+                    .push(format!("skipped a {}: only meshes and components are read", quoted(name.as_bytes())));
+            }
+            _ => {}
         }
         Ok(())
     }

@@ -60,7 +60,7 @@ impl<'a> Exchange<'a> {
                 return Err(error(record.offset, &format!("#{} is defined twice", record.id)));
             }
         }
-        Ok(Self { source, compact: scanner.compact, records, index_of_id })
+        Ok(Self { source, compact: scanner.compact, records, index_of_id, line_ends: Default::default() })
     }
 }
 

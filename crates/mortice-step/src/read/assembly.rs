@@ -6,7 +6,7 @@ use glam::DAffine3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::space::Space;
-use crate::part21::{Entity, Exchange, Id, Result};
+use crate::part21::{Attributes, Entity, Exchange, Id, Result};
 
 /// The most placements in a file. A few lines can nest to billions, while a whole aircraft has under a million parts.
 const MAX_INSTANCES: u64 = 1_000_000;
@@ -44,6 +44,7 @@ fn is_shape(entity: Entity<'_>) -> bool {
 pub(super) fn items<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> Result<Vec<Item<'a>>> {
     let links = Links::collect(file);
     let graph = Graph::build(&links)?;
+    warnings.extend(links.omissions());
     let mut items = BTreeMap::new();
     // Products say what the file is about. Without them any representation will do.
     for candidates in [&graph.products, &links.representations] {
@@ -64,6 +65,12 @@ pub(super) fn items<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> R
         }
     }
     let loose: Vec<_> = links.solids.iter().filter(|solid| !items.contains_key(&solid.id())).collect();
+    if items.is_empty()
+        && loose.is_empty()
+        && file.entities().any(|entity| entity.kind().ends_with("_CURVE") || entity.kind() == "LINE")
+    {
+        warnings.push("its curves or faces belong to no shape".into());
+    }
     if items.is_empty() {
         let space = links.context.map_or(Ok(Space::DEFAULT), Space::of)?;
         return Ok(loose
@@ -96,6 +103,8 @@ struct Links<'a> {
     placers: FxHashMap<Id, Entity<'a>>,
     solids: Vec<Entity<'a>>,
     context: Option<Entity<'a>>,
+    /// The first reference to another file.
+    other_file: Option<Id>,
 }
 
 impl<'a> Links<'a> {
@@ -118,6 +127,7 @@ impl<'a> Links<'a> {
                 "SHAPE_REPRESENTATION_RELATIONSHIP" | "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION" => {
                     links.relationships.push(entity)
                 }
+                "DOCUMENT_FILE" => links.other_file = links.other_file.or(Some(entity.id())),
                 kind if kind.ends_with("SHAPE_REPRESENTATION") => links.representations.push(entity),
                 "" => entity.parts().for_each(|(kind, _)| match kind {
                     "REPRESENTATION_RELATIONSHIP" => links.relationships.push(entity),
@@ -131,9 +141,29 @@ impl<'a> Links<'a> {
         }
         links
     }
+
+    /// Warnings of geometry that the file has or names, and that is not read.
+    fn omissions(&self) -> impl Iterator<Item = String> {
+        let lacks_an_item = |shape: &&Entity<'a>| {
+            let items = own_attributes(**shape).skip(1).list(|item| Ok(item.known_entity().is_none()));
+            items.is_ok_and(|missing| missing.contains(&true))
+        };
+        let incomplete = self.representations.iter().find(lacks_an_item).map(|shape| shape.id());
+        let wireframe = self.representations.iter().find(|shape| shape.kind().contains("WIREFRAME"));
+        let notes = [
+            (wireframe.map(|shape| shape.id()), "skipped curves that belong to no face"),
+            (
+                self.other_file.filter(|_| !self.occurrences.is_empty()),
+                "the assembly refers to other files, which are not read",
+            ),
+            (incomplete, "this shape has an item that is not in the file"),
+        ];
+        notes.into_iter().filter_map(|(id, note)| Some(format!("#{}: {note}", id?)))
+    }
 }
 
 struct Representation<'a> {
+    /// In the order of their numbers.
     items: Vec<Entity<'a>>,
     space: Space,
 }
@@ -150,6 +180,11 @@ struct Graph<'a> {
     peers: FxHashMap<Id, Vec<Entity<'a>>>,
     /// The product of each representation that is named as its shape.
     owners: FxHashMap<Id, Id>,
+}
+
+/// A representation's name, items and context.
+fn own_attributes(representation: Entity<'_>) -> Attributes<'_> {
+    representation.own("REPRESENTATION", 0).unwrap_or_else(|| representation.attributes())
 }
 
 fn ends(relationship: Entity<'_>) -> Option<[Entity<'_>; 2]> {
@@ -169,8 +204,10 @@ impl<'a> Graph<'a> {
     fn build(links: &Links<'a>) -> Result<Self> {
         let mut graph = Self::default();
         for &entity in &links.representations {
-            let mut attributes = entity.own("REPRESENTATION", 0).unwrap_or_else(|| entity.attributes());
-            let items = attributes.skip(1).list(|item| Ok(item.known_entity()))?.into_iter().flatten().collect();
+            let mut attributes = own_attributes(entity);
+            let mut items: Vec<_> =
+                attributes.skip(1).list(|item| Ok(item.known_entity()))?.into_iter().flatten().collect();
+            items.sort_by_key(|item| item.id());
             let space = attributes.known_entity().map_or(Ok(Space::DEFAULT), Space::of)?;
             graph.representations.insert(entity.id(), Representation { items, space });
         }
@@ -275,7 +312,7 @@ impl<'a> Graph<'a> {
         let has = |shape: Entity<'_>, item: Entity<'_>| {
             self.representations
                 .get(&shape.id())
-                .is_some_and(|shape| shape.items.iter().any(|own| own.id() == item.id()))
+                .is_some_and(|shape| shape.items.binary_search_by_key(&item.id(), |own| own.id()).is_ok())
         };
         // Each placement should belong to its own representation, but some programs list the parent's first.
         let swapped = has(first, to) && has(second, from) && !(has(first, from) && has(second, to));

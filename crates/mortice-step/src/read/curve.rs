@@ -7,8 +7,10 @@ use super::space::{MAX_INDIRECTION, Space, direction};
 use super::spline::{fitted_curve, joined};
 use crate::part21::{Attributes, Entity, Result};
 
-/// Bounds the work on composite curves that share their parts, which could double at each level.
-const MAX_COMPOSITE_DEPTH: usize = 2;
+/// The most spans in a composite curve. Composites that share their parts could multiply at each level.
+const MAX_SPANS: usize = 20_000;
+/// A spline whose ends are nearer than this fraction of its size is closed, if an edge has to run across them.
+const NEARLY_CLOSED: f64 = 1e-3;
 
 /// A curve that runs in the file's direction.
 pub(super) struct Path {
@@ -77,8 +79,16 @@ impl Space {
             }
             "TRIMMED_CURVE" => self.trimmed_curve(attributes, depth)?,
             "COMPOSITE_CURVE" | "COMPOSITE_CURVE_ON_SURFACE" | "BOUNDARY_CURVE" | "OUTER_BOUNDARY_CURVE" => {
-                let depth = depth + MAX_INDIRECTION / (MAX_COMPOSITE_DEPTH + 1);
-                let segments = attributes.list(|item| self.segment(item.entity()?, depth))?;
+                let mut spans = 0;
+                let segments = attributes.list(|item| {
+                    let (curve, range) = self.segment(item.entity()?, depth + 1)?;
+                    spans += 1 + curve.breaks(range).len();
+                    if spans > MAX_SPANS {
+                        Err(entity.error(format!("the curve has more than {MAX_SPANS} spans")))
+                    } else {
+                        Ok((curve, range))
+                    }
+                })?;
                 spline(joined(&segments).map_err(|error| entity.error(error.to_string()))?)
             }
             "OFFSET_CURVE_3D" => self.offset_curve(entity, attributes, depth)?,
@@ -160,13 +170,9 @@ impl Space {
 /// The part of `path` that an edge uses, running from `start` to `end`. `is_ring` says that they are one vertex.
 pub(super) fn between(path: Path, [start, end]: [DVec3; 2], is_ring: bool) -> (Curve, Interval) {
     let Path { mut curve, range: kept, .. } = path;
-    if let (Curve::Nurbs(spline), true) = (&curve, is_ring && curve.period().is_none()) {
-        // An edge that closes on itself shows that its curve is meant to, however far apart the ends are.
-        let [first, last] = [kept.start, kept.end].map(|t| spline.point(t));
-        let gap = first.distance(last);
-        if gap < 0.1 * curve.bounds(kept).diagonal() {
-            curve = Curve::Nurbs(spline.trimmed(kept).closed_within(gap.next_up()));
-        }
+    if is_ring {
+        // An edge that closes on itself shows that its curve is meant to, even with ends far apart.
+        curve = closed(&curve, kept, 100.0 * NEARLY_CLOSED).unwrap_or(curve);
     }
     let domain = curve.domain();
     let parameter = |point: DVec3, likely: f64| {
@@ -182,9 +188,22 @@ pub(super) fn between(path: Path, [start, end]: [DVec3; 2], is_ring: bool) -> (C
             // Distinct vertices at one position are also the ends of a whole turn.
             Interval::new(from, from + if is_ring || sweep <= 1e-12 * period { period } else { sweep })
         }
-        // The edge claims the wrong sense, and on an open curve its vertices settle the matter.
-        None if to < from => return (curve.reversed(), Interval::new(-from, -to)),
+        None if to < from => {
+            return match closed(&curve, kept, NEARLY_CLOSED) {
+                Some(ring) => between(Path::whole(ring, 1.0), [start, end], is_ring),
+                // The edge claims the wrong sense, and on an open curve its vertices settle the matter.
+                None => (curve.reversed(), Interval::new(-from, -to)),
+            };
+        }
         None => Interval::new(from, to),
     };
     (curve, range)
+}
+
+/// The part of an open spline within `range`, as a closed one, if its ends are within `fraction` of its size.
+fn closed(curve: &Curve, range: Interval, fraction: f64) -> Option<Curve> {
+    let Curve::Nurbs(spline) = curve else { return None };
+    let reach = || fraction * curve.bounds(range).diagonal();
+    let ring = (!spline.is_closed() && range.length() > 0.0).then(|| spline.trimmed(range).closed_within(reach()))?;
+    ring.is_closed().then_some(Curve::Nurbs(ring))
 }

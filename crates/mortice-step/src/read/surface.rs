@@ -155,14 +155,14 @@ fn facing(surface: Surface, point: DVec3, normal: DVec3) -> Sheet {
 }
 
 /// Of the analytic surfaces, the first that fits the outline best.
-fn nearest(candidates: [Surface; 2], outline: Outline<'_>) -> Surface {
+fn nearest(candidates: [Surface; 2], size: f64, outline: Outline<'_>) -> Surface {
     let points = outline();
     let misfit = |surface: &Surface| {
         points.iter().map(|&point| surface.point(surface.project(point)).distance(point)).sum::<f64>()
     };
     let [first, second] = candidates;
     // Where the two meet, rounding alone must not choose the second.
-    if misfit(&second) < 0.5 * misfit(&first) { second } else { first }
+    if misfit(&second) + 1e-6 * size < 0.5 * misfit(&first) { second } else { first }
 }
 
 /// The cone that has `radius` at the frame's origin and widens by `slope` along z: the nappe with the face on it.
@@ -183,7 +183,7 @@ fn torus(frame: Frame, major: f64, minor: f64, outline: Outline<'_>) -> Surface 
     } else if major.abs() >= minor {
         Surface::Torus { frame, major: major.abs(), minor }
     } else {
-        nearest([major, -major].map(|major| Surface::Torus { frame, major, minor }), outline)
+        nearest([major, -major].map(|major| Surface::Torus { frame, major, minor }), minor, outline)
     }
 }
 

@@ -1,0 +1,165 @@
+//! The command as a user runs it.
+
+use std::f64::consts::PI;
+use std::fs;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures");
+
+/// A folder with a few solids in it.
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        for (name, source) in
+            [("wedge.obj", "wedge.obj"), ("can.step", "step/can.step"), ("bracket.json", "bracket.json")]
+        {
+            fs::copy(format!("{FIXTURES}/{source}"), desk.0.path().join(name)).unwrap();
+        }
+        let wedge = String::from_utf8(desk.read("wedge.obj")).unwrap();
+        desk.write("open.obj", &wedge.replace("f 4 5 6\n", ""));
+        desk.write("flipped.obj", &wedge.replace("f 4 5 6\n", "f 6 5 4\n"));
+        desk.write("broken.obj", &wedge.replace("v 2 0 2", "v 2,5 0 2"));
+        desk.write("block.json", r#"{"box": {"size": [3, 3, 1]}}"#);
+        desk
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    /// The exit status, standard output and standard error.
+    fn run(&self, line: &str) -> (i32, String, String) {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_mortice"));
+        let output = command.args(line.split(' ')).current_dir(&self.0).env_remove("MORTICE_LOG").output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    }
+
+    fn transcript(&self, lines: &[&str]) -> String {
+        let entry = |line: &&str| {
+            let (status, out, errors) = self.run(line);
+            format!("$ mortice {line}\n{errors}{out}[status {status}]\n")
+        };
+        lines.iter().map(entry).collect::<Vec<_>>().join("\n")
+    }
+
+    #[track_caller]
+    fn report(&self, line: &str) -> Value {
+        let (status, out, errors) = self.run(&format!("{line} --json"));
+        assert_eq!(status, 0, "{errors}");
+        serde_json::from_str(&out).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_volume(&self, line: &str, kind: &str, volume: f64, tolerance: f64) {
+        let report = self.report(line);
+        assert_eq!(report["kind"], kind, "{line}");
+        assert!((report["volume"].as_f64().unwrap() - volume).abs() <= tolerance, "{line}: {report}");
+    }
+}
+
+#[test]
+fn each_operation_on_breps_writes_what_it_reports() {
+    let (desk, can) = (Desk::new(), 20.0 * PI);
+    for (operation, volume) in
+        [("union", can + 9.0 - PI), ("intersect", PI), ("subtract", can - PI), ("xor", can + 9.0 - 2.0 * PI)]
+    {
+        desk.assert_volume(&format!("{operation} can.step block.json -o out.step"), "brep", volume, 1e-6);
+        desk.assert_volume("info out.step", "brep", volume, 1e-6);
+        assert_eq!(desk.run("check out.step").0, 0);
+    }
+}
+
+#[test]
+fn one_mesh_operand_makes_the_result_a_mesh() {
+    let desk = Desk::new();
+    desk.assert_volume("subtract block.json wedge.obj -o out.ply", "mesh", 7.0, 1e-12);
+    desk.assert_volume("info out.ply", "mesh", 7.0, 1e-12);
+}
+
+#[test]
+fn a_brep_is_tessellated_for_a_mesh_format() {
+    let area = 28.0 * PI;
+    Desk::new().assert_volume("convert can.step -o can.OBJ --deflection 0.001", "mesh", 20.0 * PI, 0.001 * area);
+}
+
+#[test]
+fn an_empty_result_is_done_and_can_be_read_back() {
+    let desk = Desk::new();
+    for output in ["none.step", "none.stl", "none.obj", "none.3mf"] {
+        for line in [format!("subtract block.json block.json -o {output}"), format!("info {output}")] {
+            let report = desk.report(&line);
+            assert_eq!(
+                (report["volume"].to_string(), &report["solids"], &report["bounds"]),
+                ("0.0".into(), &0.into(), &Value::Null),
+                "{line}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_report_has_its_documented_keys() {
+    let mut report = Desk::new().report("convert flipped.obj -o out.off");
+    for stage in ["read", "compute", "write"] {
+        assert!(report["seconds"][stage].take().as_f64().unwrap() > 0.0);
+    }
+    assert!((report["area"].take().as_f64().unwrap() - 12.0 - 32_f64.sqrt()).abs() < 1e-12);
+    insta::assert_snapshot!(report);
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    let desk = Desk::new();
+    for name in ["out.step", "out.stl", "out.obj", "out.ply", "out.off", "out.3mf"] {
+        let [one, three] = [1, 3].map(|threads| {
+            desk.report(&format!("eval bracket.json -o {name} --deflection 0.05 --threads {threads}"));
+            desk.read(name)
+        });
+        assert!(one == three, "{name}");
+    }
+}
+
+#[test]
+fn the_output_may_be_an_input() {
+    let desk = Desk::new();
+    desk.report("intersect wedge.obj block.json -o wedge.obj");
+    desk.assert_volume("info wedge.obj", "mesh", 2.0, 1e-12);
+}
+
+#[test]
+fn a_failure_leaves_the_output_as_it_was() {
+    let desk = Desk::new();
+    desk.write("kept.step", "precious");
+    for line in ["union can.step broken.obj", "union can.step missing.step", "convert wedge.obj", "union can.step"] {
+        let (status, out, _) = desk.run(&format!("{line} -o kept.step --json"));
+        assert_eq!((status, out.as_str(), desk.read("kept.step")), (2, "", b"precious".to_vec()), "{line}");
+    }
+    assert_eq!(desk.run("convert can.step -o nowhere/can.step").0, 1);
+}
+
+#[test]
+fn what_a_person_sees() {
+    insta::assert_snapshot!(Desk::new().transcript(&[
+        "info can.step",
+        "eval bracket.json -o bracket.step",
+        "check can.step",
+        "check flipped.obj",
+        "convert flipped.obj -o out.stl",
+        "info open.obj",
+        "convert open.obj -o out.stl --fill-holes",
+        "info broken.obj",
+        "convert can.step -o can.igs",
+        "convert wedge.obj -o wedge.step",
+        "convert can.step -o can.stl --deflection 0,1",
+    ]));
+}
