@@ -26,7 +26,7 @@ mod patch;
 mod regions;
 mod rounding;
 mod rule;
-mod single;
+mod settle;
 mod stitch;
 mod triangulation;
 mod vertices;

@@ -1,6 +1,7 @@
 use std::borrow::Cow;
 
 use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
+use tracing::debug_span;
 
 use crate::Error;
 
@@ -43,7 +44,7 @@ impl<'a> Operand<'a> {
 
     fn prepare(mut mesh: Cow<'a, Mesh>) -> Result<Self, Error> {
         validate(&mesh)?;
-        let mut search = SelfSearch::new(&mesh);
+        let mut search = debug_span!("tree and fans").in_scope(|| SelfSearch::new(&mesh));
         if search.fans.contains(&Fan::Open) {
             mesh = Cow::Owned(mesh.welded());
             if let open @ [first, ..] = mesh.open_edges().as_slice() {
@@ -51,7 +52,7 @@ impl<'a> Operand<'a> {
             }
             search = SelfSearch::new(&mesh);
         }
-        let states = states(&mesh, &search);
+        let states = debug_span!("self-contacts").in_scope(|| states(&mesh, &search));
         Ok(Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, bvh: search.bvh, states })
     }
 

@@ -1,3 +1,6 @@
+use glam::DVec3;
+use mortice_mesh::Bounds;
+
 /// The floating-point format in which the result must be valid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -7,6 +10,25 @@ pub enum Precision {
     Double,
     /// `f32`, as in STL.
     Single,
+}
+
+impl Precision {
+    /// The nearest position in this format. Zero loses its sign.
+    pub(crate) fn round(self, position: DVec3) -> DVec3 {
+        match self {
+            Self::Double => position + DVec3::ZERO,
+            Self::Single => position.as_vec3().as_dvec3() + DVec3::ZERO,
+        }
+    }
+
+    /// The spacing of the largest numbers in this box.
+    pub(crate) fn step(self, bounds: &Bounds) -> f64 {
+        let size = bounds.min.abs().max(bounds.max.abs()).max_element();
+        match self {
+            Self::Double => size.next_up() - size,
+            Self::Single => f64::from((size as f32).next_up() - size as f32),
+        }
+    }
 }
 
 /// Which coplanar fragments around a cut are merged into fewer triangles.

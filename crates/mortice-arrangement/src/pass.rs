@@ -54,8 +54,8 @@ pub(crate) fn run(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Res
             .collect()
     });
     let patched = || {
-        let mut patch = debug_span!("triangulate").in_scope(|| patch(arrangement, outlines, finish))?;
-        let spoilt = debug_span!("finish").in_scope(|| patch.finish(arrangement, &regions))?;
+        let mut patch = patch(arrangement, outlines, finish)?;
+        let spoilt = patch.finish(arrangement, &regions)?;
         Ok((patch, spoilt))
     };
     let (patched, copies) = rayon::join(patched, || Copies::of(arrangement, &regions));
@@ -65,7 +65,8 @@ pub(crate) fn run(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Res
 
 fn patch<'a>(arrangement: &Arrangement<'a>, outlines: Vec<Outline<'a>>, finish: Finish) -> Result<Patch, Error> {
     let attempt = |search| {
-        let (vertices, pieces) = stitch(arrangement, &outlines, search);
+        let (vertices, pieces) = debug_span!("stitch").in_scope(|| stitch(arrangement, &outlines, search));
+        let _span = debug_span!("triangulate").entered();
         let triangles = pieces.par_iter().map(|piece| {
             let corners = arrangement.operands[piece.source.operand as usize].corners(piece.source.triangle);
             triangulate(piece, corners.map(|corner| *corner), &vertices.points)
@@ -93,6 +94,7 @@ struct Copies {
 
 impl Copies {
     fn of(arrangement: &Arrangement, regions: &[Regions]) -> Self {
+        let _span = debug_span!("copy").entered();
         let mut copies = Self::default();
         // Memory that is reserved and never written costs nothing, and growing would copy it all.
         let meshes = arrangement.operands.iter().map(|operand| operand.mesh());

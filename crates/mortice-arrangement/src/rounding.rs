@@ -1,18 +1,17 @@
 //! Rounding until the result is valid as it stands.
 //!
-//! Where rounded triangles cross, their vertices are snapped to a coarser grid and the surface is resolved exactly
-//! again, as in Valque and Lazard, "Resolving self-intersections in 3D meshes while preserving floating-point
+//! Where rounded triangles cross, the surface is resolved exactly again, after their corners have been moved by a few
+//! steps of the grid. If that does not help, they are snapped to a coarser grid first, as
+//! in Valque and Lazard, "Resolving self-intersections in 3D meshes while preserving floating-point
 //! coordinates", 2025.
-
-use std::ops::RangeInclusive;
 
 use glam::DVec3;
 use mortice_mesh::Mesh;
 use rustc_hash::FxHashSet;
 
-use crate::pass;
+use crate::pass::{self, Rounded};
 use crate::patch::Finish;
-use crate::single::{narrow, settle};
+use crate::settle;
 use crate::vertices::key;
 use crate::{Boundary, Error, Operand, Options, Precision, Rule, Union};
 
@@ -20,24 +19,11 @@ use crate::{Boundary, Error, Operand, Options, Precision, Rule, Union};
 /// over a chain of operations. Relative to the size of the coordinates, tidying takes this much for nothing.
 const TOLERANCE: f64 = 8.0 * f64::EPSILON;
 
-/// For each repair in turn, the spacing of its grid as a power of two of the epsilon. The first snaps nothing.
-const GRIDS: [Option<i32>; 12] = [
-    None,
-    Some(10),
-    Some(12),
-    Some(14),
-    Some(16),
-    Some(18),
-    Some(20),
-    Some(22),
-    Some(24),
-    Some(26),
-    Some(28),
-    Some(30),
-];
+/// The most repairs in double precision. The last snaps to a grid of 2^30 epsilons, about that of single precision.
+const DOUBLE_ROUNDS: i32 = 12;
 
-/// The rounds of settling in single precision.
-const SINGLE_ROUNDS: RangeInclusive<i32> = 0..=23;
+/// The most rounds in single precision. The last snaps to a grid of 2^8 epsilons.
+const SINGLE_ROUNDS: i32 = 24;
 
 const SINGLE_EPSILON: f64 = f32::EPSILON as f64;
 
@@ -61,7 +47,8 @@ impl Boundary {
             return boundary(&[&Operand::new(mesh)?], &Union, &double);
         }
         crate::operand::validate(mesh)?;
-        let positions: Vec<DVec3> = mesh.positions().iter().map(|&position| narrow(position)).collect();
+        let positions: Vec<DVec3> =
+            mesh.positions().iter().map(|&position| Precision::Single.round(position)).collect();
         if let Some(vertex) = positions.iter().position(|position| !position.is_finite()) {
             return Err(Error::OutOfRange { position: mesh.positions()[vertex] });
         }
@@ -81,26 +68,34 @@ impl Boundary {
 }
 
 fn in_double(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Result<Boundary, Error> {
-    let (mut rounded, mut grids) = (pass::run(operands, rule, finish)?, GRIDS.into_iter());
-    while let Some(&[position, ..]) = rounded.spoilt.first() {
-        let grid = grids.next().ok_or(Error::Rounding { position })?;
-        tracing::debug!(grid, spoilt = rounded.spoilt.len(), "repairing a rounded mesh");
-        let mesh = snapped(std::mem::take(&mut rounded.boundary.mesh), &rounded.spoilt, grid, f64::EPSILON);
-        let tolerance = TOLERANCE.max(2f64.powi(grid.unwrap_or(0) / 2) * f64::EPSILON);
-        let mut again = pass::run(&[&Operand::owning(mesh)?], &Union, Finish { tolerance, is_repair: true, ..finish })?;
-        again.boundary = again.boundary.traced_through(&rounded.boundary);
-        rounded = again;
+    let mut rounded = pass::run(operands, rule, finish)?;
+    for round in 0..DOUBLE_ROUNDS {
+        if rounded.spoilt.is_empty() {
+            break;
+        }
+        tracing::debug!(round, spoilt = rounded.spoilt.len(), "repairing a rounded mesh");
+        // Resolving alone moves nothing, so it is tried first. Snapping moves the most, so it is tried last.
+        let (mesh, spoilt) = match round {
+            0 => (std::mem::take(&mut rounded.boundary.mesh), Vec::new()),
+            _ => settle::untangle(&rounded.boundary.mesh, round + 2),
+        };
+        let mesh = snapped(mesh, &spoilt, (round >= 3).then_some(2 * round + 8), f64::EPSILON);
+        let finish = Finish { tolerance: TOLERANCE, is_repair: true, ..finish };
+        let again = pass::run(&[&Operand::owning(mesh)?], &Union, finish)?;
+        rounded = Rounded { boundary: again.boundary.traced_through(&rounded.boundary), ..again };
     }
-    Ok(rounded.boundary)
+    rounded.spoilt.first().map_or(Ok(rounded.boundary), |&[position, ..]| Err(Error::Rounding { position }))
 }
 
 fn in_single(mut valid: Boundary, options: &Options) -> Result<Boundary, Error> {
-    let wide = |valid: &Boundary| valid.mesh.positions().iter().copied().find(|&position| narrow(position) != position);
-    for round in SINGLE_ROUNDS {
+    let wide = |valid: &Boundary| {
+        valid.mesh.positions().iter().copied().find(|&position| Precision::Single.round(position) != position)
+    };
+    for round in 0..SINGLE_ROUNDS {
         if wide(&valid).is_none() {
             break;
         }
-        let (settled, stuck) = settle(&valid.mesh);
+        let (settled, stuck) = settle::narrow(&valid.mesh);
         tracing::debug!(
             round,
             stuck = stuck.len(),

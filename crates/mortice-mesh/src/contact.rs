@@ -162,6 +162,17 @@ impl SelfSearch {
         self.contacts(mesh, |pair, contact| (contact == Contact::Clash).then_some(pair))
     }
 
+    /// The triangles that are degenerate or clash, in order.
+    pub fn spoilt(&self, mesh: &Mesh) -> Vec<u32> {
+        let mut spoilt = self.clashes(mesh).into_flattened();
+        spoilt.extend(
+            (0..).zip(&self.is_degenerate).filter(|(_, is_degenerate)| **is_degenerate).map(|(index, _)| index),
+        );
+        spoilt.sort_unstable();
+        spoilt.dedup();
+        spoilt
+    }
+
     /// What `judge` makes of the pairs that meet, other than neighbours in an embedded fan and degenerate triangles.
     pub fn contacts<T: Send>(&self, mesh: &Mesh, judge: impl Fn([u32; 2], Contact) -> Option<T> + Sync) -> Vec<T> {
         self.bvh.self_pairs(|first, second| {

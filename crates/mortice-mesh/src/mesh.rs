@@ -22,11 +22,13 @@ impl Mesh {
     }
 
     /// The vertices.
+    #[inline]
     pub fn positions(&self) -> &[DVec3] {
         &self.positions
     }
 
     /// The corners of each triangle, as indices into [`Self::positions`].
+    #[inline]
     pub fn triangles(&self) -> &[[u32; 3]] {
         &self.triangles
     }

@@ -31,6 +31,15 @@ impl Patch {
         }
     }
 
+    /// Fragments may be merged if their labels are equal.
+    pub(super) fn label(&self, source: Source) -> (u32, u32) {
+        match self.finish.merging {
+            Merging::All => (0, 0),
+            Merging::WithinOperands => (source.operand, 0),
+            Merging::WithinTriangles => (source.operand, source.triangle),
+        }
+    }
+
     /// The wedges around a vertex that may be flat, or on a straight crease. A crease runs before the first wedge and
     /// before the one whose index is returned.
     fn creased_cycle(&self, vertex: u32) -> Option<(super::Wedges, usize)> {
@@ -40,11 +49,7 @@ impl Patch {
         let mut cycle = self.cycle(vertex)?;
         let spoke = |end: u32| self.position(end) - self.position(vertex);
         let normal = |wedge: &Wedge| spoke(wedge.next).cross(spoke(wedge.previous)).normalize_or_zero();
-        let label = |wedge: &Wedge| match (self.finish.merging, self.sources[wedge.triangle as usize]) {
-            (Merging::All, _) => (0, 0),
-            (Merging::WithinOperands, source) => (source.operand, 0),
-            (Merging::WithinTriangles, source) => (source.operand, source.triangle),
-        };
+        let label = |wedge: &Wedge| self.label(self.sources[wedge.triangle as usize]);
         let mut before = (normal(cycle.last()?), label(cycle.last()?));
         let bends = cycle.iter().enumerate().map(|(index, wedge)| {
             let (normal_before, label_before) = std::mem::replace(&mut before, (normal(wedge), label(wedge)));

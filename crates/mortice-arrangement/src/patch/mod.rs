@@ -1,5 +1,6 @@
 //! The rounded triangles of the pieces. Every edit here keeps the surface closed, and the outcome is checked exactly.
 
+mod folds;
 mod manifold;
 mod merge;
 mod slivers;
@@ -8,6 +9,7 @@ mod verify;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use tracing::debug_span;
 
 use crate::arrangement::Arrangement;
 use crate::regions::Regions;
@@ -50,7 +52,28 @@ type Wedges = SmallVec<[Wedge; 12]>;
 impl Patch {
     /// Rounds the vertices. Those that round alike become one.
     pub fn new(vertices: &Vertices, pieces: impl Iterator<Item = (Source, Vec<[u32; 3]>)>, finish: Finish) -> Self {
-        let count = vertices.points.len();
+        let all = vertices
+            .points
+            .iter()
+            .zip(&vertices.pins)
+            .map(|(point, &pin)| (point.position(), pin, !point.is_explicit()));
+        let triangles =
+            pieces.flat_map(|(source, triangles)| triangles.into_iter().map(move |corners| (corners, source)));
+        Self::weld(all, triangles, finish)
+    }
+
+    fn welded(&self) -> Self {
+        let all = (0..self.positions.len())
+            .map(|vertex| (self.positions[vertex], self.pins[vertex], self.is_rounded[vertex]));
+        Self::weld(all, self.triangles(), self.finish)
+    }
+
+    fn weld(
+        vertices: impl ExactSizeIterator<Item = (DVec3, Option<Pin>, bool)>,
+        triangles: impl Iterator<Item = ([u32; 3], Source)>,
+        finish: Finish,
+    ) -> Self {
+        let count = vertices.len();
         let mut patch = Self {
             finish,
             positions: Vec::with_capacity(count),
@@ -61,29 +84,42 @@ impl Patch {
             sources: Vec::with_capacity(3 * count),
         };
         let mut at_position = FxHashMap::with_capacity_and_hasher(count, Default::default());
-        let welded = vertices.points.iter().zip(&vertices.pins).map(|(point, &pin)| {
-            let position = point.position();
+        let welded = vertices.map(|(position, pin, is_rounded)| {
             let vertex = *at_position.entry(key(position)).or_insert_with(|| patch.add_vertex(position, false));
-            patch.is_rounded[vertex as usize] |= !point.is_explicit();
+            patch.is_rounded[vertex as usize] |= is_rounded;
             patch.pins[vertex as usize] = patch.pins[vertex as usize].or(pin);
             vertex
         });
         let welded: Vec<u32> = welded.collect();
-        for (source, triangles) in pieces {
-            for corners in triangles {
-                patch.add(corners.map(|vertex| welded[vertex as usize]), source);
-            }
-        }
+        triangles.for_each(|(corners, source)| patch.add(corners.map(|vertex| welded[vertex as usize]), source));
         patch
     }
 
     /// Tidies and checks the patch. Returns the triangles that rounding has spoilt even so.
     pub fn finish(&mut self, arrangement: &Arrangement, regions: &[Regions]) -> Result<Vec<[DVec3; 3]>, Error> {
-        self.remove_slivers();
-        self.merge_flat_stars();
-        let mut spoilt = self.separate_sheets();
+        debug_span!("slivers").in_scope(|| self.remove_slivers(0));
+        let spoilt = self.complete(arrangement, regions)?;
+        if spoilt.is_empty() {
+            return Ok(spoilt);
+        }
+        let mut zipped = self.welded();
+        zipped.finish.is_repair = true;
+        zipped.remove_slivers(0);
+        debug_span!("zip").in_scope(|| zipped.zip_folds());
+        let still_spoilt = zipped.complete(arrangement, regions)?;
+        tracing::debug!(before = spoilt.len(), after = still_spoilt.len(), "zipped films");
+        if still_spoilt.len() >= spoilt.len() {
+            return Ok(spoilt);
+        }
+        *self = zipped;
+        Ok(still_spoilt)
+    }
+
+    fn complete(&mut self, arrangement: &Arrangement, regions: &[Regions]) -> Result<Vec<[DVec3; 3]>, Error> {
+        debug_span!("merge").in_scope(|| self.merge_flat_stars());
+        let mut spoilt = debug_span!("sheets").in_scope(|| self.separate_sheets());
         self.remove_films();
-        spoilt.extend(self.verify(arrangement, regions)?);
+        spoilt.extend(debug_span!("verify").in_scope(|| self.verify(arrangement, regions))?);
         Ok(spoilt)
     }
 
@@ -181,6 +217,32 @@ impl Patch {
             }
         }
         (corners, self.sources[triangle as usize])
+    }
+
+    /// An odd number of triangles means that an untouched one has the edge too. Many would multiply without end.
+    fn can_split(&self, [from, to]: [u32; 2]) -> bool {
+        matches!(self.wedges_on_edge(from, to).take(5).count(), 2 | 4)
+    }
+
+    /// Makes one vertex of two, unless both are pinned. An exact one stays where it is.
+    fn collapse(&mut self, mut pair: [u32; 2]) {
+        pair.sort_unstable_by_key(|&vertex| (self.is_pinned(vertex), !self.is_rounded[vertex as usize], vertex));
+        let [gone, kept] = pair;
+        if !self.is_pinned(gone) {
+            let star = self.stars[gone as usize].clone();
+            let removed: SmallVec<[_; 8]> = star.into_iter().map(|triangle| self.remove(triangle)).collect();
+            removed.into_iter().for_each(|(corners, source)| self.add(replaced(corners, gone, kept), source));
+            self.is_rounded[kept as usize] = true;
+        }
+    }
+
+    /// Leads an edge through a vertex, if it can be split.
+    fn split_edge(&mut self, ends: [u32; 2], middle: u32) {
+        if self.can_split(ends) {
+            let around: SmallVec<[u32; 4]> =
+                self.wedges_on_edge(ends[0], ends[1]).map(|wedge| wedge.triangle).collect();
+            self.split(&around, ends, middle);
+        }
     }
 
     /// Splits these triangles, each of which has the edge between `ends`, at a vertex.

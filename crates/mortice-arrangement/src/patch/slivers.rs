@@ -4,9 +4,8 @@ use std::collections::BinaryHeap;
 
 use glam::DVec3;
 use mortice_mesh::DisjointSets;
-use smallvec::SmallVec;
 
-use super::{Patch, replaced};
+use super::Patch;
 use crate::NONE;
 
 /// Removing a sliver can make others. This many steps for each one first found leave only those that go in circles.
@@ -22,9 +21,10 @@ struct Sliver {
 
 impl Patch {
     /// Collapses the short edge of each needle, and puts the tip of each flat triangle into the edge opposite.
-    pub(super) fn remove_slivers(&mut self) {
+    /// Triangles before `first` are left alone.
+    pub(super) fn remove_slivers(&mut self, first: u32) {
         // Longest first: a flat triangle is then flipped into a sound neighbour, not into another sliver.
-        let (mut queue, mut seen) = (BinaryHeap::new(), 0);
+        let (mut queue, mut seen) = (BinaryHeap::new(), first);
         let mut steps = None;
         loop {
             let new = seen..self.triangles.len() as u32;
@@ -59,25 +59,10 @@ impl Patch {
         let distance = |end: u32| self.position(end).distance(self.position(tip));
         let near = if distance(a) <= distance(b) { a } else { b };
         if distance(near) <= 2.0 * sliver.tolerance {
-            let firmness = |vertex: u32| (self.is_pinned(vertex), !self.is_rounded[vertex as usize], vertex);
-            let (gone, kept) = if firmness(near) < firmness(tip) { (near, tip) } else { (tip, near) };
-            if !self.is_pinned(gone) {
-                self.collapse(gone, kept);
-            }
+            self.collapse([near, tip]);
         } else {
-            let around: SmallVec<[u32; 4]> = self.wedges_on_edge(a, b).map(|wedge| wedge.triangle).collect();
-            // An odd count means that an untouched triangle has this edge too.
-            if around.len().is_multiple_of(2) {
-                self.split(&around, [a, b], tip);
-            }
+            self.split_edge([a, b], tip);
         }
-    }
-
-    fn collapse(&mut self, gone: u32, kept: u32) {
-        let star = self.stars[gone as usize].clone();
-        let removed: SmallVec<[_; 8]> = star.into_iter().map(|triangle| self.remove(triangle)).collect();
-        removed.into_iter().for_each(|(corners, source)| self.add(replaced(corners, gone, kept), source));
-        self.is_rounded[kept as usize] = true;
     }
 
     /// Removes the shells that are thinner than the tolerance. Rounding may even have turned them inside out.

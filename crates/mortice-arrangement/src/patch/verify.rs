@@ -40,10 +40,8 @@ impl Patch {
         };
         let keepers = regions.par_iter().enumerate().filter(|(_, regions)| regions.keeps_any());
         let (outer, inner): (Vec<_>, _) =
-            rayon::join(|| keepers.flat_map_iter(against_operand).collect(), || search.clashes(&mesh));
-        let degenerate =
-            (0..).zip(&search.is_degenerate).filter(|(_, is_degenerate)| **is_degenerate).map(|(triangle, _)| triangle);
-        let own = degenerate.chain(inner.into_iter().flatten()).map(|triangle| mesh.corners(triangle as usize));
+            rayon::join(|| keepers.flat_map_iter(against_operand).collect(), || search.spoilt(&mesh));
+        let own = inner.into_iter().map(|triangle| mesh.corners(triangle as usize));
         Ok(own.chain(outer.into_iter().flatten()).collect())
     }
 
