@@ -1,7 +1,9 @@
 //! Tasks for working on mortice. Run them with `cargo xtask`.
 
 mod fuzz;
+mod inspect;
 mod regress;
+mod stress;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -17,11 +19,17 @@ enum Task {
     Regress(regress::Arguments),
     /// Feed mutations of the fixtures to the parsers, and stop at the first panic or hang
     Fuzz(fuzz::Arguments),
+    /// Hold random scenes of touching primitives to the laws of sets, and shrink those that fail
+    Stress(stress::Arguments),
+    /// Draw faces in their parameters, and save their surfaces for replay with `mortice section`
+    Inspect(inspect::Arguments),
 }
 
 fn main() -> ExitCode {
     let passed = match Task::parse() {
         Task::Regress(arguments) => regress::run(&arguments),
+        Task::Stress(arguments) => stress::run(&arguments),
+        Task::Inspect(arguments) => inspect::run(&arguments),
         Task::Fuzz(arguments) => fuzz::run(&arguments),
     };
     match passed {

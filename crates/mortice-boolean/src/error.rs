@@ -12,6 +12,8 @@ use crate::Origin;
 pub enum Stage {
     /// Finding the curves in which faces meet.
     Curves,
+    /// Mending the graph of those curves.
+    Repair,
     /// Cutting faces along them.
     Split,
     /// Deciding which pieces bound the result.
@@ -26,6 +28,7 @@ impl fmt::Display for Stage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Curves => "intersecting faces",
+            Self::Repair => "repairing the intersection graph",
             Self::Split => "splitting faces",
             Self::Classify => "classifying faces",
             Self::Assemble => "assembling solids",

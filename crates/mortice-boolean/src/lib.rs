@@ -20,12 +20,14 @@ mod face_index;
 mod graph;
 mod model;
 mod options;
+mod repair;
 mod sample;
 mod sets;
 mod split;
 
 pub use error::{BooleanError, Stage};
 use mortice_brep::{Body, FaceId};
+pub use mortice_repair::{Repair, RepairKind};
 use mortice_tree::Tree;
 pub use options::Options;
 
@@ -42,6 +44,8 @@ pub struct Outcome {
     pub body: Body,
     /// For each face of the body, the input faces that it came from.
     pub origins: Vec<Vec<Origin>>,
+    /// What was mended in the intersection graph on the way.
+    pub repairs: Vec<Repair>,
 }
 
 /// A face of an operand.
@@ -71,9 +75,10 @@ pub fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Ou
 fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Outcome, BooleanError> {
     let mut model = Model::new(operands, attempt);
     let mut contacts = Contacts::find(&mut model);
-    curves::add(&mut model, &mut contacts)?;
+    let loose_ends = curves::add(&mut model, &mut contacts)?;
+    let repairs = repair::mend(&mut model, &mut contacts, &loose_ends)?;
     let graph = Graph::new(&model, &contacts);
     let pieces = split::faces(&model, &graph)?;
     let kept = classify::select(&model, &graph, pieces, tree)?;
-    assemble::outcome(&model, graph, kept)
+    Ok(Outcome { repairs, ..assemble::outcome(&model, graph, kept)? })
 }

@@ -17,7 +17,11 @@ pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Re
     let settings =
         options.tolerance.into_iter().fold(mortice_boolean::Options::default(), |all, set| all.tolerance(set));
     let outcome = mortice_boolean::evaluate(operands, tree, &settings);
-    Ok(outcome.map_err(|error| Error::failed(error.stage, error.cause, Some(error.position)))?.body.into())
+    let outcome = outcome.map_err(|error| Error::failed(error.stage, error.cause, Some(error.position)))?;
+    let mended = |repair: &mortice_boolean::Repair| {
+        Fault::new("a defect of the intersection was mended", Some(repair.position)).to_string()
+    };
+    Ok(Solid::from(outcome.body).with_warnings(outcome.repairs.iter().map(mended)))
 }
 
 pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<Mesh, Error> {

@@ -73,6 +73,6 @@ impl Draft<'_> {
         }
         let origins =
             sources.into_iter().map(|sources| sources.iter().map(|source| model.origins[source.index()]).collect());
-        Ok(Outcome { body, origins: origins.collect() })
+        Ok(Outcome { body, origins: origins.collect(), repairs: Vec::new() })
     }
 }

@@ -1,8 +1,8 @@
 //! Vertices in faces, edges through faces, and edges along faces.
 
 use mortice_brep::{EdgeId, FaceId, VertexId};
-use mortice_geom::{Bounds, Interval, Pole, Surface};
 use mortice_geom::numeric::nearest_turn;
+use mortice_geom::{Bounds, Interval, Pole, Surface};
 use mortice_ssi::{Contact, surface_contacts};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -134,7 +134,8 @@ impl Contacts {
             let vertex = self.add_vertex(model, model.edges[edge].curve().point(contact.t), reach);
             self.marks[edge.index()].push(Mark { t: contact.t, vertex });
             let is_apex = |pole: &Pole| pole.point.distance(model.vertices[vertex].point) <= 10.0 * reach;
-            let is_smooth = matches!(model.faces[face].surface(), Surface::Sphere { .. }) || !model.faces[face].surface().poles().iter().any(is_apex);
+            let is_smooth = matches!(model.faces[face].surface(), Surface::Sphere { .. })
+                || !model.faces[face].surface().poles().iter().any(is_apex);
             let piercing = (is_smooth && approach.is_clean(model)).then_some((edge, contact.sine > 0.0));
             self.inlays[face.index()].push(Inlay { vertex, uv: contact.uv, piercing });
         }

@@ -117,6 +117,18 @@ impl Contacts {
         model.vertex_reach[a.min(b)] = reach;
     }
 
+    /// Makes `vertices` one, at `point`, with the reach to cover where they were.
+    pub fn gather(&mut self, model: &mut Model, vertices: &[VertexId], point: glam::DVec3) {
+        let spread =
+            vertices.iter().map(|&vertex| model.vertices[self.root(vertex)].point.distance(point)).fold(0.0, f64::max);
+        vertices.iter().for_each(|&vertex| self.join(model, vertices[0], vertex));
+        let root = self.root(vertices[0]).index();
+        let vertex = &mut model.vertices[root];
+        vertex.tolerance += vertex.point.distance(point);
+        vertex.point = point;
+        model.vertex_reach[root] += spread;
+    }
+
     fn add_vertex(&mut self, model: &mut Model, point: glam::DVec3, reach: f64) -> VertexId {
         let vertex = model.add_vertex(point, reach);
         self.same.grow(model.vertices.len());

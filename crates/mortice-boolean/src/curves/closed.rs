@@ -39,7 +39,8 @@ impl Pair<'_> {
             if self.is_open(point) { &mut meeting.points } else { &mut barriers }.push(point);
         }
         let ends = places.len() + meeting.points.len();
-        places.extend(meeting.points.iter().chain(&barriers).map(|&point| (point, Role::Unknown, 3.0 * self.tolerance)));
+        places
+            .extend(meeting.points.iter().chain(&barriers).map(|&point| (point, Role::Unknown, 3.0 * self.tolerance)));
         let mut cuts: Vec<Vec<Cut>> = vec![Vec::new(); curves.len()];
         for (end, &(point, role, reach)) in places.iter().enumerate() {
             let foot = |(curve, _): &(&Curve, EdgeKind)| {
@@ -50,7 +51,11 @@ impl Pair<'_> {
             let nearest = feet.iter().map(|foot| foot.1).fold(f64::INFINITY, f64::min);
             let slack = if role == Role::Unknown { 2.0 * nearest + 3.0 * self.tolerance } else { nearest };
             for (cuts, (t, distance)) in cuts.iter_mut().zip(feet) {
-                cuts.extend((distance <= reach.min(slack)).then_some(Cut { t, end: (end < ends).then_some(end), role }));
+                cuts.extend((distance <= reach.min(slack)).then_some(Cut {
+                    t,
+                    end: (end < ends).then_some(end),
+                    role,
+                }));
             }
         }
         for ((curve, kind), cuts) in curves.into_iter().zip(cuts) {
@@ -103,13 +108,7 @@ impl Pair<'_> {
                     .map(|t| self.gap_at(curve.point(t), uv))
                     .into_iter()
                     .fold(0.0, f64::max);
-                meeting.arcs.push(Arc {
-                    curve,
-                    range,
-                    ends: [start, end],
-                    gap: gap.min(2.0 * self.tolerance),
-                    kind,
-                });
+                meeting.arcs.push(Arc { curve, range, ends: [start, end], gap: gap.min(2.0 * self.tolerance), kind });
             }
         }
     }

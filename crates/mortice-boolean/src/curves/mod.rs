@@ -15,8 +15,14 @@ use crate::contacts::{Contacts, Lying};
 use crate::model::{EdgeKind, Model};
 use crate::{BooleanError, Stage};
 
+/// A vertex from which a curve of two faces should have run on.
+pub(crate) struct LooseEnd {
+    pub vertex: VertexId,
+    pub faces: [FaceId; 2],
+}
+
 /// Adds the intersection edges to `model`, and their contacts with third operands to `contacts`.
-pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<(), BooleanError> {
+pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<LooseEnd>, BooleanError> {
     let _span = tracing::debug_span!("curves").entered();
     let residents = Residents::new(model, contacts);
     let partners = |first: FaceId| {
@@ -28,9 +34,10 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<(), Bool
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
     let found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
 
-    let first_edge = model.edges.len();
+    let (first_edge, mut loose_ends) = (model.edges.len(), Vec::new());
     for (faces, meeting) in pairs.into_iter().zip(found) {
-        let Meeting { mut vertices, points, arcs } = meeting?;
+        let Meeting { mut vertices, points, arcs, loose } = meeting?;
+        loose_ends.extend(loose.into_iter().map(|stop| LooseEnd { vertex: vertices[stop], faces }));
         vertices.extend(points.into_iter().map(|point| model.add_vertex(point, model.tolerance())));
         let mut faces = faces;
         if model.faces[faces[0]].is_reversed() != model.faces[faces[1]].is_reversed() {
@@ -45,7 +52,7 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<(), Bool
     } else {
         contacts.make_room(model);
     }
-    Ok(())
+    Ok(loose_ends)
 }
 
 /// What two faces have in common, beyond their edges.
@@ -56,6 +63,8 @@ struct Meeting {
     /// New vertices, which are numbered after the stops.
     points: Vec<DVec3>,
     arcs: Vec<Arc>,
+    /// The stops at which an arc is missing.
+    loose: Vec<usize>,
 }
 
 /// A new edge. A crossing one runs along the first surface's normal crossed with the second one's.
@@ -107,7 +116,7 @@ impl<'a> Pair<'a> {
             Some(form) => self.cut_closed_form(form, &mut meeting),
             None => self.trace(&mut meeting)?,
         }
-        self.reconnect(&mut meeting)?;
+        self.bridge(&mut meeting);
         Ok(meeting)
     }
 
@@ -154,8 +163,8 @@ impl<'a> Pair<'a> {
         gap(0).max(gap(1))
     }
 
-    /// Bridges a start and an end that gaps have put in the wrong order. Any other loose end is a failure.
-    fn reconnect(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
+    /// Bridges a start and an end that gaps have put in the wrong order. Notes the stops that are still loose.
+    fn bridge(&self, meeting: &mut Meeting) {
         let is_loose = |index: usize, role: Role, end: usize, meeting: &Meeting| {
             self.stops[index].role == role && meeting.arcs.iter().all(|arc| arc.ends[end] != index)
         };
@@ -182,11 +191,8 @@ impl<'a> Pair<'a> {
             }
         }
         let loose = |&index: &usize| is_loose(index, Role::Start, 0, meeting) || is_loose(index, Role::End, 1, meeting);
-        match (0..self.stops.len()).find(loose) {
-            Some(index) if self.shared.is_empty() => {
-                Err(self.error("a curve ends in mid-air", self.stops[index].point))
-            }
-            _ => Ok(()),
+        if self.shared.is_empty() {
+            meeting.loose = (0..self.stops.len()).filter(loose).collect();
         }
     }
 

@@ -54,8 +54,13 @@ pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId
             if arrives == also_arrives {
                 for &(_, spoke, arrives, _) in around.iter() {
                     let edge = &graph.edges[spoke.edge];
-                    let (far, is_imprint) = (graph.vertices[spoke.end(&graph.edges)].point, imprints.contains(&spoke.edge));
-                    tracing::trace!("{spoke:?} {} to {far:.7}, gap {:.1e}, arrives {arrives}, imprint {is_imprint}", edge.curve().name(), edge.tolerance);
+                    let (far, is_imprint) =
+                        (graph.vertices[spoke.end(&graph.edges)].point, imprints.contains(&spoke.edge));
+                    tracing::trace!(
+                        "{spoke:?} {} to {far:.7}, gap {:.1e}, arrives {arrives}, imprint {is_imprint}",
+                        edge.curve().name(),
+                        edge.tolerance
+                    );
                 }
                 return Err(centre);
             }

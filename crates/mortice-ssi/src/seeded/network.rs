@@ -236,7 +236,14 @@ impl Tracer<'_> {
             _ => spots.len() > 3 && was_inside(&spots[1]) && was_inside(&spots[2]),
         } {
             let windows = self.pair.patches.map(|patches| patches.window().0.map(|range| [range.start, range.end]));
-            tracing::debug!("{ending:?} after {} spots from {:.5?} at {:.5?}, sine {:.1e}, in {windows:.5?}", spots.len(), spots[0].uv, last.uv, last.sine);
+            tracing::debug!(
+                "{ending:?} after {} spots from {:.5?} at {:.5?}, sine {:.1e}, in {windows:.5?}",
+                spots.len(),
+                spots[0].uv,
+                last.uv,
+                last.sine
+            );
+            self.stations.iter().for_each(|station| tracing::trace!("{station:.5?}"));
             self.lost.push(last);
         }
     }
