@@ -1,10 +1,12 @@
 //! Writes a body as an AP214 file: one product, whose shape holds all of its solids.
 
+mod adapt;
 mod chart;
 mod geometry;
 mod product;
 mod text;
 mod topology;
+mod uv_curve;
 
 use std::io::{self, Write};
 
@@ -25,6 +27,8 @@ const LEAST_UNCERTAINTY: f64 = 1e-7;
 ///
 /// Faces get the seam edges and the curves in uv that other readers expect. The same body always gives the same bytes.
 pub fn write(body: &Body, name: &str, out: &mut dyn Write) -> io::Result<()> {
+    let adapted = adapt::adapted(body);
+    let body = adapted.as_ref().unwrap_or(body);
     let unfolded = tracing::info_span!("unfold").in_scope(|| body.unfolded());
     let size = Bounds::of(unfolded.edges.iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
     let precision = (FIT * size).max(0.5 * LEAST_UNCERTAINTY);

@@ -57,17 +57,7 @@ pub(super) fn area(rim: &[Side]) -> f64 {
     0.5 * polygon(rim).fold((0.0, DVec2::ZERO), fan).0
 }
 
-/// Whether these sides lead out and back the same way, as where another face touches this one along a line.
-fn is_slit(sides: &[Side], edges: &[Edge]) -> bool {
-    let retraces = |(out, back): (&Side, &Side)| {
-        let (first, second) = (&edges[out.coedge.edge], &edges[back.coedge.edge]);
-        let reach = first.tolerance + second.tolerance + 1e-9 * first.rough_length();
-        out.coedge.start(edges) == back.coedge.end(edges) && second.project_within(first.point_at(0.5), reach).is_some()
-    };
-    sides.len().is_multiple_of(2) && sides.iter().zip(sides.iter().rev()).all(retraces)
-}
-
-/// Takes a rim apart wherever it comes back to a point of the plane, but leaves its slits on it.
+/// Takes a rim apart wherever it comes back to a point of the plane.
 fn simple_parts(surface: &Surface, rim: Rim, edges: &[Edge]) -> Vec<Rim> {
     let mut vertices: Vec<_> = rim.iter().map(|side| side.coedge.start(edges)).collect();
     vertices.sort_unstable();
@@ -80,7 +70,7 @@ fn simple_parts(surface: &Surface, rim: Rim, edges: &[Edge]) -> Vec<Rim> {
         open.push(side);
         let same_period = |start: DVec2| surface.nearest_turn(start, uv) == start;
         let returns = |side: &Side| !at_pole && side.coedge.start(edges) == vertex && same_period(side.start());
-        if let Some(start) = open.iter().rposition(returns).filter(|&start| !is_slit(&open[start..], edges)) {
+        if let Some(start) = open.iter().rposition(returns) {
             parts.push(open.split_off(start));
         }
     }

@@ -11,7 +11,7 @@ const WIDEST_SEAM: f64 = 1e-2;
 const WIDEST_TIP: f64 = 1e-3;
 
 /// The loops without the edges that the face uses in both directions, and those edges.
-pub(super) fn without_seams(loops: &[Loop]) -> (Vec<Loop>, Vec<EdgeId>) {
+pub(crate) fn without_seams(loops: &[Loop]) -> (Vec<Loop>, Vec<EdgeId>) {
     let coedges: Vec<Coedge> = loops.concat();
     let places: FxHashMap<Coedge, usize> = coedges.iter().copied().zip(0..).collect();
     let twin = |at: usize| places.get(&coedges[at].opposite()).copied();

@@ -3,14 +3,13 @@
 use std::f64::consts::TAU;
 
 use glam::DVec2;
-use mortice_brep::{Edge, Sheet, Side, TrimNode};
+use mortice_brep::{Edge, Sheet};
 use mortice_geom::{Curve, Frame, Interval, Knots, Surface, Window};
+
+use super::uv_curve::UvCurve;
 
 /// A trimmed spline reaches this fraction of the face's width beyond it.
 const MARGIN: f64 = 0.1;
-
-/// Fitting stops after this many rounds, at corners that no cubic follows.
-const MAX_DEPTH: u32 = 3;
 
 pub(super) struct Chart {
     /// The surface, turned so that the face starts at u = 0, or trimmed to about the face.
@@ -19,14 +18,6 @@ pub(super) struct Chart {
     pub level: f64,
     /// The curve of each side, rim after rim. A plane needs none.
     pub curves: Vec<UvCurve>,
-}
-
-/// A spline in uv that has the parameter and direction of its edge.
-pub(super) struct UvCurve {
-    /// 1, or 3 with double knots.
-    pub degree: usize,
-    pub breaks: Vec<f64>,
-    pub points: Vec<DVec2>,
 }
 
 impl Chart {
@@ -42,13 +33,16 @@ impl Chart {
         }
         if sheet.is_flat {
             let (origin, scale) = chart.settle(window);
-            let sides = sheet.rims.iter().flatten();
-            let fit = |side: &Side| {
-                let mut curve = UvCurve::fit(&sheet.surface, side, precision + 0.1 * edges[side.coedge.edge].tolerance);
-                curve.points.iter_mut().for_each(|point| *point = (*point - origin) * scale);
-                curve
-            };
-            chart.curves = sides.map(fit).collect();
+            for rim in &sheet.rims {
+                for (place, side) in rim.iter().enumerate() {
+                    let gap = edges[side.coedge.edge].tolerance;
+                    let mut curve = UvCurve::fit(&sheet.surface, side, precision + 0.1 * gap);
+                    let neighbours = [rim.len() - 1, 1].map(|step| &rim[(place + step) % rim.len()]);
+                    curve.open_cusps(&sheet.surface, side, neighbours, precision + gap.min(20.0 * precision));
+                    curve.points.iter_mut().for_each(|point| *point = (*point - origin) * scale);
+                    chart.curves.push(curve);
+                }
+            }
         }
         chart
     }
@@ -124,69 +118,4 @@ fn kept_range(knots: &Knots, closed: bool, used: Interval) -> Option<Interval> {
     let first = breaks.partition_point(|&t| t <= used.start - margin).max(1) - 1;
     let last = breaks.partition_point(|&t| t < used.end + margin).min(breaks.len() - 1);
     (first < last && 2 * (last - first) + 4 < breaks.len()).then(|| Interval::new(breaks[first], breaks[last]))
-}
-
-impl UvCurve {
-    fn fit(surface: &Surface, side: &Side, tolerance: f64) -> Self {
-        let mut coarse = side.trim.nodes().to_vec();
-        if side.coedge.reversed {
-            coarse.reverse();
-        }
-        let fit = Fit { surface, side, tolerance };
-        let (first, last) = (coarse[0], coarse[coarse.len() - 1]);
-        if side.is_seam || fit.is_straight(&coarse) {
-            return Self { degree: 1, breaks: vec![first.t, last.t], points: vec![first.uv, last.uv] };
-        }
-        let mut nodes = vec![first];
-        coarse.windows(2).for_each(|step| fit.refine(step[0], step[1], 0, &mut nodes));
-        let inner = nodes.windows(2).flat_map(|step| {
-            let third = (step[1].t - step[0].t) / 3.0;
-            [step[0].uv + third * step[0].slope, step[1].uv - third * step[1].slope]
-        });
-        let points = [first.uv].into_iter().chain(inner).chain([last.uv]).collect();
-        Self { degree: 3, breaks: nodes.iter().map(|node| node.t).collect(), points }
-    }
-}
-
-struct Fit<'a> {
-    surface: &'a Surface,
-    side: &'a Side,
-    tolerance: f64,
-}
-
-impl Fit<'_> {
-    /// How many tolerances the point at `uv` is from the image of the edge's point at `t`, or 0 if it is within one.
-    fn excess(&self, t: f64, uv: DVec2) -> f64 {
-        let point = self.surface.point(uv);
-        if point.distance(self.side.trim.curve().point(t)) <= self.tolerance {
-            return 0.0;
-        }
-        let excess = point.distance(self.surface.point(self.side.node_at(self.surface, t).uv)) / self.tolerance;
-        if excess > 1.0 { excess } else { 0.0 }
-    }
-
-    fn is_straight(&self, nodes: &[TrimNode]) -> bool {
-        let (first, last) = (nodes[0], nodes[nodes.len() - 1]);
-        let places = nodes.windows(2).map(|step| step[0].t + 0.4 * (step[1].t - step[0].t));
-        let mut places = places.chain([0.2, 0.8].map(|at| first.t + at * (last.t - first.t)));
-        places.all(|t| self.excess(t, first.uv.lerp(last.uv, (t - first.t) / (last.t - first.t))) == 0.0)
-    }
-
-    /// Adds nodes after `from`, up to `to`, between which cubics follow the side.
-    fn refine(&self, from: TrimNode, to: TrimNode, depth: u32, nodes: &mut Vec<TrimNode>) {
-        let range = Interval::new(from.t, to.t);
-        // Off the middle, where an error that changes its sign would hide.
-        let t = range.at(0.42);
-        let excess = if depth < MAX_DEPTH { self.excess(t, from.estimate(&to, t)) } else { 0.0 };
-        if excess == 0.0 {
-            return nodes.push(to);
-        }
-        // A cubic's error falls with the fourth power of its length.
-        let mut last = from;
-        for part in range.parts((1.1 * excess.powf(0.25)).ceil().min(8.0) as usize) {
-            let next = if part.end == to.t { to } else { self.side.node_at(self.surface, part.end) };
-            self.refine(last, next, depth + 1, nodes);
-            last = next;
-        }
-    }
 }

@@ -3,8 +3,9 @@
 use glam::{DVec3, DVec4};
 use mortice_geom::{Curve, Frame, Interval, Knots, NurbsCurve, NurbsSurface, Surface};
 
-use super::chart::{Chart, UvCurve};
+use super::chart::Chart;
 use super::text::{Id, Text, Value};
+use super::uv_curve::UvCurve;
 
 const POLYNOMIAL_CURVE: &str = "B_SPLINE_CURVE_WITH_KNOTS('',?,?,.UNSPECIFIED.,?,.F.,?,?,.UNSPECIFIED.)";
 const RATIONAL_CURVE: &str = "(BOUNDED_CURVE()B_SPLINE_CURVE(?,?,.UNSPECIFIED.,?,.F.)\

@@ -1,0 +1,136 @@
+//! The image of an edge in the parameters of a surface, as a spline.
+
+use glam::DVec2;
+use mortice_brep::{Side, TrimNode};
+use mortice_geom::{Interval, Surface};
+
+/// Fitting stops after this many rounds, at corners that no cubic follows.
+const MAX_DEPTH: u32 = 3;
+
+/// Two sides that leave a vertex within this many radians of each other form a cusp.
+const CUSP_ANGLE: f64 = 1e-3;
+
+/// A spline in uv that has the parameter and direction of its edge.
+pub(super) struct UvCurve {
+    /// 1, or 3 with double knots.
+    pub degree: usize,
+    pub breaks: Vec<f64>,
+    pub points: Vec<DVec2>,
+}
+
+impl UvCurve {
+    /// The curve within `tolerance` of the side, measured on the surface.
+    pub fn fit(surface: &Surface, side: &Side, tolerance: f64) -> Self {
+        let mut coarse = side.trim.nodes().to_vec();
+        if side.coedge.reversed {
+            coarse.reverse();
+        }
+        let fit = Fit { surface, side, tolerance };
+        let (first, last) = (coarse[0], coarse[coarse.len() - 1]);
+        if side.is_seam || fit.is_straight(&coarse) {
+            return Self { degree: 1, breaks: vec![first.t, last.t], points: vec![first.uv, last.uv] };
+        }
+        let mut nodes = vec![first];
+        coarse.windows(2).for_each(|step| fit.refine(step[0], step[1], 0, &mut nodes));
+        let inner = nodes.windows(2).flat_map(|step| {
+            let third = (step[1].t - step[0].t) / 3.0;
+            [step[0].uv + third * step[0].slope, step[1].uv - third * step[1].slope]
+        });
+        let points = [first.uv].into_iter().chain(inner).chain([last.uv]).collect();
+        Self { degree: 3, breaks: nodes.iter().map(|node| node.t).collect(), points }
+    }
+
+    /// Bends the curve by `margin`, away from the neighbours before and after its `side` where those are tangent.
+    ///
+    /// Curves that hug each other would cross by their errors, and readers mend that with a far wider tolerance.
+    pub fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: [&Side; 2], margin: f64) {
+        for (end, neighbour) in neighbours.into_iter().enumerate().filter(|_| self.degree == 3) {
+            let Some(away) = away_from(surface, Branch::of(side, end), Branch::of(neighbour, 1 - end)) else {
+                continue;
+            };
+            let count = self.points.len();
+            for step in 1..count.div_ceil(2) {
+                let index = if (end == 0) != side.coedge.reversed { step } else { count - 1 - step };
+                self.points[index] += margin * away;
+            }
+        }
+    }
+}
+
+/// A side, seen from one of its ends.
+#[derive(Clone, Copy)]
+struct Branch<'a> {
+    side: &'a Side,
+    root: TrimNode,
+    /// How the parameter changes on the way to the other end.
+    span: f64,
+}
+
+impl<'a> Branch<'a> {
+    fn of(side: &'a Side, end: usize) -> Self {
+        let nodes = side.trim.nodes();
+        let ends = [nodes[0], nodes[nodes.len() - 1]];
+        Self { side, root: ends[end], span: ends[1 - end].t - ends[end].t }
+    }
+}
+
+/// If two branches form a cusp, the step in uv that is one unit long and leads `own` away from `other`.
+fn away_from(surface: &Surface, own: Branch, other: Branch) -> Option<DVec2> {
+    let [a, b] = [own, other].map(|branch| branch.side.trim.curve().jet(branch.root.t).first * branch.span);
+    let tangent = a.try_normalize()?;
+    if tangent.distance(b.try_normalize()?) > CUSP_ANGLE {
+        return None;
+    }
+    // They are compared where they have had some way to part.
+    let way = 0.2 * a.length().min(b.length());
+    let here = own.side.trim.curve().jet(own.root.t + own.span * way / a.length());
+    let (curve, range) = (other.side.trim.curve(), Interval::between(other.root.t, other.root.t + other.span));
+    let there = curve.point(curve.project_near(here.point, other.root.t + other.span * way / b.length(), range));
+    let jet = surface.jet(own.root.uv);
+    let left = jet.normal().cross(tangent);
+    let apart = (here.point - there).dot(left);
+    (apart != 0.0).then(|| jet.parameter_step(apart.signum() * left))
+}
+
+struct Fit<'a> {
+    surface: &'a Surface,
+    side: &'a Side,
+    tolerance: f64,
+}
+
+impl Fit<'_> {
+    /// How many tolerances the point at `uv` is from the image of the edge's point at `t`, or 0 if it is within one.
+    fn excess(&self, t: f64, uv: DVec2) -> f64 {
+        let point = self.surface.point(uv);
+        if point.distance(self.side.trim.curve().point(t)) <= self.tolerance {
+            return 0.0;
+        }
+        let excess = point.distance(self.surface.point(self.side.node_at(self.surface, t).uv)) / self.tolerance;
+        if excess > 1.0 { excess } else { 0.0 }
+    }
+
+    fn is_straight(&self, nodes: &[TrimNode]) -> bool {
+        let (first, last) = (nodes[0], nodes[nodes.len() - 1]);
+        let places = nodes.windows(2).map(|step| step[0].t + 0.4 * (step[1].t - step[0].t));
+        let mut places = places.chain([0.2, 0.8].map(|at| first.t + at * (last.t - first.t)));
+        places.all(|t| self.excess(t, first.uv.lerp(last.uv, (t - first.t) / (last.t - first.t))) == 0.0)
+    }
+
+    /// Adds nodes after `from`, up to `to`, between which cubics follow the side.
+    fn refine(&self, from: TrimNode, to: TrimNode, depth: u32, nodes: &mut Vec<TrimNode>) {
+        let range = Interval::new(from.t, to.t);
+        // Off the middle, where an error that changes its sign would hide.
+        let t = range.at(0.42);
+        let excess = if depth < MAX_DEPTH { self.excess(t, from.estimate(&to, t)) } else { 0.0 };
+        if excess == 0.0 {
+            return nodes.push(to);
+        }
+        // A cubic's error falls with the fourth power of its length.
+        let mut last = from;
+        for part in range.parts((1.1 * excess.powf(0.25)).ceil().min(8.0) as usize) {
+            let next = if part.end == to.t { to } else { self.side.node_at(self.surface, part.end) };
+            self.refine(last, next, depth + 1, nodes);
+            last = next;
+        }
+    }
+}
