@@ -1,6 +1,7 @@
 //! Cuts a polygon into triangles by clipping ears. Every corner is kept, so that neighbouring faces still meet.
 
 use glam::DVec3;
+use mortice_geom::{Bounds, BoxTree};
 use robust::{Coord, orient2d};
 
 type Point = Coord<f64>;
@@ -19,23 +20,32 @@ pub(crate) fn triangulate(positions: &[DVec3], face: &[u32], triangles: &mut Vec
     let mut next: Vec<usize> = (1..count).chain([0]).collect();
     // Only a corner that is not convex can lie inside an ear.
     let is_blunt = |&at: &usize| orient2d(points[(at + count - 1) % count], points[at], points[next[at]]) <= 0.0;
-    let mut obstacles: Vec<usize> = (0..count).filter(is_blunt).collect();
+    let obstacles: Vec<usize> = (0..count).filter(is_blunt).collect();
+    let tree = (!obstacles.is_empty()).then(|| BoxTree::new(obstacles.iter().map(|&at| bounds(&[points[at]]))));
+    let mut clipped = vec![false; count];
     let (mut left, mut before, mut misses) = (count, 0, 0);
     while left >= 3 {
         let (tip, after) = (next[before], next[next[before]]);
         let ear = [points[before], points[tip], points[after]];
+        let near = tree.iter().flat_map(|tree| tree.overlapping(bounds(&ear))).map(|index| obstacles[index]);
         // A polygon that crosses itself may have no ear. Any cut then keeps the mesh closed.
-        if misses >= left || is_ear(ear, obstacles.iter().map(|&at| points[at])) {
+        if misses >= left || is_ear(ear, near.filter(|&at| !clipped[at]).map(|at| points[at])) {
             triangles.push([face[before], face[tip], face[after]]);
             next[before] = after;
-            obstacles.retain(|&at| at != tip);
+            clipped[tip] = true;
             left -= 1;
+            // Going round the polygon, rather than fanning from one corner, keeps the ears short.
+            before = if obstacles.is_empty() { before } else { after };
             misses = if misses > left { misses } else { 0 };
         } else {
             before = tip;
             misses += 1;
         }
     }
+}
+
+fn bounds(points: &[Point]) -> Bounds {
+    Bounds::of(points.iter().map(|point| DVec3::new(point.x, point.y, 0.0)))
 }
 
 fn is_ear([a, b, c]: [Point; 3], mut obstacles: impl Iterator<Item = Point>) -> bool {
