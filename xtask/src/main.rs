@@ -1,5 +1,6 @@
 //! Tasks for working on mortice. Run them with `cargo xtask`.
 
+mod bench;
 mod fuzz;
 mod inspect;
 mod regress;
@@ -19,6 +20,8 @@ enum Task {
     Regress(regress::Arguments),
     /// Feed mutations of the fixtures to the parsers, and stop at the first panic or hang
     Fuzz(fuzz::Arguments),
+    /// Time each stage on suites of cases, with peak memory, and compare with a saved run
+    Bench(bench::Arguments),
     /// Hold random scenes of touching primitives to the laws of sets, and shrink those that fail
     Stress(stress::Arguments),
     /// Draw faces in their parameters, and save their surfaces for replay with `mortice section`
@@ -30,6 +33,7 @@ fn main() -> ExitCode {
         Task::Regress(arguments) => regress::run(&arguments),
         Task::Stress(arguments) => stress::run(&arguments),
         Task::Inspect(arguments) => inspect::run(&arguments),
+        Task::Bench(arguments) => bench::run(&arguments),
         Task::Fuzz(arguments) => fuzz::run(&arguments),
     };
     match passed {

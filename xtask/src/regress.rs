@@ -1,6 +1,6 @@
 //! Runs suites of cases through the library, and says what failed, what was slow and what changed.
 
-mod case;
+pub mod case;
 mod pool;
 mod summary;
 mod verdict;
@@ -86,7 +86,7 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
     Ok(passed == ran && (ran > 0 || arguments.failed))
 }
 
-fn fixture_suites() -> Result<Vec<PathBuf>> {
+pub fn fixture_suites() -> Result<Vec<PathBuf>> {
     let entries = fs::read_dir(root().join("fixtures/suites"))?;
     let mut suites = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     suites.sort();

@@ -6,12 +6,13 @@
 
 use glam::DVec3;
 use mortice_brep::{Coedge, EdgeId, FaceId};
-use mortice_geom::{Bounds, BoxTree};
+use mortice_geom::Bounds;
 use mortice_tree::Tree;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::formula::Formula;
 use crate::graph::Graph;
 use crate::model::{EdgeKind, Model};
 use crate::sample::{Sample, samples};
@@ -42,7 +43,9 @@ pub(crate) fn select(
     let _span = tracing::debug_span!("classify").entered();
     let classifier = Classifier::new(model, graph, &pieces);
     let patches = patches(graph, &pieces);
-    let fate = |patch: &Vec<usize>| Ok(fate(tree, model.operand(pieces[patch[0]].source), &classifier.labels(patch)?));
+    let formula = Formula::new(tree, model.operand_bounds.len());
+    let fate =
+        |patch: &Vec<usize>| Ok(fate(&formula, model.operand(pieces[patch[0]].source), &classifier.labels(patch)?));
     let fates: Vec<Result<Option<bool>, BooleanError>> = patches.par_iter().with_min_len(4).map(fate).collect();
     let mut flips = vec![None; pieces.len()];
     for (patch, fate) in patches.iter().zip(fates) {
@@ -66,16 +69,15 @@ fn patches(graph: &Graph, pieces: &[Piece]) -> Vec<Vec<usize>> {
 }
 
 /// Whether a patch of `operand` must be turned over to bound the result, or nothing if it does not bound it.
-fn fate(tree: &Tree, operand: usize, labels: &Labels) -> Option<bool> {
+fn fate(formula: &Formula, operand: usize, labels: &Labels) -> Option<bool> {
     // Of coincident pieces, the first operand's stands for all.
     if labels.iter().any(|&(other, side)| other < operand && matches!(side, Side::Along | Side::Against)) {
         return None;
     }
-    let is_in = |on: Side, other: u32| {
-        labels.iter().any(|&label| label.0 == other as usize && [Side::Inside, on].contains(&label.1))
-    };
-    let behind = tree.contains(&|other| other as usize == operand || is_in(Side::Along, other));
-    let ahead = tree.contains(&|other| is_in(Side::Against, other));
+    let holding =
+        |on: Side| labels.iter().filter(move |label| [Side::Inside, on].contains(&label.1)).map(|label| label.0);
+    let behind = formula.holds(holding(Side::Along).chain([operand]));
+    let ahead = formula.holds(holding(Side::Against));
     (behind != ahead).then_some(ahead)
 }
 
@@ -83,7 +85,6 @@ struct Classifier<'a> {
     model: &'a Model,
     graph: &'a Graph,
     pieces: &'a [Piece],
-    operands: BoxTree,
     /// A piece of this face that uses this coedge is inside these operands, and one that opposes it is outside.
     crossings: FxHashMap<(FaceId, Coedge), SmallVec<[usize; 1]>>,
     /// The pieces whose edges are all contacts, by those edges.
@@ -115,7 +116,7 @@ impl<'a> Classifier<'a> {
                 by_rim.entry(rim).or_default().push(index);
             }
         }
-        Self { model, graph, pieces, operands: BoxTree::new(model.operand_bounds.iter().copied()), crossings, by_rim }
+        Self { model, graph, pieces, crossings, by_rim }
     }
 
     fn labels(&self, patch: &[usize]) -> Result<Labels, BooleanError> {
@@ -123,8 +124,8 @@ impl<'a> Classifier<'a> {
         let operand = self.model.operand(first.source);
         let mut labels = self.labels_from_crossings(patch)?;
         let witness = self.witness(patch);
-        let mut unknown: Vec<usize> = self.operands.overlapping(Bounds::around(witness, 0.0)).into_vec();
-        unknown.retain(|&other| other != operand && labels.iter().all(|label| label.0 != other));
+        let mut unknown = self.model.operands_near(Bounds::around(witness, 0.0));
+        unknown.retain(|&mut other| other != operand && labels.iter().all(|label| label.0 != other));
         if unknown.is_empty() {
             return Ok(labels);
         }
@@ -140,7 +141,7 @@ impl<'a> Classifier<'a> {
             if let [only] = patch {
                 self.label_twins(*only, &sample, &mut labels);
             }
-            unknown.retain(|&other| {
+            unknown.retain(|&mut other| {
                 if labels.iter().any(|label| label.0 == other) {
                     return false;
                 }
@@ -167,29 +168,22 @@ impl<'a> Classifier<'a> {
     }
 
     fn labels_from_crossings(&self, patch: &[usize]) -> Result<Labels, BooleanError> {
-        let mut labels = Labels::new();
+        let mut votes: SmallVec<[(usize, Side, FaceId, EdgeId); 8]> = SmallVec::new();
         for piece in patch.iter().map(|&piece| &self.pieces[piece]).filter(|piece| piece.is_new) {
             for coedge in piece.face.coedges().filter(|coedge| self.graph.is_contact[coedge.edge.index()]) {
                 for (key, side) in [(coedge, Side::Inside), (coedge.opposite(), Side::Outside)] {
-                    for &other in self.crossings.get(&(piece.source, key)).into_iter().flatten() {
-                        match labels.iter().find(|label| label.0 == other) {
-                            None => labels.push((other, side)),
-                            Some(label) if label.1 == side => {}
-                            Some(_) => {
-                                let position = self.graph.edges[coedge.edge].point_at(0.5);
-                                return Err(self.model.error(
-                                    Stage::Classify,
-                                    "a patch is on both sides of a solid",
-                                    &[piece.source],
-                                    position,
-                                ));
-                            }
-                        }
-                    }
+                    let others = self.crossings.get(&(piece.source, key)).into_iter().flatten();
+                    votes.extend(others.map(|&other| (other, side, piece.source, coedge.edge)));
                 }
             }
         }
-        Ok(labels)
+        votes.sort_by_key(|vote| vote.0);
+        votes.dedup_by_key(|vote| (vote.0, vote.1));
+        if let Some(&[_, (_, _, face, edge)]) = votes.windows(2).find(|votes| votes[0].0 == votes[1].0) {
+            let position = self.graph.edges[edge].point_at(0.5);
+            return Err(self.model.error(Stage::Classify, "a patch is on both sides of a solid", &[face], position));
+        }
+        Ok(votes.into_iter().map(|vote| (vote.0, vote.1)).collect())
     }
 
     /// Points of the patch, those that are cheap to find and well clear of any edge first.
@@ -247,8 +241,7 @@ impl<'a> Classifier<'a> {
 
 /// The edges that part a piece from others, in order, if they are all contacts.
 fn contact_rim(graph: &Graph, piece: &Piece) -> Option<Vec<EdgeId>> {
-    let is_slit = |coedge: Coedge| piece.face.coedges().any(|other| other == coedge.opposite());
-    if !piece.face.coedges().all(|coedge| graph.is_contact[coedge.edge.index()] || is_slit(coedge)) {
+    if !piece.face.coedges().all(|coedge| graph.is_contact[coedge.edge.index()]) {
         return None;
     }
     let mut edges: Vec<EdgeId> = piece.face.coedges().map(|coedge| coedge.edge).collect();

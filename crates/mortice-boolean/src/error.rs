@@ -3,6 +3,7 @@
 use std::fmt;
 
 use glam::DVec3;
+use mortice_brep::{Body, Face};
 
 use crate::Origin;
 
@@ -50,4 +51,29 @@ pub struct BooleanError {
     pub faces: Vec<Origin>,
     /// Where.
     pub position: DVec3,
+}
+
+impl BooleanError {
+    /// An error whose cause is `what`, followed by the names of the `faces`, which `face` looks up.
+    pub(crate) fn new<'a>(
+        stage: Stage,
+        what: &str,
+        faces: Vec<Origin>,
+        position: DVec3,
+        face: impl Fn(usize) -> &'a Face,
+    ) -> Self {
+        let name = |(place, origin): (usize, &Origin)| {
+            format!("{} of operand {}", face(place).describe(origin.face), origin.operand + 1)
+        };
+        let names: Vec<String> = faces.iter().enumerate().map(name).collect();
+        Self { stage, cause: format!("{what}: {}", names.join(" and ")), faces, position }
+    }
+
+    /// The error of a step on earlier results, naming the faces of `operands` that `inputs` finds for its own.
+    pub(crate) fn traced_back(self, inputs: impl Fn(&[Origin]) -> Vec<Origin>, operands: &[&Body]) -> Self {
+        let (what, faces) = (self.cause.rsplit_once(": ").map_or("", |parts| parts.0), inputs(&self.faces));
+        Self::new(self.stage, what, faces.clone(), self.position, |place| {
+            &operands[faces[place].operand].faces()[faces[place].face]
+        })
+    }
 }

@@ -3,10 +3,11 @@
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3};
-use mortice_brep::{Edge, Face, FaceId};
-use mortice_geom::{Bounds, BoxTree, Curve, Interval, Window};
+use mortice_brep::{Edge, EdgeId, Face, FaceId};
+use mortice_geom::{Bounds, Curve, Interval, LazyTree, Window};
 use mortice_ssi::{Patches, surface_contacts};
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 /// Directions along which nothing is likely to have been designed.
 const DIRECTIONS: [DVec3; 8] = [
@@ -26,9 +27,12 @@ const GRAZING_SINE: f64 = 0.02;
 /// What is known about a list of faces, which the caller keeps.
 pub(crate) struct FaceIndex {
     pub bounds: Vec<Bounds>,
-    pub tree: BoxTree,
+    tree: LazyTree,
+    /// For each face, the largest tolerance among its edges.
+    pub gaps: Vec<f64>,
     tolerance: f64,
-    patches: Vec<OnceLock<Patches>>,
+    patches: Vec<OnceLock<Box<Patches>>>,
+    rims: Vec<OnceLock<Box<Rim>>>,
 }
 
 /// Faces with their edges and their index.
@@ -50,16 +54,27 @@ enum Sight {
 
 impl FaceIndex {
     pub fn new(faces: &[Face], edges: &[Edge], tolerance: f64) -> Self {
-        let bounds = |face: &Face| face.bounds(edges).widened(tolerance + widest_gap(face, edges));
-        let bounds: Vec<Bounds> = faces.par_iter().with_min_len(32).map(bounds).collect();
-        let patches = faces.iter().map(|_| OnceLock::new()).collect();
-        Self { tree: BoxTree::new(bounds.iter().copied()), bounds, tolerance, patches }
+        let gap = |face: &Face| face.coedges().map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
+        let gaps: Vec<f64> = faces.iter().map(gap).collect();
+        let bounds =
+            faces.par_iter().zip(&gaps).with_min_len(32).map(|(face, gap)| face.bounds(edges).widened(tolerance + gap));
+        let (patches, rims) = faces.iter().map(|_| (OnceLock::new(), OnceLock::new())).unzip();
+        Self { bounds: bounds.collect(), tree: LazyTree::default(), gaps, tolerance, patches, rims }
+    }
+
+    /// The faces whose boxes overlap `bounds`, in order.
+    pub fn overlapping(&self, bounds: Bounds) -> SmallVec<[FaceId; 8]> {
+        let mut found = SmallVec::<[FaceId; 8]>::new();
+        self.tree.search(self.bounds.iter().copied(), bounds, |face| found.push(FaceId::new(face)));
+        found.sort_unstable();
+        found
     }
 }
 
-/// The largest tolerance among the edges of `face`.
-pub(crate) fn widest_gap(face: &Face, edges: &[Edge]) -> f64 {
-    face.coedges().map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max)
+/// The edges of a face, each with a box around it and its gap.
+struct Rim {
+    edges: Vec<(EdgeId, Bounds)>,
+    tree: LazyTree,
 }
 
 impl<'a> Faces<'a> {
@@ -77,8 +92,22 @@ impl<'a> Faces<'a> {
                     None => range.intersection(surface.domain()[axis]),
                 }
             };
-            Patches::new(surface.clone(), Window([widened(0), widened(1)]))
+            Box::new(Patches::new(surface.clone(), Window([widened(0), widened(1)])))
         })
+    }
+
+    /// The edges of a face that may enter `bounds`, in no fixed order.
+    pub fn edges_near(self, id: FaceId, bounds: Bounds) -> SmallVec<[EdgeId; 8]> {
+        let rim = self.index.rims[id.index()].get_or_init(|| {
+            let entry = |id: EdgeId| (id, self.edges[id].bounds().widened(self.edges[id].tolerance));
+            Box::new(Rim {
+                edges: self.faces[id].coedges().map(|coedge| entry(coedge.edge)).collect(),
+                tree: LazyTree::default(),
+            })
+        });
+        let mut found = SmallVec::new();
+        rim.tree.search(rim.edges.iter().map(|entry| entry.1), bounds, |place| found.push(rim.edges[place].0));
+        found
     }
 
     pub fn contains(self, id: FaceId, uv: DVec2) -> bool {
@@ -124,12 +153,13 @@ impl<'a> Faces<'a> {
 
     fn look(self, origin: DVec3, direction: DVec3, length: f64, filter: &impl Fn(FaceId) -> bool) -> Sight {
         let entry = |bounds: Bounds| bounds.clip(origin, direction, Interval::new(0.0, length));
-        let mut ahead = Vec::new();
-        self.index.tree.search(
-            |bounds| entry(bounds).is_some(),
-            |index| ahead.extend(entry(self.index.bounds[index]).map(|range| (range.start, FaceId::new(index)))),
-        );
-        ahead.retain(|&(_, id)| filter(id));
+        let near = self
+            .index
+            .overlapping(Bounds::of([origin, origin + length * direction]))
+            .into_iter()
+            .filter(|&id| filter(id));
+        let mut ahead: Vec<(f64, FaceId)> =
+            near.filter_map(|id| Some((entry(self.index.bounds[id.index()])?.start, id))).collect();
         ahead.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let (line, tolerance) = (Curve::Line { origin, direction }, self.index.tolerance);
@@ -146,7 +176,10 @@ impl<'a> Faces<'a> {
                     continue;
                 }
                 let near = |edge: &Edge| edge.project_within(point, 3.0 * (edge.tolerance + tolerance)).is_some();
-                let on_rim = face.coedges().any(|coedge| near(&self.edges[coedge.edge]));
+                let on_rim = self
+                    .edges_near(id, Bounds::around(point, 3.0 * (self.index.gaps[id.index()] + tolerance)))
+                    .iter()
+                    .any(|&edge| near(&self.edges[edge]));
                 if on_rim || (hit.distance <= tolerance && self.contains(id, hit.uv)) {
                     let unclear =
                         on_rim || hit.sine.abs() < GRAZING_SINE || hit.t > nearest - tolerance || hit.span.start <= 0.0;

@@ -43,7 +43,15 @@ impl Graph {
             reach: model.edge_facts.iter().map(|facts| facts.reach).collect(),
         };
         // The first of coincident pieces stands for the others, so the plainest curves go first.
-        let mut order: Vec<EdgeId> = (0..model.edges.len()).map(EdgeId::new).collect();
+        let mut order = Vec::new();
+        for edge in (0..model.edges.len()).map(EdgeId::new) {
+            if model.facts(edge).is_exposed || !contacts.leaves_whole(model, edge) {
+                order.push(edge);
+            } else {
+                graph.pieces[edge.index()]
+                    .push(Piece { coedge: Coedge { edge, reversed: false }, range: model.edges[edge].range() });
+            }
+        }
         order.sort_by_key(|&id| {
             (matches!(model.edges[id].curve(), Curve::Nurbs(_)), model.edges[id].tolerance > model.tolerance())
         });
@@ -145,12 +153,12 @@ impl Graph {
                 self.imprints[face.index()].extend(pieces.iter().map(|piece| piece.coedge.edge));
             }
         }
-        for (index, face) in model.faces.iter().enumerate() {
+        for (index, face) in (0..model.faces.len()).map(FaceId::new).enumerate() {
             if self.imprints[index].is_empty() && contacts.lying[index].is_empty() {
                 continue;
             }
-            let rim: Vec<Coedge> = face.coedges().flat_map(|coedge| self.along(coedge)).collect();
-            let mut vertices: Vec<VertexId> = rim.iter().map(|coedge| coedge.start(&self.edges)).collect();
+            let rim: Vec<Coedge> = model.edges_near_others(face).flat_map(|coedge| self.along(coedge)).collect();
+            let mut vertices: Vec<VertexId> = rim.iter().flat_map(|coedge| self.edges[coedge.edge].vertices).collect();
             vertices.extend(contacts.inlays[index].iter().map(|inlay| contacts.root(inlay.vertex)));
             vertices.extend(self.imprints[index].iter().flat_map(|&edge| self.edges[edge].vertices));
             vertices.sort_unstable();
@@ -161,7 +169,7 @@ impl Graph {
                     let Piece { coedge: Coedge { edge, .. }, range } = self.pieces[lying.edge.index()][place];
                     let ends_on_face = self.edges[edge].vertices.iter().all(|end| vertices.binary_search(end).is_ok());
                     if lying.span.contains(range.middle()) && ends_on_face && rim.binary_search(&edge).is_err() {
-                        self.imprint_if_inside(model, FaceId::new(index), edge);
+                        self.imprint_if_inside(model, face, edge);
                     }
                 }
             }

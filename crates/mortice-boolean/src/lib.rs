@@ -17,6 +17,7 @@ mod contacts;
 mod curves;
 mod error;
 mod face_index;
+mod formula;
 mod graph;
 mod model;
 mod options;
@@ -24,6 +25,7 @@ mod repair;
 mod sample;
 mod sets;
 mod split;
+mod stepwise;
 
 pub use error::{BooleanError, Stage};
 use mortice_brep::{Body, FaceId};
@@ -60,16 +62,26 @@ pub struct Origin {
 
 /// Evaluates `tree` over `operands`, which must be valid. An index beyond the operands stands for an empty solid.
 ///
-/// The result is checked. A failure is tried again with a finer mesh and other tolerances, and then reported.
+/// The result is checked. A failure is tried again with a finer mesh, with other tolerances, and two operands at a
+/// time, and then reported.
 pub fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
-    let (first, others) = options.attempts(operands);
-    evaluate_once(operands, tree, first).or_else(|error| {
-        tracing::debug!(%error, "the first attempt failed");
-        let retry = |attempt| {
-            evaluate_once(operands, tree, attempt).inspect_err(|error| tracing::debug!(%error, ?attempt)).ok()
-        };
-        others.into_iter().find_map(retry).ok_or(error)
-    })
+    let attempts = options.attempts(operands);
+    if operands.len() <= 2 {
+        return in_one_pass(operands, tree, &attempts);
+    }
+    let in_pairs = || stepwise::evaluate(operands, tree, &attempts);
+    if stepwise::is_crowded(operands) {
+        return in_pairs().or_else(|error| in_one_pass(operands, tree, &attempts[..1]).map_err(|_| error));
+    }
+    in_one_pass(operands, tree, &attempts).or_else(|error| in_pairs().map_err(|_| error))
+}
+
+/// The outcome of the first attempt that succeeds, or else the first error. There is at least one attempt.
+fn in_one_pass(operands: &[&Body], tree: &Tree, attempts: &[Attempt]) -> Result<Outcome, BooleanError> {
+    let attempt = |&attempt: &Attempt| {
+        evaluate_once(operands, tree, attempt).inspect_err(|error| tracing::debug!(%error, ?attempt))
+    };
+    attempt(&attempts[0]).or_else(|error| attempts[1..].iter().find_map(|retry| attempt(retry).ok()).ok_or(error))
 }
 
 fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Outcome, BooleanError> {

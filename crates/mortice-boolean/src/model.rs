@@ -1,8 +1,8 @@
 //! All operands in one set of lists, to which the new vertices and edges are added.
 
 use glam::DVec3;
-use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
-use mortice_geom::Bounds;
+use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
+use mortice_geom::{Bounds, BoxTree};
 use smallvec::SmallVec;
 
 use crate::face_index::{FaceIndex, Faces};
@@ -20,6 +20,9 @@ pub(crate) struct Model {
     pub origins: Vec<Origin>,
     pub index: FaceIndex,
     pub operand_bounds: Vec<Bounds>,
+    operand_tree: BoxTree,
+    /// How many of the edges are the operands' own.
+    pub input_edges: usize,
 }
 
 pub(crate) struct EdgeFacts {
@@ -30,6 +33,8 @@ pub(crate) struct EdgeFacts {
     pub reach: f64,
     /// A box around it and its reach.
     pub bounds: Bounds,
+    /// Whether that box reaches the box of another operand.
+    pub is_exposed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,13 +75,38 @@ impl Model {
                 .fold(edge.tolerance, |gap, end: &Vertex| gap.max(end.tolerance));
             let reach = attempt.tolerance + attempt.gap_share * gap;
             edge.vertices.iter().for_each(|id| vertex_reach[id.index()] = vertex_reach[id.index()].max(reach));
-            EdgeFacts { faces: SmallVec::new(), kind: EdgeKind::Input, reach, bounds: edge.bounds().widened(reach) }
+            EdgeFacts {
+                faces: SmallVec::new(),
+                kind: EdgeKind::Input,
+                reach,
+                bounds: edge.bounds().widened(reach),
+                is_exposed: false,
+            }
         };
         let mut edge_facts: Vec<EdgeFacts> = edges.iter().map(facts).collect();
         for (index, face) in faces.iter().enumerate() {
             face.coedges().for_each(|coedge| edge_facts[coedge.edge.index()].faces.push(FaceId::new(index)));
         }
-        Self { attempt, vertices, vertex_reach, edges, edge_facts, faces, origins, index, operand_bounds }
+        let (operand_tree, input_edges) = (BoxTree::new(operand_bounds.iter().copied()), edges.len());
+        let mut model = Self {
+            operand_tree,
+            input_edges,
+            attempt,
+            vertices,
+            vertex_reach,
+            edges,
+            edge_facts,
+            faces,
+            origins,
+            index,
+            operand_bounds,
+        };
+        for edge in 0..input_edges {
+            let EdgeFacts { faces, bounds, reach, .. } = &model.edge_facts[edge];
+            model.edge_facts[edge].is_exposed =
+                faces.first().is_some_and(|&face| model.is_near_others(face, bounds.widened(*reach)));
+        }
+        model
     }
 
     pub fn tolerance(&self) -> f64 {
@@ -95,6 +125,24 @@ impl Model {
         &self.edge_facts[edge.index()]
     }
 
+    /// The operands whose boxes overlap `bounds`, in order.
+    pub fn operands_near(&self, bounds: Bounds) -> SmallVec<[usize; 8]> {
+        self.operand_tree.overlapping(bounds)
+    }
+
+    /// Whether `bounds` reaches the box of an operand other than that of `face`.
+    pub fn is_near_others(&self, face: FaceId, bounds: Bounds) -> bool {
+        match self.operand_bounds[..] {
+            [_, _] => self.operand_bounds[1 - self.operand(face)].overlaps(bounds),
+            _ => self.operands_near(bounds).iter().any(|&operand| operand != self.operand(face)),
+        }
+    }
+
+    /// The coedges of `face` that another operand may touch.
+    pub fn edges_near_others(&self, face: FaceId) -> impl Iterator<Item = Coedge> + '_ {
+        self.faces[face].coedges().filter(|coedge| self.facts(coedge.edge).is_exposed)
+    }
+
     /// Whether `edge` was made from a face of `operand`.
     pub fn involves(&self, edge: EdgeId, operand: usize) -> bool {
         self.facts(edge).faces.iter().any(|&face| self.operand(face) == operand)
@@ -108,17 +156,19 @@ impl Model {
 
     pub fn add_edge(&mut self, edge: Edge, faces: [FaceId; 2], kind: EdgeKind) {
         let reach = self.tolerance() + self.attempt.gap_share * edge.tolerance;
-        self.edge_facts.push(EdgeFacts { faces: faces.into(), kind, reach, bounds: edge.bounds().widened(reach) });
+        self.edge_facts.push(EdgeFacts {
+            faces: faces.into(),
+            kind,
+            reach,
+            bounds: edge.bounds().widened(reach),
+            is_exposed: true,
+        });
         self.edges.push(edge);
     }
 
     /// An error whose message is `what`, followed by the names of the `faces`.
     pub fn error(&self, stage: Stage, what: &str, faces: &[FaceId], position: DVec3) -> BooleanError {
-        let origins: Vec<Origin> = faces.iter().map(|face| self.origins[face.index()]).collect();
-        let name = |(&id, origin): (&FaceId, &Origin)| {
-            format!("{} of operand {}", self.faces[id].describe(origin.face), origin.operand + 1)
-        };
-        let names: Vec<String> = faces.iter().zip(&origins).map(name).collect();
-        BooleanError { stage, cause: format!("{what}: {}", names.join(" and ")), faces: origins, position }
+        let origins = faces.iter().map(|face| self.origins[face.index()]).collect();
+        BooleanError::new(stage, what, origins, position, |place| &self.faces[faces[place]])
     }
 }

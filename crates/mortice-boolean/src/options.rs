@@ -23,6 +23,8 @@ pub(crate) struct Attempt {
     pub gap_share: f64,
     /// Whether to look for loops on a finer mesh.
     pub thorough: bool,
+    /// Whether faces that tracing cannot settle go to the algebraic method.
+    pub algebraic: bool,
 }
 
 impl Options {
@@ -33,7 +35,7 @@ impl Options {
     }
 
     /// The first attempt, and those to follow if it fails. None goes beyond a tolerance that the caller set.
-    pub(crate) fn attempts(&self, operands: &[&Body]) -> (Attempt, Vec<Attempt>) {
+    pub(crate) fn attempts(&self, operands: &[&Body]) -> Vec<Attempt> {
         let extents: Vec<Bounds> =
             operands.iter().map(|body| extent(body)).filter(|bounds| !bounds.is_empty()).collect();
         let magnitude =
@@ -42,13 +44,18 @@ impl Options {
         let sizes = extents.iter().map(|bounds| bounds.diagonal());
         let size = sizes.clone().fold(0.0, f64::max).min(10.0 * sizes.fold(f64::INFINITY, f64::min));
         let tolerance = self.tolerance.unwrap_or(RELATIVE_TOLERANCE * size).max(ROUNDING * magnitude);
-        let attempt =
-            |(scale, gap_share): (f64, f64)| Attempt { tolerance: scale * tolerance, gap_share, thorough: true };
+        let attempt = |(scale, gap_share): (f64, f64)| Attempt {
+            tolerance: scale * tolerance,
+            gap_share,
+            thorough: true,
+            algebraic: (scale, gap_share) == (1.0, 1.0),
+        };
         let has_gaps = operands.iter().flat_map(|body| body.edges()).any(|edge| edge.tolerance > tolerance);
         let retries = [(1.0, 0.0), (1.0, 1.0), (0.1, 0.3), (10.0, 1.0), (3.0, 3.0), (0.01, 0.0), (0.01, 1.0)];
         let allowed =
             |&(scale, share): &(f64, f64)| (scale <= 1.0 || self.tolerance.is_none()) && (has_gaps || share > 0.0);
-        (Attempt { thorough: false, ..attempt((1.0, 1.0)) }, retries.into_iter().filter(allowed).map(attempt).collect())
+        let first = Attempt { thorough: false, algebraic: false, ..attempt((1.0, 1.0)) };
+        std::iter::once(first).chain(retries.into_iter().filter(allowed).map(attempt)).collect()
     }
 }
 

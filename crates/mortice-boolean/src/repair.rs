@@ -69,7 +69,10 @@ fn intersection_graph(model: &Model, contacts: &Contacts) -> (Graph, Vec<VertexI
     }
     let mut nodes: Vec<Node> =
         vertices.iter().map(|&vertex| Node::new(model.vertices[vertex].point, Vec::new())).collect();
-    for edge in (0..model.edges.len()).map(EdgeId::new).filter(|&edge| model.facts(edge).kind == EdgeKind::Input) {
+    for edge in (0..model.edges.len())
+        .map(EdgeId::new)
+        .filter(|&edge| model.facts(edge).kind == EdgeKind::Input && model.facts(edge).is_exposed)
+    {
         for node in contacts.marks(model, edge).filter_map(|mark| places.get(&mark.vertex)) {
             nodes[*node].rims.push(edge.index());
         }

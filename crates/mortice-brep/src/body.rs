@@ -41,6 +41,11 @@ impl Body {
         body
     }
 
+    /// The same body without the edges and vertices that no face uses.
+    pub fn compacted(self) -> Self {
+        Self::from_used(&self.vertices, &self.edges, self.faces, self.solids)
+    }
+
     /// The vertices.
     pub fn vertices(&self) -> &[Vertex] {
         &self.vertices

@@ -1,7 +1,5 @@
 //! The validity check.
 
-use std::collections::BTreeMap;
-
 use glam::DVec3;
 use mortice_geom::Bounds;
 use rayon::prelude::*;
@@ -69,7 +67,7 @@ impl Body {
     /// Whether two faces cross each other is not looked at.
     pub fn check(&self, tolerance: f64) -> Vec<Fault> {
         let faces: Vec<FaceId> = (0..self.faces.len()).map(FaceId::new).collect();
-        let mut faults = self.check_faces(&faces, tolerance);
+        let mut faults = self.check_changes(&faces, |_| true, tolerance);
         if faults.is_empty() {
             let shells = self.solids.iter().flat_map(|solid| solid.shells.iter().enumerate());
             faults.extend(shells.filter_map(|(index, shell)| self.facing_fault(shell, index == 0)));
@@ -79,11 +77,23 @@ impl Body {
 
     /// Like [`Self::check`] for a body of which only these `faces` are new: all shells are closed, and these sound.
     pub fn check_faces(&self, faces: &[FaceId], tolerance: f64) -> Vec<Fault> {
+        self.check_changes(faces, |_| true, tolerance)
+    }
+
+    /// Like [`Self::check_faces`], trusting that edges that are not new lie on their faces and the right way round.
+    pub fn check_changes(
+        &self,
+        faces: &[FaceId],
+        is_new: impl Fn(EdgeId) -> bool + Sync,
+        tolerance: f64,
+    ) -> Vec<Fault> {
+        let mut balance = vec![0; self.edges.len()];
         let shells = self.solids.iter().flat_map(|solid| &solid.shells);
-        let mut faults: Vec<Fault> = shells.filter_map(|shell| self.opening(shell)).collect();
+        let mut faults: Vec<Fault> = shells.filter_map(|shell| self.opening(shell, &mut balance)).collect();
         let face_fault = |&id: &FaceId| {
             let face = &self.faces[id];
-            let fault = self.chain_fault(face, tolerance).or_else(|| self.domain_fault(face, tolerance));
+            let fault =
+                self.chain_fault(face, &is_new, tolerance).or_else(|| self.domain_fault(face, &is_new, tolerance));
             fault.map(|(kind, position)| self.fault(kind, id, position))
         };
         faults.extend(faces.par_iter().with_min_len(8).filter_map(face_fault).collect::<Vec<_>>());
@@ -94,15 +104,13 @@ impl Body {
         Fault { kind, face, position, face_name: self.faces[face].describe(face) }
     }
 
-    fn opening(&self, shell: &Shell) -> Option<Fault> {
-        let mut balance: BTreeMap<EdgeId, (i32, FaceId)> = BTreeMap::new();
-        for &face in shell {
-            for coedge in self.faces[face].coedges() {
-                balance.entry(coedge.edge).or_insert((0, face)).0 += if coedge.reversed { -1 } else { 1 };
-            }
-        }
-        let (edge, (_, face)) = balance.into_iter().find(|(_, (count, _))| *count != 0)?;
-        Some(self.fault(FaultKind::OpenShell, face, self.edges[edge].point_at(0.5)))
+    /// `balance` is zero for every edge, and is left so.
+    fn opening(&self, shell: &Shell, balance: &mut [i32]) -> Option<Fault> {
+        let uses = || shell.iter().flat_map(|&face| self.faces[face].coedges().map(move |coedge| (face, coedge)));
+        uses().for_each(|(_, coedge)| balance[coedge.edge.index()] += if coedge.reversed { -1 } else { 1 });
+        let (face, coedge) = uses().find(|(_, coedge)| balance[coedge.edge.index()] != 0)?;
+        uses().for_each(|(_, coedge)| balance[coedge.edge.index()] = 0);
+        Some(self.fault(FaultKind::OpenShell, face, self.edges[coedge.edge].point_at(0.5)))
     }
 
     fn facing_fault(&self, shell: &Shell, outer: bool) -> Option<Fault> {
@@ -113,14 +121,14 @@ impl Body {
         ((volumes.iter().sum::<f64>() > 0.0) != outer).then(|| self.fault(FaultKind::InsideOut, shell[0], position))
     }
 
-    fn chain_fault(&self, face: &Face, tolerance: f64) -> Option<(FaultKind, DVec3)> {
+    fn chain_fault(&self, face: &Face, is_new: impl Fn(EdgeId) -> bool, tolerance: f64) -> Option<(FaultKind, DVec3)> {
         for chain in face.loops() {
             for (coedge, next) in chain.iter().zip(chain.iter().cycle().skip(1)) {
                 let edge = &self.edges[coedge.edge];
                 if coedge.end(&self.edges) != next.start(&self.edges) {
                     return Some((FaultKind::BrokenLoop, self.vertices[coedge.end(&self.edges)].point));
                 }
-                for (id, fraction) in edge.vertices.into_iter().zip([0.0, 1.0]) {
+                for (id, fraction) in edge.vertices.into_iter().zip([0.0, 1.0]).filter(|_| is_new(coedge.edge)) {
                     let vertex = self.vertices[id];
                     let gap = edge.point_at(fraction).distance(vertex.point);
                     if gap > 1.001 * vertex.tolerance + tolerance || gap.is_nan() {
@@ -132,7 +140,7 @@ impl Body {
         None
     }
 
-    fn domain_fault(&self, face: &Face, tolerance: f64) -> Option<(FaultKind, DVec3)> {
+    fn domain_fault(&self, face: &Face, is_new: impl Fn(EdgeId) -> bool, tolerance: f64) -> Option<(FaultKind, DVec3)> {
         let (surface, domain) = (face.surface(), face.domain(&self.edges));
         if face.loops().is_empty() && surface.poles().len() < 2 && surface.periods().contains(&None) {
             return Some((FaultKind::Unbounded, surface.point(surface.domain().clamp(glam::DVec2::ZERO))));
@@ -141,8 +149,9 @@ impl Body {
             edge.vertices.map(|id| self.vertices[id].tolerance).into_iter().fold(edge.tolerance, f64::max)
         };
         let reach = 4.0 * face.coedges().map(|coedge| blur(&self.edges[coedge.edge])).fold(tolerance, f64::max);
-        for (index, outline) in domain.outlines().iter().enumerate() {
-            for trim in outline.trims() {
+        let has_news = |&(index, _): &(usize, _)| face.loops()[index].iter().any(|coedge| is_new(coedge.edge));
+        for (index, outline) in domain.outlines().iter().enumerate().filter(has_news) {
+            for trim in outline.trims().iter().filter(|trim| is_new(face.coedge_of(index, trim.position()).edge)) {
                 let (id, nodes) = (face.coedge_of(index, trim.position()).edge, trim.nodes());
                 let span = nodes[nodes.len() - 1].t - nodes[0].t;
                 let node = trim.node_at(surface, nodes[0].t + ODD_FRACTION * span);

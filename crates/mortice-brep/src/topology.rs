@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
 
-use crate::Domain;
+use crate::{Domain, Outline};
 
 /// An edge's cached polyline turns by at most this many radians on each piece.
 const CHORD_ANGLE: f64 = 0.45;
@@ -70,44 +70,52 @@ impl Vertex {
 /// A piece of a curve between two vertices, which are the same if it is closed.
 #[derive(Clone, Debug)]
 pub struct Edge {
-    curve: Curve,
-    range: Interval,
+    shape: Arc<EdgeShape>,
     /// The vertices at the start and the end of its range.
     pub vertices: [VertexId; 2],
     /// How far it may be from the surfaces of its faces.
     pub tolerance: f64,
-    chords: OnceLock<Arc<[Chord]>>,
+}
+
+/// What an edge shares with its copies in other bodies, so that each result builds on what is known of its operands.
+#[derive(Debug)]
+struct EdgeShape {
+    curve: Curve,
+    range: Interval,
+    chords: OnceLock<Vec<Chord>>,
+    bounds: OnceLock<Bounds>,
 }
 
 impl Edge {
     /// The part of `curve` within `range`, which must be finite and rise. It may cross a closed curve's seam.
     pub fn new(curve: Curve, range: Interval, vertices: [VertexId; 2], tolerance: f64) -> Self {
-        Self { curve, range, vertices, tolerance, chords: OnceLock::new() }
+        let shape = Arc::new(EdgeShape { curve, range, chords: OnceLock::new(), bounds: OnceLock::new() });
+        Self { shape, vertices, tolerance }
     }
 
     /// The curve.
     pub fn curve(&self) -> &Curve {
-        &self.curve
+        &self.shape.curve
     }
 
     /// The curve's parameters from the first vertex to the second.
     pub fn range(&self) -> Interval {
-        self.range
+        self.shape.range
     }
 
     /// The point that is `fraction` of the way along its range.
     pub fn point_at(&self, fraction: f64) -> DVec3 {
-        self.curve.point(self.range.at(fraction))
+        self.shape.curve.point(self.shape.range.at(fraction))
     }
 
     /// A coarse polyline with known error, made once.
     pub fn chords(&self) -> &[Chord] {
-        self.chords.get_or_init(|| self.curve.chords(self.range, CHORD_ANGLE).into())
+        self.shape.chords.get_or_init(|| self.shape.curve.chords(self.shape.range, CHORD_ANGLE))
     }
 
     /// A box around its curve.
     pub fn bounds(&self) -> Bounds {
-        self.curve.bounds(self.range)
+        *self.shape.bounds.get_or_init(|| self.shape.curve.bounds(self.shape.range))
     }
 
     /// About how long it is: the length of its polyline.
@@ -117,16 +125,19 @@ impl Edge {
 
     /// The parameter of its point nearest to `point`, and the distance.
     pub fn project(&self, point: DVec3) -> (f64, f64) {
-        let t = match self.curve {
-            Curve::Line { .. } | Curve::Circle { .. } => self.curve.project(point, self.range),
-            _ => self.curve.project_by_chords(point, self.chords()),
+        let t = match self.shape.curve {
+            Curve::Line { .. } | Curve::Circle { .. } => self.shape.curve.project(point, self.shape.range),
+            _ => self.shape.curve.project_by_chords(point, self.chords()),
         };
-        (t, self.curve.point(t).distance(point))
+        (t, self.shape.curve.point(t).distance(point))
     }
 
     /// Like [`Self::project`], but quick to tell that `point` is further away than `reach`.
     pub fn project_within(&self, point: DVec3, reach: f64) -> Option<(f64, f64)> {
-        let simple = matches!(self.curve, Curve::Line { .. } | Curve::Circle { .. });
+        if self.bounds().distance(point) > reach {
+            return None;
+        }
+        let simple = matches!(self.shape.curve, Curve::Line { .. } | Curve::Circle { .. });
         let possible = simple || self.chords().iter().any(|chord| chord.nearest(point).1 - chord.sag <= reach);
         possible.then(|| self.project(point)).filter(|(_, distance)| *distance <= reach)
     }
@@ -164,28 +175,51 @@ pub type Loop = Vec<Coedge>;
 /// A connected piece of a surface.
 #[derive(Clone, Debug)]
 pub struct Face {
-    surface: Surface,
+    shape: Arc<FaceShape>,
     reversed: bool,
     loops: Vec<Loop>,
     /// The number by which its source knows it, such as a STEP entity's, for messages.
     pub tag: Option<u64>,
-    domain: OnceLock<Arc<Domain>>,
+}
+
+/// What a face shares with its copies in other bodies.
+#[derive(Debug)]
+struct FaceShape {
+    surface: Surface,
+    domain: OnceLock<Box<Domain>>,
+    bounds: OnceLock<Bounds>,
 }
 
 impl Face {
     /// The piece of `surface` left of `loops`, in any order. If `reversed`, the surface's normal points inwards.
     pub fn new(surface: Surface, reversed: bool, loops: Vec<Loop>) -> Self {
-        Self { surface, reversed, loops, tag: None, domain: OnceLock::new() }
+        let shape = Arc::new(FaceShape { surface, domain: OnceLock::new(), bounds: OnceLock::new() });
+        Self { shape, reversed, loops, tag: None }
     }
 
-    /// The same face with its domain, which must have been made from its loops, already known.
-    pub fn with_domain(self, domain: Domain) -> Self {
-        Self { domain: OnceLock::from(Arc::new(domain)), ..self }
+    /// Another piece of the same surface, facing the same way. Its `domain`, if given, must be made from `loops`.
+    pub fn with_loops(&self, loops: Vec<Loop>, domain: Option<Domain>) -> Self {
+        let domain = domain.map_or_else(OnceLock::new, |domain| Box::new(domain).into());
+        let shape = Arc::new(FaceShape { surface: self.surface().clone(), domain, bounds: OnceLock::new() });
+        Self { shape, reversed: self.reversed, loops, tag: self.tag }
+    }
+
+    /// Like [`Self::with_loops`], keeping the outline of each loop that is in its old place and unchanged.
+    pub fn with_edited_loops(&self, loops: Vec<Loop>, edges: &[Edge]) -> Self {
+        let domain = self.shape.domain.get().filter(|_| loops.len() > 1).map(|old| {
+            let outline = |(place, chain): (usize, &Loop)| match self.loops.get(place) == Some(chain) {
+                true => old.outlines()[place].clone(),
+                false => Outline::of(self.surface(), self.reversed, chain, edges),
+            };
+            let tolerance = loops.iter().flatten().map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
+            Domain::new(self.surface(), loops.iter().enumerate().map(outline).collect(), tolerance)
+        });
+        self.with_loops(loops, domain)
     }
 
     /// The surface.
     pub fn surface(&self) -> &Surface {
-        &self.surface
+        &self.shape.surface
     }
 
     /// Whether the surface's normal points into the solid.
@@ -205,22 +239,22 @@ impl Face {
 
     /// The unit normal at `uv` that points out of the solid.
     pub fn normal(&self, uv: DVec2) -> DVec3 {
-        if self.reversed { -self.surface.normal(uv) } else { self.surface.normal(uv) }
+        if self.reversed { -self.shape.surface.normal(uv) } else { self.shape.surface.normal(uv) }
     }
 
     /// The region that it covers in the surface's parameters, made once from the `edges` of its body.
     pub fn domain(&self, edges: &[Edge]) -> &Domain {
-        if let Some(domain) = self.domain.get() {
-            return domain;
-        }
-        let domain = Arc::new(Domain::of(&self.surface, self.reversed, &self.loops, edges));
-        self.domain.get_or_init(|| domain)
+        self.shape.domain.get_or_init(|| Box::new(Domain::of(self.surface(), self.reversed, &self.loops, edges)))
     }
 
     /// A box around it, as tight as can be had cheaply.
     pub fn bounds(&self, edges: &[Edge]) -> Bounds {
+        *self.shape.bounds.get_or_init(|| self.find_bounds(edges))
+    }
+
+    fn find_bounds(&self, edges: &[Edge]) -> Bounds {
         let rim = || self.coedges().fold(Bounds::EMPTY, |all, coedge| all.union(edges[coedge.edge].bounds()));
-        match &self.surface {
+        match &self.shape.surface {
             // Each point of these lies on a straight line between two points of the boundary.
             Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Extrusion { .. } => rim(),
             Surface::Cone { frame, .. } if self.domain(edges).window()[1].start <= 0.0 => rim().including(frame.origin),

@@ -1,6 +1,6 @@
 //! Joins two edges on one curve wherever nothing else ends at the vertex between them.
 
-use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop};
+use mortice_brep::{Coedge, Edge, EdgeId, Loop};
 use mortice_geom::{Curve, Interval};
 use smallvec::SmallVec;
 
@@ -20,7 +20,10 @@ impl Draft<'_> {
         let mut is_absorbed = vec![false; self.edges.len()];
         for vertex in 0..spokes.len() {
             let [kept, other] = spokes[vertex][..] else { continue };
-            if kept.edge == other.edge || !is_free[kept.edge.index()] || !is_free[other.edge.index()] {
+            let is_touched = |edge: EdgeId| edge.index() >= self.model.input_edges || self.is_contact[edge.index()];
+            if kept.edge == other.edge
+                || [kept, other].iter().any(|spoke| !is_free[spoke.edge.index()] || !is_touched(spoke.edge))
+            {
                 continue;
             }
             if let Some(longer) = self.extended(kept, other) {
@@ -32,13 +35,7 @@ impl Draft<'_> {
         let is_gone = |edge: EdgeId| is_absorbed[edge.index()];
         for draft in self.faces.iter_mut().filter(|draft| draft.face.coedges().any(|coedge| is_gone(coedge.edge))) {
             let shorter = |chain: &Loop| chain.iter().copied().filter(|coedge| !is_gone(coedge.edge)).collect();
-            let mut face = Face::new(
-                draft.face.surface().clone(),
-                draft.face.is_reversed(),
-                draft.face.loops().iter().map(shorter).collect(),
-            );
-            face.tag = draft.face.tag;
-            draft.face = face;
+            draft.face = draft.face.with_edited_loops(draft.face.loops().iter().map(shorter).collect(), &self.edges);
         }
     }
 

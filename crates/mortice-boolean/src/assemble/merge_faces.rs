@@ -1,6 +1,6 @@
 //! Joins neighbours that lie on one surface, across the edges that the operation made or touched.
 
-use mortice_brep::{Coedge, Face, Loop};
+use mortice_brep::{Coedge, Loop};
 use mortice_ssi::ClosedForm;
 use rustc_hash::FxHashMap;
 
@@ -20,15 +20,21 @@ impl Draft<'_> {
                 }
             }
         }
-        let mut faces: Vec<Option<DraftFace>> = std::mem::take(&mut self.faces).into_iter().map(Some).collect();
-        for group in sets.groups() {
-            let members: Vec<DraftFace> = group.iter().filter_map(|&member| faces[member].take()).collect();
-            if members.len() == 1 && !has_slit[group[0]] {
-                self.faces.extend(members)
-            } else {
-                self.faces.push(joined(&members))
-            }
+        let mut groups: FxHashMap<usize, Vec<DraftFace>> = FxHashMap::default();
+        let mut is_grouped = has_slit;
+        (0..self.faces.len())
+            .filter(|&face| sets.find(face) != face)
+            .for_each(|face| is_grouped[sets.find(face)] = true);
+        for (index, draft) in std::mem::take(&mut self.faces).into_iter().enumerate() {
+            if is_grouped[sets.find(index)] { groups.entry(sets.find(index)).or_default() } else { &mut self.faces }
+                .push(draft);
         }
+        self.faces.extend(
+            (0..is_grouped.len())
+                .filter(|&root| is_grouped[root])
+                .filter_map(|root| groups.get(&root))
+                .map(|members| joined(members)),
+        );
     }
 
     fn are_on_one_surface(&self, a: &DraftFace, b: &DraftFace) -> bool {
@@ -67,9 +73,7 @@ fn joined(members: &[DraftFace]) -> DraftFace {
         }
         loops.extend((!chain.is_empty()).then_some(chain));
     }
-    let first = &members[0].face;
-    let mut face = Face::new(first.surface().clone(), first.is_reversed(), loops);
-    face.tag = first.tag;
+    let face = members[0].face.with_loops(loops, None);
     let mut sources: Vec<_> = members.iter().flat_map(|member| member.sources.iter().copied()).collect();
     sources.sort_unstable();
     sources.dedup();

@@ -5,7 +5,7 @@ mod merge_faces;
 mod sew;
 mod shells;
 
-use mortice_brep::{Body, Edge, Face, FaceId, Vertex};
+use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Vertex};
 
 use crate::graph::Graph;
 use crate::model::Model;
@@ -45,6 +45,9 @@ impl Draft<'_> {
     /// Lets each vertex reach the ends of the edges that now meet there.
     fn widen_vertices(&mut self) {
         for coedge in self.faces.iter().filter(|face| face.is_new).flat_map(|face| face.face.coedges()) {
+            if coedge.edge.index() < self.model.input_edges && !self.model.facts(coedge.edge).is_exposed {
+                continue;
+            }
             let edge = &self.edges[coedge.edge];
             for (id, fraction) in edge.vertices.into_iter().zip([0.0, 1.0]) {
                 let vertex = &mut self.vertices[id.index()];
@@ -61,8 +64,9 @@ impl Draft<'_> {
         let solids = shells::solids(&faces, &self.edges, model.tolerance()).map_err(|(face, position)| {
             model.error(Stage::Assemble, "a shell is inside out", &sources[face.index()], position)
         })?;
-        let body = Body::from_used(&self.vertices, &self.edges, faces, solids);
-        let faults = tracing::debug_span!("check").in_scope(|| body.check_faces(&new, model.tolerance()));
+        let is_new = |edge: EdgeId| edge.index() >= model.input_edges || self.is_contact[edge.index()];
+        let body = Body::new(self.vertices, self.edges, faces, solids);
+        let faults = tracing::debug_span!("check").in_scope(|| body.check_changes(&new, is_new, model.tolerance()));
         if let Some(fault) = faults.first() {
             return Err(model.error(
                 Stage::Check,
@@ -73,6 +77,6 @@ impl Draft<'_> {
         }
         let origins =
             sources.into_iter().map(|sources| sources.iter().map(|source| model.origins[source.index()]).collect());
-        Ok(Outcome { body, origins: origins.collect(), repairs: Vec::new() })
+        Ok(Outcome { body: body.compacted(), origins: origins.collect(), repairs: Vec::new() })
     }
 }

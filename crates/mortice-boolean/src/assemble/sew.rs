@@ -23,12 +23,9 @@ impl Draft<'_> {
         let mut uses: Vec<Use> = Vec::new();
         for (face, draft) in self.faces.iter().enumerate() {
             for (chain, coedges) in draft.face.loops().iter().enumerate() {
-                uses.extend(coedges.iter().enumerate().map(|(position, &coedge)| Use {
-                    coedge,
-                    face,
-                    chain,
-                    position,
-                }));
+                // Any other edge has both its faces in one patch.
+                let contacts = coedges.iter().enumerate().filter(|(_, coedge)| self.is_contact[coedge.edge.index()]);
+                uses.extend(contacts.map(|(position, &coedge)| Use { coedge, face, chain, position }));
             }
         }
         uses.sort_by_key(|user| user.coedge.edge);

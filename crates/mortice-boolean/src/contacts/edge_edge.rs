@@ -1,7 +1,7 @@
 //! Vertices on vertices, vertices on edges, and edges across edges.
 
 use mortice_brep::{EdgeId, VertexId};
-use mortice_geom::{Bounds, BoxTree};
+use mortice_geom::BoxTree;
 use mortice_ssi::curve_meetings;
 use rayon::prelude::*;
 
@@ -11,14 +11,15 @@ use crate::model::{EdgeKind, Model};
 
 /// The pairs of edges that may meet. Two edges can meet only where one approaches a face of the other.
 pub(super) fn neighbours(model: &Model, approaches: &[Approach]) -> Vec<[EdgeId; 2]> {
-    let region = approaches.iter().fold(Bounds::EMPTY, |all, approach| all.union(approach.bounds));
-    let boxes =
-        model.edge_facts.iter().map(|facts| if facts.bounds.overlaps(region) { facts.bounds } else { Bounds::EMPTY });
-    let tree = BoxTree::new(boxes);
+    // The edges that operations made have no place in any face's rim yet.
+    let new_edges = BoxTree::new(model.edge_facts[model.input_edges..].iter().map(|facts| facts.bounds));
     let near = |approach: &Approach| {
         let (point, radius) = (approach.bounds.centre(), 0.5 * approach.bounds.diagonal());
         let (edge, face) = (approach.edge, approach.face);
-        let others = tree.overlapping(approach.bounds).into_iter().map(EdgeId::new);
+        let rim = model.indexed().edges_near(face, approach.bounds.widened(model.tolerance()));
+        let others = rim.into_iter().chain(
+            new_edges.overlapping(approach.bounds).into_iter().map(|place| EdgeId::new(model.input_edges + place)),
+        );
         others
             .filter(move |&other| other != edge && model.facts(other).faces.contains(&face))
             .filter(move |&other| model.edges[other].project_within(point, radius + model.facts(other).reach).is_some())

@@ -9,7 +9,6 @@ use rustc_hash::FxHashSet;
 
 use super::edge_edge::joint_reach;
 use super::{Contacts, Inlay, Lying, Mark};
-use crate::face_index::widest_gap;
 use crate::model::Model;
 
 /// At this sine or more, an edge passes through a surface and does not run along it.
@@ -32,12 +31,14 @@ pub(super) struct Approach {
 pub(super) fn approaches(model: &Model, first_edge: usize) -> Vec<Approach> {
     let of_edge = |index: usize| {
         let edge = EdgeId::new(index);
-        let faces = model.index.tree.overlapping(model.facts(edge).bounds).into_iter().map(FaceId::new);
+        let faces = model.index.overlapping(model.facts(edge).bounds).into_iter();
         faces
             .filter(move |&face| !model.involves(edge, model.operand(face)))
             .flat_map(move |face| between(model, edge, face))
     };
-    (first_edge..model.edges.len()).into_par_iter().with_min_len(16).flat_map_iter(of_edge).collect()
+    let exposed: Vec<usize> =
+        (first_edge..model.edges.len()).filter(|&index| model.edge_facts[index].is_exposed).collect();
+    exposed.into_par_iter().with_min_len(16).flat_map_iter(of_edge).collect()
 }
 
 fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Approach> {
@@ -47,7 +48,7 @@ fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Ap
         surface_contacts(curve, model.edges[edge].chords(), model.faces[face].surface(), patches, within, reach);
     contacts.into_iter().filter_map(move |contact| {
         let jet = curve.jet(contact.t);
-        let rim_gap = model.attempt.gap_share * widest_gap(&model.faces[face], &model.edges);
+        let rim_gap = model.attempt.gap_share * model.index.gaps[face.index()];
         let speed = jet.first.length();
         let stretch = match contact.span.length() * speed {
             length if length <= 100.0 * reach => Bounds::around(jet.point, length),
@@ -87,7 +88,7 @@ impl Contacts {
         let mut pairs = FxHashSet::default();
         for face in faces {
             let rim =
-                model.faces[face].coedges().flat_map(|coedge| self.marks(model, coedge.edge)).map(|mark| mark.vertex);
+                model.edges_near_others(face).flat_map(|coedge| self.marks(model, coedge.edge)).map(|mark| mark.vertex);
             pairs.extend(
                 rim.chain(self.inlays[face.index()].iter().map(|inlay| self.root(inlay.vertex)))
                     .map(|vertex| (face, vertex)),
@@ -150,6 +151,7 @@ impl Contacts {
         let mut presence = self.presence(model, &approaches);
         self.inlay_marks(model, &approaches, &mut presence);
         self.lying.iter_mut().for_each(Vec::clear);
+        self.lying_by_pair.clear();
         for approach in &approaches {
             let span = approach.contact.span;
             let on_both = |mark: &Mark| presence.0.contains(&(approach.face, mark.vertex));
@@ -158,7 +160,11 @@ impl Contacts {
                 marks.filter(|mark| approach.covers(model, mark, 2.0 * model.vertex_reach[mark.vertex.index()]));
             let reached = covered.fold(Interval::EMPTY, |all, mark| all.including(mark.t));
             if reached.length() > 0.0 {
-                self.lying[approach.face.index()].push(Lying { edge: approach.edge, span });
+                let lying = Lying { edge: approach.edge, span };
+                self.lying[approach.face.index()].push(lying);
+                for &owner in &model.facts(approach.edge).faces {
+                    self.lying_by_pair.entry([owner, approach.face]).or_default().push(lying);
+                }
             }
         }
         self.approaches = approaches;

@@ -11,6 +11,8 @@ use glam::DVec2;
 use mortice_brep::{EdgeId, FaceId, VertexId};
 use mortice_geom::{Bounds, BoxTree, Interval};
 
+use rustc_hash::FxHashMap;
+
 use crate::model::Model;
 use crate::sets::Sets;
 
@@ -46,6 +48,8 @@ pub(crate) struct Contacts {
     pub inlays: Vec<Vec<Inlay>>,
     /// For each face.
     pub lying: Vec<Vec<Lying>>,
+    /// The same, by a face of the edge and then the face that it lies on.
+    lying_by_pair: FxHashMap<[FaceId; 2], Vec<Lying>>,
     /// Edges that come near each other.
     neighbours: Vec<[EdgeId; 2]>,
     approaches: Vec<edge_face::Approach>,
@@ -168,7 +172,13 @@ impl Contacts {
     }
 
     /// The stretches of the edges of `owner` that lie on the surface of `face`.
-    pub fn lying_on<'a>(&'a self, model: &'a Model, owner: FaceId, face: FaceId) -> impl Iterator<Item = Lying> + 'a {
-        self.lying[face.index()].iter().copied().filter(move |lying| model.facts(lying.edge).faces.contains(&owner))
+    pub fn lying_on(&self, owner: FaceId, face: FaceId) -> &[Lying] {
+        self.lying_by_pair.get(&[owner, face]).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether nothing cuts `edge` or moves its ends.
+    pub fn leaves_whole(&self, model: &Model, edge: EdgeId) -> bool {
+        self.marks[edge.index()].is_empty()
+            && model.edges[edge].vertices.iter().all(|&vertex| self.root(vertex) == vertex)
     }
 }

@@ -26,11 +26,16 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<Loos
     let _span = tracing::debug_span!("curves").entered();
     let residents = Residents::new(model, contacts);
     let partners = |first: FaceId| {
-        let others = model.index.tree.overlapping(model.index.bounds[first.index()]).into_iter().map(FaceId::new);
+        let others = model.index.overlapping(model.index.bounds[first.index()]).into_iter();
         let model = &*model;
         others.filter(move |&other| model.operand(other) > model.operand(first)).map(move |other| [first, other])
     };
-    let pairs: Vec<[FaceId; 2]> = (0..model.faces.len()).map(FaceId::new).flat_map(partners).collect();
+    let has_partners = |&face: &FaceId| {
+        model.operand(face) + 1 < model.operand_bounds.len()
+            && model.is_near_others(face, model.index.bounds[face.index()])
+    };
+    let pairs: Vec<[FaceId; 2]> =
+        (0..model.faces.len()).map(FaceId::new).filter(has_partners).flat_map(partners).collect();
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
     let found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
 
@@ -93,9 +98,9 @@ impl<'a> Pair<'a> {
     fn new(model: &'a Model, contacts: &Contacts, residents: &Residents, faces: [FaceId; 2]) -> Self {
         let [a, b] = faces;
         let (vertices, stops) = residents.common(model, faces);
-        let mut shared = Vec::new();
+        let mut shared: Vec<Lying> = Vec::new();
         if !stops.is_empty() {
-            shared.extend(contacts.lying_on(model, a, b).chain(contacts.lying_on(model, b, a)));
+            shared.extend(contacts.lying_on(a, b).iter().chain(contacts.lying_on(b, a)));
         }
         let tolerance = shared.iter().map(|lying| model.facts(lying.edge).reach).fold(model.tolerance(), f64::max);
         let region = model.index.bounds[a.index()].intersection(model.index.bounds[b.index()]);

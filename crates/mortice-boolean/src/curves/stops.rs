@@ -37,7 +37,7 @@ impl<'a> Residents<'a> {
 
     fn of(&self, model: &Model, face: FaceId) -> &[Resident] {
         self.faces[face.index()].get_or_init(|| {
-            let rim = model.faces[face].coedges().flat_map(|coedge| {
+            let rim = model.edges_near_others(face).flat_map(|coedge| {
                 self.contacts.marks(model, coedge.edge).map(move |mark| (mark.vertex, Place::Rim { coedge, t: mark.t }))
             });
             let inside = self.contacts.inlays[face.index()]
@@ -66,7 +66,12 @@ impl<'a> Residents<'a> {
         });
         let stop = |both: [Resident; 2]| {
             let uv = [0, 1].map(|side| parameters(model, faces[side], &both[side]));
-            (both[0].vertex, Stop::new(model.vertices[both[0].vertex].point, uv, role(model, faces, both)))
+            let vertex = both[0].vertex;
+            (
+                vertex,
+                Stop::new(model.vertices[vertex].point, uv, role(model, faces, both))
+                    .reach(model.vertex_reach[vertex.index()]),
+            )
         };
         both.map(stop).unzip()
     }

@@ -1,6 +1,6 @@
 //! Traces the curves of two faces that have no closed form.
 
-use mortice_ssi::Seeded;
+use mortice_ssi::{SectionOptions, Seeded, Sheet, section};
 
 use super::{Arc, Meeting, Pair};
 use crate::BooleanError;
@@ -19,7 +19,17 @@ impl Pair<'_> {
         }
         let precision = FIT_SHARE * self.model.tolerance();
         let pair = Seeded::new(patches, self.tolerance).precision(precision).thorough(self.model.attempt.thorough);
-        let network = pair.trace(&self.stops, &|point, uv| self.is_open_at(point, uv));
+        let is_open = |point, uv| self.is_open_at(point, uv);
+        let mut network = pair.trace(&self.stops, &is_open);
+        if self.model.attempt.algebraic && !(network.unsettled.is_empty() && network.dangling.is_empty()) {
+            let [a, b] = patches.map(|patches| Sheet::new(patches.surface().clone(), patches.window()));
+            let found = section(&a, &b, &SectionOptions::new().tolerance(self.tolerance));
+            network = pair.trace_section(
+                &found.map_err(|error| self.error(error.cause, error.position))?,
+                &self.stops,
+                &is_open,
+            );
+        }
         if let Some(&position) = network.unsettled.first() {
             return Err(self.error("a curve cannot be followed", position));
         }
@@ -35,7 +45,7 @@ impl Pair<'_> {
             let gap = stops.iter().flatten().map(|stop| self.gap_at(stop.point, stop.uv)).fold(0.0, f64::max);
             let fitted = branch.curve(stops.map(|stops| stops.map(|stop| stop.point)));
             let (curve, range) = fitted.ok_or_else(|| self.error("a curve cannot be fitted", start))?;
-            meeting.arcs.push(Arc { curve, range, ends, gap: 1.2 * gap + precision, kind: EdgeKind::Crossing });
+            meeting.arcs.push(Arc { curve, range, ends, gap: 1.2 * gap + branch.gap(), kind: EdgeKind::Crossing });
         }
         Ok(())
     }

@@ -38,8 +38,15 @@ pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId
     }
     ends.sort_unstable();
 
-    let mut next = vec![0; coedges.len()];
-    for around in ends.chunk_by_mut(|a, b| a.0 == b.0) {
+    // Where no imprint ends, the rim runs on as it did.
+    let mut next: Vec<usize> = Vec::with_capacity(coedges.len());
+    for chain in rim {
+        let first = next.len();
+        next.extend((first + 1..first + chain.len()).chain([first]));
+    }
+    let rim_length = next.len();
+    next.resize(coedges.len(), 0);
+    for around in ends.chunk_by_mut(|a, b| a.0 == b.0).filter(|around| around.iter().any(|end| end.3 >= rim_length)) {
         let centre = graph.vertices[around[0].0].point;
         let mut spokes: Vec<Coedge> = around.iter().map(|end| end.1).collect();
         spokes.dedup();
@@ -52,16 +59,7 @@ pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId
         for (index, &(_, _, arrives, place)) in around.iter().enumerate() {
             let (_, _, also_arrives, following) = around[(index + 1) % around.len()];
             if arrives == also_arrives {
-                for &(_, spoke, arrives, _) in around.iter() {
-                    let edge = &graph.edges[spoke.edge];
-                    let (far, is_imprint) =
-                        (graph.vertices[spoke.end(&graph.edges)].point, imprints.contains(&spoke.edge));
-                    tracing::trace!(
-                        "{spoke:?} {} to {far:.7}, gap {:.1e}, arrives {arrives}, imprint {is_imprint}",
-                        edge.curve().name(),
-                        edge.tolerance
-                    );
-                }
+                tracing::trace!(?around, ?imprints);
                 return Err(centre);
             }
             if arrives {

@@ -22,7 +22,7 @@ pub(crate) struct Piece {
 pub(crate) fn faces(model: &Model, graph: &Graph) -> Result<Vec<Piece>, BooleanError> {
     let _span = tracing::debug_span!("split").entered();
     let split = |index: usize| face(model, graph, FaceId::new(index));
-    let pieces: Vec<_> = (0..model.faces.len()).into_par_iter().with_min_len(8).map(split).collect();
+    let pieces: Vec<_> = (0..model.faces.len()).into_par_iter().with_min_len(4).map(split).collect();
     let mut all = Vec::with_capacity(pieces.len());
     for pieces in pieces {
         all.extend(pieces?);
@@ -32,21 +32,27 @@ pub(crate) fn faces(model: &Model, graph: &Graph) -> Result<Vec<Piece>, BooleanE
 
 fn face(model: &Model, graph: &Graph, source: FaceId) -> Result<Vec<Piece>, BooleanError> {
     let whole = &model.faces[source];
-    let rim = whole.loops().iter().map(|chain| chain.iter().flat_map(|&coedge| graph.along(coedge)).collect::<Loop>());
-    let rim: Vec<Loop> = rim.map(without_spikes).filter(|chain| !chain.is_empty()).collect();
-    let imprints = loops::without_loose_ends(graph, &rim, &graph.imprints[source.index()]);
-    if imprints.is_empty() && rim == whole.loops() {
+    let imprints = &graph.imprints[source.index()];
+    let is_unchanged = |chain: &Loop| chain.iter().all(|&coedge| graph.along(coedge).eq([coedge]));
+    if imprints.is_empty() && whole.loops().iter().all(is_unchanged) {
         return Ok(vec![Piece { face: whole.clone(), source, is_new: false }]);
     }
-    let mut faces = match imprints.is_empty() {
-        true if rim.is_empty() && !whole.loops().is_empty() => Vec::new(),
-        true => vec![Face::new(whole.surface().clone(), whole.is_reversed(), rim)],
+    let is_idle = |chain: &Loop| chain.iter().all(|coedge| !model.facts(coedge.edge).is_exposed) && is_unchanged(chain);
+    let final_loop = |chain: &Loop| without_spikes(chain.iter().flat_map(|&coedge| graph.along(coedge)).collect());
+    let final_loops =
+        |chains: &mut dyn Iterator<Item = &Loop>| chains.map(final_loop).filter(|chain| !chain.is_empty()).collect();
+    let (idle, active): (Vec<usize>, Vec<usize>) =
+        (0..whole.loops().len()).partition(|&place| is_idle(&whole.loops()[place]));
+    let rim: Vec<Loop> = final_loops(&mut active.iter().map(|&place| &whole.loops()[place]));
+    let imprints = loops::without_loose_ends(graph, &rim, imprints);
+    let faces = match imprints.is_empty() {
+        true if rim.is_empty() && idle.is_empty() && !active.is_empty() => Vec::new(),
+        true => vec![whole.with_edited_loops(final_loops(&mut whole.loops().iter()), &graph.edges)],
         false => {
             let tangled = |position| model.error(Stage::Split, "edges do not part a face cleanly", &[source], position);
-            nest::faces(whole, &graph.edges, loops::trace(whole, graph, &rim, &imprints).map_err(tangled)?)
+            nest::faces(whole, &graph.edges, loops::trace(whole, graph, &rim, &imprints).map_err(tangled)?, &idle)
         }
     };
-    faces.iter_mut().for_each(|face| face.tag = whole.tag);
     Ok(faces.into_iter().map(|face| Piece { face, source, is_new: true }).collect())
 }
 

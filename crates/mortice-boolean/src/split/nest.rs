@@ -5,85 +5,128 @@
 
 use glam::DVec2;
 use mortice_brep::{Coedge, Domain, Edge, EdgeId, Face, Loop, Outline, Trim, VertexId};
-use mortice_geom::Surface;
+use mortice_geom::{Bounds, LazyTree, Surface};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::sample::ODD_FRACTION;
 use crate::sets::Sets;
 
 struct Ring {
+    chain: Loop,
     outline: Outline,
     /// Loops that are joined by edges have the same one, and so cannot be around each other.
     component: usize,
-    /// A point on it.
-    point: DVec2,
 }
 
-/// A face in the making.
-struct Region {
-    rings: Vec<usize>,
-    /// The region within its outer rings.
-    domain: Domain,
+/// The faces before they are given their holes.
+struct Regions<'a> {
+    surface: &'a Surface,
+    rings: &'a [Ring],
+    outer: Vec<Vec<usize>>,
+    domains: Vec<Domain>,
+    tree: LazyTree,
 }
 
-pub(super) fn faces(whole: &Face, edges: &[Edge], loops: Vec<Loop>) -> Vec<Face> {
+/// The faces that the `traced` loops bound, with the loops of `whole` at the places `idle`, which nothing touched.
+pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, idle: &[usize]) -> Vec<Face> {
     let surface = whole.surface();
-    let tolerance = loops.iter().flatten().map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
-    let components = components(edges, &loops);
+    let components = components(edges, &traced);
     let is_torus = surface.periods().iter().all(Option::is_some);
-    let face = |chains: Vec<Loop>| Face::new(surface.clone(), whole.is_reversed(), chains);
-    if !is_torus && components.iter().all(|&component| component == 0) && whole.loops().len() == 1 {
-        return loops.into_iter().map(|chain| face(vec![chain])).collect();
+    if !is_torus && idle.is_empty() && whole.loops().len() == 1 && components.iter().all(|&component| component == 0) {
+        return traced.into_iter().map(|chain| whole.with_loops(vec![chain], None)).collect();
     }
-
-    let mut trims: FxHashMap<EdgeId, Vec<Trim>> = FxHashMap::default();
-    for coedge in loops.iter().flatten() {
-        trims.entry(coedge.edge).or_insert_with(|| Trim::along(surface, &edges[coedge.edge]));
-    }
-    let ring = |(chain, component): (&Loop, usize)| {
-        let outline = Outline::join(surface, whole.is_reversed(), chain, |coedge: Coedge| trims[&coedge.edge].clone());
-        let (trim, nodes) = (&outline.trims()[0], outline.trims()[0].nodes());
-        let point = trim.node_at(surface, nodes[0].t + ODD_FRACTION * (nodes[nodes.len() - 1].t - nodes[0].t)).uv;
-        Ring { outline, component, point }
-    };
-    let rings: Vec<Ring> = loops.iter().zip(components).map(ring).collect();
+    let rings = rings(whole, edges, traced, components, idle);
+    let tolerance =
+        rings.iter().flat_map(|ring| &ring.chain).map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
     let domain = |members: &[usize]| {
         Domain::new(surface, members.iter().map(|&ring| rings[ring].outline.clone()).collect(), tolerance)
     };
 
     let holes = holes(&rings, is_torus);
-    let mut outer: Vec<Vec<usize>> = if is_torus { bands(surface, &rings, &loops, edges) } else { Vec::new() };
+    let mut outer: Vec<Vec<usize>> = if is_torus { bands(surface, &rings, edges) } else { Vec::new() };
     let is_single = |&ring: &usize| {
         holes.binary_search(&ring).is_err() && !(is_torus && rings[ring].outline.shift() != DVec2::ZERO)
     };
     outer.extend((0..rings.len()).filter(is_single).map(|ring| vec![ring]));
-    let mut regions: Vec<Region> = outer.into_iter().map(|rings| Region { domain: domain(&rings), rings }).collect();
-    let outer_counts: Vec<usize> = regions.iter().map(|region| region.rings.len()).collect();
+    let regions = Regions {
+        surface,
+        rings: &rings,
+        domains: outer.iter().map(|members| domain(members)).collect(),
+        outer,
+        tree: LazyTree::default(),
+    };
 
-    let mut outermost = Vec::new();
+    let (mut members, mut outermost) = (regions.outer.clone(), Vec::new());
     for hole in holes {
-        let holds = |region: usize, ring: &Ring| {
-            let own = &regions[region].rings[..outer_counts[region]];
-            own.iter().all(|&other| rings[other].component != ring.component)
-                && regions[region].domain.contains(ring.point)
-        };
-        let around = (0..regions.len()).filter(|&region| holds(region, &rings[hole]));
-        match around.reduce(|best, other| if holds(best, &rings[regions[other].rings[0]]) { other } else { best }) {
-            Some(region) => regions[region].rings.push(hole),
-            None => outermost.push(hole),
-        }
+        regions.innermost_around(&rings[hole]).map_or(&mut outermost, |region| &mut members[region]).push(hole);
     }
     let can_be_unbounded = is_torus || (surface.periods() != [None; 2] && !surface.poles().is_empty());
-    let outermost: Vec<Vec<usize>> =
-        outermost.chunks(if can_be_unbounded { usize::MAX } else { 1 }).map(<[usize]>::to_vec).collect();
-    let finish = |members: Vec<usize>, domain: Domain| {
-        face(members.iter().map(|&ring| loops[ring].clone()).collect()).with_domain(domain)
+    members.extend(outermost.chunks(if can_be_unbounded { usize::MAX } else { 1 }).map(<[usize]>::to_vec));
+    let mut plain = regions.domains.into_iter();
+    let domain = |members: &Vec<usize>| {
+        plain.next().filter(|plain| plain.outlines().len() == members.len()).unwrap_or_else(|| domain(members))
     };
-    let bounded = regions.into_iter().zip(outer_counts).map(|(region, count)| {
-        let domain = if region.rings.len() == count { region.domain } else { domain(&region.rings) };
-        finish(region.rings, domain)
+    let domains: Vec<Domain> = members.iter().map(domain).collect();
+    let mut rings = rings;
+    let face = |(members, domain): (Vec<usize>, Domain)| {
+        whole.with_loops(members.into_iter().map(|ring| std::mem::take(&mut rings[ring].chain)).collect(), Some(domain))
+    };
+    members.into_iter().zip(domains).map(face).collect()
+}
+
+fn rings(whole: &Face, edges: &[Edge], traced: Vec<Loop>, components: Vec<usize>, idle: &[usize]) -> Vec<Ring> {
+    let (surface, count) = (whole.surface(), traced.len());
+    let mut ids: Vec<EdgeId> = traced.iter().flatten().map(|coedge| coedge.edge).collect();
+    ids.sort_unstable();
+    ids.dedup();
+    let trims: Vec<Vec<Trim>> = ids.par_iter().with_min_len(32).map(|&id| Trim::along(surface, &edges[id])).collect();
+    let new = traced.into_iter().zip(components).map(|(chain, component)| {
+        let trims_of = |coedge: Coedge| trims[ids.partition_point(|&id| id < coedge.edge)].clone();
+        Ring { outline: Outline::join(surface, whole.is_reversed(), &chain, trims_of), chain, component }
     });
-    bounded.chain(outermost.into_iter().map(|members| finish(members.clone(), domain(&members)))).collect()
+    let old = idle.iter().map(|&place| Ring {
+        chain: whole.loops()[place].clone(),
+        outline: whole.domain(edges).outlines()[place].clone(),
+        component: count + place,
+    });
+    new.chain(old).collect()
+}
+
+impl Regions<'_> {
+    fn innermost_around(&self, hole: &Ring) -> Option<usize> {
+        // Only v is searched where u wraps around, and nothing where both do.
+        let wraps = self.surface.periods().map(|period| period.is_some());
+        let flat = |uv: DVec2| DVec2::select(wraps.into(), DVec2::ZERO, uv).extend(0.0);
+        let zone = |domain: &Domain| match domain.outlines().iter().all(|outline| outline.shift() == DVec2::ZERO) {
+            true => Bounds::of([0.0, 1.0].map(|end| flat(domain.window().at(end, end)))),
+            false => Bounds::around(glam::DVec3::ZERO, f64::MAX / 4.0),
+        };
+        let mut around: SmallVec<[usize; 4]> = SmallVec::new();
+        let start = Bounds::around(flat(hole.outline.trims()[0].nodes()[0].uv), 0.0);
+        self.tree.search(self.domains.iter().map(zone), start, |region| {
+            around.extend(self.is_apart(region, hole).then_some(region))
+        });
+        around.sort_unstable();
+        if let ([only], [false, false]) = (&around[..], wraps) {
+            // In a plane, something must be around a hole.
+            return Some(*only);
+        }
+        let around = around.into_iter().filter(|&region| self.holds(region, hole));
+        around.reduce(|best, other| if self.holds(best, &self.rings[self.outer[other][0]]) { other } else { best })
+    }
+
+    fn is_apart(&self, region: usize, ring: &Ring) -> bool {
+        self.outer[region].iter().all(|&own| self.rings[own].component != ring.component)
+    }
+
+    fn holds(&self, region: usize, ring: &Ring) -> bool {
+        let (trim, nodes) = (&ring.outline.trims()[0], ring.outline.trims()[0].nodes());
+        let point =
+            || trim.node_at(self.surface, nodes[0].t + ODD_FRACTION * (nodes[nodes.len() - 1].t - nodes[0].t)).uv;
+        self.is_apart(region, ring) && self.domains[region].contains(point())
+    }
 }
 
 /// For each loop, the first loop that it is joined to.
@@ -113,7 +156,7 @@ fn holes(rings: &[Ring], is_torus: bool) -> Vec<usize> {
 }
 
 /// Pairs each ring that winds around a torus with the nearest one on its left that winds the other way.
-fn bands(surface: &Surface, rings: &[Ring], loops: &[Loop], edges: &[Edge]) -> Vec<Vec<usize>> {
+fn bands(surface: &Surface, rings: &[Ring], edges: &[Edge]) -> Vec<Vec<usize>> {
     let Some(heading) = rings.iter().map(|ring| ring.outline.shift()).find(|&shift| shift != DVec2::ZERO) else {
         return Vec::new();
     };
@@ -122,9 +165,10 @@ fn bands(surface: &Surface, rings: &[Ring], loops: &[Loop], edges: &[Edge]) -> V
     let mut free: Vec<usize> = running(-1.0).collect();
     let band = |first: usize| {
         // Rings that touch bound no band: turning left at that vertex would have made them one.
-        let width = |other: usize| match loops[first]
+        let width = |other: usize| match rings[first]
+            .chain
             .iter()
-            .any(|a| loops[other].iter().any(|b| a.start(edges) == b.start(edges)))
+            .any(|a| rings[other].chain.iter().any(|b| a.start(edges) == b.start(edges)))
         {
             true => f64::INFINITY,
             false => Domain::new(surface, [first, other].map(|ring| rings[ring].outline.clone()).into(), 0.0).area(),

@@ -9,7 +9,7 @@ mod trim;
 mod winding;
 
 use glam::DVec2;
-use mortice_geom::{Interval, Surface, Window};
+use mortice_geom::{Interval, LazyTree, Surface, Window};
 pub use outline::Outline;
 pub use trim::{Trim, TrimNode};
 
@@ -29,6 +29,7 @@ pub struct Domain {
     corner_winding: i32,
     area: f64,
     window: Window,
+    nearby: LazyTree,
 }
 
 impl Domain {
@@ -55,8 +56,15 @@ impl Domain {
             None if natural[axis].start.is_finite() => Interval::new(natural[axis].start, extent[axis].end),
             None => extent[axis],
         }));
-        let mut domain =
-            Self { surface: surface.clone(), outlines, chart, corner_winding: 0, area: 0.0, window: extent };
+        let mut domain = Self {
+            surface: surface.clone(),
+            outlines,
+            chart,
+            corner_winding: 0,
+            area: 0.0,
+            window: extent,
+            nearby: LazyTree::default(),
+        };
         domain.settle_corner(tolerance);
         domain.window = Window([0, 1].map(|axis| domain.covered_range(axis, extent)));
         domain

@@ -1,5 +1,7 @@
 //! The image of one loop in the parameters of a surface.
 
+use std::sync::Arc;
+
 use glam::DVec2;
 use mortice_geom::{Interval, Pole, Surface, Window};
 
@@ -11,7 +13,9 @@ use crate::{Coedge, Edge};
 /// A straight join leads from each trim to the next: across a small gap, or along the side that is a pole.
 #[derive(Clone, Debug)]
 pub struct Outline {
-    trims: Vec<Trim>,
+    trims: Arc<[Trim]>,
+    /// The area in uv that it encloses, if it does not wind around the surface.
+    area: f64,
     shift: DVec2,
     window: Window,
 }
@@ -48,7 +52,8 @@ impl Outline {
             window =
                 [step[0].uv, step[1].uv, middle - bulge, middle + bulge].into_iter().fold(window, Window::including);
         }
-        Self { trims, shift, window }
+        let outline = Self { trims: trims.into(), area: 0.0, shift, window };
+        Self { area: if shift == DVec2::ZERO { outline.integrate(window.at(0.0, 0.0)) } else { 0.0 }, ..outline }
     }
 
     /// The trims, in order.
@@ -87,11 +92,15 @@ impl Outline {
 
     /// About the area in uv that it encloses, if it does not wind around the surface. Negative for a hole.
     pub fn signed_area(&self) -> f64 {
-        self.area_above(self.window.at(0.0, 0.0))
+        self.area
     }
 
     /// The area in uv between it and the level of `corner`, positive where it runs in the direction of falling u.
     pub(crate) fn area_above(&self, corner: DVec2) -> f64 {
+        if self.shift == DVec2::ZERO { self.area } else { self.integrate(corner) }
+    }
+
+    fn integrate(&self, corner: DVec2) -> f64 {
         let straight = |[a, b]: [DVec2; 2]| (a.x - b.x) * (0.5 * (a.y + b.y) - corner.y);
         let curved = self.trims.iter().flat_map(|trim| trim.nodes.windows(2)).map(|step| {
             let (along, span) = (step[1].uv - step[0].uv, step[1].t - step[0].t);

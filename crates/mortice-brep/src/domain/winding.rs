@@ -1,7 +1,7 @@
 //! Counts the outlines crossed between a point and the reference corner: up to the top of the chart, then left.
 
-use glam::DVec2;
-use mortice_geom::Interval;
+use glam::{DVec2, DVec3};
+use mortice_geom::{Bounds, Interval};
 
 use super::{Domain, ODD_FRACTION, Outline, Trim, TrimNode};
 
@@ -29,7 +29,28 @@ impl Domain {
             uv.y = range.widened(-1e-12 * range.length()).clamp(uv.y);
         }
         let path = Path { domain: self, uv, periods };
-        self.corner_winding + self.outlines.iter().map(|outline| path.across_outline(outline)).sum::<i32>()
+        let mut winding = self.corner_winding;
+        if periods[1].is_some() {
+            return winding + self.outlines.iter().map(|outline| path.across_outline(outline)).sum::<i32>();
+        }
+        let point = Bounds::around(uv.extend(0.0), 0.0);
+        let zones = self.outlines.iter().map(|outline| self.zone(outline, periods[0]));
+        self.nearby.search(zones, point, |outline| winding += path.across_outline(&self.outlines[outline]));
+        winding
+    }
+
+    /// A box in the chart, outside which an outline adds nothing to the winding number.
+    fn zone(&self, outline: &Outline, period: Option<f64>) -> Bounds {
+        let [mut u, mut v] = outline.window().0;
+        if let Some(period) = period {
+            let start = self.chart[0].wrap(u.start);
+            u = Interval::new(start, start + u.length()).widened(1e-9 * period);
+            u = if u.end < self.chart[0].end && u.start > self.chart[0].start { u } else { self.chart[0] };
+        }
+        if outline.shift() != DVec2::ZERO {
+            v.start = -f64::MAX / 4.0;
+        }
+        Bounds { min: DVec3::new(u.start, v.start, 0.0), max: DVec3::new(u.end, v.end, 0.0) }
     }
 
     /// What an outline's area gains from lying outside the chart along the periodic v.

@@ -11,6 +11,7 @@ pub struct Branch {
     pub(super) spots: Vec<Spot>,
     pub(super) ends: Option<[usize; 2]>,
     pub(super) precision: f64,
+    pub(super) gap: f64,
 }
 
 /// The quintic between two spots that has their tangents and curvatures.
@@ -67,6 +68,11 @@ impl Branch {
     /// The stops at which it starts and ends, or nothing for a closed loop that meets no stop.
     pub fn ends(&self) -> Option<[usize; 2]> {
         self.ends
+    }
+
+    /// How far it may be from the surfaces: the precision, unless it had to veer to a stop.
+    pub fn gap(&self) -> f64 {
+        self.gap
     }
 
     /// Whether `spot` lies on it.

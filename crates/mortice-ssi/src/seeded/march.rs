@@ -5,7 +5,7 @@ use mortice_geom::Interval;
 
 use super::branch::Span;
 use super::spot::Anchor;
-use super::{Seeded, Spot};
+use super::{Seeded, Spot, Stop};
 
 /// A step turns by at most this many radians.
 const MAX_TURN: f64 = 0.5;
@@ -57,9 +57,10 @@ impl Seeded<'_> {
                 }
                 None => (self.step(&from, sense * length), None),
             };
-            let error = next.map_or(f64::INFINITY, |next| match sense > 0.0 {
-                true => self.error_between(&from, &next),
-                false => self.error_between(&next, &from),
+            let error = next.map_or(f64::INFINITY, |next| {
+                let [from, to] = if sense > 0.0 { [&from, &next] } else { [&next, &from] };
+                let sideways = (0.3 / from.sine.max(to.sine)).min(MAX_SIDEWAYS_WEIGHT);
+                self.error_between(from, to, sideways, 2.0 * self.precision)
             });
             // The error of a quintic goes with the sixth power of its length.
             let scale = 0.85 * (self.precision / error).powf(1.0 / 6.0);
@@ -94,11 +95,17 @@ impl Seeded<'_> {
             let agrees = !matches!(station, Station::Regular(spot) if spot.tangent.dot(from.tangent) < 0.0);
             (heads_there && agrees).then_some((along, ending, station))
         });
-        let (along, ending, station) = ahead.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (_, ending, station) = ahead.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((ending, self.arrival(from, sense, station)))
+    }
+
+    /// The spot at `station` for a step that leaves `from`.
+    fn arrival(&self, from: &Spot, sense: f64, station: Station) -> Spot {
         let mut spot = match station {
             Station::Regular(spot) => spot,
             Station::Singular { point, uv } => {
                 // Nothing is known there, so carry on the cubic that arrives.
+                let along = sense * (point - from.point).dot(from.tangent);
                 let s = sense * along * (1.0 + (along * from.curvature.length()).powi(2) / 6.0);
                 let third = point - from.point - s * from.tangent - 0.5 * s * s * from.curvature;
                 let tangent = (from.tangent + s * from.curvature + 3.0 * third / s).normalize();
@@ -109,7 +116,25 @@ impl Seeded<'_> {
         for side in [0, 1] {
             spot.uv[side] = self.surface(side).nearest_turn(spot.uv[side], from.uv[side]);
         }
-        Some((ending, spot))
+        spot
+    }
+
+    /// Turns off `spots`, as late as can be, to end at `stop` without leaving its reach of either surface.
+    ///
+    /// Where surfaces cross at a shallow angle, a vertex that is within its gap of both may be well off their curve.
+    /// Returns the spots to keep, the one at the stop, and how far the last step strays.
+    pub(super) fn veer(&self, spots: &[Spot], sense: f64, stop: &Stop) -> Option<(usize, Spot, f64)> {
+        let heads_there = |&index: &usize| {
+            let offset = stop.point - spots[index].point;
+            sense * offset.dot(spots[index].tangent) > 0.93 * offset.length()
+        };
+        (0..spots.len()).rev().filter(heads_there).take(3).find_map(|index| {
+            let from = &spots[index];
+            let end = self.arrival(from, sense, Station::Singular { point: stop.point, uv: stop.uv });
+            let [from, to] = if sense > 0.0 { [from, &end] } else { [&end, from] };
+            let error = self.error_between(from, to, 0.0, f64::INFINITY);
+            (error <= 2.0 * stop.reach.max(self.tolerance)).then_some((index + 1, end, error))
+        })
     }
 
     fn step(&self, from: &Spot, distance: f64) -> Option<Spot> {
@@ -121,8 +146,10 @@ impl Seeded<'_> {
         self.settle(guess, uv, Some(heading), 0.25 * distance.abs() + self.precision).filter(steady)
     }
 
-    /// How far the quintic between two spots strays from the surfaces, and to the side of a shallow crossing.
-    fn error_between(&self, from: &Spot, to: &Spot) -> f64 {
+    /// How far the quintic between two spots strays from the surfaces, or they from each other times `sideways`.
+    ///
+    /// It looks no further once that exceeds `too_far`.
+    fn error_between(&self, from: &Spot, to: &Spot, sideways: f64, too_far: f64) -> f64 {
         if from.tangent.dot(to.tangent) < (2.0 * MAX_TURN).cos() {
             return f64::INFINITY;
         }
@@ -131,7 +158,6 @@ impl Seeded<'_> {
             self.surface(side).breaks(axis, Interval::between(from.uv[side][axis], to.uv[side][axis])).len()
         };
         let count = (2 + [(0, 0), (0, 1), (1, 0), (1, 1)].map(knots).iter().sum::<usize>() / 2).min(8);
-        let sideways = (0.3 / from.sine.max(to.sine)).min(MAX_SIDEWAYS_WEIGHT);
         let mut error: f64 = 0.0;
         for fraction in (1..=count).map(|index| (index as f64 + 0.15) / (count as f64 + 1.3)) {
             let point = span.point(fraction);
@@ -145,7 +171,7 @@ impl Seeded<'_> {
             });
             let here = 1.2 * a.length().max(b.length()).max(sideways * a.distance(b));
             error = if (a + b).is_nan() { f64::INFINITY } else { error.max(here) };
-            if error > 2.0 * self.precision {
+            if error > too_far {
                 break;
             }
         }

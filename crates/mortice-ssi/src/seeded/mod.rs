@@ -9,6 +9,7 @@ mod march;
 mod network;
 mod search;
 mod spot;
+mod tracer;
 
 pub use branch::Branch;
 pub use network::{Network, Role, Stop};

@@ -2,10 +2,12 @@
 
 use glam::{DVec2, DVec3};
 
-use super::branch::Span;
-use super::march::{Ending, Station};
+use super::march::Station;
+use super::search::Findings;
 use super::spot::Anchor;
+use super::tracer::Tracer;
 use super::{Branch, Seeded, Spot};
+use crate::{ContactKind, Section};
 
 /// A march that stalls makes a singular stop there and starts afresh, at most this often.
 const MAX_RESTARTS: usize = 4;
@@ -31,12 +33,19 @@ pub struct Stop {
     pub uv: [DVec2; 2],
     /// What the curve does there.
     pub role: Role,
+    /// How far from the surfaces a curve may stray to end there.
+    pub reach: f64,
 }
 
 impl Stop {
     /// A stop at `point`.
     pub fn new(point: DVec3, uv: [DVec2; 2], role: Role) -> Self {
-        Self { point, uv, role }
+        Self { point, uv, role, reach: 0.0 }
+    }
+
+    /// Lets a curve stray this far to end there.
+    pub fn reach(self, reach: f64) -> Self {
+        Self { reach, ..self }
     }
 }
 
@@ -59,9 +68,43 @@ impl Seeded<'_> {
     ///
     /// The `stops` must include every point where a curve crosses the region's border.
     pub fn trace(&self, stops: &[Stop], inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool) -> Network {
-        let findings = self.search();
+        self.trace_findings(self.search(), Vec::new(), stops, inside)
+    }
+
+    /// Like [`Self::trace`], taking the seeds and singular points from a `section` of the two pieces.
+    pub fn trace_section(
+        &self,
+        section: &Section,
+        stops: &[Stop],
+        inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool,
+    ) -> Network {
+        let crossing = || section.curves.iter().filter(|curve| curve.contact == ContactKind::Transversal);
+        let points = crossing().flat_map(|curve| curve.points.iter().skip(1).step_by(curve.points.len().div_ceil(16)));
+        let seeds = points.filter_map(|at| self.settle(at.point, at.uv, None, self.size())).collect();
+        let mut junctions: Vec<Stop> = Vec::new();
+        for end in crossing()
+            .filter(|curve| !curve.closed)
+            .flat_map(|curve| [curve.points.first(), curve.points.last()])
+            .flatten()
+        {
+            let is_new = stops
+                .iter()
+                .chain(&junctions)
+                .all(|stop| stop.point.distance(end.point) > (self.tolerance * self.size()).sqrt());
+            junctions
+                .extend((is_new && inside(end.point, end.uv)).then(|| Stop::new(end.point, end.uv, Role::Unknown)));
+        }
+        self.trace_findings(Findings { seeds, tangencies: Vec::new() }, junctions, stops, inside)
+    }
+
+    fn trace_findings(
+        &self,
+        findings: Findings,
+        mut junctions: Vec<Stop>,
+        stops: &[Stop],
+        inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool,
+    ) -> Network {
         let mut stations: Vec<Station> = stops.iter().map(|stop| self.station(stop)).collect();
-        let mut junctions = Vec::new();
         for tangency in findings.tangencies.iter().filter(|tangency| inside(tangency.point, tangency.uv)) {
             let blur = (2.0 * self.tolerance / tangency.bends[1].1.abs()).sqrt();
             if stops.iter().all(|stop| stop.point.distance(tangency.point) > blur) {
@@ -71,8 +114,9 @@ impl Seeded<'_> {
         for restart in 0.. {
             stations.truncate(stops.len());
             stations.extend(junctions.iter().map(|stop| Station::Singular { point: stop.point, uv: stop.uv }));
-            let mut tracer = Tracer { pair: self, stations: &stations, inside, branches: Vec::new(), lost: Vec::new() };
-            tracer.leave_stops(stops);
+            let mut tracer =
+                Tracer { pair: self, stops, stations: &stations, inside, branches: Vec::new(), lost: Vec::new() };
+            tracer.leave_stops();
             tracer.follow_seeds(&findings.seeds);
             let Tracer { branches, lost, .. } = tracer;
             match lost.iter().find_map(|spot| self.junction_at(spot, &stations)) {
@@ -117,134 +161,5 @@ impl Seeded<'_> {
             .any(|pole| pole.point.distance(spot.point) <= 10.0 * self.tolerance);
         let is_new = stations.iter().all(|station| station.point().distance(spot.point) > 10.0 * self.tolerance);
         ((apex || spot.sine < 1e-3) && is_new).then(|| Stop::new(spot.point, spot.uv, Role::Unknown))
-    }
-}
-
-struct Tracer<'a> {
-    pair: &'a Seeded<'a>,
-    stations: &'a [Station],
-    inside: &'a dyn Fn(DVec3, [DVec2; 2]) -> bool,
-    branches: Vec<Branch>,
-    lost: Vec<Spot>,
-}
-
-impl Tracer<'_> {
-    fn leave_stops(&mut self, stops: &[Stop]) {
-        let role = |index: usize| stops.get(index).map_or(Role::Unknown, |stop| stop.role);
-        for (sense, wrong_role, end) in [(1.0, Role::End, 0), (-1.0, Role::Start, 1)] {
-            for (index, station) in self.stations.iter().enumerate() {
-                let is_done = self.branches.iter().filter_map(Branch::ends).any(|ends| ends[end] == index);
-                let (Station::Regular(start), false) = (station, is_done || role(index) == wrong_role) else {
-                    continue;
-                };
-                let (mut spots, ending) = self.pair.march(*start, sense, self.stations);
-                let other = match ending {
-                    Ending::Station(other) => other,
-                    Ending::Closed => index,
-                    Ending::Outside | Ending::Stalled => {
-                        self.note_if_lost(&spots, ending);
-                        continue;
-                    }
-                };
-                let mut ends = [index, other];
-                if sense < 0.0 {
-                    ends.reverse();
-                    spots.reverse();
-                }
-                let wanted = match ends.map(role) {
-                    [Role::Start, Role::End] => true,
-                    _ => self.is_inside(&spots),
-                };
-                if wanted {
-                    self.branches.push(Branch { spots, ends: Some(ends), precision: self.pair.precision });
-                }
-            }
-        }
-    }
-
-    fn follow_seeds(&mut self, seeds: &[Spot]) {
-        for station in self.stations {
-            if let Station::Singular { point, uv } = *station {
-                let others =
-                    self.stations.iter().map(|other| other.point().distance(point)).filter(|&apart| apart > 0.0);
-                let size = self.pair.size();
-                let radius = others
-                    .fold((0.02 * size).max(3.0 * (self.pair.tolerance * size).sqrt()), |r, apart| r.min(0.4 * apart));
-                self.pair.ring_seeds(point, uv, radius).iter().for_each(|seed| self.follow(seed));
-            }
-        }
-        // Where the surfaces only touch, rounding makes them cross at a tiny angle.
-        let blur = (8.0 * self.pair.tolerance / self.pair.size()).sqrt().min(0.02);
-        seeds.iter().filter(|seed| seed.sine > 0.1 * blur).for_each(|seed| self.follow(seed));
-    }
-
-    fn follow(&mut self, seed: &Spot) {
-        let near_station = |station: &Station| match station {
-            Station::Regular(spot) => spot.point.distance(seed.point) <= self.pair.tolerance,
-            Station::Singular { point, .. } => point.distance(seed.point) * seed.sine <= 2.0 * self.pair.tolerance,
-        };
-        let is_known = self.branches.iter().any(|branch| branch.holds(seed)) || self.stations.iter().any(near_station);
-        if is_known || !(self.inside)(seed.point, seed.uv) || self.lost.len() > 3 {
-            return;
-        }
-        let precision = self.pair.precision;
-        let (ahead, ending) = self.pair.march(*seed, 1.0, self.stations);
-        let Ending::Station(end) = ending else {
-            match ending {
-                Ending::Closed => self.branches.push(Branch { spots: ahead, ends: None, precision }),
-                _ => self.note_if_lost(&ahead, ending),
-            }
-            return;
-        };
-        let (mut spots, ending) = self.pair.march(*seed, -1.0, self.stations);
-        let Ending::Station(start) = ending else { return self.note_if_lost(&spots, ending) };
-        spots.reverse();
-        spots.extend(&ahead[1..]);
-        let branch = Branch { spots, ends: Some([start, end]), precision };
-        let has_twin = |known: &Branch| {
-            let regular = |index: usize| matches!(self.stations[index], Station::Regular(_));
-            known.ends.is_some_and(|ends| (ends[0] == start && regular(start)) || (ends[1] == end && regular(end)))
-        };
-        if !self.branches.iter().any(has_twin) && self.is_inside(&branch.spots) {
-            self.branches.push(branch);
-        }
-    }
-
-    /// Whether a traced curve is in the region, judged halfway along.
-    fn is_inside(&self, spots: &[Spot]) -> bool {
-        let mut left = 0.47 * spots.windows(2).map(|ends| ends[0].point.distance(ends[1].point)).sum::<f64>();
-        for ends in spots.windows(2) {
-            let length = ends[0].point.distance(ends[1].point);
-            if left <= length {
-                let span = Span::new(&ends[0], &ends[1]);
-                let point = span.point(left / length);
-                let uv = [0, 1].map(|side| {
-                    self.pair.surface(side).project_near(point, span.uv([&ends[0], &ends[1]], side, left / length))
-                });
-                return (self.inside)(point, uv);
-            }
-            left -= length;
-        }
-        false
-    }
-
-    fn note_if_lost(&mut self, spots: &[Spot], ending: Ending) {
-        let last = spots[spots.len() - 1];
-        let was_inside = |spot: &Spot| (self.inside)(spot.point, spot.uv);
-        if match ending {
-            Ending::Stalled => spots.len() > 1 && was_inside(&last),
-            _ => spots.len() > 3 && was_inside(&spots[1]) && was_inside(&spots[2]),
-        } {
-            let windows = self.pair.patches.map(|patches| patches.window().0.map(|range| [range.start, range.end]));
-            tracing::debug!(
-                "{ending:?} after {} spots from {:.5?} at {:.5?}, sine {:.1e}, in {windows:.5?}",
-                spots.len(),
-                spots[0].uv,
-                last.uv,
-                last.sine
-            );
-            self.stations.iter().for_each(|station| tracing::trace!("{station:.5?}"));
-            self.lost.push(last);
-        }
     }
 }
