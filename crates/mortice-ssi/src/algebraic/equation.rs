@@ -1,7 +1,8 @@
 //! One equation of low degree for a whole surface: known for analytic ones, and from the Dixon matrix for splines.
 
 use glam::{DMat4, DVec2, DVec3};
-use mortice_geom::{Frame, Interval, Surface};
+use mortice_geom::{Enclosure, Frame, Interval, Surface};
+use nalgebra::DMatrix;
 
 use super::dixon::Implicit;
 use super::patch::Patch;
@@ -39,6 +40,12 @@ enum Form {
         major: f64,
         minor: f64,
     },
+    /// `pᵀ matrix p`, for the homogeneous point p relative to the centre and scale.
+    Fitted {
+        centre: DVec3,
+        scale: f64,
+        matrix: Box<DMat4>,
+    },
     /// A maximal minor of a Dixon matrix, padded with the identity.
     Minor {
         centre: DVec3,
@@ -65,10 +72,35 @@ impl Equation {
 
     fn of_patches(patches: &[Patch]) -> Option<Self> {
         let largest = patches.iter().max_by(|a, b| a.whole.length().total_cmp(&b.whole.length()))?;
-        if 2 * largest.degrees[0] * largest.degrees[1] > MAX_SIZE {
+        let Enclosure { bounds, frame, .. } = *largest.enclosure();
+        let slack = EXACT * (bounds.diagonal() + frame.origin.abs().max_element());
+        let verified = |equation: Option<Self>| equation.filter(|equation| equation.holds_on(patches, slack));
+        verified(Some(Self { degree: 1, form: Form::Plane(frame) }))
+            .or_else(|| verified(Self::by_dixon(largest)))
+            .or_else(|| verified(Self::quadric_through(largest)))
+    }
+
+    /// The quadric nearest to points of `patch`. At a pole, the Dixon minor of a quadric has a further factor.
+    fn quadric_through(patch: &Patch) -> Option<Self> {
+        let (centre, scale) = (patch.enclosure().frame.origin, patch.enclosure().reach.length());
+        let pairs = || (0..4).flat_map(|i| (i..4).map(move |j| (i, j)));
+        let points = grid().map(|at| ((patch.point(at) - centre) / scale).extend(1.0));
+        let monomials = points.flat_map(|point| pairs().map(move |(i, j)| point[i] * point[j]));
+        let rows = DMatrix::from_row_iterator(grid().count(), 10, monomials);
+        let weakest = rows.try_svd(false, true, f64::EPSILON, 1000)?.v_t?;
+        let mut matrix = DMat4::ZERO;
+        for ((i, j), coefficient) in pairs().zip(weakest.row(9).iter()) {
+            matrix.col_mut(i)[j] += 0.5 * coefficient;
+            matrix.col_mut(j)[i] += 0.5 * coefficient;
+        }
+        Some(Self { degree: 2, form: Form::Fitted { centre, scale, matrix: Box::new(matrix) } })
+    }
+
+    fn by_dixon(patch: &Patch) -> Option<Self> {
+        if 2 * patch.degrees[0] * patch.degrees[1] > MAX_SIZE {
             return None;
         }
-        let Implicit { centre, scale, minor, .. } = Implicit::new(&largest.bezier).ok()?;
+        let Implicit { centre, scale, minor, .. } = Implicit::new(&patch.bezier).ok()?;
         let degree = minor[0].nrows();
         if degree > MAX_RANK {
             return None;
@@ -80,15 +112,12 @@ impl Equation {
             };
             DMat4::from_cols_array(&std::array::from_fn(|index| entry(index % 4, index / 4)))
         });
-        let equation = Self { degree, form: Form::Minor { centre, scale, terms: Box::new(terms) } };
-        equation.holds_on(patches, EXACT * (scale + centre.abs().max_element())).then_some(equation)
+        Some(Self { degree, form: Form::Minor { centre, scale, terms: Box::new(terms) } })
     }
 
     fn holds_on(&self, patches: &[Patch], slack: f64) -> bool {
         let mut slopes = Interval::EMPTY;
-        let places = [0.0, 0.31, 0.73, 1.0];
-        let grid = places.into_iter().flat_map(|u| places.map(|v| DVec2::new(u, v)));
-        patches.iter().flat_map(|patch| grid.clone().map(|at| patch.point(at))).all(|point| {
+        patches.iter().flat_map(|patch| grid().map(|at| patch.point(at))).all(|point| {
             let slope = self.slope(point);
             slopes = slopes.including(slope);
             self.value(point).abs() <= slack * slope && slopes.end < EVEN_GRADIENT * slopes.start
@@ -108,6 +137,10 @@ impl Equation {
                 let tube = |side: f64| (radius + side * major).powi(2) + height * height - minor * minor;
                 tube(-1.0) * tube(1.0)
             }
+            Form::Fitted { centre, scale, matrix } => {
+                let local = ((point - centre) / scale).extend(1.0);
+                local.dot(**matrix * local)
+            }
             Form::Minor { centre, scale, terms } => {
                 let local = (point - centre) / scale;
                 (terms[0] * local.x + terms[1] * local.y + terms[2] * local.z + terms[3]).determinant()
@@ -121,9 +154,12 @@ impl Equation {
             Form::Plane(_) => 1.0,
             Form::Quadric { frame, axial, .. } => 2.0 * (frame.local(point) * DVec3::new(1.0, 1.0, *axial)).length(),
             Form::Torus { frame, major, minor } => 8.0 * major * minor * frame.meridian(point).x.max(major - minor),
+            Form::Fitted { centre, scale, matrix } => {
+                2.0 * (**matrix * ((point - centre) / scale).extend(1.0)).truncate().length() / scale
+            }
             Form::Minor { scale, .. } => {
-                let (here, step) = (self.value(point), 1e-4 * scale);
-                DVec3::from(DVec3::AXES.map(|axis| self.value(point + step * axis) - here)).length() / step
+                let rise = |step: DVec3| self.value(point + step) - self.value(point - step);
+                DVec3::from(DVec3::AXES.map(|axis| rise(1e-5 * scale * axis))).length() / (2e-5 * scale)
             }
         }
     }
@@ -132,4 +168,10 @@ impl Equation {
     pub(super) fn has_apex(&self) -> bool {
         matches!(self.form, Form::Quadric { constant: 0.0, .. })
     }
+}
+
+/// Places on a patch, more than any surface of low degree passes through by chance.
+fn grid() -> impl Iterator<Item = DVec2> {
+    const PLACES: [f64; 5] = [0.0, 0.19, 0.47, 0.78, 1.0];
+    PLACES.into_iter().flat_map(|u| PLACES.map(|v| DVec2::new(u, v)))
 }

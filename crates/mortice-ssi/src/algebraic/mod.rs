@@ -78,7 +78,8 @@ pub(crate) fn meet(pair: Pair<'_>, swapped: bool) -> Result<Findings<'_>, Unsett
     results.into_iter().collect()
 }
 
-fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+/// Maps in order, without waking another thread for a single item.
+pub(crate) fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
     if items.len() > 1 { items.into_par_iter().map(work).collect() } else { items.into_iter().map(work).collect() }
 }
 

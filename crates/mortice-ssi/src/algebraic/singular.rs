@@ -15,6 +15,9 @@ const MAX_MULTIPLICITY: usize = 6;
 /// How many cell widths from the cell's middle the point may be.
 const RANGE: f64 = 1.5;
 
+/// Between three or more branches the values stay small for this many times as far as they do all round.
+const TANGLE: f64 = 2.5;
+
 /// The singular point that a cell stands for in which every value is within the tolerance.
 pub(super) fn in_flat_cell(cell: &Cell, gauge: &dyn Gauge) -> Singularity {
     let mut singularity = of_high_order(cell, gauge, 2).unwrap_or(Singularity {
@@ -50,6 +53,7 @@ pub(super) fn of_high_order(cell: &Cell, gauge: &dyn Gauge, lowest: usize) -> Op
         (0..=MAX_MULTIPLICITY).all(is_slight).then(|| {
             let edges = [DVec2::X, DVec2::Y].map(|axis| gauge.point(at + smear * axis * cell.reach.size()));
             let radius = edges.iter().map(|edge| edge.distance(gauge.point(at))).fold(0.0, f64::max);
+            let radius = if multiplicity > 2 { TANGLE * radius } else { radius };
             Singularity { at, radius, rank: Rank::Singular(multiplicity as u8) }
         })
     })

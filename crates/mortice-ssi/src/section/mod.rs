@@ -1,11 +1,13 @@
 //! Where two surfaces, or two sets of them, meet: curves, isolated points and shared regions.
 
 mod clip;
+mod exact;
 mod findings;
 mod join;
 mod options;
 mod overlap;
 mod sheet;
+mod traced;
 mod triangles;
 
 pub(crate) use findings::{Findings, Pair, Path, Rank, Spot, Station};
@@ -14,9 +16,9 @@ use mortice_geom::{Bounds, BoxTree};
 pub(crate) use options::Limits;
 pub use options::{Method, SectionOptions};
 pub(crate) use overlap::overlap;
-use rayon::prelude::*;
 pub(crate) use sheet::Placed;
 pub use sheet::{RimEdge, Sheet};
+use traced::Effort;
 
 use crate::algebraic;
 
@@ -112,20 +114,39 @@ pub fn section_all(a: &[Sheet<'_>], b: &[Sheet<'_>], options: &SectionOptions) -
         boxes[0].iter().enumerate().flat_map(|(i, &bounds)| tree.overlapping(bounds).into_iter().map(move |j| (i, j)));
     let pair = |(i, j): (usize, usize)| Pair { sheets: [&a[i], &b[j]], indices: [i as u32, j as u32], limits: &limits };
     let pairs: Vec<Pair<'_>> = close.map(pair).collect();
-    let attempt = |swapped: bool| {
-        let findings: Vec<_> = pairs
-            .par_iter()
-            .map(|&pair| triangles::meet(pair).map_or_else(|| algebraic::meet(pair, swapped), Ok))
-            .collect();
+    let attempt = |method: Method, swapped: bool| {
+        let findings = algebraic::in_parallel(pairs.clone(), |pair| meet(pair, method, swapped));
         join::join(&findings.into_iter().collect::<Result<_, _>>()?, &limits)
     };
-    let joined = attempt(std::env::var_os("SWAP").is_some())?;
+    // Joining checks the pieces against each other. If they do not fit, a surer way may still succeed.
+    let joined =
+        attempt(options.method, std::env::var_os("SWAP").is_some()).or_else(|unsettled| match options.method {
+            _ if std::env::var_os("ONCE").is_some() => Err(unsettled),
+            Method::Auto => attempt(Method::Algebraic, false).or_else(|_| attempt(Method::Algebraic, true)),
+            Method::Algebraic => attempt(Method::Algebraic, true),
+            Method::Seeded => Err(unsettled),
+        })?;
     let curves = joined.curves.into_iter().map(|(stations, contact, closed)| SectionCurve {
         points: continuous(&stations, a, b),
         closed,
         contact,
     });
     Ok(Section { curves: curves.collect(), points: joined.points.iter().map(point).collect(), overlap: joined.overlap })
+}
+
+/// Where one pair of sheets meets. `swapped` is for [`algebraic::meet`].
+fn meet(pair: Pair<'_>, method: Method, swapped: bool) -> Result<Findings<'_>, Unsettled> {
+    if let Some(findings) = triangles::meet(pair) {
+        return Ok(findings);
+    }
+    let algebraic = || algebraic::meet(pair, swapped).or_else(|_| algebraic::meet(pair, !swapped));
+    match method {
+        Method::Algebraic => algebraic(),
+        Method::Seeded => traced::meet(pair, Effort::FULL),
+        Method::Auto => {
+            exact::meet(pair).map_or_else(|| traced::meet(pair, Effort::BRIEF).or_else(|_| algebraic()), Ok)
+        }
+    }
 }
 
 fn sheet_boxes(sheets: &[Sheet<'_>]) -> Result<Vec<Bounds>, Unsettled> {

@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, BoxTree, Chord, Curve, Interval, Surface, SurfaceJet, Window};
 
 use super::Limits;
+use crate::Patches;
 use crate::algebraic::{Equation, Patch};
 
 /// An edge is searched in pieces that turn by this many radians at most.
@@ -23,9 +24,11 @@ pub struct Sheet<'a> {
     surface: Surface,
     window: Window,
     /// Whether each side of the window, by axis and then end, is a pole or a seam, and so bounds nothing.
-    idle: [[bool; 2]; 2],
+    pub(super) idle: [[bool; 2]; 2],
     rim: Option<Rim<'a>>,
     pub(super) triangle: Option<[DVec3; 3]>,
+    bounds: OnceLock<Bounds>,
+    mesh: OnceLock<Box<Patches>>,
     patches: OnceLock<Vec<Patch>>,
     equation: OnceLock<Option<Equation>>,
 }
@@ -103,7 +106,8 @@ impl<'a> Sheet<'a> {
             let is_pole = |end: f64| poles.iter().any(|pole| pole.axis == axis && is_near(pole.value, end));
             [window[axis].start, window[axis].end].map(|end| is_closed || is_pole(end))
         });
-        Self { surface, window, idle, rim: None, triangle: None, patches: OnceLock::new(), equation: OnceLock::new() }
+        let (bounds, mesh, patches, equation) = Default::default();
+        Self { surface, window, idle, rim: None, triangle: None, bounds, mesh, patches, equation }
     }
 
     /// Only the part that `edges` bound, in any order and direction. `contains` says which parameters are in it.
@@ -126,7 +130,16 @@ impl<'a> Sheet<'a> {
     }
 
     pub(super) fn bounds(&self) -> Bounds {
-        Bounds::of(self.surface.net(self.window).points)
+        *self.bounds.get_or_init(|| Bounds::of(self.surface.net(self.window).points))
+    }
+
+    pub(super) fn mesh(&self) -> &Patches {
+        self.mesh.get_or_init(|| Box::new(Patches::new(self.surface.clone(), self.window)))
+    }
+
+    /// Whether the window holds `uv`, in any period.
+    pub(super) fn holds(&self, uv: DVec2) -> bool {
+        self.clamp(uv) == self.surface.nearest_turn(uv, self.window.middle())
     }
 
     pub(crate) fn patches(&self) -> &[Patch] {

@@ -9,6 +9,7 @@ mod march;
 mod network;
 mod search;
 mod spot;
+mod survey;
 mod tracer;
 
 pub use branch::Branch;

@@ -97,7 +97,7 @@ impl Seeded<'_> {
         self.trace_findings(Findings { seeds, tangencies: Vec::new() }, junctions, stops, inside)
     }
 
-    fn trace_findings(
+    pub(super) fn trace_findings(
         &self,
         findings: Findings,
         mut junctions: Vec<Stop>,

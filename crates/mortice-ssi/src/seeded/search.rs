@@ -66,13 +66,13 @@ impl Seeded<'_> {
     }
 
     /// Whether the surface `side`, if it is analytic, keeps away from a cell of the other.
-    fn is_clear(&self, side: usize, cell: &Enclosure) -> bool {
+    pub(super) fn is_clear(&self, side: usize, cell: &Enclosure) -> bool {
         let distance = self.surface(side).signed_distance(cell.frame.origin);
         distance.is_some_and(|(distance, _)| distance.abs() > cell.reach.length() + self.tolerance)
     }
 
     /// Starts from where two facets are nearest.
-    fn sow(&self, cells: [&Cell; 2], transversal: bool, findings: &mut Findings) {
+    pub(super) fn sow(&self, cells: [&Cell; 2], transversal: bool, findings: &mut Findings) {
         let smaller = usize::from(cells[1].size() < cells[0].size());
         let into =
             |point: DVec3, cell: &Enclosure| cell.frame.point(cell.frame.local(point).clamp(-cell.reach, cell.reach));

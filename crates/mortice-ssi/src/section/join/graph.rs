@@ -90,9 +90,9 @@ impl<'a> Graph<'a> {
 
     /// Reduces the graph, and reads off the section.
     pub fn settle(mut self) -> Result<Joined, Unsettled> {
-        while self.drop_repeats()
+        while self.collapse(Self::is_stub)
+            || self.drop_repeats()
             || self.join_through()
-            || self.collapse(Self::is_stub)
             || self.collapse(Self::is_smear)
             || self.bridge()
         {}
@@ -160,18 +160,20 @@ impl<'a> Graph<'a> {
                 continue;
             }
             // An odd share, as curves that differ may well cross halfway.
-            let middle = edge.chain.place_at(0.47);
+            let (middle, length) = (edge.chain.place_at(0.47), edge.chain.length());
             let mut sides = shared_sides(&edge.chain, &middle);
             let repeats = edges.extract_if(first_parallel.., |other| {
                 let (Station { point, width, .. }, other) = (middle.station, &other.chain);
+                if length.max(other.length()) > 2.0 * length.min(other.length()) {
+                    return false;
+                }
                 let place =
                     (0..other.links.len()).find_map(|link| other.near(link, point, width, self.limits.deflection));
                 place.inspect(|place| sides.extend(shared_sides(other, place))).is_some()
             });
             repeats.for_each(drop);
-            let is_stub = self.is_stub(&edge);
-            self.overlap |= !sides.is_empty() && !is_stub;
-            if !is_stub && sides.iter().any(|side| side.dot(sides[0]) < SAME_SIDE) {
+            self.overlap |= !sides.is_empty();
+            if sides.iter().any(|side| side.dot(sides[0]) < SAME_SIDE) {
                 edge.ends.iter().for_each(|&end| self.vertices[end].is_spent = true);
             } else {
                 self.edges.push(edge);
@@ -256,12 +258,12 @@ impl<'a> Graph<'a> {
     fn bridge(&mut self) -> bool {
         let mut changed = false;
         for (vertex, end, _) in self.loose_ends() {
-            let reach = (GLANCING * end.width).min(STUB * end.width.max(self.limits.tangent_width()));
+            let reach = (GLANCING * end.width).min(4.0 * STUB * end.width.max(self.limits.tangent_width()));
             let members = self.vertices.iter().enumerate().filter(|(index, other)| *index != vertex && !other.is_spent);
             let members = members.flat_map(|(index, other)| other.members.iter().map(move |member| (index, member)));
             let distances = members.map(|(index, m)| (m.station.point.distance(end.point) - m.radius, index));
             let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|nearest| nearest.0 <= reach);
-            if let Some((_, other)) = nearest.filter(|_| self.vertices[vertex].members.len() > 0) {
+            if let Some((_, other)) = nearest.filter(|_| !self.vertices[vertex].members.is_empty()) {
                 changed |= self.find(vertex) != self.find(other);
                 self.merge(vertex, other);
             }

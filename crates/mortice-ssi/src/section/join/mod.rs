@@ -25,6 +25,24 @@ pub(super) fn join(findings: &Findings<'_>, limits: &Limits) -> Result<Joined, U
     let chains = concatenate(findings.pieces.iter().map(Chain::of).collect());
     let mut spots = findings.spots.clone();
     let chains = split::at_nodes(chains, &mut spots, limits);
+    if std::env::var_os("DUMP").is_some() {
+        for c in &chains {
+            eprintln!(
+                "chain {:?} n{} len {:.2e} {:.7} w{:.1e} -> {:.7} w{:.1e} {:?}",
+                c.contact,
+                c.links.len(),
+                c.length(),
+                c.end(0).point,
+                c.end(0).width,
+                c.end(1).point,
+                c.end(1).width,
+                c.loose
+            );
+        }
+        for s in &spots {
+            eprintln!("spot {:?} {:.7} r{:.1e} w{:.1e}", s.rank, s.station.point, s.radius, s.station.width);
+        }
+    }
     Graph::new(chains, spots, limits).settle()
 }
 
