@@ -151,7 +151,10 @@ fn face_sheet(body: &Body, index: usize) -> Sheet<'_> {
     let domain = face.domain(body.edges());
     let window = Window(domain.window().0.map(|range| range.widened(ROOM * range.length())));
     let edges = face.coedges().map(|coedge| &body.edges()[coedge.edge]);
-    let rim = edges.map(|edge| RimEdge::new(edge.curve().clone(), edge.range(), edge.tolerance));
+    let rim = edges.map(|edge| {
+        let corners = edge.vertices.map(|vertex| body.vertices()[vertex.index()].tolerance);
+        RimEdge::new(edge.curve().clone(), edge.range(), edge.tolerance.max(corners[0]).max(corners[1]))
+    });
     Sheet::new(face.surface().clone(), window).trimmed(rim.collect(), |uv| domain.contains(uv))
 }
 

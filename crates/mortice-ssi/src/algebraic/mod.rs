@@ -17,15 +17,19 @@ mod topology;
 
 pub use dixon::{Implicit, ImplicitError};
 pub(crate) use equation::Equation;
+use glam::DVec2;
 use mortice_geom::{BoxTree, Interval, Window};
 pub(crate) use patch::Patch;
 use rayon::prelude::*;
 
-use crate::section::{Findings, Pair, Sheet, Unsettled};
+use crate::section::{Findings, Pair, Sheet, Unsettled, overlap};
 
 /// The first cell reaches beyond its patch by odd amounts. Contacts on the patch's sides are then inside it, and no
 /// side of a smaller cell falls on a round parameter, where designers put theirs.
 const START: Window = Window([Interval::new(-0.021_37, 1.016_91), Interval::new(-0.017_59, 1.023_47)]);
+
+/// Fewer samples than this may all lie on a curve of contact.
+const ENOUGH_SAMPLES: usize = 12;
 
 /// A pair of sheets with their roles.
 #[derive(Clone, Copy)]
@@ -48,6 +52,9 @@ impl<'a> Task<'a> {
 
 /// Where the sheets of `pair` meet. With `swapped`, they take the roles that seem the less promising.
 pub(crate) fn meet(pair: Pair<'_>, swapped: bool) -> Result<Findings<'_>, Unsettled> {
+    if coincide_roughly(pair) {
+        return Ok(overlap(pair, pair.sheets.map(Sheet::window)));
+    }
     // An equation of low degree is best, and a pole is harmless only on the near sheet.
     let merit_as_far = pair.sheets.map(|sheet| match sheet.equation() {
         Some(equation) => (if equation.has_apex() { 0 } else { 1 }, 0, equation.degree),
@@ -76,6 +83,32 @@ pub(crate) fn meet(pair: Pair<'_>, swapped: bool) -> Result<Findings<'_>, Unsett
         }
     };
     results.into_iter().collect()
+}
+
+/// Whether the sheets are within the tolerance wherever one lies over the other, but not within rounding.
+///
+/// Such surfaces part as soon as their patches are continued, so the polynomials cannot show that they coincide.
+fn coincide_roughly(pair: Pair<'_>) -> bool {
+    let (mut count, mut widest) = (0, 0.0_f64);
+    for (sheet, other) in [(pair.sheets[0], pair.sheets[1]), (pair.sheets[1], pair.sheets[0])] {
+        for patch in sheet
+            .patches()
+            .iter()
+            .filter(|patch| patch.enclosure().bounds.overlaps(other.bounds().widened(pair.limits.tolerance)))
+        {
+            let [us, vs] = patch
+                .degrees
+                .map(|degree| patch::SQUARE[0].parts(degree + 3).map(|part| part.at(0.43)).collect::<Vec<_>>());
+            for at in us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v))) {
+                let Some(gap) = other.gap_over(patch.point(at), pair.limits) else { continue };
+                if gap > pair.limits.tolerance {
+                    return false;
+                }
+                (count, widest) = (count + 1, widest.max(gap));
+            }
+        }
+    }
+    count >= ENOUGH_SAMPLES && widest > 1e-3 * pair.limits.tolerance
 }
 
 /// Maps in order, without waking another thread for a single item.

@@ -11,11 +11,11 @@ use super::findings::{Pair, Path, Piece, Rank, Sample, Spot};
 /// Halvings between two samples, in search of a short excursion across the border.
 const MAX_DEPTH: u32 = 30;
 
-/// Edges can be finer than the curve, so near them it is looked at in steps of this fraction of the operands' size.
-const EDGE_STEP: f64 = 1e-3;
+/// An edge may be off its face, and the curve of its two faces off the edge, by this many times its tolerance.
+const EDGE_PLAY: f64 = 3.0;
 
 /// An end on an uncertain border is uncertain along the curve by up to this many times as much.
-const GLANCING: f64 = 4.0;
+const GLANCING: f64 = 6.0;
 
 /// A sample with its margin.
 #[derive(Clone, Copy)]
@@ -66,8 +66,7 @@ pub(super) fn inside<'a>(pair: Pair<'_>, border: usize, piece: Piece<'a>, touche
     let mut probes = vec![clip.probe(piece.samples[0])];
     for &sample in &piece.samples[1..] {
         let (last, next) = (probes[probes.len() - 1], clip.probe(sample));
-        clip.search(&last, &next, MAX_DEPTH, &mut probes);
-        probes.push(next);
+        clip.follow(&last, &next, &mut probes);
     }
     let mut parts = Vec::new();
     let mut start = 0;
@@ -105,7 +104,7 @@ impl Clip<'_> {
     fn probe(&self, sample: Sample) -> Probe {
         let margin = self.pair.margin(self.border, &sample.1, self.reach);
         let (depth, slack, is_rim) = margin.map_or((self.reach, 0.0, false), |m| (m.depth, m.slack, m.is_rim));
-        Probe { sample, depth: depth.min(self.reach), allowance: sample.1.width + slack, slack, is_rim }
+        Probe { sample, depth: depth.min(self.reach), allowance: sample.1.width + EDGE_PLAY * slack, slack, is_rim }
     }
 
     fn between(&self, a: &Probe, b: &Probe, fraction: f64) -> Probe {
@@ -127,9 +126,8 @@ impl Clip<'_> {
             // So steep that it cannot turn back.
             false => (a.depth - b.depth).abs() > 8.0 * bulge,
         };
-        let is_coarse =
-            self.border >= 4 && chord > EDGE_STEP * self.pair.limits.size && !self.runs_along([a, &middle, b]);
-        let goes_on = is_coarse || !is_plain || (same && middle.is_kept() != a.is_kept());
+        let runs_along = [a, &middle, b].iter().all(|probe| probe.depth.abs() <= probe.allowance);
+        let goes_on = !runs_along && (!is_plain || (same && middle.is_kept() != a.is_kept()));
         if goes_on {
             self.search(a, &middle, depth - 1, probes);
         }
@@ -139,10 +137,23 @@ impl Clip<'_> {
         }
     }
 
-    /// Whether the probes follow the border closely, over a stretch too short for a notch to be likely.
-    fn runs_along(&self, probes: [&Probe; 3]) -> bool {
-        let is_short = probes[0].distance(probes[2]) <= 16.0 * EDGE_STEP * self.pair.limits.size;
-        is_short && probes.iter().all(|probe| probe.depth.abs() <= probe.allowance)
+    /// Adds the probes after `a` and up to `b`.
+    fn follow(&self, a: &Probe, b: &Probe, probes: &mut Vec<Probe>) {
+        let mut last = *a;
+        // The distance to a sheet's edges is smooth only between the places where the curve passes one, or its end.
+        if let Some(side) = self.border.checked_sub(4) {
+            let [from, to] = [a, b].map(|probe| probe.sample.1);
+            let sag = if self.path.is_straight() { 0.0 } else { 0.1 * a.distance(b) };
+            let reach = sag.min(2.0 * self.pair.limits.deflection) + from.width.max(to.width);
+            for fraction in self.pair.sheets[side].landmarks([from.point, to.point], reach) {
+                let next = self.between(a, b, fraction);
+                self.search(&last, &next, MAX_DEPTH, probes);
+                probes.push(next);
+                last = next;
+            }
+        }
+        self.search(&last, b, MAX_DEPTH, probes);
+        probes.push(*b);
     }
 
     /// The place between two probes where `value` is zero.
@@ -175,7 +186,11 @@ impl Clip<'_> {
         let length: f64 = run.windows(2).map(|pair| pair[0].distance(&pair[1])).sum();
         // A run along the border is level up to its ends, and a touch falls away like a parabola.
         let falls = |fraction: f64| self.between(&first, &last, fraction).excess() < 0.8 * peak.excess();
-        let is_short = length <= 16.0 * (peak.allowance * self.pair.limits.size).sqrt();
+        // Along an uncertain border the depth is noisy, and tells less.
+        let is_short = match peak.slack > self.pair.limits.tolerance {
+            true => length <= 4.0 * (peak.allowance * self.pair.limits.size).sqrt(),
+            false => length <= self.pair.limits.longest_smear(),
+        };
         if peak.is_deep() || !(length <= 4.0 * peak.allowance || (is_short && (falls(0.125) || falls(0.875)))) {
             return Ok(run);
         }

@@ -14,6 +14,9 @@ const ROUNDNESS: f64 = 0.04;
 /// The sag of a chord is estimated from three points, so aim under the deflection.
 const SAFETY: f64 = 0.8;
 
+/// Curvatures within this ratio of each other are even.
+const EVEN: f64 = 1.6;
+
 /// Halving a path stops here, at a jump in its evaluation.
 const MAX_DEPTH: u32 = 22;
 
@@ -72,7 +75,7 @@ impl Pair<'_> {
     /// How far `station` is inside one of the [`BORDERS`], if there is such a border. Beyond `reach` it may be less.
     pub(super) fn margin(&self, border: usize, station: &Station, reach: f64) -> Option<Margin> {
         match border.checked_sub(4) {
-            Some(side) => self.sheets[side].rim_margin(station.point, station.uv[side], reach),
+            Some(side) => self.sheets[side].rim_margin(station.point, station.uv[side], reach, self.limits),
             None => Some(Margin { depth: station.depths[border], slack: 0.0, is_rim: station.at_rim[border] }),
         }
     }
@@ -193,10 +196,16 @@ impl<'a> Findings<'a> {
             pieces = pieces.into_iter().flat_map(|piece| clip::inside(pair, border, piece, &mut touches)).collect();
             touches.into_iter().for_each(|touch| self.add_touch(pair, touch));
         }
-        for piece in &mut pieces {
+        for mut piece in pieces {
             piece.samples.iter_mut().for_each(|(_, station)| pair.clamp(station));
+            let station = piece.samples[0].1;
+            // Along a pole, a whole branch in the parameters is one point in space.
+            if piece.samples.iter().all(|other| other.1.point.distance(station.point) <= 0.01 * pair.limits.tolerance) {
+                self.spots.push(Spot { station, radius: 0.0, rank: Rank::Touch });
+            } else {
+                self.pieces.push(piece);
+            }
         }
-        self.pieces.append(&mut pieces);
     }
 
     fn add_touch(&mut self, pair: Pair<'_>, touch: Spot) {
@@ -226,10 +235,15 @@ fn refine(path: &dyn Path, [a, b, c]: [&Sample; 3], deflection: f64, depth: u32,
         (t, path.at(t, Some(&from.1)))
     };
     let (low, high) = (between(a, b), between(b, c));
+    let halves = [[a, &low, b], [b, &high, c]];
+    // Three points tell the sag only where the curvature is even. Around a corner it can be four times as much.
+    let [whole, first, second] = [[a, b, c], halves[0], halves[1]].map(curvature);
+    let is_even = whole.max(first).max(second) <= EVEN * whole.min(first).min(second);
+    let aim = if is_even { deflection } else { 0.25 * deflection };
     // The whole is tested too, as the middle of an S lies on its chord.
-    let is_plain = is_fine([a, b, c], 8.0, deflection);
-    for [from, middle, to] in [[a, &low, b], [b, &high, c]] {
-        if depth == 0 || (is_plain && is_fine([from, middle, to], 1.0, deflection)) {
+    let is_plain = is_fine([a, b, c], 8.0, aim);
+    for [from, middle, to] in halves {
+        if depth == 0 || (is_plain && is_fine([from, middle, to], 1.0, aim)) {
             samples.extend([*middle, *to]);
         } else {
             refine(path, [from, middle, to], deflection, depth - 1, samples);
@@ -237,14 +251,17 @@ fn refine(path: &dyn Path, [a, b, c]: [&Sample; 3], deflection: f64, depth: u32,
     }
 }
 
+/// The curvature of the circle through three samples.
+fn curvature(samples: [&Sample; 3]) -> f64 {
+    let [a, b, c] = samples.map(|sample| sample.1.point);
+    2.0 * (b - a).cross(c - b).length() / (a.distance(b) * b.distance(c) * a.distance(c))
+}
+
 /// Whether the two chords between three samples are close enough to the curve, give or take a `factor`.
 fn is_fine(samples: [&Sample; 3], factor: f64, deflection: f64) -> bool {
     let [a, b, c] = samples.map(|sample| sample.1.point);
-    let (first, second) = (a.distance(b), b.distance(c));
-    let (longer, width) = (first.max(second), samples[1].1.width);
-    // On a circle, a chord's sag is its length squared times an eighth of the curvature.
-    let curvature = 2.0 * (b - a).cross(c - b).length() / (first * second * a.distance(c));
-    let sag = 0.125 * longer * longer * curvature;
+    let (longer, width) = (a.distance(b).max(b.distance(c)), samples[1].1.width);
+    let sag = 0.125 * longer * longer * curvature(samples);
     let is_round = sag <= factor * ROUNDNESS * longer || sag <= 0.25 * width;
     longer <= (2.0 * width).min(deflection) || (is_round && sag <= factor * deflection && (b - a).dot(c - b) > 0.0)
 }

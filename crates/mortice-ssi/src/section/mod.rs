@@ -6,6 +6,7 @@ mod findings;
 mod join;
 mod options;
 mod overlap;
+mod rim;
 mod sheet;
 mod traced;
 mod triangles;
@@ -17,7 +18,8 @@ pub(crate) use options::Limits;
 pub use options::{Method, SectionOptions};
 pub(crate) use overlap::overlap;
 pub(crate) use sheet::Placed;
-pub use sheet::{RimEdge, Sheet};
+pub use rim::RimEdge;
+pub use sheet::Sheet;
 use traced::Effort;
 
 use crate::algebraic;

@@ -1,17 +1,14 @@
 //! The operands of a section: bounded parts of surfaces.
 
-use std::fmt;
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Bounds, BoxTree, Chord, Curve, Interval, Surface, SurfaceJet, Window};
+use mortice_geom::{Bounds, Interval, Surface, SurfaceJet, Window};
 
 use super::Limits;
+use super::rim::{Rim, RimEdge};
 use crate::Patches;
 use crate::algebraic::{Equation, Patch};
-
-/// An edge is searched in pieces that turn by this many radians at most.
-const CHORD_ANGLE: f64 = 0.45;
 
 /// A side of a window that is within this fraction of its width from a pole or a full turn is there.
 const SNAP: f64 = 1e-11;
@@ -25,39 +22,12 @@ pub struct Sheet<'a> {
     window: Window,
     /// Whether each side of the window, by axis and then end, is a pole or a seam, and so bounds nothing.
     pub(super) idle: [[bool; 2]; 2],
-    rim: Option<Rim<'a>>,
+    pub(super) rim: Option<Rim<'a>>,
     pub(super) triangle: Option<[DVec3; 3]>,
     bounds: OnceLock<Bounds>,
     mesh: OnceLock<Box<Patches>>,
     patches: OnceLock<Vec<Patch>>,
     equation: OnceLock<Option<Equation>>,
-}
-
-/// A piece of a curve that bounds a [`Sheet`].
-#[derive(Clone, Debug)]
-pub struct RimEdge {
-    pub(super) curve: Curve,
-    pub(super) range: Interval,
-    pub(super) tolerance: f64,
-}
-
-impl RimEdge {
-    /// The part of `curve` within the finite `range`, which is within `tolerance` of the surface.
-    pub fn new(curve: Curve, range: Interval, tolerance: f64) -> Self {
-        Self { curve, range, tolerance }
-    }
-}
-
-struct Rim<'a> {
-    edges: Vec<RimEdge>,
-    contains: Box<dyn Fn(DVec2) -> bool + Send + Sync + 'a>,
-    search: OnceLock<(Vec<(usize, Chord)>, BoxTree)>,
-}
-
-impl fmt::Debug for Rim<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(&self.edges).finish()
-    }
 }
 
 /// How far inside some border a point is.
@@ -115,7 +85,7 @@ impl<'a> Sheet<'a> {
     /// The window should leave some room around the edges.
     #[must_use]
     pub fn trimmed(self, edges: Vec<RimEdge>, contains: impl Fn(DVec2) -> bool + Send + Sync + 'a) -> Self {
-        let rim = (!edges.is_empty()).then(|| Rim { edges, contains: Box::new(contains), search: OnceLock::new() });
+        let rim = (!edges.is_empty()).then(|| Rim::new(edges, Box::new(contains)));
         Self { rim, ..self }
     }
 
@@ -129,7 +99,7 @@ impl<'a> Sheet<'a> {
         self.window
     }
 
-    pub(super) fn bounds(&self) -> Bounds {
+    pub(crate) fn bounds(&self) -> Bounds {
         *self.bounds.get_or_init(|| Bounds::of(self.surface.net(self.window).points))
     }
 
@@ -204,6 +174,15 @@ impl<'a> Sheet<'a> {
         placed
     }
 
+    /// How far `point` is from the surface, if its foot is within the window.
+    pub(crate) fn gap_over(&self, point: DVec3, limits: &Limits) -> Option<f64> {
+        let (foot, jet) = self.foot(point, self.window.middle(), limits.tolerance);
+        let offset = point - jet.point;
+        let is_square =
+            offset.reject_from_normalized(self.surface.normal(foot)).length() <= 0.01 * offset.length() + limits.noise;
+        (is_square && self.holds(foot)).then(|| offset.length())
+    }
+
     /// The nearest point of the surface, looked for from `hint` first.
     pub(super) fn foot(&self, point: DVec3, hint: DVec2, enough: f64) -> (DVec2, SurfaceJet) {
         let miss = |foot: &(DVec2, SurfaceJet)| foot.1.point.distance(point);
@@ -230,44 +209,5 @@ impl<'a> Sheet<'a> {
             }
         }
         best
-    }
-
-    /// How far the `point` at `uv` is inside the edges. Beyond `reach`, only the sign is right.
-    pub(super) fn rim_margin(&self, point: DVec3, uv: DVec2, reach: f64) -> Option<Margin> {
-        let rim = self.rim.as_ref()?;
-        let (chords, tree) = rim.search.get_or_init(|| {
-            let edges = rim.edges.iter().enumerate();
-            let chords: Vec<_> = edges
-                .flat_map(|(index, edge)| {
-                    edge.curve.chords(edge.range, CHORD_ANGLE).into_iter().map(move |c| (index, c))
-                })
-                .collect();
-            let tree =
-                BoxTree::new(chords.iter().map(|(edge, chord)| chord.bounds().widened(rim.edges[*edge].tolerance)));
-            (chords, tree)
-        });
-        let (nearest, mut found) = (std::cell::Cell::new(reach), None);
-        let visit = |index: usize| {
-            let (edge, chord) = (&rim.edges[chords[index].0], &chords[index].1);
-            let (fraction, distance) = chord.nearest(point);
-            if distance - chord.sag - edge.tolerance <= nearest.get() {
-                let t = edge.curve.project_near(point, chord.range.at(fraction), chord.range);
-                let offset = point - edge.curve.point(t);
-                if found.is_none_or(|(best, _): (DVec3, f64)| offset.length() < best.length()) {
-                    nearest.set(nearest.get().min(offset.length()));
-                    found = Some((offset, edge.tolerance));
-                }
-            }
-        };
-        tree.search(|bounds| bounds.distance(point) <= nearest.get(), visit);
-        let (distance, slack) = match found {
-            // An edge may hover over its surface, which does not move the border.
-            Some((offset, slack)) if offset.length() < 16.0 * slack => {
-                (offset.reject_from_normalized(self.surface.normal(uv)).length(), slack)
-            }
-            Some((offset, slack)) => (offset.length().min(reach), slack),
-            None => (reach, 0.0),
-        };
-        Some(Margin { depth: if (rim.contains)(uv) { distance } else { -distance }, slack, is_rim: true })
     }
 }

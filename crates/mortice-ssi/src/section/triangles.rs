@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3};
-use mortice_geom::{Curve, Frame, Interval, Surface, Window};
+use mortice_geom::{Curve, Frame, Surface, Window};
 
 use super::findings::{Findings, Pair, Path, Piece, Rank, Spot, Station};
-use super::{ContactKind, RimEdge, Sheet, overlap};
+use super::{ContactKind, RimEdge, Sheet};
 
 impl Sheet<'_> {
     /// A triangle, unless it has no area. Its parameters are lengths in its plane.
@@ -28,6 +29,8 @@ impl Sheet<'_> {
 struct Segment<'a> {
     pair: Pair<'a>,
     ends: [DVec3; 2],
+    /// The direction of a shared region that it bounds.
+    inward: Option<DVec3>,
 }
 
 impl Path for Segment<'_> {
@@ -38,6 +41,26 @@ impl Path for Segment<'_> {
 
     fn is_straight(&self) -> bool {
         true
+    }
+
+    fn is_outline(&self) -> bool {
+        self.inward.is_some()
+    }
+
+    fn shared_sides(&self, _: f64) -> ArrayVec<DVec3, 2> {
+        self.inward.into_iter().collect()
+    }
+}
+
+impl<'a> Segment<'a> {
+    fn add_to(self, findings: &mut Findings<'a>, contact: ContactKind) {
+        let tolerance = self.pair.limits.tolerance;
+        if self.ends[0].distance(self.ends[1]) <= tolerance {
+            findings.spots.push(Spot { station: self.at(0.5, None), radius: tolerance, rank: Rank::Touch });
+        } else {
+            let samples = [0.0, 1.0].map(|t| (t, self.at(t, None))).to_vec();
+            findings.pieces.push(Piece { path: Arc::new(self), samples, contact, loose: [false; 2] });
+        }
     }
 }
 
@@ -52,7 +75,7 @@ pub(super) fn meet(pair: Pair<'_>) -> Option<Findings<'_>> {
         corners.map(|corner| (corner - plane.origin).dot(plane.z)).map(|h| if h.abs() <= tolerance { 0.0 } else { h })
     });
     if heights.contains(&[0.0; 3]) {
-        return Some(overlap(pair, pair.sheets.map(Sheet::window)));
+        return Some(coplanar(pair, triangles, b.z));
     }
     let mut findings = Findings::default();
     let direction = a.z.cross(b.z).normalize_or_zero();
@@ -62,19 +85,42 @@ pub(super) fn meet(pair: Pair<'_>) -> Option<Findings<'_>> {
     let along = |point: DVec3| (point - a.origin).dot(direction);
     let start = if along(first[0]) > along(second[0]) { first[0] } else { second[0] };
     let end = if along(first[1]) < along(second[1]) { first[1] } else { second[1] };
-    let (length, path) = (along(end) - along(start), Segment { pair, ends: [start, end] });
-    if Interval::new(-tolerance, tolerance).contains(length) {
-        findings.spots.push(Spot { station: path.at(0.5, None), radius: tolerance, rank: Rank::Touch });
-    } else if length > 0.0 {
-        let samples = [0.0, 1.0].map(|t| (t, path.at(t, None))).to_vec();
-        findings.pieces.push(Piece {
-            path: Arc::new(path),
-            samples,
-            contact: ContactKind::Transversal,
-            loose: [false; 2],
-        });
+    if along(end) >= along(start) - tolerance {
+        let ends = if along(end) > along(start) { [start, end] } else { [start; 2] };
+        Segment { pair, ends, inward: None }.add_to(&mut findings, ContactKind::Transversal);
     }
     Some(findings)
+}
+
+/// What two triangles in one plane share. The second runs anticlockwise around `normal`.
+fn coplanar(pair: Pair<'_>, [first, second]: [[DVec3; 3]; 2], normal: DVec3) -> Findings<'_> {
+    let (tolerance, mut findings) = (pair.limits.tolerance, Findings::default());
+    let mut polygon = first.to_vec();
+    for (from, to) in sides(&second) {
+        let inward = normal.cross(to - from).normalize_or_zero();
+        let depth = |point: DVec3| Some((point - from).dot(inward)).filter(|d| d.abs() > tolerance).unwrap_or(0.0);
+        let kept = sides(&polygon).flat_map(|(a, b)| {
+            let crossing = (depth(a) * depth(b) < 0.0).then(|| a.lerp(b, depth(a) / (depth(a) - depth(b))));
+            (depth(a) >= 0.0).then_some(a).into_iter().chain(crossing)
+        });
+        polygon = kept.collect();
+    }
+    let chords = polygon.iter().flat_map(|&a| polygon.iter().map(move |&b| [a, b]));
+    let Some(ends) = chords.max_by(|a, b| a[0].distance(a[1]).total_cmp(&b[0].distance(b[1]))) else { return findings };
+    let twice_area: DVec3 = sides(&polygon).map(|(a, b)| (a - ends[0]).cross(b - ends[0])).sum();
+    if twice_area.length() <= 2.0 * tolerance * ends[0].distance(ends[1]) {
+        Segment { pair, ends, inward: None }.add_to(&mut findings, ContactKind::Tangential);
+        return findings;
+    }
+    for (a, b) in sides(&polygon) {
+        let inward = twice_area.cross(b - a).try_normalize();
+        Segment { pair, ends: [a, b], inward }.add_to(&mut findings, ContactKind::Tangential);
+    }
+    findings
+}
+
+fn sides(polygon: &[DVec3]) -> impl Iterator<Item = (DVec3, DVec3)> {
+    polygon.iter().copied().zip(polygon.iter().copied().cycle().skip(1))
 }
 
 /// The ends, in order along `direction`, of the part of a triangle at height zero.

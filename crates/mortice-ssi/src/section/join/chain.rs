@@ -95,8 +95,10 @@ impl<'a> Chain<'a> {
 
     /// Makes it end at `vertex`, which the tolerance cannot tell from its last station.
     pub fn run_to(&mut self, vertex: &Station) {
+        let reach = self.end(1).point.distance(vertex.point) + self.end(1).width;
         while let [.., before, last] = self.stations[..]
-            && self.links.len() > 1
+            && self.links.len() > 2
+            && before.point.distance(vertex.point) <= reach
             && (vertex.point - before.point).dot(last.point - before.point) <= 0.0
         {
             self.stations.pop();
@@ -147,6 +149,11 @@ impl<'a> Chain<'a> {
         };
         station.width = station.width.max(from.width.min(to.width));
         Place { link, fraction, station }
+    }
+
+    pub fn tangent(&self, link: usize, fraction: f64) -> DVec3 {
+        let [behind, ahead] = [-0.01, 0.01].map(|step: f64| self.place(link, (fraction + step).clamp(0.0, 1.0)));
+        (ahead.station.point - behind.station.point).normalize_or_zero()
     }
 
     /// The place that is about `share` of its length along.

@@ -25,7 +25,12 @@ pub(super) fn at_nodes<'a>(chains: Vec<Chain<'a>>, spots: &mut Vec<Spot>, limits
     let ends = chains.iter().flat_map(|chain| [chain.end(0), chain.end(1)]).map(|end| (end.point, end.width));
     let reach = |spot: &Spot| if spot.rank == Rank::Touch { 0.0 } else { spot.radius }.max(spot.station.width);
     let mut cuts: Vec<Vec<Place>> = vec![Vec::new(); chains.len()];
-    for (point, reach) in ends.chain(spots.iter().map(|spot| (spot.station.point, reach(spot)))) {
+    let mut nodes: Vec<(DVec3, f64)> = ends.chain(spots.iter().map(|spot| (spot.station.point, reach(spot)))).collect();
+    // Where meshes coincide, dozens of ends are the very same.
+    let key = |node: &(DVec3, f64)| node.0.extend(node.1).to_array().map(f64::to_bits);
+    nodes.sort_unstable_by_key(key);
+    nodes.dedup_by_key(|node| key(node));
+    for (point, reach) in nodes {
         let nearby = tree.overlapping(Bounds::around(point, reach)).into_iter().map(|index| links[index]);
         let near: Vec<(usize, Place)> = nearby
             .filter_map(|(chain, link)| Some((chain, chains[chain].near(link, point, reach, limits.deflection)?)))
@@ -64,6 +69,10 @@ pub(super) fn at_nodes<'a>(chains: Vec<Chain<'a>>, spots: &mut Vec<Spot>, limits
 
 /// Where two links cross. They can only if a surface passes through itself, or two sheets of one operand do.
 fn crossing((a, i): (&Chain<'_>, usize), (b, j): (&Chain<'_>, usize)) -> Option<Spot> {
+    let mut ends = a.stations[i..=i + 1].iter().flat_map(|p| b.stations[j..=j + 1].iter().map(move |q| (p, q)));
+    if a.links[i].path.is_straight() && ends.any(|(p, q)| p.point.distance(q.point) <= p.width + q.width) {
+        return None;
+    }
     let chord = |chain: &Chain<'_>, link: usize| chain.stations[link + 1].point - chain.stations[link].point;
     let (along_a, along_b) = (chord(a, i), chord(b, j));
     let normal = along_a.cross(along_b);
@@ -88,6 +97,9 @@ fn crossing((a, i): (&Chain<'_>, usize), (b, j): (&Chain<'_>, usize)) -> Option<
                 (0..2).any(|end| chain.end(end).point.distance(on_a.point) <= reach + chain.end(end).width)
             };
             let is_new = offset.length() <= reach && !is_end(a) && !is_end(b);
+            // The chords of one curve that came twice cross too, but its tangents do not.
+            let is_new =
+                is_new && a.tangent(i, fractions[0]).cross(b.tangent(j, fractions[1])).length() > CROSSING_SINE;
             return is_new.then_some(Spot { station: on_a, radius: reach, rank: Rank::Smear });
         }
         fractions = [0, 1].map(|index| fractions[index] + step[index]);
