@@ -178,7 +178,7 @@ fn strips(spline: &NurbsSurface, axis: usize, range: Interval, closed: bool) -> 
 /// One strip for two that follow each other along `axis`, if they are the same polynomial.
 fn merged(low: &NurbsSurface, high: &NurbsSurface, axis: usize) -> Option<NurbsSurface> {
     let (below, above) = (low.domain()[axis], high.domain()[axis]);
-    if below.end != above.start || std::env::var_os("NO_MERGE").is_some() {
+    if below.end != above.start {
         return None;
     }
     let (degree, count) = (low.knots()[axis].degree(), low.knots()[1 - axis].point_count());

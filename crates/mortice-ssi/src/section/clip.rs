@@ -94,6 +94,7 @@ pub(super) fn inside<'a>(pair: Pair<'_>, border: usize, piece: Piece<'a>, touche
 /// The probe's sample, as uncertain as the border if it is on it.
 fn widened(probe: &Probe) -> Sample {
     let (t, mut station) = probe.sample;
+    station.is_doubtful |= probe.depth < -station.width;
     if !probe.is_deep() {
         station.width = station.width.max(GLANCING * probe.slack);
     }

@@ -39,6 +39,8 @@ pub(crate) struct Station {
     pub width: f64,
     /// How far apart they are here.
     pub gap: f64,
+    /// Whether it is outside a sheet, and counts only because an edge is uncertain.
+    pub is_doubtful: bool,
     /// [`Placed::depths`] on both sheets.
     depths: [f64; 4],
     at_rim: [bool; 4],
@@ -58,6 +60,7 @@ impl Pair<'_> {
             sheets: self.indices,
             width: (tolerance / sine).min(blur).max(tolerance),
             gap: a.gap + b.gap,
+            is_doubtful: false,
             depths: depths.map(|depth| depth.0),
             at_rim: depths.map(|depth| depth.1),
         }

@@ -17,8 +17,8 @@ use mortice_geom::{Bounds, BoxTree};
 pub(crate) use options::Limits;
 pub use options::{Method, SectionOptions};
 pub(crate) use overlap::overlap;
-pub(crate) use sheet::Placed;
 pub use rim::RimEdge;
+pub(crate) use sheet::Placed;
 pub use sheet::Sheet;
 use traced::Effort;
 
@@ -116,18 +116,17 @@ pub fn section_all(a: &[Sheet<'_>], b: &[Sheet<'_>], options: &SectionOptions) -
         boxes[0].iter().enumerate().flat_map(|(i, &bounds)| tree.overlapping(bounds).into_iter().map(move |j| (i, j)));
     let pair = |(i, j): (usize, usize)| Pair { sheets: [&a[i], &b[j]], indices: [i as u32, j as u32], limits: &limits };
     let pairs: Vec<Pair<'_>> = close.map(pair).collect();
+    let pairs = triangles::without_redundant(pairs);
     let attempt = |method: Method, swapped: bool| {
         let findings = algebraic::in_parallel(pairs.clone(), |pair| meet(pair, method, swapped));
         join::join(&findings.into_iter().collect::<Result<_, _>>()?, &limits)
     };
     // Joining checks the pieces against each other. If they do not fit, a surer way may still succeed.
-    let joined =
-        attempt(options.method, std::env::var_os("SWAP").is_some()).or_else(|unsettled| match options.method {
-            _ if std::env::var_os("ONCE").is_some() => Err(unsettled),
-            Method::Auto => attempt(Method::Algebraic, false).or_else(|_| attempt(Method::Algebraic, true)),
-            Method::Algebraic => attempt(Method::Algebraic, true),
-            Method::Seeded => Err(unsettled),
-        })?;
+    let joined = attempt(options.method, false).or_else(|unsettled| match options.method {
+        Method::Auto => attempt(Method::Algebraic, false).or_else(|_| attempt(Method::Algebraic, true)),
+        Method::Algebraic => attempt(Method::Algebraic, true),
+        Method::Seeded => Err(unsettled),
+    })?;
     let curves = joined.curves.into_iter().map(|(stations, contact, closed)| SectionCurve {
         points: continuous(&stations, a, b),
         closed,

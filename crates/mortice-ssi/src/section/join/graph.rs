@@ -94,6 +94,7 @@ impl<'a> Graph<'a> {
             || self.drop_repeats()
             || self.join_through()
             || self.collapse(Self::is_smear)
+            || self.prune()
             || self.bridge()
         {}
         self.check()?;
@@ -240,6 +241,17 @@ impl<'a> Graph<'a> {
             && !(ends[0] != ends[1] && ends.iter().all(|&end| self.vertices[end].is_on_rim()))
             && chain.length() <= self.limits.longest_smear()
             && [0.2, 0.8].into_iter().any(|share| chain.place_at(share).station.gap > least)
+    }
+
+    /// Drops the spurs that a curve leaves where it glances off an uncertain edge, and runs on just outside.
+    fn prune(&mut self) -> bool {
+        let (incident, count, vertices) = (self.incident(), self.edges.len(), &mut self.vertices);
+        self.edges.retain(|Edge { chain, ends }| {
+            let tip = ends.iter().find(|&&end| incident[end].len() == 1 && !vertices[end].is_on_rim());
+            let tip = tip.filter(|_| chain.stations[chain.stations.len() / 2].is_doubtful);
+            tip.inspect(|&&tip| vertices[tip].is_spent = true).is_none()
+        });
+        self.edges.len() < count
     }
 
     /// The vertices at which one edge stops though it was only cut, each with that end.

@@ -25,24 +25,11 @@ pub(super) fn join(findings: &Findings<'_>, limits: &Limits) -> Result<Joined, U
     let chains = concatenate(findings.pieces.iter().map(Chain::of).collect());
     let mut spots = findings.spots.clone();
     let chains = split::at_nodes(chains, &mut spots, limits);
-    if std::env::var_os("DUMP").is_some() {
-        for c in &chains {
-            eprintln!(
-                "chain {:?} n{} len {:.2e} {:.7} w{:.1e} -> {:.7} w{:.1e} {:?}",
-                c.contact,
-                c.links.len(),
-                c.length(),
-                c.end(0).point,
-                c.end(0).width,
-                c.end(1).point,
-                c.end(1).width,
-                c.loose
-            );
-        }
-        for s in &spots {
-            eprintln!("spot {:?} {:.7} r{:.1e} w{:.1e}", s.rank, s.station.point, s.radius, s.station.width);
-        }
+    for chain in &chains {
+        let (from, to) = (chain.end(0), chain.end(1));
+        tracing::trace!(?chain.contact, ?chain.loose, %from.point, from.width, %to.point, to.width, "chain");
     }
+    spots.iter().for_each(|spot| tracing::trace!(?spot.rank, %spot.station.point, spot.radius, "spot"));
     Graph::new(chains, spots, limits).settle()
 }
 
