@@ -67,6 +67,10 @@ fn intersection_graph(model: &Model, contacts: &Contacts) -> (Graph, Vec<VertexI
             links.extend(places.get(&mark.vertex).map(|&node| Link::new([node; 2], [face; 2], f64::INFINITY, 0.0)));
         }
     }
+    for vertex in contacts.twins.edges.iter().flat_map(|&[edge, _]| contacts.marks(model, edge)).map(|mark| mark.vertex)
+    {
+        links.extend(places.get(&vertex).map(|&node| Link::new([node; 2], [0; 2], f64::INFINITY, 0.0)));
+    }
     let mut nodes: Vec<Node> =
         vertices.iter().map(|&vertex| Node::new(model.vertices[vertex].point, Vec::new())).collect();
     for edge in (0..model.edges.len())

@@ -42,8 +42,18 @@ impl Body {
     }
 
     /// The same body without the edges and vertices that no face uses.
-    pub fn compacted(self) -> Self {
-        Self::from_used(&self.vertices, &self.edges, self.faces, self.solids)
+    pub fn compacted(mut self) -> Self {
+        let edge_places =
+            retain_used(&mut self.edges, self.faces.iter().flat_map(Face::coedges).map(|coedge| coedge.edge.index()));
+        let vertex_places =
+            retain_used(&mut self.vertices, self.edges.iter().flat_map(|edge| edge.vertices).map(VertexId::index));
+        self.edges
+            .iter_mut()
+            .flat_map(|edge| &mut edge.vertices)
+            .for_each(|vertex| vertex.0 = vertex_places[vertex.index()]);
+        self.faces =
+            self.faces.into_iter().map(|face| face.renumbered(|edge| EdgeId(edge_places[edge.index()]))).collect();
+        self
     }
 
     /// The vertices.
@@ -98,6 +108,15 @@ impl Body {
         }
         self
     }
+}
+
+/// Keeps the `used` items in their order, and returns the new place of each.
+fn retain_used<T>(items: &mut Vec<T>, used: impl Iterator<Item = usize>) -> Vec<u32> {
+    let mut is_used = vec![false; items.len()];
+    used.for_each(|place| is_used[place] = true);
+    let mut flags = is_used.iter();
+    items.retain(|_| flags.next() == Some(&true));
+    is_used.into_iter().scan(0, |count, is_used| Some(std::mem::replace(count, *count + u32::from(is_used)))).collect()
 }
 
 /// The gap between samples may exceed the widest one seen by this factor.

@@ -177,7 +177,7 @@ pub type Loop = Vec<Coedge>;
 pub struct Face {
     shape: Arc<FaceShape>,
     reversed: bool,
-    loops: Vec<Loop>,
+    loops: Arc<[Loop]>,
     /// The number by which its source knows it, such as a STEP entity's, for messages.
     pub tag: Option<u64>,
 }
@@ -194,14 +194,14 @@ impl Face {
     /// The piece of `surface` left of `loops`, in any order. If `reversed`, the surface's normal points inwards.
     pub fn new(surface: Surface, reversed: bool, loops: Vec<Loop>) -> Self {
         let shape = Arc::new(FaceShape { surface, domain: OnceLock::new(), bounds: OnceLock::new() });
-        Self { shape, reversed, loops, tag: None }
+        Self { shape, reversed, loops: loops.into(), tag: None }
     }
 
     /// Another piece of the same surface, facing the same way. Its `domain`, if given, must be made from `loops`.
     pub fn with_loops(&self, loops: Vec<Loop>, domain: Option<Domain>) -> Self {
         let domain = domain.map_or_else(OnceLock::new, |domain| Box::new(domain).into());
         let shape = Arc::new(FaceShape { surface: self.surface().clone(), domain, bounds: OnceLock::new() });
-        Self { shape, reversed: self.reversed, loops, tag: self.tag }
+        Self { shape, reversed: self.reversed, loops: loops.into(), tag: self.tag }
     }
 
     /// Like [`Self::with_loops`], keeping the outline of each loop that is in its old place and unchanged.
@@ -267,7 +267,7 @@ impl Face {
     /// The same face seen from the other side.
     pub fn flipped(mut self) -> Self {
         self.reversed = !self.reversed;
-        for chain in &mut self.loops {
+        for chain in Arc::make_mut(&mut self.loops) {
             chain.reverse();
             chain.iter_mut().for_each(|coedge| *coedge = coedge.opposite());
         }
@@ -276,7 +276,15 @@ impl Face {
 
     /// The same face, for a list in which its edges have other places.
     pub fn renumbered(mut self, mut place: impl FnMut(EdgeId) -> EdgeId) -> Self {
-        self.loops.iter_mut().flatten().for_each(|coedge| coedge.edge = place(coedge.edge));
+        // The loops stay shared with the original for as long as nothing moves.
+        for chain in 0..self.loops.len() {
+            for position in 0..self.loops[chain].len() {
+                let (old, new) = (self.loops[chain][position].edge, place(self.loops[chain][position].edge));
+                if new != old {
+                    Arc::make_mut(&mut self.loops)[chain][position].edge = new;
+                }
+            }
+        }
         self
     }
 

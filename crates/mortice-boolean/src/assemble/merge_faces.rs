@@ -74,7 +74,7 @@ fn joined(members: &[DraftFace]) -> DraftFace {
         loops.extend((!chain.is_empty()).then_some(chain));
     }
     let face = members[0].face.with_loops(loops, None);
-    let mut sources: Vec<_> = members.iter().flat_map(|member| member.sources.iter().copied()).collect();
+    let mut sources: super::Sources = members.iter().flat_map(|member| member.sources.iter().copied()).collect();
     sources.sort_unstable();
     sources.dedup();
     DraftFace { face, sources, is_new: true }

@@ -6,6 +6,7 @@ mod sew;
 mod shells;
 
 use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Vertex};
+use smallvec::{SmallVec, smallvec};
 
 use crate::graph::Graph;
 use crate::model::Model;
@@ -22,16 +23,21 @@ struct Draft<'a> {
     faces: Vec<DraftFace>,
 }
 
+type Sources = SmallVec<[FaceId; 2]>;
+
 struct DraftFace {
     face: Face,
-    sources: Vec<FaceId>,
+    sources: Sources,
     is_new: bool,
 }
 
 pub(crate) fn outcome(model: &Model, graph: Graph, kept: Vec<Piece>) -> Result<Outcome, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
-    let faces =
-        kept.into_iter().map(|piece| DraftFace { face: piece.face, sources: vec![piece.source], is_new: piece.is_new });
+    let faces = kept.into_iter().map(|piece| DraftFace {
+        face: piece.face,
+        sources: smallvec![piece.source],
+        is_new: piece.is_new,
+    });
     let Graph { vertices, edges, is_contact, .. } = graph;
     let mut draft = Draft { model, vertices, edges, is_contact, faces: faces.collect() };
     draft.sew()?;
@@ -59,7 +65,7 @@ impl Draft<'_> {
     fn finish(self) -> Result<Outcome, BooleanError> {
         let model = self.model;
         let new: Vec<FaceId> = (0..self.faces.len()).filter(|&face| self.faces[face].is_new).map(FaceId::new).collect();
-        let (faces, sources): (Vec<Face>, Vec<Vec<FaceId>>) =
+        let (faces, sources): (Vec<Face>, Vec<Sources>) =
             self.faces.into_iter().map(|face| (face.face, face.sources)).unzip();
         let solids = shells::solids(&faces, &self.edges, model.tolerance()).map_err(|(face, position)| {
             model.error(Stage::Assemble, "a shell is inside out", &sources[face.index()], position)

@@ -15,12 +15,11 @@ pub(super) fn solids(faces: &[Face], edges: &[Edge], tolerance: f64) -> Result<V
     for (index, face) in faces.iter().enumerate() {
         face.coedges().for_each(|coedge| sets.join(index, *owners[coedge.edge.index()].get_or_insert(index)));
     }
+    if (0..faces.len()).all(|face| sets.find(face) == 0) && !faces.is_empty() {
+        return Ok(vec![Solid::new(vec![(0..faces.len()).map(FaceId::new).collect()])]);
+    }
     let shells: Vec<Shell> =
         sets.groups().into_iter().map(|group| group.into_iter().map(FaceId::new).collect()).collect();
-    if shells.len() <= 1 {
-        return Ok(shells.into_iter().map(|shell| Solid::new(vec![shell])).collect());
-    }
-
     let index = FaceIndex::new(faces, edges, tolerance);
     let indexed = Faces { faces, edges, index: &index };
     let bounds: Vec<Bounds> = shells

@@ -53,6 +53,9 @@ impl Contacts {
         // A vertex that has a far closer match does not also take in that one's neighbours.
         close.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut nearest = vec![f64::INFINITY; if close.is_empty() { 0 } else { model.vertices.len() }];
+        if !close.is_empty() {
+            self.twins.vertices.iter().flatten().for_each(|vertex| nearest[vertex.index()] = 0.0);
+        }
         for (distance, ends) in close {
             if ends.iter().all(|end| distance <= 2.0 * nearest[end.index()] + model.tolerance()) {
                 ends.iter().for_each(|end| nearest[end.index()] = nearest[end.index()].min(distance));

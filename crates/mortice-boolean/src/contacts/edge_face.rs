@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::edge_edge::joint_reach;
+use super::twins::Twins;
 use super::{Contacts, Inlay, Lying, Mark};
 use crate::model::Model;
 
@@ -28,12 +29,12 @@ pub(super) struct Approach {
 }
 
 /// The approaches of the edges from `first_edge` on to the faces of the operands that they do not come from.
-pub(super) fn approaches(model: &Model, first_edge: usize) -> Vec<Approach> {
+pub(super) fn approaches(model: &Model, twins: &Twins, first_edge: usize) -> Vec<Approach> {
     let of_edge = |index: usize| {
         let edge = EdgeId::new(index);
         let faces = model.index.overlapping(model.facts(edge).bounds).into_iter();
         faces
-            .filter(move |&face| !model.involves(edge, model.operand(face)))
+            .filter(move |&face| !model.involves(edge, model.operand(face)) && !twins.explain_edge(model, edge, face))
             .flat_map(move |face| between(model, edge, face))
     };
     let exposed: Vec<usize> =
@@ -165,6 +166,19 @@ impl Contacts {
                 for &owner in &model.facts(approach.edge).faces {
                     self.lying_by_pair.entry([owner, approach.face]).or_default().push(lying);
                 }
+            }
+        }
+        for (edge, twin) in self.twins.edges.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
+            for (&owner, &face) in model
+                .facts(edge)
+                .faces
+                .iter()
+                .flat_map(|owner| model.facts(twin).faces.iter().map(move |face| (owner, face)))
+            {
+                self.lying_by_pair
+                    .entry([owner, face])
+                    .or_default()
+                    .push(Lying { edge, span: model.edges[edge].range() });
             }
         }
         self.approaches = approaches;

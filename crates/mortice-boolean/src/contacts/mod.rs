@@ -6,6 +6,7 @@
 
 mod edge_edge;
 mod edge_face;
+mod twins;
 
 use glam::DVec2;
 use mortice_brep::{EdgeId, FaceId, VertexId};
@@ -41,6 +42,7 @@ pub(crate) struct Lying {
 
 #[derive(Default)]
 pub(crate) struct Contacts {
+    pub twins: twins::Twins,
     same: Sets,
     /// For each edge.
     marks: Vec<Vec<Mark>>,
@@ -60,6 +62,11 @@ impl Contacts {
         let _span = tracing::debug_span!("contacts").entered();
         let faces = model.faces.len();
         let mut contacts = Self { inlays: vec![Vec::new(); faces], lying: vec![Vec::new(); faces], ..Self::default() };
+        contacts.make_room(model);
+        let twins = twins::Twins::find(model);
+        twins.vertices.iter().for_each(|&[a, b]| contacts.join(model, a, b));
+        contacts.neighbours.extend(&twins.edges);
+        contacts.twins = twins;
         contacts.extend(model, 0);
         contacts
     }
@@ -67,7 +74,7 @@ impl Contacts {
     /// Adds the contacts of the edges from `first_edge` on.
     pub fn extend(&mut self, model: &mut Model, first_edge: usize) {
         self.make_room(model);
-        let approaches = edge_face::approaches(model, first_edge);
+        let approaches = edge_face::approaches(model, &self.twins, first_edge);
         let neighbours = edge_edge::neighbours(model, &approaches);
         self.join_ends(model, &neighbours);
         self.cross_edges(model, &neighbours);

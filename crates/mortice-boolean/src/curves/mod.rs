@@ -34,8 +34,12 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<Loos
         model.operand(face) + 1 < model.operand_bounds.len()
             && model.is_near_others(face, model.index.bounds[face.index()])
     };
-    let pairs: Vec<[FaceId; 2]> =
-        (0..model.faces.len()).map(FaceId::new).filter(has_partners).flat_map(partners).collect();
+    let pairs: Vec<[FaceId; 2]> = (0..model.faces.len())
+        .map(FaceId::new)
+        .filter(has_partners)
+        .flat_map(partners)
+        .filter(|&faces| !contacts.twins.explain_faces(model, faces))
+        .collect();
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
     let found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
 

@@ -1,0 +1,133 @@
+//! Edges and faces that another operand has too, as where a part meets its own copy or an earlier result.
+//!
+//! A valid solid does not cross itself, so a twin meets the other operand only where its double does. That saves the
+//! hardest intersections of all: between tangent neighbours, along an edge that lies a little off both.
+
+use glam::DVec3;
+use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::model::Model;
+use crate::sample::{ODD_FRACTION, samples};
+use crate::sets::Sets;
+
+/// Vertices are sorted along this unit vector, which no row of them is likely to be square to.
+const SWEEP: DVec3 = DVec3::new(0.48, 0.6, 0.64);
+
+#[derive(Default)]
+pub(crate) struct Twins {
+    /// Vertices of different operands at one place.
+    pub vertices: Vec<[VertexId; 2]>,
+    pub edges: Vec<[EdgeId; 2]>,
+    edge_has_twin_in: FxHashSet<(EdgeId, usize)>,
+    face_has_twin_in: FxHashSet<(FaceId, usize)>,
+}
+
+impl Twins {
+    pub fn find(model: &Model) -> Self {
+        let exposed: Vec<EdgeId> =
+            (0..model.input_edges).map(EdgeId::new).filter(|&edge| model.facts(edge).is_exposed).collect();
+        let mut twins = Self { vertices: coincident_vertices(model, &exposed), ..Self::default() };
+        if twins.vertices.is_empty() {
+            return twins;
+        }
+        let mut same = Sets::new(model.vertices.len());
+        twins.vertices.iter().for_each(|[a, b]| same.join(a.index(), b.index()));
+        let mut by_ends: FxHashMap<[usize; 2], SmallVec<[EdgeId; 2]>> = FxHashMap::default();
+        let mut doubles: FxHashMap<EdgeId, SmallVec<[EdgeId; 2]>> = FxHashMap::default();
+        for edge in exposed {
+            let [a, b] = model.edges[edge].vertices.map(|vertex| same.find(vertex.index()));
+            let rivals = by_ends.entry([a.min(b), a.max(b)]).or_default();
+            let is_foreign = |&&rival: &&EdgeId| operand_of(model, rival) != operand_of(model, edge);
+            for &rival in rivals
+                .iter()
+                .filter(is_foreign)
+                .filter(|&&rival| coincide(&model.edges[edge], &model.edges[rival], model.tolerance()))
+            {
+                twins.edges.push([rival, edge]);
+                for (one, other) in [(edge, rival), (rival, edge)] {
+                    twins.edge_has_twin_in.insert((one, operand_of(model, other)));
+                    doubles.entry(one).or_default().push(other);
+                }
+            }
+            rivals.push(edge);
+        }
+        let faces = (0..model.faces.len()).into_par_iter().with_min_len(32).map(FaceId::new);
+        let pairs: Vec<[FaceId; 2]> =
+            faces.flat_map_iter(|face| later_twins(model, face, &doubles).map(move |other| [face, other])).collect();
+        twins
+            .face_has_twin_in
+            .extend(pairs.into_iter().flat_map(|[a, b]| [(a, model.operand(b)), (b, model.operand(a))]));
+        twins
+    }
+
+    /// Whether all that an operand's own `edge` and `face` share is known from a twin of either.
+    pub fn explain_edge(&self, model: &Model, edge: EdgeId, face: FaceId) -> bool {
+        !self.edges.is_empty()
+            && edge.index() < model.input_edges
+            && (self.edge_has_twin_in.contains(&(edge, model.operand(face)))
+                || self.face_has_twin_in.contains(&(face, operand_of(model, edge))))
+    }
+
+    /// Whether all that two faces share is known from a twin of either.
+    pub fn explain_faces(&self, model: &Model, [a, b]: [FaceId; 2]) -> bool {
+        self.face_has_twin_in.contains(&(a, model.operand(b))) || self.face_has_twin_in.contains(&(b, model.operand(a)))
+    }
+}
+
+fn operand_of(model: &Model, edge: EdgeId) -> usize {
+    model.operand(model.facts(edge).faces[0])
+}
+
+fn coincident_vertices(model: &Model, edges: &[EdgeId]) -> Vec<[VertexId; 2]> {
+    let mut is_listed = vec![false; model.vertices.len()];
+    let ends =
+        edges.iter().flat_map(|&edge| model.edges[edge].vertices.map(|vertex| (vertex, operand_of(model, edge))));
+    let once = ends.filter(|(vertex, _)| !std::mem::replace(&mut is_listed[vertex.index()], true));
+    let mut row: Vec<_> =
+        once.map(|(vertex, operand)| (model.vertices[vertex].point.dot(SWEEP), vertex, operand)).collect();
+    row.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let mut pairs = Vec::new();
+    for (place, &(along, vertex, operand)) in row.iter().enumerate() {
+        let near = row[place + 1..].iter().take_while(|other| other.0 - along <= model.tolerance());
+        let touches =
+            |other: VertexId| model.vertices[other].point.distance(model.vertices[vertex].point) <= model.tolerance();
+        pairs.extend(near.filter(|other| other.2 != operand && touches(other.1)).map(|other| [vertex, other.1]));
+    }
+    pairs
+}
+
+fn coincide(a: &Edge, b: &Edge, tolerance: f64) -> bool {
+    let on_other = |fraction: f64| b.project_within(a.point_at(fraction), tolerance).is_some();
+    (a.range() == b.range() && a.curve() == b.curve())
+        || [ODD_FRACTION, 0.13, 0.29, 0.67, 0.89].into_iter().all(on_other)
+}
+
+/// The faces after `id` that have the doubles of its edges, and pass through points inside it.
+fn later_twins<'a>(
+    model: &'a Model,
+    id: FaceId,
+    doubles: &'a FxHashMap<EdgeId, SmallVec<[EdgeId; 2]>>,
+) -> impl Iterator<Item = FaceId> + 'a {
+    let face = &model.faces[id];
+    let faces_on_doubles = move |edge: EdgeId| {
+        doubles.get(&edge).into_iter().flatten().flat_map(|&double| model.facts(double).faces.iter().copied())
+    };
+    let has_same_rim = move |other: FaceId| {
+        face.coedges().all(|coedge| faces_on_doubles(coedge.edge).any(|user| user == other))
+            && model.faces[other].coedges().count() == face.coedges().count()
+    };
+    let passes_through = move |other: FaceId| {
+        let faces = model.indexed();
+        let is_on = |point: DVec3| {
+            faces.foot_within(other, point, model.tolerance()).is_some_and(|uv| faces.contains(other, uv))
+        };
+        let enough = if face.surface() == model.faces[other].surface() { 1 } else { 3 };
+        let mut points = samples(face, &model.edges).take(enough).peekable();
+        points.peek().is_some() && points.all(|sample| is_on(sample.point))
+    };
+    let candidates = face.coedges().take(1).flat_map(move |coedge| faces_on_doubles(coedge.edge));
+    candidates.filter(move |&other| other > id && has_same_rim(other) && passes_through(other))
+}
