@@ -12,7 +12,6 @@ mod surface;
 mod tessellated;
 
 use glam::DAffine3;
-pub(crate) use loops::without_seams;
 use mortice_brep::Body;
 use mortice_geom::Bounds;
 use mortice_io::{ParseError, Place};

@@ -104,12 +104,6 @@ impl<'a> Chart<'a> {
         offset + self.window.middle()
     }
 
-    /// The point of the surface and its normal.
-    pub fn probe(&self, at: DVec2) -> (DVec3, DVec3) {
-        let jet = self.surface.jet(self.uv(at));
-        (jet.point, jet.normal())
-    }
-
     /// A node on the surface.
     pub fn node(&self, at: DVec2) -> Node {
         let uv = self.uv(at);

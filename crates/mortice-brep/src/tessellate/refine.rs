@@ -63,37 +63,47 @@ pub(super) fn chart_bounds(nodes: [&Node; 3]) -> Bounds {
 
 /// About how far a triangle is from the surface.
 pub(super) fn deviation(chart: &Chart, nodes: [&Node; 3]) -> f64 {
-    (0..3).map(|side| bend(chart, nodes[side], nodes[(side + 1) % 3]).sag).fold(central_sag(chart, nodes), f64::max)
+    let sags = (0..3).map(|side| bend(chart, nodes[side], nodes[(side + 1) % 3]).sag);
+    sags.fold(inner_sag(chart, nodes), f64::max)
 }
 
-fn central_sag(chart: &Chart, [a, b, c]: [&Node; 3]) -> f64 {
-    let (point, normal) = chart.probe((a.at + b.at + c.at) / 3.0);
-    sag(chart, (a.foot + b.foot + c.foot) / 3.0, point, normal, a.foot.distance(b.foot).max(a.foot.distance(c.foot)))
+/// Whether the curvature changes so little across a triangle that it sags most in the middle.
+fn bends_evenly(chart: &Chart) -> bool {
+    matches!(chart.surface, Surface::Cylinder { .. } | Surface::Sphere { .. })
 }
 
-/// The distance to the surface from a point of the mesh, given the surface's `point` at the same place of the chart.
-fn sag(chart: &Chart, on_mesh: DVec3, point: DVec3, normal: DVec3, length: f64) -> f64 {
-    let offset = point - on_mesh;
-    match chart.surface.signed_distance(on_mesh) {
+fn inner_sag(chart: &Chart, nodes @ [a, b, c]: [&Node; 3]) -> f64 {
+    let (at, centre) = ((a.at + b.at + c.at) / 3.0, (a.foot + b.foot + c.foot) / 3.0);
+    let length = a.foot.distance(b.foot).max(a.foot.distance(c.foot));
+    let off_centre = nodes.iter().filter(|_| !bends_evenly(chart));
+    let sags = off_centre.map(|node| sag(chart, at.lerp(node.at, 0.35), centre.lerp(node.foot, 0.35), length).0);
+    sags.fold(sag(chart, at, centre, length).0, f64::max)
+}
+
+/// The distance to the surface from the point of the mesh that is `at` this place of the chart, and the normal there.
+fn sag(chart: &Chart, at: DVec2, on_mesh: DVec3, length: f64) -> (f64, DVec3) {
+    let uv = chart.uv(at);
+    let jet = chart.surface.jet(uv);
+    let (offset, normal) = (jet.point - on_mesh, jet.normal());
+    let slip = offset.reject_from_normalized(normal).length();
+    let distance = match chart.surface.signed_distance(on_mesh) {
         // Where the chart is too distorted, the nearest point may belong to another part of the surface.
         _ if offset.length() > 0.3 * length => offset.length(),
         Some((distance, _)) => distance.abs(),
-        None => offset.dot(normal).abs(),
-    }
+        None if slip < 0.02 * length => offset.dot(normal).abs(),
+        None => chart.surface.foot(on_mesh, uv).1.point.distance(on_mesh),
+    };
+    (distance, normal)
 }
 
 fn bend(chart: &Chart, a: &Node, b: &Node) -> Bend {
-    let ((point, normal), length) = (chart.probe(a.at.midpoint(b.at)), a.foot.distance(b.foot));
+    let length = a.foot.distance(b.foot);
+    let sag_at = |fraction: f64| sag(chart, a.at.lerp(b.at, fraction), a.foot.lerp(b.foot, fraction), length);
+    let (middle, normal) = sag_at(0.5);
+    let off_middle = [0.28, 0.72].into_iter().filter(|_| !bends_evenly(chart));
+    let sag = off_middle.map(|fraction| sag_at(fraction).0).fold(middle, f64::max);
     let turn = |node: &Node| if node.normal == DVec3::ZERO { 0.0 } else { node.normal.distance(normal) };
-    let mut sag = sag(chart, a.foot.midpoint(b.foot), point, normal, length);
-    if !chart.surface.is_analytic() || matches!(chart.surface, Surface::Torus { .. }) {
-        // An edge across an inflection sags to both sides. The cubic with its end slopes says how far.
-        let along = b.foot - a.foot;
-        let skew =
-            if a.normal == DVec3::ZERO || b.normal == DVec3::ZERO { 0.0 } else { along.dot(a.normal + b.normal).abs() };
-        sag = [0.0, 0.25, 0.5].map(|s: f64| (1.0 - s * s) * (sag + 0.125 * s * skew)).into_iter().fold(0.0, f64::max);
-    }
-    Bend { sag, turn: turn(a) + turn(b), length: length.max(point.distance(a.foot)) }
+    Bend { sag, turn: turn(a) + turn(b), length: length.max(sag) }
 }
 
 impl<'a> Refiner<'a> {
@@ -188,7 +198,7 @@ impl<'a> Refiner<'a> {
             let side = inner().max_by(|&a, &b| pieces(bends[a]).total_cmp(&pieces(bends[b])))?;
             return Some(Remedy::Split(halves[side], demand));
         }
-        if central_sag(self.chart, nodes) > limit || self.misses_landmark(nodes, limit) {
+        if inner_sag(self.chart, nodes) > limit || self.misses_landmark(nodes, limit) {
             return longest_inner.map(|side| Remedy::Split(halves[side], 1.0));
         }
         let longest = (0..3).max_by(|a, b| span(a).total_cmp(&span(b)))?;

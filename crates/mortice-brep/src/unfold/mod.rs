@@ -15,7 +15,7 @@ use mortice_geom::{Surface, Window};
 use network::Network;
 use rayon::prelude::*;
 
-use crate::{Body, Coedge, Edge, Face, FaceId, Outline, Trim, TrimNode, Vertex};
+use crate::{Body, Coedge, Edge, Face, FaceId, Outline, Trim, TrimNode, Vertex, without_seams};
 
 /// The faces of a body as flat sheets, with the vertices and edges that those refer to.
 #[derive(Clone, Debug)]
@@ -88,8 +88,17 @@ impl Sheet {
 impl Body {
     /// Cuts the faces open along seams.
     pub fn unfolded(&self) -> Unfolded {
-        let mut drafts: Vec<Draft> =
-            self.faces.par_iter().with_min_len(16).map(|face| Draft::of(face, &self.edges)).collect();
+        let users = self.faces_by_edge();
+        let draft = |face: &Face| {
+            let is_alone_on = |coedge: Coedge| matches!(users[coedge.edge.index()][..], [a, b] if a == b);
+            // An edge that only one face uses parts nothing, and would be in the way of a seam.
+            let whole = (face.coedges().any(is_alone_on))
+                .then(|| without_seams(face.loops()))
+                .filter(|(_, seams)| seams.iter().all(|seam| users[seam.index()].len() == 2))
+                .map(|(loops, _)| Face::new(face.surface().clone(), face.is_reversed(), loops));
+            Draft::of(whole.as_ref().unwrap_or(face), &self.edges)
+        };
+        let mut drafts: Vec<Draft> = self.faces.par_iter().with_min_len(16).map(draft).collect();
         let mut network = Network::new(self);
         drafts.iter().for_each(|draft| network.split_at_poles(draft));
         // One face after the other, so that each seam can start where a neighbour's has ended.

@@ -1,49 +1,13 @@
-//! Takes the seams out of a face, and closes its surface where only a seam or a degenerate edge held it together.
+//! Closes a face's surface where only a seam or a degenerate edge held it together.
 
 use glam::DVec2;
-use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, Outline};
+use mortice_brep::{Edge, EdgeId, Face, Outline};
 use mortice_geom::{Curve, Interval, NurbsCurve, Surface};
-use rustc_hash::FxHashMap;
 
 /// The widest seam that is closed, as a fraction of its length.
 const WIDEST_SEAM: f64 = 1e-2;
 /// The widest side that is taken for a point, as a fraction of its surface.
 const WIDEST_TIP: f64 = 1e-3;
-
-/// The loops without the edges that the face uses in both directions, and those edges.
-pub(crate) fn without_seams(loops: &[Loop]) -> (Vec<Loop>, Vec<EdgeId>) {
-    let coedges: Vec<Coedge> = loops.concat();
-    let places: FxHashMap<Coedge, usize> = coedges.iter().copied().zip(0..).collect();
-    let twin = |at: usize| places.get(&coedges[at].opposite()).copied();
-    let seams: Vec<EdgeId> = (0..coedges.len())
-        .filter(|&at| !coedges[at].reversed && twin(at).is_some())
-        .map(|at| coedges[at].edge)
-        .collect();
-    if seams.is_empty() {
-        return (loops.iter().filter(|chain| !chain.is_empty()).cloned().collect(), seams);
-    }
-    let mut next = Vec::with_capacity(coedges.len());
-    for chain in loops {
-        let first = next.len();
-        next.extend((1..=chain.len()).map(|step| first + step % chain.len()));
-    }
-    // Where a loop would turn into a seam, it carries on from where the seam's other side comes out.
-    let after = |at: usize| {
-        let turns = std::iter::successors(Some(next[at]), |&turn| Some(next[twin(turn)?]));
-        turns.take(coedges.len()).last().unwrap_or(at)
-    };
-    let mut done: Vec<bool> = (0..coedges.len()).map(|at| twin(at).is_some()).collect();
-    let mut kept = Vec::new();
-    for start in 0..coedges.len() {
-        let (mut chain, mut at) = (Vec::new(), start);
-        while !std::mem::replace(&mut done[at], true) {
-            chain.push(coedges[at]);
-            at = after(at);
-        }
-        kept.extend((!chain.is_empty()).then_some(chain));
-    }
-    (kept, seams)
-}
 
 /// The surface, made periodic where a seam shows that its sides meet, though less well than a spline needs to notice.
 pub(super) fn closed_across(mut surface: Surface, seams: &[EdgeId], edges: &[Edge]) -> Surface {

@@ -211,7 +211,7 @@ impl FaceDraft<'_> {
             let Sheet { surface, flipped } = space.surface(attributes.entity()?, &outline, 0)?;
             (surface, attributes.flag()? == flipped)
         };
-        let (loops, seams) = loops::without_seams(&self.loops);
+        let (loops, seams) = mortice_brep::without_seams(&self.loops);
         let mut face = Face::new(loops::closed_across(surface, &seams, edges), reversed, loops);
         face.tag = Some(self.entity.id());
         Ok(if self.forward { face } else { face.flipped() })

@@ -1,13 +1,13 @@
 //! Mends topology that exporters leave loose: edges of no length, loops out of order, faces that share no edges.
 
 use glam::DVec3;
-use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId};
+use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId, without_seams};
 use mortice_geom::{Bounds, BoxTree, Surface};
 use mortice_mesh::DisjointSets;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::loops::{is_closed, with_tips, without_seams};
+use super::loops::{is_closed, with_tips};
 use super::patchwork::Patchwork;
 
 /// An edge shorter than this fraction of the model is a point: it is lost in the twelve digits of a file.

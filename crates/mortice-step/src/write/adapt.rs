@@ -1,12 +1,10 @@
 //! The same solids in a form that other readers take well.
 
 use glam::DVec3;
-use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid};
+use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid, without_seams};
 use mortice_geom::{Curve, Interval, Surface};
 use mortice_mesh::DisjointSets;
 use rustc_hash::FxHashMap;
-
-use crate::read::without_seams;
 
 /// OpenCASCADE measures an elliptic cylinder wrongly, by up to 2%, once it spans more than about this many radians.
 const WIDEST_ELLIPTIC_FACE: f64 = 2.0;

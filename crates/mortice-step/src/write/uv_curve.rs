@@ -45,13 +45,20 @@ impl UvCurve {
     /// Curves that hug each other would cross by their errors, and readers mend that with a far wider tolerance.
     pub fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: [&Side; 2], margin: f64) {
         for (end, neighbour) in neighbours.into_iter().enumerate().filter(|_| self.degree == 3) {
-            let Some(away) = away_from(surface, Branch::of(side, end), Branch::of(neighbour, 1 - end)) else {
+            let Some(sense) = parting_sense(surface, Branch::of(side, end), Branch::of(neighbour, 1 - end)) else {
                 continue;
             };
-            let count = self.points.len();
-            for step in 1..count.div_ceil(2) {
-                let index = if (end == 0) != side.coedge.reversed { step } else { count - 1 - step };
-                self.points[index] += margin * away;
+            let (count, from_start) = (self.points.len(), (end == 0) != side.coedge.reversed);
+            let place = |step: usize| if from_start { step } else { count - 1 - step };
+            for step in (1..count.div_ceil(2)).rev() {
+                let (uv, along) = (self.points[place(step)], self.points[place(step)] - self.points[place(step - 1)]);
+                let jet = surface.jet(uv);
+                let left = jet.normal().cross(along.x * jet.du + along.y * jet.dv).normalize_or_zero();
+                let bent = uv + jet.parameter_step(sense * margin * left);
+                // Where the surface is nearly degenerate, the step goes astray.
+                if surface.point(bent).distance(jet.point) < 2.0 * margin {
+                    self.points[place(step)] = bent;
+                }
             }
         }
     }
@@ -74,8 +81,8 @@ impl<'a> Branch<'a> {
     }
 }
 
-/// If two branches form a cusp, the step in uv that is one unit long and leads `own` away from `other`.
-fn away_from(surface: &Surface, own: Branch, other: Branch) -> Option<DVec2> {
+/// If two branches form a cusp, 1 if `own` keeps to the left of `other` and -1 if to the right.
+fn parting_sense(surface: &Surface, own: Branch, other: Branch) -> Option<f64> {
     let [a, b] = [own, other].map(|branch| branch.side.trim.curve().jet(branch.root.t).first * branch.span);
     let tangent = a.try_normalize()?;
     if tangent.distance(b.try_normalize()?) > CUSP_ANGLE {
@@ -86,10 +93,9 @@ fn away_from(surface: &Surface, own: Branch, other: Branch) -> Option<DVec2> {
     let here = own.side.trim.curve().jet(own.root.t + own.span * way / a.length());
     let (curve, range) = (other.side.trim.curve(), Interval::between(other.root.t, other.root.t + other.span));
     let there = curve.point(curve.project_near(here.point, other.root.t + other.span * way / b.length(), range));
-    let jet = surface.jet(own.root.uv);
-    let left = jet.normal().cross(tangent);
+    let left = surface.normal(own.root.uv).cross(tangent);
     let apart = (here.point - there).dot(left);
-    (apart != 0.0).then(|| jet.parameter_step(apart.signum() * left))
+    (apart != 0.0).then(|| apart.signum())
 }
 
 struct Fit<'a> {

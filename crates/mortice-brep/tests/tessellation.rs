@@ -1,0 +1,73 @@
+//! Tessellations of primitives, against their surfaces.
+
+use glam::{DAffine3, DVec3, dvec3};
+use mortice_brep::{Body, TessellationError};
+use mortice_mesh::{Mesh, SelfSearch};
+
+/// The greatest distance from the body's surfaces of seven points in each triangle.
+fn deviation(body: &Body, mesh: &Mesh) -> f64 {
+    let distance = |point: DVec3| {
+        let surfaces = body.faces().iter().map(|face| face.surface());
+        surfaces.map(|surface| surface.point(surface.project(point)).distance(point)).fold(f64::INFINITY, f64::min)
+    };
+    let samples = (0..mesh.triangles().len()).flat_map(|triangle| {
+        let [a, b, c] = mesh.corners(triangle);
+        let centre = (a + b + c) / 3.0;
+        [
+            centre,
+            a.midpoint(b),
+            b.midpoint(c),
+            c.midpoint(a),
+            centre.lerp(a, 0.3),
+            centre.lerp(b, 0.3),
+            centre.lerp(c, 0.3),
+        ]
+    });
+    samples.map(distance).fold(0.0, f64::max)
+}
+
+#[test]
+fn primitives_are_closed_clean_and_within_the_deflection_under_any_map() {
+    let primitives = [Body::sphere(2.0), Body::cylinder(1.0, 3.0), Body::cone(3.0, 0.0, 4.0), Body::torus(2.0, 0.7)];
+    for body in primitives.map(Result::unwrap) {
+        for scale in [DVec3::ONE, dvec3(1.0, -1.5, 0.6)] {
+            let body = body.transformed(&(DAffine3::from_scale(scale) * DAffine3::from_rotation_x(0.4)));
+            let (mesh, measures) = (body.tessellate(0.02).unwrap(), body.measures());
+            let name = body.faces().last().unwrap().surface().name();
+            assert!(mesh.is_closed() && SelfSearch::new(&mesh).clashes(&mesh).is_empty(), "{name}");
+            assert!((mesh.volume() - measures.volume).abs() < 0.02 * measures.area, "{name}");
+            assert!(
+                deviation(&body, &mesh) <= 0.02,
+                "{name} of volume {}: {}",
+                measures.volume,
+                deviation(&body, &mesh)
+            );
+        }
+    }
+}
+
+#[test]
+fn flat_and_ruled_faces_get_no_inner_points() {
+    let count = |body: Body, deflection| body.tessellate(deflection).unwrap().positions().len();
+    assert_eq!(count(Body::cuboid(DVec3::ONE).unwrap(), 0.001), 8);
+    // 74 chords of a unit circle sag by nine tenths of the deflection.
+    assert_eq!(count(Body::cylinder(1.0, 100.0).unwrap(), 0.001), 2 * 74);
+    assert_eq!(count(Body::cone(1.0, 0.0, 1.0).unwrap(), 0.001), 74 + 1);
+    assert_eq!(count(Body::cylinder(1.0, 1.0).unwrap(), 10.0), 2 * 12);
+}
+
+#[test]
+fn a_ball_takes_at_most_twice_the_least_number_of_triangles() {
+    // An equilateral triangle within d of a unit sphere has an area of at most 2.6 d.
+    let least = 4.0 * std::f64::consts::PI / (2.6 * 0.001);
+    let count = Body::sphere(1.0).unwrap().tessellate(0.001).unwrap().triangles().len();
+    assert!((count as f64) < 2.0 * least, "{count}");
+}
+
+#[test]
+fn a_deflection_out_of_reach_is_refused() {
+    for deflection in [0.0, -1.0, f64::NAN, 1e-12] {
+        assert!(matches!(Body::sphere(1.0).unwrap().tessellate(deflection), Err(TessellationError::Deflection { .. })));
+    }
+    assert!(Body::default().tessellate(0.1).unwrap().is_empty());
+}

@@ -1,0 +1,127 @@
+//! Solids whose faces are hard to cut open, written as STEP and tessellated.
+
+use std::collections::HashMap;
+
+use mortice::{Options, Scene};
+use mortice_brep::Body;
+use mortice_mesh::SelfSearch;
+use serde_json::{Value, json};
+
+fn moved(node: Value, [x, y, z]: [f64; 3]) -> Value {
+    json!({"transform": {"matrix": [[1, 0, 0, x], [0, 1, 0, y], [0, 0, 1, z]], "of": node}})
+}
+
+fn ball(radius: f64) -> Value {
+    json!({"sphere": {"radius": radius}})
+}
+
+fn rod(radius: f64, height: f64) -> Value {
+    json!({"cylinder": {"radius": radius, "height": height}})
+}
+
+fn block(size: [f64; 3]) -> Value {
+    json!({"box": {"size": size}})
+}
+
+fn body(scene: &Value) -> Body {
+    let options = Options::new();
+    let solid = Scene::from_json(&scene.to_string(), ".", &options).unwrap().evaluate(&options).unwrap();
+    solid.as_brep().unwrap().clone()
+}
+
+fn awkward_bodies() -> Vec<(&'static str, Body)> {
+    let ring = json!({"torus": {"major_radius": 3, "minor_radius": 1}});
+    let cone = json!({"cone": {"bottom_radius": 2, "top_radius": 0, "height": 3}});
+    let squashed = |node: Value| json!({"transform": {"matrix": [[1, 0.3, 0, 0], [0, 2, 0, 0], [0, 0, 1, 0]], "of": node}});
+    // These overlap in angle, so that every seam has to pass through some of them.
+    let dents = (0..9).map(|index| {
+        let (sin, cos) = (f64::from(index) * std::f64::consts::TAU / 9.0).sin_cos();
+        moved(ball(0.45), [cos, sin, 1.0 + f64::from(index)])
+    });
+    let dented: Vec<Value> = [rod(1.0, 10.0)].into_iter().chain(dents).collect();
+    let scenes = [
+        ("ring", ring.clone()),
+        ("ring with a hole", json!({"difference": [ring, moved(ball(0.6), [4.0, 0.0, 0.0])]})),
+        ("open ring", json!({"difference": [ring, moved(ball(1.5), [3.0, 0.0, 0.0])]})),
+        ("dented rod", json!({"difference": dented})),
+        ("ball cut through its poles", json!({"difference": [ball(1.0), moved(block([2.0, 2.0, 4.0]), [0.0, 0.0, -2.0])]})),
+        ("cone cut through its apex", json!({"difference": [cone, moved(block([4.0, 4.0, 9.0]), [0.0, 0.0, -1.0])]})),
+        ("hollow ball", json!({"difference": [ball(2.0), moved(ball(1.0), [0.3, 0.0, 0.0])]})),
+        ("thin tube", json!({"difference": [rod(1.0, 2.0), moved(rod(0.998, 4.0), [0.001, 0.0, -1.0])]})),
+        ("elliptic rod", squashed(rod(1.0, 2.0))),
+        ("dented spline", json!({"difference": [squashed(ball(1.0)), moved(ball(0.3), [1.0, 0.0, 0.1])]})),
+    ];
+    scenes.iter().map(|(name, scene)| (*name, body(scene))).collect()
+}
+
+fn written(body: &Body) -> String {
+    let mut bytes = Vec::new();
+    mortice_step::write(body, "part", &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+fn read_back(body: &Body) -> Body {
+    let model = mortice_step::read(written(body).as_bytes()).unwrap();
+    assert_eq!((model.bodies.len(), model.warnings), (1, Vec::new()));
+    model.bodies[0].clone()
+}
+
+#[test]
+fn rims_close_in_the_plane_and_use_each_edge_once_each_way() {
+    for (name, body) in awkward_bodies() {
+        let unfolded = body.unfolded();
+        let mut uses: HashMap<_, Vec<bool>> = HashMap::new();
+        for (face, sheet) in unfolded.sheets_with_faces() {
+            assert!(sheet.is_flat && !sheet.rims.is_empty(), "{name}");
+            for rim in &sheet.rims {
+                for (side, next) in rim.iter().zip(rim.iter().cycle().skip(1)) {
+                    let gap = side.trim.nodes().last().unwrap().uv.distance(next.trim.nodes()[0].uv);
+                    assert!(gap < 1e-5 || side.trim.poles()[1].is_some(), "{name}");
+                    let backwards = side.coedge.reversed != body.faces()[face].is_reversed();
+                    uses.entry(side.coedge.edge).or_default().push(backwards);
+                }
+            }
+        }
+        assert!(uses.values().all(|uses| matches!(uses[..], [a, b] if a != b)), "{name}");
+    }
+}
+
+#[test]
+fn step_files_read_back_as_the_same_solid() {
+    for (name, body) in awkward_bodies() {
+        let copy = read_back(&body);
+        assert_eq!(copy.check(1e-6), [], "{name}");
+        assert_eq!(copy.faces().len(), body.faces().len(), "{name}");
+        assert_eq!(copy.solids()[0].shells.len(), body.solids()[0].shells.len(), "{name}");
+        assert!((copy.measures().volume / body.measures().volume - 1.0).abs() < 1e-5, "{name}");
+    }
+}
+
+#[test]
+fn tessellations_are_closed_and_do_not_cross_themselves() {
+    for (name, body) in awkward_bodies() {
+        let (mesh, measures) = (body.tessellate(0.01).unwrap(), body.measures());
+        assert!(mesh.is_closed(), "{name}");
+        assert_eq!(SelfSearch::new(&mesh).clashes(&mesh).len(), 0, "{name}");
+        assert!((mesh.volume() - measures.volume).abs() < 0.01 * measures.area, "{name}");
+    }
+}
+
+#[test]
+fn a_cavity_that_touches_a_wall_is_written_as_a_void_and_meshed_with_two_triangles_to_an_edge() {
+    let body = body(&json!({"difference": [block([4.0; 3]), moved(rod(1.0, 2.0), [1.0, 2.0, 1.0])]}));
+    assert_eq!(written(&body).matches("BREP_WITH_VOIDS").count(), 1);
+    assert!((read_back(&body).measures().volume - (64.0 - std::f64::consts::TAU)).abs() < 1e-6);
+    let mesh = body.tessellate(0.01).unwrap();
+    let mut halves: Vec<_> = mesh.triangles().iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
+    halves.sort_unstable();
+    assert!(mesh.is_closed() && halves.windows(2).all(|pair| pair[0] != pair[1]));
+}
+
+#[test]
+fn a_cylinder_has_one_seam_and_nothing_has_no_solid() {
+    let text = written(&body(&rod(1.0, 2.0)));
+    assert_eq!(["SEAM_CURVE", "EDGE_CURVE", "=PCURVE"].map(|entity| text.matches(entity).count()), [1, 3, 4]);
+    let model = mortice_step::read(written(&Body::default()).as_bytes()).unwrap();
+    assert!(model.bodies.iter().all(|body| body.faces().is_empty()));
+}
