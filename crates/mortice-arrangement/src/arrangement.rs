@@ -29,7 +29,7 @@ impl<'a> Arrangement<'a> {
     pub fn find_contacts(&self) {
         self.bvh.self_pairs(|a, b| Some([a as usize, b as usize])).into_par_iter().for_each(|[a, b]| {
             let (first, second) = (self.operands[a], self.operands[b]);
-            first.bvh.pairs(&second.bvh, |s, t| {
+            first.bvh.triangle_pairs(&second.bvh, [first.mesh(), second.mesh()], |s, t| {
                 let (s, t) = (s as usize, t as usize);
                 let marks = [&self.touched[a][s], &self.touched[b][t]];
                 if !(marks[0].load(Relaxed) && marks[1].load(Relaxed))

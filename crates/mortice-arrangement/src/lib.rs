@@ -17,8 +17,10 @@
 
 mod arrangement;
 mod check;
+mod ears;
 mod error;
 mod face;
+mod grid;
 mod operand;
 mod options;
 mod pass;
@@ -29,6 +31,7 @@ mod rule;
 mod settle;
 mod stitch;
 mod triangulation;
+mod trusted;
 mod vertices;
 mod winding;
 
@@ -39,6 +42,7 @@ pub use options::{Merging, Options, Precision};
 pub use pass::{Boundary, Source};
 pub use rounding::boundary;
 pub use rule::{Rule, Sides, Union};
+pub use trusted::trusting_boundary;
 
 /// No index.
 const NONE: u32 = u32::MAX;

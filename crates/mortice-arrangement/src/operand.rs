@@ -1,19 +1,41 @@
-use std::borrow::Cow;
+use std::ops::Deref;
+use std::sync::Arc;
 
 use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
 use tracing::debug_span;
 
 use crate::Error;
+use crate::trusted::RayIndex;
 
 /// A closed mesh, ready for any number of operations. It stands for the points whose winding number is positive.
 ///
 /// Preparing it builds its search tree and finds where it meets itself, which is most of the cost of an operation.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Operand<'a> {
-    pub(crate) mesh: Cow<'a, Mesh>,
+    pub(crate) mesh: Held<'a>,
     pub(crate) bvh: Bvh,
+    /// Only if `bvh` leaves out triangles that are far from the other operands.
+    pub(crate) rays: Option<RayIndex>,
     pub(crate) bounds: Bounds,
     pub(crate) states: Vec<State>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Held<'a> {
+    Borrowed(&'a Mesh),
+    Shared(Arc<Mesh>),
+}
+
+impl Deref for Held<'_> {
+    type Target = Mesh;
+
+    #[inline]
+    fn deref(&self) -> &Mesh {
+        match self {
+            Self::Borrowed(mesh) => mesh,
+            Self::Shared(mesh) => mesh,
+        }
+    }
 }
 
 /// How a triangle stands to the rest of its own mesh.
@@ -29,31 +51,32 @@ pub(crate) enum State {
 impl<'a> Operand<'a> {
     /// Prepares a mesh that is closed, at least once vertices at equal positions are taken as one.
     pub fn new(mesh: &'a Mesh) -> Result<Self, Error> {
-        Self::prepare(Cow::Borrowed(mesh))
+        Self::prepare(Held::Borrowed(mesh))
     }
 
     /// The same as [`Self::new`], but the operand keeps the mesh.
-    pub fn owning(mesh: Mesh) -> Result<Self, Error> {
-        Self::prepare(Cow::Owned(mesh))
+    pub fn owning(mesh: impl Into<Arc<Mesh>>) -> Result<Self, Error> {
+        Self::prepare(Held::Shared(mesh.into()))
     }
 
     /// The mesh. Its triangles are in their original order, though its vertices may have been welded.
+    #[inline]
     pub fn mesh(&self) -> &Mesh {
         &self.mesh
     }
 
-    fn prepare(mut mesh: Cow<'a, Mesh>) -> Result<Self, Error> {
+    fn prepare(mut mesh: Held<'a>) -> Result<Self, Error> {
         validate(&mesh)?;
         let mut search = debug_span!("tree and fans").in_scope(|| SelfSearch::new(&mesh));
         if search.fans.contains(&Fan::Open) {
-            mesh = Cow::Owned(mesh.welded());
+            mesh = Held::Shared(mesh.welded().into());
             if let open @ [first, ..] = mesh.open_edges().as_slice() {
                 return Err(Error::Open { edges: open.len(), position: first.position });
             }
             search = SelfSearch::new(&mesh);
         }
         let states = debug_span!("self-contacts").in_scope(|| states(&mesh, &search));
-        Ok(Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, bvh: search.bvh, states })
+        Ok(Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, bvh: search.bvh, rays: None, states })
     }
 
     /// Whether each triangle meets only its neighbours.

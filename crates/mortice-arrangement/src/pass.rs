@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use tracing::debug_span;
 
 use crate::arrangement::Arrangement;
+use crate::ears::clip_ears;
 use crate::face::{Cutter, Fate, Outline};
 use crate::patch::{Finish, Patch};
 use crate::regions::Regions;
@@ -53,33 +54,55 @@ pub(crate) fn run(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Res
             .flatten_iter()
             .collect()
     });
-    let patched = || {
-        let mut patch = patch(arrangement, outlines, finish)?;
-        let spoilt = patch.finish(arrangement, &regions)?;
-        Ok((patch, spoilt))
-    };
+    let patched = || finished_patch(arrangement, &regions, outlines, finish);
     let (patched, copies) = rayon::join(patched, || Copies::of(arrangement, &regions));
     let (patch, spoilt) = patched?;
     Ok(Rounded { boundary: copies.join(&patch), spoilt })
 }
 
-fn patch<'a>(arrangement: &Arrangement<'a>, outlines: Vec<Outline<'a>>, finish: Finish) -> Result<Patch, Error> {
+fn finished_patch<'a>(
+    arrangement: &Arrangement<'a>,
+    regions: &[Regions],
+    outlines: Vec<Outline<'a>>,
+    finish: Finish,
+) -> Result<(Patch, Vec<[DVec3; 3]>), Error> {
     let attempt = |search| {
-        let (vertices, pieces) = debug_span!("stitch").in_scope(|| stitch(arrangement, &outlines, search));
-        let _span = debug_span!("triangulate").entered();
-        let triangles = pieces.par_iter().map(|piece| {
-            let corners = arrangement.operands[piece.source.operand as usize].corners(piece.source.triangle);
-            triangulate(piece, corners.map(|corner| *corner), &vertices.points)
-                .ok_or(Error::Assembly { position: *corners[0] })
-        });
-        let triangles = triangles.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
-        Ok(Patch::new(&vertices, pieces.iter().map(|piece| piece.source).zip(triangles), finish))
+        let mut patch = patch(arrangement, &outlines, search, finish)?;
+        patch.finish(arrangement, regions).map(|spoilt| (patch, spoilt))
     };
-    if outlines.iter().any(|outline| outline.has_contact) {
-        attempt(Search::Everything)
-    } else {
-        attempt(Search::LooseEdges).or_else(|_: Error| attempt(Search::Everything))
+    // Sheets of a result seldom touch, and the check notices when they do.
+    let has_contact = outlines.iter().any(|outline| outline.has_contact);
+    let (patch, spoilt) = match attempt(if finish.is_repair { Search::Everything } else { Search::LooseEdges }) {
+        Ok((patch, spoilt)) if spoilt.is_empty() || !has_contact || finish.is_repair => (patch, spoilt),
+        _ => attempt(Search::Everything)?,
+    };
+    if !spoilt.is_empty() {
+        let mut zipped = debug_span!("zip").in_scope(|| patch.zipped());
+        let still_spoilt = zipped.finish(arrangement, regions)?;
+        if still_spoilt.len() < spoilt.len() {
+            return Ok((zipped, still_spoilt));
+        }
     }
+    Ok((patch, spoilt))
+}
+
+fn patch<'a>(
+    arrangement: &Arrangement<'a>,
+    outlines: &[Outline<'a>],
+    search: Search,
+    finish: Finish,
+) -> Result<Patch, Error> {
+    let (vertices, pieces) = debug_span!("stitch").in_scope(|| stitch(arrangement, outlines, search));
+    let _span = debug_span!("triangulate").entered();
+    let triangles = pieces.par_iter().map(|piece| {
+        clip_ears(piece, &vertices.points).map(Ok).unwrap_or_else(|| {
+            let corners =
+                arrangement.operands[piece.source.operand as usize].mesh.corners(piece.source.triangle as usize);
+            triangulate(piece, corners, &vertices.points).ok_or(Error::Assembly { position: corners[0] })
+        })
+    });
+    let triangles = triangles.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+    Ok(Patch::new(&vertices, pieces.iter().map(|piece| piece.source).zip(triangles), finish))
 }
 
 /// The untouched triangles that are kept.

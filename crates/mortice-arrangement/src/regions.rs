@@ -42,13 +42,19 @@ impl Regions {
                 }
             };
         }
-        let regions = samples.into_par_iter().with_min_len(64).map(|triangle| {
-            let corners = mesh.corners(triangle as usize);
-            let view = Projection::facing(corners).expect("an untouched triangle has an area");
-            let winding = Probe { source: Source { operand, triangle }, corners, view }.winding(arrangement);
+        let regions = samples.into_par_iter().with_min_len(4).map(|triangle| {
+            // Only a trusted operand can have untouched triangles without area.
+            let region = of_vertex[mesh.triangles()[triangle as usize][0] as usize];
+            let others = arrangement.untouched(operand).filter(|(_, corners)| of_vertex[corners[0] as usize] == region);
+            let probe = [triangle].into_iter().chain(others.map(|(other, _)| other)).find_map(|triangle| {
+                let corners = mesh.corners(triangle as usize);
+                Some(Probe { source: Source { operand, triangle }, corners, view: Projection::facing(corners)? })
+            });
+            let winding = probe.map(|probe| probe.winding(arrangement)).unwrap_or_default();
             Region { fate: Judge::new(rule).fate(operand, &winding, &[]).unwrap_or(Fate::Dropped), winding }
         });
-        Self { of_vertex, regions: regions.collect() }
+        let regions = regions.collect();
+        Self { of_vertex, regions: regions }
     }
 
     #[inline]

@@ -45,21 +45,6 @@ fn previous(edge: u32) -> u32 {
 
 /// The triangles of a piece of the triangle with these `corners`, or `None` if its edges cross or do not close.
 pub(crate) fn triangulate(piece: &Piece, corners: [DVec3; 3], points: &[Point]) -> Option<Vec<[u32; 3]>> {
-    if let [[a, b], [c, d], [e, _]] = piece.rim[..]
-        && piece.touching_vertices.is_empty()
-    {
-        return Some(vec![[
-            a,
-            b,
-            if c == b {
-                d
-            } else if e == b {
-                c
-            } else {
-                return None;
-            },
-        ]]);
-    }
     let mut vertices: Vec<u32> =
         piece.rim.iter().map(|edge| edge[0]).chain(piece.touching_vertices.iter().copied()).collect();
     vertices.sort_unstable();

@@ -34,6 +34,13 @@ impl Winding {
         &self.0
     }
 
+    /// The counts of these operands, which are in rising order, and of the cover.
+    pub fn only(&self, operands: &[u32]) -> Self {
+        let is_wanted = |count: &Count| count.operand == COVER || operands.binary_search(&count.operand).is_ok();
+        Self(self.0.iter().copied().filter(is_wanted).collect())
+    }
+
+    #[inline]
     pub fn add(&mut self, change: Count) {
         match self.0.binary_search_by_key(&change.operand, |count| count.operand) {
             Ok(at) => {
@@ -80,10 +87,13 @@ impl Probe {
             ray.min[view.axis()] = f64::NEG_INFINITY;
         }
         let mut found = Vec::new();
-        operand.bvh.search(&ray, &mut found);
+        match &operand.rays {
+            Some(rays) => rays.search(&operand.mesh, &ray, &mut found),
+            None => operand.bvh.search(&ray, &mut found),
+        }
         for triangle in found {
             let corners = operand.corners(triangle);
-            let [a, b, c] = corners.map(|corner| view.apply(*corner));
+            let (a, b, c) = (view.apply(*corners[0]), view.apply(*corners[1]), view.apply(*corners[2]));
             let side = |from, to| self.sign(|position| orient2d(from, to, view.apply(position)));
             let facing = side(a, b);
             if facing == Sign::Zero || side(b, c) != facing || side(c, a) != facing {
@@ -101,6 +111,7 @@ impl Probe {
     }
 
     /// The sign here of an affine function.
+    #[inline(always)]
     fn sign(&self, at: impl Fn(DVec3) -> Sign) -> Sign {
         at(self.corners[0]).or_else(|| at(self.corners[1])).or_else(|| at(self.corners[2]))
     }

@@ -52,10 +52,10 @@ impl TreeRule {
         Ok(Self { nodes, leaves: Groups::new(operands, leaves.iter().copied()) })
     }
 
-    /// `leaves` are those of this subtree that are not wholly outside, in order. There is at least one.
-    fn evaluate(&self, node: u32, mut leaves: &[(u32, Sides)]) -> Sides {
+    /// `leaves` are those of this subtree that differ from the `others`, in order. There is at least one.
+    fn evaluate(&self, node: u32, mut leaves: &[(u32, Sides)], others: Sides) -> Sides {
         let Node { operation: Some(operation), children } = &self.nodes[node as usize] else { return leaves[0].1 };
-        let (mut result, mut present) = (Sides::OUTSIDE, 0);
+        let (mut result, mut present) = (others, 0);
         let is_flat = children.last() == Some(&(node + children.len() as u32));
         while let Some(&(leaf, sides)) = leaves.first() {
             let child = match is_flat {
@@ -64,11 +64,12 @@ impl TreeRule {
             };
             let end = children.get(child + 1).copied().unwrap_or(u32::MAX);
             let (within, rest) = leaves.split_at(leaves.iter().take_while(|&&(leaf, _)| leaf < end).count());
-            let value = if children[child] == leaf { sides } else { self.evaluate(children[child], within) };
+            let value = if children[child] == leaf { sides } else { self.evaluate(children[child], within, others) };
             result = if child == 0 { value } else { result.combine(value, |a, b| operation.apply(a, b)) };
             (leaves, present) = (rest, present + 1);
         }
-        if *operation == Operation::Intersection && present < children.len() { Sides::OUTSIDE } else { result }
+        // Taking the absent children once does as much as taking them all.
+        if present < children.len() { result.combine(others, |a, b| operation.apply(a, b)) } else { result }
     }
 }
 
@@ -85,11 +86,11 @@ impl Node {
 }
 
 impl Rule for TreeRule {
-    fn sides(&self, operands: &[(u32, Sides)]) -> Sides {
+    fn sides(&self, operands: &[(u32, Sides)], others: Sides) -> Sides {
         let leaves =
             operands.iter().flat_map(|&(operand, sides)| self.leaves[operand].iter().map(move |&leaf| (leaf, sides)));
         let mut leaves: SmallVec<[(u32, Sides); 16]> = leaves.collect();
         leaves.sort_unstable_by_key(|&(leaf, _)| leaf);
-        if leaves.is_empty() { Sides::OUTSIDE } else { self.evaluate(0, &leaves) }
+        if leaves.is_empty() { others } else { self.evaluate(0, &leaves, others) }
     }
 }

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use mortice_predicates::{Gauge, Plane, Projection, Sign, orient2d, orient3d, sure_orient2d};
 
-use crate::{Bounds, Bvh, Fan, Mesh};
+use crate::{Bvh, Fan, Mesh};
 
 /// How two triangles meet, by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,16 +144,18 @@ pub struct SelfSearch {
 impl SelfSearch {
     /// Prepares to search this mesh.
     pub fn new(mesh: &Mesh) -> Self {
-        let bvh = || Bvh::new(mesh.triangles().len(), |triangle| Bounds::of(mesh.corners(triangle)));
-        let (bvh, (fans, is_degenerate)) = rayon::join(bvh, || {
-            let fans = mesh.fans();
-            let is_degenerate = mesh.triangles().iter().enumerate().map(|(triangle, corners)| {
-                corners.iter().all(|&vertex| fans[vertex as usize] != Fan::Embedded)
-                    && Projection::facing(mesh.corners(triangle)).is_none()
-            });
-            let is_degenerate = is_degenerate.collect();
-            (fans, is_degenerate)
-        });
+        let (bvh, (fans, is_degenerate)) = rayon::join(
+            || Bvh::of_triangles(mesh),
+            || {
+                let fans = mesh.fans();
+                let is_degenerate = mesh.triangles().iter().enumerate().map(|(triangle, corners)| {
+                    corners.iter().all(|&vertex| fans[vertex as usize] != Fan::Embedded)
+                        && Projection::facing(mesh.corners(triangle)).is_none()
+                });
+                let is_degenerate = is_degenerate.collect();
+                (fans, is_degenerate)
+            },
+        );
         Self { bvh, fans, is_degenerate }
     }
 
@@ -175,14 +177,8 @@ impl SelfSearch {
 
     /// What `judge` makes of the pairs that meet, other than neighbours in an embedded fan and degenerate triangles.
     pub fn contacts<T: Send>(&self, mesh: &Mesh, judge: impl Fn([u32; 2], Contact) -> Option<T> + Sync) -> Vec<T> {
-        self.bvh.self_pairs(|first, second| {
-            let (corners, [a, b, c]) = (mesh.triangles()[first as usize], mesh.triangles()[second as usize]);
-            let vouches = |vertex: u32| {
-                ((vertex == a) | (vertex == b) | (vertex == c)) & (self.fans[vertex as usize] == Fan::Embedded)
-            };
-            if vouches(corners[0]) | vouches(corners[1]) | vouches(corners[2]) {
-                return None;
-            }
+        let vouches = |vertex: u32| self.fans[vertex as usize] == Fan::Embedded;
+        self.bvh.stranger_pairs(mesh, vouches, |first, second| {
             if self.is_degenerate[first as usize] || self.is_degenerate[second as usize] {
                 return None;
             }

@@ -1,6 +1,7 @@
 use glam::DVec3;
 
 use crate::Mesh;
+use crate::fans::hash;
 
 /// An edge that triangles use more often in one direction than in the other.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +19,38 @@ impl Mesh {
     /// Whether each edge, by vertex index, is used equally often in both directions.
     pub fn is_closed(&self) -> bool {
         self.open_edges().is_empty()
+    }
+
+    /// Whether each edge, by vertex index, is used exactly once in each direction.
+    ///
+    /// It builds no table of edges. The two directions are matched by a sum of hashes, which misses once in 2^64 times.
+    pub fn is_manifold(&self) -> bool {
+        let (mut imbalance, mut repeats_vertex) = (0u64, false);
+        // One bit for each edge that leaves a vertex upwards. Only where bits collide can an edge be repeated.
+        let (mut seen, mut suspects) = (vec![0u64; self.positions().len()], Vec::new());
+        for &[a, b, c] in self.triangles() {
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                let code = hash(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
+                let rises = u64::from(from < to).wrapping_neg();
+                imbalance = imbalance.wrapping_add(code & rises).wrapping_sub(code & !rises);
+                repeats_vertex |= from == to;
+                let bits = (1 << (code & 63) | 1 << (code >> 6 & 63) | 1 << (code >> 12 & 63)) & rises;
+                if (seen[from as usize] & bits == bits) & (bits != 0) {
+                    suspects.push((from, to));
+                }
+                seen[from as usize] |= bits;
+            }
+        }
+        drop(seen);
+        let mut is_suspect = vec![false; self.positions().len()];
+        suspects.drain(..).for_each(|(from, _)| is_suspect[from as usize] = true);
+        for &[a, b, c] in self.triangles() {
+            if is_suspect[a as usize] | is_suspect[b as usize] | is_suspect[c as usize] {
+                suspects.extend([(a, b), (b, c), (c, a)]);
+            }
+        }
+        suspects.sort_unstable();
+        imbalance == 0 && !repeats_vertex && suspects.windows(2).all(|pair| pair[0] != pair[1])
     }
 
     /// The edges, by vertex index, that keep the mesh from being closed.
@@ -40,6 +73,14 @@ impl Mesh {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn cubes_on_a_common_edge_are_closed_but_not_manifold() {
+        let mut cubes = Mesh::cuboid(DVec3::ZERO, DVec3::ONE);
+        assert!(!Mesh::new(cubes.positions().to_vec(), cubes.triangles()[1..].to_vec()).is_manifold());
+        cubes.append(&Mesh::cuboid(DVec3::new(1.0, 1.0, 0.0), DVec3::new(2.0, 2.0, 1.0)));
+        assert!(cubes.is_manifold() && cubes.welded().is_closed() && !cubes.welded().is_manifold());
+    }
 
     #[test]
     fn a_missing_triangle_leaves_three_open_edges() {

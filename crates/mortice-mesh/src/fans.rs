@@ -1,7 +1,7 @@
 //! How the triangles around each vertex fit together.
 
 use glam::DVec3;
-use mortice_predicates::{Plane, Projection, Sign, sure_orient2d};
+use mortice_predicates::{Plane, Projection, Sign};
 use rayon::prelude::*;
 
 use crate::{Groups, Mesh};
@@ -22,13 +22,73 @@ pub enum Fan {
 /// A triangle seen from one corner: the next vertex, then the previous.
 type Wedge = [u32; 2];
 
+/// What one pass over the triangles learns of a vertex. That settles most fans without listing them.
+#[derive(Clone, Copy)]
+struct Tally {
+    /// The hashes of the next vertices minus those of the previous. An open fan leaves zero once in 2^64 times.
+    imbalance: u64,
+    /// Two bits for each axis: seen along it, all triangles are surely counter-clockwise, or all clockwise.
+    facings: u8,
+    /// How often the rim rises past the vertex in y and in z.
+    rises: [u8; 2],
+}
+
+impl Tally {
+    fn is_embedded(&self) -> bool {
+        self.imbalance == 0
+            && (self.facings & 0b011_011 != 0 && self.rises[1] == 1
+                || self.facings & 0b100_100 != 0 && self.rises[0] == 1)
+    }
+}
+
+/// The finalizer of SplitMix64.
+#[inline]
+pub(crate) fn hash(value: u64) -> u64 {
+    let mixed = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    mixed ^ mixed >> 31
+}
+
 impl Mesh {
     /// The kind of each vertex's fan.
     pub fn fans(&self) -> Vec<Fan> {
-        let wedges = self.triangles().iter().flat_map(|&[a, b, c]| [(a, [b, c]), (b, [c, a]), (c, [a, b])]);
-        let wedges = Groups::new(self.positions().len(), wedges);
-        let vertices = (0..self.positions().len() as u32).into_par_iter().with_min_len(2048);
-        vertices.map(|vertex| self.fan(vertex, &wedges[vertex])).collect()
+        let mut fans: Vec<Fan> =
+            self.tallies().iter().map(|tally| if tally.is_embedded() { Fan::Embedded } else { Fan::Open }).collect();
+        let mut wedges = Vec::new();
+        for &[a, b, c] in self.triangles() {
+            for (vertex, wedge) in [(a, [b, c]), (b, [c, a]), (c, [a, b])] {
+                if fans[vertex as usize] != Fan::Embedded {
+                    wedges.push((vertex, wedge));
+                }
+            }
+        }
+        let wedges = Groups::new(fans.len(), wedges.iter().copied());
+        let unsettled = fans.par_iter_mut().enumerate().with_min_len(2048).filter(|(_, fan)| **fan != Fan::Embedded);
+        unsettled.for_each(|(vertex, fan)| *fan = self.fan(vertex as u32, &wedges[vertex as u32]));
+        fans
+    }
+
+    fn tallies(&self) -> Vec<Tally> {
+        let mut tallies = vec![Tally { imbalance: 0, facings: u8::MAX, rises: [0; 2] }; self.positions().len()];
+        for (triangle, &[i, j, k]) in self.triangles().iter().enumerate() {
+            let [a, b, c] = self.corners(triangle);
+            let facings = Projection::sure_facings([a, b, c]);
+            let [p, q, r] = [hash(i.into()), hash(j.into()), hash(k.into())];
+            let mut add = |vertex: u32, [center, next, previous]: [DVec3; 3], imbalance: u64| {
+                let tally = &mut tallies[vertex as usize];
+                tally.imbalance = tally.imbalance.wrapping_add(imbalance);
+                tally.facings &= facings;
+                tally.rises[0] =
+                    tally.rises[0].saturating_add(u8::from((next.y <= center.y) & (previous.y > center.y)));
+                tally.rises[1] =
+                    tally.rises[1].saturating_add(u8::from((next.z <= center.z) & (previous.z > center.z)));
+            };
+            add(i, [a, b, c], q.wrapping_sub(r));
+            add(j, [b, c, a], r.wrapping_sub(p));
+            add(k, [c, a, b], p.wrapping_sub(q));
+        }
+        tallies
     }
 
     fn fan(&self, vertex: u32, wedges: &[Wedge]) -> Fan {
@@ -40,11 +100,7 @@ impl Mesh {
         }
         let center = self.positions()[vertex as usize];
         let rim = wedges.iter().map(|&[a, b]| (self.positions()[a as usize], self.positions()[b as usize]));
-        if winds_once_about_an_axis(center, rim.clone()) || winds_once_about_its_normal(center, rim) {
-            Fan::Embedded
-        } else {
-            Fan::Cycle
-        }
+        if winds_once_about_its_normal(center, rim) { Fan::Embedded } else { Fan::Cycle }
     }
 }
 
@@ -66,18 +122,6 @@ fn is_one_cycle(wedges: &[Wedge]) -> bool {
             walk(&|from| sorted.binary_search_by_key(&from, |wedge| wedge[0]).map_or(u32::MAX, |at| sorted[at][1]))
         }
     }
-}
-
-fn winds_once_about_an_axis(center: DVec3, rim: impl Iterator<Item = (DVec3, DVec3)> + Clone) -> bool {
-    let normal: DVec3 = rim.clone().map(|(a, b)| (a - center).cross(b - center)).sum();
-    let axis = normal.abs().max_position();
-    let view = Projection::along(axis, normal[axis] > 0.0);
-    let (center, mut turns, mut is_forward) = (view.apply(center), 0, true);
-    for (a, b) in rim.map(|(a, b)| (view.apply(a), view.apply(b))) {
-        is_forward &= sure_orient2d(center, a, b) == Sign::Positive;
-        turns += u32::from((a.y <= center.y) & (b.y > center.y));
-    }
-    is_forward && turns == 1
 }
 
 fn winds_once_about_its_normal(center: DVec3, rim: impl Iterator<Item = (DVec3, DVec3)> + Clone) -> bool {

@@ -9,6 +9,7 @@ mod groups;
 mod measure;
 mod mesh;
 mod sets;
+mod sieve;
 mod weld;
 
 pub use bounds::Bounds;

@@ -81,6 +81,16 @@ impl Projection {
         view((b - a).cross(c - a).abs().max_position()).or_else(|| (0..3).find_map(view))
     }
 
+    /// Bit `k` is set if `f64` arithmetic shows the triangle counter-clockwise from the positive end of axis `k`, and bit
+    /// `k + 3` if from the negative end.
+    #[inline]
+    pub fn sure_facings([a, b, c]: [DVec3; 3]) -> u8 {
+        let (u, v) = (b - a, c - a);
+        let (left, right) = (DVec3::new(u.y * v.z, u.z * v.x, u.x * v.y), DVec3::new(u.z * v.y, u.x * v.z, u.y * v.x));
+        let error = 2.0 * f64::EPSILON * (left.abs() + right.abs()) + UNDERFLOW;
+        ((left - right).cmpgt(error).bitmask() | (right - left).cmpgt(error).bitmask() << 3) as u8
+    }
+
     /// The axis that is looked along.
     #[inline]
     pub fn axis(self) -> usize {

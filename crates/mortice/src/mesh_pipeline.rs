@@ -4,14 +4,27 @@ use mortice_csg::{Boundary, Precision};
 use mortice_io::MeshFormat;
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
+use rayon::prelude::*;
 
-use crate::{Error, Fault, Measures, Options, Solid};
+use crate::{Engine, Error, Fault, Measures, Options, Solid};
 
 /// Evaluates a whole tree in one pass. A bare operand comes here too, since its shells may overlap.
-pub(crate) fn evaluate(operands: &[&Mesh], tree: &Tree, options: &Options) -> Result<Solid, Error> {
-    let _span = tracing::debug_span!("mesh Boolean", engine = ?options.engine).entered();
-    let boundary = mortice_csg::evaluate(operands, tree, &mortice_csg::Options::default().merging(options.merging));
-    boundary.map(Solid::from_boundary).map_err(|error| Error::failed("mesh Boolean", error, None))
+pub(crate) fn evaluate(operands: &[Solid], tree: &Tree, options: &Options) -> Result<Solid, Error> {
+    let failed = |error| Error::failed("mesh Boolean", error, None);
+    let settings = mortice_csg::Options::default().merging(options.merging);
+    if options.engine == Engine::Fast {
+        let meshes: Vec<&Mesh> = operands.iter().filter_map(Solid::as_mesh).collect();
+        let result = mortice_csg::evaluate_trusting(&meshes, tree, &settings).map_err(failed)?;
+        let warning =
+            result.fell_back.then(|| "an operand is not a clean manifold, so the exact engine was used".into());
+        return Ok(Solid::from_boundary(result.boundary).with_warnings(warning));
+    }
+    let prepared: Vec<_> = operands.par_iter().filter_map(Solid::prepared).collect();
+    let prepared = (0..)
+        .zip(prepared)
+        .map(|(operand, prepared)| prepared.map_err(|cause| failed(mortice_csg::Error::Operand { operand, cause })));
+    let prepared = prepared.collect::<Result<Vec<_>, _>>()?;
+    mortice_csg::evaluate_prepared(&prepared, tree, &settings).map(Solid::from_boundary).map_err(failed)
 }
 
 /// A mesh as a valid solid in this format. What is known to be one already is returned as it is.

@@ -1,11 +1,11 @@
 //! A solid of either kind, and the choice of pipeline for each thing done to it.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec3};
 use mortice_brep::Body;
-use mortice_csg::{Boundary, Source};
+use mortice_csg::{Boundary, Operand, Source};
 use mortice_io::{MAX_COORDINATE, MeshFormat};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
@@ -46,6 +46,8 @@ pub struct Solid {
     warnings: Arc<[String]>,
     /// Only a mesh that the engine has made, and therefore checked, has them.
     sources: Option<Arc<Vec<Source>>>,
+    /// A mesh's search tree and self-contacts, kept from its first operation for the next.
+    prepared: Arc<OnceLock<Operand<'static>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -138,7 +140,7 @@ impl Solid {
         if !fits {
             return Err(Error::Argument(format!("the matrix takes the solid beyond ±{MAX_COORDINATE:e}")));
         }
-        Ok(Self { shape, warnings: self.warnings.clone(), sources: None })
+        Ok(Self { warnings: self.warnings.clone(), ..Self::new(shape) })
     }
 
     /// The solid as a mesh, within the options' deflection. A mesh stays as it is.
@@ -175,16 +177,23 @@ impl Solid {
             };
         }
         let operands = operands.iter().map(|operand| operand.tessellated(options)).collect::<Result<Vec<_>, _>>()?;
-        let meshes: Vec<&Mesh> = operands.iter().filter_map(Self::as_mesh).collect();
-        mesh_pipeline::evaluate(&meshes, tree, options)
+        mesh_pipeline::evaluate(&operands, tree, options)
     }
 
     pub(crate) fn new(shape: Shape) -> Self {
-        Self { shape, warnings: Arc::default(), sources: None }
+        Self { shape, warnings: Arc::default(), sources: None, prepared: Arc::default() }
     }
 
     pub(crate) fn from_boundary(boundary: Boundary) -> Self {
         Self { sources: Some(Arc::new(boundary.sources)), ..boundary.mesh.into() }
+    }
+
+    /// A mesh as an operand of the exact engine.
+    pub(crate) fn prepared(&self) -> Option<Result<&Operand<'static>, mortice_arrangement::Error>> {
+        let Shape::Mesh(mesh) = &self.shape else { return None };
+        // Preparing runs in parallel, so it must not hold the lock that another task on this thread may want.
+        let prepare = || Operand::owning(mesh.clone()).map(|operand| self.prepared.get_or_init(|| operand));
+        Some(self.prepared.get().map_or_else(prepare, Ok))
     }
 
     pub(crate) fn is_clean_mesh(&self) -> bool {

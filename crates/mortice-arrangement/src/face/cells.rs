@@ -38,9 +38,18 @@ struct Gate {
     next_edge: u32,
 }
 
+impl Cell {
+    /// The whole triangle, whose corners and walls are the first three points and planes.
+    pub fn whole(mut segments: Vec<Segment>, winding: Winding) -> Self {
+        segments.sort_by_key(|segment| segment.operand);
+        Self { corners: (0..3).map(|index| Corner { point: index, plane: index }).collect(), segments, winding }
+    }
+}
+
 impl<'a> Cutter<'a, '_> {
-    /// Leaves the edges of the cells that are kept in `self.strokes`.
-    pub(super) fn decide(&mut self, face: &Face<'a>, whole: Cell) {
+    /// Leaves the edges of the cells that are kept in `self.strokes`. Gives up if the operands that have been looked at
+    /// cannot decide some cell.
+    pub(super) fn decide(&mut self, face: &Face<'a>, whole: Cell) -> Option<()> {
         let mut cells = vec![whole];
         while let Some(cell) = cells.pop() {
             match self.judge.fate(face.source.operand, &cell.winding, &cell.segments) {
@@ -55,10 +64,11 @@ impl<'a> Cutter<'a, '_> {
                 None => {
                     let halves = self.balancing_plane(face, &cell).and_then(|plane| self.split(face, &cell, plane));
                     let halves = halves.or_else(|| self.split(face, &cell, chosen_segment(&cell)?.plane));
-                    cells.extend(halves.into_iter().flatten());
+                    cells.extend(halves?);
                 }
             }
         }
+        Some(())
     }
 
     /// A level plane with about half of the segments on each side, if the cell is crowded and they are short.
@@ -151,7 +161,11 @@ impl Half {
             (0..kept_edges).map(|step| parent.corners[((entry.next_edge + step) % parent_edges) as usize]).collect();
         corners[0].point = entry.point;
         corners.push(Corner { point: exit.point, plane });
-        let cell = Cell { corners, segments: Vec::new(), winding: parent.winding.clone() };
+        let cell = Cell {
+            corners,
+            segments: Vec::with_capacity(parent.segments.len().min(64)),
+            winding: parent.winding.clone(),
+        };
         Self { cell, side, entry, exit, parent_edges }
     }
 

@@ -4,6 +4,9 @@ use super::Segment;
 use crate::winding::{COVER, Count, Winding};
 use crate::{Rule, Sides};
 
+/// Listing the operands that are still unknown decides more cells, but costs time in each.
+const MOST_LISTED: usize = 12;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(i8)]
 pub(crate) enum Fate {
@@ -15,11 +18,33 @@ pub(crate) enum Fate {
 pub(crate) struct Judge<'r> {
     rule: &'r dyn Rule,
     operands: Vec<(u32, Sides)>,
+    /// What holds of these operands wherever a cell says nothing of them. Empty once all have been examined.
+    assumed: Vec<(u32, Sides)>,
+    /// The same for all the rest.
+    others: Sides,
 }
 
 impl<'r> Judge<'r> {
     pub fn new(rule: &'r dyn Rule) -> Self {
-        Self { rule, operands: Vec::new() }
+        Self { rule, operands: Vec::new(), assumed: Vec::new(), others: Sides::OUTSIDE }
+    }
+
+    /// Says which of the operands near a triangle are accounted for in its cells, and which are not yet.
+    pub fn expect(&mut self, examined: &[u32], pending: &[u32]) {
+        let (listed, sides, others) = match pending.len() {
+            0..=MOST_LISTED => (pending, Sides::UNKNOWN, Sides::OUTSIDE),
+            _ => (examined, Sides::OUTSIDE, Sides::UNKNOWN),
+        };
+        self.assumed.clear();
+        self.assumed.extend(listed.iter().map(|&operand| (operand, sides)));
+        self.others = others;
+    }
+
+    /// Whether a triangle of `own` is surely dropped where this holds of another operand.
+    pub fn is_hidden_by(&self, own: u32, other: u32, sides: Sides) -> bool {
+        let mut pair = [(own, Sides::DIFFERENT), (other, sides)];
+        pair.sort_unstable_by_key(|&(operand, _)| operand);
+        self.rule.sides(&pair, Sides::UNKNOWN).and(Sides::DIFFERENT) == Sides::IMPOSSIBLE
     }
 
     /// The fate of a whole cell of the operand `own`, if its `segments` cannot make it vary.
@@ -44,7 +69,13 @@ impl<'r> Judge<'r> {
             *sides = if_owned;
         }
         self.operands.pop_if(|(operand, _)| *operand == COVER);
-        match self.rule.sides(&self.operands) {
+        if !self.assumed.is_empty() {
+            self.operands.extend(&self.assumed);
+            self.operands.sort_by_key(|&(operand, _)| operand);
+            self.operands.dedup_by_key(|&mut (operand, _)| operand);
+            is_surely_owned = false;
+        }
+        match self.rule.sides(&self.operands, self.others) {
             result if !has_own || result.and(Sides::DIFFERENT) == Sides::IMPOSSIBLE => Some(Fate::Dropped),
             result if is_surely_owned && result == Sides::known(false, true) => Some(Fate::Kept),
             result if is_surely_owned && result == Sides::known(true, false) => Some(Fate::Flipped),

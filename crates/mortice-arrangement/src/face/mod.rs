@@ -14,16 +14,18 @@ mod slice;
 use glam::DVec3;
 use mortice_mesh::Bounds;
 use mortice_predicates::{Gauge, Plane, Point, Projection};
-use smallvec::smallvec;
 
-use self::cells::{Cell, Corner};
+use self::cells::Cell;
 pub(crate) use self::fate::{Fate, Judge};
 pub(crate) use self::outline::Outline;
 use crate::arrangement::Arrangement;
 use crate::operand::State;
-use crate::regions::Regions;
+use crate::regions::{Region, Regions};
 use crate::winding::Probe;
-use crate::{Rule, Source};
+use crate::{Rule, Sides, Source};
+
+/// How many operands, its own included, a triangle is first tried against.
+const FIRST_BATCH: usize = 2;
 
 /// A piece of an operand's slice within a cell. The operand's inside is to its left.
 #[derive(Clone, Copy)]
@@ -100,30 +102,64 @@ impl<'a, 'r> Cutter<'a, 'r> {
         }
         let face = self.begin(source, vertices, corners)?;
 
-        let is_tangled = operand.states[source.triangle as usize] == State::Tangled;
-        self.has_contact = false;
-        let mut segments = Vec::new();
-        self.arrangement.operands_near(&face.bounds, &mut self.near_operands);
-        for index in 0..self.near_operands.len() {
-            if self.near_operands[index] != source.operand || is_tangled {
-                self.slice(&face, self.near_operands[index], &mut segments);
-            }
+        let mut near = std::mem::take(&mut self.near_operands);
+        self.arrangement.operands_near(&face.bounds, &mut near);
+        let is_decided = self.decide_among(&face, &mut near, known.map(|(_, region)| region));
+        self.near_operands = near;
+        is_decided.and_then(|()| self.outline(&face))
+    }
+
+    /// Among many operands most triangles are hidden, and a few operands show it. So those are tried first.
+    fn decide_among(&mut self, face: &Face<'a>, near: &mut [u32], first_corner: Option<&Region>) -> Option<()> {
+        let own = face.source.operand;
+        let is_tangled =
+            self.arrangement.operands[own as usize].states[face.source.triangle as usize] == State::Tangled;
+        let mut batch = near.len();
+        if near.len() > FIRST_BATCH + 1 && first_corner.is_none_or(|region| region.fate == Fate::Dropped) {
+            near.sort_by_cached_key(|&operand| self.rank(face, operand));
+            batch = FIRST_BATCH;
         }
-        segments.sort_by_key(|segment| segment.operand);
-        let winding = match known {
-            Some((_, region)) => region.winding.clone(),
-            None => Probe { source, corners: corners.map(|corner| *corner), view: face.view }.winding(self.arrangement),
-        };
-        let corners =
-            smallvec![Corner { point: 0, plane: 0 }, Corner { point: 1, plane: 1 }, Corner { point: 2, plane: 2 }];
-        self.decide(&face, Cell { corners, segments, winding });
-        self.outline(&face)
+        let probe = Probe { source: face.source, corners: face.corners.map(|corner| *corner), view: face.view };
+        let (mut segments, mut done) = (Vec::new(), 0);
+        let mut winding = first_corner.map(|region| region.winding.clone()).unwrap_or_default();
+        loop {
+            for &operand in &near[done..batch] {
+                if operand != own || is_tangled {
+                    self.slice(face, operand, &mut segments);
+                }
+                if first_corner.is_none() {
+                    probe.cast(self.arrangement, operand, &mut winding);
+                }
+            }
+            near[..batch].sort_unstable();
+            self.judge.expect(&near[..batch], &near[batch..]);
+            if batch == near.len() {
+                return self.decide(face, Cell::whole(segments, winding));
+            }
+            if self.decide(face, Cell::whole(segments.clone(), winding.only(&near[..batch]))).is_some() {
+                return Some(());
+            }
+            (done, batch) = (batch, near.len().min(3 * batch - 1));
+        }
+    }
+
+    /// Lower for an operand that is likelier to hide the triangle, whose own comes first.
+    fn rank(&self, face: &Face, operand: u32) -> i32 {
+        let (own, bounds) = (face.source.operand, &self.arrangement.operands[operand as usize].bounds);
+        let thousandths_outward = (2000.0 * ((face.bounds.center() - bounds.center()) / bounds.size()).length()) as i32;
+        match thousandths_outward.min(2000) {
+            _ if operand == own => i32::MIN,
+            outward if self.judge.is_hidden_by(own, operand, Sides::INSIDE) => outward,
+            outward if self.judge.is_hidden_by(own, operand, Sides::OUTSIDE) => 2000 - outward,
+            outward => 2000 + outward,
+        }
     }
 
     fn begin(&mut self, source: Source, vertices: [u32; 3], corners: [&'a DVec3; 3]) -> Option<Face<'a>> {
         let positions = corners.map(|corner| *corner);
         let view = Projection::facing(positions)?;
         let walls = [(0, 1), (1, 2), (2, 0)].map(|(from, to)| Plane::wall([corners[from], corners[to]], view));
+        self.has_contact = false;
         self.strokes.clear();
         self.points.clear();
         self.points.extend(positions.map(Point::at));

@@ -2,13 +2,18 @@
 
 use glam::DVec3;
 use mortice_mesh::Bounds;
-use mortice_predicates::{Plane, Point, Sign, orient2d};
+use mortice_predicates::{Gauge, Plane, Point, Sign, orient2d};
 
 use super::{Cutter, End, Face, Segment};
 use crate::NONE;
 use crate::winding::COVER;
 
 const EDGES: [(usize, usize); 3] = [(0, 1), (1, 2), (2, 0)];
+
+#[inline]
+fn sides_of(gauge: &Gauge, [a, b, c]: [&DVec3; 3]) -> [Sign; 3] {
+    [gauge.side_of(*a), gauge.side_of(*b), gauge.side_of(*c)]
+}
 
 impl Face<'_> {
     fn surely_misses(&self, bounds: &Bounds) -> bool {
@@ -27,16 +32,22 @@ impl<'a> Cutter<'a, '_> {
         let mut near = std::mem::take(&mut self.near_triangles);
         near.clear();
         operand.bvh.search_shape(&face.bounds, &|bounds| face.surely_misses(bounds), &mut near);
+        // Triangles in one level plane, the commonest kind of coplanar, are told by their coordinates alone.
+        let level = face.bounds.min.cmpeq(face.bounds.max);
         for &triangle in &near {
             if !self.arrangement.is_touched(index, triangle) || is_own && triangle == face.source.triangle {
                 continue;
             }
             let corners = operand.corners(triangle);
+            if !is_own && corners.iter().fold(level, |axes, corner| axes & corner.cmpeq(face.bounds.min)).any() {
+                self.has_contact = true;
+                continue;
+            }
             if face.walls.iter().any(|wall| corners.iter().all(|&&corner| wall.sure_side_of(corner) == Sign::Negative))
             {
                 continue;
             }
-            let sides = corners.map(|&corner| face.gauge.side_of(corner));
+            let sides = sides_of(&face.gauge, corners);
             self.has_contact |= sides.contains(&Sign::Zero);
             if sides != [Sign::Zero; 3] {
                 segments.extend(self.cross(face, index, corners, sides));
@@ -54,7 +65,7 @@ impl<'a> Cutter<'a, '_> {
             return None;
         }
         let gauge = Plane::through(corners).gauge();
-        let own_sides = face.corners.map(|&corner| gauge.side_of(corner));
+        let own_sides = sides_of(&gauge, face.corners);
         self.has_contact |= own_sides.contains(&Sign::Zero);
         if !(own_sides.contains(&Sign::Positive) && own_sides.contains(&Sign::Negative)) {
             return None;

@@ -98,29 +98,20 @@ impl Patch {
     /// Tidies and checks the patch. Returns the triangles that rounding has spoilt even so.
     pub fn finish(&mut self, arrangement: &Arrangement, regions: &[Regions]) -> Result<Vec<[DVec3; 3]>, Error> {
         debug_span!("slivers").in_scope(|| self.remove_slivers(0));
-        let spoilt = self.complete(arrangement, regions)?;
-        if spoilt.is_empty() {
-            return Ok(spoilt);
-        }
-        let mut zipped = self.welded();
-        zipped.finish.is_repair = true;
-        zipped.remove_slivers(0);
-        debug_span!("zip").in_scope(|| zipped.zip_folds());
-        let still_spoilt = zipped.complete(arrangement, regions)?;
-        tracing::debug!(before = spoilt.len(), after = still_spoilt.len(), "zipped films");
-        if still_spoilt.len() >= spoilt.len() {
-            return Ok(spoilt);
-        }
-        *self = zipped;
-        Ok(still_spoilt)
-    }
-
-    fn complete(&mut self, arrangement: &Arrangement, regions: &[Regions]) -> Result<Vec<[DVec3; 3]>, Error> {
         debug_span!("merge").in_scope(|| self.merge_flat_stars());
         let mut spoilt = debug_span!("sheets").in_scope(|| self.separate_sheets());
         self.remove_films();
         spoilt.extend(debug_span!("verify").in_scope(|| self.verify(arrangement, regions))?);
         Ok(spoilt)
+    }
+
+    /// A copy without the films that could be zipped away. It has to be finished again.
+    pub fn zipped(&self) -> Self {
+        let mut copy = self.welded();
+        copy.finish.is_repair = true;
+        copy.remove_slivers(0);
+        copy.zip_folds();
+        copy
     }
 
     /// Each vertex's position and pin, or `None` if it is no longer used.
@@ -140,7 +131,8 @@ impl Patch {
 
     #[inline]
     fn corners(&self, triangle: u32) -> [DVec3; 3] {
-        self.triangles[triangle as usize].map(|vertex| self.position(vertex))
+        let [a, b, c] = self.triangles[triangle as usize];
+        [self.position(a), self.position(b), self.position(c)]
     }
 
     fn is_pinned(&self, vertex: u32) -> bool {

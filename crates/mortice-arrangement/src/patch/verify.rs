@@ -23,7 +23,7 @@ impl Patch {
         }
         let against_operand = |(index, regions): (usize, &Regions)| {
             let operand = arrangement.operands[index];
-            search.bvh.pairs(&operand.bvh, |own, whole| {
+            search.bvh.triangle_pairs(&operand.bvh, [&mesh, operand.mesh()], |own, whole| {
                 let is_copied = !arrangement.is_touched(index as u32, whole)
                     && operand.states[whole as usize] == State::Clear
                     && regions.fate_at(operand.mesh.triangles()[whole as usize][0]) != Fate::Dropped;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Box32, Bvh, Frame, Link, Node, WIDTH};
-use crate::Bounds;
+use crate::{Bounds, Mesh};
 
 /// Bits of a Morton code for each axis, and so of each of the three digits of its radix sort.
 const BITS: u32 = 10;
@@ -33,6 +33,21 @@ impl Bvh {
         let frame = Frame(if is_far { sample.center() } else { DVec3::ZERO });
         let boxes = (0..count).into_par_iter().with_min_len(GRAIN).map(|item| frame.narrow(&bounds(item)));
         Self::over(&boxes.collect::<Vec<_>>(), frame)
+    }
+
+    /// A tree over just these items.
+    pub fn of_items(items: &[u32], bounds: impl Fn(usize) -> Bounds + Sync) -> Self {
+        let mut tree = Self::new(items.len(), |index| bounds(items[index] as usize));
+        tree.items.iter_mut().for_each(|index| *index = items[*index as usize]);
+        tree
+    }
+
+    /// A tree over the triangles of a mesh.
+    pub fn of_triangles(mesh: &Mesh) -> Self {
+        Self::new(mesh.triangles().len(), |triangle| {
+            let [a, b, c] = mesh.corners(triangle);
+            Bounds { min: a.min(b).min(c), max: a.max(b).max(c) }
+        })
     }
 
     fn over(boxes: &[Box32], frame: Frame) -> Self {

@@ -1,9 +1,10 @@
 //! A bounding volume hierarchy with eight boxes to a node, tested at once in vector lanes.
 
 mod build;
+mod pairs;
 mod search;
 
-use fearless_simd::{Level, f32x8, prelude::*};
+use fearless_simd::{Level, f32x8, mask32x8, prelude::*};
 use glam::{DVec3, Vec3};
 
 use crate::Bounds;
@@ -23,6 +24,14 @@ pub struct Bvh {
     frame: Frame,
     root: Box32,
     level: Level,
+}
+
+impl Bvh {
+    /// The items of a leaf. Any other node has none.
+    #[inline]
+    fn leaf_items(&self, link: &Link) -> &[u32] {
+        if link.is_leaf { &self.items[link.first as usize..][..usize::from(link.count)] } else { &[] }
+    }
 }
 
 /// The children of a node are consecutive: nodes, or for a leaf, items.
@@ -60,6 +69,7 @@ impl Frame {
     }
 
     /// A box around all that narrows into this one.
+    #[inline]
     fn widen(self, narrow: Box32) -> Bounds {
         let (min, max) = (narrow.min.map(f32::next_down), narrow.max.map(f32::next_up));
         Bounds { min: min.as_dvec3() + self.0, max: max.as_dvec3() + self.0 }
@@ -99,12 +109,16 @@ impl Node {
     /// The lanes whose boxes touch this one.
     #[inline(always)]
     fn touching<S: Simd>(&self, simd: S, query: Box32) -> Lanes {
-        let mask = self.along(simd, query, 0) & self.along(simd, query, 1) & self.along(simd, query, 2);
-        Lanes(mask.to_bitmask() as u32)
+        Lanes(self.touching_mask(simd, query).to_bitmask() as u32)
     }
 
     #[inline(always)]
-    fn along<S: Simd>(&self, simd: S, query: Box32, axis: usize) -> fearless_simd::mask32x8<S> {
+    fn touching_mask<S: Simd>(&self, simd: S, query: Box32) -> mask32x8<S> {
+        self.along(simd, query, 0) & self.along(simd, query, 1) & self.along(simd, query, 2)
+    }
+
+    #[inline(always)]
+    fn along<S: Simd>(&self, simd: S, query: Box32, axis: usize) -> mask32x8<S> {
         f32x8::from_slice(simd, &self.min[axis]).simd_le(query.max[axis])
             & f32x8::from_slice(simd, &self.max[axis]).simd_ge(query.min[axis])
     }
