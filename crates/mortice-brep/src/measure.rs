@@ -164,7 +164,8 @@ impl Integrand<'_> {
             if depth == MAX_HALVINGS {
                 return self.along_straight(a.uv + offset, b.uv + offset);
             }
-            let middle = trim.node_between(self.surface, a, b, a.t.midpoint(b.t));
+            let mut middle = trim.node_between(self.surface, a, b, a.t.midpoint(b.t));
+            middle.uv = self.surface.nearest_turn(middle.uv, a.uv.midpoint(b.uv));
             return [[*a, middle], [middle, *b]]
                 .iter()
                 .map(|half| self.along_trim(trim, half, offset, depth + 1))

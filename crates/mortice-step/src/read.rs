@@ -121,19 +121,24 @@ impl Group<'_> {
         let mut patchwork = Patchwork::read(&self.shells, self.first.space)?;
         let mut warnings = patchwork.sew(self.first.space.uncertainty);
         let bodies = patchwork.into_bodies(&mut warnings);
-        warnings.extend(bodies.iter().filter_map(widest_gap));
+        for (fraction, gap) in bodies.iter().filter_map(doubtful_gap) {
+            if fraction > 1.0 {
+                return Err(self.first.entity.error(gap));
+            }
+            warnings.push(gap);
+        }
         let warnings = warnings.into_iter().map(|warning| format!("#{}: {warning}", self.first.entity.id())).collect();
         Ok(Model { bodies, warnings, meshes: Vec::new() })
     }
 }
 
-/// A warning, if an edge is so far from its faces that the solid's shape is in doubt.
-fn widest_gap(body: &Body) -> Option<String> {
+/// The widest gap as a fraction of the solid's size, and in words, if it puts the solid's shape in doubt.
+fn doubtful_gap(body: &Body) -> Option<(f64, String)> {
     let size = Bounds::of(body.edges().iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
     let edge = body.edges().iter().max_by(|a, b| a.tolerance.total_cmp(&b.tolerance))?;
     let position = edge.point_at(0.5);
-    (edge.tolerance > DOUBTFUL_GAP * size)
-        .then(|| format!("an edge lies up to {:.2e} mm off its faces near {position:.4}", edge.tolerance))
+    let words = || format!("an edge lies up to {:.2e} mm off its faces near {position:.4}", edge.tolerance);
+    (edge.tolerance > DOUBTFUL_GAP * size).then(|| (edge.tolerance / size, words()))
 }
 
 fn grouped<'a>(items: &[&'a Item<'a>], warnings: &mut Vec<String>) -> Result<Vec<Group<'a>>> {

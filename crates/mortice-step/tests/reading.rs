@@ -179,6 +179,16 @@ fn text_is_read_however_it_was_saved() {
 }
 
 #[test]
+fn absurd_geometry_is_answered() {
+    assert!(
+        refusal(CAN, &[("#34,2.", "#34,1.E30")]).ends_with("the curve passes 1.00e30 mm from a vertex of its edge")
+    );
+    let wild =
+        edited(CAN, &[("#29,#29,#43", "#29,#29,#53"), ("(#16),#40", "(#16),#86"), ("(-2.,2.,0.)", "(-7.E11,2.,0.)")]);
+    assert!(refusal(&wild, &[]).contains("off its faces"));
+}
+
+#[test]
 fn errors_name_the_place_and_the_cause() {
     let edits = [
         ("(2.,0.,5.)", "(2,5,0,0,5,0)"),

@@ -7,6 +7,8 @@ use crate::Edge;
 
 /// A step is halved while it departs from its tangents by more than this fraction of its length.
 const STRAIGHT: f64 = 0.3;
+/// Far more than a sound edge needs. One that is nowhere near its surface could leap at every halving.
+const SPARE_NODES: usize = 200;
 
 /// A point of a [`Trim`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -270,7 +272,8 @@ impl Walk<'_> {
             in_space.length() > 0.4 * STRAIGHT * length() + 2.0 * self.edge.tolerance
         };
         let straight = from.stray(&to).max_element() <= 1e-9 * step.abs().max_element();
-        if (leaps && depth < 30) || (depth < 4 && !straight && bends()) {
+        let may_grow = self.nodes.len() < SPARE_NODES + 8 * self.edge.chords().len();
+        if (leaps && depth < 30 && may_grow) || (depth < 4 && !straight && bends()) {
             self.step(0.5 * (from.t + t), depth + 1);
             self.step(t, depth + 1);
         } else {

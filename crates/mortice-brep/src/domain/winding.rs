@@ -7,6 +7,8 @@ use super::{Domain, ODD_FRACTION, Outline, Trim, TrimNode};
 
 /// After this many halvings a step is shorter than any tolerance.
 const MAX_DEPTH: u32 = 24;
+/// No sound step goes round a surface more than twice. This keeps the work finite on nonsense.
+const MAX_TURNS: usize = 16;
 
 impl Domain {
     /// How many times the outlines wind around `uv`: one inside a valid face, zero outside.
@@ -79,9 +81,9 @@ fn crossings([a, b]: [DVec2; 2], axis: usize, value: f64, period: Option<f64>) -
         None => -i32::from(uv[axis] < value),
     };
     let (from, to) = (level(a), level(b));
-    (from.min(to) + 1..=from.max(to)).map(move |level| {
+    (from.min(to)..from.max(to)).take(MAX_TURNS).map(|below| below + 1).map(move |level| {
         let fraction = (value + f64::from(level) * period.unwrap_or(0.0) - a[axis]) / (b[axis] - a[axis]);
-        (a[1 - axis] + fraction * (b[1 - axis] - a[1 - axis]), (to - from).signum())
+        (a[1 - axis] + fraction * (b[1 - axis] - a[1 - axis]), if to > from { 1 } else { -1 })
     })
 }
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, Vertex, VertexId};
-use mortice_geom::{Curve, Frame, Surface};
+use mortice_geom::{Bounds, Curve, Frame, Surface};
 use rustc_hash::FxHashMap;
 
 use super::space::{MAX_INDIRECTION, Space};
@@ -46,7 +46,8 @@ impl Patchwork {
                 roles.push(role);
             }
         }
-        let edges = try_map(&walk.edges, |draft| draft.build(&walk.points, space))?;
+        let size = Bounds::of(walk.points.iter().copied()).diagonal();
+        let edges = try_map(&walk.edges, |draft| draft.build(&walk.points, size, space))?;
         let faces = try_map(&drafts, |draft| draft.build(&edges, space))?;
         Ok(Self {
             vertices: walk.points.into_iter().map(|point| Vertex::new(point, 0.0)).collect(),
@@ -172,25 +173,22 @@ impl<'a> Walk<'a> {
 }
 
 impl EdgeDraft<'_> {
-    fn build(&self, points: &[DVec3], space: Space) -> Result<Edge> {
+    /// `size` is the extent of all the `points`.
+    fn build(&self, points: &[DVec3], size: f64, space: Space) -> Result<Edge> {
         let ends = self.vertices.map(|vertex| points[vertex.index()]);
-        let (curve, range) = match self.curve {
-            Some((entity, forward)) => {
-                let path = space.curve(entity, 0)?.reversed_unless(forward);
-                let (curve, range) = curve::between(path, ends, self.vertices[0] == self.vertices[1]);
-                if !(range.length().is_finite()
-                    && curve.point(range.start).is_finite()
-                    && curve.point(range.end).is_finite())
-                {
-                    return Err(entity.error("the ends of its edge cannot be found on this curve"));
-                }
-                (curve, range)
-            }
-            None => Curve::segment(ends[0], ends[1]),
+        let Some((entity, forward)) = self.curve else {
+            let (line, range) = Curve::segment(ends[0], ends[1]);
+            return Ok(Edge::new(line, range, self.vertices, 0.0));
         };
+        let path = space.curve(entity, 0)?.reversed_unless(forward);
+        let (curve, range) = curve::between(path, ends, self.vertices[0] == self.vertices[1]);
         // A first estimate of the tolerance, by which edges are traced on their faces and so measured.
-        let gap = curve.point(range.start).distance(ends[0]).max(curve.point(range.end).distance(ends[1]));
-        Ok(Edge::new(curve, range, self.vertices, gap))
+        let gaps = [curve.point(range.start).distance(ends[0]), curve.point(range.end).distance(ends[1])];
+        let reach = size.max(0.1 * curve.point(range.middle()).distance(ends[0]));
+        match gaps.into_iter().find(|gap| !gap.is_finite() || *gap > reach) {
+            Some(gap) => Err(entity.error(format!("the curve passes {gap:.2e} mm from a vertex of its edge"))),
+            None => Ok(Edge::new(curve, range, self.vertices, gaps[0].max(gaps[1]))),
+        }
     }
 }
 

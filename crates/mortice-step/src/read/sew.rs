@@ -1,6 +1,5 @@
 //! Mends topology that exporters leave loose: edges of no length, loops out of order, faces that share no edges.
 
-use glam::DVec3;
 use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId, without_seams};
 use mortice_geom::{Bounds, BoxTree, Surface};
 use mortice_mesh::DisjointSets;
@@ -155,11 +154,13 @@ impl Patchwork {
                 *face = rebuilt(face, surface, face.is_reversed(), face.loops().to_vec());
                 trial = face.clone();
             }
-            if trial.domain(edges).area() >= 0.0 {
+            let domain = trial.domain(edges);
+            if domain.area() >= 0.0 {
                 return;
             }
+            let jet = trial.surface().jet(domain.window().middle());
             let perimeter: f64 = face.coedges().map(|coedge| edges[coedge.edge].rough_length()).sum();
-            if trial.measures(edges, DVec3::ZERO).area < -SLIVER * perimeter * perimeter {
+            if domain.area() * jet.du.cross(jet.dv).length() < -SLIVER * perimeter * perimeter {
                 *face = rebuilt(face, face.surface().clone(), !face.is_reversed(), face.loops().to_vec());
             }
         });
