@@ -33,29 +33,40 @@ enum Side {
 
 type Labels = SmallVec<[(usize, Side); 4]>;
 
+/// The input faces that a patch is on.
+type Doubles = SmallVec<[FaceId; 1]>;
+
+/// A piece of the result's boundary.
+pub(crate) struct Kept {
+    /// Facing out of the result.
+    pub piece: Piece,
+    /// The other operands' faces that it stands for too.
+    pub doubles: Doubles,
+}
+
 /// The pieces that bound the result, each facing out of it.
-pub(crate) fn select(
-    model: &Model,
-    graph: &Graph,
-    pieces: Vec<Piece>,
-    tree: &Tree,
-) -> Result<Vec<Piece>, BooleanError> {
+pub(crate) fn select(model: &Model, graph: &Graph, pieces: Vec<Piece>, tree: &Tree) -> Result<Vec<Kept>, BooleanError> {
     let _span = tracing::debug_span!("classify").entered();
     let classifier = Classifier::new(model, graph, &pieces);
     let patches = patches(graph, &pieces);
     let formula = Formula::new(tree, model.operand_bounds.len());
-    let fate =
-        |patch: &Vec<usize>| Ok(fate(&formula, model.operand(pieces[patch[0]].source), &classifier.labels(patch)?));
-    let fates: Vec<Result<Option<bool>, BooleanError>> = patches.par_iter().with_min_len(4).map(fate).collect();
-    let mut flips = vec![None; pieces.len()];
-    for (patch, fate) in patches.iter().zip(fates) {
-        let fate = fate?;
-        patch.iter().for_each(|&piece| flips[piece] = fate);
-    }
-    let turn = |(piece, flip): (Piece, Option<bool>)| {
-        Some(if flip? { Piece { face: piece.face.flipped(), ..piece } } else { piece })
+    let fate = |patch: &Vec<usize>| {
+        let mut doubles = Doubles::new();
+        let labels = classifier.labels(patch, &mut doubles)?;
+        Ok(fate(&formula, model.operand(pieces[patch[0]].source), &labels).map(|flip| (flip, doubles)))
     };
-    Ok(pieces.into_iter().zip(flips).filter_map(turn).collect())
+    let of_patches: Vec<Result<Option<(bool, Doubles)>, BooleanError>> =
+        patches.par_iter().with_min_len(4).map(fate).collect();
+    let mut fates = vec![None; pieces.len()];
+    for (patch, fate) in patches.iter().zip(of_patches) {
+        let fate = fate?;
+        patch.iter().for_each(|&piece| fates[piece] = fate.clone());
+    }
+    let keep = |(piece, fate): (Piece, Option<(bool, Doubles)>)| {
+        let (flip, doubles) = fate?;
+        Some(Kept { piece: if flip { Piece { face: piece.face.flipped(), ..piece } } else { piece }, doubles })
+    };
+    Ok(pieces.into_iter().zip(fates).filter_map(keep).collect())
 }
 
 fn patches(graph: &Graph, pieces: &[Piece]) -> Vec<Vec<usize>> {
@@ -119,7 +130,7 @@ impl<'a> Classifier<'a> {
         Self { model, graph, pieces, crossings, by_rim }
     }
 
-    fn labels(&self, patch: &[usize]) -> Result<Labels, BooleanError> {
+    fn labels(&self, patch: &[usize], doubles: &mut Doubles) -> Result<Labels, BooleanError> {
         let first = &self.pieces[patch[0]];
         let operand = self.model.operand(first.source);
         let mut labels = self.labels_from_crossings(patch)?;
@@ -139,7 +150,7 @@ impl<'a> Classifier<'a> {
         };
         for (piece, sample) in self.samples(patch) {
             if let [only] = patch {
-                self.label_twins(*only, &sample, &mut labels);
+                self.label_doubles(*only, &sample, &mut labels, doubles);
             }
             unknown.retain(|&mut other| {
                 if labels.iter().any(|label| label.0 == other) {
@@ -216,7 +227,7 @@ impl<'a> Classifier<'a> {
     }
 
     /// Labels the operands that have a piece with the same edges through the same point.
-    fn label_twins(&self, piece: usize, sample: &Sample, labels: &mut Labels) {
+    fn label_doubles(&self, piece: usize, sample: &Sample, labels: &mut Labels, doubles: &mut Doubles) {
         let own = &self.pieces[piece];
         let twins = contact_rim(self.graph, own).and_then(|rim| self.by_rim.get(&rim));
         for twin in twins.into_iter().flatten().map(|&twin| &self.pieces[twin]) {
@@ -226,6 +237,7 @@ impl<'a> Classifier<'a> {
                 && let Some(uv) = self.model.indexed().foot_within(twin.source, sample.point, 3.0 * self.reach(piece))
                 && twin.face.domain(&self.graph.edges).contains(uv)
             {
+                doubles.push(twin.source);
                 labels.push((
                     other,
                     if twin.face.normal(uv).dot(own.face.normal(sample.uv)) > 0.0 {

@@ -22,7 +22,9 @@ impl Draft<'_> {
             let [kept, other] = spokes[vertex][..] else { continue };
             let is_touched = |edge: EdgeId| edge.index() >= self.model.input_edges || self.is_contact[edge.index()];
             if kept.edge == other.edge
-                || [kept, other].iter().any(|spoke| !is_free[spoke.edge.index()] || !is_touched(spoke.edge))
+                || !is_free[kept.edge.index()]
+                || !is_free[other.edge.index()]
+                || !(is_touched(kept.edge) || is_touched(other.edge))
             {
                 continue;
             }
@@ -30,6 +32,7 @@ impl Draft<'_> {
                 let far = other.end(&self.edges).index();
                 spokes[far].iter_mut().filter(|spoke| **spoke == other.opposite()).for_each(|spoke| *spoke = kept);
                 (self.edges[kept.edge.index()], is_absorbed[other.edge.index()]) = (longer, true);
+                self.is_contact[kept.edge.index()] = true;
             }
         }
         let is_gone = |edge: EdgeId| is_absorbed[edge.index()];

@@ -6,11 +6,11 @@ mod sew;
 mod shells;
 
 use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Vertex};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
+use crate::classify::Kept;
 use crate::graph::Graph;
 use crate::model::Model;
-use crate::split::Piece;
 use crate::{BooleanError, Outcome, Stage};
 
 /// The boundary of the result while it is being put together.
@@ -31,11 +31,11 @@ struct DraftFace {
     is_new: bool,
 }
 
-pub(crate) fn outcome(model: &Model, graph: Graph, kept: Vec<Piece>) -> Result<Outcome, BooleanError> {
+pub(crate) fn outcome(model: &Model, graph: Graph, kept: Vec<Kept>) -> Result<Outcome, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
-    let faces = kept.into_iter().map(|piece| DraftFace {
+    let faces = kept.into_iter().map(|Kept { piece, doubles }| DraftFace {
         face: piece.face,
-        sources: smallvec![piece.source],
+        sources: std::iter::once(piece.source).chain(doubles).collect(),
         is_new: piece.is_new,
     });
     let Graph { vertices, edges, is_contact, .. } = graph;
