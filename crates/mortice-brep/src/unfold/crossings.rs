@@ -35,7 +35,7 @@ pub(super) struct Crossing {
     pub cost: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Spot {
     Vertex(VertexId),
     Edge(EdgeId, f64),
@@ -48,6 +48,18 @@ pub(super) struct Encounters {
     pub crossings: Vec<Crossing>,
     /// The stretches of the line that a rim follows, grazes or may cross twice.
     pub obstacles: Vec<Interval>,
+}
+
+impl Encounters {
+    /// Whether the line passes a vertex where rims touch, so that it is unclear which of them a seam would end on.
+    pub fn passes_a_pinch(&self, line: Line) -> bool {
+        let at_vertices = || self.crossings.iter().filter(|crossing| matches!(crossing.spot, Spot::Vertex(_)));
+        at_vertices().enumerate().any(|(index, later)| {
+            at_vertices().take(index).any(|other| {
+                other.rim == later.rim && other.spot == later.spot && other.uv.distance(later.uv) < 1e-3 * line.period
+            })
+        })
+    }
 }
 
 struct Scan<'a> {

@@ -126,6 +126,9 @@ fn best_seam(sheet: &Sheet, axis: usize, clearance: f64, network: &Network) -> O
 fn path(sheet: &Sheet, line: Line, network: &Network) -> Option<Vec<Stretch>> {
     let (surface, count, along) = (&sheet.surface, sheet.rims.len(), 1 - line.axis);
     let mut met = line.meet(sheet, network);
+    if met.passes_a_pinch(line) {
+        return None;
+    }
     let bound = |sense: f64| (0..count).find(|&rim| sense * turns(surface, &sheet.rims[rim], line.axis) > 0.0);
     let bounds = [bound(line.entering_sense()), bound(-line.entering_sense())];
     let place = |value: f64| line.value * DVec2::AXES[line.axis] + value * DVec2::AXES[along];
