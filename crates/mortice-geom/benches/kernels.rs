@@ -15,7 +15,8 @@ fn main() {
 
     let mut criterion = Criterion::default().configure_from_args();
     criterion.bench_function("surface jet", |run| run.iter(|| surface.jet(black_box(uv))));
-    criterion.bench_function("surface foot", |run| run.iter(|| surface.foot(point, black_box(uv + DVec2::splat(0.02)))));
+    criterion
+        .bench_function("surface foot", |run| run.iter(|| surface.foot(point, black_box(uv + DVec2::splat(0.02)))));
     criterion.bench_function("surface projection", |run| run.iter(|| surface.project(black_box(point))));
     criterion.bench_function("cell enclosure", |run| run.iter(|| surface.enclose(black_box(cell))));
     criterion.bench_function("curve jet", |run| run.iter(|| curve.jet(black_box(2.1))));

@@ -32,7 +32,8 @@ fn body(scene: &Value) -> Body {
 fn awkward_bodies() -> Vec<(&'static str, Body)> {
     let ring = json!({"torus": {"major_radius": 3, "minor_radius": 1}});
     let cone = json!({"cone": {"bottom_radius": 2, "top_radius": 0, "height": 3}});
-    let squashed = |node: Value| json!({"transform": {"matrix": [[1, 0.3, 0, 0], [0, 2, 0, 0], [0, 0, 1, 0]], "of": node}});
+    let squashed =
+        |node: Value| json!({"transform": {"matrix": [[1, 0.3, 0, 0], [0, 2, 0, 0], [0, 0, 1, 0]], "of": node}});
     // These overlap in angle, so that every seam has to pass through some of them.
     let dents = (0..9).map(|index| {
         let (sin, cos) = (f64::from(index) * std::f64::consts::TAU / 9.0).sin_cos();
@@ -44,7 +45,10 @@ fn awkward_bodies() -> Vec<(&'static str, Body)> {
         ("ring with a hole", json!({"difference": [ring, moved(ball(0.6), [4.0, 0.0, 0.0])]})),
         ("open ring", json!({"difference": [ring, moved(ball(1.5), [3.0, 0.0, 0.0])]})),
         ("dented rod", json!({"difference": dented})),
-        ("ball cut through its poles", json!({"difference": [ball(1.0), moved(block([2.0, 2.0, 4.0]), [0.0, 0.0, -2.0])]})),
+        (
+            "ball cut through its poles",
+            json!({"difference": [ball(1.0), moved(block([2.0, 2.0, 4.0]), [0.0, 0.0, -2.0])]}),
+        ),
         ("cone cut through its apex", json!({"difference": [cone, moved(block([4.0, 4.0, 9.0]), [0.0, 0.0, -1.0])]})),
         ("hollow ball", json!({"difference": [ball(2.0), moved(ball(1.0), [0.3, 0.0, 0.0])]})),
         ("thin tube", json!({"difference": [rod(1.0, 2.0), moved(rod(0.998, 4.0), [0.001, 0.0, -1.0])]})),
