@@ -54,7 +54,7 @@ impl Regions {
             Region { fate: Judge::new(rule).fate(operand, &winding, &[]).unwrap_or(Fate::Dropped), winding }
         });
         let regions = regions.collect();
-        Self { of_vertex, regions: regions }
+        Self { of_vertex, regions }
     }
 
     #[inline]

@@ -11,6 +11,9 @@ use crate::NONE;
 /// Zipping can take as many steps as the sheets' edges cross. This many for each triangle leave only the worst.
 const STEPS_PER_TRIANGLE: usize = 12;
 
+/// A flip must improve its measure by this share, so that rounding cannot make flips go in circles.
+const LEAST_GAIN: f64 = 1e-9;
+
 /// Two triangles on one edge that lie on each other.
 struct Fold {
     /// The first triangle runs along it forwards.
@@ -62,7 +65,7 @@ impl Patch {
             && up.cross(down).length() <= self.tolerance([a, b, c, d]) * up.length().max(down.length());
         let cotangents = [(a - c).dot(b - c) / up.length(), (a - d).dot(b - d) / down.length()];
         let sources = [triangle, other.triangle].map(|triangle| self.sources[triangle as usize]);
-        let is_better = cotangents[0] + cotangents[1] < -1e-9 * (cotangents[0].abs() + cotangents[1].abs());
+        let is_better = cotangents[0] + cotangents[1] < -LEAST_GAIN * (cotangents[0].abs() + cotangents[1].abs());
         (is_flat && is_better && self.label(sources[0]) == self.label(sources[1])).then(|| {
             self.remove(triangle);
             self.remove(other.triangle);
@@ -99,30 +102,26 @@ impl Patch {
         }
         // Seen from each end, whether the second tip is to the left of the first.
         let mut is_left = [false; 2];
-        for end in 0..2 {
+        for (end, is_left) in is_left.iter_mut().enumerate() {
             let (to_c, to_d) = (flat_c - fold.flat_edge[end], flat_d - fold.flat_edge[end]);
             let (near, far) = if to_c.length() < to_d.length() { (c, d) } else { (d, c) };
             if to_c.perp_dot(to_d).abs() <= tolerance * to_c.length().max(to_d.length()) {
                 return self.split_edge([fold.edge[end], far], near);
             }
-            is_left[end] = to_c.perp_dot(to_d) > 0.0;
+            *is_left = to_c.perp_dot(to_d) > 0.0;
         }
-        if is_left[0] != is_left[1] {
-            // One triangle holds the other, and what is left of it is two.
+        let area = |p: DVec2, q: DVec2, r: DVec2| (q - p).perp_dot(r - p).abs();
+        let [start, end] = fold.flat_edge;
+        let before = area(start, end, flat_c) + area(start, end, flat_d);
+        let flipped = area(start, flat_c, flat_d) + area(end, flat_c, flat_d);
+        // Flipping the edge cancels the overlap if one triangle holds the other, and otherwise may shrink it.
+        if is_left[0] != is_left[1] || flipped < (1.0 - LEAST_GAIN) * before {
             let sources = fold.triangles.map(|triangle| self.remove(triangle).1);
-            let outer = sources[usize::from(is_left[0])];
-            return [[a, d, c], [d, b, c]].into_iter().for_each(|corners| self.add(corners, outer));
+            let larger = sources[usize::from(flat_d.y > flat_c.y)];
+            return [[a, d, c], [d, b, c]].into_iter().for_each(|corners| self.add(corners, larger));
         }
         let ((from_a, flat_a), (from_b, flat_b)) =
             if is_left[0] { ((c, flat_c), (d, flat_d)) } else { ((d, flat_d), (c, flat_c)) };
-        let area = |[p, q, r]: [DVec2; 3]| (q - p).perp_dot(r - p).abs();
-        let [start, end] = fold.flat_edge;
-        if area([start, flat_c, flat_d]) + area([end, flat_c, flat_d])
-            < 0.999 * (area([start, end, flat_c]) + area([start, end, flat_d]))
-        {
-            let sources = fold.triangles.map(|triangle| self.remove(triangle).1);
-            return [[a, d, c], [d, b, c]].into_iter().for_each(|corners| self.add(corners, sources[0]));
-        }
         if may_add && self.can_split([a, from_a]) && self.can_split([b, from_b]) {
             let other = flat_b - fold.flat_edge[1];
             let along = fold.flat_edge[1].perp_dot(other) / flat_a.perp_dot(other);
