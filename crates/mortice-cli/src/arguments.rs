@@ -78,7 +78,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Boolean {
-    /// Two or more solids
+    /// Two or more solids, or one for `union`
     #[arg(required = true, num_args = 1..)]
     pub operands: Vec<PathBuf>,
     #[command(flatten)]

@@ -78,8 +78,8 @@ impl Runner {
     }
 
     fn combine(&self, operation: Operation, Boolean { operands, output }: &Boolean) -> Result<ExitCode, Error> {
-        if operands.len() < 2 {
-            let cause = "a Boolean needs at least two operands; `convert` takes one";
+        if operands.len() < 2 && operation != Operation::Union {
+            let cause = "this Boolean needs at least two operands; `union` and `convert` take one";
             Arguments::command().error(clap::error::ErrorKind::TooFewValues, cause).exit();
         }
         self.evaluate(|| Scene::read_all(operation, operands, &self.options), Some(&output.path))
