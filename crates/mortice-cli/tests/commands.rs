@@ -140,7 +140,7 @@ fn the_output_may_be_an_input() {
 fn a_failure_leaves_the_output_as_it_was() {
     let desk = Desk::new();
     desk.write("kept.step", "precious");
-    for line in ["union can.step broken.obj", "union can.step missing.step", "convert wedge.obj", "union can.step"] {
+    for line in ["union can.step broken.obj", "union can.step missing.step", "convert wedge.obj", "xor can.step"] {
         let (status, out, _) = desk.run(&format!("{line} -o kept.step --json"));
         assert_eq!((status, out.as_str(), desk.read("kept.step")), (2, "", b"precious".to_vec()), "{line}");
     }
