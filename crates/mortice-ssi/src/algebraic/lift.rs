@@ -31,12 +31,28 @@ struct Lifted<'a> {
     branch: Branch,
 }
 
+impl Lifted<'_> {
+    fn blur(&self, tangents: &Tangents) -> f64 {
+        self.branch.blur * [tangents.du, tangents.dv][self.branch.axis()].length()
+    }
+
+    /// A transversal curve that runs along a fibre is a multiple root there too, but is far narrower than its blur.
+    fn contact(&self) -> ContactKind {
+        let is_narrow = || {
+            let middle = self.at(0.5, None);
+            // Beyond a sheet, its normal is only that of its border.
+            middle.is_within_windows()
+                && middle.width < 0.25 * self.blur(&self.chart.patch.tangents(self.branch.at(0.5)))
+        };
+        if self.branch.is_multiple() && !is_narrow() { ContactKind::Tangential } else { ContactKind::Transversal }
+    }
+}
+
 impl Path for Lifted<'_> {
     fn at(&self, t: f64, near: Option<&Station>) -> Station {
         let at = self.branch.at(t);
         let tangents = self.chart.patch.tangents(at);
-        let blur = self.branch.blur * [tangents.du, tangents.dv][self.branch.axis()].length();
-        self.chart.station(at, &tangents, blur, near)
+        self.chart.station(at, &tangents, self.blur(&tangents), near)
     }
 }
 
@@ -52,8 +68,9 @@ impl<'a> Chart<'a> {
             findings.add_spot(pair, Spot { station, radius: singularity.radius, rank: singularity.rank });
         }
         for branch in branches {
-            let contact = if branch.is_tangential() { ContactKind::Tangential } else { ContactKind::Transversal };
-            findings.trace(pair, Arc::new(Lifted { chart: chart.clone(), branch }), contact, [true; 2]);
+            let path = Lifted { chart: chart.clone(), branch };
+            let contact = path.contact();
+            findings.trace(pair, Arc::new(path), contact, [true; 2]);
         }
         Ok(())
     }

@@ -22,6 +22,9 @@ const FLOOR_DEPTH: u32 = 5;
 /// How many fibres must show a multiple root, and no other, before a cell is taken to hold one multiple curve.
 const MULTIPLE_CHECKS: usize = 12;
 
+/// A polynomial that stays within one tolerance between its roots has Taylor terms of up to about this many.
+const SLIGHT: f64 = 8.0;
+
 /// A cell's polynomial, turned so that fibres run along its second variable, and its derivative of some order along
 /// them is positive.
 pub(super) struct Fibred {
@@ -68,7 +71,7 @@ impl Branch {
         self.cell.parameters(s, self.cell.root(&self.cell.polynomial.fibre(s), self.root))
     }
 
-    pub fn is_tangential(&self) -> bool {
+    pub fn is_multiple(&self) -> bool {
         self.root == Root::Multiple
     }
 
@@ -277,6 +280,15 @@ impl Sweep<'_> {
         levels
     }
 
+    /// Whether the leading Taylor term at `t` outweighs the lower ones, as far as the tolerance blurs the root.
+    fn is_multiple_root(&self, fibre: &Univariate, t: f64) -> bool {
+        let (blur, mut derivative, mut scale) = (self.cell.blur(self.tolerance), fibre.clone(), 1.0);
+        (1..self.cell.order).all(|order| {
+            (derivative, scale) = (derivative.derivative(), scale * blur / order as f64);
+            (derivative.value(t) * scale).abs() <= SLIGHT * self.tolerance
+        })
+    }
+
     /// Whether the values are within the tolerance at and between all roots of each fibre.
     fn is_one_multiple_curve(&mut self) -> bool {
         let strips = self.valley_within(UNIT, UNIT);
@@ -289,7 +301,7 @@ impl Sweep<'_> {
             let is_small = |t: f64| fibre.value(t).abs() <= self.tolerance;
             let middle = self.cell.root(&fibre, Root::Multiple);
             if is_small(middle) {
-                return fibre.derivative().roots().into_iter().all(is_small);
+                return self.is_multiple_root(&fibre, middle) && fibre.derivative().roots().into_iter().all(is_small);
             }
             // The curve has left the cell, and nothing else may come in.
             (middle == 0.0 || middle == 1.0) && fibre.roots().is_empty() && fibre.derivative().roots().is_empty()

@@ -46,6 +46,12 @@ pub(crate) struct Station {
     at_rim: [bool; 4],
 }
 
+impl Station {
+    pub fn is_within_windows(&self) -> bool {
+        self.depths.iter().all(|&depth| depth >= 0.0)
+    }
+}
+
 /// The borders that a curve is clipped to: u and v on both sheets, then the edges of both.
 pub(super) const BORDERS: std::ops::Range<usize> = 0..6;
 
