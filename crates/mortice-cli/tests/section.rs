@@ -82,6 +82,7 @@ fn a_bad_surface_is_refused_by_its_field() {
         ("/surface/knots_v", json!([0, 0, 0.5, 1, 1]), "surface.knots_v"),
         ("/surface/degree/0", json!(0), "surface.degree"),
         ("/surface/points/1/0/3", json!(0), "surface.points[1][0]"),
+        ("/surface/points/1", json!([[-9, -9, 0, 1], [-9, 9, 0, 1]]), "no area"),
         ("/surface/points/1", json!([[0, 0, 0, 1]]), "surface.points[1]"),
     ] {
         let mut bad = level(0.0);

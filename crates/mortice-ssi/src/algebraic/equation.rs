@@ -16,6 +16,9 @@ const MAX_SIZE: usize = 8;
 /// An equation whose gradient varies more over the surface has another factor, or a singular point, close to it.
 const EVEN_GRADIENT: f64 = 50.0;
 
+/// Points of an equation are found on the surface by projection, which goes astray if weights differ by more.
+const EVEN_WEIGHTS: f64 = 100.0;
+
 /// How many rounding errors of its coordinates a spline may be from its equation.
 const EXACT: f64 = 4096.0 * f64::EPSILON;
 
@@ -71,6 +74,11 @@ impl Equation {
     }
 
     fn of_patches(patches: &[Patch]) -> Option<Self> {
+        let weights = patches.iter().flat_map(|patch| patch.bezier.homogeneous_points()).map(|point| point.w);
+        let weights = weights.fold(Interval::EMPTY, Interval::including);
+        if weights.end > EVEN_WEIGHTS * weights.start {
+            return None;
+        }
         let largest = patches.iter().max_by(|a, b| a.whole.length().total_cmp(&b.whole.length()))?;
         let Enclosure { bounds, frame, .. } = *largest.enclosure();
         let slack = EXACT * (bounds.diagonal() + frame.origin.abs().max_element());

@@ -23,6 +23,9 @@ const STEEPEST: f64 = 0.35;
 /// Smooth patches need a few hundred cells, and a pole a thousand more.
 const MAX_CELLS: usize = 30_000;
 
+/// A cell looks at a few dozen tiles, or at some thousands around a pole of the far patch.
+const MAX_TILES: usize = 8000;
+
 /// Boxes are compared with this many tolerances between them.
 const REACH: f64 = 4.0;
 
@@ -190,7 +193,8 @@ impl<'a> Search<'a> {
         let spans = [span(window.at(0.0, 0.5), window.at(1.0, 0.5)), span(window.at(0.5, 0.0), window.at(0.5, 1.0))];
         let lengths = [0, 1].map(|axis| spans[axis].max(cell.enclosure.lengths[axis]));
         let longest = lengths[0].max(lengths[1]);
-        let mut groups = connected(self.near_tiles(&cell.enclosure, longest, tiles));
+        let too_many = || Unsettled::new("a surface is too uneven or too folded", cell.enclosure.frame.origin);
+        let mut groups = connected(self.near_tiles(&cell.enclosure, longest, tiles).ok_or_else(too_many)?);
         if groups.len() != 1 {
             let parts: Vec<_> = groups.into_iter().map(|tiles| Part { window, tiles }).collect();
             return Ok(if parts.is_empty() { Outcome::Apart } else { Outcome::Divided(parts) });
@@ -235,11 +239,12 @@ impl<'a> Search<'a> {
         self.lift(Far::Whole, Ok(Zeros { branches: Vec::new(), singularities }))
     }
 
-    /// The parts of `tiles` that may meet `cell`, none much longer than it.
-    fn near_tiles(&self, cell: &Enclosure, length: f64, mut tiles: Vec<&'a Tile>) -> Vec<&'a Tile> {
+    /// The parts of `tiles` that may meet `cell`, none much longer than it, unless they are too many.
+    fn near_tiles(&self, cell: &Enclosure, length: f64, mut tiles: Vec<&'a Tile>) -> Option<Vec<&'a Tile>> {
         let margin = REACH * self.task.pair.limits.tolerance;
         let mut near = Vec::new();
-        while let Some(tile) = tiles.pop() {
+        for _ in 0..MAX_TILES {
+            let Some(tile) = tiles.pop() else { return Some(near) };
             if !tile.enclosure.may_meet(cell, margin) {
                 continue;
             }
@@ -251,7 +256,7 @@ impl<'a> Search<'a> {
                 near.push(tile);
             }
         }
-        near
+        None
     }
 
     fn graph(&self, window: Window, tiles: &[&Tile]) -> Option<(Graph<'a>, Vec<f64>)> {

@@ -6,10 +6,14 @@
 use mortice_geom::Interval;
 use mortice_geom::numeric::bracketed_root;
 
+use super::Unsettled;
 use super::findings::{Pair, Path, Piece, Rank, Sample, Spot};
 
 /// Halvings between two samples, in search of a short excursion across the border.
 const MAX_DEPTH: u32 = 30;
+
+/// A piece that crosses thousands of edges needs fewer probes than this. One that needs more is following noise.
+const MAX_PROBES: usize = 50_000;
 
 /// An edge may be off its face, and the curve of its two faces off the edge, by this many times its tolerance.
 const EDGE_PLAY: f64 = 3.0;
@@ -52,21 +56,37 @@ struct Clip<'a> {
     path: &'a dyn Path,
     /// Depths beyond this decide nothing.
     reach: f64,
+    /// The most probes.
+    budget: usize,
 }
 
 /// The parts of `piece` inside a border of `pair`. Points where it only touches the border go to `touches`.
-pub(super) fn inside<'a>(pair: Pair<'_>, border: usize, piece: Piece<'a>, touches: &mut Vec<Spot>) -> Vec<Piece<'a>> {
+pub(super) fn inside<'a>(
+    pair: Pair<'_>,
+    border: usize,
+    piece: Piece<'a>,
+    touches: &mut Vec<Spot>,
+) -> Result<Vec<Piece<'a>>, Unsettled> {
     let chords = piece.samples.windows(2).map(|ends| ends[0].1.point.distance(ends[1].1.point) + ends[0].1.width);
-    let clip = Clip { pair, border, path: &*piece.path, reach: 4.0 * chords.fold(0.0, f64::max) };
+    let clip = Clip {
+        pair,
+        border,
+        path: &*piece.path,
+        reach: 4.0 * chords.fold(0.0, f64::max),
+        budget: MAX_PROBES + 8 * piece.samples.len(),
+    };
     let is_clear =
         |(_, station): &Sample| pair.margin(border, station, clip.reach).is_none_or(|m| m.depth >= clip.reach);
     if piece.samples.iter().all(is_clear) {
-        return vec![piece];
+        return Ok(vec![piece]);
     }
     let mut probes = vec![clip.probe(piece.samples[0])];
     for &sample in &piece.samples[1..] {
         let (last, next) = (probes[probes.len() - 1], clip.probe(sample));
         clip.follow(&last, &next, &mut probes);
+    }
+    if let Some(probe) = probes.get(clip.budget) {
+        return Err(Unsettled::new("a surface is too uneven to find its border", probe.sample.1.point));
     }
     let mut parts = Vec::new();
     let mut start = 0;
@@ -88,7 +108,7 @@ pub(super) fn inside<'a>(pair: Pair<'_>, border: usize, piece: Piece<'a>, touche
             Err(touch) => touches.push(*touch),
         }
     }
-    parts
+    Ok(parts)
 }
 
 /// The probe's sample, as uncertain as the border if it is on it.
@@ -117,7 +137,7 @@ impl Clip<'_> {
     fn search(&self, a: &Probe, b: &Probe, depth: u32, probes: &mut Vec<Probe>) {
         let (chord, same) = (a.distance(b), a.is_kept() == b.is_kept());
         let is_far = same && a.excess().abs() + b.excess().abs() > 2.0 * chord;
-        if is_far || depth == 0 || chord <= a.allowance.min(b.allowance) {
+        if is_far || depth == 0 || probes.len() > self.budget || chord <= a.allowance.min(b.allowance) {
             return;
         }
         let middle = self.between(a, b, 0.5);
@@ -173,8 +193,8 @@ impl Clip<'_> {
             return Ok(run.to_vec());
         }
         let mut run: Vec<Probe> = outer[0].into_iter().chain(run).chain(outer[1]).copied().collect();
-        for end in 0..2 {
-            if outer[end].is_some() {
+        for neighbour in outer {
+            if neighbour.is_some() {
                 self.cut_start(&mut run);
             }
             run.reverse();

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3};
 
 use super::sheet::{Margin, Placed};
-use super::{ContactKind, Limits, Sheet, clip};
+use super::{ContactKind, Limits, Sheet, Unsettled, clip};
 
 /// A chord strays by at most this fraction of its length, so that the smallest loop still has twenty corners.
 const ROUNDNESS: f64 = 0.04;
@@ -18,7 +18,7 @@ const SAFETY: f64 = 0.8;
 const EVEN: f64 = 1.6;
 
 /// Halving a path stops here, at a jump in its evaluation.
-const MAX_DEPTH: u32 = 22;
+const MAX_DEPTH: u32 = 20;
 
 /// Two sheets to intersect.
 #[derive(Clone, Copy)]
@@ -166,6 +166,8 @@ pub(crate) struct Spot {
 pub(crate) struct Findings<'a> {
     pub(super) pieces: Vec<Piece<'a>>,
     pub(super) spots: Vec<Spot>,
+    /// Why they are not complete, if a piece could not be clipped.
+    pub(super) unsettled: Option<Unsettled>,
 }
 
 impl<'a> FromIterator<Self> for Findings<'a> {
@@ -180,6 +182,7 @@ impl<'a> Findings<'a> {
     pub fn append(&mut self, mut other: Self) {
         self.pieces.append(&mut other.pieces);
         self.spots.append(&mut other.spots);
+        self.unsettled = self.unsettled.take().or(other.unsettled);
     }
 
     /// Adds `spot` if the sheets meet there. It may be found beyond their borders, by as much as it is smeared.
@@ -199,10 +202,18 @@ impl<'a> Findings<'a> {
 
     /// Adds the parts of `path` that are on both sheets.
     pub fn trace(&mut self, pair: Pair<'_>, path: Arc<dyn Path + 'a>, contact: ContactKind, loose: [bool; 2]) {
+        if self.unsettled.is_some() {
+            return;
+        }
         let mut pieces = vec![Piece { samples: sample(&*path, pair.limits.deflection), path, contact, loose }];
         for border in BORDERS {
             let mut touches = Vec::new();
-            pieces = pieces.into_iter().flat_map(|piece| clip::inside(pair, border, piece, &mut touches)).collect();
+            for piece in std::mem::take(&mut pieces) {
+                match clip::inside(pair, border, piece, &mut touches) {
+                    Ok(parts) => pieces.extend(parts),
+                    Err(unsettled) => self.unsettled = Some(unsettled),
+                }
+            }
             touches.into_iter().for_each(|touch| self.add_touch(pair, touch));
         }
         for mut piece in pieces {

@@ -140,6 +140,13 @@ fn meet(pair: Pair<'_>, method: Method, swapped: bool) -> Result<Findings<'_>, U
     if let Some(findings) = triangles::meet(pair) {
         return Ok(findings);
     }
+    // A sheet that the tolerance cannot tell from a point has no curves on it.
+    if let Some(speck) = pair.sheets.iter().find(|sheet| sheet.bounds().diagonal() <= 4.0 * pair.limits.tolerance) {
+        let (mut findings, radius) = (Findings::default(), 4.0 * pair.limits.tolerance);
+        let station = pair.locate(speck.surface().point(speck.window().middle()), None, radius);
+        findings.add_spot(pair, Spot { station, radius, rank: Rank::Smear });
+        return Ok(findings);
+    }
     let algebraic = || algebraic::meet(pair, swapped).or_else(|_| algebraic::meet(pair, !swapped));
     match method {
         Method::Algebraic => algebraic(),

@@ -6,8 +6,12 @@
 use glam::{DVec2, DVec3};
 
 use super::search::Findings;
+use super::spot::TANGENT_SINE;
 use super::{Network, Seeded, Stop};
 use crate::patches::Cell;
+
+/// Cones of normals must clear each other by this factor. At a pole, the parallel normal is on the very rim of a cone.
+const CLEARANCE: f64 = 1.05;
 
 /// Where every closed curve can be picked up, on surfaces that are nowhere tangent.
 pub(crate) struct Survey(Findings);
@@ -28,10 +32,13 @@ impl Seeded<'_> {
             if never_turns || !a.may_meet(b, self.tolerance) || self.is_clear(0, b) || self.is_clear(1, a) {
                 continue;
             }
+            let sine = a.normals.axis.cross(b.normals.axis).length();
             let is_flat = cells.map(Cell::is_flat);
             let is_thick = [a.reach.z > cells[1].size(), b.reach.z > cells[0].size()];
             let side = match (is_flat, is_thick) {
-                ([true, true], [false, false]) if a.normals.is_transversal_to(&b.normals) => {
+                ([true, true], [false, false])
+                    if sine > CLEARANCE * (a.normals.angle + b.normals.angle) + TANGENT_SINE =>
+                {
                     leaves.push(cells);
                     continue;
                 }

@@ -54,5 +54,10 @@ fn read(body: &Located<'_>) -> Result<NurbsSurface, ParseError> {
         }
     };
     let knots = [knots(&knots_u, degrees[0], rows.len())?, knots(&knots_v, degrees[1], columns)?];
-    NurbsSurface::new(knots, points).map_err(|error| net.error(error.to_string()))
+    let surface = NurbsSurface::new(knots, points).map_err(|error| net.error(error.to_string()))?;
+    let has_area = [(0.37, 0.58), (0.83, 0.21), (0.11, 0.92)].into_iter().any(|(u, v)| {
+        let jet = surface.jet(surface.domain().at(u, v));
+        jet.du.normalize_or_zero().cross(jet.dv.normalize_or_zero()).length() > 1e-12
+    });
+    if has_area { Ok(surface) } else { Err(net.error("the surface has no area: it is a curve or a point")) }
 }

@@ -22,6 +22,9 @@ pub(super) struct Joined {
 }
 
 pub(super) fn join(findings: &Findings<'_>, limits: &Limits) -> Result<Joined, Unsettled> {
+    if let Some(unsettled) = &findings.unsettled {
+        return Err(unsettled.clone());
+    }
     let chains = concatenate(findings.pieces.iter().map(Chain::of).collect());
     let mut spots = findings.spots.clone();
     let chains = split::at_nodes(chains, &mut spots, limits);
