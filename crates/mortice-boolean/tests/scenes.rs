@@ -150,3 +150,9 @@ fn a_crowd_of_operands_names_the_faces_that_it_was_given() {
         outcome.origins.iter().filter(|origins| origins.len() == 1 && origins[0].operand == bar).count() == 2
     }));
 }
+
+#[test]
+fn an_edge_passes_through_an_apex() {
+    let cone = at(0.0, 0.0, 1.0, &turned(DVec3::X, 180.0, &Body::cone(1.0, 0.0, 1.0).unwrap()));
+    assert_volume(&combine(Union, &[&at(-2.0, 0.0, 0.0, &block(3.0, 1.0, 3.0)), &cone]).body, 9.0 + PI / 6.0);
+}

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use glam::DVec2;
+use mortice_geom::numeric::bracketed_root;
 use mortice_geom::{Interval, Pole, Surface, Window};
 
-use super::Trim;
+use super::{Trim, TrimNode};
 use crate::{Coedge, Edge};
 
 /// A closed chain of trims with the face on its left, when u points right and v up.
@@ -125,11 +126,22 @@ fn shift_to_follow(surface: &Surface, previous: &Trim, next: &Trim) -> DVec2 {
         let idle = 1 - pole.axis;
         let sense = pole_sense(pole);
         let mut sweep = sense * (to[idle] + shift[idle] - from[idle]);
-        if Interval::new(0.0, 0.0).widened(1e-4 * period).contains(sweep) {
+        if sweep.abs() <= 0.01 * period {
             // The edges are tangent at the pole: see which way they part. One edge used twice never does.
-            let parting = |a: DVec2, b: DVec2| b[idle] - a[idle];
-            let before = parting(from, previous.nodes[previous.nodes.len() - 2].uv);
-            sweep += sense * (parting(to, next.nodes[1].uv) - before);
+            let depth = |node: &TrimNode| (node.uv[pole.axis] - pole.value).abs();
+            let deepest = |trim: &Trim| trim.nodes.iter().map(depth).fold(0.0, f64::max);
+            let level = 0.1 * deepest(previous).min(deepest(next));
+            let drift = |trim: &Trim| {
+                let mut nodes = trim.nodes.iter();
+                let start = nodes.next()?;
+                let mut ends = [start, nodes.find(|node| depth(node) >= level)?];
+                ends.sort_by(|a, b| a.t.total_cmp(&b.t));
+                let (range, excess) = (Interval::new(ends[0].t, ends[1].t), |node: &TrimNode| depth(node) - level);
+                let t = bracketed_root(range, ends.map(excess), 1e-10 * level, |t| excess(&trim.node_at(surface, t)));
+                Some(trim.node_at(surface, t).uv[idle] - start.uv[idle])
+            };
+            let drifts = drift(next).zip(drift(&previous.clone().reversed()));
+            sweep += drifts.filter(|_| level > 0.0).map_or(0.0, |(after, before)| sense * (after - before));
         }
         if sweep <= 1e-9 * period {
             shift[idle] += sense * period;

@@ -42,6 +42,7 @@ pub fn surface_contacts<'a>(
         let root = patches().root();
         near.for_each(|chord| search.against_cell(chord, root, 0));
     }
+    search.through_poles(chords);
     search.contacts()
 }
 
@@ -92,6 +93,21 @@ impl Search<'_> {
                 Sample { t, value, slope: gradient.dot(jet.first), speed: jet.first.length() }
             });
             self.found.extend(stretches.into_iter().map(|stretch| (stretch, DVec2::ZERO)));
+        }
+    }
+
+    /// The distance has a kink at an apex, which no scan resolves.
+    fn through_poles(&mut self, chords: &[Chord]) {
+        for pole in self.surface.poles().into_iter().filter(|_| !matches!(self.surface, Surface::Sphere { .. })) {
+            if chords.iter().all(|chord| chord.nearest(pole.point).1 > chord.sag + self.tolerance) {
+                continue;
+            }
+            let t = self.curve.project_by_chords(pole.point, chords);
+            let jet = self.curve.jet(t);
+            if jet.point.distance(pole.point) <= self.tolerance {
+                let span = Interval::new(t, t).widened(self.tolerance / jet.first.length());
+                self.found.push((Stretch { span, t, is_definite: true }, DVec2::splat(pole.value)));
+            }
         }
     }
 
