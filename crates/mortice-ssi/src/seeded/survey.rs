@@ -13,6 +13,9 @@ use crate::patches::Cell;
 /// Cones of normals must clear each other by this factor. At a pole, the parallel normal is on the very rim of a cone.
 const CLEARANCE: f64 = 1.05;
 
+/// A cell this much smaller than the blur of a touch, and still in doubt, holds one.
+const FINEST: f64 = 0.1;
+
 /// Where every closed curve can be picked up, on surfaces that are nowhere tangent.
 pub(crate) struct Survey(Findings);
 
@@ -27,18 +30,17 @@ impl Seeded<'_> {
         let mut visited = 0;
         while let Some((cells, depth)) = stack.pop() {
             let [a, b] = cells.map(|cell| &cell.enclosure);
-            let never_turns =
-                heading.dot(a.normals.axis.cross(b.normals.axis)).abs() > 1.05 * (a.normals.angle + b.normals.angle);
+            // The angle of a very narrow cone is lost in rounding, hence the floor.
+            let doubt = CLEARANCE * (a.normals.angle + b.normals.angle) + TANGENT_SINE;
+            let along = a.normals.axis.cross(b.normals.axis);
+            let never_turns = heading.dot(along).abs() > doubt;
             if never_turns || !a.may_meet(b, self.tolerance) || self.is_clear(0, b) || self.is_clear(1, a) {
                 continue;
             }
-            let sine = a.normals.axis.cross(b.normals.axis).length();
             let is_flat = cells.map(Cell::is_flat);
             let is_thick = [a.reach.z > cells[1].size(), b.reach.z > cells[0].size()];
             let side = match (is_flat, is_thick) {
-                ([true, true], [false, false])
-                    if sine > CLEARANCE * (a.normals.angle + b.normals.angle) + TANGENT_SINE =>
-                {
+                ([true, true], [false, false]) if along.length() > doubt => {
                     leaves.push(cells);
                     continue;
                 }
@@ -49,7 +51,10 @@ impl Seeded<'_> {
             };
             visited += 1;
             let depth = depth + u32::from(is_flat == [true; 2]);
-            if visited > budget || depth > halvings {
+            if visited > budget
+                || depth > halvings
+                || cells[side].size() < (self.tolerance * self.size()).sqrt() * FINEST
+            {
                 return Err(cells[side].enclosure.frame.origin);
             }
             for half in cells[side].halves(self.surface(side)) {
