@@ -156,3 +156,10 @@ fn an_edge_passes_through_an_apex() {
     let cone = at(0.0, 0.0, 1.0, &turned(DVec3::X, 180.0, &Body::cone(1.0, 0.0, 1.0).unwrap()));
     assert_volume(&combine(Union, &[&at(-2.0, 0.0, 0.0, &block(3.0, 1.0, 3.0)), &cone]).body, 9.0 + PI / 6.0);
 }
+
+#[test]
+fn rulings_that_end_in_the_apex_are_imprinted_on_the_same_cone() {
+    let half =
+        combine(Intersection, &[&Body::cone(1.0, 0.0, 1.0).unwrap(), &at(-2.0, 0.0, 0.0, &block(4.0, 2.0, 2.0))]).body;
+    assert_volume(&combine(Difference, &[&half, &turned(DVec3::Z, 60.0, &half)]).body, PI / 18.0);
+}

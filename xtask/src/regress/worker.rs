@@ -15,7 +15,7 @@ use super::case::Case;
 use super::verdict::{Outcome, Verdict};
 use crate::Result;
 
-/// Marks a verdict among whatever else a debugging session prints.
+/// Marks a verdict among whatever else debugging prints.
 pub const VERDICT_MARK: &str = "verdict ";
 
 static FIRST_PANIC: Mutex<Option<String>> = Mutex::new(None);

@@ -147,7 +147,9 @@ impl Contacts {
     pub(super) fn settle_on_faces(&mut self, model: &Model) {
         let mut approaches = std::mem::take(&mut self.approaches);
         approaches.retain(|approach| {
-            approach.contact.span.length() * approach.speed > model.tolerance() && approach.contact.sine.abs() < 0.5
+            let length = approach.contact.span.length() * approach.speed;
+            length > model.tolerance()
+                && (approach.contact.sine.abs() < 0.5 || length > 20.0 * model.facts(approach.edge).reach)
         });
         let mut presence = self.presence(model, &approaches);
         self.inlay_marks(model, &approaches, &mut presence);

@@ -104,7 +104,9 @@ impl Search<'_> {
             }
             let t = self.curve.project_by_chords(pole.point, chords);
             let jet = self.curve.jet(t);
-            if jet.point.distance(pole.point) <= self.tolerance {
+            if jet.point.distance(pole.point) <= self.tolerance
+                && self.found.iter().all(|found| !found.0.span.contains(t))
+            {
                 let span = Interval::new(t, t).widened(self.tolerance / jet.first.length());
                 self.found.push((Stretch { span, t, is_definite: true }, DVec2::splat(pole.value)));
             }
