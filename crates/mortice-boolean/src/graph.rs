@@ -31,6 +31,9 @@ pub(crate) struct Piece {
     range: Interval,
 }
 
+/// The final edges between two vertices, each with the model's edge that it came from.
+type EdgesByEnds = FxHashMap<[VertexId; 2], SmallVec<[(EdgeId, EdgeId); 2]>>;
+
 impl Graph {
     pub fn new(model: &Model, contacts: &Contacts) -> Self {
         let _span = tracing::debug_span!("graph").entered();
@@ -72,13 +75,7 @@ impl Graph {
         })
     }
 
-    fn cut(
-        &mut self,
-        model: &Model,
-        contacts: &Contacts,
-        id: EdgeId,
-        by_ends: &mut FxHashMap<[VertexId; 2], SmallVec<[(EdgeId, EdgeId); 2]>>,
-    ) {
+    fn cut(&mut self, model: &Model, contacts: &Contacts, id: EdgeId, by_ends: &mut EdgesByEnds) {
         let (whole, facts) = (&model.edges[id], model.facts(id));
         let marks = contacts.sorted_marks(model, id);
         for ends in marks.windows(2) {

@@ -21,7 +21,7 @@ pub(crate) struct Attempt {
     pub tolerance: f64,
     /// How much of its own gap an imported edge or vertex adds to that.
     pub gap_share: f64,
-    /// Whether to look for loops on a finer mesh.
+    /// Whether to look for loops on a finer mesh, and for places where an operand touches itself.
     pub thorough: bool,
     /// Whether faces that tracing cannot settle go to the algebraic method.
     pub algebraic: bool,

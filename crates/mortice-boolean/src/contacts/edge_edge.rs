@@ -119,6 +119,17 @@ impl Contacts {
         }
     }
 
+    /// Cuts each new edge at the vertices within its faces that lie on it, as where an operand touches itself.
+    pub(crate) fn cut_new_edges_at_inlays(&mut self, model: &Model) {
+        for edge in (model.input_edges..model.edges.len()).map(EdgeId::new) {
+            for face in &model.facts(edge).faces {
+                for index in 0..self.inlays[face.index()].len() {
+                    self.mark_if_near(model, self.inlays[face.index()][index].vertex, edge, 0.0);
+                }
+            }
+        }
+    }
+
     /// Hands the vertices that a third operand put on an edge to the edges that run along it.
     pub(super) fn share_marks(&mut self, model: &Model) {
         let pairs: Vec<_> = self.neighbours.iter().flat_map(|&[a, b]| [(a, b), (b, a)]).collect();

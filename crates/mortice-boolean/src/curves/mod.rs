@@ -61,6 +61,9 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<Loos
     } else {
         contacts.make_room(model);
     }
+    if model.attempt.thorough {
+        contacts.cut_new_edges_at_inlays(model);
+    }
     Ok(loose_ends)
 }
 
