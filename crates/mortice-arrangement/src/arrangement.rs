@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use mortice_mesh::{Bounds, Bvh, Contact};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use crate::operand::State;
 use crate::{Operand, Source};

@@ -4,8 +4,8 @@ use std::fmt;
 
 use glam::DVec3;
 use mortice_mesh::{Bounds, DisjointSets, Mesh, OpenEdge, SelfSearch};
+use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::arrangement::Arrangement;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use glam::DVec3;
 use mortice_mesh::{Bounds, Bvh, Mesh};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 /// Cells along each axis. The first and the last stand for all that is beyond the common region.
 const SIDE: u8 = 64;

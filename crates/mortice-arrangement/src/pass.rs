@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_mesh::Mesh;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 use tracing::debug_span;
 
 use crate::arrangement::Arrangement;
@@ -55,7 +55,7 @@ pub(crate) fn run(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Res
             .collect()
     });
     let patched = || finished_patch(arrangement, &regions, outlines, finish);
-    let (patched, copies) = rayon::join(patched, || Copies::of(arrangement, &regions));
+    let (patched, copies) = mortice_parallel::join(patched, || Copies::of(arrangement, &regions));
     let (patch, spoilt) = patched?;
     Ok(Rounded { boundary: copies.join(&patch), spoilt })
 }

@@ -1,8 +1,8 @@
 //! The connected regions of untouched triangles, each of which one ray decides.
 
 use mortice_mesh::DisjointSets;
+use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
-use rayon::prelude::*;
 
 use crate::arrangement::Arrangement;
 use crate::face::{Fate, Judge};

@@ -5,8 +5,8 @@
 
 use glam::{DVec3, IVec3};
 use mortice_mesh::{Bounds, Bvh, Contact, Groups, Mesh, SelfSearch};
+use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
-use rayon::prelude::*;
 
 use crate::Precision;
 

@@ -4,8 +4,8 @@
 //! and where sheets of the result touch, a vertex or an edge of one may lie anywhere on the other.
 
 use mortice_mesh::{Bounds, Bvh, Groups};
+use mortice_parallel::prelude::*;
 use mortice_predicates::{Gauge, Plane, Point, Projection, Sign};
-use rayon::prelude::*;
 
 use crate::Source;
 use crate::arrangement::Arrangement;

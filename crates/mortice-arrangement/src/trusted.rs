@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use mortice_mesh::{Bounds, Bvh, Mesh};
+use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
-use rayon::prelude::*;
 
 use crate::grid::{Grid, Span, near_triangles};
 use crate::operand::{Held, State, validate};
@@ -66,7 +66,7 @@ fn operands<'a>(meshes: &[&'a Mesh]) -> Option<Vec<Operand<'a>>> {
     let plans = plans
         .unwrap_or_else(|| meshes.iter().map(|mesh| ((0..mesh.triangles().len() as u32).collect(), None)).collect());
     let operands =
-        (meshes, boxes, plans).into_par_iter().map(|(&mesh, bounds, (near, rays)): (_, _, (Vec<u32>, _))| {
+        meshes.par_iter().zip(boxes).zip(plans).map(|((&mesh, bounds), (near, rays)): (_, (Vec<u32>, _))| {
             near.iter().all(|&triangle| Projection::facing(mesh.corners(triangle as usize)).is_some()).then(|| {
                 Operand {
                     mesh: Held::Borrowed(mesh),

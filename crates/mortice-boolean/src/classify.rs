@@ -7,8 +7,8 @@
 use glam::DVec3;
 use mortice_brep::{Coedge, EdgeId, FaceId};
 use mortice_geom::Bounds;
+use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, EdgeId, Face, FaceId};
 use mortice_geom::{Bounds, Curve, Interval, LazyTree, Window};
+use mortice_parallel::prelude::*;
 use mortice_ssi::{Patches, surface_contacts};
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 /// Directions along which nothing is likely to have been designed.

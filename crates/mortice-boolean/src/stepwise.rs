@@ -7,8 +7,8 @@ use std::borrow::Cow;
 
 use mortice_brep::{Body, FaceId};
 use mortice_geom::{Bounds, BoxTree};
+use mortice_parallel::prelude::*;
 use mortice_tree::{Operation, Tree};
-use rayon::prelude::*;
 
 use crate::options::Attempt;
 use crate::{BooleanError, Origin, Outcome, Repair};
@@ -66,7 +66,7 @@ impl<'a> Steps<'a> {
             _ => (children.len() / 2, operation),
         };
         let (first, second) =
-            rayon::join(|| self.fold(inner, &children[..half]), || self.fold(inner, &children[half..]));
+            mortice_parallel::join(|| self.fold(inner, &children[..half]), || self.fold(inner, &children[half..]));
         let parts = [first?, second?];
         let inputs = |origins: &[Origin]| {
             let mut inputs: Vec<Origin> = origins

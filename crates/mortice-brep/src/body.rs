@@ -1,7 +1,7 @@
 //! A set of solids with everything that they are made of.
 
 use mortice_geom::{Bounds, Surface};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use crate::{Edge, EdgeId, Face, FaceId, Solid, Vertex, VertexId};
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_geom::Bounds;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use crate::domain::ODD_FRACTION;
 use crate::{Body, Edge, EdgeId, Face, FaceId, Shell};

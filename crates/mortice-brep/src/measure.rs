@@ -5,7 +5,7 @@
 use glam::{DVec2, DVec3};
 use mortice_geom::numeric::gauss;
 use mortice_geom::{Bounds, Interval, Surface, Window};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use crate::{Body, Edge, Face, Trim, TrimNode};
 

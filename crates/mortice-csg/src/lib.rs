@@ -20,8 +20,8 @@ mod rule;
 
 pub use mortice_arrangement::{Boundary, Merging, Operand, Options, Precision, Source};
 use mortice_mesh::Mesh;
+use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
-use rayon::prelude::*;
 
 use crate::rule::TreeRule;
 

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use glam::DVec3;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 /// Records formatted by one task: enough to outweigh its scheduling.
 const CHUNK: usize = 4096;

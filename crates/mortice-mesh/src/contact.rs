@@ -144,7 +144,7 @@ pub struct SelfSearch {
 impl SelfSearch {
     /// Prepares to search this mesh.
     pub fn new(mesh: &Mesh) -> Self {
-        let (bvh, (fans, is_degenerate)) = rayon::join(
+        let (bvh, (fans, is_degenerate)) = mortice_parallel::join(
             || Bvh::of_triangles(mesh),
             || {
                 let fans = mesh.fans();

@@ -1,8 +1,8 @@
 //! How the triangles around each vertex fit together.
 
 use glam::DVec3;
+use mortice_parallel::prelude::*;
 use mortice_predicates::{Plane, Projection, Sign};
-use rayon::prelude::*;
 
 use crate::{Groups, Mesh};
 

@@ -16,7 +16,7 @@ use mortice_brep::Body;
 use mortice_geom::Bounds;
 use mortice_io::{ParseError, Place};
 use mortice_mesh::Mesh;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use crate::part21::{Entity, Exchange, Result};
 use assembly::Item;

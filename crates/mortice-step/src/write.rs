@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use chart::Chart;
 use mortice_brep::Body;
 use mortice_geom::Bounds;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 use text::Text;
 use topology::Topology;
 

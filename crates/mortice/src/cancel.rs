@@ -4,7 +4,9 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use crate::{Error, Options};
 
@@ -75,10 +77,16 @@ pub(crate) fn watched<I: Send + 'static, T: Send + 'static>(
     let watch = std::mem::take(&mut options.watch);
     watch.check()?;
     // In a pool of its own, abandoned work cannot hold up the caller's next call.
+    #[cfg(feature = "parallel")]
     let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
+    #[cfg(feature = "parallel")]
     let pool = pool.map_err(|error| Error::failed("starting threads", error, None))?;
     let (sender, outcome) = mpsc::channel();
-    pool.spawn(move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(|| work(&input, &options))))));
+    let run = move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(|| work(&input, &options)))));
+    #[cfg(feature = "parallel")]
+    pool.spawn(run);
+    #[cfg(not(feature = "parallel"))]
+    run();
     loop {
         match outcome.recv_timeout(POLL) {
             Ok(outcome) => return outcome.unwrap_or_else(|payload| panic::resume_unwind(payload)),
@@ -96,6 +104,7 @@ mod tests {
     use crate::{Operation, Scene, Solid};
 
     #[test]
+    #[cfg(feature = "parallel")]
     fn the_caller_is_back_while_the_work_still_runs() {
         let (cancellation, barrier) = (Cancellation::new(), Arc::new(Barrier::new(2)));
         let options = Options::new().cancellation(&cancellation);

@@ -3,8 +3,8 @@
 use mortice_csg::{Boundary, Precision};
 use mortice_io::MeshFormat;
 use mortice_mesh::Mesh;
+use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
-use rayon::prelude::*;
 
 use crate::{Engine, Error, Fault, Measures, Options, Solid};
 

@@ -1,6 +1,6 @@
 //! The choices that a caller can make.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use mortice_csg::Merging;
 use mortice_io::{Encoding, Holes};

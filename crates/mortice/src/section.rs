@@ -6,8 +6,8 @@ use glam::DVec3;
 use mortice_brep::Body;
 use mortice_geom::{Bounds, BoxTree, NurbsSurface, Surface, Window};
 use mortice_mesh::Mesh;
+use mortice_parallel::prelude::*;
 use mortice_ssi::{ContactKind, RimEdge, SectionOptions, Sheet};
-use rayon::prelude::*;
 
 use crate::files::read_bytes;
 use crate::solid::Shape;

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 use mortice_mesh::DisjointSets;
+use mortice_parallel::prelude::*;
 use mortice_predicates::{Sign, orient3d};
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::{Patch, replaced};

@@ -1,8 +1,8 @@
 //! Merging coplanar fragments, by removing the vertices that are not corners of the solid.
 
 use glam::{DVec2, DVec3};
+use mortice_parallel::prelude::*;
 use mortice_predicates::{Projection, Sign, orient2d};
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::{Patch, Wedge};

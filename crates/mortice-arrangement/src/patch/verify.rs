@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_mesh::{Contact, Fan, Mesh, SelfSearch};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use super::Patch;
 use crate::Error;
@@ -40,7 +40,7 @@ impl Patch {
         };
         let keepers = regions.par_iter().enumerate().filter(|(_, regions)| regions.keeps_any());
         let (outer, inner): (Vec<_>, _) =
-            rayon::join(|| keepers.flat_map_iter(against_operand).collect(), || search.spoilt(&mesh));
+            mortice_parallel::join(|| keepers.flat_map_iter(against_operand).collect(), || search.spoilt(&mesh));
         let own = inner.into_iter().map(|triangle| mesh.corners(triangle as usize));
         Ok(own.chain(outer.into_iter().flatten()).collect())
     }

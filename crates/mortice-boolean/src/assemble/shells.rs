@@ -3,7 +3,7 @@
 use glam::DVec3;
 use mortice_brep::{Edge, Face, FaceId, Shell, Solid};
 use mortice_geom::Bounds;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use crate::face_index::{FaceIndex, Faces};
 use crate::sample::samples;

@@ -2,8 +2,8 @@
 
 use mortice_brep::{EdgeId, VertexId};
 use mortice_geom::BoxTree;
+use mortice_parallel::prelude::*;
 use mortice_ssi::curve_meetings;
-use rayon::prelude::*;
 
 use super::edge_face::Approach;
 use super::{Contacts, Mark};

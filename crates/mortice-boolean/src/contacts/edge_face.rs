@@ -3,8 +3,8 @@
 use mortice_brep::{EdgeId, FaceId, VertexId};
 use mortice_geom::numeric::nearest_turn;
 use mortice_geom::{Bounds, Interval, Pole, Surface};
+use mortice_parallel::prelude::*;
 use mortice_ssi::{Contact, surface_contacts};
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::edge_edge::joint_reach;

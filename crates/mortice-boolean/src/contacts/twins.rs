@@ -5,7 +5,7 @@
 
 use glam::DVec3;
 use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 

@@ -7,8 +7,8 @@ mod traced;
 use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, FaceId, VertexId};
 use mortice_geom::{Bounds, Curve, Interval, Surface};
+use mortice_parallel::prelude::*;
 use mortice_ssi::{ClosedForm, Role, Stop};
-use rayon::prelude::*;
 
 use self::stops::Residents;
 use crate::contacts::{Contacts, Lying};

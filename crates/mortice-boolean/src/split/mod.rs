@@ -4,7 +4,7 @@ mod loops;
 mod nest;
 
 use mortice_brep::{Face, FaceId, Loop};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use crate::graph::Graph;
 use crate::model::Model;

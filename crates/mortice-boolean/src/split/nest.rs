@@ -6,7 +6,7 @@
 use glam::DVec2;
 use mortice_brep::{Coedge, Domain, Edge, EdgeId, Face, Loop, Outline, Trim, VertexId};
 use mortice_geom::{Bounds, LazyTree, Surface};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

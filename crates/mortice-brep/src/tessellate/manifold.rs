@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 use mortice_mesh::{DisjointSets, Mesh};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::triangulation::around;

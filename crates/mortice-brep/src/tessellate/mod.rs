@@ -13,9 +13,9 @@ mod triangulation;
 
 use glam::DVec3;
 use mortice_mesh::{Mesh, SelfSearch};
+use mortice_parallel::prelude::*;
 use patch::{Outcome, Patch};
 use polyline::{Anchor, Polylines, Segment};
-use rayon::prelude::*;
 
 use crate::{Body, FaceId, Unfolded};
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_geom::{Curve, Interval, Surface};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use super::MAX_TURN;
 use super::chart::Chart;

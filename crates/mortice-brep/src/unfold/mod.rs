@@ -12,8 +12,8 @@ mod sphere;
 
 use glam::DVec2;
 use mortice_geom::{Surface, Window};
+use mortice_parallel::prelude::*;
 use network::Network;
-use rayon::prelude::*;
 
 use crate::{Body, Coedge, Edge, Face, FaceId, Outline, Trim, TrimNode, Vertex, without_seams};
 

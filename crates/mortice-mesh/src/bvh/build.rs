@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 use glam::{DVec3, UVec3, Vec3};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Box32, Bvh, Frame, Link, Node, WIDTH};

@@ -1,7 +1,7 @@
 //! Searching for the pairs of boxes that touch.
 
 use fearless_simd::{Simd, dispatch, prelude::*, u32x8};
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use super::{Box32, Bvh, Lanes, Link, WIDTH};
 use crate::Mesh;

@@ -19,8 +19,8 @@ pub use dixon::{Implicit, ImplicitError};
 pub(crate) use equation::Equation;
 use glam::DVec2;
 use mortice_geom::{BoxTree, Interval, Window};
+use mortice_parallel::prelude::*;
 pub(crate) use patch::Patch;
-use rayon::prelude::*;
 
 use crate::section::{Findings, Pair, Sheet, Unsettled, overlap};
 

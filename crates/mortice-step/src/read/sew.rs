@@ -3,7 +3,7 @@
 use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId, without_seams};
 use mortice_geom::{Bounds, BoxTree, Surface};
 use mortice_mesh::DisjointSets;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::loops::{is_closed, with_tips};

@@ -6,7 +6,7 @@ use glam::DVec3;
 use mortice_brep::{Body, Face, FaceId, Solid};
 use mortice_geom::Bounds;
 use mortice_mesh::DisjointSets;
-use rayon::prelude::*;
+use mortice_parallel::prelude::*;
 
 use super::loops::is_closed;
 use super::patchwork::{Patchwork, Role};

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use glam::DAffine3;
+use mortice_parallel::prelude::*;
 use mortice_tree::{Operation, Tree};
-use rayon::prelude::*;
 
 use super::Scene;
 use super::json::{MAX_DEPTH, error_at, too_deep};
