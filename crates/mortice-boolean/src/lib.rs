@@ -19,6 +19,7 @@ mod error;
 mod face_index;
 mod formula;
 mod graph;
+mod locate;
 mod model;
 mod options;
 mod repair;
@@ -28,6 +29,7 @@ mod split;
 mod stepwise;
 
 pub use error::{BooleanError, Stage};
+pub use locate::Locator;
 use mortice_brep::{Body, FaceId};
 pub use mortice_repair::{Repair, RepairKind};
 use mortice_tree::Tree;

@@ -4,10 +4,11 @@ use mortice_brep::{Body, TessellationError};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
+use crate::provenance::History;
 use crate::{Error, Fault, Measures, Options, Solid};
 
 /// The default tolerance of the check, as a fraction of the solid's size.
-const RELATIVE_TOLERANCE: f64 = 1e-7;
+pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-7;
 
 /// The default deflection, as a fraction of the solid's size: 0.02 mm on a part that is 100 mm across.
 const RELATIVE_DEFLECTION: f64 = 2e-4;
@@ -21,7 +22,9 @@ pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Re
     let mended = |repair: &mortice_boolean::Repair| {
         Fault::new("a defect of the intersection was mended", Some(repair.position)).to_string()
     };
-    Ok(Solid::from(outcome.body).with_warnings(outcome.repairs.iter().map(mended)))
+    let mut solid = Solid::from(outcome.body).with_warnings(outcome.repairs.iter().map(mended));
+    solid.history = Some(History { origins: outcome.origins, repairs: outcome.repairs }.into());
+    Ok(solid)
 }
 
 pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<Mesh, Error> {
@@ -29,11 +32,14 @@ pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<Mesh, Error> 
     if body.faces().is_empty() {
         return Ok(Mesh::default());
     }
-    let deflection = options.deflection.unwrap_or_else(|| RELATIVE_DEFLECTION * body.bounds().diagonal());
-    body.tessellate(deflection).map_err(|error| match error {
+    body.tessellate(deflection(body, options)).map_err(|error| match error {
         TessellationError::TangledFace { position, .. } => Error::failed("tessellation", error, Some(position)),
         _ => Error::Argument(error.to_string()),
     })
+}
+
+pub(crate) fn deflection(body: &Body, options: &Options) -> f64 {
+    options.deflection.unwrap_or_else(|| RELATIVE_DEFLECTION * body.bounds().diagonal())
 }
 
 pub(crate) fn measure(body: &Body) -> Measures {
@@ -57,6 +63,6 @@ pub(crate) fn opening(body: &Body) -> Option<Fault> {
     body.check_faces(&[], 0.0).first().map(|fault| described(body, fault))
 }
 
-fn described(body: &Body, fault: &mortice_brep::Fault) -> Fault {
+pub(crate) fn described(body: &Body, fault: &mortice_brep::Fault) -> Fault {
     Fault::new(format!("{} {}", body.faces()[fault.face].describe(fault.face), fault.kind), Some(fault.position))
 }

@@ -51,6 +51,13 @@ pub enum Error {
     /// An option, a size or a matrix is out of range.
     #[error("{0}")]
     Argument(String),
+    /// The triangles or faces that the caller gave bound no solid.
+    #[error("{fault}")]
+    #[non_exhaustive]
+    Invalid {
+        /// What is wrong, and where.
+        fault: Fault,
+    },
     /// The operation could not be done.
     #[error("{stage}: {fault}")]
     #[non_exhaustive]

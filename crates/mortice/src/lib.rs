@@ -4,29 +4,70 @@
 //! If every operand is a B-rep, so is the result. If any is a mesh, the others are tessellated.
 
 mod brep_pipeline;
+mod builder;
 mod cancel;
+mod classify;
+mod combine;
+mod components;
 mod error;
 mod files;
+mod measure;
 mod mesh_pipeline;
+mod motion;
 mod options;
 mod primitives;
+mod profile;
+mod provenance;
 mod scene;
 mod section;
+mod slice;
 mod solid;
+mod split;
 
-pub use glam::{DAffine3, DVec2, DVec3};
-pub use mortice_brep::Body;
+/// The topology of a B-rep: walk that of [`Solid::as_brep`], or make your own with a [`Builder`](brep::Builder).
+///
+/// ```
+/// let can = mortice::Solid::cylinder(1.0, 2.0)?;
+/// let body = can.as_brep().unwrap();
+/// for face in body.faces() {
+///     for coedge in face.coedges() {
+///         let edge = &body.edges()[coedge.edge];
+///         println!("a {} ends in a {} of length {}", face.surface().name(), edge.curve().name(), edge.curve().length(edge.range()));
+///     }
+/// }
+/// # Ok::<(), mortice::Error>(())
+/// ```
+pub mod brep {
+    pub use mortice_brep::{
+        Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid as Component, Vertex, VertexId,
+    };
+
+    pub use crate::builder::Builder;
+}
+
+/// The curves and surfaces that edges and faces lie on.
+pub mod geometry {
+    pub use mortice_geom::{
+        Bounds, Curve, CurveJet, Frame, Interval, Knots, NurbsCurve, NurbsSurface, SplineError, Surface, SurfaceJet,
+        Window,
+    };
+}
+
+pub use glam::{DAffine3, DVec2, DVec3, DVec4};
+pub use mortice_boolean::{Origin, Repair, RepairKind};
 pub use mortice_csg::{Merging, Source};
-pub use mortice_geom::{Knots, NurbsSurface};
 pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
 pub use mortice_mesh::Mesh;
 pub use mortice_ssi::{ContactKind, Method};
 pub use mortice_tree::Operation;
 
 pub use cancel::Cancellation;
+pub use classify::Location;
 pub use error::{Error, Fault};
 pub use files::{Format, check_file};
 pub use options::{Engine, Options};
+pub use profile::Profile;
 pub use scene::Scene;
 pub use section::{Boundary, Section, SectionCurve};
+pub use slice::Outline;
 pub use solid::{Kind, Measures, Solid};

@@ -1,15 +1,40 @@
-//! The primitive solids: B-reps with true analytic surfaces.
+//! Solids from numbers: the primitives, which are B-reps with true analytic surfaces, and meshes from arrays.
 
 use glam::{DVec2, DVec3};
 use mortice_brep::{Body, PrimitiveError};
+use mortice_io::MAX_COORDINATE;
+use mortice_mesh::Mesh;
 
-use crate::{Error, Solid};
+use crate::{Error, Fault, Options, Solid};
 
 fn built(body: Result<Body, PrimitiveError>) -> Result<Solid, Error> {
     body.map(Solid::from).map_err(|error| Error::Argument(error.to_string()))
 }
 
 impl Solid {
+    /// The solid with nothing in it.
+    pub fn empty() -> Self {
+        Body::default().into()
+    }
+
+    /// The solid within these triangles, which are counter-clockwise seen from outside.
+    ///
+    /// They are treated as those of a file are: vertices at one position are one, cracks are closed with a warning,
+    /// and a hole is [`Error::Invalid`] unless the options fill it. If nothing needs mending, they keep their order.
+    /// They may cross each other. Every operation resolves that, but the measures of this solid itself do not.
+    pub fn from_triangles(positions: Vec<DVec3>, triangles: Vec<[u32; 3]>, options: &Options) -> Result<Self, Error> {
+        if let Some(index) = triangles.as_flattened().iter().find(|&&index| index as usize >= positions.len()) {
+            let count = positions.len();
+            return Err(Error::Argument(format!("a triangle names vertex {index}, but there are only {count}")));
+        }
+        if let Some(index) = positions.iter().position(|at| !at.abs().cmple(DVec3::splat(MAX_COORDINATE)).all()) {
+            return Err(Error::Argument(format!("vertex {index} is not within ±{MAX_COORDINATE:e}")));
+        }
+        let mended = mortice_io::mend(Mesh::new(positions, triangles).welded(), options.holes)
+            .map_err(|hole| Error::Invalid { fault: Fault::new(&hole, Some(hole.position)) })?;
+        Ok(Self::from(mended.mesh).with_warnings(mended.warnings))
+    }
+
     /// The box from the origin to the corner `size`.
     pub fn cuboid(size: impl Into<DVec3>) -> Result<Self, Error> {
         built(Body::cuboid(size.into()))

@@ -15,13 +15,16 @@ use load::Loader;
 
 /// A CSG tree whose operands are read and placed, ready to be evaluated in one pass.
 ///
-/// ```
-/// use mortice::{DVec3, Mesh, Operation, Options, Scene, Solid};
+/// The operators `|`, `&`, `-` and `^` on a scene only add to its tree.
 ///
-/// let block = Solid::from(Mesh::cuboid(DVec3::ZERO, DVec3::splat(2.0)));
-/// let tool = Solid::from(Mesh::cuboid(DVec3::ONE, DVec3::splat(3.0)));
-/// let scene = Scene::combine(Operation::Difference, [block, tool]);
-/// assert_eq!(scene.operands().len(), 2);
+/// ```
+/// use mortice::{Options, Scene, Solid};
+///
+/// let (block, ball, pin) = (Solid::cuboid([4.0; 3])?, Solid::sphere(5.0)?, Solid::cylinder(1.0, 9.0)?);
+/// let scene = (Scene::from(block) & ball) - pin;
+/// assert_eq!(scene.operands().len(), 3);
+/// assert_eq!(scene.evaluate(&Options::new())?.measure().solids, 1);
+/// # Ok::<(), mortice::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Scene {
@@ -81,6 +84,19 @@ impl Scene {
         options.validate()?;
         let inherited = self.warnings.iter().chain(self.operands.iter().flat_map(Solid::warnings));
         Ok(Solid::evaluate(&self.operands, &self.tree, options)?.with_warnings(inherited.cloned()))
+    }
+
+    /// One more operand. A chain of one operation stays one node, however long it grows.
+    pub(crate) fn followed_by(mut self, operation: Operation, other: Self) -> Self {
+        match &mut self.tree {
+            Tree::Node(own, children) if *own == operation && !children.is_empty() => {
+                children.push(renumbered(other.tree, self.operands.len() as u32));
+                self.operands.extend(other.operands);
+                self.warnings.extend(other.warnings);
+                self
+            }
+            _ => Self::combine(operation, [self, other]),
+        }
     }
 
     fn without_single_root(self) -> Self {

@@ -11,6 +11,7 @@ use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
 use crate::cancel::watched;
+use crate::provenance::History;
 use crate::{Error, Fault, Options, Scene, brep_pipeline, files, mesh_pipeline};
 
 /// How a solid's boundary is held.
@@ -46,6 +47,7 @@ pub struct Solid {
     warnings: Arc<[String]>,
     /// Only a mesh that the engine has made, and therefore checked, has them.
     sources: Option<Arc<Vec<Source>>>,
+    pub(crate) history: Option<Arc<History>>,
     /// A mesh's search tree and self-contacts, kept from its first operation for the next.
     prepared: Arc<OnceLock<Operand<'static>>>,
 }
@@ -181,7 +183,7 @@ impl Solid {
     }
 
     pub(crate) fn new(shape: Shape) -> Self {
-        Self { shape, warnings: Arc::default(), sources: None, prepared: Arc::default() }
+        Self { shape, warnings: Arc::default(), sources: None, history: None, prepared: Arc::default() }
     }
 
     pub(crate) fn from_boundary(boundary: Boundary) -> Self {
@@ -194,6 +196,12 @@ impl Solid {
         // Preparing runs in parallel, so it must not hold the lock that another task on this thread may want.
         let prepare = || Operand::owning(mesh.clone()).map(|operand| self.prepared.get_or_init(|| operand));
         Some(self.prepared.get().map_or_else(prepare, Ok))
+    }
+
+    /// The same solid, in which no triangles cross.
+    pub(crate) fn resolved(&self, options: &Options) -> Result<Self, Error> {
+        let is_resolved = self.kind() == Kind::Brep || self.is_clean_mesh();
+        if is_resolved { Ok(self.clone()) } else { Scene::from(self).evaluate(options) }
     }
 
     pub(crate) fn is_clean_mesh(&self) -> bool {

@@ -1,0 +1,84 @@
+//! The separate pieces of a solid.
+
+use std::collections::BTreeMap;
+
+use mortice_brep::{Body, FaceId, Shell};
+use mortice_mesh::{DisjointSets, Mesh};
+
+use crate::classify::MeshLocator;
+use crate::solid::Shape;
+use crate::{Error, Options, Solid};
+
+impl Solid {
+    /// Its separate pieces, each with its voids. Pieces that touch only along edges or in points are separate.
+    ///
+    /// ```
+    /// use mortice::{Options, Solid};
+    ///
+    /// let gap = Solid::cuboid([1.0, 1.0, 1.0])?.translated([1.0, 0.0, 0.0])?;
+    /// let ends = (Solid::cuboid([4.0, 1.0, 1.0])? - gap)?;
+    /// assert_eq!(ends.components(&Options::new())?.len(), 2);
+    /// # Ok::<(), mortice::Error>(())
+    /// ```
+    pub fn components(&self, options: &Options) -> Result<Vec<Self>, Error> {
+        let pieces: Vec<Self> = match &self.resolved(options)?.shape {
+            Shape::Brep(body) => body.solids().iter().map(|solid| extracted(body, &solid.shells).into()).collect(),
+            Shape::Mesh(mesh) => mesh_components(mesh).into_iter().map(Self::from).collect(),
+        };
+        Ok(pieces.into_iter().map(|piece| piece.with_warnings(self.warnings().iter().cloned())).collect())
+    }
+}
+
+/// The one solid that these shells of `body` bound.
+pub(crate) fn extracted(body: &Body, shells: &[Shell]) -> Body {
+    let faces = shells.iter().flatten().map(|&face| body.faces()[face].clone()).collect();
+    let mut ids = (0..).map(FaceId::new);
+    let shells = shells.iter().map(|shell| ids.by_ref().take(shell.len()).collect()).collect();
+    Body::from_used(body.vertices(), body.edges(), faces, vec![mortice_brep::Solid::new(shells)])
+}
+
+/// For each shell of negative volume the smallest that `encloses(outer, void)`, and for every other itself.
+pub(crate) fn owners(volumes: &[f64], encloses: impl Fn(usize, usize) -> bool) -> Vec<Option<usize>> {
+    let mut outers: Vec<usize> = (0..volumes.len()).filter(|&shell| volumes[shell] > 0.0).collect();
+    outers.sort_by(|&a, &b| volumes[a].total_cmp(&volumes[b]));
+    let owner = |shell: usize| match volumes[shell] > 0.0 {
+        true => Some(shell),
+        false => outers.iter().copied().find(|&outer| volumes[outer] > -volumes[shell] && encloses(outer, shell)),
+    };
+    (0..volumes.len()).map(owner).collect()
+}
+
+fn mesh_components(mesh: &Mesh) -> Vec<Mesh> {
+    let shells = shells(mesh);
+    let locators: Vec<_> = shells.iter().map(MeshLocator::new).collect();
+    // A void touches its outer shell at most in edges, so the middle of a triangle is clear of it.
+    let encloses =
+        |outer: usize, void: usize| locators[outer].encloses(shells[void].corners(0).iter().sum::<glam::DVec3>() / 3.0);
+    let owners = owners(&shells.iter().map(Mesh::volume).collect::<Vec<_>>(), encloses);
+    let mut pieces = BTreeMap::<usize, Mesh>::new();
+    for (index, (shell, owner)) in shells.iter().zip(owners).enumerate() {
+        pieces.entry(owner.unwrap_or(index)).or_default().append(shell);
+    }
+    pieces.into_values().collect()
+}
+
+fn shells(mesh: &Mesh) -> Vec<Mesh> {
+    let mut sets = DisjointSets::new(mesh.positions().len());
+    for &[a, b, c] in mesh.triangles() {
+        sets.join(a, b);
+        sets.join(a, c);
+    }
+    let roots = sets.into_roots();
+    let mut shells = BTreeMap::<u32, (Vec<_>, Vec<_>)>::new();
+    let mut places = vec![None; roots.len()];
+    for corners in mesh.triangles() {
+        let (positions, triangles) = shells.entry(roots[corners[0] as usize]).or_default();
+        triangles.push(corners.map(|vertex| {
+            *places[vertex as usize].get_or_insert_with(|| {
+                positions.push(mesh.positions()[vertex as usize]);
+                positions.len() as u32 - 1
+            })
+        }));
+    }
+    shells.into_values().map(|(positions, triangles)| Mesh::new(positions, triangles)).collect()
+}

@@ -1,0 +1,55 @@
+//! Single measures of a solid.
+
+use glam::DVec3;
+use mortice_geom::Bounds;
+
+use crate::brep_pipeline::RELATIVE_TOLERANCE;
+use crate::solid::Shape;
+use crate::{Options, Solid};
+
+impl Solid {
+    /// The volume, in mm³.
+    pub fn volume(&self) -> f64 {
+        match &self.shape {
+            Shape::Brep(body) => body.measures().volume,
+            Shape::Mesh(mesh) => mesh.volume(),
+        }
+    }
+
+    /// The area of the boundary, in mm².
+    pub fn area(&self) -> f64 {
+        match &self.shape {
+            Shape::Brep(body) => body.measures().area,
+            Shape::Mesh(mesh) => mesh.area(),
+        }
+    }
+
+    /// The least and greatest coordinates, unless it is empty.
+    pub fn bounds(&self) -> Option<[DVec3; 2]> {
+        let bounds = self.as_brep().map_or_else(|| self.rough_bounds(), |body| body.bounds());
+        (!bounds.is_empty()).then_some([bounds.min, bounds.max])
+    }
+
+    /// Whether it has no faces.
+    pub fn is_empty(&self) -> bool {
+        match &self.shape {
+            Shape::Brep(body) => body.faces().is_empty(),
+            Shape::Mesh(mesh) => mesh.is_empty(),
+        }
+    }
+
+    /// A box around it, which may be loose around curved faces.
+    pub(crate) fn rough_bounds(&self) -> Bounds {
+        match &self.shape {
+            Shape::Brep(body) => body.rough_bounds(),
+            Shape::Mesh(mesh) => Bounds::of(mesh.positions().iter().copied()),
+        }
+    }
+
+    /// The caller's tolerance, or one that suits its size.
+    pub(crate) fn tolerance(&self, options: &Options) -> f64 {
+        options
+            .tolerance
+            .unwrap_or_else(|| if self.is_empty() { 0.0 } else { RELATIVE_TOLERANCE * self.rough_bounds().diagonal() })
+    }
+}

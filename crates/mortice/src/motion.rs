@@ -1,0 +1,62 @@
+//! The common affine maps, by name.
+
+use std::f64::consts::FRAC_PI_2;
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use crate::{Error, Solid};
+
+impl Solid {
+    /// The solid moved by `offset`.
+    pub fn translated(&self, offset: impl Into<DVec3>) -> Result<Self, Error> {
+        self.transformed(&DAffine3::from_translation(finite("offset", offset.into())?))
+    }
+
+    /// The solid turned counter-clockwise around an `axis` through the origin.
+    ///
+    /// Quarter turns around a coordinate axis are exact, so that flush faces of meshes stay flush.
+    pub fn rotated(&self, axis: impl Into<DVec3>, radians: f64) -> Result<Self, Error> {
+        let axis = direction("axis", axis.into())?;
+        if !radians.is_finite() {
+            return Err(Error::Argument(format!("the angle must be finite, not {radians}")));
+        }
+        let (sin, cos) = sin_cos(radians);
+        self.mapped(|v| cos * v + sin * axis.cross(v) + (1.0 - cos) * axis.dot(v) * axis)
+    }
+
+    /// The solid scaled from the origin by a factor along each axis.
+    pub fn scaled(&self, factors: impl Into<DVec3>) -> Result<Self, Error> {
+        self.transformed(&DAffine3::from_scale(finite("scale", factors.into())?))
+    }
+
+    /// The solid reflected in the plane through the origin that has this `normal`.
+    pub fn mirrored(&self, normal: impl Into<DVec3>) -> Result<Self, Error> {
+        let normal = direction("normal", normal.into())?;
+        self.mapped(|v| v.reflect(normal))
+    }
+
+    fn mapped(&self, image: impl Fn(DVec3) -> DVec3) -> Result<Self, Error> {
+        self.transformed(&DAffine3::from_mat3(DMat3::from_cols(image(DVec3::X), image(DVec3::Y), image(DVec3::Z))))
+    }
+}
+
+/// The sine and cosine, exact where the angle is a number of quarter turns but for its rounding.
+pub(crate) fn sin_cos(radians: f64) -> (f64, f64) {
+    let ((sin, cos), quarters) = (radians.sin_cos(), radians / FRAC_PI_2);
+    let is_square = sin.abs().min(cos.abs()) <= 4.0 * f64::EPSILON * quarters.abs().min(16.0);
+    if is_square { (sin.round(), cos.round()) } else { (sin, cos) }
+}
+
+pub(crate) fn finite(name: &str, vector: DVec3) -> Result<DVec3, Error> {
+    if vector.is_finite() {
+        Ok(vector)
+    } else {
+        Err(Error::Argument(format!("the {name} must be finite, not {vector}")))
+    }
+}
+
+pub(crate) fn direction(name: &str, vector: DVec3) -> Result<DVec3, Error> {
+    // Dividing by the largest component first keeps an axis exact, whatever its length.
+    let unit = (finite(name, vector)? / vector.abs().max_element()).try_normalize();
+    unit.ok_or_else(|| Error::Argument(format!("the {name} must not be zero")))
+}
