@@ -1,6 +1,6 @@
 //! The façade's side of B-reps: Booleans, measures and the check.
 
-use mortice_brep::{Body, TessellationError};
+use mortice_brep::{Body, FaceId, TessellationError};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
@@ -27,12 +27,13 @@ pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Re
     Ok(solid)
 }
 
-pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<Mesh, Error> {
+/// The mesh, and the face of each triangle.
+pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<(Mesh, Vec<FaceId>), Error> {
     let _span = tracing::debug_span!("tessellation").entered();
     if body.faces().is_empty() {
-        return Ok(Mesh::default());
+        return Ok(Default::default());
     }
-    body.tessellate(deflection(body, options)).map_err(|error| match error {
+    body.tessellate_faces(deflection(body, options)).map_err(|error| match error {
         TessellationError::TangledFace { position, .. } => Error::failed("tessellation", error, Some(position)),
         _ => Error::Argument(error.to_string()),
     })

@@ -7,7 +7,8 @@ use mortice_io::{Encoding, Holes};
 use mortice_ssi::Method;
 
 use crate::cancel::Watch;
-use crate::{Cancellation, Error};
+use crate::progress::Listener;
+use crate::{Cancellation, Error, Progress};
 
 /// Which engine combines meshes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +38,7 @@ pub struct Options {
     pub(crate) encoding: Encoding,
     pub(crate) holes: Holes,
     pub(crate) watch: Watch,
+    pub(crate) progress: Listener,
 }
 
 impl Options {
@@ -99,6 +101,16 @@ impl Options {
     pub fn deadline(mut self, deadline: Instant) -> Self {
         self.watch.deadline = Some(deadline);
         self
+    }
+
+    /// Calls `listener` as each task begins and after each of its steps, from any thread. It should return quickly.
+    ///
+    /// ```
+    /// let options = mortice::Options::new().progress(|at| eprintln!("{} {}/{}", at.task, at.done, at.total));
+    /// ```
+    #[must_use]
+    pub fn progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Listener(Some(std::sync::Arc::new(listener))), ..self }
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

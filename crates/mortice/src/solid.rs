@@ -12,7 +12,7 @@ use mortice_tree::Tree;
 
 use crate::cancel::watched;
 use crate::provenance::History;
-use crate::{Error, Fault, Options, Scene, brep_pipeline, files, mesh_pipeline};
+use crate::{Error, Fault, Options, Scene, Task, brep_pipeline, files, mesh_pipeline};
 
 /// How a solid's boundary is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +66,7 @@ impl Solid {
 
     /// Writes the solid in the format that the extension names. On failure an existing file is left as it was.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<(), Error> {
-        files::write(self, path.as_ref(), options)
+        options.progress.begin(Task::Writing, 1).count(files::write(self, path.as_ref(), options))
     }
 
     /// Whether it is a mesh or a B-rep.
@@ -151,7 +151,9 @@ impl Solid {
         match &self.shape {
             Shape::Brep(_) if options.watch.is_set() => watched(self.clone(), options, Self::tessellated),
             Shape::Brep(body) => {
-                Ok(Self::from(brep_pipeline::tessellate(body, options)?).with_warnings(self.warnings.to_vec()))
+                let mesh =
+                    options.progress.begin(Task::Tessellating, 1).count(brep_pipeline::tessellate(body, options))?;
+                Ok(Self::from(mesh.0).with_warnings(self.warnings.to_vec()))
             }
             Shape::Mesh(_) => Ok(self.clone()),
         }
@@ -175,11 +177,17 @@ impl Solid {
             return match *tree {
                 Tree::Operand(index) => Ok(operands[index as usize].clone()),
                 _ if bodies.is_empty() => Ok(Body::default().into()),
-                _ => brep_pipeline::evaluate(&bodies, tree, options),
+                _ => options.progress.begin(Task::Combining, 1).count(brep_pipeline::evaluate(&bodies, tree, options)),
             };
         }
-        let operands = operands.iter().map(|operand| operand.tessellated(options)).collect::<Result<Vec<_>, _>>()?;
-        mesh_pipeline::evaluate(&operands, tree, options)
+        let steps = options.progress.begin(Task::Tessellating, operands.iter().filter_map(Self::as_brep).count());
+        let quiet = Options { progress: Default::default(), ..options.clone() };
+        let meshed = |operand: &Self| match operand.kind() {
+            Kind::Brep => steps.count(operand.tessellated(&quiet)),
+            Kind::Mesh => Ok(operand.clone()),
+        };
+        let operands = operands.iter().map(meshed).collect::<Result<Vec<_>, _>>()?;
+        options.progress.begin(Task::Combining, 1).count(mesh_pipeline::evaluate(&operands, tree, options))
     }
 
     pub(crate) fn new(shape: Shape) -> Self {

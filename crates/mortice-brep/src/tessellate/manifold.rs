@@ -8,7 +8,7 @@ use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::triangulation::around;
-use crate::{Body, EdgeId};
+use crate::{Body, EdgeId, FaceId};
 
 /// The same body with one edge in place of each set of copies, if there are any.
 pub(super) fn with_twins_joined(body: &Body) -> Option<Body> {
@@ -32,8 +32,8 @@ pub(super) fn with_twins_joined(body: &Body) -> Option<Body> {
     })
 }
 
-/// The same triangles by position, with two on each edge and no unused vertex.
-pub(super) fn parted(mesh: Mesh) -> Mesh {
+/// The same triangles by position, with two on each edge and no unused vertex, and the face of each.
+pub(super) fn parted(mesh: Mesh, faces: &[FaceId]) -> (Mesh, Vec<FaceId>) {
     let tail = |half: u32| mesh.triangles()[half as usize / 3][half as usize % 3];
     let point = |half: u32| mesh.positions()[tail(half) as usize];
     let count = 3 * mesh.triangles().len() as u32;
@@ -83,7 +83,9 @@ pub(super) fn parted(mesh: Mesh) -> Mesh {
         }
     }
     let mut triangles = Vec::with_capacity(mesh.triangles().len());
-    for first in (0..count).step_by(3) {
+    let mut owners = Vec::with_capacity(faces.len());
+    for (first, &face) in (0..count).step_by(3).zip(faces) {
+        owners.push(face);
         let start = (first..first + 3).find(|half| midpoints.contains_key(half));
         let Some(start) = start else {
             triangles.push([0, 1, 2].map(|step| corners[(first + step) as usize]));
@@ -93,8 +95,9 @@ pub(super) fn parted(mesh: Mesh) -> Mesh {
         let rim = sides.iter().flat_map(|half| [Some(corners[*half as usize]), midpoints.get(half).copied()]);
         let rim: Vec<u32> = rim.flatten().chain([corners[start as usize]]).collect();
         triangles.extend(rim.windows(2).map(|side| [midpoints[&start], side[0], side[1]]));
+        owners.resize(triangles.len(), face);
     }
-    Mesh::new(positions, triangles)
+    (Mesh::new(positions, triangles), owners)
 }
 
 /// Pairs the half-edges that run up one edge with those that run down it, across the material between them.

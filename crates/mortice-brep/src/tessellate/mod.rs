@@ -72,6 +72,11 @@ impl Body {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn tessellate(&self, deflection: f64) -> Result<Mesh, TessellationError> {
+        self.tessellate_faces(deflection).map(|(mesh, _)| mesh)
+    }
+
+    /// Like [`Self::tessellate`], with the face of each triangle.
+    pub fn tessellate_faces(&self, deflection: f64) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
         let least = || FINEST * self.bounds().diagonal();
         if !(deflection > 0.0 && (deflection >= FINEST * self.rough_bounds().diagonal() || deflection >= least())) {
             return Err(TessellationError::Deflection { deflection, least: least() });
@@ -79,7 +84,7 @@ impl Body {
         let unfolded = manifold::with_twins_joined(self).as_ref().unwrap_or(self).unfolded();
         let mut job = Job::new(self, &unfolded, deflection);
         let (mut best, mut fewest, mut idle) = (Mesh::default(), usize::MAX, 0);
-        let mut budget = None;
+        let (mut budget, mut faces) = (None, Vec::new());
         for _ in 0..PARTING_ROUNDS {
             job.triangulate()?;
             let mesh = job.assemble();
@@ -90,13 +95,14 @@ impl Body {
             let allowed = *budget.get_or_insert(GROWTH * size + SMALL_MESH);
             if clashes.len() < fewest {
                 (best, fewest, idle) = (mesh, clashes.len(), 0);
+                faces = job.sources.iter().map(|&(patch, _)| job.patches[patch as usize].face).collect();
             }
             // A thin wall has more crossings with each round until it suddenly has none. Faces that touch have few.
             if (idle >= PATIENCE && 100 * clashes.len() < size + 5000) || size > allowed || !job.part(&clashes) {
                 break;
             }
         }
-        Ok(manifold::parted(best))
+        Ok(manifold::parted(best, &faces))
     }
 }
 

@@ -12,7 +12,7 @@ use super::Scene;
 use super::json::{MAX_DEPTH, error_at, too_deep};
 use super::node::{Node, Primitive};
 use crate::files::{Contents, read_bytes};
-use crate::{Error, Format, Options, Solid};
+use crate::{Error, Format, Options, Solid, Task};
 
 /// The most nodes in a scene, counting a scene file each time that it is used: a few files can name billions.
 const MAX_NODES: usize = 200_000;
@@ -134,7 +134,8 @@ impl<'a> Loader<'a> {
     fn finish(self, tree: Tree) -> Result<Scene, Error> {
         let options = self.options;
         options.validate()?;
-        let contents = try_map(&self.files, |(path, format)| Contents::read(path, *format, options))?;
+        let steps = options.progress.begin(Task::Reading, self.files.len());
+        let contents = try_map(&self.files, |(path, format)| steps.count(Contents::read(path, *format, options)))?;
         let mut placed = try_map(&self.leaves, |leaf| leaf.place(&contents))?;
         let mut operands = Vec::new();
         let tree = substituted(tree, &mut placed, &mut operands);

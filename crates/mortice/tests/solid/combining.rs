@@ -50,3 +50,14 @@ fn solids_and_errors_cross_threads() {
     }
     assert_near(shared((Solid::sphere(1.0), Options::new())).0.unwrap().area(), 4.0 * PI);
 }
+
+#[test]
+fn progress_counts_each_task_to_its_end() {
+    let (sender, heard) = std::sync::mpsc::channel();
+    let options =
+        Options::new().progress(move |at| sender.send(format!("{} {}/{}", at.task, at.done, at.total)).unwrap());
+    let ([a, b], [c, _]) = (cubes(0.0, 2.0), cubes(1.0, 3.0));
+    Solid::combine(mortice::Operation::Union, &[a, b, c], &options).unwrap();
+    let expected = ["tessellating 0/2", "tessellating 1/2", "tessellating 2/2", "combining 0/1", "combining 1/1"];
+    assert_eq!(heard.try_iter().collect::<Vec<_>>(), expected);
+}
