@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use mortice::{Encoding, Engine, Method, Options};
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
+use mortice::{Encoding, Engine, Method, Options, View};
 
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
@@ -74,6 +74,42 @@ pub enum Command {
         /// The file
         input: PathBuf,
     },
+    /// Draw a solid as a PNG; the faces of a scene are coloured by their operand
+    #[command(after_help = "Example: mortice render scene.json -o part.png --eye 1,1,0.5")]
+    Render(Render),
+    /// Print the JSON Schema of scenes, for an editor
+    #[command(after_help = "Example: mortice schema > scene.schema.json")]
+    Schema,
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "Example: source <(mortice completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Render {
+    /// The solid
+    pub input: PathBuf,
+    /// The picture to write, a .png file
+    #[arg(short, long, value_name = "OUT", value_parser = png_path)]
+    pub output: PathBuf,
+    /// Draw the file unmended, and mark in red what `check` finds
+    #[arg(long)]
+    pub faults: bool,
+    /// The width and height in pixels
+    #[arg(long, value_name = "WxH", value_parser = size, default_value = "1200x900")]
+    size: [u32; 2],
+    /// The direction from the solid to the eye; z is up [default: 0.6,-1,0.7]
+    #[arg(long, value_name = "X,Y,Z", value_parser = direction, allow_hyphen_values = true)]
+    eye: Option<[f64; 3]>,
+}
+
+impl Render {
+    pub fn view(&self) -> View {
+        self.eye.into_iter().fold(View::new().size(self.size[0], self.size[1]), View::eye)
+    }
 }
 
 #[derive(Args)]
@@ -119,6 +155,9 @@ pub struct Settings {
     /// Print a JSON report on standard output, and nothing else there
     #[arg(long, global = true)]
     pub json: bool,
+    /// Print the time of each stage; twice, a log of every step
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    pub verbose: u8,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -157,6 +196,25 @@ impl Settings {
         let options = Options::new().engine(engine).method(method).encoding(encoding).fill_holes(self.fill_holes);
         options.deflection(self.deflection).tolerance(self.tolerance)
     }
+}
+
+fn png_path(text: &str) -> Result<PathBuf, &'static str> {
+    let is_png = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
+    Some(PathBuf::from(text)).filter(is_png).ok_or("a picture is written as .png")
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let sides = numbers(text, 'x').filter(|sides| sides.iter().all(|side| (1..=View::MAX_SIDE).contains(side)));
+    sides.ok_or_else(|| format!("expected a width and height of 1 to {} pixels, such as 800x600", View::MAX_SIDE))
+}
+
+fn direction(text: &str) -> Result<[f64; 3], &'static str> {
+    let is_direction = |vector: &[f64; 3]| mortice::DVec3::from(*vector).try_normalize().is_some();
+    numbers(text, ',').filter(is_direction).ok_or("expected three numbers that are not all zero, such as 1,-1,0.5")
+}
+
+fn numbers<T: std::str::FromStr, const N: usize>(text: &str, separator: char) -> Option<[T; N]> {
+    text.split(separator).map(|part| part.trim().parse().ok()).collect::<Option<Vec<T>>>()?.try_into().ok()
 }
 
 fn length(text: &str) -> Result<f64, &'static str> {

@@ -1,7 +1,9 @@
 //! The `mortice` command.
 
 mod arguments;
+mod bar;
 mod report;
+mod stages;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -9,29 +11,35 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser};
-use mortice::{Boundary, Error, Format, Operation, Options, Scene, Section};
+use indicatif::ProgressBar;
+use mortice::{Boundary, Error, Format, Merging, Operation, Options, Picture, Scene, Section};
 use serde::Serialize;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::fmt::format::FmtSpan;
-use tracing_subscriber::fmt::time::uptime;
-use tracing_subscriber::prelude::*;
 
-use arguments::{Arguments, Boolean, Command};
+use arguments::{Arguments, Boolean, Command, Render};
 use report::{Report, Seconds, SectionReport, Verdict};
+use stages::Stages;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
     let Arguments { command, settings } = Arguments::parse();
-    start_log();
     let threads = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.map_or(0, Into::into));
     // Sharing the work with this thread spares a hand-over at each parallel stage.
     if let Err(error) = threads.use_current_thread().build_global() {
         eprintln!("error: cannot start the threads: {error}");
         return FAILED.into();
     }
-    Runner { options: settings.options(), json: settings.json }.run(&command).unwrap_or_else(|error| {
+    let bar = bar::start(settings.verbose < 2 && std::env::var_os("MORTICE_LOG").is_none());
+    let (stages, shown) = (Stages::listen(settings.verbose, &bar), bar.clone());
+    let options = settings.options().progress(move |progress| bar::show(&shown, progress));
+    let runner = Runner { options, json: settings.json, bar };
+    let outcome = runner.run(&command);
+    runner.bar.finish_and_clear();
+    if settings.verbose > 0 {
+        eprint!("{}", stages.table());
+    }
+    outcome.unwrap_or_else(|error| {
         eprintln!("error: {error}");
         if matches!(&error, Error::Open { path, .. } if matches!(Format::of(path), Ok(Format::Mesh(_)))) {
             eprintln!("help: `mortice check` lists the open edges; pass --fill-holes to close them");
@@ -40,21 +48,10 @@ fn main() -> ExitCode {
     })
 }
 
-/// Prints events and the time of each span, as `MORTICE_LOG` asks: `debug`, or `mortice_step=trace,info`.
-fn start_log() {
-    let Some(filter) = std::env::var("MORTICE_LOG").ok().filter(|filter| !filter.is_empty()) else { return };
-    match filter.parse::<Targets>() {
-        Ok(targets) => {
-            let lines = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_timer(uptime());
-            tracing_subscriber::registry().with(lines.with_span_events(FmtSpan::CLOSE)).with(targets).init();
-        }
-        Err(error) => eprintln!("warning: MORTICE_LOG: {error}"),
-    }
-}
-
 struct Runner {
     options: Options,
     json: bool,
+    bar: ProgressBar,
 }
 
 impl Runner {
@@ -71,8 +68,15 @@ impl Runner {
             Command::Info { input } => self.evaluate(|| Scene::read(input, &self.options), None),
             Command::Check { input } => {
                 let verdict = Verdict::new(mortice::check_file(input, &self.options)?);
-                self.print(&verdict, &verdict.text(input));
+                self.print(&[], &verdict, &verdict.text(input));
                 Ok(if verdict.valid { ExitCode::SUCCESS } else { FAILED.into() })
+            }
+            Command::Render(render) => self.render(render),
+            Command::Schema => Ok(self.print_text(Scene::SCHEMA.trim_end())),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Arguments::command(), "mortice", &mut script);
+                Ok(self.print_text(String::from_utf8_lossy(&script).trim_end()))
             }
         }
     }
@@ -80,6 +84,7 @@ impl Runner {
     fn combine(&self, operation: Operation, Boolean { operands, output }: &Boolean) -> Result<ExitCode, Error> {
         if operands.len() < 2 && operation != Operation::Union {
             let cause = "this Boolean needs at least two operands; `union` and `convert` take one";
+            self.bar.finish_and_clear();
             Arguments::command().error(clap::error::ErrorKind::TooFewValues, cause).exit();
         }
         self.evaluate(|| Scene::read_all(operation, operands, &self.options), Some(&output.path))
@@ -98,9 +103,25 @@ impl Runner {
             timed(&mut seconds.write, || solid.write(output, &self.options))?;
         }
         let report = Report::new(&solid, seconds);
-        report.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-        self.print(&report, &output.map_or_else(|| report.table(), |output| report.summary(output)));
-        Ok(ExitCode::SUCCESS)
+        let text = output.map_or_else(|| report.table(), |output| report.summary(output));
+        Ok(self.print(solid.warnings(), &report, &text))
+    }
+
+    fn render(&self, render: &Render) -> Result<ExitCode, Error> {
+        let (Render { input, output, .. }, view) = (render, render.view());
+        if render.faults {
+            let (picture, faults) = Picture::of_faults(input, &view, &self.options)?;
+            picture.write(output)?;
+            let verdict = Verdict::new(faults);
+            return Ok(self.print(&[], &verdict, &verdict.summary(output)));
+        }
+        // Merging across operands would smear their colours.
+        let (options, mut seconds) = (self.options.clone().merging(Merging::WithinOperands), Seconds::default());
+        let scene = timed(&mut seconds.read, || Scene::read(input, &options))?;
+        let solid = timed(&mut seconds.compute, || scene.evaluate(&options))?;
+        timed(&mut seconds.write, || solid.render(&view, &options)?.write(output))?;
+        let report = Report::new(&solid, seconds);
+        Ok(self.print(solid.warnings(), &report, &report.summary(output)))
     }
 
     fn section(&self, a: &Path, b: &Path, output: &Path) -> Result<ExitCode, Error> {
@@ -111,20 +132,26 @@ impl Runner {
         let (a, b) = (a?, b?);
         let section = timed(&mut seconds.compute, || a.section(&b, &self.options))?;
         timed(&mut seconds.write, || section.write(output))?;
-        section.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
         let report = SectionReport::new(&section, seconds);
-        self.print(&report, &report.summary(output));
-        Ok(ExitCode::SUCCESS)
+        Ok(self.print(&section.warnings, &report, &report.summary(output)))
     }
 
-    fn print(&self, report: &impl Serialize, text: &str) {
+    fn print(&self, warnings: &[String], report: &impl Serialize, text: &str) -> ExitCode {
+        self.bar.finish_and_clear();
+        warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
         let line = if self.json { &serde_json::to_string(report).expect("a report has only text keys") } else { text };
+        self.print_text(line)
+    }
+
+    fn print_text(&self, line: &str) -> ExitCode {
+        self.bar.finish_and_clear();
         // A reader that has gone, such as `head`, is no failure.
         if let Some(error) =
             writeln!(io::stdout(), "{line}").err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
         {
             eprintln!("warning: cannot print the report: {error}");
         }
+        ExitCode::SUCCESS
     }
 }
 

@@ -23,7 +23,7 @@ pub struct Report {
     solids: usize,
     faces: usize,
     bounds: Option<[[f64; 3]; 2]>,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
     seconds: Seconds,
 }
 
@@ -117,6 +117,11 @@ impl Verdict {
             cause: fault.cause,
         };
         Self { valid: faults.is_empty(), faults: faults.into_iter().map(report).collect() }
+    }
+
+    /// One line about a picture of the faults.
+    pub fn summary(&self, output: &Path) -> String {
+        format!("{}: {} marked", output.display(), counted(self.faults.len(), "fault"))
     }
 
     pub fn text(&self, input: &Path) -> String {

@@ -148,6 +148,42 @@ fn a_failure_leaves_the_output_as_it_was() {
 }
 
 #[test]
+fn a_picture_has_the_size_asked_for_and_shows_a_fault() {
+    let desk = Desk::new();
+    assert_eq!(desk.report("render bracket.json -o a.png --size 64x48 --eye -1,0,1")["faces"], 10);
+    assert_eq!(desk.read("a.png")[12..24], *b"IHDR\0\0\0\x40\0\0\0\x30");
+    assert_eq!(desk.run("render open.obj -o a.png --size 64x48").0, 1);
+    assert_eq!(desk.run("render open.obj -o a.png --size 64x48 --faults").1, "a.png: 1 fault marked\n");
+    for bad in ["-o a.jpg", "-o a.png --size 0x9", "-o a.png --eye 0,0,0"] {
+        assert_eq!(desk.run(&format!("render can.step {bad}")).0, 2, "{bad}");
+    }
+}
+
+#[test]
+fn stages_go_to_standard_error_only_when_asked_for() {
+    let desk = Desk::new();
+    let [quiet, verbose] = ["", " -v"].map(|flag| desk.run(&format!("subtract can.step block.json -o a.step{flag}")));
+    assert_eq!((quiet.2.as_str(), &quiet.1), ("", &verbose.1));
+    assert!(["ms  read", "ms    contacts", "ms  write"].iter().all(|stage| verbose.2.contains(stage)), "{}", verbose.2);
+}
+
+#[test]
+fn every_command_has_an_example_and_is_completed() {
+    let desk = Desk::new();
+    let (help, script) = (desk.run("--help").1, desk.run("completions bash").1);
+    let lines = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<_> =
+        lines.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help").collect();
+    assert!(commands.contains(&"render"));
+    for command in commands {
+        let help = desk.run(&format!("{command} --help")).1;
+        assert!(help.lines().any(|line| line.starts_with("Example: ") && line.contains(command)), "{command}");
+        assert!(script.contains(command), "{command}");
+    }
+    assert!(serde_json::from_str::<Value>(&desk.run("schema").1).unwrap()["definitions"]["node"].is_object());
+}
+
+#[test]
 fn what_a_person_sees() {
     insta::assert_snapshot!(Desk::new().transcript(&[
         "info can.step",

@@ -89,7 +89,7 @@ impl Contents {
         Ok(Self { solids, warnings: warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect() })
     }
 
-    fn parse(path: &Path, format: Format) -> Result<Self, Error> {
+    pub fn parse(path: &Path, format: Format) -> Result<Self, Error> {
         let bytes = read_bytes(path)?;
         let located = |source: ParseError| Error::Parse { path: path.into(), source };
         match format {

@@ -34,6 +34,9 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// The JSON Schema of scene files, for editors.
+    pub const SCHEMA: &str = include_str!("../scene.schema.json");
+
     /// Reads a scene file with all that it refers to, or a file of any other format as a scene of its solids.
     pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         Self::read_all(Operation::Union, &[path], options).map(Self::without_single_root)

@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod canvas;
+mod drawing;
+mod features;
+mod image;
+mod view;
+
+pub use drawing::Drawing;
+pub use glam::DVec3;
+pub use image::Image;
+pub use view::View;
