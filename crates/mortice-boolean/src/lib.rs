@@ -19,6 +19,7 @@ mod error;
 mod face_index;
 mod formula;
 mod graph;
+mod labels;
 mod locate;
 mod model;
 mod options;
@@ -65,8 +66,12 @@ pub struct Origin {
 /// Evaluates `tree` over `operands`, which must be valid. An index beyond the operands stands for an empty solid.
 ///
 /// The result is checked. A failure is tried again with a finer mesh, with other tolerances, and two operands at a
-/// time, and then reported.
+/// time, and then reported. Faces keep their labels, and each solid takes that of the first solid that went into it.
 pub fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
+    unlabelled(operands, tree, options).map(|outcome| labels::inherit(outcome, operands, tree))
+}
+
+fn unlabelled(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
     let attempts = options.attempts(operands);
     if operands.len() <= 2 {
         return in_one_pass(operands, tree, &attempts);

@@ -3,7 +3,7 @@
 use mortice_geom::{Bounds, Surface};
 use mortice_parallel::prelude::*;
 
-use crate::{Edge, EdgeId, Face, FaceId, Solid, Vertex, VertexId};
+use crate::{Edge, EdgeId, Face, FaceId, Label, Solid, Vertex, VertexId};
 
 /// Any number of solids that do not overlap.
 #[derive(Clone, Debug, Default)]
@@ -74,6 +74,16 @@ impl Body {
     /// The solids.
     pub fn solids(&self) -> &[Solid] {
         &self.solids
+    }
+
+    /// The label of each face, to be changed.
+    pub fn face_labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
+        self.faces.iter_mut().map(|face| &mut face.label)
+    }
+
+    /// The label of each solid, to be changed.
+    pub fn solid_labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
+        self.solids.iter_mut().map(|solid| &mut solid.label)
     }
 
     /// A box around it, which may be loose around splines.

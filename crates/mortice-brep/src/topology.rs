@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
 
-use crate::{Domain, Outline};
+use crate::{Domain, Label, Outline};
 
 /// An edge's cached polyline turns by at most this many radians on each piece.
 const CHORD_ANGLE: f64 = 0.45;
@@ -180,6 +180,8 @@ pub struct Face {
     loops: Arc<[Loop]>,
     /// The number by which its source knows it, such as a STEP entity's, for messages.
     pub tag: Option<u64>,
+    /// Its name and colour. With no colour it shows that of its solid.
+    pub label: Label,
 }
 
 /// What a face shares with its copies in other bodies.
@@ -194,14 +196,20 @@ impl Face {
     /// The piece of `surface` left of `loops`, in any order. If `reversed`, the surface's normal points inwards.
     pub fn new(surface: Surface, reversed: bool, loops: Vec<Loop>) -> Self {
         let shape = Arc::new(FaceShape { surface, domain: OnceLock::new(), bounds: OnceLock::new() });
-        Self { shape, reversed, loops: loops.into(), tag: None }
+        Self { shape, reversed, loops: loops.into(), tag: None, label: Label::new() }
+    }
+
+    /// The same face with the tag and the label of `original`, which it replaces.
+    #[must_use]
+    pub fn replacing(self, original: &Self) -> Self {
+        Self { tag: original.tag, label: original.label.clone(), ..self }
     }
 
     /// Another piece of the same surface, facing the same way. Its `domain`, if given, must be made from `loops`.
     pub fn with_loops(&self, loops: Vec<Loop>, domain: Option<Domain>) -> Self {
         let domain = domain.map_or_else(OnceLock::new, |domain| Box::new(domain).into());
         let shape = Arc::new(FaceShape { surface: self.surface().clone(), domain, bounds: OnceLock::new() });
-        Self { shape, reversed: self.reversed, loops: loops.into(), tag: self.tag }
+        Self { shape, reversed: self.reversed, loops: loops.into(), tag: self.tag, label: self.label.clone() }
     }
 
     /// Like [`Self::with_loops`], keeping the outline of each loop that is in its old place and unchanged.
@@ -299,16 +307,18 @@ impl Face {
 pub type Shell = Vec<FaceId>;
 
 /// A connected volume.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solid {
     /// The outer shell, then those of its voids, whose normals point into them.
     pub shells: Vec<Shell>,
+    /// Its name and colour.
+    pub label: Label,
 }
 
 impl Solid {
     /// The solid within the first shell and outside the others.
     pub fn new(shells: Vec<Shell>) -> Self {
-        Self { shells }
+        Self { shells, label: Label::new() }
     }
 }

@@ -22,8 +22,8 @@ impl Body {
             let (surface, flipped) = face.surface().transformed(map, || face.domain(&self.edges).window());
             // A mirror turns each loop around, and so does a flip.
             let mirrored = matrix.determinant() < 0.0;
-            let mut image = Face::new(surface, (face.is_reversed() != flipped) != mirrored, face.loops().to_vec());
-            image.tag = face.tag;
+            let reversed = (face.is_reversed() != flipped) != mirrored;
+            let image = Face::new(surface, reversed, face.loops().to_vec()).replacing(face);
             if mirrored { image.flipped() } else { image }
         };
         Self {

@@ -1,14 +1,22 @@
 //! Reading and writing solids, in the format that a file's name gives.
 
 use std::fs;
-use std::path::Path;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use mortice_io::{MeshFormat, ParseError};
 
+use crate::cancel::watched;
 use crate::error::shown;
 use crate::solid::Shape;
-use crate::{Error, Fault, Options, Solid, brep_pipeline};
+use crate::{Error, Fault, Operation, Options, Scene, Solid, brep_pipeline, native};
+
+/// What messages call a file that is in memory.
+const IN_MEMORY: &str = "<bytes>";
+const NO_SCENE_OUTPUT: &str = "a solid cannot be written as a scene: use STEP, .mortice or a mesh format";
+/// The bytes written between two looks at the watch: a few milliseconds of a disk's time.
+const WATCHED_PIECE: usize = 1 << 20;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +26,8 @@ pub enum Format {
     Mesh(MeshFormat),
     /// B-reps, in ISO 10303-21.
     Step,
+    /// `.mortice`: a mesh or a B-rep exactly as it is in memory. Every later release can read it.
+    Native,
     /// A CSG tree, in JSON. It is only read.
     Scene,
 }
@@ -28,11 +38,12 @@ impl Format {
         let path = path.as_ref();
         match path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().as_str() {
             "step" | "stp" | "p21" => Ok(Self::Step),
+            "mortice" => Ok(Self::Native),
             "json" => Ok(Self::Scene),
             other => MeshFormat::from_extension(other).map(Self::Mesh).ok_or_else(|| {
                 unsuitable(
                     path,
-                    "its extension names no known format: use .step, .stp, .stl, .obj, .ply, .off, .3mf or .json",
+                    "its extension names no known format: use .step, .stp, .stl, .obj, .ply, .off, .3mf, .mortice or .json",
                 )
             }),
         }
@@ -41,9 +52,7 @@ impl Format {
     /// Like [`Self::of`], but only for a format that can be written.
     pub fn of_output(path: impl AsRef<Path>) -> Result<Self, Error> {
         match Self::of(&path)? {
-            Self::Scene => {
-                Err(unsuitable(path.as_ref(), "a solid cannot be written as a scene: use STEP or a mesh format"))
-            }
+            Self::Scene => Err(unsuitable(path.as_ref(), NO_SCENE_OUTPUT)),
             format => Ok(format),
         }
     }
@@ -58,7 +67,11 @@ pub fn check_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<Fault
     let path = path.as_ref();
     match Format::of(path)? {
         Format::Scene => Ok(Solid::read(path, options)?.check(options)),
-        format => Ok(Contents::parse(path, format)?.solids.iter().flat_map(|solid| solid.check(options)).collect()),
+        format => Ok(Contents::parse(&read_bytes(path)?, format, path)?
+            .solids
+            .iter()
+            .flat_map(|solid| solid.check(options))
+            .collect()),
     }
 }
 
@@ -72,7 +85,12 @@ impl Contents {
     /// Reads a file that is not a scene, and mends what can be mended.
     pub fn read(path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let _span = tracing::info_span!("read", file = %path.display()).entered();
-        let Self { solids, mut warnings } = Self::parse(path, format)?;
+        let parsed = Self::parse(&read_bytes(path)?, format, path)?;
+        parsed.mended(path, options)
+    }
+
+    fn mended(self, path: &Path, options: &Options) -> Result<Self, Error> {
+        let Self { solids, mut warnings } = self;
         let mended = solids.into_iter().map(|solid| match solid.shape {
             Shape::Brep(ref body) => match brep_pipeline::opening(body) {
                 Some(fault) => Err(Error::Open { path: path.into(), fault }),
@@ -89,19 +107,20 @@ impl Contents {
         Ok(Self { solids, warnings: warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect() })
     }
 
-    pub fn parse(path: &Path, format: Format) -> Result<Self, Error> {
-        let bytes = read_bytes(path)?;
+    pub fn parse(bytes: &[u8], format: Format, path: &Path) -> Result<Self, Error> {
         let located = |source: ParseError| Error::Parse { path: path.into(), source };
         match format {
             Format::Mesh(format) => {
-                let file = mortice_io::read_mesh(&bytes, format).map_err(located)?;
+                let file = mortice_io::read_mesh(bytes, format).map_err(located)?;
                 Ok(Self { solids: vec![file.mesh.into()], warnings: file.warnings })
             }
-            _ => {
-                let model = mortice_step::read(&bytes).map_err(located)?;
+            Format::Step => {
+                let model = mortice_step::read(bytes).map_err(located)?;
                 let solids = model.bodies.into_iter().map(Solid::from).chain(model.meshes.into_iter().map(Solid::from));
                 Ok(Self { solids: solids.collect(), warnings: model.warnings })
             }
+            Format::Native => Ok(Self { solids: vec![native::read(bytes).map_err(located)?], warnings: Vec::new() }),
+            Format::Scene => Err(unsuitable(path, "a scene is read from its text, with the folder of its files")),
         }
     }
 }
@@ -110,21 +129,93 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     fs::read(path).map_err(|source| Error::Read { path: path.into(), source })
 }
 
+impl Solid {
+    /// Reads the contents of a file, as [`Self::read`] would. For a scene, see [`Scene::from_json`].
+    ///
+    /// [`Format::Native`] gives back exactly the solid that [`Self::to_bytes`] was given, without its warnings.
+    ///
+    /// ```
+    /// use mortice::{Format, Options, Solid};
+    ///
+    /// let (ball, options) = (Solid::sphere(2.0)?, Options::new());
+    /// let bytes = ball.to_bytes(Format::Native, &options)?;
+    /// assert_eq!(Solid::from_bytes(&bytes, Format::Native, &options)?.measure(), ball.measure());
+    /// # Ok::<(), mortice::Error>(())
+    /// ```
+    pub fn from_bytes(bytes: &[u8], format: Format, options: &Options) -> Result<Self, Error> {
+        if options.watch.is_set() {
+            return watched((bytes.to_vec(), format), options, |(bytes, format), options| {
+                Self::from_bytes(bytes, *format, options)
+            });
+        }
+        let path = Path::new(IN_MEMORY);
+        let mut contents = Contents::parse(bytes, format, path)?;
+        if format == Format::Native {
+            return Ok(contents.solids.remove(0));
+        }
+        let Contents { mut solids, warnings } = contents.mended(path, options)?;
+        let scene = if solids.len() == 1 { solids.remove(0).into() } else { Scene::combine(Operation::Union, solids) };
+        Ok(scene.evaluate(options)?.with_warnings(warnings))
+    }
+
+    /// The contents of the file that [`Self::write`] would make in this format.
+    pub fn to_bytes(&self, format: Format, options: &Options) -> Result<Vec<u8>, Error> {
+        Output { solid: self.clone(), format, path: IN_MEMORY.into() }.into_bytes(options)
+    }
+}
+
 pub(crate) fn write(solid: &Solid, path: &Path, options: &Options) -> Result<(), Error> {
     let _span = tracing::info_span!("write", file = %path.display()).entered();
-    options.watch.check()?;
-    let written = match Format::of_output(path)? {
-        Format::Mesh(format) => {
-            let solid = solid.meshed_for(format, options)?;
-            let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
-            mortice_io::write_atomically(path, |out| mortice_io::write_mesh(mesh, format, options.encoding, out))
-        }
-        _ => {
-            let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
-            let body = solid.as_brep().ok_or_else(|| unsuitable(path, cause))?;
-            let name = path.file_stem().unwrap_or_default().to_string_lossy();
-            mortice_io::write_atomically(path, |out| mortice_step::write(body, &name, out))
-        }
-    };
-    written.map_err(|source| Error::Write { path: path.into(), source })
+    let output = Output { solid: solid.clone(), format: Format::of_output(path)?, path: path.into() };
+    if !options.watch.is_set() {
+        return output.emit(options, |print| mortice_io::write_atomically(path, print));
+    }
+    // Only this thread touches the disk, so that a call that was given up can never replace the file later.
+    let bytes = output.into_bytes(options)?;
+    let written = mortice_io::write_atomically(path, |out| {
+        let mut pieces = bytes.chunks(WATCHED_PIECE);
+        pieces.try_for_each(|piece| out.write_all(piece).and_then(|()| options.watch.check().map_err(io::Error::other)))
+    });
+    written.map_err(|source| source.downcast().unwrap_or_else(|source| Error::Write { path: path.into(), source }))
+}
+
+/// Writes the bytes of a file.
+type Print<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+/// A solid on its way to a file.
+struct Output {
+    solid: Solid,
+    format: Format,
+    path: PathBuf,
+}
+
+impl Output {
+    fn into_bytes(self, options: &Options) -> Result<Vec<u8>, Error> {
+        let bytes = |output: &Self, options: &Options| {
+            let mut bytes = Vec::new();
+            output.emit(options, |print| print(&mut bytes)).map(|()| bytes)
+        };
+        if options.watch.is_set() { watched(self, options, bytes) } else { bytes(&self, options) }
+    }
+
+    /// Makes the solid fit for the format, and then hands its printer to `sink`.
+    fn emit(&self, options: &Options, sink: impl FnOnce(Print<'_>) -> io::Result<()>) -> Result<(), Error> {
+        let Self { solid, format, path } = self;
+        let written = match *format {
+            Format::Mesh(format) => {
+                let solid = solid.meshed_for(format, options)?;
+                let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
+                sink(&|out| mortice_io::write_mesh(mesh, format, options.encoding, out))
+            }
+            Format::Step => {
+                let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
+                let body = solid.as_brep().ok_or_else(|| unsuitable(path, cause))?;
+                let name = if path == Path::new(IN_MEMORY) { Path::new("solid") } else { path };
+                sink(&|out| mortice_step::write(body, &name.file_stem().unwrap_or_default().to_string_lossy(), out))
+            }
+            Format::Native => sink(&|out| native::write(solid, out)),
+            Format::Scene => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
+        };
+        written.map_err(|source| Error::Write { path: path.clone(), source })
+    }
 }

@@ -14,6 +14,7 @@ mod files;
 mod measure;
 mod mesh_pipeline;
 mod motion;
+mod native;
 mod options;
 mod picture;
 mod primitives;
@@ -41,7 +42,7 @@ mod split;
 /// ```
 pub mod brep {
     pub use mortice_brep::{
-        Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid as Component, Vertex, VertexId,
+        Body, Coedge, Colour, Edge, EdgeId, Face, FaceId, Label, Loop, Shell, Solid as Component, Vertex, VertexId,
     };
 
     pub use crate::builder::Builder;

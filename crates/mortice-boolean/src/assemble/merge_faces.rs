@@ -5,6 +5,7 @@ use mortice_ssi::ClosedForm;
 use rustc_hash::FxHashMap;
 
 use super::{Draft, DraftFace};
+use crate::labels;
 use crate::sets::Sets;
 
 impl Draft<'_> {
@@ -46,6 +47,7 @@ impl Draft<'_> {
         // An operand's own faces are left as its author divided them.
         if model.operand(sources[0]) == model.operand(sources[1])
             || std::mem::discriminant(first) != std::mem::discriminant(second)
+            || labels::conflict(&a.face.label, &b.face.label)
         {
             return false;
         }
@@ -73,7 +75,8 @@ fn joined(members: &[DraftFace]) -> DraftFace {
         }
         loops.extend((!chain.is_empty()).then_some(chain));
     }
-    let face = members[0].face.with_loops(loops, None);
+    let mut face = members[0].face.with_loops(loops, None);
+    face.label = members[1..].iter().fold(face.label, |label, member| label.or(&member.face.label));
     let mut sources: super::Sources = members.iter().flat_map(|member| member.sources.iter().copied()).collect();
     sources.sort_unstable();
     sources.dedup();

@@ -25,6 +25,12 @@ impl NurbsCurve {
         Ok(if curve.knots.is_clamped() { curve } else { curve.trimmed(curve.knots.domain()) })
     }
 
+    /// The curve whose [`Self::knots`], [`Self::homogeneous_points`] and [`Self::is_closed`] are these, bit for bit.
+    pub fn restored(knots: Knots, points: Vec<DVec4>, closed: bool) -> Result<Self, SplineError> {
+        super::check_stored(std::slice::from_ref(&knots), &points)?;
+        Ok(Self { knots, points: points.into(), closed })
+    }
+
     /// The Bézier curve with these control points, on the range from 0 to 1.
     pub fn bezier(points: Vec<DVec4>) -> Result<Self, SplineError> {
         let knots = [0.0, 1.0].into_iter().flat_map(|t| std::iter::repeat_n(t, points.len())).collect();

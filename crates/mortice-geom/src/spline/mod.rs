@@ -54,6 +54,18 @@ fn homogeneous(mut points: Vec<DVec4>, expected: usize) -> Result<Vec<DVec4>, Sp
     Ok(points)
 }
 
+/// Checks what a spline gave of itself: clamped knots, and points that are multiplied by their weights.
+fn check_stored(knots: &[Knots], points: &[DVec4]) -> Result<(), SplineError> {
+    let expected = knots.iter().map(Knots::point_count).fold(1, usize::saturating_mul);
+    if points.len() != expected {
+        return Err(SplineError::Count { found: points.len(), expected });
+    }
+    if !knots.iter().all(Knots::is_clamped) {
+        return Err(SplineError::Knots("are not clamped"));
+    }
+    points.iter().position(|point| !point.is_finite() || point.w <= 0.0).map(SplineError::Point).map_or(Ok(()), Err)
+}
+
 pub(crate) fn weighted(point: DVec3, weight: f64) -> DVec4 {
     (point * weight).extend(weight)
 }

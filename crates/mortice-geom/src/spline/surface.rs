@@ -39,6 +39,24 @@ impl NurbsSurface {
         Ok(if surface.knots().iter().all(Knots::is_clamped) { surface } else { surface.trimmed(surface.domain()) })
     }
 
+    /// The surface whose [`Self::knots`], [`Self::homogeneous_points`] and [`Self::closed`] are these, bit for bit.
+    ///
+    /// `poles` has the point that a side collapses to: at the least and greatest u, then v.
+    pub fn restored(
+        knots: [Knots; 2],
+        points: Vec<DVec4>,
+        closed: [bool; 2],
+        poles: [[Option<DVec3>; 2]; 2],
+    ) -> Result<Self, SplineError> {
+        super::check_stored(&knots, &points)?;
+        let pole = |(axis, upper): (usize, bool)| {
+            let value = if upper { knots[axis].domain().end } else { knots[axis].domain().start };
+            Some(Pole { axis, value, upper, point: poles[axis][usize::from(upper)]? })
+        };
+        let poles = [(0, false), (0, true), (1, false), (1, true)].into_iter().filter_map(pole).collect();
+        Ok(Self(Arc::new(Shared { knots, points, closed, poles, samples: OnceLock::new() })))
+    }
+
     pub(crate) fn from_homogeneous(knots: [Knots; 2], points: Vec<DVec4>) -> Self {
         let size = Bounds::of(points.iter().copied().map(position)).diagonal();
         Self::with_gap(knots, points, CLOSURE * size)

@@ -17,9 +17,7 @@ const SEWING_GAP: f64 = 1e-5;
 const SLIVER: f64 = 1e-5;
 
 fn rebuilt(face: &Face, surface: Surface, reversed: bool, loops: Vec<Loop>) -> Face {
-    let mut new = Face::new(surface, reversed, loops);
-    new.tag = face.tag;
-    new
+    Face::new(surface, reversed, loops).replacing(face)
 }
 
 impl Patchwork {

@@ -30,7 +30,7 @@ fn as_spline(face: &Face, edges: &[Edge]) -> Option<Face> {
         let room = (Interval::TURN.length() - angle.length()).max(0.0);
         let angle = angle.widened(if room < 0.2 { 0.5 * room } else { 0.05 });
         let spline = face.surface().to_nurbs(window.with(0, angle).with(1, height));
-        Face::new(Surface::Nurbs(spline), face.is_reversed(), face.loops().to_vec())
+        Face::new(Surface::Nurbs(spline), face.is_reversed(), face.loops().to_vec()).replacing(face)
     })
 }
 
@@ -58,12 +58,14 @@ fn without_slits(body: &Body) -> Option<Body> {
         let loops: Vec<Loop> = face.loops().iter().map(|chain| chain.iter().copied().map(original).collect()).collect();
         match loops == face.loops() {
             true => face.clone(),
-            false => Face::new(face.surface().clone(), face.is_reversed(), without_seams(&loops).0),
+            false => Face::new(face.surface().clone(), face.is_reversed(), without_seams(&loops).0).replacing(face),
         }
     };
     let faces: Vec<Face> = body.faces().iter().map(closed).collect();
     let parted = |solid: &Solid| {
-        Solid::new(solid.shells.iter().flat_map(|shell| connected_parts(shell, &faces, body.edges())).collect())
+        let mut parted = solid.clone();
+        parted.shells = solid.shells.iter().flat_map(|shell| connected_parts(shell, &faces, body.edges())).collect();
+        parted
     };
     let solids = body.solids().iter().map(parted).collect();
     Some(Body::new(body.vertices().to_vec(), body.edges().to_vec(), faces, solids))
