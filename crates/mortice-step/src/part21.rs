@@ -1,10 +1,11 @@
 //! The exchange structure of ISO 10303-21. It knows nothing of what entities mean.
 //!
 //! One pass strips the text of blanks and comments and finds where each entity lies. Attributes are parsed only when
-//! they are asked for, so most of a file (styles, annotations, uv curves) never is.
+//! they are asked for, so most of a file (annotations, uv curves) never is.
 
 mod attributes;
 mod scan;
+mod string;
 
 use std::ops::Range;
 use std::sync::OnceLock;

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod curve;
+mod labels;
 mod loops;
 mod patchwork;
 mod sew;
@@ -10,17 +11,19 @@ mod space;
 mod spline;
 mod surface;
 mod tessellated;
+mod uv_curve;
 
 use glam::DAffine3;
-use mortice_brep::Body;
+use mortice_brep::{Body, Label};
 use mortice_geom::Bounds;
 use mortice_io::{ParseError, Place};
 use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 
-use crate::part21::{Entity, Exchange, Result};
+use crate::part21::{Exchange, Result};
 use assembly::Item;
-use patchwork::{Patchwork, Role};
+use labels::Styles;
+use patchwork::{Member, Patchwork, Role};
 
 /// The most faces or triangles after placing every part: about 10 GB of B-rep.
 const MAX_PLACED_FACES: usize = 10_000_000;
@@ -44,14 +47,15 @@ pub fn read(bytes: &[u8]) -> std::result::Result<Model, ParseError> {
     let text = mortice_io::text::decode(bytes);
     let file = tracing::debug_span!("parse").in_scope(|| Exchange::parse(&text))?;
     let mut model = Model::default();
-    let items = tracing::debug_span!("assembly").in_scope(|| assembly::items(&file, &mut model.warnings))?;
+    let (items, styles) =
+        tracing::debug_span!("assembly").in_scope(|| assembly::contents(&file, &mut model.warnings))?;
     if items.iter().any(|item| !item.space.has_length_unit) {
         model.warnings.push("the file gives no unit of length; took millimetres".into());
     }
     let (tessellated, exact): (Vec<_>, Vec<_>) =
         items.iter().partition(|item| tessellated::is_tessellated(item.entity));
-    let groups = grouped(&exact, &mut model.warnings)?;
-    let parts = try_map(&groups, Group::read)?;
+    let groups = grouped(&exact, &styles, &mut model.warnings)?;
+    let parts = try_map(&groups, |group| group.read(&styles))?;
     limit_faces(
         groups
             .iter()
@@ -112,15 +116,17 @@ fn meshes(items: &[&Item<'_>]) -> Result<Vec<Mesh>> {
 /// Shells that are read together: those of one solid, or all the loose ones in one place.
 struct Group<'a> {
     first: &'a Item<'a>,
-    shells: Vec<(Entity<'a>, Role)>,
+    label: Label,
+    shells: Vec<Member<'a>>,
 }
 
 impl Group<'_> {
-    fn read(&self) -> Result<Model> {
+    fn read(&self, styles: &Styles<'_>) -> Result<Model> {
         let _span = tracing::debug_span!("solid", entity = self.first.entity.id()).entered();
-        let mut patchwork = Patchwork::read(&self.shells, self.first.space)?;
+        let mut patchwork = Patchwork::read(&self.shells, self.first.space, styles)?;
         let mut warnings = patchwork.sew(self.first.space.uncertainty);
-        let bodies = patchwork.into_bodies(&mut warnings);
+        let mut bodies = patchwork.into_bodies(&mut warnings);
+        bodies.iter_mut().flat_map(Body::solid_labels_mut).for_each(|label| label.clone_from(&self.label));
         for (fraction, gap) in bodies.iter().filter_map(doubtful_gap) {
             if fraction > 1.0 {
                 return Err(self.first.entity.error(gap));
@@ -141,15 +147,26 @@ fn doubtful_gap(body: &Body) -> Option<(f64, String)> {
     (edge.tolerance > DOUBTFUL_GAP * size).then(|| (edge.tolerance / size, words()))
 }
 
-fn grouped<'a>(items: &[&'a Item<'a>], warnings: &mut Vec<String>) -> Result<Vec<Group<'a>>> {
+/// A shape with no name takes its product's, and with no colour its representation's.
+fn label(item: &Item<'_>, styles: &Styles<'_>) -> Label {
+    let own = styles.label(item.entity, item.representation.and_then(|shape| styles.colour(shape)));
+    match item.product {
+        Some(product) if own.name().is_none() => own.with_name(&labels::product_name(product)),
+        _ => own,
+    }
+}
+
+fn grouped<'a>(items: &[&'a Item<'a>], styles: &Styles<'_>, warnings: &mut Vec<String>) -> Result<Vec<Group<'a>>> {
     let (mut solids, mut sheets) = (Vec::new(), Vec::<Group<'a>>::new());
     for &item in items {
-        let entity = item.entity;
+        let (entity, label) = (item.entity, label(item, styles));
+        let colour = label.colour();
+        let member = |role: Role| move |shell| Member { shell, role, colour };
         if assembly::is_solid(entity) {
             let outer = entity.own("MANIFOLD_SOLID_BREP", 1).unwrap_or_else(|| entity.attributes_from(1)).entity()?;
             let voids = entity.own("BREP_WITH_VOIDS", 2).map_or(Ok(Vec::new()), |mut voids| voids.entities())?;
-            let shells = [(outer, Role::Outer)].into_iter().chain(voids.into_iter().map(|void| (void, Role::Void)));
-            solids.push(Group { first: item, shells: shells.collect() });
+            let shells = [member(Role::Outer)(outer)].into_iter().chain(voids.into_iter().map(member(Role::Void)));
+            solids.push(Group { first: item, label, shells: shells.collect() });
             continue;
         }
         let shells = match entity.kind() {
@@ -161,13 +178,13 @@ fn grouped<'a>(items: &[&'a Item<'a>], warnings: &mut Vec<String>) -> Result<Vec
             }
             _ => return Err(entity.unexpected("a boundary representation")),
         };
-        let shells = shells.into_iter().map(|shell| (shell, Role::Loose));
+        let shells = shells.into_iter().map(member(Role::Loose));
         match sheets
             .last_mut()
             .filter(|group| group.first.space == item.space && group.first.placements == item.placements)
         {
             Some(group) => group.shells.extend(shells),
-            None => sheets.push(Group { first: item, shells: shells.collect() }),
+            None => sheets.push(Group { first: item, label, shells: shells.collect() }),
         }
     }
     solids.extend(sheets);

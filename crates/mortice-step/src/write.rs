@@ -4,6 +4,7 @@ mod adapt;
 mod chart;
 mod geometry;
 mod product;
+mod styles;
 mod text;
 mod topology;
 mod uv_curve;
@@ -14,6 +15,7 @@ use chart::Chart;
 use mortice_brep::Body;
 use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
+use styles::Styles;
 use text::Text;
 use topology::Topology;
 
@@ -24,6 +26,8 @@ const FIT: f64 = 2e-8;
 const LEAST_UNCERTAINTY: f64 = 1e-7;
 
 /// Writes `body` with its true surfaces, in millimetres, as a product called `name`.
+///
+/// Names and colours are kept, and a lone solid with a name gives it to the product.
 ///
 /// Faces get the seam edges and the curves in uv that other readers expect. The same body always gives the same bytes.
 pub fn write(body: &Body, name: &str, out: &mut dyn Write) -> io::Result<()> {
@@ -40,7 +44,9 @@ pub fn write(body: &Body, name: &str, out: &mut dyn Write) -> io::Result<()> {
 
     let mut text = Text::new(out);
     product::begin(&mut text, name);
-    let solids = Topology::write(&mut text, body, &unfolded, &charts);
-    product::end(&mut text, name, &solids, uncertainty);
+    let mut styles = Styles::default();
+    let solids = Topology::write(&mut text, &mut styles, body, &unfolded, &charts);
+    let own_name = if let [only] = body.solids() { only.label.name() } else { None };
+    product::end(&mut text, own_name.unwrap_or(name), &solids, styles, uncertainty);
     text.finish()
 }

@@ -7,7 +7,7 @@ use mortice_brep::Body;
 use mortice_mesh::Mesh;
 use mortice_render::{Drawing, Image, View};
 
-use crate::files::Contents;
+use crate::files::{Contents, read_bytes};
 use crate::solid::Shape;
 use crate::{Error, Fault, Format, Options, Solid, brep_pipeline};
 
@@ -40,7 +40,7 @@ impl Picture {
         options.validate()?;
         let solids = match Format::of(&path)? {
             Format::Scene => vec![Solid::read(path, options)?],
-            format => Contents::parse(path.as_ref(), format)?.solids,
+            format => Contents::parse(&read_bytes(path.as_ref())?, format, path.as_ref())?.solids,
         };
         let faults: Vec<Fault> = solids.iter().flat_map(|solid| solid.check(options)).collect();
         let mut sketch = Sketch::default();

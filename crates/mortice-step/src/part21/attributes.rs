@@ -94,6 +94,14 @@ impl<'a> Attributes<'a> {
         }
     }
 
+    /// The characters of the next value, which are none unless it is a string.
+    pub fn string(&mut self) -> String {
+        match self.value() {
+            [b'\'', raw @ .., b'\''] if !raw.is_empty() => super::string::decoded(raw),
+            _ => String::new(),
+        }
+    }
+
     pub fn flag(&mut self) -> Result<bool> {
         match self.value() {
             b".T." | b".TRUE." | b".U." => Ok(true),

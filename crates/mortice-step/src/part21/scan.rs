@@ -4,10 +4,8 @@ use mortice_io::text::{line_at, quoted};
 use mortice_io::{ParseError, Place};
 use rustc_hash::FxHashMap;
 
+use super::string::INNER_APOSTROPHE;
 use super::{Exchange, Record, Result};
-
-/// Stands for an apostrophe inside a string, so that the next real one ends it.
-const INNER_APOSTROPHE: u8 = b'`';
 
 const BLANK: u8 = 0;
 const SPECIAL: u8 = 1;

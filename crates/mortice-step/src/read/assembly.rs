@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use glam::DAffine3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::labels::Styles;
 use super::space::Space;
 use crate::part21::{Attributes, Entity, Exchange, Id, Result};
 
@@ -18,6 +19,9 @@ pub(super) struct Item<'a> {
     pub entity: Entity<'a>,
     pub space: Space,
     pub placements: Vec<DAffine3>,
+    /// The representation that lists it, and the definition of the product that it belongs to.
+    pub representation: Option<Entity<'a>>,
+    pub product: Option<Entity<'a>>,
 }
 
 pub(super) fn is_solid(entity: Entity<'_>) -> bool {
@@ -40,10 +44,14 @@ fn is_shape(entity: Entity<'_>) -> bool {
                 .is_ok_and(|members| members.iter().any(|member| member.kind().ends_with("SURFACE"))))
 }
 
-/// In the order of their entity numbers.
-pub(super) fn items<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> Result<Vec<Item<'a>>> {
+/// The items, in the order of their entity numbers, and their styles.
+pub(super) fn contents<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> Result<(Vec<Item<'a>>, Styles<'a>)> {
     let links = Links::collect(file);
-    let graph = Graph::build(&links)?;
+    Ok((items(file, &links, warnings)?, Styles::new(&links.styled_items)))
+}
+
+fn items<'a>(file: &'a Exchange<'a>, links: &Links<'a>, warnings: &mut Vec<String>) -> Result<Vec<Item<'a>>> {
+    let graph = Graph::build(links)?;
     warnings.extend(links.omissions());
     let mut items = BTreeMap::new();
     // Products say what the file is about. Without them any representation will do.
@@ -59,7 +67,7 @@ pub(super) fn items<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> R
         }
         // A cycle that no root leads to would otherwise just vanish.
         candidates.iter().try_for_each(|&node| graph.size(node, &mut sizes, 0).map(drop))?;
-        roots.into_iter().for_each(|root| graph.place(root.id(), &DAffine3::IDENTITY, &mut items));
+        roots.into_iter().for_each(|root| graph.place(*root, None, &DAffine3::IDENTITY, &mut items));
         if !items.is_empty() {
             break;
         }
@@ -75,7 +83,13 @@ pub(super) fn items<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> R
         let space = links.context.map_or(Ok(Space::DEFAULT), Space::of)?;
         return Ok(loose
             .into_iter()
-            .map(|&entity| Item { entity, space, placements: vec![DAffine3::IDENTITY] })
+            .map(|&entity| Item {
+                entity,
+                space,
+                placements: vec![DAffine3::IDENTITY],
+                representation: None,
+                product: None,
+            })
             .collect());
     }
     if let Some(first) = loose.first() {
@@ -102,6 +116,7 @@ struct Links<'a> {
     /// The relationship that places each occurrence.
     placers: FxHashMap<Id, Entity<'a>>,
     solids: Vec<Entity<'a>>,
+    styled_items: Vec<Entity<'a>>,
     context: Option<Entity<'a>>,
     /// The first reference to another file.
     other_file: Option<Id>,
@@ -127,6 +142,7 @@ impl<'a> Links<'a> {
                 "SHAPE_REPRESENTATION_RELATIONSHIP" | "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION" => {
                     links.relationships.push(entity)
                 }
+                "STYLED_ITEM" | "OVER_RIDING_STYLED_ITEM" => links.styled_items.push(entity),
                 "DOCUMENT_FILE" => links.other_file = links.other_file.or(Some(entity.id())),
                 kind if kind.ends_with("SHAPE_REPRESENTATION") => links.representations.push(entity),
                 "" => entity.parts().for_each(|(kind, _)| match kind {
@@ -372,12 +388,14 @@ impl<'a> Graph<'a> {
         own.flat_map(|own| own.items.iter().filter(|&&item| is_shape(item)).map(|&item| (item, own.space)))
     }
 
-    fn place(&self, node: Id, map: &DAffine3, items: &mut BTreeMap<Id, Item<'a>>) {
-        for (entity, space) in self.shapes(node) {
-            items.entry(entity.id()).or_insert(Item { entity, space, placements: Vec::new() }).placements.push(*map);
+    fn place(&self, node: Entity<'a>, product: Option<Entity<'a>>, map: &DAffine3, items: &mut BTreeMap<Id, Item<'a>>) {
+        let product = if self.representations.contains_key(&node.id()) { product } else { Some(node) };
+        for (entity, space) in self.shapes(node.id()) {
+            let item = Item { entity, space, placements: Vec::new(), representation: Some(node), product };
+            items.entry(entity.id()).or_insert(item).placements.push(*map);
         }
-        for (child, placement) in self.children.get(&node).into_iter().flatten() {
-            self.place(child.id(), &(*map * *placement), items);
+        for &(child, placement) in self.children.get(&node.id()).into_iter().flatten() {
+            self.place(child, product, &(*map * placement), items);
         }
     }
 }

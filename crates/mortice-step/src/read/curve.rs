@@ -5,6 +5,7 @@ use mortice_geom::{Curve, Interval};
 
 use super::space::{MAX_INDIRECTION, Space, direction};
 use super::spline::{fitted_curve, joined};
+use super::uv_curve::only_in_uv;
 use crate::part21::{Attributes, Entity, Result};
 
 /// The most spans in a composite curve. Composites that share their parts could multiply at each level.
@@ -26,6 +27,22 @@ impl Path {
         Self { range: curve.domain(), curve, parameter_scale }
     }
 
+    pub fn part(range: Interval, curve: Curve) -> Self {
+        Self { curve, range, parameter_scale: 1.0 }
+    }
+
+    /// The point at the file's parameter `t`.
+    pub fn point_at(&self, t: f64) -> DVec3 {
+        self.curve.point(t * self.parameter_scale)
+    }
+
+    /// The file's parameters beyond which there is no point.
+    pub fn ends(&self) -> Interval {
+        let Curve::Nurbs(spline) = &self.curve else { return Interval::ALL };
+        let domain = spline.knots().domain();
+        Interval::between(domain.start / self.parameter_scale, domain.end / self.parameter_scale)
+    }
+
     pub fn reversed_unless(self, forward: bool) -> Self {
         if forward {
             return self;
@@ -40,9 +57,17 @@ impl Path {
 }
 
 impl Space {
+    /// The curve of an edge between these points.
+    pub(super) fn edge_curve(&self, entity: Entity<'_>, ends: [DVec3; 2]) -> Result<Path> {
+        only_in_uv(entity).map_or_else(|| self.curve(entity, 0), |flat| self.uv_curve(flat, Some(ends), 0))
+    }
+
     pub(super) fn curve(&self, entity: Entity<'_>, depth: usize) -> Result<Path> {
         if depth > MAX_INDIRECTION {
             return Err(entity.error("the curve is defined by itself, or through too many others"));
+        }
+        if let Some(flat) = only_in_uv(entity) {
+            return self.uv_curve(flat, None, depth);
         }
         let mut attributes = entity.attributes_from(1);
         let attributes = &mut attributes;

@@ -1,10 +1,11 @@
 //! The faces of some shells with their edges and vertices, before they are sorted into solids.
 
 use glam::DVec3;
-use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, Vertex, VertexId};
+use mortice_brep::{Coedge, Colour, Edge, EdgeId, Face, Loop, Vertex, VertexId};
 use mortice_geom::{Bounds, Curve, Frame, Surface};
 use rustc_hash::FxHashMap;
 
+use super::labels::Styles;
 use super::space::{MAX_INDIRECTION, Space};
 use super::surface::Sheet;
 use super::{curve, loops, try_map};
@@ -19,6 +20,13 @@ pub(super) enum Role {
     Loose,
 }
 
+/// A shell of the file, with the colour of the shape that it is part of.
+pub(super) struct Member<'a> {
+    pub shell: Entity<'a>,
+    pub role: Role,
+    pub colour: Option<Colour>,
+}
+
 pub(super) struct Patchwork {
     pub vertices: Vec<Vertex>,
     pub edges: Vec<Edge>,
@@ -28,7 +36,7 @@ pub(super) struct Patchwork {
 }
 
 impl Patchwork {
-    pub fn read(shells: &[(Entity<'_>, Role)], space: Space) -> Result<Self> {
+    pub fn read(shells: &[Member<'_>], space: Space, styles: &Styles<'_>) -> Result<Self> {
         let mut walk = Walk {
             space,
             points: Vec::new(),
@@ -37,18 +45,23 @@ impl Patchwork {
             edge_ids: FxHashMap::default(),
         };
         let (mut drafts, mut roles) = (Vec::new(), Vec::new());
-        for &(shell, role) in shells {
+        for &Member { shell, role, colour } in shells {
             let (shell, forward) = unwrapped(shell)?;
+            let colour = styles.colour(shell).or(colour);
             let faces =
                 if shell.kind() == "ADVANCED_FACE" { vec![shell] } else { shell.attributes_from(1).entities()? };
             for face in faces {
-                drafts.push(walk.face(face, forward)?);
+                drafts.push((walk.face(face, forward)?, colour));
                 roles.push(role);
             }
         }
         let size = Bounds::of(walk.points.iter().copied()).diagonal();
         let edges = try_map(&walk.edges, |draft| draft.build(&walk.points, size, space))?;
-        let faces = try_map(&drafts, |draft| draft.build(&edges, space))?;
+        let faces = try_map(&drafts, |(draft, colour)| {
+            let mut face = draft.build(&edges, space)?;
+            face.label = styles.label(draft.entity, *colour);
+            Ok(face)
+        })?;
         Ok(Self {
             vertices: walk.points.into_iter().map(|point| Vertex::new(point, 0.0)).collect(),
             edges,
@@ -180,7 +193,7 @@ impl EdgeDraft<'_> {
             let (line, range) = Curve::segment(ends[0], ends[1]);
             return Ok(Edge::new(line, range, self.vertices, 0.0));
         };
-        let path = space.curve(entity, 0)?.reversed_unless(forward);
+        let path = space.edge_curve(entity, ends)?.reversed_unless(forward);
         let (curve, range) = curve::between(path, ends, self.vertices[0] == self.vertices[1]);
         // A first estimate of the tolerance, by which edges are traced on their faces and so measured.
         let gaps = [curve.point(range.start).distance(ends[0]), curve.point(range.end).distance(ends[1])];

@@ -1,5 +1,7 @@
 //! The units of a representation, and the points and placements that are given in them.
 
+use std::f64::consts::FRAC_PI_2;
+
 use glam::{DAffine3, DVec3};
 use mortice_geom::Frame;
 use mortice_io::MAX_COORDINATE;
@@ -53,6 +55,13 @@ impl Space {
         }
     }
 
+    /// The next attribute, the half angle of a cone.
+    pub fn half_angle(&self, attributes: &mut Attributes<'_>) -> Result<f64> {
+        let angle = attributes.real()?;
+        // Some programs write degrees whatever the context says. Beyond a right angle there is no doubt.
+        Ok(if (angle * self.radians).abs() > FRAC_PI_2 { angle.to_radians() } else { angle * self.radians })
+    }
+
     pub fn point(&self, entity: Entity<'_>) -> Result<DVec3> {
         let mut attributes = entity.own("CARTESIAN_POINT", 1).ok_or_else(|| entity.unexpected("a point"))?;
         self.coordinates(&mut attributes, entity)
@@ -69,6 +78,10 @@ impl Space {
 
     /// The frame of a placement with one axis or two.
     pub fn frame(&self, entity: Entity<'_>) -> Result<Frame> {
+        if let Some(mut attributes) = entity.own("AXIS2_PLACEMENT_2D", 1) {
+            let origin = self.point(attributes.entity()?)?;
+            return Ok(Frame::new(origin, DVec3::Z, optional_direction(&mut attributes)?.unwrap_or(DVec3::X)));
+        }
         let attributes = entity.own("AXIS2_PLACEMENT_3D", 1).or_else(|| entity.own("AXIS1_PLACEMENT", 1));
         let mut attributes = attributes.ok_or_else(|| entity.unexpected("a placement"))?;
         let origin = self.point(attributes.entity()?)?;

@@ -49,10 +49,7 @@ impl Space {
             }
             "CONICAL_SURFACE" => {
                 let (frame, radius) = (self.frame(attributes.entity()?)?, self.length(attributes)?);
-                let angle = attributes.real()?;
-                // Some programs write degrees whatever the context says. Beyond a right angle there is no doubt.
-                let angle =
-                    if (angle * self.radians).abs() > FRAC_PI_2 { angle.to_radians() } else { angle * self.radians };
+                let angle = self.half_angle(attributes)?;
                 // A cone as flat as a plane, or with no width at all.
                 if angle.cos().abs() < PARALLEL || (angle.sin().abs() < PARALLEL && radius <= 0.0) {
                     return Err(entity.error(format!("a cone cannot have a half angle of {angle} radians")));
@@ -233,7 +230,11 @@ fn revolution(path: &Path, axis: Frame, outline: Outline<'_>) -> Option<Sheet> {
             cone(frame, radius, direction.dot(outward) / direction.dot(axis.z), outline)
         }
         Curve::Circle { frame, radius } if is_meridian(frame.origin, frame.z) => {
-            torus(level(frame.origin).0, level(frame.origin).1, radius, outline)
+            // An arc that lies beyond the axis from its centre sweeps the lemon, and its tips alone could not tell.
+            let (centre, major) = level(frame.origin);
+            let is_beyond =
+                |at: f64| (curve.point(range.at(at)) - centre.origin).dot(frame.origin - centre.origin) < 0.0;
+            torus(centre, if [0.1, 0.5, 0.9].into_iter().all(is_beyond) { -major } else { major }, radius, outline)
         }
         _ => {
             let range = on_one_side(curve, range, axis, outline);

@@ -2,6 +2,7 @@
 
 use mortice_geom::Frame;
 
+use super::styles::Styles;
 use super::text::{Id, Text};
 
 pub(super) fn begin(text: &mut Text, name: &str) {
@@ -12,7 +13,7 @@ pub(super) fn begin(text: &mut Text, name: &str) {
     text.line("FILE_SCHEMA(('AUTOMOTIVE_DESIGN { 1 0 10303 214 1 1 1 1 }'));\nENDSEC;\nDATA", &[]);
 }
 
-pub(super) fn end(text: &mut Text, name: &str, solids: &[Id], uncertainty: f64) {
+pub(super) fn end(text: &mut Text, name: &str, solids: &[Id], styles: Styles, uncertainty: f64) {
     let context = context(text, uncertainty);
     let mut items = vec![text.placement(&Frame::WORLD)];
     items.extend(solids);
@@ -30,6 +31,7 @@ pub(super) fn end(text: &mut Text, name: &str, solids: &[Id], uncertainty: f64) 
     let definition = text.add("PRODUCT_DEFINITION('design','',?,?)", &[&version, &stage]);
     let property = text.add("PRODUCT_DEFINITION_SHAPE('','',?)", &[&definition]);
     text.add("SHAPE_DEFINITION_REPRESENTATION(?,?)", &[&property, &shape]);
+    styles.finish(text, context);
     text.line("ENDSEC;\nEND-ISO-10303-21", &[]);
 }
 

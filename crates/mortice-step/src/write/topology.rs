@@ -3,6 +3,7 @@
 use mortice_brep::{Body, EdgeId, FaceId, Rim, Shell, Solid, Unfolded, VertexId};
 
 use super::chart::Chart;
+use super::styles::Styles;
 use super::text::{Id, Text};
 
 /// An edge's curve in uv on one of its faces.
@@ -14,6 +15,7 @@ struct Image {
 
 pub(super) struct Topology<'a, 'out> {
     text: &'a mut Text<'out>,
+    styles: &'a mut Styles,
     body: &'a Body,
     unfolded: &'a Unfolded,
     /// The surface of each sheet of each face.
@@ -25,9 +27,16 @@ pub(super) struct Topology<'a, 'out> {
 
 impl<'a, 'out> Topology<'a, 'out> {
     /// Writes all that a body is made of, and returns its solids.
-    pub fn write(text: &'a mut Text<'out>, body: &'a Body, unfolded: &'a Unfolded, charts: &[Vec<Chart>]) -> Vec<Id> {
+    pub fn write(
+        text: &'a mut Text<'out>,
+        styles: &'a mut Styles,
+        body: &'a Body,
+        unfolded: &'a Unfolded,
+        charts: &[Vec<Chart>],
+    ) -> Vec<Id> {
         let mut topology = Self {
             text,
+            styles,
             body,
             unfolded,
             surfaces: vec![Vec::new(); charts.len()],
@@ -58,23 +67,31 @@ impl<'a, 'out> Topology<'a, 'out> {
 
     fn solid(&mut self, solid: &Solid) -> Id {
         let mut shells = solid.shells.iter();
-        let outer = self.shell(shells.next().unwrap_or(&Shell::new()), false);
+        let outer = self.shell(shells.next().unwrap_or(&Shell::new()), solid, false);
         // A void is written as the solid that would fill it, and then turned over.
         let void = |shell: &Shell| {
-            let filling = self.shell(shell, true);
+            let filling = self.shell(shell, solid, true);
             self.text.add("ORIENTED_CLOSED_SHELL('',*,?,.F.)", &[&filling])
         };
         let voids: Vec<Id> = shells.map(void).collect();
-        match voids[..] {
-            [] => self.text.add("MANIFOLD_SOLID_BREP('',?)", &[&outer]),
-            _ => self.text.add("BREP_WITH_VOIDS('',?,?)", &[&outer, &voids]),
-        }
+        let name = solid.label.name().unwrap_or_default();
+        let id = match voids[..] {
+            [] => self.text.add("MANIFOLD_SOLID_BREP(?,?)", &[&name, &outer]),
+            _ => self.text.add("BREP_WITH_VOIDS(?,?,?)", &[&name, &outer, &voids]),
+        };
+        self.styles.paint(self.text, id, solid.label.colour());
+        id
     }
 
-    fn shell(&mut self, shell: &Shell, flipped: bool) -> Id {
+    fn shell(&mut self, shell: &Shell, solid: &Solid, flipped: bool) -> Id {
         let sheets = |&face: &FaceId| (0..self.unfolded.sheets[face.index()].len()).map(move |sheet| (face, sheet));
         let sheets: Vec<(FaceId, usize)> = shell.iter().flat_map(sheets).collect();
-        let faces: Vec<Id> = sheets.into_iter().map(|(face, sheet)| self.face(face, sheet, flipped)).collect();
+        let painted = |(face, sheet): (FaceId, usize)| {
+            let (id, colour) = (self.face(face, sheet, flipped), self.body.faces()[face].label.colour());
+            self.styles.paint(self.text, id, colour.filter(|_| colour != solid.label.colour()));
+            id
+        };
+        let faces: Vec<Id> = sheets.into_iter().map(painted).collect();
         self.text.add("CLOSED_SHELL('',?)", &[&faces])
     }
 
@@ -87,7 +104,8 @@ impl<'a, 'out> Topology<'a, 'out> {
             self.text.add(template, &[&chain, &same_sense])
         };
         let bounds: Vec<Id> = sheet.rims.iter().enumerate().map(bound).collect();
-        self.text.add("ADVANCED_FACE('',?,?,?)", &[&bounds, &self.surfaces[face.index()][index], &same_sense])
+        let name = self.body.faces()[face].label.name().unwrap_or_default();
+        self.text.add("ADVANCED_FACE(?,?,?,?)", &[&name, &bounds, &self.surfaces[face.index()][index], &same_sense])
     }
 
     fn edge_loop(&mut self, rim: &Rim) -> Id {

@@ -1,0 +1,83 @@
+//! Names and colours. They never make a file unreadable: what cannot be understood is left out.
+
+use mortice_brep::{Colour, Label};
+use rustc_hash::FxHashMap;
+
+use crate::part21::{Attributes, Entity, Id};
+
+/// Real lists of styles have two or three members. Reading no more keeps a long one, shared by every face, cheap.
+const MAX_STYLES: usize = 8;
+
+/// The styles of each face, shell, solid and representation that has any.
+#[derive(Default)]
+pub(super) struct Styles<'a>(FxHashMap<Id, Entity<'a>>);
+
+impl<'a> Styles<'a> {
+    pub fn new(styled_items: &[Entity<'a>]) -> Self {
+        let mut styles = FxHashMap::default();
+        for &styled in styled_items {
+            match styled.attributes_from(2).known_entity() {
+                Some(item) if styled.kind() == "OVER_RIDING_STYLED_ITEM" => drop(styles.insert(item.id(), styled)),
+                Some(item) => drop(styles.entry(item.id()).or_insert(styled)),
+                None => {}
+            }
+        }
+        Self(styles)
+    }
+
+    pub fn colour(&self, item: Entity<'_>) -> Option<Colour> {
+        let assignments = members(self.0.get(&item.id())?.attributes_from(1));
+        let mut usages = assignments.flat_map(|assignment| members(assignment.attributes()));
+        usages.find_map(|usage| side_colour(usage.own("SURFACE_STYLE_USAGE", 0)?.skip(1).known_entity()?))
+    }
+
+    /// The name that an item has as its first attribute, and its colour or else the `inherited` one.
+    pub fn label(&self, item: Entity<'_>, inherited: Option<Colour>) -> Label {
+        let attributes = item.own("REPRESENTATION_ITEM", 0).unwrap_or_else(|| item.attributes());
+        Label::new().with_name(&name(attributes)).with_colour(self.colour(item).or(inherited))
+    }
+}
+
+/// The name of the product that this is a definition of, which may be empty.
+pub(super) fn product_name(definition: Entity<'_>) -> String {
+    let product = || definition.attributes_from(2).known_entity()?.attributes_from(2).known_entity();
+    let names = product().into_iter().flat_map(|product| [1, 0].map(|place| name(product.attributes_from(place))));
+    { names }.find(|name| !name.is_empty()).unwrap_or_default()
+}
+
+/// The next attribute, or nothing where a program has only filled the blank.
+fn name(mut attributes: Attributes<'_>) -> String {
+    Some(attributes.string()).filter(|name| !matches!(name.trim(), "" | "NONE")).unwrap_or_default()
+}
+
+/// The entities in the next attribute, a list.
+fn members(mut attributes: Attributes<'_>) -> impl Iterator<Item = Entity<'_>> {
+    let mut items = attributes.items().ok();
+    let next = move || items.as_mut().filter(|items| !items.is_at_end()).map(Attributes::known_entity);
+    std::iter::from_fn(next).take(MAX_STYLES).flatten()
+}
+
+fn side_colour(side: Entity<'_>) -> Option<Colour> {
+    let elements = || members(side.attributes_from(1));
+    let filled = elements().find_map(|element| {
+        let area = element.own("SURFACE_STYLE_FILL_AREA", 0)?.known_entity()?;
+        members(area.attributes_from(1)).find_map(|fill| colour(fill.attributes_from(1).known_entity()?))
+    });
+    let rendering = elements().find(|element| element.kind().starts_with("SURFACE_STYLE_RENDERING"));
+    let mut properties = rendering.into_iter().flat_map(|rendering| members(rendering.attributes_from(2)));
+    let transparency = properties.find_map(|property| property.own("SURFACE_STYLE_TRANSPARENT", 0)?.real().ok());
+    let colour = filled.or_else(|| colour(rendering?.attributes_from(1).known_entity()?))?;
+    Some(colour.with_opacity(1.0 - transparency.unwrap_or(0.0)))
+}
+
+fn colour(entity: Entity<'_>) -> Option<Colour> {
+    if let Some(mut channels) = entity.own("COLOUR_RGB", 1) {
+        return Some(Colour::new(channels.real().ok()?, channels.real().ok()?, channels.real().ok()?));
+    }
+    // In this order, each bit of the place is one channel.
+    let names = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
+    let name = entity.own("DRAUGHTING_PRE_DEFINED_COLOUR", 0)?.string();
+    let place = names.iter().position(|known| name.eq_ignore_ascii_case(known))?;
+    let [red, green, blue] = [0, 1, 2].map(|bit| (place >> bit & 1) as f64);
+    Some(Colour::new(red, green, blue))
+}

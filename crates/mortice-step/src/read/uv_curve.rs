@@ -1,0 +1,199 @@
+//! Curves that a file gives only in the parameters of a surface.
+
+use std::f64::consts::TAU;
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Curve, Frame, Interval, Window};
+
+use super::curve::Path;
+use super::space::{MAX_INDIRECTION, Space};
+use super::spline::fitted_curve;
+use crate::part21::{Entity, Result};
+
+/// An image this near to a line or a circle, relative to its size, is one: files have at least twelve digits.
+const EXACT: f64 = 1e-10;
+/// A vertex is on an endless image if it is this near, relative to the edge.
+const ON_CURVE: f64 = 1e-3;
+/// The samples with which a stretch of an image is recognized or searched.
+const SAMPLES: usize = 256;
+/// The step of differences that give a normal, in the file's parameters: the cube root of `f64`'s precision.
+const STEP: f64 = 6e-6;
+/// Each offset of an offset takes five times the samples, and real files have one.
+const OFFSET_DEPTH: usize = MAX_INDIRECTION / 2;
+
+/// A surface in the file's own parameters, which our kinds of surface do not keep.
+struct Parametric {
+    point: Box<dyn Fn(DVec2) -> DVec3>,
+    window: Window,
+}
+
+impl Parametric {
+    fn endless(point: impl Fn(DVec2) -> DVec3 + 'static) -> Self {
+        Self { point: Box::new(point), window: Window([Interval::ALL; 2]) }
+    }
+
+    /// u is an angle around the frame's axis, and `meridian` turns v into a radius and a height.
+    fn revolved(frame: Frame, radians: f64, meridian: impl Fn(f64) -> DVec2 + 'static) -> Self {
+        Self::endless(move |uv| {
+            let place = meridian(uv.y);
+            frame.origin + place.x * frame.spoke(radians * uv.x).0 + place.y * frame.z
+        })
+    }
+}
+
+/// The curve in uv that stands for `curve`, if that has none in space.
+pub(super) fn only_in_uv(curve: Entity<'_>) -> Option<Entity<'_>> {
+    let is_in_uv = |entity: &Entity<'_>| matches!(entity.kind(), "PCURVE" | "BOUNDED_PCURVE");
+    let mut attributes = match curve.kind() {
+        "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => curve.attributes_from(1),
+        _ => return Some(curve).filter(is_in_uv),
+    };
+    match attributes.is_at_reference() {
+        true => attributes.known_entity().filter(is_in_uv),
+        false => attributes.skip(1).entities().ok()?.into_iter().find(is_in_uv),
+    }
+}
+
+impl Space {
+    /// The image of a curve in uv. If that has no end, those of its edge say which part to take.
+    pub(super) fn uv_curve(&self, entity: Entity<'_>, ends: Option<[DVec3; 2]>, depth: usize) -> Result<Path> {
+        let mut attributes = entity.attributes_from(1);
+        let surface = self.parametric(attributes.entity()?, depth + 1)?;
+        let items = attributes.entity()?.attributes_from(1).entities()?;
+        let item = *items.first().ok_or_else(|| entity.error("it has no curve"))?;
+        let flat = Self { millimetres: 1.0, ..*self }.curve(item, depth + 1)?;
+        let image = |t: f64| (surface.point)(flat.curve.point(t).truncate());
+
+        let range = within(&flat, surface.window);
+        let is_bounded = range.length().is_finite();
+        let probe = if is_bounded { range } else { Interval::new(0.0, 1.0 / self.radians) };
+        if let Some((curve, part)) = recognized(probe, image) {
+            return Ok(Path::part(if is_bounded { part } else { curve.domain() }, curve));
+        }
+        let range = if is_bounded { Some(range) } else { ends.and_then(|ends| stretch_between(ends, image)) };
+        let range = range.ok_or_else(|| entity.error("the curve in uv has no ends, and misses those of its edge"))?;
+        let fit = fitted_curve(range, &flat.curve.breaks(range), image);
+        Ok(Path::part(range, Curve::Nurbs(fit.map_err(|error| entity.error(error.to_string()))?)))
+    }
+
+    fn parametric(&self, entity: Entity<'_>, depth: usize) -> Result<Parametric> {
+        if depth > MAX_INDIRECTION {
+            return Err(entity.error("the surface is defined by itself, or through too many others"));
+        }
+        let Self { millimetres, radians, .. } = *self;
+        let attributes = &mut entity.attributes_from(1);
+        Ok(match entity.kind() {
+            "PLANE" => {
+                let frame = self.frame(attributes.entity()?)?;
+                Parametric::endless(move |uv| frame.point(millimetres * uv.extend(0.0)))
+            }
+            kind @ ("CYLINDRICAL_SURFACE" | "CONICAL_SURFACE") => {
+                let (frame, radius) = (self.frame(attributes.entity()?)?, self.length(attributes)?);
+                let slope = if kind == "CONICAL_SURFACE" { self.half_angle(attributes)?.tan() } else { 0.0 };
+                Parametric::revolved(frame, radians, move |v| {
+                    radius * DVec2::X + millimetres * v * DVec2::new(slope, 1.0)
+                })
+            }
+            kind @ ("SPHERICAL_SURFACE" | "TOROIDAL_SURFACE" | "DEGENERATE_TOROIDAL_SURFACE") => {
+                let frame = self.frame(attributes.entity()?)?;
+                let major = if kind == "SPHERICAL_SURFACE" { 0.0 } else { self.length(attributes)? };
+                let minor = self.size(attributes, entity)?;
+                Parametric::revolved(frame, radians, move |v| major * DVec2::X + minor * DVec2::from_angle(radians * v))
+            }
+            "SURFACE_OF_LINEAR_EXTRUSION" => {
+                let profile = self.curve(attributes.entity()?, depth + 1)?;
+                let ((direction, step), window) = (self.vector(attributes.entity()?)?, [profile.ends(), Interval::ALL]);
+                let point = move |uv: DVec2| profile.point_at(uv.x) + uv.y * step * direction;
+                Parametric { point: Box::new(point), window: Window(window) }
+            }
+            "SURFACE_OF_REVOLUTION" => {
+                let profile = self.curve(attributes.entity()?, depth + 1)?;
+                let (axis, window) = (self.frame(attributes.entity()?)?, [Interval::ALL, profile.ends()]);
+                let point = move |uv: DVec2| {
+                    let (local, (out, around)) = (axis.local(profile.point_at(uv.y)), axis.spoke(radians * uv.x));
+                    axis.origin + local.x * out + local.y * around + local.z * axis.z
+                };
+                Parametric { point: Box::new(point), window: Window(window) }
+            }
+            "RECTANGULAR_TRIMMED_SURFACE" | "CURVE_BOUNDED_SURFACE" => {
+                self.parametric(attributes.entity()?, depth + 1)?
+            }
+            "OFFSET_SURFACE" => {
+                let Parametric { point, window } = self.parametric(attributes.entity()?, depth + OFFSET_DEPTH)?;
+                let distance = self.length(attributes)?;
+                let offset = move |uv: DVec2| {
+                    let [du, dv] = DVec2::AXES.map(|axis| point(uv + STEP * axis) - point(uv - STEP * axis));
+                    point(uv) + distance * du.cross(dv).normalize_or_zero()
+                };
+                Parametric { point: Box::new(offset), window }
+            }
+            "SURFACE_REPLICA" => {
+                let Parametric { point, window } = self.parametric(attributes.entity()?, depth + 1)?;
+                let map = self.map(attributes.entity()?)?;
+                Parametric { point: Box::new(move |uv| map.transform_point3(point(uv))), window }
+            }
+            _ => {
+                let spline = self.spline_surface(entity)?;
+                Parametric { window: spline.domain(), point: Box::new(move |uv| spline.point(uv)) }
+            }
+        })
+    }
+}
+
+/// The range of a curve in uv. An endless line is cut where it leaves the `window`.
+fn within(flat: &Path, window: Window) -> Interval {
+    match flat.curve {
+        Curve::Line { origin, direction } if !flat.range.length().is_finite() => {
+            let crossing = |axis: usize| {
+                let [enters, leaves] = [window[axis].start, window[axis].end].map(|side| side - origin[axis]);
+                Interval::between(enters / direction[axis], leaves / direction[axis])
+            };
+            (0..2)
+                .filter(|&axis| direction[axis].abs() > EXACT)
+                .map(crossing)
+                .fold(Interval::ALL, Interval::intersection)
+        }
+        _ => flat.range,
+    }
+}
+
+/// The line or the circle that `image` runs along, if it is either, and the part of it that `range` covers.
+fn recognized(range: Interval, image: impl Fn(f64) -> DVec3) -> Option<(Curve, Interval)> {
+    let [start, second, third, end] = [0.0, 0.3, 0.6, 1.0].map(|at| image(range.at(at)));
+    let allowed = EXACT * (start.distance(second) + second.distance(third) + third.distance(end));
+    let follows = |(curve, _): &(Curve, Interval)| {
+        let mut points = range.parts(SAMPLES).map(|part| image(part.middle()));
+        points.all(|point| curve.point(curve.project(point, curve.domain())).distance(point) <= allowed)
+    };
+    let circle = || {
+        let (a, b) = (second - start, third - start);
+        let normal = a.cross(b);
+        let spoke = (a.length_squared() * b - b.length_squared() * a).cross(normal) / (2.0 * normal.length_squared());
+        let frame = Frame::new(start + spoke, normal.try_normalize()?, -spoke.try_normalize()?);
+        let sweep = frame.local(end).truncate().to_angle().rem_euclid(TAU);
+        let sweep = if start.distance(end) <= allowed { TAU } else { sweep };
+        Some((Curve::Circle { frame, radius: spoke.length() }, Interval::new(0.0, sweep)))
+    };
+    Some(Curve::segment(start, end)).filter(follows).or_else(|| circle().filter(follows))
+}
+
+/// The parameters between which an endless image, such as a helix, joins two points.
+fn stretch_between(ends: [DVec3; 2], image: impl Fn(f64) -> DVec3) -> Option<Interval> {
+    let parameter = |end: DVec3| {
+        let distance = |t: f64| image(t).distance(end);
+        let nearest = |range: Interval| {
+            let parts = range.parts(SAMPLES).map(|part| (distance(part.middle()), part));
+            parts.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(range, |(_, part)| part.widened(part.length()))
+        };
+        // Each search of an ever wider stretch narrows it by the samples, eight times: to the last digit.
+        let found = (0..20).map(|doublings| {
+            let reach = f64::from(1 << doublings);
+            (0..8).fold(Interval::new(-reach, reach), |range, _| nearest(range)).middle()
+        });
+        let best = found
+            .map(|t| (distance(t), t))
+            .reduce(|best, other| if other.0 < 0.5 * best.0 - EXACT { other } else { best });
+        best.filter(|(gap, _)| *gap <= ON_CURVE * ends[0].distance(ends[1])).map(|(_, t)| t)
+    };
+    Some(Interval::between(parameter(ends[0])?, parameter(ends[1])?))
+}
