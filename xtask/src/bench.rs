@@ -1,5 +1,6 @@
 //! Times each stage on suites of cases, with peak memory, and compares with a saved run.
 
+mod meshes;
 mod plate;
 mod stages;
 
@@ -39,6 +40,9 @@ pub struct Arguments {
     /// In place of suites, show how the cost of a drilled plate grows with its holes
     #[arg(long)]
     plate: bool,
+    /// In place of suites, show how the cost of a mesh Boolean grows with its triangles, and that of dragging a tool
+    #[arg(long)]
+    meshes: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,6 +55,9 @@ struct Figures {
 pub fn run(arguments: &Arguments) -> Result<bool> {
     if arguments.plate {
         return plate::run(arguments.runs.get()).map(|()| true);
+    }
+    if arguments.meshes {
+        return meshes::run(arguments.runs.get()).map(|()| true);
     }
     let saved: BTreeMap<String, Figures> = match &arguments.compare {
         Some(path) => serde_json::from_slice(&fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?)?,

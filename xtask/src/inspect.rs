@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use mortice::{Body, Options, Scene};
+use mortice::brep::Body;
+use mortice::{Options, Scene};
 use serde_json::json;
 
 use crate::Result;

@@ -25,11 +25,13 @@ mod operand;
 mod options;
 mod pass;
 mod patch;
+mod rays;
 mod regions;
 mod rounding;
 mod rule;
 mod settle;
 mod stitch;
+mod trace;
 mod triangulation;
 mod trusted;
 mod vertices;
@@ -41,7 +43,7 @@ pub use operand::Operand;
 pub use options::{Merging, Options, Precision};
 pub use pass::{Boundary, Source};
 pub use rounding::boundary;
-pub use rule::{Rule, Sides, Union};
+pub use rule::{Operator, Rule, Sides, Union};
 pub use trusted::trusting_boundary;
 
 /// No index.

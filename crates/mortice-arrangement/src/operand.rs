@@ -1,6 +1,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use glam::{DAffine3, DVec3};
 use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
 use tracing::debug_span;
 
@@ -13,11 +14,17 @@ use crate::trusted::RayIndex;
 #[derive(Debug)]
 pub struct Operand<'a> {
     pub(crate) mesh: Held<'a>,
-    pub(crate) bvh: Bvh,
-    /// Only if `bvh` leaves out triangles that are far from the other operands.
-    pub(crate) rays: Option<RayIndex>,
+    pub(crate) index: Index,
     pub(crate) bounds: Bounds,
     pub(crate) states: Vec<State>,
+}
+
+/// How an operand's triangles are found.
+#[derive(Debug)]
+pub(crate) enum Index {
+    Searched(SelfSearch),
+    /// If the tree leaves out triangles that are far from the other operands, rays have an index of their own.
+    Trusted(Bvh, Option<RayIndex>),
 }
 
 #[derive(Debug)]
@@ -59,6 +66,17 @@ impl<'a> Operand<'a> {
         Self::prepare(Held::Shared(mesh.into()))
     }
 
+    /// Prepares a moved `copy` of this mesh, which inherits its tree and what is known of its self-contacts.
+    ///
+    /// `back` maps the copy to this mesh. That is checked, and where it does not hold, this is [`Self::owning`].
+    pub fn for_copy(&self, copy: Arc<Mesh>, back: &DAffine3) -> Result<Operand<'static>, Error> {
+        let Index::Searched(search) = &self.index else { return Operand::owning(copy) };
+        match debug_span!("refit").in_scope(|| search.for_copy(&self.mesh, &copy, back)) {
+            Some(search) => Ok(Operand::searched(Held::Shared(copy), search)),
+            None => Operand::owning(copy),
+        }
+    }
+
     /// The mesh. Its triangles are in their original order, though its vertices may have been welded.
     #[inline]
     pub fn mesh(&self) -> &Mesh {
@@ -67,7 +85,7 @@ impl<'a> Operand<'a> {
 
     fn prepare(mut mesh: Held<'a>) -> Result<Self, Error> {
         validate(&mesh)?;
-        let mut search = debug_span!("tree and fans").in_scope(|| SelfSearch::new(&mesh));
+        let mut search = debug_span!("self-search").in_scope(|| SelfSearch::new(&mesh));
         if search.fans.contains(&Fan::Open) {
             mesh = Held::Shared(mesh.welded().into());
             if let open @ [first, ..] = mesh.open_edges().as_slice() {
@@ -75,8 +93,19 @@ impl<'a> Operand<'a> {
             }
             search = SelfSearch::new(&mesh);
         }
+        Ok(Self::searched(mesh, search))
+    }
+
+    fn searched(mesh: Held<'a>, search: SelfSearch) -> Self {
         let states = debug_span!("self-contacts").in_scope(|| states(&mesh, &search));
-        Ok(Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, bvh: search.bvh, rays: None, states })
+        Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, index: Index::Searched(search), states }
+    }
+
+    #[inline]
+    pub(crate) fn bvh(&self) -> &Bvh {
+        match &self.index {
+            Index::Searched(SelfSearch { bvh, .. }) | Index::Trusted(bvh, _) => bvh,
+        }
     }
 
     /// Whether each triangle meets only its neighbours.
@@ -86,7 +115,7 @@ impl<'a> Operand<'a> {
 
     /// The corners of a triangle, by reference, as planes and exact points keep them.
     #[inline]
-    pub(crate) fn corners(&self, triangle: u32) -> [&glam::DVec3; 3] {
+    pub(crate) fn corners(&self, triangle: u32) -> [&DVec3; 3] {
         let ([a, b, c], positions) = (self.mesh.triangles()[triangle as usize], self.mesh.positions());
         [&positions[a as usize], &positions[b as usize], &positions[c as usize]]
     }

@@ -1,21 +1,24 @@
 //! One exact evaluation, rounded once.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use glam::DVec3;
 use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 use tracing::debug_span;
 
-use crate::arrangement::Arrangement;
+use crate::arrangement::{Arrangement, Cut};
 use crate::ears::clip_ears;
-use crate::face::{Cutter, Fate, Outline};
+use crate::face::{Cutter, Fate, Judge, Outline};
 use crate::patch::{Finish, Patch};
 use crate::regions::Regions;
 use crate::stitch::{Search, stitch};
+use crate::trace::{Intricate, Tracer};
 use crate::triangulation::triangulate;
 use crate::{Error, NONE, Operand, Rule};
 
 /// A triangle of an operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Source {
     /// The index of the operand.
     pub operand: u32,
@@ -31,6 +34,8 @@ pub struct Boundary {
     pub mesh: Mesh,
     /// For each triangle, the input triangle that it was cut from.
     pub sources: Vec<Source>,
+    /// How many input triangles the rays could not settle, and left to exact cutting.
+    pub intricate: usize,
 }
 
 /// A closed surface, and the triangles of it that rounding has spoilt.
@@ -41,23 +46,34 @@ pub(crate) struct Rounded {
 
 pub(crate) fn run(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Result<Rounded, Error> {
     let arrangement = &Arrangement::new(operands);
-    debug_span!("contacts").in_scope(|| arrangement.find_contacts());
+    let cuts = debug_span!("rays").in_scope(|| arrangement.find_contacts());
     let regions: Vec<Regions> = debug_span!("regions").in_scope(|| {
         (0..operands.len() as u32).into_par_iter().map(|operand| Regions::find(arrangement, operand, rule)).collect()
     });
-    let outlines: Vec<Outline> = debug_span!("cut").in_scope(|| {
-        let cutter = || Cutter::new(arrangement, &regions, rule);
-        arrangement
-            .touched()
-            .into_par_iter()
-            .map_init(cutter, |cutter, source| cutter.cut(source))
-            .flatten_iter()
-            .collect()
-    });
+    let (outlines, intricate) = debug_span!("cut").in_scope(|| outlines(arrangement, &regions, rule, cuts));
     let patched = || finished_patch(arrangement, &regions, outlines, finish);
     let (patched, copies) = mortice_parallel::join(patched, || Copies::of(arrangement, &regions));
     let (patch, spoilt) = patched?;
-    Ok(Rounded { boundary: copies.join(&patch), spoilt })
+    Ok(Rounded { boundary: Boundary { intricate, ..copies.join(&patch) }, spoilt })
+}
+
+/// What is kept of each touched triangle, and how many of them were intricate.
+fn outlines<'a>(
+    arrangement: &Arrangement<'a>,
+    regions: &[Regions],
+    rule: &dyn Rule,
+    cuts: Vec<Cut>,
+) -> (Vec<Outline<'a>>, usize) {
+    let intricate = AtomicUsize::new(0);
+    let tools = || (Tracer::new(arrangement, regions, Judge::new(rule)), Cutter::new(arrangement, regions, rule));
+    let outlines = arrangement.touched().into_par_iter().map_init(tools, |(tracer, cutter), source| {
+        let rest = &cuts[cuts.partition_point(|cut| cut.source < source)..];
+        tracer.trace(&rest[..rest.iter().take_while(|cut| cut.source == source).count()]).unwrap_or_else(|Intricate| {
+            intricate.fetch_add(1, Relaxed);
+            cutter.cut(source)
+        })
+    });
+    (outlines.flatten_iter().collect(), intricate.into_inner())
 }
 
 fn finished_patch<'a>(
@@ -171,6 +187,6 @@ impl Copies {
         self.positions.shrink_to_fit();
         self.triangles.shrink_to_fit();
         self.sources.shrink_to_fit();
-        Boundary { mesh: Mesh::new(self.positions, self.triangles), sources: self.sources }
+        Boundary { mesh: Mesh::new(self.positions, self.triangles), sources: self.sources, intricate: 0 }
     }
 }

@@ -63,7 +63,7 @@ impl Boundary {
     /// Names the sources of the mesh that this was made from, in place of that mesh's triangles.
     fn traced_through(mut self, earlier: &Self) -> Self {
         self.sources.iter_mut().for_each(|source| *source = earlier.sources[source.triangle as usize]);
-        self
+        Self { intricate: earlier.intricate, ..self }
     }
 }
 

@@ -36,22 +36,31 @@ impl Sides {
     pub const fn and(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
+}
 
-    /// What may hold of a Boolean function of two solids.
-    #[inline]
-    #[must_use]
-    pub fn combine(self, other: Self, function: impl Fn(bool, bool) -> bool) -> Self {
-        let (mut pairs, mut left) = (0, self.0);
-        while left != 0 {
-            let (a, mut right) = (left.trailing_zeros(), other.0);
-            while right != 0 {
-                let b = right.trailing_zeros();
-                pairs |= Self::known(function(a >= 2, b >= 2), function(a % 2 == 1, b % 2 == 1)).0;
-                right &= right - 1;
+/// A Boolean function of two solids, as a table over [`Sides`].
+#[derive(Clone, Debug)]
+pub struct Operator([[Sides; 16]; 16]);
+
+impl Operator {
+    /// The function with these values, by whether a point is inside the first solid and then the second.
+    pub const fn new(values: [[bool; 2]; 2]) -> Self {
+        let (mut table, mut case) = ([[Sides::IMPOSSIBLE; 16]; 16], 0);
+        // Each case is two sets, and a pair for each.
+        while case < 16 * 16 * 4 * 4 {
+            let (left, right, a, b) = (case >> 8, case >> 4 & 15, case >> 2 & 3, case & 3);
+            if left >> a & right >> b & 1 == 1 {
+                table[left][right] = table[left][right].or(Sides::known(values[a / 2][b / 2], values[a % 2][b % 2]));
             }
-            left &= left - 1;
+            case += 1;
         }
-        Self(pairs)
+        Self(table)
+    }
+
+    /// What may hold of the function, given what may hold of its arguments.
+    #[inline]
+    pub fn apply(&self, first: Sides, second: Sides) -> Sides {
+        self.0[usize::from(first.0 & 15)][usize::from(second.0 & 15)]
     }
 }
 
@@ -70,6 +79,7 @@ pub struct Union;
 
 impl Rule for Union {
     fn sides(&self, operands: &[(u32, Sides)], others: Sides) -> Sides {
-        operands.iter().fold(others, |all, &(_, sides)| all.combine(sides, |a, b| a | b))
+        static EITHER: Operator = Operator::new([[false, true], [true, true]]);
+        operands.iter().fold(others, |all, &(_, sides)| EITHER.apply(all, sides))
     }
 }

@@ -8,7 +8,7 @@ use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
 
 use crate::grid::{Grid, Span, near_triangles};
-use crate::operand::{Held, State, validate};
+use crate::operand::{Held, Index, State, validate};
 use crate::{Boundary, Error, Operand, Options, Rule, boundary};
 
 /// Building a tree over a whole mesh costs about as much as scanning it for this many rays.
@@ -70,8 +70,7 @@ fn operands<'a>(meshes: &[&'a Mesh]) -> Option<Vec<Operand<'a>>> {
             near.iter().all(|&triangle| Projection::facing(mesh.corners(triangle as usize)).is_some()).then(|| {
                 Operand {
                     mesh: Held::Borrowed(mesh),
-                    bvh: Bvh::of_items(&near, |triangle| Bounds::of(mesh.corners(triangle))),
-                    rays,
+                    index: Index::Trusted(Bvh::of_items(&near, |triangle| Bounds::of(mesh.corners(triangle))), rays),
                     bounds,
                     states: vec![State::Clear; mesh.triangles().len()],
                 }

@@ -6,6 +6,7 @@ use mortice_predicates::{Plane, Projection, Sign, orient2d};
 use smallvec::SmallVec;
 
 use crate::arrangement::Arrangement;
+use crate::operand::Index;
 use crate::{Sides, Source};
 
 /// Stands in the place of an operand, and counts the earlier triangles of the same mesh that lie on top of this one.
@@ -87,9 +88,9 @@ impl Probe {
             ray.min[view.axis()] = f64::NEG_INFINITY;
         }
         let mut found = Vec::new();
-        match &operand.rays {
-            Some(rays) => rays.search(&operand.mesh, &ray, &mut found),
-            None => operand.bvh.search(&ray, &mut found),
+        match &operand.index {
+            Index::Trusted(_, Some(rays)) => rays.search(&operand.mesh, &ray, &mut found),
+            _ => operand.bvh().search(&ray, &mut found),
         }
         for triangle in found {
             let corners = operand.corners(triangle);

@@ -37,7 +37,7 @@ pub fn show(bar: &ProgressBar, progress: Progress) {
 
 fn style(template: &str) -> ProgressStyle {
     let style = ProgressStyle::with_template(template).expect("the template is well formed");
-    style.with_key("track", |state: &ProgressState, out: &mut dyn std::fmt::Write| drop(out.write_str(&track(state))))
+    style.with_key("track", |state: &ProgressState, out: &mut dyn std::fmt::Write| _ = out.write_str(&track(state)))
 }
 
 /// Fills as steps are done. A task of one step has no known fraction, so a block runs to and fro.

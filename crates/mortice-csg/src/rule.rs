@@ -1,6 +1,6 @@
 //! A tree as a rule that looks only at the operands which are near.
 
-use mortice_arrangement::{Rule, Sides};
+use mortice_arrangement::{Operator, Rule, Sides};
 use mortice_mesh::Groups;
 use mortice_tree::{Operation, Tree};
 use smallvec::SmallVec;
@@ -52,24 +52,40 @@ impl TreeRule {
         Ok(Self { nodes, leaves: Groups::new(operands, leaves.iter().copied()) })
     }
 
-    /// `leaves` are those of this subtree that differ from the `others`, in order. There is at least one.
-    fn evaluate(&self, node: u32, mut leaves: &[(u32, Sides)], others: Sides) -> Sides {
-        let Node { operation: Some(operation), children } = &self.nodes[node as usize] else { return leaves[0].1 };
-        let (mut result, mut present) = (others, 0);
+    /// Takes from `leaves`, which differ from the `others`, those before `end`: this subtree's. There is at least one.
+    fn evaluate(&self, node: u32, end: u32, leaves: &mut &[(u32, Sides)], others: Sides) -> Sides {
+        let Node { operation: Some(operation), children } = &self.nodes[node as usize] else {
+            return leaves.split_off_first().map_or(others, |leaf| leaf.1);
+        };
+        let (operator, mut result, mut present) = (operator(*operation), others, 0);
         let is_flat = children.last() == Some(&(node + children.len() as u32));
-        while let Some(&(leaf, sides)) = leaves.first() {
+        while let [(leaf, sides), ref rest @ ..] = **leaves
+            && leaf < end
+        {
             let child = match is_flat {
                 true => ((leaf - node - 1) as usize).min(children.len() - 1),
                 false => children.partition_point(|&child| child <= leaf) - 1,
             };
-            let end = children.get(child + 1).copied().unwrap_or(u32::MAX);
-            let (within, rest) = leaves.split_at(leaves.iter().take_while(|&&(leaf, _)| leaf < end).count());
-            let value = if children[child] == leaf { sides } else { self.evaluate(children[child], within, others) };
-            result = if child == 0 { value } else { result.combine(value, |a, b| operation.apply(a, b)) };
-            (leaves, present) = (rest, present + 1);
+            let value = if children[child] == leaf {
+                *leaves = rest;
+                sides
+            } else {
+                self.evaluate(children[child], children.get(child + 1).copied().unwrap_or(end), leaves, others)
+            };
+            (result, present) = (if child == 0 { value } else { operator.apply(result, value) }, present + 1);
         }
         // Taking the absent children once does as much as taking them all.
-        if present < children.len() { result.combine(others, |a, b| operation.apply(a, b)) } else { result }
+        if present < children.len() { operator.apply(result, others) } else { result }
+    }
+}
+
+fn operator(operation: Operation) -> &'static Operator {
+    match operation {
+        Operation::Union => &const { Operator::new([[false, true], [true, true]]) },
+        Operation::Intersection => &const { Operator::new([[false, false], [false, true]]) },
+        Operation::Difference => &const { Operator::new([[false, false], [true, false]]) },
+        Operation::Xor => &const { Operator::new([[false, true], [true, false]]) },
+        _ => unreachable!("the crates are released together, so every operation is known"),
     }
 }
 
@@ -87,10 +103,11 @@ impl Node {
 
 impl Rule for TreeRule {
     fn sides(&self, operands: &[(u32, Sides)], others: Sides) -> Sides {
-        let leaves =
-            operands.iter().flat_map(|&(operand, sides)| self.leaves[operand].iter().map(move |&leaf| (leaf, sides)));
-        let mut leaves: SmallVec<[(u32, Sides); 16]> = leaves.collect();
+        let mut leaves = SmallVec::<[(u32, Sides); 64]>::new();
+        for &(operand, sides) in operands {
+            self.leaves[operand].iter().for_each(|&leaf| leaves.push((leaf, sides)));
+        }
         leaves.sort_unstable_by_key(|&(leaf, _)| leaf);
-        if leaves.is_empty() { others } else { self.evaluate(0, &leaves, others) }
+        if leaves.is_empty() { others } else { self.evaluate(0, u32::MAX, &mut leaves.as_slice(), others) }
     }
 }

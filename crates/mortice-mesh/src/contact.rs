@@ -3,8 +3,6 @@
 use glam::{DVec2, DVec3};
 use mortice_predicates::{Gauge, Plane, Projection, Sign, orient2d, orient3d, sure_orient2d};
 
-use crate::{Bvh, Fan, Mesh};
-
 /// How two triangles meet, by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contact {
@@ -127,67 +125,6 @@ fn segment_meets((p, p_side): (DVec3, Sign), (q, q_side): (DVec3, Sign), triangl
             };
             !edges.into_iter().any(is_outside) && !is_one_side(flat.into_iter().map(|corner| orient2d(p, q, corner)))
         })
-}
-
-/// What is needed to search a mesh for triangles that meet each other.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct SelfSearch {
-    /// A tree over the triangles.
-    pub bvh: Bvh,
-    /// The fan of each vertex.
-    pub fans: Vec<Fan>,
-    /// For each triangle, whether its corners are on one line.
-    pub is_degenerate: Vec<bool>,
-}
-
-impl SelfSearch {
-    /// Prepares to search this mesh.
-    pub fn new(mesh: &Mesh) -> Self {
-        let (bvh, (fans, is_degenerate)) = mortice_parallel::join(
-            || Bvh::of_triangles(mesh),
-            || {
-                let fans = mesh.fans();
-                let is_degenerate = mesh.triangles().iter().enumerate().map(|(triangle, corners)| {
-                    corners.iter().all(|&vertex| fans[vertex as usize] != Fan::Embedded)
-                        && Projection::facing(mesh.corners(triangle)).is_none()
-                });
-                let is_degenerate = is_degenerate.collect();
-                (fans, is_degenerate)
-            },
-        );
-        Self { bvh, fans, is_degenerate }
-    }
-
-    /// The pairs of triangles that clash in the mesh for which this was prepared. Degenerate ones are left out.
-    pub fn clashes(&self, mesh: &Mesh) -> Vec<[u32; 2]> {
-        self.contacts(mesh, |pair, contact| (contact == Contact::Clash).then_some(pair))
-    }
-
-    /// The triangles that are degenerate or clash, in order.
-    pub fn spoilt(&self, mesh: &Mesh) -> Vec<u32> {
-        let mut spoilt = self.clashes(mesh).into_flattened();
-        spoilt.extend(
-            (0..).zip(&self.is_degenerate).filter(|(_, is_degenerate)| **is_degenerate).map(|(index, _)| index),
-        );
-        spoilt.sort_unstable();
-        spoilt.dedup();
-        spoilt
-    }
-
-    /// What `judge` makes of the pairs that meet, other than neighbours in an embedded fan and degenerate triangles.
-    pub fn contacts<T: Send>(&self, mesh: &Mesh, judge: impl Fn([u32; 2], Contact) -> Option<T> + Sync) -> Vec<T> {
-        let vouches = |vertex: u32| self.fans[vertex as usize] == Fan::Embedded;
-        self.bvh.stranger_pairs(mesh, vouches, |first, second| {
-            if self.is_degenerate[first as usize] || self.is_degenerate[second as usize] {
-                return None;
-            }
-            match Contact::between(mesh.corners(first as usize), mesh.corners(second as usize)) {
-                Contact::Apart => None,
-                contact => judge([first, second], contact),
-            }
-        })
-    }
 }
 
 #[cfg(test)]

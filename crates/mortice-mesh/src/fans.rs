@@ -51,10 +51,13 @@ pub(crate) fn hash(value: u64) -> u64 {
 }
 
 impl Mesh {
-    /// The kind of each vertex's fan.
-    pub fn fans(&self) -> Vec<Fan> {
-        let mut fans: Vec<Fan> =
-            self.tallies().iter().map(|tally| if tally.is_embedded() { Fan::Embedded } else { Fan::Open }).collect();
+    /// The kind of each vertex's fan. One that is embedded stays so if each coordinate moves by up to `slack`.
+    pub(crate) fn fans(&self, slack: f64) -> Vec<Fan> {
+        let mut fans: Vec<Fan> = self
+            .tallies(slack)
+            .iter()
+            .map(|tally| if tally.is_embedded() { Fan::Embedded } else { Fan::Open })
+            .collect();
         let mut wedges = Vec::new();
         for &[a, b, c] in self.triangles() {
             for (vertex, wedge) in [(a, [b, c]), (b, [c, a]), (c, [a, b])] {
@@ -65,15 +68,15 @@ impl Mesh {
         }
         let wedges = Groups::new(fans.len(), wedges.iter().copied());
         let unsettled = fans.par_iter_mut().enumerate().with_min_len(2048).filter(|(_, fan)| **fan != Fan::Embedded);
-        unsettled.for_each(|(vertex, fan)| *fan = self.fan(vertex as u32, &wedges[vertex as u32]));
+        unsettled.for_each(|(vertex, fan)| *fan = self.fan(vertex as u32, &wedges[vertex as u32], slack));
         fans
     }
 
-    fn tallies(&self) -> Vec<Tally> {
+    fn tallies(&self, slack: f64) -> Vec<Tally> {
         let mut tallies = vec![Tally { imbalance: 0, facings: u8::MAX, rises: [0; 2] }; self.positions().len()];
         for (triangle, &[i, j, k]) in self.triangles().iter().enumerate() {
             let [a, b, c] = self.corners(triangle);
-            let facings = Projection::sure_facings([a, b, c]);
+            let facings = Projection::sure_facings([a, b, c], slack);
             let [p, q, r] = [hash(i.into()), hash(j.into()), hash(k.into())];
             let mut add = |vertex: u32, [center, next, previous]: [DVec3; 3], imbalance: u64| {
                 let tally = &mut tallies[vertex as usize];
@@ -91,7 +94,7 @@ impl Mesh {
         tallies
     }
 
-    fn fan(&self, vertex: u32, wedges: &[Wedge]) -> Fan {
+    fn fan(&self, vertex: u32, wedges: &[Wedge], slack: f64) -> Fan {
         if !is_one_cycle(wedges) {
             let [mut next, mut previous] = [0, 1].map(|end| wedges.iter().map(|wedge| wedge[end]).collect::<Vec<_>>());
             next.sort_unstable();
@@ -100,7 +103,7 @@ impl Mesh {
         }
         let center = self.positions()[vertex as usize];
         let rim = wedges.iter().map(|&[a, b]| (self.positions()[a as usize], self.positions()[b as usize]));
-        if winds_once_about_its_normal(center, rim) { Fan::Embedded } else { Fan::Cycle }
+        if winds_once_about_its_normal(center, rim, slack) { Fan::Embedded } else { Fan::Cycle }
     }
 }
 
@@ -124,7 +127,7 @@ fn is_one_cycle(wedges: &[Wedge]) -> bool {
     }
 }
 
-fn winds_once_about_its_normal(center: DVec3, rim: impl Iterator<Item = (DVec3, DVec3)> + Clone) -> bool {
+fn winds_once_about_its_normal(center: DVec3, rim: impl Iterator<Item = (DVec3, DVec3)> + Clone, slack: f64) -> bool {
     let Some((first, _)) = rim.clone().next() else { return false };
     // Weighting by angle, here roughly, keeps a face that is cut into many slivers from outvoting the others.
     let weighted = rim.clone().map(|(a, b)| {
@@ -132,7 +135,13 @@ fn winds_once_about_its_normal(center: DVec3, rim: impl Iterator<Item = (DVec3, 
         a.cross(b).normalize() * a.distance(b)
     });
     let apex = center + weighted.sum::<DVec3>() * first.distance(center);
-    if !rim.clone().all(|(a, b)| Plane::through([&center, &a, &b]).gauge().sure_side_of(apex) == Sign::Positive) {
+    let faces_apex = |(a, b): (DVec3, DVec3)| {
+        let (u, v, up) = (a - center, b - center, apex - center);
+        let sway = (4.0 * slack + 8.0 * f64::EPSILON * u.length()) * (u.length() + v.length() + 4.0 * slack);
+        u.cross(v).dot(up) > sway * up.length()
+            && Plane::through([&center, &a, &b]).gauge().sure_side_of(apex) == Sign::Positive
+    };
+    if !rim.clone().all(faces_apex) {
         return false;
     }
     let meridian = Plane::through([&center, &apex, &first]).gauge();
@@ -148,7 +157,7 @@ mod tests {
         for (step, expected) in [(1, Fan::Embedded), (2, Fan::Cycle)] {
             let rim = (0..5).map(|index| glam::DVec2::from_angle(f64::from(index * step) * 1.2566).extend(0.0));
             let triangles = (0..5).map(|index| [5, index, (index + 1) % 5]).collect();
-            let fans = Mesh::new(rim.chain([DVec3::Z]).collect(), triangles).fans();
+            let fans = Mesh::new(rim.chain([DVec3::Z]).collect(), triangles).fans(0.0);
             assert_eq!((fans[0], fans[5]), (Fan::Open, expected));
         }
     }

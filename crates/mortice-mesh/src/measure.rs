@@ -22,6 +22,13 @@ impl Mesh {
         Some(Bounds::of(self.positions().iter().copied())).filter(|bounds| !bounds.is_empty())
     }
 
+    /// The box around one triangle, grown by `margin` on each side.
+    #[inline]
+    pub(crate) fn triangle_bounds(&self, triangle: usize, margin: f64) -> Bounds {
+        let [a, b, c] = self.corners(triangle);
+        Bounds { min: a.min(b).min(c) - margin, max: a.max(b).max(c) + margin }
+    }
+
     /// The number of solids: shells, connected by vertex index, of positive volume. A void is not a solid.
     pub fn solid_count(&self) -> usize {
         let mut shells = DisjointSets::new(self.positions().len());

@@ -14,17 +14,18 @@ const TINY: f64 = 1e-290;
 
 type Vector<S> = [f64x8<S>; 3];
 
-/// Removes pairs, of a triangle of each mesh, that are surely apart. A few such may stay.
-pub(crate) fn sift(meshes: [&Mesh; 2], pairs: &mut Vec<[u32; 2]>) {
+/// Removes pairs, of a triangle of each mesh, that are surely apart even if each coordinate moves by up to `slack`.
+/// A few such may stay.
+pub(crate) fn sift(meshes: [&Mesh; 2], slack: f64, pairs: &mut Vec<[u32; 2]>) {
     dispatch!(Level::new(), simd => {
         for side in 0..2 {
-            sift_by_one_side(simd, meshes, side, pairs);
+            sift_by_one_side(simd, meshes, side, slack, pairs);
         }
     });
 }
 
 #[inline(always)]
-fn sift_by_one_side<S: Simd>(simd: S, meshes: [&Mesh; 2], side: usize, pairs: &mut Vec<[u32; 2]>) {
+fn sift_by_one_side<S: Simd>(simd: S, meshes: [&Mesh; 2], side: usize, slack: f64, pairs: &mut Vec<[u32; 2]>) {
     let (mut kept, mut corners) = (0, [[[0.0; LANES]; 3]; 5]);
     for start in (0..pairs.len()).step_by(LANES) {
         let count = LANES.min(pairs.len() - start);
@@ -35,7 +36,7 @@ fn sift_by_one_side<S: Simd>(simd: S, meshes: [&Mesh; 2], side: usize, pairs: &m
                 (slot[0][lane], slot[1][lane], slot[2][lane]) = (corner.x, corner.y, corner.z);
             }
         }
-        let apart = are_apart(simd, &corners);
+        let apart = are_apart(simd, &corners, slack);
         for lane in 0..count {
             pairs[kept] = pairs[start + lane];
             kept += usize::from(apart >> lane & 1 == 0);
@@ -48,7 +49,7 @@ fn sift_by_one_side<S: Simd>(simd: S, meshes: [&Mesh; 2], side: usize, pairs: &m
 ///
 /// Any direction that parts them proves them apart, so the directions need not be accurate.
 #[inline(always)]
-fn are_apart<S: Simd>(simd: S, corners: &[[[f64; LANES]; 3]; 5]) -> u64 {
+fn are_apart<S: Simd>(simd: S, corners: &[[[f64; LANES]; 3]; 5], slack: f64) -> u64 {
     let zero = f64x8::splat(simd, 0.0);
     let (mut points, mut extent) = ([[zero; 3]; 5], zero);
     for (point, corner) in points.iter_mut().zip(corners) {
@@ -58,12 +59,12 @@ fn are_apart<S: Simd>(simd: S, corners: &[[[f64; LANES]; 3]; 5]) -> u64 {
         }
     }
     let [b, c, p, q, r] = points;
-    let normal = cross(b, c);
+    let (normal, doubt) = (cross(b, c), extent * PROJECTION_ERROR + 3.0 * slack);
     let mut apart = 0;
     for direction in
         [normal, cross(b, normal), cross(normal, c), cross([c[0] - b[0], c[1] - b[1], c[2] - b[2]], normal)]
     {
-        let margin = (direction[0].abs() + direction[1].abs() + direction[2].abs()) * extent * PROJECTION_ERROR + TINY;
+        let margin = (direction[0].abs() + direction[1].abs() + direction[2].abs()) * doubt + TINY;
         let (b, c) = (dot(direction, b), dot(direction, c));
         let (p, q, r) = (dot(direction, p), dot(direction, q), dot(direction, r));
         let beyond = p.min(q).min(r).simd_gt(b.max(c).max(zero) + margin);

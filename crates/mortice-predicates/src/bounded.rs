@@ -12,43 +12,6 @@ pub(crate) const UNDERFLOW: f64 = 1e-150;
 /// Covers the rounding of the error bounds themselves, over thousands of operations.
 pub(crate) const SLACK: f64 = 1.0 + 1e-12;
 
-/// One `f64` and its error.
-#[derive(Clone, Copy)]
-pub(crate) struct Estimate {
-    pub value: f64,
-    pub error: f64,
-}
-
-impl Number for Estimate {
-    #[inline]
-    fn of(value: f64) -> Self {
-        Self { value, error: 0.0 }
-    }
-
-    #[inline]
-    fn add(&self, other: &Self) -> Self {
-        let value = self.value + other.value;
-        Self { value, error: self.error + other.error + 0.5 * EPSILON * value.abs() }
-    }
-
-    #[inline]
-    fn sub(&self, other: &Self) -> Self {
-        self.add(&Self { value: -other.value, error: other.error })
-    }
-
-    #[inline]
-    fn mul(&self, other: &Self) -> Self {
-        let value = self.value * other.value;
-        let inherited = (self.value.abs() + self.error) * other.error + other.value.abs() * self.error;
-        Self { value, error: inherited + (0.5 * EPSILON * value.abs() + UNDERFLOW) }
-    }
-
-    #[inline]
-    fn sign(&self) -> Option<Sign> {
-        Sign::beyond(self.value, self.error * SLACK)
-    }
-}
-
 /// The sum of two `f64`s, and its error. The error stays zero while nothing is rounded, which proves most of the
 /// zeros between round coordinates. Dekker, "A floating-point technique for extending the available precision", 1971.
 #[derive(Clone, Copy)]

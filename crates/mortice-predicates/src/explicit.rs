@@ -82,12 +82,13 @@ impl Projection {
     }
 
     /// Bit `k` is set if `f64` arithmetic shows the triangle counter-clockwise from the positive end of axis `k`, and bit
-    /// `k + 3` if from the negative end.
+    /// `k + 3` if from the negative end. That still holds if each coordinate moves by up to `slack`.
     #[inline]
-    pub fn sure_facings([a, b, c]: [DVec3; 3]) -> u8 {
+    pub fn sure_facings([a, b, c]: [DVec3; 3], slack: f64) -> u8 {
         let (u, v) = (b - a, c - a);
         let (left, right) = (DVec3::new(u.y * v.z, u.z * v.x, u.x * v.y), DVec3::new(u.z * v.y, u.x * v.z, u.y * v.x));
-        let error = 2.0 * f64::EPSILON * (left.abs() + right.abs()) + UNDERFLOW;
+        let sway = 3.0 * slack * ((u.abs() + v.abs()).element_sum() + 3.0 * slack);
+        let error = 2.0 * f64::EPSILON * (left.abs() + right.abs()) + (sway + UNDERFLOW);
         ((left - right).cmpgt(error).bitmask() | (right - left).cmpgt(error).bitmask() << 3) as u8
     }
 

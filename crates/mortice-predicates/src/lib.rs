@@ -17,6 +17,7 @@
 //! ```
 
 mod bounded;
+mod estimate;
 mod exact;
 mod explicit;
 mod number;

@@ -126,10 +126,10 @@ impl<'a> Plane<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Gauge<'a> {
     plane: Plane<'a>,
-    origin: DVec3,
-    normal: DVec3,
+    pub(crate) origin: DVec3,
+    pub(crate) normal: DVec3,
     /// The normal, had nothing cancelled in computing it.
-    reach: DVec3,
+    pub(crate) reach: DVec3,
 }
 
 /// The height above a plane takes eight roundings, each of half an epsilon.

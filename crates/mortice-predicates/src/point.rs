@@ -1,6 +1,7 @@
 use glam::DVec3;
 
-use crate::bounded::{DoubleDouble, Estimate, SLACK, UNDERFLOW};
+use crate::bounded::{DoubleDouble, SLACK, UNDERFLOW};
+use crate::estimate::Estimate;
 use crate::exact::Exact;
 use crate::number::{Number, Vector, between, cross, dot, minor};
 use crate::stages::decide;
@@ -46,6 +47,7 @@ impl<'a> Point<'a> {
     }
 
     /// Where the line through two points meets a plane, to which it must not be parallel.
+    #[inline]
     pub fn on_line(line: [&'a DVec3; 2], plane: Plane<'a>) -> Self {
         match line.into_iter().find(|end| plane.is_anchored_at(end)) {
             Some(end) => Self::at(*end),
@@ -64,35 +66,35 @@ impl<'a> Point<'a> {
         Self::defined(Definition::Planes(planes))
     }
 
+    #[inline]
     fn defined(definition: Definition<'a>) -> Self {
         let mut point = Self { position: DVec3::ZERO, error: DVec3::INFINITY, definition };
-        let mut fix = |(axis, value): (usize, f64)| (point.position[axis], point.error[axis]) = (value, 0.0);
-        match &definition {
-            Definition::Explicit => {}
+        point.locate();
+        point
+    }
+
+    /// Finds the position and its error from the definition.
+    fn locate(&mut self) {
+        let mut fix = |(axis, value): (usize, f64)| (self.position[axis], self.error[axis]) = (value, 0.0);
+        let estimate = match &self.definition {
+            Definition::Explicit => return,
             Definition::Line([a, b], plane) => {
                 (0..3).filter(|&axis| a[axis] == b[axis]).for_each(|axis| fix((axis, a[axis])));
                 plane.constant().into_iter().for_each(fix);
+                Estimate::on_line(**a, **b, &plane.gauge())
             }
-            Definition::Planes(planes) => planes.iter().filter_map(Plane::constant).for_each(fix),
-        }
-        if point.is_explicit() {
-            return point;
-        }
-        let Homogeneous { base, offset, weight } = point.homogeneous::<Estimate>();
-        let least_weight = weight.value.abs() - SLACK * weight.error;
-        let quotient = DVec3::from_array(offset.map(|part| part.value)) / weight.value;
-        let inherited =
-            (DVec3::from_array(offset.map(|part| part.error)) + quotient.abs() * weight.error) / least_weight;
-        let position = base + quotient;
-        let error = SLACK * inherited + f64::EPSILON * (quotient.abs() + position.abs()) + UNDERFLOW;
-        let is_good = least_weight > 0.0 && error.element_sum() < WORST_ESTIMATE * position.abs().element_sum();
-        if !is_good {
-            return point.rounded();
-        }
-        let open = point.error.cmpne(DVec3::ZERO);
-        point.position = DVec3::select(open, position, point.position);
-        point.error = DVec3::select(open, error, DVec3::ZERO);
-        point
+            Definition::Planes([a, b, c]) => {
+                [a, b, c].into_iter().filter_map(Plane::constant).for_each(fix);
+                Estimate::meeting(&a.gauge(), &b.gauge(), &c.gauge())
+            }
+        };
+        let (position, error) = estimate.position_and_error();
+        let open = self.error.cmpne(DVec3::ZERO);
+        (self.position, self.error) = if error.element_sum() < WORST_ESTIMATE * position.abs().element_sum() {
+            (DVec3::select(open, position, self.position), DVec3::select(open, error, DVec3::ZERO))
+        } else {
+            self.nearest()
+        };
     }
 
     /// Its coordinates, within [`Self::error`].
@@ -115,20 +117,26 @@ impl<'a> Point<'a> {
 
     /// The same exact point, whose position is the nearest in `f64`. Equal points get equal positions.
     #[must_use]
-    pub fn rounded(mut self) -> Self {
+    pub fn rounded(&self) -> Self {
+        let (position, error) = self.nearest();
+        Self { position, error, ..*self }
+    }
+
+    fn nearest(&self) -> (DVec3, DVec3) {
+        let (mut position, mut error) = (self.position, self.error);
         if self.is_explicit() {
-            return self;
+            return (position, error);
         }
         let (quick, mut exact) = (self.homogeneous::<DoubleDouble>(), None);
         for axis in 0..3 {
             if self.error[axis] != 0.0 {
                 let (value, is_exact) = rounding::quickly(&quick, axis)
                     .unwrap_or_else(|| rounding::exactly(exact.get_or_insert_with(|| self.homogeneous()), axis));
-                self.position[axis] = value;
-                self.error[axis] = if is_exact { 0.0 } else { 0.5 * f64::EPSILON * value.abs() + UNDERFLOW };
+                position[axis] = value;
+                error[axis] = if is_exact { 0.0 } else { 0.5 * f64::EPSILON * value.abs() + UNDERFLOW };
             }
         }
-        self
+        (position, error)
     }
 
     /// The sign of this point's coordinate minus the other's.

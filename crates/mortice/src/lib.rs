@@ -17,6 +17,7 @@ mod motion;
 mod native;
 mod options;
 mod picture;
+mod prepared;
 mod primitives;
 mod profile;
 mod progress;

@@ -15,8 +15,11 @@ pub(crate) fn evaluate(operands: &[Solid], tree: &Tree, options: &Options) -> Re
     if options.engine == Engine::Fast {
         let meshes: Vec<&Mesh> = operands.iter().filter_map(Solid::as_mesh).collect();
         let result = mortice_csg::evaluate_trusting(&meshes, tree, &settings).map_err(failed)?;
-        let warning =
-            result.fell_back.then(|| "an operand is not a clean manifold, so the exact engine was used".into());
+        let warning = match result.boundary.intricate {
+            _ if result.fell_back => Some("an operand is not a clean manifold, so the exact engine was used".into()),
+            0 => None,
+            count => Some(format!("rays could not settle {count} of the triangles, so the exact engine cut those")),
+        };
         return Ok(Solid::from_boundary(result.boundary).with_warnings(warning));
     }
     let prepared: Vec<_> = operands.par_iter().filter_map(Solid::prepared).collect();

@@ -19,7 +19,7 @@ pub enum Engine {
     Auto,
     /// Exact predicates on points defined by planes. Operands may intersect themselves.
     Exact,
-    /// Trusts that no operand intersects itself.
+    /// Casts edges as rays, and trusts that no operand intersects itself. A warning says where the exact engine took over.
     Fast,
 }
 

@@ -1,7 +1,7 @@
 //! A solid of either kind, and the choice of pipeline for each thing done to it.
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use mortice_brep::Body;
@@ -11,6 +11,7 @@ use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
 use crate::cancel::watched;
+use crate::prepared::Prepared;
 use crate::provenance::History;
 use crate::{Error, Fault, Options, Scene, Task, brep_pipeline, files, mesh_pipeline};
 
@@ -48,8 +49,7 @@ pub struct Solid {
     /// Only a mesh that the engine has made, and therefore checked, has them.
     sources: Option<Arc<Vec<Source>>>,
     pub(crate) history: Option<Arc<History>>,
-    /// A mesh's search tree and self-contacts, kept from its first operation for the next.
-    prepared: Arc<OnceLock<Operand<'static>>>,
+    prepared: Prepared,
 }
 
 #[derive(Clone, Debug)]
@@ -142,7 +142,7 @@ impl Solid {
         if !fits {
             return Err(Error::Argument(format!("the matrix takes the solid beyond ±{MAX_COORDINATE:e}")));
         }
-        Ok(Self { warnings: self.warnings.clone(), ..Self::new(shape) })
+        Ok(Self { warnings: self.warnings.clone(), prepared: self.prepared.moved(map), ..Self::new(shape) })
     }
 
     /// The solid as a mesh, within the options' deflection. A mesh stays as it is.
@@ -191,7 +191,7 @@ impl Solid {
     }
 
     pub(crate) fn new(shape: Shape) -> Self {
-        Self { shape, warnings: Arc::default(), sources: None, history: None, prepared: Arc::default() }
+        Self { shape, warnings: Arc::default(), sources: None, history: None, prepared: Prepared::default() }
     }
 
     pub(crate) fn from_boundary(boundary: Boundary) -> Self {
@@ -201,9 +201,7 @@ impl Solid {
     /// A mesh as an operand of the exact engine.
     pub(crate) fn prepared(&self) -> Option<Result<&Operand<'static>, mortice_arrangement::Error>> {
         let Shape::Mesh(mesh) = &self.shape else { return None };
-        // Preparing runs in parallel, so it must not hold the lock that another task on this thread may want.
-        let prepare = || Operand::owning(mesh.clone()).map(|operand| self.prepared.get_or_init(|| operand));
-        Some(self.prepared.get().map_or_else(prepare, Ok))
+        Some(self.prepared.operand(mesh))
     }
 
     /// The same solid, in which no triangles cross.

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use mortice::{Body, DAffine3, DVec3, Operation, Options, Scene, Solid};
+use mortice::brep::Body;
+use mortice::{DAffine3, DVec3, Operation, Options, Scene, Solid};
 
 use super::peak_megabytes;
 use crate::Result;

@@ -2,7 +2,7 @@
 
 use super::Segment;
 use crate::winding::{COVER, Count, Winding};
-use crate::{Rule, Sides};
+use crate::{NONE, Rule, Sides};
 
 /// Listing the operands that are still unknown decides more cells, but costs time in each.
 const MOST_LISTED: usize = 12;
@@ -22,11 +22,13 @@ pub(crate) struct Judge<'r> {
     assumed: Vec<(u32, Sides)>,
     /// The same for all the rest.
     others: Sides,
+    /// For each other operand, the last `own` that [`Self::hiding_side`] was asked about, and the answer.
+    hiding_sides: Vec<(u32, Sides)>,
 }
 
 impl<'r> Judge<'r> {
     pub fn new(rule: &'r dyn Rule) -> Self {
-        Self { rule, operands: Vec::new(), assumed: Vec::new(), others: Sides::OUTSIDE }
+        Self { rule, operands: Vec::new(), assumed: Vec::new(), others: Sides::OUTSIDE, hiding_sides: Vec::new() }
     }
 
     /// Says which of the operands near a triangle are accounted for in its cells, and which are not yet.
@@ -40,11 +42,21 @@ impl<'r> Judge<'r> {
         self.others = others;
     }
 
-    /// Whether a triangle of `own` is surely dropped where this holds of another operand.
-    pub fn is_hidden_by(&self, own: u32, other: u32, sides: Sides) -> bool {
-        let mut pair = [(own, Sides::DIFFERENT), (other, sides)];
-        pair.sort_unstable_by_key(|&(operand, _)| operand);
-        self.rule.sides(&pair, Sides::UNKNOWN).and(Sides::DIFFERENT) == Sides::IMPOSSIBLE
+    /// The side of another operand on which triangles of `own` are surely dropped: inside, outside or neither.
+    pub fn hiding_side(&mut self, own: u32, other: u32) -> Sides {
+        let hides = |&sides: &Sides| {
+            let mut pair = [(own, Sides::DIFFERENT), (other, sides)];
+            pair.sort_unstable_by_key(|&(operand, _)| operand);
+            self.rule.sides(&pair, Sides::UNKNOWN).and(Sides::DIFFERENT) == Sides::IMPOSSIBLE
+        };
+        if self.hiding_sides.len() <= other as usize {
+            self.hiding_sides.resize(other as usize + 1, (NONE, Sides::IMPOSSIBLE));
+        }
+        let known = &mut self.hiding_sides[other as usize];
+        if known.0 != own {
+            *known = (own, [Sides::INSIDE, Sides::OUTSIDE].into_iter().find(hides).unwrap_or(Sides::IMPOSSIBLE));
+        }
+        known.1
     }
 
     /// The fate of a whole cell of the operand `own`, if its `segments` cannot make it vary.

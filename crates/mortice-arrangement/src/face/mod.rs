@@ -144,14 +144,14 @@ impl<'a, 'r> Cutter<'a, 'r> {
     }
 
     /// Lower for an operand that is likelier to hide the triangle, whose own comes first.
-    fn rank(&self, face: &Face, operand: u32) -> i32 {
+    fn rank(&mut self, face: &Face, operand: u32) -> i32 {
         let (own, bounds) = (face.source.operand, &self.arrangement.operands[operand as usize].bounds);
         let thousandths_outward = (2000.0 * ((face.bounds.center() - bounds.center()) / bounds.size()).length()) as i32;
-        match thousandths_outward.min(2000) {
+        match (thousandths_outward.min(2000), self.judge.hiding_side(own, operand)) {
             _ if operand == own => i32::MIN,
-            outward if self.judge.is_hidden_by(own, operand, Sides::INSIDE) => outward,
-            outward if self.judge.is_hidden_by(own, operand, Sides::OUTSIDE) => 2000 - outward,
-            outward => 2000 + outward,
+            (outward, Sides::INSIDE) => outward,
+            (outward, Sides::OUTSIDE) => 2000 - outward,
+            (outward, _) => 2000 + outward,
         }
     }
 

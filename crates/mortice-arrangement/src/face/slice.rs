@@ -6,6 +6,7 @@ use mortice_predicates::{Gauge, Plane, Point, Sign, orient2d};
 
 use super::{Cutter, End, Face, Segment};
 use crate::NONE;
+use crate::rays::{self, Hit, Outcome};
 use crate::winding::COVER;
 
 const EDGES: [(usize, usize); 3] = [(0, 1), (1, 2), (2, 0)];
@@ -31,13 +32,15 @@ impl<'a> Cutter<'a, '_> {
         let (operand, is_own) = (self.arrangement.operands[index as usize], index == face.source.operand);
         let mut near = std::mem::take(&mut self.near_triangles);
         near.clear();
-        operand.bvh.search_shape(&face.bounds, &|bounds| face.surely_misses(bounds), &mut near);
+        operand.bvh().search_shape(&face.bounds, &|bounds| face.surely_misses(bounds), &mut near);
         // Triangles in one level plane, the commonest kind of coplanar, are told by their coordinates alone.
         let level = face.bounds.min.cmpeq(face.bounds.max);
+        near.retain(|&triangle| {
+            self.arrangement.is_touched(index, triangle) && !(is_own && triangle == face.source.triangle)
+        });
+        // The result must not depend on the shape of the tree, which a moved copy inherits.
+        near.sort_unstable();
         for &triangle in &near {
-            if !self.arrangement.is_touched(index, triangle) || is_own && triangle == face.source.triangle {
-                continue;
-            }
             let corners = operand.corners(triangle);
             if !is_own && corners.iter().fold(level, |axes, corner| axes & corner.cmpeq(face.bounds.min)).any() {
                 self.has_contact = true;
@@ -70,6 +73,14 @@ impl<'a> Cutter<'a, '_> {
         if !(own_sides.contains(&Sign::Positive) && own_sides.contains(&Sign::Negative)) {
             return None;
         }
+        match rays::hits((face.corners, own_sides), (corners, sides)) {
+            Outcome::Miss => return None,
+            Outcome::Crossing([start, end]) => {
+                let ends = [start, end].map(|hit| self.add_hit(face, corners, hit));
+                return Some(Segment { ends, plane: self.add_plane(gauge.plane()), operand, is_in_front, is_behind });
+            }
+            Outcome::Doubtful => {}
+        }
         // The slice starts on the edge that goes down through the plane, and ends on the one that comes up.
         let descends =
             |(from, to): (usize, usize)| sides[from] > sides[to] && (sides[from] == Sign::Positive || !is_in_front);
@@ -82,6 +93,17 @@ impl<'a> Cutter<'a, '_> {
         });
         let (ends, plane) = self.clip(face, ends, gauge.plane())?;
         Some(Segment { ends, plane, operand, is_in_front, is_behind })
+    }
+
+    fn add_hit(&mut self, face: &Face<'a>, other: [&'a DVec3; 3], hit: Hit) -> End {
+        let (ray, corners, target, edge) = match hit {
+            Hit::OfFirst(ray) => (ray, face.corners, other, ray as u32),
+            Hit::OfSecond(ray) => (ray, other, face.corners, NONE),
+        };
+        End {
+            point: self.add_point(Point::on_line([corners[ray], corners[(ray + 1) % 3]], Plane::through(target))),
+            edge,
+        }
     }
 
     /// Adds the edges of an earlier, coplanar triangle of the same mesh, which has the first claim to what they share.

@@ -17,13 +17,13 @@ impl Patch {
         let mesh = Mesh::new(self.positions.clone(), self.triangles().map(|(corners, _)| corners).collect());
         let search = SelfSearch::new(&mesh);
         if let Some(vertex) =
-            (0..).zip(&search.fans).position(|(vertex, &fan)| fan == Fan::Open && !self.is_pinned(vertex))
+            (0..).zip(search.fans.iter()).position(|(vertex, &fan)| fan == Fan::Open && !self.is_pinned(vertex))
         {
             return Err(Error::Assembly { position: self.positions[vertex] });
         }
         let against_operand = |(index, regions): (usize, &Regions)| {
             let operand = arrangement.operands[index];
-            search.bvh.triangle_pairs(&operand.bvh, [&mesh, operand.mesh()], |own, whole| {
+            search.bvh.triangle_pairs(operand.bvh(), [&mesh, operand.mesh()], |own, whole| {
                 let is_copied = !arrangement.is_touched(index as u32, whole)
                     && operand.states[whole as usize] == State::Clear
                     && regions.fate_at(operand.mesh.triangles()[whole as usize][0]) != Fate::Dropped;

@@ -27,12 +27,17 @@ struct Keyed {
 impl Bvh {
     /// A tree over the items `0..count`, which have these boxes.
     pub fn new(count: usize, bounds: impl Fn(usize) -> Bounds + Sync) -> Self {
-        // A sample tells whether the items are far from the origin for their size.
-        let sample = (0..count).step_by(count / 32 + 1).fold(Bounds::EMPTY, |all, item| all.union(&bounds(item)));
-        let is_far = sample.center().abs().max_element() > 64.0 * sample.size().max_element();
-        let frame = Frame(if is_far { sample.center() } else { DVec3::ZERO });
-        let boxes = (0..count).into_par_iter().with_min_len(GRAIN).map(|item| frame.narrow(&bounds(item)));
-        Self::over(&boxes.collect::<Vec<_>>(), frame)
+        let (frame, boxes) = framed(count, bounds);
+        let mut keyed: Vec<_> = (0..boxes.len() as u32).map(|item| Keyed { code: 0, item }).collect();
+        sort(&mut keyed, &boxes);
+        let links = plan(&mut keyed, &boxes);
+        Self::fit(links, keyed.iter().map(|keyed| keyed.item).collect(), &boxes, frame)
+    }
+
+    /// A tree of the same shape as one from [`Self::new`], over new boxes. It searches as well if they moved together.
+    pub(crate) fn refitted(&self, bounds: impl Fn(usize) -> Bounds + Sync) -> Self {
+        let (frame, boxes) = framed(self.items.len(), bounds);
+        Self::fit(self.links.clone(), self.items.clone(), &boxes, frame)
     }
 
     /// A tree over just these items.
@@ -44,17 +49,10 @@ impl Bvh {
 
     /// A tree over the triangles of a mesh.
     pub fn of_triangles(mesh: &Mesh) -> Self {
-        Self::new(mesh.triangles().len(), |triangle| {
-            let [a, b, c] = mesh.corners(triangle);
-            Bounds { min: a.min(b).min(c), max: a.max(b).max(c) }
-        })
+        Self::new(mesh.triangles().len(), |triangle| mesh.triangle_bounds(triangle, 0.0))
     }
 
-    fn over(boxes: &[Box32], frame: Frame) -> Self {
-        let mut keyed: Vec<_> = (0..boxes.len() as u32).map(|item| Keyed { code: 0, item }).collect();
-        sort(&mut keyed, boxes);
-        let links = plan(&mut keyed, boxes);
-        let items: Vec<u32> = keyed.iter().map(|keyed| keyed.item).collect();
+    fn fit(links: Vec<Link>, items: Vec<u32>, boxes: &[Box32], frame: Frame) -> Self {
         let children = |link: &Link| link.first as usize..link.first as usize + usize::from(link.count);
         let leaves = links.par_iter().with_min_len(GRAIN / WIDTH).map(|link| {
             let items = if link.is_leaf { &items[children(link)] } else { &[] };
@@ -67,6 +65,14 @@ impl Bvh {
         }
         Self { nodes, links, items, frame, root: totals[0], level: Level::new() }
     }
+}
+
+fn framed(count: usize, bounds: impl Fn(usize) -> Bounds + Sync) -> (Frame, Vec<Box32>) {
+    // A sample tells whether the items are far from the origin for their size.
+    let sample = (0..count).step_by(count / 32 + 1).fold(Bounds::EMPTY, |all, item| all.union(&bounds(item)));
+    let is_far = sample.center().abs().max_element() > 64.0 * sample.size().max_element();
+    let frame = Frame(if is_far { sample.center() } else { DVec3::ZERO });
+    (frame, (0..count).into_par_iter().with_min_len(GRAIN).map(|item| frame.narrow(&bounds(item))).collect())
 }
 
 /// Gives the items codes within their own common box, and sorts them by those.

@@ -36,12 +36,14 @@ struct Search<'a> {
     tags: Vec<Tags>,
     /// The meshes whose triangles the items are, if they are.
     meshes: Option<[&'a Mesh; 2]>,
+    /// How far triangles must be able to move and still be apart.
+    slack: f64,
 }
 
 impl Bvh {
     /// What `judge` makes of each pair of items, one from each tree, whose boxes touch. It runs in parallel.
     pub fn pairs<T: Send>(&self, other: &Self, judge: impl Fn(u32, u32) -> Option<T> + Sync) -> Vec<T> {
-        Search { trees: [self, other], tags: Vec::new(), meshes: None }.across(&judge)
+        Search { trees: [self, other], tags: Vec::new(), meshes: None, slack: 0.0 }.across(&judge)
     }
 
     /// The same for trees over the triangles of two meshes. Most pairs that are apart never reach `judge`.
@@ -51,18 +53,19 @@ impl Bvh {
         meshes: [&Mesh; 2],
         judge: impl Fn(u32, u32) -> Option<T> + Sync,
     ) -> Vec<T> {
-        Search { trees: [self, other], tags: Vec::new(), meshes: Some(meshes) }.across(&judge)
+        Search { trees: [self, other], tags: Vec::new(), meshes: Some(meshes), slack: 0.0 }.across(&judge)
     }
 
     /// What `judge` makes of each pair of different items whose boxes touch, taken once. It runs in parallel.
     pub fn self_pairs<T: Send>(&self, judge: impl Fn(u32, u32) -> Option<T> + Sync) -> Vec<T> {
-        Search { trees: [self, self], tags: Vec::new(), meshes: None }.within(&judge)
+        Search { trees: [self, self], tags: Vec::new(), meshes: None, slack: 0.0 }.within(&judge)
     }
 
     /// The same for the triangles of a mesh, leaving out pairs with a common vertex that `vouches` for them.
     pub(crate) fn stranger_pairs<T: Send>(
         &self,
         mesh: &Mesh,
+        slack: f64,
         vouches: impl Fn(u32) -> bool + Sync,
         judge: impl Fn(u32, u32) -> Option<T> + Sync,
     ) -> Vec<T> {
@@ -75,7 +78,7 @@ impl Bvh {
             }
             tags
         });
-        Search { trees: [self, self], tags: tags.collect(), meshes: Some([mesh, mesh]) }.within(&judge)
+        Search { trees: [self, self], tags: tags.collect(), meshes: Some([mesh, mesh]), slack }.within(&judge)
     }
 
     /// A box of the other tree in the frame of this one.
@@ -129,7 +132,7 @@ impl Search<'_> {
         while !work.meetings.is_empty() || work.pairs.len() > rest {
             self.gather(work);
             if work.pairs.len() > rest {
-                self.meshes.inspect(|&meshes| sift(meshes, &mut work.pairs));
+                self.meshes.inspect(|&meshes| sift(meshes, self.slack, &mut work.pairs));
                 found.extend(work.pairs.drain(..).filter_map(|[a, b]| judge(a, b)));
             }
         }
