@@ -56,7 +56,7 @@ impl<'a> Arrangement<'a> {
     pub fn find_contacts(&self) -> Vec<Cut> {
         let pairs = self.bvh.self_pairs(|a, b| Some([a.min(b), a.max(b)]));
         let crossings: Vec<Vec<[Cut; 2]>> = pairs.into_par_iter().map(|pair| self.contacts_between(pair)).collect();
-        let all = crossings.into_iter().flatten().flatten();
+        let all = crossings.into_par_iter().flat_map_iter(Vec::into_flattened);
         let mut cuts: Vec<Cut> = all.filter(|cut| self.mark(cut.source).load(Relaxed) != INTRICATE).collect();
         cuts.par_sort_unstable();
         cuts

@@ -17,6 +17,7 @@
 
 mod arrangement;
 mod check;
+mod copies;
 mod ears;
 mod error;
 mod face;

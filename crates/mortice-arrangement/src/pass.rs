@@ -8,14 +8,15 @@ use mortice_parallel::prelude::*;
 use tracing::debug_span;
 
 use crate::arrangement::{Arrangement, Cut};
+use crate::copies::Copies;
 use crate::ears::clip_ears;
-use crate::face::{Cutter, Fate, Judge, Outline};
+use crate::face::{Cutter, Judge, Outline};
 use crate::patch::{Finish, Patch};
 use crate::regions::Regions;
 use crate::stitch::{Search, stitch};
 use crate::trace::{Intricate, Tracer};
 use crate::triangulation::triangulate;
-use crate::{Error, NONE, Operand, Rule};
+use crate::{Error, Operand, Rule};
 
 /// A triangle of an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,7 +55,7 @@ pub(crate) fn run(operands: &[&Operand], rule: &dyn Rule, finish: Finish) -> Res
     let patched = || finished_patch(arrangement, &regions, outlines, finish);
     let (patched, copies) = mortice_parallel::join(patched, || Copies::of(arrangement, &regions));
     let (patch, spoilt) = patched?;
-    Ok(Rounded { boundary: Boundary { intricate, ..copies.join(&patch) }, spoilt })
+    Ok(Rounded { boundary: Boundary { intricate, ..copies.join(arrangement, &regions, &patch) }, spoilt })
 }
 
 /// What is kept of each touched triangle, and how many of them were intricate.
@@ -119,74 +120,4 @@ fn patch<'a>(
     });
     let triangles = triangles.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
     Ok(Patch::new(&vertices, pieces.iter().map(|piece| piece.source).zip(triangles), finish))
-}
-
-/// The untouched triangles that are kept.
-#[derive(Default)]
-struct Copies {
-    positions: Vec<DVec3>,
-    triangles: Vec<[u32; 3]>,
-    sources: Vec<Source>,
-    /// For each operand, where its vertices went.
-    new_vertices: Vec<Vec<u32>>,
-}
-
-impl Copies {
-    fn of(arrangement: &Arrangement, regions: &[Regions]) -> Self {
-        let _span = debug_span!("copy").entered();
-        let mut copies = Self::default();
-        // Memory that is reserved and never written costs nothing, and growing would copy it all.
-        let meshes = arrangement.operands.iter().map(|operand| operand.mesh());
-        let room: usize = meshes.map(|mesh| mesh.triangles().len()).sum();
-        copies.positions.reserve(room);
-        copies.triangles.reserve(2 * room);
-        copies.sources.reserve(2 * room);
-        for (operand, regions) in (0..).zip(regions) {
-            let new_vertices = if regions.keeps_any() { copies.add(arrangement, operand, regions) } else { Vec::new() };
-            copies.new_vertices.push(new_vertices);
-        }
-        copies
-    }
-
-    fn add(&mut self, arrangement: &Arrangement, operand: u32, regions: &Regions) -> Vec<u32> {
-        let positions = arrangement.operands[operand as usize].mesh().positions();
-        let new_vertices = (0..).zip(positions).map(|(vertex, &position)| match regions.fate_at(vertex) {
-            Fate::Dropped => NONE,
-            _ => {
-                self.positions.push(position);
-                self.positions.len() as u32 - 1
-            }
-        });
-        let new_vertices: Vec<u32> = new_vertices.collect();
-        for (triangle, [a, b, c]) in arrangement.untouched(operand) {
-            let corners = match regions.fate_at(a) {
-                Fate::Dropped => continue,
-                Fate::Kept => [a, b, c],
-                Fate::Flipped => [a, c, b],
-            };
-            self.triangles.push(corners.map(|vertex| new_vertices[vertex as usize]));
-            self.sources.push(Source { operand, triangle });
-        }
-        new_vertices
-    }
-
-    fn join(mut self, patch: &Patch) -> Boundary {
-        let new_vertices = patch.vertices().map(|vertex| match vertex {
-            None => NONE,
-            Some((_, Some(pin))) => self.new_vertices[pin.operand as usize][pin.vertex as usize],
-            Some((position, None)) => {
-                self.positions.push(position);
-                self.positions.len() as u32 - 1
-            }
-        });
-        let new_vertices: Vec<u32> = new_vertices.collect();
-        for (corners, source) in patch.triangles() {
-            self.triangles.push(corners.map(|vertex| new_vertices[vertex as usize]));
-            self.sources.push(source);
-        }
-        self.positions.shrink_to_fit();
-        self.triangles.shrink_to_fit();
-        self.sources.shrink_to_fit();
-        Boundary { mesh: Mesh::new(self.positions, self.triangles), sources: self.sources, intricate: 0 }
-    }
 }

@@ -24,24 +24,7 @@ pub(crate) struct Region {
 impl Regions {
     pub fn find(arrangement: &Arrangement, operand: u32, rule: &dyn Rule) -> Self {
         let mesh = arrangement.operands[operand as usize].mesh();
-        let mut sets = DisjointSets::new(mesh.positions().len());
-        let mut witnesses = vec![NONE; mesh.positions().len()];
-        for (triangle, [a, b, c]) in arrangement.untouched(operand) {
-            sets.join(a, b);
-            sets.join(a, c);
-            (witnesses[a as usize], witnesses[b as usize], witnesses[c as usize]) = (triangle, triangle, triangle);
-        }
-        let (mut of_vertex, mut samples) = (sets.into_roots(), Vec::new());
-        for (vertex, witness) in witnesses.into_iter().enumerate() {
-            of_vertex[vertex] = match of_vertex[vertex] as usize {
-                _ if witness == NONE => NONE,
-                root if root < vertex => of_vertex[root],
-                _ => {
-                    samples.push(witness);
-                    samples.len() as u32 - 1
-                }
-            };
-        }
+        let (of_vertex, samples) = components(arrangement, operand);
         let regions = samples.into_par_iter().with_min_len(4).map(|triangle| {
             // Only a trusted operand can have untouched triangles without area.
             let region = of_vertex[mesh.triangles()[triangle as usize][0] as usize];
@@ -70,4 +53,33 @@ impl Regions {
     pub fn keeps_any(&self) -> bool {
         self.regions.iter().any(|region| region.fate != Fate::Dropped)
     }
+}
+
+/// The region of each vertex, and a triangle of each region.
+fn components(arrangement: &Arrangement, operand: u32) -> (Vec<u32>, Vec<u32>) {
+    let mut sets = DisjointSets::new(arrangement.operands[operand as usize].mesh().positions().len());
+    let mut seeds = Vec::new();
+    for (triangle, corners) in arrangement.untouched(operand) {
+        let roots = corners.map(|vertex| sets.find(vertex));
+        // This holds of each region's first triangle, and of few others.
+        if roots == corners {
+            seeds.push((corners[0], triangle));
+        }
+        if roots[0] != roots[1] || roots[0] != roots[2] {
+            sets.join(roots[0], roots[1]);
+            sets.join(roots[0], roots[2]);
+        }
+    }
+    let mut of_vertex = sets.into_roots();
+    seeds.iter_mut().for_each(|(vertex, _)| *vertex = of_vertex[*vertex as usize]);
+    seeds.sort_unstable();
+    seeds.dedup_by_key(|(root, _)| *root);
+    let mut roots = (0..).zip(&seeds).peekable();
+    for vertex in 0..of_vertex.len() {
+        of_vertex[vertex] = match of_vertex[vertex] as usize {
+            root if root < vertex => of_vertex[root],
+            _ => roots.next_if(|(_, (root, _))| *root as usize == vertex).map_or(NONE, |(region, _)| region),
+        };
+    }
+    (of_vertex, seeds.into_iter().map(|(_, triangle)| triangle).collect())
 }

@@ -19,7 +19,47 @@ pub(crate) struct MeshBuilder {
     pub warnings: Vec<String>,
 }
 
+/// Where the corners of a piece of a file count their vertices from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Numbering {
+    Whole,
+    Piece,
+}
+
 impl MeshBuilder {
+    /// The pieces of a file as one.
+    pub fn joined(pieces: Vec<Self>, numbering: Numbering) -> Self {
+        let mut all = Self::default();
+        all.positions.reserve_exact(pieces.iter().map(Self::vertex_count).sum());
+        all.corners.reserve_exact(pieces.iter().map(|piece| piece.corners.len()).sum());
+        all.face_sizes.reserve_exact(pieces.iter().map(Self::face_count).sum());
+        for piece in pieces {
+            let offset = if numbering == Numbering::Piece { all.positions.len() as u32 } else { 0 };
+            all.corners.extend(piece.corners.iter().map(|corner| corner + offset));
+            all.positions.extend(piece.positions);
+            all.face_sizes.extend(piece.face_sizes);
+            all.warnings.extend(piece.warnings);
+        }
+        all
+    }
+
+    /// Makes one of the vertices at each position, in a piece whose corners are all its own. Most repeats in a file
+    /// are near each other, so this drops them while they are in the cache.
+    pub fn welded(mut self) -> Self {
+        let vertices = Mesh::new(std::mem::take(&mut self.positions), Vec::new());
+        let mut places = vertices.first_at_same_position();
+        for (vertex, &position) in vertices.positions().iter().enumerate() {
+            places[vertex] = if places[vertex] as usize == vertex {
+                self.positions.push(position);
+                self.positions.len() as u32 - 1
+            } else {
+                places[places[vertex] as usize]
+            };
+        }
+        self.corners.iter_mut().for_each(|corner| *corner = places[*corner as usize]);
+        self
+    }
+
     pub fn vertex_count(&self) -> usize {
         self.positions.len()
     }
@@ -28,6 +68,7 @@ impl MeshBuilder {
         self.face_sizes.len()
     }
 
+    #[inline]
     pub fn vertex(&mut self, position: DVec3) -> Result<(), String> {
         if !position.abs().cmple(DVec3::splat(MAX_COORDINATE)).all() {
             let [x, y, z] = position.to_array();
@@ -38,12 +79,14 @@ impl MeshBuilder {
     }
 
     /// Adds a corner to the face being read.
+    #[inline]
     pub fn corner(&mut self, vertex: usize) -> Result<(), String> {
         self.corners.push(u32::try_from(vertex).map_err(|_| format!("there is no vertex {vertex}"))?);
         Ok(())
     }
 
     /// Adds a corner whose vertex must be among the first `count`.
+    #[inline]
     pub fn corner_below(&mut self, vertex: usize, count: usize) -> Result<(), String> {
         if vertex >= count {
             return Err(format!("a face uses vertex {vertex}, but there are only {count}, counted from 0"));
@@ -51,6 +94,7 @@ impl MeshBuilder {
         self.corner(vertex)
     }
 
+    #[inline]
     pub fn end_face(&mut self) -> Result<(), String> {
         let size = self.corners.len() - self.open_face_start;
         if size > MAX_CORNERS {

@@ -17,6 +17,7 @@ mod error;
 mod mend;
 mod obj;
 mod off;
+mod pieces;
 mod ply;
 mod polygon;
 mod print;

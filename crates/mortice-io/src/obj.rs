@@ -3,21 +3,33 @@
 use std::io::{self, Write};
 
 use mortice_mesh::Mesh;
+use mortice_parallel::prelude::*;
 
-use crate::builder::MeshBuilder;
+use crate::builder::{MeshBuilder, Numbering};
 use crate::text::{decode, quoted};
 use crate::words::{Words, keyword};
-use crate::{MeshFile, ParseError, print};
+use crate::{MeshFile, ParseError, pieces, print};
 
 pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
     let text = decode(bytes);
-    let mut words = Words::new(&text);
+    let in_pieces = || {
+        let pieces = pieces::cut(&text, pieces::is_whole)?;
+        let plain =
+            |piece: &&[u8]| read_statements(piece, Numbering::Piece).ok().filter(|read| read.warnings.is_empty());
+        MeshBuilder::joined(pieces.par_iter().map(plain).collect::<Option<_>>()?, Numbering::Whole).finish().ok()
+    };
+    in_pieces().map_or_else(|| read_statements(&text, Numbering::Whole)?.finish(), Ok)
+}
+
+/// A piece does not know how many vertices come before it, so it refuses indices that count backwards.
+fn read_statements(text: &[u8], known: Numbering) -> Result<MeshBuilder, ParseError> {
+    let mut words = Words::new(text);
     let mut builder = MeshBuilder::default();
     let (mut unknown, mut free_form, mut buffer) = (None, false, [0; 24]);
     while let Some(word) = words.anywhere() {
         match keyword(word, &mut buffer) {
             b"v" => builder.vertex(words.point()?).map_err(|cause| words.error(cause))?,
-            b"f" | b"fo" => read_face(&mut words, &mut builder)?,
+            b"f" | b"fo" => read_face(&mut words, &mut builder, known)?,
             b"surf" => free_form = true,
             // These end with a name, in which a last backslash does not continue the line.
             b"vt" | b"vn" | b"o" | b"g" | b"s" | b"usemtl" | b"mtllib" | b"usemap" | b"maplib" => words.skip_line(),
@@ -38,17 +50,21 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
         Some(error) => builder.warnings.push(format!("{error}; skipped it and any like it")),
         None => {}
     }
-    builder.finish()
+    Ok(builder)
 }
 
-fn read_face(words: &mut Words<'_>, builder: &mut MeshBuilder) -> Result<(), ParseError> {
+fn read_face(words: &mut Words<'_>, builder: &mut MeshBuilder, known: Numbering) -> Result<(), ParseError> {
     let mut corners = 0;
     while let Some(word) = words.on_line() {
         let number = words.integer(word.split(|&byte| byte == b'/').next())?;
         let count = builder.vertex_count() as i64;
-        let index = if number < 0 { count + number } else { number - 1 };
+        let index = if number < 0 { count.saturating_add(number) } else { number - 1 };
         // A face may come before its vertices, but each of those needs a line of the file.
-        if index < 0 || index >= count + words.rest().len() as i64 / "v 0 0 0".len() as i64 {
+        let is_possible = match known {
+            Numbering::Whole => (0..count + (words.rest().len() / "v 0 0 0".len()) as i64).contains(&index),
+            Numbering::Piece => number > 0,
+        };
+        if !is_possible {
             return Err(words.error(format!("a face uses vertex {number}, but there are only {count}, counted from 1")));
         }
         builder.corner(index as usize).map_err(|cause| words.error(cause))?;

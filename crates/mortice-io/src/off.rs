@@ -1,15 +1,16 @@
 //! Geomview OFF, with its variants `[ST][C][N][4][n]OFF [BINARY]`.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use glam::DVec3;
 use mortice_mesh::Mesh;
 
 use crate::builder::MeshBuilder;
 use crate::text::{decode, quoted};
-use crate::values::{Binary, Scalar, Values};
+use crate::values::{Binary, Scalar, Values, whole};
 use crate::words::Words;
-use crate::{MeshFile, ParseError, print};
+use crate::{MeshFile, ParseError, pieces, print};
 
 pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
     let text = decode(bytes);
@@ -39,36 +40,47 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
             let count = if is_face { values.count(Scalar::I32)? } else { extras };
             (0..count).try_for_each(|_| values.skip(Scalar::F32))
         };
-        return read_body(values, [counts[0], counts[1]], homogeneous, end_record);
+        let layout = Layout { vertices: counts[0], homogeneous };
+        return whole(values, |values, builder| layout.read(values, 0..counts[0] + counts[1], builder, end_record));
     }
     let counts = [words.count(word)?, words.next_count()?];
     // The count of edges is not needed, nor are the normals and colours that end the lines.
     words.skip_line();
-    read_body(words, counts, homogeneous, |words, _| {
-        words.skip_line();
-        Ok(())
+    let layout = Layout { vertices: counts[0], homogeneous };
+    pieces::records(words, counts[0].saturating_add(counts[1]), |words, records, builder| {
+        layout.read(words, records, builder, |words, _| {
+            words.skip_line();
+            Ok(())
+        })
     })
 }
 
-fn read_body<V: Values>(
-    mut values: V,
-    [vertices, faces]: [usize; 2],
+struct Layout {
+    vertices: usize,
     homogeneous: bool,
-    end_record: impl Fn(&mut V, bool) -> Result<(), ParseError>,
-) -> Result<MeshFile, ParseError> {
-    let mut builder = MeshBuilder::default();
-    for _ in 0..vertices {
-        let point = DVec3::new(values.real(Scalar::F32)?, values.real(Scalar::F32)?, values.real(Scalar::F32)?);
-        let weight = if homogeneous { values.real(Scalar::F32)? } else { 1.0 };
-        builder.vertex(point / weight).map_err(|cause| values.fault(cause))?;
-        end_record(&mut values, false)?;
+}
+
+impl Layout {
+    /// Reads these records. The vertices come first, and then the faces.
+    fn read<V: Values>(
+        &self,
+        values: &mut V,
+        records: Range<usize>,
+        builder: &mut MeshBuilder,
+        end_record: impl Fn(&mut V, bool) -> Result<(), ParseError>,
+    ) -> Result<(), ParseError> {
+        for is_face in records.map(|record| record >= self.vertices) {
+            if is_face {
+                values.face(Scalar::I32, Scalar::I32, self.vertices, builder)?;
+            } else {
+                let point = DVec3::new(values.real(Scalar::F32)?, values.real(Scalar::F32)?, values.real(Scalar::F32)?);
+                let weight = if self.homogeneous { values.real(Scalar::F32)? } else { 1.0 };
+                builder.vertex(point / weight).map_err(|cause| values.fault(cause))?;
+            }
+            end_record(values, is_face)?;
+        }
+        Ok(())
     }
-    for _ in 0..faces {
-        values.face(Scalar::I32, Scalar::I32, vertices, &mut builder)?;
-        end_record(&mut values, true)?;
-    }
-    builder.warnings.extend(values.leftovers());
-    builder.finish()
 }
 
 pub(crate) fn write(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {

@@ -1,15 +1,16 @@
 //! Stanford PLY: text, and binary in either byte order.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use glam::DVec3;
 use mortice_mesh::Mesh;
 
 use crate::builder::MeshBuilder;
 use crate::text::{decode, quoted};
-use crate::values::{Binary, Scalar, Values};
+use crate::values::{Binary, Scalar, Values, whole};
 use crate::words::{Words, keyword};
-use crate::{Encoding, MeshFile, ParseError, off, print};
+use crate::{Encoding, MeshFile, ParseError, off, pieces, print};
 
 struct Element {
     name: Vec<u8>,
@@ -62,9 +63,15 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
         }
     }
     let vertices = vertex_count(&elements).map_err(|cause| words.error(cause))?;
+    elements.retain(|element| !element.properties.is_empty());
+    let count = elements.iter().fold(0, |count, element| element.count.saturating_add(count));
     match big_endian {
-        None => read_body(words, &elements, vertices),
-        Some(big_endian) => read_body(Binary::after_line(&text, words, big_endian), &elements, vertices),
+        None => pieces::records(words, count, |words, records, builder| {
+            read_records(words, &elements, vertices, records, builder)
+        }),
+        Some(big_endian) => whole(Binary::after_line(&text, words, big_endian), |values, builder| {
+            read_records(values, &elements, vertices, 0..count, builder)
+        }),
     }
 }
 
@@ -114,17 +121,25 @@ fn vertex_count(elements: &[Element]) -> Result<usize, &'static str> {
     if (0..3).all(has_axis) { Ok(element.count) } else { Err("the vertices lack one of the properties x, y and z") }
 }
 
-fn read_body(mut values: impl Values, elements: &[Element], vertices: usize) -> Result<MeshFile, ParseError> {
-    let mut builder = MeshBuilder::default();
-    for element in elements.iter().filter(|element| !element.properties.is_empty()) {
-        let is_vertex = element.name == b"vertex";
-        for _ in 0..element.count {
+/// Reads these `records`, which are counted through all the elements.
+fn read_records(
+    values: &mut impl Values,
+    elements: &[Element],
+    vertices: usize,
+    records: Range<usize>,
+    builder: &mut MeshBuilder,
+) -> Result<(), ParseError> {
+    let mut end = 0;
+    for element in elements {
+        let (is_vertex, start) = (element.name == b"vertex", end);
+        end = element.count.saturating_add(start);
+        for _ in records.start.max(start)..records.end.min(end) {
             let mut position = DVec3::ZERO;
             for &property in &element.properties {
                 match property {
                     Property::Coordinate(scalar, axis) => position[axis] = values.real(scalar)?,
-                    Property::Face(size, index) => values.face(size, index, vertices, &mut builder)?,
-                    Property::Strips(size, index) => read_strips(&mut values, size, index, &mut builder)?,
+                    Property::Face(size, index) => values.face(size, index, vertices, builder)?,
+                    Property::Strips(size, index) => read_strips(values, size, index, builder)?,
                     Property::Other(scalar) => values.skip(scalar)?,
                     Property::OtherList(size, item) => (0..values.count(size)?).try_for_each(|_| values.skip(item))?,
                 }
@@ -134,8 +149,7 @@ fn read_body(mut values: impl Values, elements: &[Element], vertices: usize) -> 
             }
         }
     }
-    builder.warnings.extend(values.leftovers());
-    builder.finish()
+    Ok(())
 }
 
 /// Triangle strips, parted by the index −1.

@@ -4,16 +4,21 @@ use std::io::{self, Write};
 
 use glam::{DVec3, Vec3};
 use mortice_mesh::Mesh;
+use mortice_parallel::prelude::*;
 
-use crate::builder::MeshBuilder;
-use crate::text::{decode, quoted};
+use crate::builder::{MeshBuilder, Numbering};
+use crate::text::{decode, line_at, quoted};
 use crate::words::{Words, keyword};
-use crate::{Encoding, MeshFile, ParseError, Place, print};
+use crate::{Encoding, MeshFile, ParseError, Place, pieces, print};
 
 /// Free text, then the number of triangles.
 const HEADER: usize = 80 + 4;
 /// A normal and three corners as `f32`, then two spare bytes.
 const RECORD: usize = 4 * 12 + 2;
+/// The records that are read and welded together: as many as stay in the cache.
+const PIECE: usize = 8192;
+
+const NO_END: &str = "the file is cut short: it has no `endsolid`";
 
 pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
     // Many binary headers start with `solid`, so the length decides first.
@@ -37,19 +42,24 @@ fn read_binary(bytes: &[u8]) -> Result<MeshFile, ParseError> {
     if claimed > held {
         return Err(cut_short(&format!(": its header claims {claimed} triangles, and it holds {held}")));
     }
-    let mut builder = MeshBuilder::default();
+    let mut warning = None;
     if claimed < held && padding.is_empty() {
-        builder.warnings.push(format!("the header claims {claimed} triangles; read all {held} that the file holds"));
+        warning = Some(format!("the header claims {claimed} triangles; read all {held} that the file holds"));
     } else if claimed < held {
-        builder
-            .warnings
-            .push(format!("ignored {} bytes after the last triangle", (held - claimed) * RECORD + padding.len()));
+        warning = Some(format!("ignored {} bytes after the last triangle", (held - claimed) * RECORD + padding.len()));
         records = &records[..claimed];
     }
-    for (index, record) in records.iter().enumerate() {
-        add_record(&mut builder, record)
-            .map_err(|cause| ParseError::new(Place::Byte(HEADER + index * RECORD), cause))?;
-    }
+    let pieces = records.par_chunks(PIECE).enumerate().map(|(piece, records)| {
+        let mut builder = MeshBuilder::default();
+        for (index, record) in (piece * PIECE..).zip(records) {
+            let place = Place::Byte(HEADER + index * RECORD);
+            add_record(&mut builder, record).map_err(|cause| ParseError::new(place, cause))?;
+        }
+        Ok(builder.welded())
+    });
+    let pieces = pieces.collect::<Vec<_>>().into_iter().collect::<Result<_, ParseError>>()?;
+    let mut builder = MeshBuilder::joined(pieces, Numbering::Piece);
+    builder.warnings.extend(warning);
     builder.finish()
 }
 
@@ -66,9 +76,28 @@ fn add_corner(builder: &mut MeshBuilder, position: DVec3) -> Result<(), String> 
 }
 
 fn read_text(text: &[u8]) -> Result<MeshFile, ParseError> {
+    let in_pieces = || {
+        let pieces =
+            pieces::cut(text, |line| line.last_chunk::<8>().is_some_and(|end| end.eq_ignore_ascii_case(b"endfacet")))?;
+        let parsed = pieces.par_iter().map(|piece| read_facets(piece).ok()).collect::<Option<Vec<_>>>()?;
+        let (builders, ends): (_, Vec<_>) = parsed.into_iter().unzip();
+        Some((MeshBuilder::joined(builders, Numbering::Piece), ends.into_iter().flatten().last()))
+    };
+    let (builder, ended) = in_pieces().map_or_else(|| read_facets(text), Ok)?;
+    let (mut file, ended) = (builder.finish()?, ended == Some(true));
+    // Some programs leave out the last line, which does no harm if the mesh is whole.
+    if !ended && (file.mesh.is_empty() || !file.mesh.is_closed()) {
+        return Err(ParseError::new(Place::Line(line_at(text, text.len())), NO_END));
+    }
+    file.warnings.extend((!ended).then(|| "the file has no `endsolid`: it may be cut short".into()));
+    Ok(file)
+}
+
+/// The facets, and whether the last `solid` or `endsolid`, if there is one, is an `endsolid`.
+fn read_facets(text: &[u8]) -> Result<(MeshBuilder, Option<bool>), ParseError> {
     let mut words = Words::new(text);
     let mut builder = MeshBuilder::default();
-    let (mut corners, mut ended, mut buffer) = (0, false, [0; 24]);
+    let (mut corners, mut ended, mut buffer) = (0, None, [0; 24]);
     let mut in_facet = false;
     while let Some(word) = words.anywhere() {
         match keyword(word, &mut buffer) {
@@ -86,7 +115,7 @@ fn read_text(text: &[u8]) -> Result<MeshFile, ParseError> {
                 return Err(words.error(format!("a facet ends after {corners} vertices")));
             }
             name @ (b"solid" | b"endsolid") => {
-                ended = name == b"endsolid";
+                ended = Some(name == b"endsolid");
                 skip_name(&mut words);
             }
             _ if !in_facet && builder.face_count() == 0 && !word.eq_ignore_ascii_case(b"color") => {
@@ -97,17 +126,7 @@ fn read_text(text: &[u8]) -> Result<MeshFile, ParseError> {
             _ => {}
         }
     }
-    let cut_short = || words.error("the file is cut short: it has no `endsolid`");
-    if corners > 0 || in_facet {
-        return Err(cut_short());
-    }
-    let mut file = builder.finish()?;
-    // Some programs leave out the last line, which does no harm if the mesh is whole.
-    if !ended && (file.mesh.is_empty() || !file.mesh.is_closed()) {
-        return Err(cut_short());
-    }
-    file.warnings.extend((!ended).then(|| "the file has no `endsolid`: it may be cut short".into()));
-    Ok(file)
+    if corners > 0 || in_facet { Err(words.error(NO_END)) } else { Ok((builder.welded(), ended)) }
 }
 
 /// A name fills the rest of its line, unless the facets follow on the same line.

@@ -2,7 +2,7 @@
 
 use crate::builder::MeshBuilder;
 use crate::words::Words;
-use crate::{ParseError, Place};
+use crate::{MeshFile, ParseError, Place};
 
 /// The type of a binary number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,17 @@ pub(crate) trait Values {
         }
         builder.end_face().map_err(|cause| self.fault(cause))
     }
+}
+
+/// The mesh of all the records, which `read` takes in one go.
+pub(crate) fn whole<V: Values>(
+    mut values: V,
+    read: impl FnOnce(&mut V, &mut MeshBuilder) -> Result<(), ParseError>,
+) -> Result<MeshFile, ParseError> {
+    let mut builder = MeshBuilder::default();
+    read(&mut values, &mut builder)?;
+    builder.warnings.extend(values.leftovers());
+    builder.finish()
 }
 
 const LEFTOVERS: &str = "the file holds more than its header says; skipped the rest";
@@ -87,6 +98,7 @@ impl<'a> Binary<'a> {
     }
 
     /// The next bytes, least significant first.
+    #[inline(always)]
     fn take<const N: usize>(&mut self) -> Result<[u8; N], ParseError> {
         let Some((&(mut bytes), rest)) = self.rest.split_first_chunk::<N>() else {
             return Err(self.fault("the file is cut short: it holds less than its header says".into()));
@@ -100,7 +112,7 @@ impl<'a> Binary<'a> {
 }
 
 impl Values for Binary<'_> {
-    #[inline]
+    #[inline(always)]
     fn real(&mut self, scalar: Scalar) -> Result<f64, ParseError> {
         Ok(match scalar {
             Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
@@ -116,7 +128,7 @@ impl Values for Binary<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, scalar: Scalar) -> Result<usize, ParseError> {
         let value = self.real(scalar)?;
         let count = value as u32;

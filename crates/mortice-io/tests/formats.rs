@@ -83,6 +83,25 @@ fn a_file_cut_short_is_never_taken_for_a_whole_solid() {
 }
 
 #[test]
+fn a_file_that_is_read_in_pieces_gives_the_same_mesh_and_the_same_errors() {
+    let mut row = Mesh::default();
+    for place in 0..3000 {
+        row.append(&brick().transformed(&DAffine3::from_translation(DVec3::X * 2.0 * f64::from(place))));
+    }
+    for form in FORMS {
+        let read = read_mesh(&written(&row, form), form.0).unwrap().mesh;
+        assert_eq!((read.positions().len(), read.triangles().len()), (24_000, 36_000), "{form:?}");
+        assert!((0..36_000).all(|index| read.corners(index) == row.corners(index)), "{form:?}");
+    }
+    for form in &FORMS[..4] {
+        let text = String::from_utf8(written(&row, *form)).unwrap();
+        assert_eq!(volume(text.replace('\n', "\n\n"), form.0), 36_000.0, "{form:?}");
+        let line = 1 + text.lines().position(|line| line.contains("5999.5")).unwrap();
+        assert!(refusal(text.replace("5999.5", "5999,5"), form.0).starts_with(&format!("line {line}: ")), "{form:?}");
+    }
+}
+
+#[test]
 fn a_binary_stl_may_start_with_solid() {
     let mut bytes = written(&brick(), (MeshFormat::Stl, Encoding::Binary));
     bytes[..6].copy_from_slice(b"solid ");

@@ -17,13 +17,19 @@ pub struct OpenEdge {
 
 impl Mesh {
     /// Whether each edge, by vertex index, is used equally often in both directions.
+    ///
+    /// It builds no table of edges. The two directions are matched by a sum of hashes, which misses once in 2^64 times.
     pub fn is_closed(&self) -> bool {
-        self.open_edges().is_empty()
+        let code = |from: u32, to: u32| {
+            let code = hash(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
+            code.wrapping_mul(from.cmp(&to) as i64 as u64)
+        };
+        let codes =
+            self.triangles().iter().map(|&[a, b, c]| code(a, b).wrapping_add(code(b, c)).wrapping_add(code(c, a)));
+        codes.fold(0, u64::wrapping_add) == 0
     }
 
     /// Whether each edge, by vertex index, is used exactly once in each direction.
-    ///
-    /// It builds no table of edges. The two directions are matched by a sum of hashes, which misses once in 2^64 times.
     pub fn is_manifold(&self) -> bool {
         let (mut imbalance, mut repeats_vertex) = (0u64, false);
         // One bit for each edge that leaves a vertex upwards. Only where bits collide can an edge be repeated.

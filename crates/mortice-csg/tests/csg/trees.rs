@@ -1,7 +1,7 @@
 //! Whole trees, provenance, and the other ways in.
 
 use fastrand::Rng;
-use glam::{DVec3, IVec3};
+use glam::{DAffine3, DQuat, DVec3, IVec3};
 use mortice_csg::{Merging, Operand, Options, evaluate, evaluate_prepared, evaluate_trusting};
 use mortice_mesh::Mesh;
 use mortice_tree::Operation::{Difference, Intersection, Union, Xor};
@@ -60,6 +60,30 @@ fn prepared_and_trusted_operands_give_the_same_result() {
         assert_valid(&trusted.boundary.mesh);
         assert_eq!(trusted.boundary.mesh.triangles().len(), exact.triangles().len());
         assert_near(trusted.boundary.mesh.volume(), exact.volume(), 1e-12);
+    }
+}
+
+#[test]
+fn rays_settle_general_position_and_leave_contact_to_the_exact_engine() {
+    let intricate = |meshes: [Mesh; 2]| {
+        let result = evaluate_trusting(&meshes.each_ref(), &Tree::flat(Xor, 2), &Options::default()).unwrap().boundary;
+        assert_valid(&result.mesh);
+        result.intricate
+    };
+    assert_eq!(intricate([ball(5), shifted(&ball(5), [0.71, 0.33, 0.27])]), 0);
+    assert_ne!(intricate([cuboid([0, 0, 0], [2, 2, 2]), cuboid([1, 0, 0], [3, 1, 2])]), 0);
+}
+
+#[test]
+fn a_moved_copy_gives_the_same_bits_as_a_fresh_operand() {
+    let mesh = together(&[ball(4), shifted(&ball(3), [0.4, 0.1, 0.2])]);
+    let (original, tree) = (Operand::new(&mesh).unwrap(), Tree::flat(Difference, 2));
+    for scale in [DVec3::ONE, DVec3::new(-2.0, 0.5, 1.0)] {
+        let map = DAffine3::from_scale_rotation_translation(scale, DQuat::from_rotation_y(0.7), DVec3::splat(0.3));
+        let copy = mesh.transformed(&map);
+        let result = |second: Operand| evaluate_prepared(&[&original, &second], &tree, &Options::default()).unwrap();
+        let inherited = original.for_copy(copy.clone().into(), &map.inverse()).unwrap();
+        assert_eq!(result(inherited), result(Operand::new(&copy).unwrap()));
     }
 }
 
