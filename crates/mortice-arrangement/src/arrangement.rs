@@ -73,6 +73,10 @@ impl<'a> Arrangement<'a> {
                 && state(s) != State::Degenerate
                 && state(t) != State::Degenerate
         };
+        let is_settled = |operand: u32| self.marks[operand as usize].iter().all(|mark| mark.load(Relaxed) == INTRICATE);
+        if is_settled(a) && is_settled(b) {
+            return Vec::new();
+        }
         let targets = [a, b].map(|operand| self.operands[operand as usize]).map(|at| (at.mesh(), at.bvh()));
         rays::cast(targets, is_wanted, |pair, outcome| {
             let [s, t] = sources(pair);

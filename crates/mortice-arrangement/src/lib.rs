@@ -26,6 +26,7 @@ mod operand;
 mod options;
 mod pass;
 mod patch;
+mod queue;
 mod rays;
 mod regions;
 mod rounding;

@@ -12,8 +12,9 @@ use crate::copies::Copies;
 use crate::ears::clip_ears;
 use crate::face::{Cutter, Judge, Outline};
 use crate::patch::{Finish, Patch};
+use crate::queue::share_out;
 use crate::regions::Regions;
-use crate::stitch::{Search, stitch};
+use crate::stitch::{Piece, Search, stitch};
 use crate::trace::{Intricate, Tracer};
 use crate::triangulation::triangulate;
 use crate::{Error, Operand, Rule};
@@ -67,14 +68,23 @@ fn outlines<'a>(
 ) -> (Vec<Outline<'a>>, usize) {
     let intricate = AtomicUsize::new(0);
     let tools = || (Tracer::new(arrangement, regions, Judge::new(rule)), Cutter::new(arrangement, regions, rule));
-    let outlines = arrangement.touched().into_par_iter().map_init(tools, |(tracer, cutter), source| {
-        let rest = &cuts[cuts.partition_point(|cut| cut.source < source)..];
-        tracer.trace(&rest[..rest.iter().take_while(|cut| cut.source == source).count()]).unwrap_or_else(|Intricate| {
-            intricate.fetch_add(1, Relaxed);
-            cutter.cut(source)
-        })
-    });
-    (outlines.flatten_iter().collect(), intricate.into_inner())
+    let outlines = share_out(
+        &arrangement.touched(),
+        |&source| source,
+        tools,
+        |(tracer, cutter), batch, outlines| {
+            let mut rest = &cuts[cuts.partition_point(|cut| cut.source < batch[0])..];
+            for &source in batch {
+                let own;
+                (own, rest) = rest.split_at(rest.iter().take_while(|cut| cut.source == source).count());
+                outlines.extend(tracer.trace(own).unwrap_or_else(|Intricate| {
+                    intricate.fetch_add(1, Relaxed);
+                    cutter.cut(source)
+                }));
+            }
+        },
+    );
+    (outlines, intricate.into_inner())
 }
 
 fn finished_patch<'a>(
@@ -111,13 +121,15 @@ fn patch<'a>(
 ) -> Result<Patch, Error> {
     let (vertices, pieces) = debug_span!("stitch").in_scope(|| stitch(arrangement, outlines, search));
     let _span = debug_span!("triangulate").entered();
-    let triangles = pieces.par_iter().map(|piece| {
+    let triangulated = |piece: &Piece| {
         clip_ears(piece, &vertices.points).map(Ok).unwrap_or_else(|| {
             let corners =
                 arrangement.operands[piece.source.operand as usize].mesh.corners(piece.source.triangle as usize);
             triangulate(piece, corners, &vertices.points).ok_or(Error::Assembly { position: corners[0] })
         })
-    });
-    let triangles = triangles.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+    };
+    let triangles =
+        share_out(&pieces, |piece| piece.source, || (), |(), batch, all| all.extend(batch.iter().map(triangulated)));
+    let triangles = triangles.into_iter().collect::<Result<Vec<_>, _>>()?;
     Ok(Patch::new(&vertices, pieces.iter().map(|piece| piece.source).zip(triangles), finish))
 }

@@ -33,9 +33,9 @@ pub(crate) fn cast<T: Send>(
     is_wanted: impl Fn([u32; 2]) -> bool + Sync,
     report: impl Fn([u32; 2], Outcome) -> Option<T> + Sync,
 ) -> Vec<T> {
-    first_tree.triangle_pairs(second_tree, [first, second], |s, t| {
-        let outcome = is_wanted([s, t]).then(|| test(&first.corners(s as usize), &second.corners(t as usize)));
-        report([s, t], outcome.filter(|&outcome| outcome != Outcome::Miss)?)
+    first_tree.triangle_pairs(second_tree, [first, second], is_wanted, |s, t| {
+        let outcome = test(&first.corners(s as usize), &second.corners(t as usize));
+        if outcome == Outcome::Miss { None } else { report([s, t], outcome) }
     })
 }
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_mesh::Bounds;
-use mortice_predicates::{Plane, Projection, Sign, orient2d};
+use mortice_predicates::{Plane, Projection, Sign, is_surely_clockwise, orient2d};
 use smallvec::SmallVec;
 
 use crate::arrangement::Arrangement;
@@ -27,8 +27,16 @@ impl Count {
 }
 
 /// The counts that are not zero, by rising operand.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Winding(SmallVec<[Count; 4]>);
+
+impl Clone for Winding {
+    /// The derived one would copy a count at a time.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
+    }
+}
 
 impl Winding {
     pub fn counts(&self) -> &[Count] {
@@ -69,14 +77,14 @@ pub(crate) struct Probe {
 impl Probe {
     /// The winding numbers of all operands.
     pub fn winding(&self, arrangement: &Arrangement) -> Winding {
-        let (mut near, mut winding) = (Vec::new(), Winding::default());
+        let (mut near, mut found, mut winding) = (Vec::new(), Vec::with_capacity(32), Winding::default());
         arrangement.operands_near(&Bounds::of([self.corners[0]]), &mut near);
-        near.into_iter().for_each(|operand| self.cast(arrangement, operand, &mut winding));
+        near.into_iter().for_each(|operand| self.cast(arrangement, operand, &mut winding, &mut found));
         winding
     }
 
-    /// Adds the crossings of one operand by a ray towards the viewer.
-    pub fn cast(&self, arrangement: &Arrangement, index: u32, winding: &mut Winding) {
+    /// Adds the crossings of one operand by a ray towards the viewer. `found` is only a buffer.
+    pub fn cast(&self, arrangement: &Arrangement, index: u32, winding: &mut Winding, found: &mut Vec<u32>) {
         let (operand, view) = (arrangement.operands[index as usize], self.view);
         let mut ray = Bounds::of([self.corners[0]]);
         if !operand.bounds.touches(&ray) {
@@ -87,14 +95,23 @@ impl Probe {
         } else {
             ray.min[view.axis()] = f64::NEG_INFINITY;
         }
-        let mut found = Vec::new();
+        found.clear();
         match &operand.index {
-            Index::Trusted(_, Some(rays)) => rays.search(&operand.mesh, &ray, &mut found),
-            _ => operand.bvh().search(&ray, &mut found),
+            Index::Trusted(_, Some(rays)) => rays.search(&operand.mesh, &ray, found),
+            _ => operand.bvh().search(&ray, found),
         }
-        for triangle in found {
+        let seen = view.apply(self.corners[0]);
+        for &triangle in found.iter() {
             let corners = operand.corners(triangle);
             let (a, b, c) = (view.apply(*corners[0]), view.apply(*corners[1]), view.apply(*corners[2]));
+            let is_any_right =
+                is_surely_clockwise(a, b, seen) | is_surely_clockwise(b, c, seen) | is_surely_clockwise(c, a, seen);
+            let is_any_left =
+                is_surely_clockwise(a, seen, b) | is_surely_clockwise(b, seen, c) | is_surely_clockwise(c, seen, a);
+            let is_edge_on = (a == b) | (b == c) | (c == a);
+            if is_any_right & is_any_left | is_edge_on {
+                continue;
+            }
             let side = |from, to| self.sign(|position| orient2d(from, to, view.apply(position)));
             let facing = side(a, b);
             if facing == Sign::Zero || side(b, c) != facing || side(c, a) != facing {

@@ -19,9 +19,6 @@ use arguments::{Arguments, Boolean, Command, Render};
 use report::{Report, Seconds, SectionReport, Verdict};
 use stages::Stages;
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 

@@ -16,6 +16,13 @@ pub fn sure_orient2d(a: DVec2, b: DVec2, c: DVec2) -> Sign {
     Sign::beyond(left - right, 2.0 * f64::EPSILON * (left.abs() + right.abs()) + UNDERFLOW).unwrap_or(Sign::Zero)
 }
 
+/// Whether [`sure_orient2d`] is negative, without a branch.
+#[inline]
+pub fn is_surely_clockwise(a: DVec2, b: DVec2, c: DVec2) -> bool {
+    let (left, right) = ((b.x - a.x) * (c.y - a.y), (b.y - a.y) * (c.x - a.x));
+    right - left > 2.0 * f64::EPSILON * (left.abs() + right.abs()) + UNDERFLOW
+}
+
 /// Positive if `a`, `b`, `c` turn counter-clockwise, zero if they are on one line.
 #[inline]
 pub fn orient2d(a: DVec2, b: DVec2, c: DVec2) -> Sign {

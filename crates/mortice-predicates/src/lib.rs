@@ -27,7 +27,7 @@ mod rounding;
 mod sign;
 mod stages;
 
-pub use explicit::{Projection, orient2d, orient3d, sure_orient2d};
+pub use explicit::{Projection, is_surely_clockwise, orient2d, orient3d, sure_orient2d};
 pub use plane::{Gauge, Plane};
 pub use point::Point;
 pub use sign::Sign;

@@ -38,7 +38,7 @@ impl<'a> Plane<'a> {
     }
 
     /// Prepares the plane for telling which side points are on.
-    #[inline]
+    #[inline(always)]
     pub fn gauge(self) -> Gauge<'a> {
         let (normal, reach) = match self.0 {
             Shape::Through([a, b, c]) => {

@@ -221,10 +221,16 @@ impl<'a> Point<'a> {
     pub(crate) fn homogeneous<N: Number>(&self) -> Homogeneous<N> {
         match &self.definition {
             Definition::Line([a, b], plane) if !self.is_explicit() => {
-                let (normal, direction) = (plane.normal::<N>(), between::<N>(**a, **b));
-                let depth = dot(&normal, &between(**a, plane.origin()));
+                let direction = between::<N>(**a, **b);
+                let (depth, weight) = match plane.constant() {
+                    Some((axis, level)) => (N::difference(level, a[axis]), N::difference(b[axis], a[axis])),
+                    None => {
+                        let normal = plane.normal::<N>();
+                        (dot(&normal, &between(**a, plane.origin())), dot(&normal, &direction))
+                    }
+                };
                 let offset = [direction[0].mul(&depth), direction[1].mul(&depth), direction[2].mul(&depth)];
-                Homogeneous { base: **a, offset, weight: dot(&normal, &direction) }
+                Homogeneous { base: **a, offset, weight }
             }
             Definition::Planes([first, second, third]) if !self.is_explicit() => {
                 // Cramer's rule. The base is on the first plane, whose term therefore vanishes.

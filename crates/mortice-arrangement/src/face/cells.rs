@@ -41,7 +41,9 @@ struct Gate {
 impl Cell {
     /// The whole triangle, whose corners and walls are the first three points and planes.
     pub fn whole(mut segments: Vec<Segment>, winding: Winding) -> Self {
-        segments.sort_by_key(|segment| segment.operand);
+        if !segments.is_sorted_by_key(|segment| segment.operand) {
+            segments.sort_by_key(|segment| segment.operand);
+        }
         Self { corners: (0..3).map(|index| Corner { point: index, plane: index }).collect(), segments, winding }
     }
 }
@@ -50,8 +52,9 @@ impl<'a> Cutter<'a, '_> {
     /// Leaves the edges of the cells that are kept in `self.strokes`. Gives up if the operands that have been looked at
     /// cannot decide some cell.
     pub(super) fn decide(&mut self, face: &Face<'a>, whole: Cell) -> Option<()> {
-        let mut cells = vec![whole];
-        while let Some(cell) = cells.pop() {
+        self.cells.clear();
+        self.cells.push(whole);
+        while let Some(mut cell) = self.cells.pop() {
             match self.judge.fate(face.source.operand, &cell.winding, &cell.segments) {
                 Some(Fate::Dropped) => {}
                 Some(fate) => {
@@ -64,9 +67,11 @@ impl<'a> Cutter<'a, '_> {
                 None => {
                     let halves = self.balancing_plane(face, &cell).and_then(|plane| self.split(face, &cell, plane));
                     let halves = halves.or_else(|| self.split(face, &cell, chosen_segment(&cell)?.plane));
-                    cells.extend(halves?);
+                    self.cells.extend(halves?);
                 }
             }
+            cell.segments.clear();
+            self.spare_segments.push(cell.segments);
         }
         Some(())
     }
@@ -117,9 +122,10 @@ impl<'a> Cutter<'a, '_> {
         };
         let [into_negative, into_positive] = [Sign::Positive, Sign::Negative].map(gate);
         let (into_negative, into_positive) = (into_negative?, into_positive?);
+        let mut spare = || self.spare_segments.pop().unwrap_or_default();
         let mut halves = [
-            Half::new(cell, Sign::Negative, [into_negative, into_positive], plane),
-            Half::new(cell, Sign::Positive, [into_positive, into_negative], plane),
+            Half::new(cell, Sign::Negative, [into_negative, into_positive], plane, spare()),
+            Half::new(cell, Sign::Positive, [into_positive, into_negative], plane, spare()),
         ];
         for segment in &cell.segments {
             let sides = match segment.plane == plane {
@@ -131,7 +137,8 @@ impl<'a> Cutter<'a, '_> {
             halves[0].take(segment, sides, crossing);
             halves[1].take(segment, sides, crossing);
         }
-        Some(halves.map(|half| half.cell))
+        let [negative, positive] = halves;
+        Some([negative.cell, positive.cell])
     }
 }
 
@@ -154,18 +161,15 @@ struct Half {
 }
 
 impl Half {
-    fn new(parent: &Cell, side: Sign, [entry, exit]: [Gate; 2], plane: u32) -> Self {
+    #[inline(always)]
+    fn new(parent: &Cell, side: Sign, [entry, exit]: [Gate; 2], plane: u32, segments: Vec<Segment>) -> Self {
         let parent_edges = parent.corners.len() as u32;
         let kept_edges = (exit.edge + parent_edges - entry.next_edge) % parent_edges + 1;
         let mut corners: SmallVec<[Corner; 8]> =
             (0..kept_edges).map(|step| parent.corners[((entry.next_edge + step) % parent_edges) as usize]).collect();
         corners[0].point = entry.point;
         corners.push(Corner { point: exit.point, plane });
-        let cell = Cell {
-            corners,
-            segments: Vec::with_capacity(parent.segments.len().min(64)),
-            winding: parent.winding.clone(),
-        };
+        let cell = Cell { corners, segments, winding: parent.winding.clone() };
         Self { cell, side, entry, exit, parent_edges }
     }
 

@@ -68,6 +68,10 @@ pub(crate) struct Cutter<'a, 'r> {
     planes: Vec<Plane<'a>>,
     near_operands: Vec<u32>,
     near_triangles: Vec<u32>,
+    /// Those that are still to be decided.
+    cells: Vec<Cell>,
+    /// The emptied lists of finished cells.
+    spare_segments: Vec<Vec<Segment>>,
     /// The edges of the cells that are kept.
     strokes: Vec<outline::Stroke>,
     /// Whether something meets the triangle other than in general position.
@@ -84,6 +88,8 @@ impl<'a, 'r> Cutter<'a, 'r> {
             planes: Vec::new(),
             near_operands: Vec::new(),
             near_triangles: Vec::new(),
+            cells: Vec::new(),
+            spare_segments: Vec::new(),
             strokes: Vec::new(),
             has_contact: false,
         }
@@ -120,7 +126,7 @@ impl<'a, 'r> Cutter<'a, 'r> {
             batch = FIRST_BATCH;
         }
         let probe = Probe { source: face.source, corners: face.corners.map(|corner| *corner), view: face.view };
-        let (mut segments, mut done) = (Vec::new(), 0);
+        let (mut segments, mut done) = (self.spare_segments.pop().unwrap_or_default(), 0);
         let mut winding = first_corner.map(|region| region.winding.clone()).unwrap_or_default();
         loop {
             for &operand in &near[done..batch] {
@@ -128,7 +134,7 @@ impl<'a, 'r> Cutter<'a, 'r> {
                     self.slice(face, operand, &mut segments);
                 }
                 if first_corner.is_none() {
-                    probe.cast(self.arrangement, operand, &mut winding);
+                    probe.cast(self.arrangement, operand, &mut winding, &mut self.near_triangles);
                 }
             }
             near[..batch].sort_unstable();
@@ -136,7 +142,9 @@ impl<'a, 'r> Cutter<'a, 'r> {
             if batch == near.len() {
                 return self.decide(face, Cell::whole(segments, winding));
             }
-            if self.decide(face, Cell::whole(segments.clone(), winding.only(&near[..batch]))).is_some() {
+            let mut copy = self.spare_segments.pop().unwrap_or_default();
+            copy.extend_from_slice(&segments);
+            if self.decide(face, Cell::whole(copy, winding.only(&near[..batch]))).is_some() {
                 return Some(());
             }
             (done, batch) = (batch, near.len().min(3 * batch - 1));

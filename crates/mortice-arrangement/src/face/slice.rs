@@ -1,8 +1,8 @@
 //! The segments in which other triangles cut this one.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use mortice_mesh::Bounds;
-use mortice_predicates::{Gauge, Plane, Point, Sign, orient2d};
+use mortice_predicates::{Gauge, Plane, Point, Sign, is_surely_clockwise, orient2d};
 
 use super::{Cutter, End, Face, Segment};
 use crate::NONE;
@@ -11,7 +11,7 @@ use crate::winding::COVER;
 
 const EDGES: [(usize, usize); 3] = [(0, 1), (1, 2), (2, 0)];
 
-#[inline]
+#[inline(always)]
 fn sides_of(gauge: &Gauge, [a, b, c]: [&DVec3; 3]) -> [Sign; 3] {
     [gauge.side_of(*a), gauge.side_of(*b), gauge.side_of(*c)]
 }
@@ -23,6 +23,16 @@ impl Face<'_> {
         let radius = 0.501 * bounds.size() + f64::EPSILON * center.abs();
         self.gauge.sure_side_of_box(center, radius) != Sign::Zero
             || self.walls.iter().any(|wall| wall.sure_side_of_box(center, radius) == Sign::Negative)
+    }
+
+    /// Whether a triangle is seen wholly beyond one edge. Most that come near are, so this avoids branches.
+    #[inline]
+    fn is_surely_beside(&self, corners: [&DVec3; 3]) -> bool {
+        let [a, b, c] = self.corners.map(|&corner| self.view.apply(corner));
+        let seen = corners.map(|&corner| self.view.apply(corner));
+        let is_beyond =
+            |from: DVec2, to: DVec2| seen.iter().fold(true, |all, &corner| all & is_surely_clockwise(from, to, corner));
+        is_beyond(a, b) | is_beyond(b, c) | is_beyond(c, a)
     }
 }
 
@@ -36,20 +46,19 @@ impl<'a> Cutter<'a, '_> {
         // Triangles in one level plane, the commonest kind of coplanar, are told by their coordinates alone.
         let level = face.bounds.min.cmpeq(face.bounds.max);
         near.retain(|&triangle| {
-            self.arrangement.is_touched(index, triangle) && !(is_own && triangle == face.source.triangle)
+            if !self.arrangement.is_touched(index, triangle) || is_own && triangle == face.source.triangle {
+                return false;
+            }
+            let corners = operand.corners(triangle);
+            let is_level =
+                !is_own && corners.iter().fold(level, |axes, corner| axes & corner.cmpeq(face.bounds.min)).any();
+            self.has_contact |= is_level;
+            !is_level && !face.is_surely_beside(corners)
         });
         // The result must not depend on the shape of the tree, which a moved copy inherits.
         near.sort_unstable();
         for &triangle in &near {
             let corners = operand.corners(triangle);
-            if !is_own && corners.iter().fold(level, |axes, corner| axes & corner.cmpeq(face.bounds.min)).any() {
-                self.has_contact = true;
-                continue;
-            }
-            if face.walls.iter().any(|wall| corners.iter().all(|&&corner| wall.sure_side_of(corner) == Sign::Negative))
-            {
-                continue;
-            }
             let sides = sides_of(&face.gauge, corners);
             self.has_contact |= sides.contains(&Sign::Zero);
             if sides != [Sign::Zero; 3] {

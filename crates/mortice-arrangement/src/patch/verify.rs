@@ -23,13 +23,13 @@ impl Patch {
         }
         let against_operand = |(index, regions): (usize, &Regions)| {
             let operand = arrangement.operands[index];
-            search.bvh.triangle_pairs(operand.bvh(), [&mesh, operand.mesh()], |own, whole| {
-                let is_copied = !arrangement.is_touched(index as u32, whole)
+            let is_copied = |whole: u32| {
+                !arrangement.is_touched(index as u32, whole)
                     && operand.states[whole as usize] == State::Clear
-                    && regions.fate_at(operand.mesh.triangles()[whole as usize][0]) != Fate::Dropped;
-                if !is_copied || search.is_degenerate[own as usize] {
-                    return None;
-                }
+                    && regions.fate_at(operand.mesh.triangles()[whole as usize][0]) != Fate::Dropped
+            };
+            let is_wanted = |[own, whole]: [u32; 2]| is_copied(whole) && !search.is_degenerate[own as usize];
+            search.bvh.triangle_pairs(operand.bvh(), [&mesh, operand.mesh()], is_wanted, |own, whole| {
                 let pair = [mesh.corners(own as usize), operand.mesh.corners(whole as usize)];
                 match Contact::between(pair[0], pair[1]) {
                     Contact::Clash => Some(pair),

@@ -38,27 +38,30 @@ struct Search<'a> {
     meshes: Option<[&'a Mesh; 2]>,
     /// How far triangles must be able to move and still be apart.
     slack: f64,
+    is_wanted: Option<&'a (dyn Fn([u32; 2]) -> bool + Sync)>,
 }
 
 impl Bvh {
     /// What `judge` makes of each pair of items, one from each tree, whose boxes touch. It runs in parallel.
     pub fn pairs<T: Send>(&self, other: &Self, judge: impl Fn(u32, u32) -> Option<T> + Sync) -> Vec<T> {
-        Search { trees: [self, other], tags: Vec::new(), meshes: None, slack: 0.0 }.across(&judge)
+        Search { trees: [self, other], tags: Vec::new(), meshes: None, slack: 0.0, is_wanted: None }.across(&judge)
     }
 
-    /// The same for trees over the triangles of two meshes. Most pairs that are apart never reach `judge`.
+    /// The same for trees over the triangles of two meshes. A pair reaches `judge` if it `is_wanted` and may meet.
     pub fn triangle_pairs<T: Send>(
         &self,
         other: &Self,
         meshes: [&Mesh; 2],
+        is_wanted: impl Fn([u32; 2]) -> bool + Sync,
         judge: impl Fn(u32, u32) -> Option<T> + Sync,
     ) -> Vec<T> {
-        Search { trees: [self, other], tags: Vec::new(), meshes: Some(meshes), slack: 0.0 }.across(&judge)
+        Search { trees: [self, other], tags: Vec::new(), meshes: Some(meshes), slack: 0.0, is_wanted: Some(&is_wanted) }
+            .across(&judge)
     }
 
     /// What `judge` makes of each pair of different items whose boxes touch, taken once. It runs in parallel.
     pub fn self_pairs<T: Send>(&self, judge: impl Fn(u32, u32) -> Option<T> + Sync) -> Vec<T> {
-        Search { trees: [self, self], tags: Vec::new(), meshes: None, slack: 0.0 }.within(&judge)
+        Search { trees: [self, self], tags: Vec::new(), meshes: None, slack: 0.0, is_wanted: None }.within(&judge)
     }
 
     /// The same for the triangles of a mesh, leaving out pairs with a common vertex that `vouches` for them.
@@ -78,7 +81,8 @@ impl Bvh {
             }
             tags
         });
-        Search { trees: [self, self], tags: tags.collect(), meshes: Some([mesh, mesh]), slack }.within(&judge)
+        Search { trees: [self, self], tags: tags.collect(), meshes: Some([mesh, mesh]), slack, is_wanted: None }
+            .within(&judge)
     }
 
     /// A box of the other tree in the frame of this one.
@@ -132,6 +136,7 @@ impl Search<'_> {
         while !work.meetings.is_empty() || work.pairs.len() > rest {
             self.gather(work);
             if work.pairs.len() > rest {
+                self.is_wanted.inspect(|is_wanted| work.pairs.retain(|&pair| is_wanted(pair)));
                 self.meshes.inspect(|&meshes| sift(meshes, self.slack, &mut work.pairs));
                 found.extend(work.pairs.drain(..).filter_map(|[a, b]| judge(a, b)));
             }
