@@ -47,7 +47,9 @@ pub(crate) fn stitch<'a>(
     outlines: &[Outline<'a>],
     search: Search,
 ) -> (Vertices<'a>, Vec<Piece>) {
-    let (mut vertices, mut indices) = (Vertices::default(), Vec::new());
+    // A point is typically in three outlines.
+    let points: usize = outlines.iter().map(|outline| outline.points.len()).sum();
+    let (mut vertices, mut indices) = (Vertices::with_capacity(points / 3), Vec::new());
     let pieces = outlines.iter().map(|outline| {
         indices.clear();
         indices.extend(outline.points.iter().map(|point| vertices.index(point)));

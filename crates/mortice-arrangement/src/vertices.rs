@@ -18,7 +18,6 @@ pub(crate) struct Pin {
     pub vertex: u32,
 }
 
-#[derive(Default)]
 pub(crate) struct Vertices<'a> {
     pub points: Vec<Point<'a>>,
     /// For each point that is also a vertex of an untouched triangle, which.
@@ -29,6 +28,15 @@ pub(crate) struct Vertices<'a> {
 }
 
 impl<'a> Vertices<'a> {
+    pub fn with_capacity(count: usize) -> Self {
+        Self {
+            points: Vec::with_capacity(count),
+            pins: Vec::with_capacity(count),
+            last_at: FxHashMap::with_capacity_and_hasher(count, Default::default()),
+            earlier: Vec::with_capacity(count),
+        }
+    }
+
     /// The index of a rounded point, which is added if it is new.
     pub fn index(&mut self, point: &Point<'a>) -> u32 {
         let last = self.last_at.entry(key(point.position())).or_insert(NONE);
@@ -36,7 +44,7 @@ impl<'a> Vertices<'a> {
         while candidate != NONE {
             let known = &mut self.points[candidate as usize];
             if known.coincides(point) {
-                if point.is_explicit() {
+                if point.is_explicit() && !known.is_explicit() {
                     *known = *point;
                 }
                 return candidate;

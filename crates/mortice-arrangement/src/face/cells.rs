@@ -145,8 +145,10 @@ impl<'a> Cutter<'a, '_> {
 /// One operand is finished before the next is begun, since only a finished operand can settle a cell.
 fn chosen_segment(cell: &Cell) -> Option<&Segment> {
     let run = cell.segments.chunk_by(|a, b| a.operand == b.operand).min_by_key(|run| {
-        // Operands often come sorted along a path, which is the worst order, so it is scrambled.
-        run[0].operand.reverse_bits()
+        // One that holds the cell's corner tends to hide the most. The rest often come sorted along a path, which is
+        // the worst order, so it is scrambled.
+        let holds_corner = cell.winding.counts().binary_search_by_key(&run[0].operand, |count| count.operand).is_ok();
+        (!holds_corner, run[0].operand.reverse_bits())
     })?;
     run.get(run.len() / 2)
 }

@@ -147,7 +147,7 @@ impl<'a, 'r> Cutter<'a, 'r> {
             if self.decide(face, Cell::whole(copy, winding.only(&near[..batch]))).is_some() {
                 return Some(());
             }
-            (done, batch) = (batch, near.len().min(3 * batch - 1));
+            (done, batch) = (batch, near.len().min(4 * batch - 2));
         }
     }
 
