@@ -8,13 +8,16 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fs, panic, thread};
 
-use mortice::{Encoding, Format, MeshFormat, Options, Scene};
+use mortice::{Encoding, Format, MeshFormat, Options, Scene, Solid};
 use mortice_io::Holes;
 
 use crate::{Result, root};
 
 /// Far longer than any fixture takes, even on a busy machine.
 const HANG: Duration = Duration::from_secs(10);
+
+/// The magic number, version, checksum and length that start a `.mortice` file.
+const NATIVE_HEADER: usize = 8 + 4 + 4 + 8;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -87,6 +90,9 @@ fn parse(format: Format, bytes: &[u8]) -> bool {
         Format::Step => {
             mortice_step::read(bytes).is_ok_and(|model| model.bodies.iter().all(|body| body.check(1e-6).is_empty()))
         }
+        Format::Native => {
+            Solid::from_bytes(bytes, format, &Options::new()).is_ok_and(|solid| solid.check(&Options::new()).is_empty())
+        }
         _ => Scene::from_json(&String::from_utf8_lossy(bytes), root().join("fixtures"), &Options::new()).is_ok(),
     }
 }
@@ -96,7 +102,7 @@ fn samples(files: &[PathBuf]) -> Result<Vec<Sample>> {
         return files.iter().map(|path| Sample::read(path)).collect();
     }
     let mut paths = Vec::new();
-    for folder in ["fixtures", "fixtures/step"] {
+    for folder in ["fixtures", "fixtures/step", "fixtures/native"] {
         paths.extend(
             fs::read_dir(root().join(folder))?
                 .flatten()
@@ -127,10 +133,25 @@ impl Sample {
     }
 
     fn mutated(&self, random: &mut fastrand::Rng) -> Result<Vec<u8>> {
-        if self.format != Format::Mesh(MeshFormat::ThreeMf) || random.u8(..4) == 0 {
-            return Ok(mutate::mutated(&self.bytes, random));
+        // A checksum stops nearly every change to a file's bytes, so mostly what is inside is changed.
+        match (self.format, random.u8(..4)) {
+            (Format::Mesh(MeshFormat::ThreeMf), 1..) => self.rezipped(random),
+            (Format::Native, 1..) if self.bytes.len() > NATIVE_HEADER => Ok(self.resealed(random)),
+            _ => Ok(mutate::mutated(&self.bytes, random)),
         }
-        // A checksum stops nearly every change to an archive's bytes, so change what is inside.
+    }
+
+    fn resealed(&self, random: &mut fastrand::Rng) -> Vec<u8> {
+        let mut records = self.bytes[NATIVE_HEADER..].to_vec();
+        for _ in 0..random.usize(1..4) {
+            let at = random.usize(..records.len());
+            records[at] = [0, 1, 0x7f, 0xff, records[at] ^ 1 << random.u8(..8)][random.usize(..5)];
+        }
+        let (start, length) = (&self.bytes[..12], &self.bytes[16..NATIVE_HEADER]);
+        [start, &crc32fast::hash(&records).to_le_bytes(), length, &records].concat()
+    }
+
+    fn rezipped(&self, random: &mut fastrand::Rng) -> Result<Vec<u8>> {
         let (mut source, mut archive) =
             (zip::ZipArchive::new(Cursor::new(&self.bytes))?, zip::ZipWriter::new(Cursor::new(Vec::new())));
         for index in 0..source.len() {

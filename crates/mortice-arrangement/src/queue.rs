@@ -28,6 +28,7 @@ pub(crate) fn share_out<T: Sync, Tools, R: Send>(
         while let index = next.fetch_add(1, Relaxed)
             && let Some(batch) = batches.get(index)
         {
+            mortice_parallel::checkpoint();
             let before = results.len();
             work(&mut tools, batch, &mut results);
             done.push((index, thread, results.len() - before));

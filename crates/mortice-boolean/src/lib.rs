@@ -1,15 +1,4 @@
-//! Boolean operations on boundary representations: a whole CSG tree over any number of bodies, in one pass.
-//!
-//! ```
-//! use mortice_boolean::{Options, evaluate};
-//! use mortice_brep::Body;
-//! use mortice_tree::{Operation, Tree};
-//!
-//! let (cube, ball) = (Body::cuboid(glam::DVec3::splat(2.0))?, Body::sphere(1.0)?);
-//! let dented = evaluate(&[&cube, &ball], &Tree::flat(Operation::Difference, 2), &Options::default())?.body;
-//! assert_eq!(dented.faces().len(), 7);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod assemble;
 mod classify;
@@ -30,10 +19,12 @@ mod split;
 mod stepwise;
 
 pub use error::{BooleanError, Stage};
+pub use glam::DVec3;
+#[doc(hidden)]
 pub use locate::Locator;
-use mortice_brep::{Body, FaceId};
+pub use mortice_brep::{Body, FaceId};
 pub use mortice_repair::{Repair, RepairKind};
-use mortice_tree::Tree;
+pub use mortice_tree::{Operation, Tree};
 pub use options::Options;
 
 use crate::contacts::Contacts;
@@ -92,6 +83,7 @@ fn in_one_pass(operands: &[&Body], tree: &Tree, attempts: &[Attempt]) -> Result<
 }
 
 fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Outcome, BooleanError> {
+    mortice_parallel::checkpoint();
     let mut model = Model::new(operands, attempt);
     let mut contacts = Contacts::find(&mut model);
     let loose_ends = curves::add(&mut model, &mut contacts)?;

@@ -21,6 +21,7 @@ impl Body {
     }
 
     /// Like [`Self::new`], leaving out the edges and vertices that no face uses.
+    #[doc(hidden)]
     pub fn from_used(vertices: &[Vertex], edges: &[Edge], faces: Vec<Face>, solids: Vec<Solid>) -> Self {
         let mut body = Self { solids, ..Self::default() };
         let (mut vertex_places, mut edge_places) = (vec![None; vertices.len()], vec![None; edges.len()]);
@@ -42,6 +43,7 @@ impl Body {
     }
 
     /// The same body without the edges and vertices that no face uses.
+    #[doc(hidden)]
     pub fn compacted(mut self) -> Self {
         let edge_places =
             retain_used(&mut self.edges, self.faces.iter().flat_map(Face::coedges).map(|coedge| coedge.edge.index()));
@@ -101,6 +103,7 @@ impl Body {
     }
 
     /// The same body with each tolerance set to the gap that is really there, as after reading a file.
+    #[doc(hidden)]
     pub fn with_measured_tolerances(mut self) -> Self {
         let gaps = |face: &Face| -> Vec<(EdgeId, f64)> { face_gaps(face, &self.edges).collect() };
         let gaps: Vec<_> = self.faces.par_iter().with_min_len(16).flat_map_iter(gaps).collect();

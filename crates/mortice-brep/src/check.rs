@@ -50,6 +50,7 @@ pub enum FaultKind {
 
 impl Face {
     /// How messages name this face, such as `face #412 (a cylinder)`.
+    #[doc(hidden)]
     pub fn describe(&self, id: FaceId) -> String {
         let kind = self.surface().name();
         let article = if kind.starts_with('e') { "an" } else { "a" };
@@ -76,11 +77,13 @@ impl Body {
     }
 
     /// Like [`Self::check`] for a body of which only these `faces` are new: all shells are closed, and these sound.
+    #[doc(hidden)]
     pub fn check_faces(&self, faces: &[FaceId], tolerance: f64) -> Vec<Fault> {
         self.check_changes(faces, |_| true, tolerance)
     }
 
     /// Like [`Self::check_faces`], trusting that edges that are not new lie on their faces and the right way round.
+    #[doc(hidden)]
     pub fn check_changes(
         &self,
         faces: &[FaceId],

@@ -1,14 +1,4 @@
-//! Boundary representations: topology, primitives, measures, validity and tessellation.
-//!
-//! The topology has no seams and no degenerate edges. A loop may wind around a periodic surface or pass through a
-//! pole, and a face that covers a closed surface has no loop at all. A face's [`Domain`] in the parameters of its
-//! surface is worked out from its edges when it is first needed.
-//!
-//! ```
-//! let ball = mortice_brep::Body::sphere(1.0)?;
-//! assert!((ball.measures().area - 4.0 * std::f64::consts::PI).abs() < 1e-9);
-//! # Ok::<(), mortice_brep::PrimitiveError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod body;
 mod check;
@@ -25,11 +15,15 @@ mod unfold;
 
 pub use body::Body;
 pub use check::{Fault, FaultKind};
+#[doc(hidden)]
 pub use domain::{Domain, Outline, Trim, TrimNode};
+pub use glam::{DVec2, DVec3};
 pub use label::{Colour, Label};
 pub use measure::Measures;
 pub use primitives::PrimitiveError;
+#[doc(hidden)]
 pub use seamless::without_seams;
 pub use tessellate::TessellationError;
 pub use topology::{Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid, Vertex, VertexId};
+#[doc(hidden)]
 pub use unfold::{Rim, Sheet, Side, Unfolded};

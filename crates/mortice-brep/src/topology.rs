@@ -109,6 +109,7 @@ impl Edge {
     }
 
     /// A coarse polyline with known error, made once.
+    #[doc(hidden)]
     pub fn chords(&self) -> &[Chord] {
         self.shape.chords.get_or_init(|| self.shape.curve.chords(self.shape.range, CHORD_ANGLE))
     }
@@ -119,6 +120,7 @@ impl Edge {
     }
 
     /// About how long it is: the length of its polyline.
+    #[doc(hidden)]
     pub fn rough_length(&self) -> f64 {
         self.chords().iter().map(|chord| chord.ends[0].distance(chord.ends[1])).sum()
     }
@@ -133,6 +135,7 @@ impl Edge {
     }
 
     /// Like [`Self::project`], but quick to tell that `point` is further away than `reach`.
+    #[doc(hidden)]
     pub fn project_within(&self, point: DVec3, reach: f64) -> Option<(f64, f64)> {
         if self.bounds().distance(point) > reach {
             return None;
@@ -201,11 +204,13 @@ impl Face {
 
     /// The same face with the tag and the label of `original`, which it replaces.
     #[must_use]
+    #[doc(hidden)]
     pub fn replacing(self, original: &Self) -> Self {
         Self { tag: original.tag, label: original.label.clone(), ..self }
     }
 
     /// Another piece of the same surface, facing the same way. Its `domain`, if given, must be made from `loops`.
+    #[doc(hidden)]
     pub fn with_loops(&self, loops: Vec<Loop>, domain: Option<Domain>) -> Self {
         let domain = domain.map_or_else(OnceLock::new, |domain| Box::new(domain).into());
         let shape = Arc::new(FaceShape { surface: self.surface().clone(), domain, bounds: OnceLock::new() });
@@ -213,6 +218,7 @@ impl Face {
     }
 
     /// Like [`Self::with_loops`], keeping the outline of each loop that is in its old place and unchanged.
+    #[doc(hidden)]
     pub fn with_edited_loops(&self, loops: Vec<Loop>, edges: &[Edge]) -> Self {
         let domain = self.shape.domain.get().filter(|_| loops.len() > 1).map(|old| {
             let outline = |(place, chain): (usize, &Loop)| match self.loops.get(place) == Some(chain) {
@@ -251,6 +257,7 @@ impl Face {
     }
 
     /// The region that it covers in the surface's parameters, made once from the `edges` of its body.
+    #[doc(hidden)]
     pub fn domain(&self, edges: &[Edge]) -> &Domain {
         self.shape.domain.get_or_init(|| Box::new(Domain::of(self.surface(), self.reversed, &self.loops, edges)))
     }
@@ -283,6 +290,7 @@ impl Face {
     }
 
     /// The same face, for a list in which its edges have other places.
+    #[doc(hidden)]
     pub fn renumbered(mut self, mut place: impl FnMut(EdgeId) -> EdgeId) -> Self {
         // The loops stay shared with the original for as long as nothing moves.
         for chain in 0..self.loops.len() {
@@ -297,6 +305,7 @@ impl Face {
     }
 
     /// The coedge that the trim at `position` of outline `outline` follows, in the direction of its loop.
+    #[doc(hidden)]
     pub fn coedge_of(&self, outline: usize, position: usize) -> Coedge {
         let chain = &self.loops[outline];
         chain[if self.reversed { chain.len() - 1 - position } else { position }]

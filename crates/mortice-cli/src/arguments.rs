@@ -8,7 +8,7 @@ use mortice::{Encoding, Engine, Method, Options, View};
 
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
-/// An operand is a STEP, STL, OBJ, PLY, OFF or 3MF file, or a scene (.json). The output's extension picks its format.
+/// An operand is a STEP, STL, OBJ, PLY, OFF, 3MF or .mortice file, or a scene (.json). The output's extension picks its format.
 /// Lengths are millimetres.
 #[derive(Parser)]
 #[command(name = "mortice", version)]
@@ -166,7 +166,7 @@ enum EngineName {
     Auto,
     /// Exact predicates; operands may intersect themselves
     Exact,
-    /// Trusts that no operand intersects itself
+    /// Casts edges as rays; trusts that no operand intersects itself
     Fast,
 }
 

@@ -120,7 +120,7 @@ fn the_report_has_its_documented_keys() {
 #[test]
 fn the_bytes_do_not_depend_on_the_threads() {
     let desk = Desk::new();
-    for name in ["out.step", "out.stl", "out.obj", "out.ply", "out.off", "out.3mf"] {
+    for name in ["out.step", "out.stl", "out.obj", "out.ply", "out.off", "out.3mf", "out.mortice"] {
         let [one, three] = [1, 3].map(|threads| {
             desk.report(&format!("eval bracket.json -o {name} --deflection 0.05 --threads {threads}"));
             desk.read(name)

@@ -1,27 +1,11 @@
-//! Exact constructive solid geometry on triangle meshes.
-//!
-//! A whole tree is evaluated in one pass, with nothing rounded in between, after Sheng, Liu, Li, Fu, Ma and Wu,
-//! "Accelerated robust Boolean operations based on hybrid representations", 2018.
-//!
-//! ```
-//! use glam::DVec3;
-//! use mortice_csg::{Options, evaluate};
-//! use mortice_mesh::Mesh;
-//! use mortice_tree::{Operation, Tree};
-//!
-//! let block = Mesh::cuboid(DVec3::ZERO, DVec3::splat(2.0));
-//! let corner = Mesh::cuboid(DVec3::ONE, DVec3::splat(2.0));
-//! let notched = evaluate(&[&block, &corner], &Tree::flat(Operation::Difference, 2), &Options::default())?;
-//! assert!((notched.mesh.volume() - 7.0).abs() < 1e-12);
-//! # Ok::<(), mortice_csg::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod rule;
 
 pub use mortice_arrangement::{Boundary, Merging, Operand, Options, Precision, Source};
-use mortice_mesh::Mesh;
+pub use mortice_mesh::{DVec3, Mesh};
 use mortice_parallel::prelude::*;
-use mortice_tree::Tree;
+pub use mortice_tree::{Operation, Tree};
 
 use crate::rule::TreeRule;
 

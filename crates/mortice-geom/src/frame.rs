@@ -49,12 +49,14 @@ impl Frame {
     }
 
     /// The unit vectors away from the axis and around it, at `angle` from the first axis.
+    #[doc(hidden)]
     pub fn spoke(&self, angle: f64) -> (DVec3, DVec3) {
         let (sin, cos) = angle.sin_cos();
         (cos * self.x + sin * self.y, cos * self.y - sin * self.x)
     }
 
     /// The distance of `point` from the axis, and its height along it.
+    #[doc(hidden)]
     pub fn meridian(&self, point: DVec3) -> DVec2 {
         let local = self.local(point);
         DVec2::new(local.truncate().length(), local.z)

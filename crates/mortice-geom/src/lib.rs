@@ -1,16 +1,4 @@
-//! Analytic, Bézier and NURBS curves and surfaces, with derivatives, projection, bounds and fitting.
-//!
-//! A Bézier curve or patch is a spline of one span. Periodic geometry accepts any parameter, so a range may run
-//! across a seam.
-//!
-//! ```
-//! use glam::DVec3;
-//! use mortice_geom::{Frame, Surface};
-//!
-//! let sphere = Surface::Sphere { frame: Frame::WORLD, radius: 2.0 };
-//! let foot = sphere.point(sphere.project(DVec3::new(0.0, 5.0, 0.0)));
-//! assert!(foot.distance(DVec3::new(0.0, 2.0, 0.0)) < 1e-12);
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod bounds;
 mod box_tree;
@@ -18,15 +6,25 @@ mod curve;
 mod frame;
 mod interval;
 mod lazy_tree;
+#[doc(hidden)]
 pub mod numeric;
 mod spline;
 mod surface;
 
 pub use bounds::Bounds;
+#[doc(hidden)]
 pub use box_tree::BoxTree;
-pub use curve::{Chord, Curve, CurveJet};
-pub use frame::{Frame, similarity_scale};
+#[doc(hidden)]
+pub use curve::Chord;
+pub use curve::{Curve, CurveJet};
+pub use frame::Frame;
+#[doc(hidden)]
+pub use frame::similarity_scale;
+pub use glam::{DVec2, DVec3};
 pub use interval::{Interval, Window};
+#[doc(hidden)]
 pub use lazy_tree::LazyTree;
 pub use spline::{Knots, NurbsCurve, NurbsSurface, SplineError};
-pub use surface::{Enclosure, Net, NormalCone, Pole, Surface, SurfaceJet};
+#[doc(hidden)]
+pub use surface::{Enclosure, Net, NormalCone, Pole};
+pub use surface::{Surface, SurfaceJet};

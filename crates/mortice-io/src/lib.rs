@@ -1,15 +1,4 @@
-//! Mesh file formats, the mending of nearly closed meshes, the decoding of text, and output that never damages an existing file.
-//!
-//! Readers take bytes and writers take any [`Write`], so only [`write_atomically`] touches a disk.
-//!
-//! ```
-//! use mortice_io::MeshFormat;
-//!
-//! let text = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
-//! let file = mortice_io::read_mesh(text.as_bytes(), MeshFormat::Obj)?;
-//! assert_eq!(file.mesh.triangles().len(), 4);
-//! # Ok::<(), mortice_io::ParseError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod atomic;
 mod builder;
@@ -22,6 +11,7 @@ mod ply;
 mod polygon;
 mod print;
 mod stl;
+#[doc(hidden)]
 pub mod text;
 mod three_mf;
 mod values;
@@ -29,7 +19,7 @@ mod words;
 
 use std::io::{self, Write};
 
-use mortice_mesh::Mesh;
+pub use mortice_mesh::Mesh;
 
 pub use atomic::write_atomically;
 pub use error::{ParseError, Place};

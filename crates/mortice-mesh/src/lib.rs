@@ -1,4 +1,4 @@
-//! Indexed triangle meshes: measures, welding, closedness, exact contact and a wide BVH. Nothing here knows of Booleans.
+#![doc = include_str!("../README.md")]
 
 mod bounds;
 mod bvh;
@@ -17,8 +17,13 @@ pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use contact::Contact;
 pub use edges::OpenEdge;
+#[doc(hidden)]
 pub use fans::Fan;
+pub use glam::DVec3;
+#[doc(hidden)]
 pub use groups::Groups;
 pub use mesh::Mesh;
+#[doc(hidden)]
 pub use self_search::SelfSearch;
+#[doc(hidden)]
 pub use sets::DisjointSets;

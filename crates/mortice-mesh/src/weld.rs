@@ -17,6 +17,7 @@ impl Mesh {
     }
 
     /// The mesh of these triangles and of just the positions that they use, whose order is kept.
+    #[doc(hidden)]
     pub fn compact(positions: &[DVec3], mut triangles: Vec<[u32; 3]>) -> Self {
         let mut new_index = vec![NONE; positions.len()];
         triangles.as_flattened().iter().for_each(|&vertex| new_index[vertex as usize] = 0);
@@ -30,6 +31,7 @@ impl Mesh {
     }
 
     /// For each vertex, the first vertex at its position.
+    #[doc(hidden)]
     pub fn first_at_same_position(&self) -> Vec<u32> {
         let positions = self.positions();
         let mask = (2 * positions.len()).next_power_of_two() - 1;

@@ -1,8 +1,10 @@
-//! The part of rayon that mortice uses. Without the `parallel` feature, the same names run on the calling thread.
+#![doc = include_str!("../README.md")]
 
+mod abandon;
 #[cfg(not(feature = "parallel"))]
 mod sequential;
 
+pub use abandon::{abandon_when, checkpoint};
 #[cfg(feature = "parallel")]
 pub use rayon::{current_num_threads, join, prelude};
 #[cfg(not(feature = "parallel"))]

@@ -91,6 +91,7 @@ impl Projection {
     /// Bit `k` is set if `f64` arithmetic shows the triangle counter-clockwise from the positive end of axis `k`, and bit
     /// `k + 3` if from the negative end. That still holds if each coordinate moves by up to `slack`.
     #[inline]
+    #[doc(hidden)]
     pub fn sure_facings([a, b, c]: [DVec3; 3], slack: f64) -> u8 {
         let (u, v) = (b - a, c - a);
         let (left, right) = (DVec3::new(u.y * v.z, u.z * v.x, u.x * v.y), DVec3::new(u.z * v.y, u.x * v.z, u.y * v.x));

@@ -1,4 +1,4 @@
-//! Intersection of curves and surfaces.
+#![doc = include_str!("../README.md")]
 
 mod algebraic;
 mod closed_form;
@@ -8,11 +8,17 @@ mod section;
 mod seeded;
 
 pub use algebraic::{Implicit, ImplicitError};
+#[doc(hidden)]
 pub use closed_form::ClosedForm;
+#[doc(hidden)]
 pub use crossing::{Contact, curve_meetings, surface_contacts};
+pub use glam::{DVec2, DVec3};
+pub use mortice_geom as geometry;
+#[doc(hidden)]
 pub use patches::Patches;
 pub use section::{
     ContactKind, Method, RimEdge, Section, SectionCurve, SectionOptions, SectionPoint, Sheet, Unsettled, section,
     section_all,
 };
+#[doc(hidden)]
 pub use seeded::{Branch, Network, Role, Seeded, Spot, Stop};

@@ -1,8 +1,10 @@
-//! Reads and writes B-reps as STEP (ISO 10303) files: AP203, AP214 and AP242.
+#![doc = include_str!("../README.md")]
 
 mod part21;
 mod read;
 mod write;
 
+pub use mortice_brep::Body;
+pub use mortice_io::ParseError;
 pub use read::{Model, read};
 pub use write::write;

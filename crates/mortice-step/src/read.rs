@@ -89,7 +89,7 @@ pub fn read(bytes: &[u8]) -> std::result::Result<Model, ParseError> {
 
 /// Maps in parallel. The error is that of the first item that fails, however the threads ran.
 fn try_map<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U> + Sync + Send) -> Result<Vec<U>> {
-    items.par_iter().map(map).collect::<Vec<_>>().into_iter().collect()
+    items.par_iter().inspect(|_| mortice_parallel::checkpoint()).map(map).collect::<Vec<_>>().into_iter().collect()
 }
 
 fn limit_faces<'a>(counts: impl Iterator<Item = (&'a Item<'a>, usize)>) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod adapt;
 mod chart;
+mod corners;
 mod geometry;
 mod product;
 mod styles;

@@ -165,6 +165,20 @@ fn what_is_skipped_is_named() {
 }
 
 #[test]
+fn an_edge_may_be_given_only_in_uv() {
+    let in_uv = "#100=PCURVE('',#40,#101);#101=DEFINITIONAL_REPRESENTATION('',(#102),#3);#102=LINE('',#103,#104);\
+        #103=CARTESIAN_POINT('',(0.,5.));#104=VECTOR('',#105,1.);#105=DIRECTION('',(1.,0.));#10=";
+    let model = assert_can(&[("#30,#30,#44", "#30,#30,#100"), ("#10=", in_uv)]);
+    assert!(model.bodies[0].edges().iter().all(|edge| edge.curve().name() == "circle"));
+}
+
+#[test]
+fn a_spline_of_too_high_a_degree_is_refused() {
+    let steep = format!("#43=BEZIER_CURVE('',26,({}#31),.UNSPECIFIED.,.T.,.F.);", "#31,#71,".repeat(13));
+    assert!(refusal(CAN, &[("#43=CIRCLE('',#7,2.);", &steep)]).contains("degree"));
+}
+
+#[test]
 fn a_tessellated_solid_becomes_a_mesh() {
     let mesh = &read(PYRAMID.as_bytes()).unwrap().meshes[0];
     assert!(mesh.is_closed() && (mesh.volume() - 4.0).abs() < 1e-12);

@@ -1,4 +1,4 @@
-//! CSG expressions over numbered operands, shared by the mesh and B-rep engines.
+#![doc = include_str!("../README.md")]
 
 /// A regularized Boolean operation on any number of operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,8 +15,8 @@ const POLL: Duration = Duration::from_millis(5);
 
 /// A switch that any thread can throw, to cancel the calls whose [`Options`] hold it. Clones share the switch.
 ///
-/// A cancelled call returns [`Error::Cancelled`] at once. The stage that was running (reading, a Boolean or a
-/// tessellation) is not interrupted: it runs out on threads of its own, and its result is dropped.
+/// A cancelled call returns [`Error::Cancelled`] at once. Its work, which is on threads of its own, ends at the next
+/// face or batch of triangles.
 ///
 /// ```
 /// use mortice::{Cancellation, Error, Options, Solid};
@@ -76,24 +76,33 @@ pub(crate) fn watched<I: Send + 'static, T: Send + 'static>(
     let mut options = options.clone();
     let watch = std::mem::take(&mut options.watch);
     watch.check()?;
-    // In a pool of its own, abandoned work cannot hold up the caller's next call.
-    #[cfg(feature = "parallel")]
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
-    #[cfg(feature = "parallel")]
-    let pool = pool.map_err(|error| Error::failed("starting threads", error, None))?;
     let (sender, outcome) = mpsc::channel();
     let run = move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(|| work(&input, &options)))));
-    #[cfg(feature = "parallel")]
-    pool.spawn(run);
-    #[cfg(not(feature = "parallel"))]
-    run();
+    let abandoned = Cancellation::new();
+    start(run, &abandoned)?;
     loop {
         match outcome.recv_timeout(POLL) {
             Ok(outcome) => return outcome.unwrap_or_else(|payload| panic::resume_unwind(payload)),
-            Err(RecvTimeoutError::Timeout) => watch.check()?,
+            Err(RecvTimeoutError::Timeout) => watch.check().inspect_err(|_| abandoned.cancel())?,
             Err(RecvTimeoutError::Disconnected) => unreachable!("the work always sends its outcome"),
         }
     }
+}
+
+/// In a pool of its own, abandoned work cannot hold up the caller's next call.
+#[cfg(feature = "parallel")]
+fn start(work: impl FnOnce() + Send + 'static, abandoned: &Cancellation) -> Result<(), Error> {
+    let flag = abandoned.0.clone();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
+    let pool = pool.start_handler(move |_| mortice_parallel::abandon_when(flag.clone())).build();
+    pool.map(|pool| pool.spawn(work)).map_err(|error| Error::failed("starting threads", error, None))
+}
+
+/// With no other thread, a call that has begun runs to its end.
+#[cfg(not(feature = "parallel"))]
+fn start(work: impl FnOnce(), _: &Cancellation) -> Result<(), Error> {
+    work();
+    Ok(())
 }
 
 #[cfg(test)]
@@ -114,6 +123,21 @@ mod tests {
         });
         assert!(matches!(outcome, Err(Error::Cancelled)));
         barrier.wait();
+    }
+
+    #[test]
+    #[cfg(feature = "parallel")]
+    fn abandoned_work_ends() {
+        let (cancellation, (alive, ended)) = (Cancellation::new(), mpsc::channel::<()>());
+        let options = Options::new().cancellation(&cancellation);
+        let outcome = watched((cancellation, alive), &options, |(cancellation, _), options| -> Result<(), Error> {
+            cancellation.cancel();
+            loop {
+                Solid::sphere(1.0)?.difference(&Solid::cuboid([1.0; 3])?, options)?;
+            }
+        });
+        assert!(matches!(outcome, Err(Error::Cancelled)));
+        assert_eq!(ended.recv_timeout(Duration::from_secs(600)), Err(RecvTimeoutError::Disconnected));
     }
 
     #[test]

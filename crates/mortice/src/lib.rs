@@ -1,7 +1,4 @@
-//! Boolean operations on solids: STEP parts, meshes and CSG trees.
-//!
-//! A [`Scene`] is a CSG tree over placed operands. Evaluating it gives a [`Solid`], or an [`Error`] that says why not.
-//! If every operand is a B-rep, so is the result. If any is a mesh, the others are tessellated.
+#![doc = include_str!("../README.md")]
 
 mod brep_pipeline;
 mod builder;

@@ -31,6 +31,7 @@ pub(super) struct Approach {
 /// The approaches of the edges from `first_edge` on to the faces of the operands that they do not come from.
 pub(super) fn approaches(model: &Model, twins: &Twins, first_edge: usize) -> Vec<Approach> {
     let of_edge = |index: usize| {
+        mortice_parallel::checkpoint();
         let edge = EdgeId::new(index);
         let faces = model.index.overlapping(model.facts(edge).bounds).into_iter();
         faces

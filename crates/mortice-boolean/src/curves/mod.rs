@@ -119,6 +119,7 @@ impl<'a> Pair<'a> {
     }
 
     fn meet(self) -> Result<Meeting, BooleanError> {
+        mortice_parallel::checkpoint();
         let [a, b] = self.surfaces();
         if self.stops.is_empty() && !may_meet_in_a_loop(a, b) {
             return Ok(Meeting::default());

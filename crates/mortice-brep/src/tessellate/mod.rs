@@ -132,7 +132,8 @@ impl<'a> Job<'a> {
     /// Brings all patches up to date, sampling edges more finely as they ask.
     fn triangulate(&mut self) -> Result<(), TessellationError> {
         for round in 0..=SAMPLING_ROUNDS {
-            let stale = self.patches.par_iter_mut().filter(|patch| patch.is_stale);
+            let stale =
+                self.patches.par_iter_mut().filter(|patch| patch.is_stale).inspect(|_| mortice_parallel::checkpoint());
             let outcomes: Vec<(FaceId, Outcome)> =
                 stale.map(|patch| (patch.face, patch.build(&self.polylines, round < SAMPLING_ROUNDS))).collect();
             let mut wanted: Vec<Segment> = Vec::new();

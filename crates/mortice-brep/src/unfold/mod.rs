@@ -87,6 +87,7 @@ impl Sheet {
 
 impl Body {
     /// Cuts the faces open along seams.
+    #[doc(hidden)]
     pub fn unfolded(&self) -> Unfolded {
         let users = self.faces_by_edge();
         let draft = |face: &Face| {

@@ -39,6 +39,7 @@ impl Chord {
 
 impl Curve {
     /// The piece within `range`.
+    #[doc(hidden)]
     pub fn chord(&self, range: Interval) -> Chord {
         match self {
             Self::Line { .. } => self.elliptic_chord(range, 0.0),
@@ -54,6 +55,7 @@ impl Curve {
     }
 
     /// Pieces that cover the finite `range`, each on one span and turning by about `angle` at most.
+    #[doc(hidden)]
     pub fn chords(&self, range: Interval, angle: f64) -> Vec<Chord> {
         let even = |angle: f64| range.parts((range.length() / angle - 1e-9).ceil().max(1.0) as usize);
         match self {

@@ -22,6 +22,7 @@ pub(crate) fn unit_arc(range: Interval, step: f64) -> Vec<(DVec2, f64)> {
 
 impl Curve {
     /// The ellipse `centre + u cos t + v sin t`, a circle if it is round, and what to add to `t` for its parameter.
+    #[doc(hidden)]
     pub fn from_conjugate_axes(centre: DVec3, u: DVec3, v: DVec3) -> (Self, f64) {
         let (stretch, shear) = (u.length_squared() - v.length_squared(), 2.0 * u.dot(v));
         if stretch.hypot(shear) <= EVEN_SCALE * u.length_squared() {
@@ -104,6 +105,7 @@ impl Curve {
     }
 
     /// A control polygon whose convex hull holds the part within the finite `range`.
+    #[doc(hidden)]
     pub fn hull(&self, range: Interval) -> Vec<DVec3> {
         match self {
             Self::Line { .. } => vec![self.point(range.start), self.point(range.end)],

@@ -26,6 +26,7 @@ impl Curve {
     }
 
     /// Like [`Self::project`], over the range of `chords` already made from this curve.
+    #[doc(hidden)]
     pub fn project_by_chords(&self, point: DVec3, chords: &[Chord]) -> f64 {
         let (mut best, mut best_distance) = (chords[0].range.start, f64::INFINITY);
         let reach = chords.iter().map(|chord| chord.nearest(point).1 + chord.sag).fold(f64::INFINITY, f64::min);

@@ -26,6 +26,7 @@ impl NurbsCurve {
     }
 
     /// The curve whose [`Self::knots`], [`Self::homogeneous_points`] and [`Self::is_closed`] are these, bit for bit.
+    #[doc(hidden)]
     pub fn restored(knots: Knots, points: Vec<DVec4>, closed: bool) -> Result<Self, SplineError> {
         super::check_stored(std::slice::from_ref(&knots), &points)?;
         Ok(Self { knots, points: points.into(), closed })
@@ -59,6 +60,7 @@ impl NurbsCurve {
     }
 
     /// The same curve, periodic if its ends are within `gap`.
+    #[doc(hidden)]
     pub fn closed_within(mut self, gap: f64) -> Self {
         self.closed = position(self.points[0]).distance(position(self.points[self.points.len() - 1])) <= gap;
         self

@@ -42,6 +42,7 @@ impl NurbsSurface {
     /// The surface whose [`Self::knots`], [`Self::homogeneous_points`] and [`Self::closed`] are these, bit for bit.
     ///
     /// `poles` has the point that a side collapses to: at the least and greatest u, then v.
+    #[doc(hidden)]
     pub fn restored(
         knots: [Knots; 2],
         points: Vec<DVec4>,
@@ -85,6 +86,7 @@ impl NurbsSurface {
     }
 
     /// The same surface, periodic where its sides are within `gap`, and with a pole where a side is that short.
+    #[doc(hidden)]
     pub fn closed_within(&self, gap: f64) -> Self {
         Self::with_gap(self.0.knots.clone(), self.0.points.clone(), gap)
     }
@@ -193,6 +195,7 @@ impl NurbsSurface {
     }
 
     /// Like [`Self::trimmed`] along one `axis`. If that is closed, `range` may cross the seam and wrap many times.
+    #[doc(hidden)]
     pub fn unrolled(&self, axis: usize, range: Interval) -> Self {
         let Shared { knots, points, closed, .. } = &*self.0;
         if !closed[axis] {

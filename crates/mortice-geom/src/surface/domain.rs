@@ -53,12 +53,14 @@ impl Surface {
     }
 
     /// `uv`, moved by whole periods to be nearest to `target`.
+    #[doc(hidden)]
     pub fn nearest_turn(&self, uv: DVec2, target: DVec2) -> DVec2 {
         let [u, v] = self.periods();
         DVec2::new(nearest_turn(uv.x, target.x, u), nearest_turn(uv.y, target.y, v))
     }
 
     /// The sides of the domain that collapse to points.
+    #[doc(hidden)]
     pub fn poles(&self) -> ArrayVec<Pole, 4> {
         let range = self.domain()[1];
         let ends = [(range.start, false), (range.end, true)].into_iter().map(|(value, upper)| Pole {
@@ -81,6 +83,7 @@ impl Surface {
     }
 
     /// The values of parameter `axis` strictly inside `range` at which one polynomial gives way to the next.
+    #[doc(hidden)]
     pub fn breaks(&self, axis: usize, range: Interval) -> Vec<f64> {
         match (self, axis) {
             (Self::Extrusion { profile, .. }, 0) | (Self::Revolution { profile, .. }, 1) => profile.breaks(range),

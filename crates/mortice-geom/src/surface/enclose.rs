@@ -80,6 +80,7 @@ impl Enclosure {
 
 impl Surface {
     /// A control net around the piece within the finite `window`.
+    #[doc(hidden)]
     pub fn net(&self, window: Window) -> Net {
         if let Self::Nurbs(spline) = self {
             return spline.net(window);
@@ -96,6 +97,7 @@ impl Surface {
     }
 
     /// Boxes around the piece within the finite `window`, and a cone around its normals.
+    #[doc(hidden)]
     pub fn enclose(&self, window: Window) -> Enclosure {
         self.net(window).enclosure()
     }

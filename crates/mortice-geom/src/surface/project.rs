@@ -111,6 +111,7 @@ impl Surface {
     }
 
     /// Like [`Self::project_near`], with the derivatives there.
+    #[doc(hidden)]
     pub fn foot(&self, point: DVec3, guess: DVec2) -> (DVec2, SurfaceJet) {
         if let Some(uv) = self.project_analytic(point) {
             return (self.nearest_turn(uv, guess), self.jet(uv));

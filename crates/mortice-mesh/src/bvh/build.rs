@@ -41,6 +41,7 @@ impl Bvh {
     }
 
     /// A tree over just these items.
+    #[doc(hidden)]
     pub fn of_items(items: &[u32], bounds: impl Fn(usize) -> Bounds + Sync) -> Self {
         let mut tree = Self::new(items.len(), |index| bounds(items[index] as usize));
         tree.items.iter_mut().for_each(|index| *index = items[*index as usize]);

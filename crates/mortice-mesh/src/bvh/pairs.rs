@@ -48,6 +48,7 @@ impl Bvh {
     }
 
     /// The same for trees over the triangles of two meshes. A pair reaches `judge` if it `is_wanted` and may meet.
+    #[doc(hidden)]
     pub fn triangle_pairs<T: Send>(
         &self,
         other: &Self,
@@ -134,6 +135,7 @@ impl Search<'_> {
     /// Opens all meetings, and judges pairs until no more than `rest` are left.
     fn drain<T>(&self, work: &mut Work, rest: usize, judge: &impl Fn(u32, u32) -> Option<T>, found: &mut Vec<T>) {
         while !work.meetings.is_empty() || work.pairs.len() > rest {
+            mortice_parallel::checkpoint();
             self.gather(work);
             if work.pairs.len() > rest {
                 self.is_wanted.inspect(|is_wanted| work.pairs.retain(|&pair| is_wanted(pair)));

@@ -13,6 +13,7 @@ impl Bvh {
     }
 
     /// The same for a shape that fills little of its `bounds`: subtrees smaller than those are skipped if `misses` them.
+    #[doc(hidden)]
     pub fn search_shape(&self, bounds: &Bounds, misses: &dyn Fn(&Bounds) -> bool, found: &mut Vec<u32>) {
         dispatch!(self.level, simd => self.descend(simd, bounds, Some(misses), found));
     }

@@ -113,6 +113,7 @@ fn coincide_roughly(pair: Pair<'_>) -> bool {
 
 /// Maps in order, without waking another thread for a single item.
 pub(crate) fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Send + Sync) -> Vec<R> {
+    mortice_parallel::checkpoint();
     if items.len() > 1 { items.into_par_iter().map(work).collect() } else { items.into_iter().map(work).collect() }
 }
 

@@ -87,22 +87,6 @@ impl Unsettled {
 }
 
 /// Where two sheets meet.
-///
-/// ```
-/// use glam::DVec3;
-/// use mortice_geom::{Frame, Surface};
-/// use mortice_ssi::{SectionOptions, Sheet, section};
-///
-/// let ball = |x: f64| {
-///     let sphere = Surface::Sphere { frame: Frame::WORLD.at(x * DVec3::X), radius: 1.0 };
-///     Sheet::new(sphere.clone(), sphere.domain())
-/// };
-/// let touch = section(&ball(0.0), &ball(2.0), &SectionOptions::new())?;
-/// assert_eq!((touch.curves.len(), touch.points.len()), (0, 1));
-/// let tiny_loop = section(&ball(0.0), &ball(2.0 - 1e-7), &SectionOptions::new())?;
-/// assert!(tiny_loop.curves[0].closed && tiny_loop.points.is_empty());
-/// # Ok::<(), mortice_ssi::Unsettled>(())
-/// ```
 pub fn section(a: &Sheet<'_>, b: &Sheet<'_>, options: &SectionOptions) -> Result<Section, Unsettled> {
     section_all(std::slice::from_ref(a), std::slice::from_ref(b), options)
 }

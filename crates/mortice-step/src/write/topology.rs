@@ -1,8 +1,10 @@
 //! Vertices, edges, faces, shells and solids as entities.
 
+use glam::DVec3;
 use mortice_brep::{Body, EdgeId, FaceId, Rim, Shell, Solid, Unfolded, VertexId};
 
 use super::chart::Chart;
+use super::corners;
 use super::styles::Styles;
 use super::text::{Id, Text};
 
@@ -18,6 +20,7 @@ pub(super) struct Topology<'a, 'out> {
     styles: &'a mut Styles,
     body: &'a Body,
     unfolded: &'a Unfolded,
+    positions: Vec<DVec3>,
     /// The surface of each sheet of each face.
     surfaces: Vec<Vec<Id>>,
     images: Vec<Vec<Image>>,
@@ -39,6 +42,7 @@ impl<'a, 'out> Topology<'a, 'out> {
             styles,
             body,
             unfolded,
+            positions: corners::positions(unfolded),
             surfaces: vec![Vec::new(); charts.len()],
             images: vec![Vec::new(); unfolded.edges.len()],
             vertices: vec![None; unfolded.vertices.len()],
@@ -137,7 +141,7 @@ impl<'a, 'out> Topology<'a, 'out> {
 
     fn vertex(&mut self, id: VertexId) -> Id {
         *self.vertices[id.index()].get_or_insert_with(|| {
-            let point = self.text.point(self.unfolded.vertices[id].point);
+            let point = self.text.point(self.positions[id.index()]);
             self.text.add("VERTEX_POINT('',?)", &[&point])
         })
     }

@@ -4,6 +4,7 @@ mod building;
 mod combining;
 mod cutting;
 mod profiles;
+mod storing;
 
 use mortice::{DVec3, Mesh, Options, Solid};
 

@@ -1,0 +1,53 @@
+"""Boolean operations on solids: STEP parts, meshes and CSG trees. Lengths are millimetres.
+
+>>> part = mortice.box(2, 2, 2) - mortice.sphere(1)
+>>> part.write("part.step")
+"""
+
+from ._booleans import difference, intersection, union, xor
+from ._interop import from_build123d, from_cadquery, from_trimesh, to_build123d, to_cadquery, to_trimesh
+from ._native import VERSION as __version__
+from ._native import Profile, Solid, box, cone, cylinder, from_arrays, from_bytes, prism, read, sphere, torus
+from ._options import Options
+from .errors import (
+    ArgumentError,
+    FileError,
+    InvalidSolidError,
+    MorticeError,
+    OperationError,
+    ParseError,
+    TimedOutError,
+)
+
+__all__ = [
+    "ArgumentError",
+    "FileError",
+    "InvalidSolidError",
+    "MorticeError",
+    "OperationError",
+    "Options",
+    "ParseError",
+    "Profile",
+    "Solid",
+    "TimedOutError",
+    "__version__",
+    "box",
+    "cone",
+    "cylinder",
+    "difference",
+    "from_arrays",
+    "from_build123d",
+    "from_bytes",
+    "from_cadquery",
+    "from_trimesh",
+    "intersection",
+    "prism",
+    "read",
+    "sphere",
+    "to_build123d",
+    "to_cadquery",
+    "to_trimesh",
+    "torus",
+    "union",
+    "xor",
+]

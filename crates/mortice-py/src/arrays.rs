@@ -1,0 +1,44 @@
+//! Points and triangles to and from NumPy.
+
+use mortice::DVec3;
+use numpy::{AllowTypeChange, Element, PyArray1, PyArray2, PyArrayLikeDyn, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::errors::bad_argument;
+
+/// Anything that NumPy can make an array of numbers of.
+pub type Numbers<'py> = PyArrayLikeDyn<'py, f64, AllowTypeChange>;
+
+pub type Table<'py, T> = Bound<'py, PyArray2<T>>;
+
+/// The rows of an array of shape `(n, N)`.
+pub fn rows<const N: usize>(name: &str, numbers: &Numbers<'_>) -> PyResult<Vec<[f64; N]>> {
+    let array = numbers.as_array();
+    match *array.shape() {
+        [0] => Ok(Vec::new()),
+        [_, width] if width == N => Ok(array.iter().copied().collect::<Vec<_>>().as_chunks().0.to_vec()),
+        ref shape => Err(bad_argument(format!("{name} must have the shape (n, {N}), not {shape:?}"))),
+    }
+}
+
+pub fn points(name: &str, numbers: &Numbers<'_>) -> PyResult<Vec<DVec3>> {
+    Ok(rows(name, numbers)?.into_iter().map(DVec3::from_array).collect())
+}
+
+/// Indices come as floats, which hold every valid one exactly, so that a cast cannot hide a bad one.
+pub fn triangles(numbers: &Numbers<'_>) -> PyResult<Vec<[u32; 3]>> {
+    let rows = rows::<3>("triangles", numbers)?;
+    match rows.as_flattened().iter().find(|&&index| f64::from(index as u32) != index) {
+        Some(index) => Err(bad_argument(format!("a triangle cannot name vertex {index}"))),
+        None => Ok(rows.into_iter().map(|row| row.map(|index| index as u32)).collect()),
+    }
+}
+
+pub fn table<T: Element>(py: Python<'_>, rows: Vec<[T; 3]>) -> PyResult<Table<'_, T>> {
+    let shape = [rows.len(), 3];
+    PyArray1::from_vec(py, rows.into_flattened()).reshape(shape)
+}
+
+pub fn point_table<'py>(py: Python<'py>, points: &[DVec3]) -> PyResult<Table<'py, f64>> {
+    table(py, points.iter().map(DVec3::to_array).collect())
+}

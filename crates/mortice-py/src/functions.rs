@@ -1,0 +1,101 @@
+//! The functions that make solids.
+
+use std::path::PathBuf;
+
+use mortice::{DVec2, Error, Format, Operation};
+use pyo3::prelude::*;
+
+use crate::arrays::{self, Numbers};
+use crate::errors::{bad_argument, exception};
+use crate::solid::Solid;
+use crate::work::{Keywords, run};
+
+fn made(solid: Result<mortice::Solid, Error>) -> PyResult<Solid> {
+    solid.map(Solid).map_err(exception)
+}
+
+/// The format that an extension names.
+pub fn format(extension: &str) -> PyResult<Format> {
+    Format::of(format!("solid.{}", extension.trim_start_matches('.')))
+        .map_err(|_| bad_argument(format!("'{extension}' is no format: use step, stl, obj, ply, off, 3mf or mortice")))
+}
+
+/// The box from the origin to the corner (x, y, z).
+#[pyfunction(name = "box")]
+pub fn cuboid(x: f64, y: f64, z: f64) -> PyResult<Solid> {
+    made(mortice::Solid::cuboid([x, y, z]))
+}
+
+/// The ball around the origin.
+#[pyfunction]
+pub fn sphere(radius: f64) -> PyResult<Solid> {
+    made(mortice::Solid::sphere(radius))
+}
+
+/// The cylinder on the z axis, from z = 0 to `height`.
+#[pyfunction]
+pub fn cylinder(radius: f64, height: f64) -> PyResult<Solid> {
+    made(mortice::Solid::cylinder(radius, height))
+}
+
+/// The cone on the z axis, from z = 0 to `height`. One radius may be 0.
+#[pyfunction]
+pub fn cone(bottom_radius: f64, top_radius: f64, height: f64) -> PyResult<Solid> {
+    made(mortice::Solid::cone(bottom_radius, top_radius, height))
+}
+
+/// The ring around the z axis, centred on the origin.
+#[pyfunction]
+pub fn torus(major_radius: f64, minor_radius: f64) -> PyResult<Solid> {
+    made(mortice::Solid::torus(major_radius, minor_radius))
+}
+
+/// A simple polygon of (x, y) corners, raised from z = 0 to `height`.
+#[pyfunction]
+pub fn prism(polygon: Numbers<'_>, height: f64) -> PyResult<Solid> {
+    let corners: Vec<DVec2> = arrays::rows("the polygon", &polygon)?.into_iter().map(DVec2::from_array).collect();
+    made(mortice::Solid::prism(&corners, height))
+}
+
+/// Reads a STEP, STL, OBJ, PLY, OFF, 3MF or .mortice file, or evaluates a scene.
+#[pyfunction]
+#[pyo3(signature = (path, **options))]
+pub fn read(py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    run(py, options, |options| mortice::Solid::read(path, options)).map(Solid)
+}
+
+/// Reads the contents of a file. `format` is its extension, such as "step".
+#[pyfunction]
+#[pyo3(signature = (data, format, **options))]
+pub fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    let (data, format) = (data.to_vec(), self::format(format)?);
+    run(py, options, move |options| mortice::Solid::from_bytes(&data, format, options)).map(Solid)
+}
+
+/// The solid within triangles that are counter-clockwise seen from outside. Both arrays have the shape (n, 3).
+#[pyfunction]
+#[pyo3(signature = (vertices, triangles, **options))]
+pub fn from_arrays(
+    py: Python<'_>,
+    vertices: Numbers<'_>,
+    triangles: Numbers<'_>,
+    options: Option<&Keywords<'_>>,
+) -> PyResult<Solid> {
+    let (vertices, triangles) = (arrays::points("vertices", &vertices)?, arrays::triangles(&triangles)?);
+    run(py, options, |options| mortice::Solid::from_triangles(vertices, triangles, options)).map(Solid)
+}
+
+/// One operation on any number of solids, in one pass.
+#[pyfunction]
+#[pyo3(signature = (operation, solids, **options))]
+pub fn combine(py: Python<'_>, operation: &str, solids: Vec<Solid>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    let operation = match operation {
+        "union" => Operation::Union,
+        "intersection" => Operation::Intersection,
+        "difference" => Operation::Difference,
+        "xor" => Operation::Xor,
+        other => return Err(bad_argument(format!("'{other}' is no operation"))),
+    };
+    run(py, options, move |options| mortice::Solid::combine(operation, solids.iter().map(|solid| &solid.0), options))
+        .map(Solid)
+}

@@ -1,0 +1,19 @@
+//! The compiled part of the Python package. `python/mortice/_native.pyi` has its types.
+
+mod arrays;
+mod errors;
+mod functions;
+mod profile;
+mod solid;
+mod work;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::functions::{combine, cone, cuboid, cylinder, from_arrays, from_bytes, prism, read, sphere, torus};
+    #[pymodule_export]
+    use crate::{profile::Profile, solid::Solid};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

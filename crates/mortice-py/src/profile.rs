@@ -1,0 +1,55 @@
+//! `mortice.Profile`.
+
+use std::f64::consts::TAU;
+
+use pyo3::prelude::*;
+
+use crate::solid::Solid;
+use crate::work::{Keywords, run};
+
+/// A plane region within a chain of lines and arcs that begins at `start`. A line closes the chain.
+#[pyclass(frozen, module = "mortice")]
+pub struct Profile(mortice::Profile);
+
+#[pymethods]
+impl Profile {
+    #[new]
+    fn new(start: [f64; 2]) -> Self {
+        Self(mortice::Profile::new(start))
+    }
+
+    /// A disc.
+    #[staticmethod]
+    fn circle(centre: [f64; 2], radius: f64) -> Self {
+        Self(mortice::Profile::circle(centre, radius))
+    }
+
+    /// The profile that goes straight on to a point.
+    fn line_to(&self, to: [f64; 2]) -> Self {
+        Self(self.0.clone().line_to(to))
+    }
+
+    /// The profile that goes on along the arc `through` one point `to` another.
+    fn arc_to(&self, through: [f64; 2], to: [f64; 2]) -> Self {
+        Self(self.0.clone().arc_to(through, to))
+    }
+
+    /// The profile without the region of another.
+    fn with_hole(&self, hole: &Self) -> Self {
+        Self(self.0.clone().with_hole(hole.0.clone()))
+    }
+
+    /// Raises it from the xy plane to z = `height`.
+    #[pyo3(signature = (height, **options))]
+    fn extrude(&self, py: Python<'_>, height: f64, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+        let profile = self.0.clone();
+        run(py, options, move |options| profile.extrude(height, options)).map(Solid)
+    }
+
+    /// Turns it around the z axis, with its x as the radius and its y as the height.
+    #[pyo3(signature = (radians = TAU, **options))]
+    fn revolve(&self, py: Python<'_>, radians: f64, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+        let profile = self.0.clone();
+        run(py, options, move |options| profile.revolve(radians, options)).map(Solid)
+    }
+}

@@ -1,0 +1,270 @@
+//! `mortice.Solid`.
+
+use std::path::PathBuf;
+
+use mortice::{DAffine3, DVec3, Error, Kind, Location, MeshFormat, Options, View};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyTuple};
+
+use crate::arrays::{self, Numbers, Table};
+use crate::errors::bad_argument;
+use crate::functions;
+use crate::work::{Keywords, run};
+
+/// The size of the picture in a notebook.
+const NOTEBOOK_SIZE: [u32; 2] = [640, 480];
+
+type Position = (f64, f64, f64);
+
+/// A region of space: a B-rep or a mesh. It never changes. Combine solids with `|`, `&`, `-` and `^`.
+#[pyclass(frozen, from_py_object, module = "mortice")]
+#[derive(Clone)]
+pub struct Solid(pub mortice::Solid);
+
+impl Solid {
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        keywords: Option<&Keywords<'_>>,
+        work: impl FnOnce(&mortice::Solid, &Options) -> Result<T, Error> + Send + 'static,
+    ) -> PyResult<T> {
+        let solid = self.0.clone();
+        run(py, keywords, move |options| work(&solid, options))
+    }
+
+    fn ask<T: Send + 'static>(&self, py: Python<'_>, question: fn(&mortice::Solid) -> T) -> PyResult<T> {
+        self.run(py, None, move |solid, _| Ok(question(solid)))
+    }
+
+    fn with(&self, py: Python<'_>, operation: &str, other: Self) -> PyResult<Self> {
+        functions::combine(py, operation, vec![self.clone(), other], None)
+    }
+}
+
+#[pymethods]
+impl Solid {
+    /// "brep" or "mesh".
+    #[getter]
+    fn kind(&self) -> &'static str {
+        if self.0.kind() == Kind::Mesh { "mesh" } else { "brep" }
+    }
+
+    /// The volume, in cubic millimetres.
+    #[getter]
+    fn volume(&self, py: Python<'_>) -> PyResult<f64> {
+        self.ask(py, mortice::Solid::volume)
+    }
+
+    /// The area of the boundary, in square millimetres.
+    #[getter]
+    fn area(&self, py: Python<'_>) -> PyResult<f64> {
+        self.ask(py, mortice::Solid::area)
+    }
+
+    /// The least and the greatest coordinates, or None if it is empty.
+    #[getter]
+    fn bounds(&self, py: Python<'_>) -> PyResult<Option<(Position, Position)>> {
+        Ok(self.ask(py, mortice::Solid::bounds)?.map(|[min, max]| (min.into(), max.into())))
+    }
+
+    /// The number of faces, or of triangles.
+    #[getter]
+    fn face_count(&self) -> usize {
+        let triangles = self.0.as_mesh().map_or(0, |mesh| mesh.triangles().len());
+        self.0.as_brep().map_or(triangles, |body| body.faces().len())
+    }
+
+    /// For each face or triangle of a Boolean's result, the operand that it came from. Otherwise None.
+    #[getter]
+    fn face_operands(&self) -> Option<Vec<usize>> {
+        self.0.face_operands()
+    }
+
+    /// Whether there is nothing in it.
+    #[getter]
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// What was mended, assumed or skipped on the way to it.
+    #[getter]
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().to_vec()
+    }
+
+    /// The solid moved by an offset.
+    fn translated(&self, py: Python<'_>, offset: [f64; 3]) -> PyResult<Self> {
+        self.run(py, None, move |solid, _| solid.translated(offset)).map(Self)
+    }
+
+    /// The solid turned counter-clockwise around an axis through the origin.
+    fn rotated(&self, py: Python<'_>, axis: [f64; 3], radians: f64) -> PyResult<Self> {
+        self.run(py, None, move |solid, _| solid.rotated(axis, radians)).map(Self)
+    }
+
+    /// The solid scaled from the origin, by one factor or by one for each axis.
+    fn scaled(&self, py: Python<'_>, factors: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let factors: [f64; 3] = factors.extract().or_else(|_| factors.extract().map(|factor: f64| [factor; 3]))?;
+        self.run(py, None, move |solid, _| solid.scaled(factors)).map(Self)
+    }
+
+    /// The solid reflected in the plane through the origin that has this normal.
+    fn mirrored(&self, py: Python<'_>, normal: [f64; 3]) -> PyResult<Self> {
+        self.run(py, None, move |solid, _| solid.mirrored(normal)).map(Self)
+    }
+
+    /// The solid under an affine map, given as a 3 by 4 or a 4 by 4 matrix.
+    fn transformed(&self, py: Python<'_>, matrix: Numbers<'_>) -> PyResult<Self> {
+        let ([x, y, z] | [x, y, z, [0.0, 0.0, 0.0, 1.0]]) = arrays::rows::<4>("the matrix", &matrix)?[..] else {
+            return Err(bad_argument("the matrix must have three rows, or a fourth that is (0, 0, 0, 1)"));
+        };
+        let map = DAffine3::from_cols_array_2d(&[0, 1, 2, 3].map(|column| [x[column], y[column], z[column]]));
+        self.run(py, None, move |solid, _| solid.transformed(&map)).map(Self)
+    }
+
+    /// The solid as a mesh. A mesh stays as it is.
+    #[pyo3(signature = (**options))]
+    fn tessellated(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.run(py, options, mortice::Solid::tessellated).map(Self)
+    }
+
+    /// The vertices and the triangles of a valid mesh of it, as arrays of the shape (n, 3).
+    #[pyo3(signature = (**options))]
+    fn to_arrays<'py>(
+        &self,
+        py: Python<'py>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<(Table<'py, f64>, Table<'py, u32>)> {
+        let solid = self.run(py, options, |solid, options| solid.meshed_for(MeshFormat::Ply, options))?;
+        let mesh = solid.as_mesh().expect("a solid that was meshed is a mesh");
+        Ok((arrays::point_table(py, mesh.positions())?, arrays::table(py, mesh.triangles().to_vec())?))
+    }
+
+    /// Writes it in the format that the extension names. On failure an existing file is left as it was.
+    #[pyo3(signature = (path, **options))]
+    fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
+        self.run(py, options, |solid, options| solid.write(path, options))
+    }
+
+    /// The contents of a file. `format` is its extension, such as "step".
+    #[pyo3(signature = (format, **options))]
+    fn to_bytes<'py>(
+        &self,
+        py: Python<'py>,
+        format: &str,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let format = functions::format(format)?;
+        Ok(PyBytes::new(py, &self.run(py, options, move |solid, options| solid.to_bytes(format, options))?))
+    }
+
+    /// What keeps it from being a valid solid, each with its position: nothing, if it is one.
+    #[pyo3(signature = (**options))]
+    fn check(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Vec<String>> {
+        self.run(py, options, |solid, options| Ok(solid.check(options).iter().map(ToString::to_string).collect()))
+    }
+
+    /// Its separate pieces.
+    #[pyo3(signature = (**options))]
+    fn components(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Vec<Self>> {
+        Ok(self.run(py, options, mortice::Solid::components)?.into_iter().map(Self).collect())
+    }
+
+    /// The part inside `tool`, and the part outside it.
+    #[pyo3(signature = (tool, **options))]
+    fn split(&self, py: Python<'_>, tool: Self, options: Option<&Keywords<'_>>) -> PyResult<(Self, Self)> {
+        let (inside, outside) = self.run(py, options, move |solid, options| solid.split(&tool.0, options))?;
+        Ok((Self(inside), Self(outside)))
+    }
+
+    /// The part on the side of a plane that its normal points to, and the rest.
+    #[pyo3(signature = (point, normal, **options))]
+    fn split_by_plane(
+        &self,
+        py: Python<'_>,
+        point: [f64; 3],
+        normal: [f64; 3],
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<(Self, Self)> {
+        let (above, below) =
+            self.run(py, options, move |solid, options| solid.split_by_plane(point, normal, options))?;
+        Ok((Self(above), Self(below)))
+    }
+
+    /// Its outlines in a plane, as arrays of points. Seen from where the normal points, the material is to their left.
+    #[pyo3(signature = (point, normal, **options))]
+    fn slice<'py>(
+        &self,
+        py: Python<'py>,
+        point: [f64; 3],
+        normal: [f64; 3],
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Vec<Table<'py, f64>>> {
+        let outlines = self.run(py, options, move |solid, options| solid.slice(point, normal, options))?;
+        outlines.iter().map(|outline| arrays::point_table(py, &outline.points)).collect()
+    }
+
+    /// For each of an array of points, "inside", "boundary" or "outside".
+    #[pyo3(signature = (points, **options))]
+    fn classify(
+        &self,
+        py: Python<'_>,
+        points: Numbers<'_>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Vec<&'static str>> {
+        let points: Vec<DVec3> = arrays::points("points", &points)?;
+        let name = |location| match location {
+            Location::Inside => "inside",
+            Location::Boundary => "boundary",
+            Location::Outside => "outside",
+        };
+        Ok(self
+            .run(py, options, move |solid, options| solid.classify_all(&points, options))?
+            .into_iter()
+            .map(name)
+            .collect())
+    }
+
+    /// A PNG picture of it, seen from the direction `eye`.
+    #[pyo3(signature = (size = NOTEBOOK_SIZE, eye = None, **options))]
+    fn render<'py>(
+        &self,
+        py: Python<'py>,
+        size: [u32; 2],
+        eye: Option<[f64; 3]>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let view = eye.into_iter().fold(View::new().size(size[0], size[1]), View::eye);
+        Ok(PyBytes::new(py, &self.run(py, options, move |solid, options| Ok(solid.render(&view, options)?.to_png()))?))
+    }
+
+    fn _repr_png_<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        self.render(py, NOTEBOOK_SIZE, None, None)
+    }
+
+    fn __repr__(&self) -> String {
+        let faces = if self.0.kind() == Kind::Mesh { "triangles" } else { "faces" };
+        format!("<mortice.Solid: {}, {} {faces}>", self.kind(), self.face_count())
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        (py.import("mortice")?.getattr("from_bytes")?, (self.to_bytes(py, "mortice", None)?, "mortice"))
+            .into_pyobject(py)
+    }
+
+    fn __or__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
+        self.with(py, "union", other)
+    }
+
+    fn __and__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
+        self.with(py, "intersection", other)
+    }
+
+    fn __sub__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
+        self.with(py, "difference", other)
+    }
+
+    fn __xor__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
+        self.with(py, "xor", other)
+    }
+}

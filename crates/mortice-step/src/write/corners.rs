@@ -1,0 +1,47 @@
+//! Where the vertices of sharp corners are written.
+
+use glam::DVec3;
+use mortice_brep::{Coedge, Unfolded};
+use mortice_geom::Surface;
+
+use super::LEAST_UNCERTAINTY;
+
+/// Edges that leave a vertex at a smaller sine cross several times further from it than they miss it.
+const SHARP_SINE: f64 = 0.3;
+
+/// A vertex moves by no more than this many times the gap at it, nor than this fraction of either edge.
+const FURTHEST_IN_GAPS: f64 = 10.0;
+const FURTHEST_IN_LENGTHS: f64 = 1e-3;
+
+/// The position of each vertex. Where two edges of a plane face cross just before their vertex, it is at the crossing.
+///
+/// A file has no tolerance for each vertex. Readers measure how far its edges miss it, and take a crossing beyond that
+/// distance for a loop that cuts itself.
+pub(super) fn positions(unfolded: &Unfolded) -> Vec<DVec3> {
+    let mut positions: Vec<DVec3> = unfolded.vertices.iter().map(|vertex| vertex.point).collect();
+    let planes = unfolded.sheets.iter().flatten().filter(|sheet| matches!(sheet.surface, Surface::Plane { .. }));
+    for rim in planes.flat_map(|sheet| &sheet.rims).filter(|rim| rim.len() > 1) {
+        for (arriving, leaving) in rim.iter().zip(rim.iter().cycle().skip(1)) {
+            if let Some(crossing) = early_crossing(unfolded, [arriving.coedge.opposite(), leaving.coedge]) {
+                positions[leaving.coedge.start(&unfolded.edges).index()] = crossing;
+            }
+        }
+    }
+    positions
+}
+
+/// Where two coedges that leave one vertex cross, if that is near it and yet beyond their gap.
+fn early_crossing(unfolded: &Unfolded, coedges: [Coedge; 2]) -> Option<DVec3> {
+    let [(a, u), (b, v)] = coedges.map(|coedge| {
+        let edge = &unfolded.edges[coedge.edge];
+        let jet = edge.curve().jet(if coedge.reversed { edge.range().end } else { edge.range().start });
+        (jet.point, if coedge.reversed { -jet.first } else { jet.first }.normalize_or_zero())
+    });
+    let (vertex, normal) = (unfolded.vertices[coedges[0].start(&unfolded.edges)].point, u.cross(v));
+    let gap = a.distance(vertex).max(b.distance(vertex));
+    let [along_a, along_b] = [v, u].map(|other| (b - a).cross(other).dot(normal) / normal.length_squared());
+    let length =
+        || coedges.iter().map(|coedge| unfolded.edges[coedge.edge].rough_length()).fold(f64::INFINITY, f64::min);
+    let is_early = gap > LEAST_UNCERTAINTY && normal.length() < SHARP_SINE && along_a.min(along_b) > gap;
+    (is_early && along_a < (FURTHEST_IN_GAPS * gap).min(FURTHEST_IN_LENGTHS * length())).then(|| a + along_a * u)
+}
