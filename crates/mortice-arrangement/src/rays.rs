@@ -1,8 +1,9 @@
 //! Casting the edges of two operands at each other as rays, in floats.
 //!
-//! The method is from the ray-traced Booleans that `docs/meshes.md` cites. A hit is named by its edge and its triangle,
-//! never by coordinates, so all the triangles around it agree and the result is closed by construction. [`cast`] is
-//! the only way in, and knows nothing of rules or results: a GPU could stand behind it.
+//! The method is from Xiao, Chen, Chen and Lu, "Faster than fast: efficient approximate Boolean operations on dense
+//! triangular mesh models", 2025. A hit is named by its edge and its triangle, never by coordinates, so all the
+//! triangles around it agree and the result is closed by construction. [`cast`] is the only way into the search, and
+//! knows nothing of rules or results: a GPU could stand behind it.
 
 use glam::DVec3;
 use mortice_mesh::{Bvh, Mesh};

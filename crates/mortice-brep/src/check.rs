@@ -7,6 +7,9 @@ use mortice_parallel::prelude::*;
 use crate::domain::ODD_FRACTION;
 use crate::{Body, Edge, EdgeId, Face, FaceId, Shell};
 
+/// A probe lies at least this share of an edge's length beside it, so that the edge's own rounding cannot hold it.
+const LEAST_PROBE_OFFSET: f64 = 1e-4;
+
 /// One thing that is wrong with a body.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{face_name} {kind} near ({:.6}, {:.6}, {:.6})", position.x, position.y, position.z)]
@@ -164,7 +167,7 @@ impl Body {
                     return Some((FaultKind::EdgeOffFace(gap), along.point));
                 }
                 // Just left of each edge the face must be, once, unless that is already beyond another edge.
-                let offset = reach.max(1e-4 * self.edges[id].rough_length());
+                let offset = reach.max(LEAST_PROBE_OFFSET * self.edges[id].rough_length());
                 let left = jet.normal().cross(span * along.first).normalize_or_zero() * offset;
                 let crowded = || {
                     let others = face.coedges().map(|coedge| coedge.edge).filter(|&other| other != id);

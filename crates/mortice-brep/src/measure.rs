@@ -16,6 +16,9 @@ const UNRESOLVED: f64 = 1e-5;
 const SLOPE_ERROR: f64 = 0.02;
 const MAX_HALVINGS: u32 = 5;
 
+/// Bounds are refined to this share of the size, which is finer than parts are made.
+const BOUNDS_PRECISION: f64 = 1e-6;
+
 /// The size of a solid or of a part of its boundary.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -42,7 +45,7 @@ impl Body {
         for (edge, chord) in self.edges.iter().flat_map(|edge| edge.chords().iter().map(move |chord| (edge, chord))) {
             bounds = chord.range.parts(16).fold(bounds, |all, part| all.union(edge.curve().bounds(part)));
         }
-        let precision = 1e-6 * self.rough_bounds().diagonal();
+        let precision = BOUNDS_PRECISION * self.rough_bounds().diagonal();
         for face in &self.faces {
             let domain = face.domain(&self.edges);
             // A surface peaks where an axis is its normal, which is the foot of a point far along that axis.

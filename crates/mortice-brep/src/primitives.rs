@@ -5,6 +5,9 @@ use mortice_geom::{Curve, Frame, Interval, Surface};
 
 use crate::{Body, Coedge, Edge, EdgeId, Face, FaceId, Solid, Vertex, VertexId};
 
+/// A cone with less slope has its apex so far away that points measured from it have no digits left.
+const LEAST_SLOPE: f64 = 1e-12;
+
 /// Why the dimensions of a primitive describe no solid.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -90,7 +93,7 @@ impl Body {
             positive("top_radius", top_radius)?;
         }
         let slope = (top_radius - bottom_radius) / height;
-        let side = if slope.abs() < 1e-12 {
+        let side = if slope.abs() < LEAST_SLOPE {
             Surface::Cylinder { frame: Frame::WORLD, radius: bottom_radius }
         } else {
             let frame = Frame::new(-bottom_radius / slope * DVec3::Z, slope * DVec3::Z, DVec3::X);

@@ -2,6 +2,9 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
+/// An x this near to z leaves a cross product of under four digits.
+const PARALLEL_SINE_SQUARED: f64 = 1e-24;
+
 /// An origin and three right-handed, orthonormal axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Frame {
@@ -23,7 +26,7 @@ impl Frame {
     pub fn new(origin: DVec3, z: DVec3, x: DVec3) -> Self {
         let z = z.normalize();
         let across = z.cross(x);
-        let usable = across.length_squared() > 1e-24 * x.length_squared();
+        let usable = across.length_squared() > PARALLEL_SINE_SQUARED * x.length_squared();
         let y = if usable { across.reject_from_normalized(z).normalize() } else { z.any_orthonormal_vector() };
         Self { origin, x: y.cross(z), y, z }
     }

@@ -7,6 +7,9 @@ use crate::exact::Exact;
 use crate::number::{Number, between, cross, dot, minor};
 use crate::{Plane, Sign};
 
+/// The magnitudes whose cubes, to the last of their 159 bits, are within the range of `f64`.
+const MODERATE: std::ops::Range<f64> = 1e-70..1e70;
+
 /// The sign of `orient2d` if `f64` arithmetic can tell it, else zero.
 ///
 /// The bound is from Shewchuk, "Adaptive precision floating-point arithmetic and fast robust geometric predicates", 1997.
@@ -60,7 +63,7 @@ pub(crate) fn exact_orient3d(a: DVec3, b: DVec3, c: DVec3, d: DVec3) -> Sign {
 
 /// Whether products of three such numbers, to their last bit, neither overflow nor underflow.
 fn is_moderate(value: f64) -> bool {
-    value == 0.0 || (1e-70..1e70).contains(&value.abs())
+    value == 0.0 || MODERATE.contains(&value.abs())
 }
 
 /// A view along a coordinate axis, in which one triangle is seen counter-clockwise.

@@ -13,6 +13,12 @@ const FLAT_TURN: f64 = 0.45;
 /// A cell this deep is taken as flat: it holds a crease or a singular point, which no halving removes.
 const MAX_DEPTH: u32 = 16;
 
+/// A foot within this share of the reach ends the search, since no caller could tell a nearer one from it.
+const NEAR_ENOUGH: f64 = 1e-3;
+
+/// A cell counts as turning by this many radians at least, so that a flat one is halved across its length.
+const LEAST_TURN: f64 = 1e-3;
+
 /// A piece of a surface as a tree of ever flatter cells.
 #[derive(Debug)]
 pub struct Patches {
@@ -74,7 +80,7 @@ impl Patches {
             if distance <= best.map_or(reach, |best| best.0) {
                 best = Some((distance, uv));
             }
-            if distance <= 1e-3 * reach {
+            if distance <= NEAR_ENOUGH * reach {
                 break;
             }
         }
@@ -110,7 +116,8 @@ impl Cell {
     pub fn halves(&self, surface: &Surface) -> &[Self; 2] {
         self.halves.get_or_init(|| {
             let Enclosure { turns, lengths, .. } = self.enclosure;
-            let need = |axis: usize| if self.is_flat() { lengths[axis] * turns[axis].max(1e-3) } else { turns[axis] };
+            let need =
+                |axis: usize| if self.is_flat() { lengths[axis] * turns[axis].max(LEAST_TURN) } else { turns[axis] };
             let axis = usize::from(need(1) > need(0));
             // Creases lie on knots, so cut there if one is anywhere near the middle.
             let (range, middle) = (self.window[axis], self.window[axis].middle());

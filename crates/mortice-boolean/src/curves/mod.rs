@@ -15,6 +15,9 @@ use crate::contacts::{Contacts, Lying};
 use crate::model::{EdgeKind, Model};
 use crate::{BooleanError, Stage};
 
+/// Below this sine, a reach divided by it would take in much of a face.
+const LEAST_BLUR_SINE: f64 = 1e-4;
+
 /// A vertex from which a curve of two faces should have run on.
 pub(crate) struct LooseEnd {
     pub vertex: VertexId,
@@ -157,7 +160,7 @@ impl<'a> Pair<'a> {
     /// About the sine at which surfaces meet that dip into each other by no more than the tolerance.
     fn blur_sine(&self) -> f64 {
         let [a, b] = self.faces.map(|face| self.model.index.bounds[face.index()].diagonal());
-        (self.tolerance / a.min(b)).sqrt().clamp(1e-4, 0.5)
+        (self.tolerance / a.min(b)).sqrt().clamp(LEAST_BLUR_SINE, 0.5)
     }
 
     fn crossing_direction(&self, uv: [DVec2; 2]) -> DVec3 {

@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 
 use crate::graph::Graph;
 
+/// The share of its radius to which a point is put on the circle: far finer than the angles compared there.
+const RADIUS_PRECISION: f64 = 1e-6;
+
 /// The imprints that remain once those that end in mid-face, where something only touches it, are taken back.
 pub(super) fn without_loose_ends(graph: &Graph, rim: &[Loop], imprints: &[EdgeId]) -> Vec<EdgeId> {
     let mut imprints = imprints.to_vec();
@@ -118,7 +121,7 @@ fn point_at_distance(edge: &Edge, from_end: bool, radius: f64) -> DVec3 {
     at(mortice_geom::numeric::bracketed_root(
         mortice_geom::Interval::new(0.0, 1.0),
         [-radius, length - radius],
-        1e-6 * radius,
+        RADIUS_PRECISION * radius,
         excess,
     ))
 }

@@ -18,6 +18,15 @@ use crate::{Edge, Loop};
 /// An arbitrary fraction, which keeps chosen points away from the round numbers where designs put their edges.
 pub(crate) const ODD_FRACTION: f64 = 0.437_190_7;
 
+/// An area this near to a multiple of the whole surface's, as a share of that, is the multiple but for rounding.
+const WHOLE_AREA: f64 = 1e-10;
+
+/// No sliver is more than this share of its surface, however wide its edges' gaps.
+const LARGEST_SLIVER: f64 = 1e-3;
+
+/// Outlines that leave less than this share of a period between them meet but for rounding.
+const LEAST_GAP: f64 = 1e-9;
+
 /// The region that a face covers in the parameters of its surface.
 #[derive(Clone, Debug)]
 pub struct Domain {
@@ -105,12 +114,15 @@ impl Domain {
         let winds = |outline: &Outline| outline.shift() != DVec2::ZERO && !periods.contains(&None);
         let turns = if self.outlines.is_empty() {
             1.0
-        } else if closed && self.outlines.iter().any(winds) && (area / whole - (area / whole).round()).abs() < 1e-10 {
+        } else if closed
+            && self.outlines.iter().any(winds)
+            && (area / whole - (area / whole).round()).abs() < WHOLE_AREA
+        {
             // Both sides of one cut around a torus, which leaves it whole.
             1.0 - (area / whole).round()
         } else if closed && winding.abs().cmplt(0.5 * chart.size()).all() {
             // A sliver's area has no reliable sign, and must not be taken for all the rest of the surface.
-            1.0 - ((area + self.sliver_area(tolerance).min(1e-3 * whole)) / whole).ceil()
+            1.0 - ((area + self.sliver_area(tolerance).min(LARGEST_SLIVER * whole)) / whole).ceil()
         } else {
             match periods {
                 [Some(period), None] => f64::from(winding.x > 0.5 * period),
@@ -165,7 +177,7 @@ impl Domain {
         let mut widest = Interval::new(first, first);
         for range in ranges {
             let gap = Interval::new(reached, range.start);
-            if gap.length() > widest.length().max(1e-9 * period) && !inside_at(gap.middle()) {
+            if gap.length() > widest.length().max(LEAST_GAP * period) && !inside_at(gap.middle()) {
                 widest = gap;
             }
             reached = reached.max(range.end);

@@ -9,6 +9,12 @@ use mortice_geom::{Interval, Pole, Surface, Window};
 use super::{Trim, TrimNode};
 use crate::{Coedge, Edge};
 
+/// The relative precision of the depth at which two trims are compared. Tangent ones differ only in high digits.
+const DEPTH_PRECISION: f64 = 1e-10;
+
+/// A sweep around a pole of less than this share of the period is rounding, and stands for a whole turn.
+const NO_SWEEP: f64 = 1e-9;
+
 /// A closed chain of trims with the face on its left, when u points right and v up.
 ///
 /// A straight join leads from each trim to the next: across a small gap, or along the side that is a pole.
@@ -137,13 +143,15 @@ fn shift_to_follow(surface: &Surface, previous: &Trim, next: &Trim) -> DVec2 {
                 let mut ends = [start, nodes.find(|node| depth(node) >= level)?];
                 ends.sort_by(|a, b| a.t.total_cmp(&b.t));
                 let (range, excess) = (Interval::new(ends[0].t, ends[1].t), |node: &TrimNode| depth(node) - level);
-                let t = bracketed_root(range, ends.map(excess), 1e-10 * level, |t| excess(&trim.node_at(surface, t)));
+                let t = bracketed_root(range, ends.map(excess), DEPTH_PRECISION * level, |t| {
+                    excess(&trim.node_at(surface, t))
+                });
                 Some(trim.node_at(surface, t).uv[idle] - start.uv[idle])
             };
             let drifts = drift(next).zip(drift(&previous.clone().reversed()));
             sweep += drifts.filter(|_| level > 0.0).map_or(0.0, |(after, before)| sense * (after - before));
         }
-        if sweep <= 1e-9 * period {
+        if sweep <= NO_SWEEP * period {
             shift[idle] += sense * period;
         }
     }

@@ -10,6 +10,33 @@ const STRAIGHT: f64 = 0.3;
 /// Far more than a sound edge needs. One that is nowhere near its surface could leap at every halving.
 const SPARE_NODES: usize = 200;
 
+/// A parameter within this share of the range from a pole's was copied from it.
+const AT_POLE: f64 = 1e-12;
+
+/// A node nearer to a cut than this share of the span would leave a step too short to have a slope.
+const NEAREST_TO_CUT: f64 = 1e-6;
+
+/// A stop within this share of the range from an end adds nothing to the node there.
+const END_MARGIN: f64 = 1e-3;
+
+/// Nearer to a pole than this share of the edge's length, the angle around it turns too fast to follow.
+const LEAST_POLE_REACH: f64 = 2e-6;
+
+/// A point must be this share of the last step from a pole for its angle around it to have nine digits.
+const CLEAR_OF_POLE: f64 = 1e-7;
+
+/// The shares of the last step at which the angle of arrival at a pole is tried, nearest first.
+const POLE_APPROACHES: [f64; 4] = [1e-6, 1e-4, 1e-2, 0.1];
+
+/// A node nearer to the pole than this share of the step only gave the angle, and is not kept.
+const SPARE_APPROACH: f64 = 1e-3;
+
+/// A foot further off than this share of the step may be on the wrong fold of the surface.
+const SUSPECT_GAP: f64 = 1e-3;
+
+/// A step that strays by less than this share of itself is a line in uv but for rounding.
+const EXACTLY_STRAIGHT: f64 = 1e-9;
+
 /// A point of a [`Trim`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -103,7 +130,7 @@ impl Trim {
         let slope = DVec2::AXES[1 - axis];
         let node = |t: f64| TrimNode { t, uv: value * DVec2::AXES[axis] + t * slope, slope };
         let nodes = [0.0, 0.25, 0.5, 0.75, 1.0].map(|fraction| node(range.at(fraction))).into();
-        let reaches = |pole: &Pole, t: f64| pole.axis != axis && (pole.value - t).abs() <= 1e-12 * range.length();
+        let reaches = |pole: &Pole, t: f64| pole.axis != axis && (pole.value - t).abs() <= AT_POLE * range.length();
         let poles = [range.start, range.end].map(|t| surface.poles().into_iter().find(|pole| reaches(pole, t)));
         Self { position: 0, curve, nodes, poles }
     }
@@ -116,7 +143,7 @@ impl Trim {
     /// The parts before and after `cut`, which must lie strictly between its ends.
     pub(crate) fn split(&self, cut: TrimNode) -> [Self; 2] {
         let (last, span) = (self.nodes.len() - 1, self.last().t - self.first().t);
-        let beyond_cut = |node: &&TrimNode, sense: f64| sense * (node.t - cut.t) / span > 1e-6;
+        let beyond_cut = |node: &&TrimNode, sense: f64| sense * (node.t - cut.t) / span > NEAREST_TO_CUT;
         let inner = |sense: f64| self.nodes[1..last].iter().filter(move |node| beyond_cut(node, sense));
         let head = [self.first()].into_iter().chain(inner(-1.0)).chain([&cut]);
         let tail = [&cut].into_iter().chain(inner(1.0)).chain([self.last()]);
@@ -170,7 +197,7 @@ impl Trim {
     fn trace(&mut self, surface: &Surface, edge: &Edge, range: Interval) {
         let mut stops = vec![range.start];
         stops.extend(edge.chords().iter().map(|chord| chord.range.end).filter(|&t| {
-            let margin = 1e-3 * range.length();
+            let margin = END_MARGIN * range.length();
             range.start + margin < t && t < range.end - margin
         }));
         if let Surface::Plane { .. } = surface {
@@ -197,7 +224,7 @@ impl Trim {
 /// An edge that comes this close to a pole passes through it.
 fn pole_reach(edge: &Edge) -> f64 {
     let length = edge.rough_length();
-    (2.0 * edge.tolerance).min(0.05 * length).max(2e-6 * length)
+    (2.0 * edge.tolerance).min(0.05 * length).max(LEAST_POLE_REACH * length)
 }
 
 /// The image of the curve's point at `t`, found from `guess`, and that point's distance from the surface.
@@ -240,11 +267,11 @@ impl Walk<'_> {
     fn reach_pole(&mut self, t: f64, pole: Pole) {
         let from = self.last().t;
         let distance = |t: f64| self.edge.curve().point(t).distance(pole.point);
-        let clear = 100.0 * distance(t).max(self.edge.tolerance) + 1e-7 * distance(from);
-        let fraction = [1e-6, 1e-4, 1e-2, 0.1].into_iter().find(|at| distance(t + at * (from - t)) >= clear);
+        let clear = 100.0 * distance(t).max(self.edge.tolerance) + CLEAR_OF_POLE * distance(from);
+        let fraction = POLE_APPROACHES.into_iter().find(|at| distance(t + at * (from - t)) >= clear);
         self.step(t + fraction.unwrap_or(0.3) * (from - t), 0);
         let mut end = self.last();
-        if fraction.is_some_and(|fraction| fraction < 1e-3) {
+        if fraction.is_some_and(|fraction| fraction < SPARE_APPROACH) {
             self.nodes.pop();
         }
         (end.t, end.uv[pole.axis]) = (t, pole.value);
@@ -257,7 +284,7 @@ impl Walk<'_> {
         let guess = from.uv + (from.slope * (t - from.t)).clamp(-0.1 * periods, 0.1 * periods);
         let (mut to, gap) = node(surface, curve, t, guess);
         let length = || curve.point(from.t).distance(curve.point(t));
-        if !surface.is_analytic() && gap > 2.0 * self.edge.tolerance && gap > 1e-3 * length() {
+        if !surface.is_analytic() && gap > 2.0 * self.edge.tolerance && gap > SUSPECT_GAP * length() {
             let afresh = surface.nearest_turn(surface.project(curve.point(t)), from.uv);
             let (other, other_gap) = node(surface, curve, t, afresh);
             if other_gap < 0.3 * gap {
@@ -271,7 +298,7 @@ impl Walk<'_> {
             let in_space: DVec3 = stray.x * jet.du.abs() + stray.y * jet.dv.abs();
             in_space.length() > 0.4 * STRAIGHT * length() + 2.0 * self.edge.tolerance
         };
-        let straight = from.stray(&to).max_element() <= 1e-9 * step.abs().max_element();
+        let straight = from.stray(&to).max_element() <= EXACTLY_STRAIGHT * step.abs().max_element();
         let may_grow = self.nodes.len() < SPARE_NODES + 8 * self.edge.chords().len();
         if (leaps && depth < 30 && may_grow) || (depth < 4 && !straight && bends()) {
             self.step(0.5 * (from.t + t), depth + 1);

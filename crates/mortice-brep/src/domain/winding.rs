@@ -10,6 +10,12 @@ const MAX_DEPTH: u32 = 24;
 /// No sound step goes round a surface more than twice. This keeps the work finite on nonsense.
 const MAX_TURNS: usize = 16;
 
+/// A share of the period that is above rounding, and below every tolerance.
+const NUDGE: f64 = 1e-12;
+
+/// Parameters from a projection may be outside their range by this share of it.
+const DOMAIN_SLACK: f64 = 1e-9;
+
 impl Domain {
     /// How many times the outlines wind around `uv`: one inside a valid face, zero outside.
     pub(crate) fn winding(&self, uv: DVec2) -> i32 {
@@ -18,17 +24,17 @@ impl Domain {
         for axis in [0, 1] {
             // The nudge keeps the path off the point where a winding outline closes, which rounding can split.
             uv[axis] = match periods[axis] {
-                Some(period) => self.chart[axis].wrap(uv[axis] + 1e-12 * ODD_FRACTION * period),
+                Some(period) => self.chart[axis].wrap(uv[axis] + NUDGE * ODD_FRACTION * period),
                 None => uv[axis],
             };
         }
         // A side of the domain that is a pole or an edge holds outlines, so look from just within.
         let range = self.chart[1];
         if periods[1].is_none() && self.surface.domain()[1].length().is_finite() {
-            if !range.widened(1e-9 * range.length()).contains(uv.y) {
+            if !range.widened(DOMAIN_SLACK * range.length()).contains(uv.y) {
                 return 0;
             }
-            uv.y = range.widened(-1e-12 * range.length()).clamp(uv.y);
+            uv.y = range.widened(-NUDGE * range.length()).clamp(uv.y);
         }
         let path = Path { domain: self, uv, periods };
         let mut winding = self.corner_winding;
@@ -46,7 +52,7 @@ impl Domain {
         let [mut u, mut v] = outline.window().0;
         if let Some(period) = period {
             let start = self.chart[0].wrap(u.start);
-            u = Interval::new(start, start + u.length()).widened(1e-9 * period);
+            u = Interval::new(start, start + u.length()).widened(DOMAIN_SLACK * period);
             u = if u.end < self.chart[0].end && u.start > self.chart[0].start { u } else { self.chart[0] };
         }
         if outline.shift() != DVec2::ZERO {

@@ -10,6 +10,12 @@ use super::polyline::{Anchor, Polylines, Segment};
 use super::triangulation::{BOUNDARY, Node, Triangulation};
 use crate::{Sheet, Side};
 
+/// A bulge under this share of its link is rounding.
+const LEAST_BULGE: f64 = 1e-9;
+
+/// Among ears without area, this prefers the shortest. It is too small to outweigh any real area.
+const EAR_LENGTH_WEIGHT: f64 = 1e-6;
+
 /// A side of a polygon, from its node to that of the next.
 #[derive(Clone, Copy)]
 struct Link<'a> {
@@ -193,7 +199,7 @@ impl<'a> Boundary<'a> {
         let (start, along) = (image(0.0), (image(1.0) - image(0.0)).normalize_or_zero());
         let bulge = [0.3, 0.7].map(|at| along.perp_dot(image(at) - start) * along.dot(b - a).signum());
         let bulge = if bulge[0].abs() > bulge[1].abs() { bulge[0] } else { bulge[1] };
-        if bulge.abs() > 1e-9 * a.distance(b) && self.polylines.can_halve(segment) { 1.2 * bulge } else { 0.0 }
+        if bulge.abs() > LEAST_BULGE * a.distance(b) && self.polylines.can_halve(segment) { 1.2 * bulge } else { 0.0 }
     }
 
     /// The pairs of links that come within their `reach` of each other.
@@ -267,7 +273,7 @@ impl<'a> Boundary<'a> {
         };
         let size = |tip: &Place| {
             let [a, b, c] = ear(*tip).map(|node| self.nodes[node as usize].point);
-            (b - a).cross(c - a).length() + 1e-6 * a.distance_squared(c)
+            (b - a).cross(c - a).length() + EAR_LENGTH_WEIGHT * a.distance_squared(c)
         };
         let is_low = |tip: &Place| {
             let [a, b, c] = ear(*tip).map(|node| self.nodes[node as usize].point);

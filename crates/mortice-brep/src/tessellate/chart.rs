@@ -10,6 +10,9 @@ use super::polyline::Anchor;
 use super::triangulation::Node;
 use crate::Sheet;
 
+/// Where a pinched chart is narrower than this, the point is the pole, and any angle will do.
+const LEAST_WIDTH: f64 = 1e-12;
+
 /// The surface's parameters, scaled so that good triangles are about equilateral, and pinched to a point at each pole.
 pub(super) struct Chart<'a> {
     pub surface: &'a Surface,
@@ -99,7 +102,7 @@ impl<'a> Chart<'a> {
         let mut offset = at / self.scale;
         if let Some(pinch) = self.pinch {
             let width = pinch.width(offset[pinch.axis] + self.window[pinch.axis].middle()).0;
-            offset[1 - pinch.axis] = if width > 1e-12 { offset[1 - pinch.axis] / width } else { 0.0 };
+            offset[1 - pinch.axis] = if width > LEAST_WIDTH { offset[1 - pinch.axis] / width } else { 0.0 };
         }
         offset + self.window.middle()
     }

@@ -15,6 +15,18 @@ const SHARE: f64 = 0.7;
 /// Checking and halving a segment stops at this depth, at corners and cusps.
 const MAX_DEPTH: u32 = 8;
 
+/// A segment under this share of its edge is below the default tolerance of a Boolean.
+const SHORTEST_SEGMENT: f64 = 1e-7;
+
+/// Keeps the total demand of a straight edge from being zero, since it is divided by.
+const LEAST_DEMAND: f64 = 1e-9;
+
+/// A later sample replaces the middle as the furthest only by this share of the limit, so that ties split evenly.
+const CLEARLY_FURTHER: f64 = 1e-3;
+
+/// Normals are taken this share of a segment within its ends.
+const END_MARGIN: f64 = 1e-3;
+
 /// What a point of the mesh lies on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Anchor {
@@ -79,7 +91,7 @@ impl<'a> Polylines<'a> {
         let touched = [range.start == edge.range().start, range.end == edge.range().end];
         let ends = edge.vertices.into_iter().zip(touched).filter(|(_, touched)| *touched);
         let blur = ends.map(|(vertex, _)| self.unfolded.vertices[vertex].tolerance).fold(edge.tolerance, f64::max);
-        range.length() > 1e-7 * edge.range().length()
+        range.length() > SHORTEST_SEGMENT * edge.range().length()
             && edge.curve().point(range.start).distance(edge.curve().point(range.middle())) > 2.0 * blur
     }
 
@@ -140,7 +152,7 @@ impl<'a> Sampler<'a> {
         }
         let weight = |range: Interval| {
             let demand = self.demand(range);
-            (range, demand.for_deflection.max(demand.for_turning) + 1e-9)
+            (range, demand.for_deflection.max(demand.for_turning) + LEAST_DEMAND)
         };
         let weights: Vec<(Interval, f64)> = self.edge.chords().iter().map(|chord| weight(chord.range)).collect();
         let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
@@ -178,7 +190,7 @@ impl<'a> Sampler<'a> {
         let (mut sag, mut furthest) = (0.0, range.middle());
         for t in [0.5, 0.25, 0.75].map(|at| range.at(at)).into_iter().chain(joints) {
             let distance = (curve.point(t) - start).reject_from_normalized(direction).length();
-            if distance > sag + 1e-3 * self.limit.min(length) {
+            if distance > sag + CLEARLY_FURTHER * self.limit.min(length) {
                 furthest = t;
             }
             sag = distance.max(sag);
@@ -187,7 +199,7 @@ impl<'a> Sampler<'a> {
         let mut turn = if sag > self.edge.tolerance && length > 0.0 { (8.0 * sag / length).min(4.0) } else { 0.0 };
         for (surface, side) in &self.sides {
             // Just within the ends, which may be poles.
-            let [a, b] = [1e-3, 1.0 - 1e-3].map(|at| side.node_at(surface, range.at(at)).uv);
+            let [a, b] = [END_MARGIN, 1.0 - END_MARGIN].map(|at| side.node_at(surface, range.at(at)).uv);
             let [a, middle, b] = [a, side.node_at(surface, range.middle()).uv, b].map(|uv| surface.jet(uv));
             let twist = a.normal().distance(middle.normal()) + middle.normal().distance(b.normal());
             turn = turn.max(if length > 10.0 * self.edge.tolerance { twist } else { 0.0 });

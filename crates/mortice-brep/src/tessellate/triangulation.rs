@@ -10,6 +10,18 @@ pub(super) const BOUNDARY: u32 = u32::MAX;
 /// Where a triangle's normal is further from the surface's than this cosine, that decides a flip, and not its shape.
 const UPRIGHT: f64 = 0.85;
 
+/// A triangle whose area is under this share of its longest side squared has a normal of under five digits.
+const NEEDLE: f64 = 1e-11;
+
+/// A flip must leave each triangle this share of the pair's area, or rounding could invert it.
+const FLAT_SHARE: f64 = 1e-9;
+
+/// A flip for uprightness must gain this much in the cosine, so that flips cannot go back and forth.
+const CLEAR_GAIN: f64 = 1e-3;
+
+/// Four points this near to one circle, relatively, are left as they are, for the same reason.
+const COCIRCULAR: f64 = 1e-6;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     /// The place in the chart.
@@ -45,7 +57,7 @@ pub(super) fn uprightness(nodes: [&Node; 3], [a, b, c]: [DVec3; 3]) -> f64 {
     let (normal, longest) = ((b - a).cross(c - a), a.distance_squared(b).max(a.distance_squared(c)));
     let mean = (nodes[0].normal + nodes[1].normal + nodes[2].normal).normalize_or_zero();
     // A needle's normal is noise, and counts for nothing.
-    normal.dot(mean) / (normal.length() + 1e-11 * longest).max(f64::MIN_POSITIVE)
+    normal.dot(mean) / (normal.length() + NEEDLE * longest).max(f64::MIN_POSITIVE)
 }
 
 impl Triangulation {
@@ -79,14 +91,14 @@ impl Triangulation {
         let ([a, b, c], [.., d]) = (self.nodes_from(half), self.nodes_from(self.twin(half)));
         let area = |p: &Node, q: &Node, r: &Node| (q.at - p.at).perp_dot(r.at - p.at);
         let (left, right) = (area(a, b, c), area(b, a, d));
-        if area(c, a, d).min(area(d, b, c)) <= 1e-9 * (left + right) {
+        if area(c, a, d).min(area(d, b, c)) <= FLAT_SHARE * (left + right) {
             return false;
         }
         if [(a, b), (c, d), (a, c), (b, d)].iter().all(|(p, q)| p.normal.distance_squared(q.normal) < 1.001) {
             let upright = |nodes: [&Node; 3]| uprightness(nodes, nodes.map(|node| node.point));
             let (before, after) =
                 (upright([a, b, c]).min(upright([b, a, d])), upright([c, a, d]).min(upright([d, b, c])));
-            if before.min(after) < UPRIGHT && (before - after).abs() > 1e-3 {
+            if before.min(after) < UPRIGHT && (before - after).abs() > CLEAR_GAIN {
                 return after > before;
             }
         }
@@ -94,7 +106,7 @@ impl Triangulation {
         let metric = a.metric + b.metric + c.metric + d.metric;
         let cosine = |apex: &Node| (a.at - apex.at).dot(metric * (b.at - apex.at));
         let (first, second) = (cosine(c) * right, cosine(d) * left);
-        first + second < -1e-6 * (first.abs() + second.abs())
+        first + second < -COCIRCULAR * (first.abs() + second.abs())
     }
 
     /// Returns the four half-edges around the new edge.

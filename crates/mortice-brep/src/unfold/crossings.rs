@@ -11,6 +11,12 @@ use crate::{EdgeId, TrimNode, VertexId};
 /// A line this fraction of a period from an exact vertex passes through it.
 const THROUGH: f64 = 1e-9;
 
+/// Two visits to one vertex that are within this share of a period are on the same turn of the surface.
+const SAME_TURN: f64 = 1e-3;
+
+/// A crossing is put on its line to this share of the period, which is about rounding.
+const ROOT_PRECISION: f64 = 1e-14;
+
 /// A line on which a periodic parameter is constant.
 #[derive(Clone, Copy)]
 pub(super) struct Line {
@@ -56,7 +62,9 @@ impl Encounters {
         let at_vertices = || self.crossings.iter().filter(|crossing| matches!(crossing.spot, Spot::Vertex(_)));
         at_vertices().enumerate().any(|(index, later)| {
             at_vertices().take(index).any(|other| {
-                other.rim == later.rim && other.spot == later.spot && other.uv.distance(later.uv) < 1e-3 * line.period
+                other.rim == later.rim
+                    && other.spot == later.spot
+                    && other.uv.distance(later.uv) < SAME_TURN * line.period
             })
         })
     }
@@ -157,7 +165,7 @@ impl Scan<'_> {
         let range = Interval::new(step[0].t, step[1].t);
         let t = match misses.iter().position(|miss| *miss == 0.0) {
             Some(end) => step[end].t,
-            None => bracketed_root(range, misses, 1e-14 * period, |t| node_at(t).uv[axis] - value),
+            None => bracketed_root(range, misses, ROOT_PRECISION * period, |t| node_at(t).uv[axis] - value),
         };
         let (node, edge) = (node_at(t), &self.network.edges[side.coedge.edge]);
         let jet = self.sheet.surface.jet(node.uv);

@@ -6,6 +6,12 @@ use mortice_geom::{Surface, Window};
 use super::{Rim, Sheet, Side};
 use crate::Edge;
 
+/// A rim with less than this share of the largest one's area has none but for rounding.
+const NO_AREA: f64 = 1e-9;
+
+/// A step that strays by less than this share of itself is a line in uv but for rounding.
+const EXACTLY_STRAIGHT: f64 = 1e-9;
+
 /// The sheets that the rims of `sheet` bound, none of which touches itself.
 pub(super) fn arrange(sheet: Sheet, edges: &[Edge]) -> Vec<Sheet> {
     if !sheet.is_flat || sheet.rims.is_empty() {
@@ -20,7 +26,7 @@ pub(super) fn arrange(sheet: Sheet, edges: &[Edge]) -> Vec<Sheet> {
     let mut rims: Vec<(f64, Rim)> = rims.into_iter().map(|rim| (area(&rim), rim)).collect();
     let largest = (0..rims.len()).max_by(|&a, &b| rims[a].0.total_cmp(&rims[b].0)).unwrap_or(0);
     rims[..=largest].rotate_right(1);
-    let least = 1e-9 * rims[0].0.abs();
+    let least = NO_AREA * rims[0].0.abs();
     rims[0].0 = f64::INFINITY;
     let (outer, holes): (Vec<_>, Vec<_>) = rims.into_iter().partition(|(area, _)| *area > least);
     let mut sheets: Vec<Sheet> = outer.into_iter().map(|(_, rim)| sheet_of(vec![rim])).collect();
@@ -41,7 +47,8 @@ pub(super) fn arrange(sheet: Sheet, edges: &[Edge]) -> Vec<Sheet> {
 pub(super) fn polygon(rim: &[Side]) -> impl Iterator<Item = DVec2> + '_ {
     rim.iter().flat_map(|side| {
         let steps = side.trim.nodes().windows(2).flat_map(|step| {
-            let is_straight = step[0].stray(&step[1]).max_element() <= 1e-9 * step[0].uv.distance(step[1].uv);
+            let is_straight =
+                step[0].stray(&step[1]).max_element() <= EXACTLY_STRAIGHT * step[0].uv.distance(step[1].uv);
             let count = if is_straight { 1 } else { 6 };
             let at = move |index| step[0].t + (step[1].t - step[0].t) * f64::from(index) / f64::from(count);
             (0..count).map(move |index| step[0].estimate(&step[1], at(index)))

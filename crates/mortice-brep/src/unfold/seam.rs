@@ -23,6 +23,15 @@ const REKNOTTING_COST: f64 = 2.5;
 const VERTEX_LINES: usize = 6;
 const OTHER_LINES: u32 = 40;
 
+/// Less than this share of a period, or of the domain's area, is the rounding of projected parameters.
+const ROUNDED_SHARE: f64 = 1e-9;
+
+/// A later line must be cheaper by this much, so that rounding never decides between equals.
+const CLEARLY_CHEAPER: f64 = 1e-6;
+
+/// The share of a period by which an entry counts as later: above rounding, and below every tolerance.
+const ENTRY_DELAY: f64 = 1e-11;
+
 /// A part of a line that lies in the face.
 #[derive(Clone, Copy)]
 struct Stretch {
@@ -85,7 +94,7 @@ fn join_touching_rims(sheet: &mut Sheet, axis: usize, network: &Network) -> bool
     }
     let joined = links.into_rims(&sheet.surface);
     // On a torus the rims may touch from outside instead, and then bound a hole.
-    let least = 1e-9 * sheet.surface.domain().size().element_product();
+    let least = ROUNDED_SHARE * sheet.surface.domain().size().element_product();
     let is_pinched = sheet.surface.periods().contains(&None) || rims::area(&joined[first]) > least;
     if is_pinched {
         sheet.rims = joined;
@@ -104,13 +113,13 @@ fn best_seam(sheet: &Sheet, axis: usize, clearance: f64, network: &Network) -> O
     let has_knots = !surface.breaks(axis, surface.domain()[axis].widened(0.1 * period)).is_empty();
     let mut best: Option<Seam> = None;
     for (tried, value) in values.enumerate() {
-        let is_natural = (nearest_turn(value, natural, Some(period)) - natural).abs() < 1e-9 * period;
+        let is_natural = (nearest_turn(value, natural, Some(period)) - natural).abs() < ROUNDED_SHARE * period;
         let line =
             Line { axis, value: if is_natural { natural } else { value }, period, clearance: clearance * period };
         if let Some(stretches) = path(sheet, line, network) {
             let cost = stretches.iter().map(|stretch| STRETCH_COST + stretch.ends[0].cost + stretch.ends[1].cost);
             let cost = cost.sum::<f64>() + if has_knots && !is_natural { REKNOTTING_COST } else { 0.0 };
-            if best.as_ref().is_none_or(|best| cost < best.cost - 1e-6) {
+            if best.as_ref().is_none_or(|best| cost < best.cost - CLEARLY_CHEAPER) {
                 best = Some(Seam { line, stretches, cost });
             }
         }
@@ -160,7 +169,7 @@ fn path(sheet: &Sheet, line: Line, network: &Network) -> Option<Vec<Stretch>> {
 
     // Where both sides of an earlier seam are crossed at one point, the line leaves before it enters.
     let level = |crossing: &Crossing| match period {
-        Some(period) => range.wrap(crossing.uv[along] + if crossing.enters { 1e-11 * period } else { 0.0 }),
+        Some(period) => range.wrap(crossing.uv[along] + if crossing.enters { ENTRY_DELAY * period } else { 0.0 }),
         None => crossing.uv[along],
     };
     met.crossings.sort_by(|a, b| level(a).total_cmp(&level(b)));
@@ -168,7 +177,7 @@ fn path(sheet: &Sheet, line: Line, network: &Network) -> Option<Vec<Stretch>> {
     let inside = met.crossings.iter().zip(around).filter(|(from, to)| from.enters && !to.enters);
     let stretches = inside.map(|(&from, &to)| {
         let (start, rise) = (from.uv[along], to.uv[along] - from.uv[along]);
-        let rise = period.map_or(rise, |period| rise - period * (rise / period - 1e-11).floor());
+        let rise = period.map_or(rise, |period| rise - period * (rise / period - ENTRY_DELAY).floor());
         Stretch { ends: [from, to], range: Interval::new(start, start + rise) }
     });
     let is_free = |stretch: &Stretch| {

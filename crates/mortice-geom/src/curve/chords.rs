@@ -10,6 +10,12 @@ use crate::{Bounds, Interval};
 /// Halving stops here, at the corners and cusps that no number of halvings would straighten.
 const MAX_DEPTH: u32 = 7;
 
+/// A range that is a whole number of steps but for this much rounding takes no further one.
+const COUNT_SLACK: f64 = 1e-9;
+
+/// A leg of the hull under this share of the chord may point anywhere.
+const SHORT_LEG: f64 = 1e-4;
+
 /// A nearly straight piece of a curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -57,7 +63,7 @@ impl Curve {
     /// Pieces that cover the finite `range`, each on one span and turning by about `angle` at most.
     #[doc(hidden)]
     pub fn chords(&self, range: Interval, angle: f64) -> Vec<Chord> {
-        let even = |angle: f64| range.parts((range.length() / angle - 1e-9).ceil().max(1.0) as usize);
+        let even = |angle: f64| range.parts((range.length() / angle - COUNT_SLACK).ceil().max(1.0) as usize);
         match self {
             Self::Line { .. } => vec![self.chord(range)],
             Self::Circle { .. } => even(angle).map(|part| self.chord(part)).collect(),
@@ -78,7 +84,7 @@ impl Curve {
         let chord = hull_chord(range, &hull);
         let along = (chord.ends[1] - chord.ends[0]).normalize_or_zero();
         // Legs far shorter than the chord have no reliable direction, and cannot bend the curve.
-        let (cosine, slack) = ((0.5 * angle).cos(), 1e-4 * chord.ends[0].distance(chord.ends[1]));
+        let (cosine, slack) = ((0.5 * angle).cos(), SHORT_LEG * chord.ends[0].distance(chord.ends[1]));
         let follows = |leg: DVec3| leg.dot(along) >= cosine * leg.length() - slack;
         if depth == MAX_DEPTH || hull.windows(2).all(|leg| follows(leg[1] - leg[0])) {
             chords.push(chord);

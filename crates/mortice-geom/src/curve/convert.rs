@@ -9,9 +9,12 @@ use crate::frame::EVEN_SCALE;
 use crate::spline::{position, weighted};
 use crate::{Frame, Interval, Knots, NurbsCurve, similarity_scale};
 
+/// A range that is a whole number of steps but for this much rounding takes no further one.
+const COUNT_SLACK: f64 = 1e-9;
+
 /// The control points and weights of the unit circle over `range`, in arcs of at most `step`.
 pub(crate) fn unit_arc(range: Interval, step: f64) -> Vec<(DVec2, f64)> {
-    let count = (range.length() / step - 1e-9).ceil().max(1.0) as usize;
+    let count = (range.length() / step - COUNT_SLACK).ceil().max(1.0) as usize;
     let half = 0.5 * range.length() / count as f64;
     let point = |index: usize| {
         let weight = if index % 2 == 1 { half.cos() } else { 1.0 };
@@ -90,7 +93,7 @@ impl Curve {
 
     /// The homogeneous control points of a conic, in quadratic arcs that each span at most `step`.
     fn conic_points(&self, range: Interval, step: f64) -> Vec<glam::DVec4> {
-        let count = (range.length() / step - 1e-9).ceil().clamp(1.0, 64.0) as usize;
+        let count = (range.length() / step - COUNT_SLACK).ceil().clamp(1.0, 64.0) as usize;
         let half = 0.5 * range.length() / count as f64;
         let (reach, weight) = match self {
             Self::Hyperbola { .. } => (half.tanh(), half.cosh()),

@@ -6,6 +6,15 @@ use super::{Chord, Curve};
 use crate::Interval;
 use crate::numeric::nearest_turn;
 
+/// The derivative counts as zero below this share of the second derivative, both squared.
+const STALLED: f64 = 1e-20;
+
+/// The share of the way to the middle by which a search leaves a point without a tangent.
+const RESTART: f64 = 1e-3;
+
+/// The shares of Newton's step that are tried until one comes closer.
+const STEP_SCALES: [f64; 6] = [1.0, 0.5, 0.2, 0.05, 0.005, 1e-4];
+
 impl Curve {
     /// The parameter within `range` of the point nearest to `point`. On a spline the range must be finite.
     pub fn project(&self, point: DVec3, range: Interval) -> f64 {
@@ -52,9 +61,9 @@ impl Curve {
             let (offset, square) = (point - jet.point, jet.first.length_squared());
             let newton = square - offset.dot(jet.second);
             let mut step = offset.dot(jet.first) / if newton > 0.1 * square { newton } else { square };
-            if !step.is_finite() || (square < 1e-20 * jet.second.length_squared() && offset.length() > noise) {
+            if !step.is_finite() || (square < STALLED * jet.second.length_squared() && offset.length() > noise) {
                 // The derivative vanishes here, so look from a little further in.
-                step = 1e-3 * (range.middle() - t);
+                step = RESTART * (range.middle() - t);
             }
             step = range.clamp(t + step) - t;
             if !step.is_finite() {
@@ -67,7 +76,7 @@ impl Curve {
                 let next = self.jet(t + step);
                 (next.point.distance(point) <= offset.length() + noise).then_some((t + step, next))
             };
-            match [1.0, 0.5, 0.2, 0.05, 0.005, 1e-4].into_iter().find_map(|scale| closer(scale * step)) {
+            match STEP_SCALES.into_iter().find_map(|scale| closer(scale * step)) {
                 Some(next) => (t, jet) = next,
                 None => break,
             }

@@ -8,6 +8,9 @@ use super::basis::Basis;
 use super::{CLOSURE, Knots, SplineError, homogeneous, mapped, position};
 use crate::{Bounds, CurveJet, Interval};
 
+/// A range may pass the seam by this share of the domain through rounding alone.
+const SEAM_SLACK: f64 = 1e-12;
+
 /// A clamped NURBS curve, cheap to clone. One whose ends meet is periodic.
 #[derive(Clone, Debug, PartialEq)]
 pub struct NurbsCurve {
@@ -106,7 +109,7 @@ impl NurbsCurve {
     /// The part within `range`, with the same parameter. On a closed curve the range may cross the seam.
     pub fn trimmed(&self, range: Interval) -> Self {
         let domain = self.knots.domain();
-        let slack = 1e-12 * domain.length();
+        let slack = SEAM_SLACK * domain.length();
         if !self.closed || (domain.widened(slack).contains(range.start) && domain.widened(slack).contains(range.end)) {
             return self.on_knots(self.knots.trimmed(range.intersection(domain)));
         }

@@ -9,6 +9,12 @@ use super::basis::Polynomials;
 use super::{MAX_DEGREE, SplineError};
 use crate::Interval;
 
+/// A range may pass the seam by this share of the domain through rounding alone.
+const SEAM_SLACK: f64 = 1e-12;
+
+/// A break within this share of a range from its end would only cut off a piece of no length.
+const END_MARGIN: f64 = 1e-9;
+
 /// A degree and its knots, written out with their multiplicities.
 #[derive(Clone, Debug)]
 pub struct Knots(Arc<Shared>);
@@ -141,15 +147,17 @@ impl Knots {
             if finer[point + 1..=point + degree] == old[span + 1..=span + degree] {
                 return Blend { first: span, weights: smallvec::smallvec![1.0] };
             }
-            let mut weights: SmallVec<[f64; 6]> = smallvec::smallvec![1.0];
+            let mut weights: SmallVec<[f64; 6]> = smallvec::smallvec![0.0; degree + 1];
+            let row = weights.as_mut_slice();
+            row[0] = 1.0;
             for level in 1..=degree {
-                let mut carried = 0.0;
-                for (index, weight) in weights.iter_mut().enumerate() {
-                    let (low, high) = (old[span + 1 + index - level], old[span + 1 + index]);
-                    let share = *weight * (finer[point + level] - low) / (high - low);
+                let (t, mut carried) = (finer[point + level], 0.0);
+                for ((weight, low), high) in row[..level].iter_mut().zip(&old[span + 1 - level..]).zip(&old[span + 1..])
+                {
+                    let share = *weight * (t - low) / (high - low);
                     (*weight, carried) = (carried + *weight - share, share);
                 }
-                weights.push(carried);
+                row[level] = carried;
             }
             Blend { first: span - degree, weights }
         })
@@ -165,7 +173,7 @@ impl Knots {
             range = Interval::new(start, start + range.length().min(domain.length()));
             let excess = range.end - domain.end;
             beyond_seam =
-                (excess > 1e-12 * domain.length()).then(|| Interval::new(domain.start, domain.start + excess));
+                (excess > SEAM_SLACK * domain.length()).then(|| Interval::new(domain.start, domain.start + excess));
         }
         let mut blends = Vec::new();
         for part in std::iter::once(range).chain(beyond_seam) {
@@ -178,7 +186,7 @@ impl Knots {
     /// The breaks strictly inside `range`, repeated with the period if `closed`.
     pub(crate) fn breaks_within(&self, range: Interval, closed: bool) -> Vec<f64> {
         let (domain, breaks) = (self.domain(), self.breaks());
-        let range = range.widened(-1e-9 * range.length());
+        let range = range.widened(-END_MARGIN * range.length());
         let shifted = |breaks: &[f64], shift: f64| {
             let first = breaks.partition_point(|&t| t + shift <= range.start);
             breaks[first..].iter().map(|t| t + shift).take_while(|&t| t < range.end).collect::<Vec<_>>()

@@ -9,6 +9,9 @@ use super::Surface;
 use crate::numeric::nearest_turn;
 use crate::{Curve, Frame, Interval, Window};
 
+/// A profile's end within this share of its size from the axis is on it: files often have no more digits.
+const ON_AXIS: f64 = 1e-6;
+
 /// A side of the domain that is a single point in space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -74,7 +77,7 @@ impl Surface {
             Self::Sphere { .. } => ends.collect(),
             Self::Torus { major, minor, .. } if major <= minor => ends.collect(),
             Self::Revolution { frame, profile } if profile.period().is_none() => {
-                let gap = 1e-6 * profile.bounds(range).diagonal();
+                let gap = ON_AXIS * profile.bounds(range).diagonal();
                 ends.filter(|pole| frame.meridian(pole.point).x <= gap).collect()
             }
             Self::Nurbs(spline) => spline.poles(),

@@ -9,6 +9,12 @@ use super::convert::turned;
 use crate::curve::unit_arc;
 use crate::{Bounds, Frame, Interval, Window};
 
+/// A leg under this share of the net's size has a direction of few digits.
+const SHORT_LEG: f64 = 1e-7;
+
+/// Legs that meet at a smaller sine have a normal of few digits.
+const LEAST_SINE: f64 = 1e-7;
+
 /// A grid of points whose convex hull holds a piece of a surface.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -109,7 +115,7 @@ impl Net {
         let rows = points.len() / columns;
         let bounds = Bounds::of(points.iter().copied());
         // Shorter legs are repeated points or poles, and have no direction.
-        let tiny = 1e-7 * bounds.diagonal();
+        let tiny = SHORT_LEG * bounds.diagonal();
         let mut lengths = [0.0_f64; 2];
         let mut turns = [0.0_f64; 2];
         let mut legs = [vec![DVec3::ZERO; points.len()], vec![DVec3::ZERO; points.len()]];
@@ -136,7 +142,7 @@ impl Net {
             let corner = |u: usize, v: usize| {
                 let normal = legs[0][index + v].cross(legs[1][index + u * columns]);
                 let length = normal.length();
-                (length > 1e-7).then(|| normal / length)
+                (length > LEAST_SINE).then(|| normal / length)
             };
             let corners = [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)];
             for (axis, count) in [rows - 1, columns - 1].into_iter().enumerate() {

@@ -11,6 +11,15 @@ use glam::{DVec2, DVec3};
 
 use crate::{Curve, CurveJet, Frame, NurbsSurface};
 
+/// Derivatives that span less than this share of their size to the fourth have a normal of under three digits.
+const DEGENERATE_AREA: f64 = 1e-26;
+
+/// A cross product under this share of the derivatives squared is less accurate than a normal from nearby.
+const WEAK_NORMAL: f64 = 1e-10;
+
+/// How far from a pole its normal is taken, as a share of the way to the middle of the domain.
+const INWARD_STEP: f64 = 1e-6;
+
 /// A surface in space. Its normal is the derivative by u, crossed with that by v.
 ///
 /// On surfaces of revolution, u is the angle around the frame's z axis.
@@ -100,7 +109,7 @@ impl SurfaceJet {
     pub fn parameter_step(&self, vector: DVec3) -> DVec2 {
         let normal = self.du.cross(self.dv);
         let (e, g, area) = (self.du.length_squared(), self.dv.length_squared(), normal.length_squared());
-        if area > 1e-26 * (e + g) * (e + g) {
+        if area > DEGENERATE_AREA * (e + g) * (e + g) {
             DVec2::new(vector.cross(self.dv).dot(normal), self.du.cross(vector).dot(normal)) / area
         } else if e > g {
             DVec2::new(vector.dot(self.du) / e, 0.0)
@@ -177,13 +186,13 @@ impl Surface {
         }
         let jet = self.jet(uv);
         let normal = jet.du.cross(jet.dv);
-        if normal.length() > 1e-10 * (jet.du.length_squared() + jet.dv.length_squared()) {
+        if normal.length() > WEAK_NORMAL * (jet.du.length_squared() + jet.dv.length_squared()) {
             return normal.normalize();
         }
         let domain = self.domain();
         let inward = |axis: usize| match domain[axis].length() {
-            length if length.is_finite() => 1e-6 * (domain[axis].middle() - uv[axis]),
-            _ => 1e-6,
+            length if length.is_finite() => INWARD_STEP * (domain[axis].middle() - uv[axis]),
+            _ => INWARD_STEP,
         };
         self.jet(uv + DVec2::new(inward(0), inward(1))).normal()
     }

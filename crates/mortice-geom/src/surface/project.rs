@@ -8,6 +8,15 @@ use crate::{Interval, Window};
 /// A projection onto a spline starts from up to this many of the nearest samples.
 const STARTS: usize = 6;
 
+/// A foot within this share of the starts' distance is the point itself, which no other start can beat.
+const ON_SURFACE: f64 = 1e-6;
+
+/// The shares of Newton's step that are tried until one comes closer.
+const STEP_SCALES: [f64; 5] = [1.0, 0.4, 0.1, 0.01, 1e-4];
+
+/// Derivatives nearer to parallel than this leave Newton's system under four digits.
+const PARALLEL_SINE_SQUARED: f64 = 1e-12;
+
 impl Surface {
     /// Whether projection and distance have closed forms: a plane, a quadric or a torus.
     pub fn is_analytic(&self) -> bool {
@@ -87,7 +96,7 @@ impl Surface {
             starts.truncate(STARTS);
         }
         starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let on_surface = 1e-6 * starts[starts.len() - 1].0.sqrt();
+        let on_surface = ON_SURFACE * starts[starts.len() - 1].0.sqrt();
         let mut best = (f64::INFINITY, starts[0].1);
         for (_, start) in starts {
             let (uv, jet) = self.foot(point, start);
@@ -142,7 +151,7 @@ impl Surface {
                 let next = self.jet(uv + step);
                 (next.point.distance(point) <= offset.length() + noise).then_some((uv + step, next))
             };
-            match [1.0, 0.4, 0.1, 0.01, 1e-4].into_iter().find_map(|scale| closer(scale * step)) {
+            match STEP_SCALES.into_iter().find_map(|scale| closer(scale * step)) {
                 Some(next) => (uv, jet) = next,
                 None => break,
             }
@@ -165,7 +174,10 @@ fn descent(jet: &SurfaceJet, offset: DVec3, uv: DVec2, limits: Window) -> DVec2 
     let slope = DVec2::new(offset.dot(jet.du), offset.dot(jet.dv));
     let (e, f, g) = (jet.du.length_squared(), jet.du.dot(jet.dv), jet.dv.length_squared());
     let (a, b, c) = (e - offset.dot(jet.duu), f - offset.dot(jet.duv), g - offset.dot(jet.dvv));
-    let convex = a > 0.2 * e && c > 0.2 * g && a * c - b * b > 0.05 * (e * g - f * f) && e * g - f * f > 1e-12 * e * g;
+    let convex = a > 0.2 * e
+        && c > 0.2 * g
+        && a * c - b * b > 0.05 * (e * g - f * f)
+        && e * g - f * f > PARALLEL_SINE_SQUARED * e * g;
     let step = match convex {
         true => DVec2::new(c * slope.x - b * slope.y, a * slope.y - b * slope.x) / (a * c - b * b),
         false => jet.parameter_step(offset),

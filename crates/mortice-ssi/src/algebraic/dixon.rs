@@ -20,6 +20,18 @@ const GENERIC: [DVec3; 3] = [
     DVec3::new(0.173_3, 0.529_7, -0.914_9),
 ];
 
+/// In the unit box, an entry of the matrix below this is rounding.
+const NO_MINOR: f64 = 1e-14;
+
+/// Two solutions this near are one: a double root is found to about half the digits.
+const SAME_PARAMETERS: f64 = 1e-6;
+
+/// A share of the normal equations' size that is about their rounding, and so slows no regular step.
+const DAMPING: f64 = 1e-14;
+
+/// After a step this short, the next would be rounding.
+const CONVERGED: f64 = 1e-11;
+
 /// Why a surface cannot be implicitized.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -83,7 +95,7 @@ impl Implicit {
         let net: Vec<DVec4> = bezier.homogeneous_points().iter().map(shrunk).collect();
         let terms = dixon(&net, degrees);
         // A net in the unit box that spans any area has far larger minors. This also catches a scale of zero.
-        if !terms.iter().any(|term| term.iter().any(|entry| entry.abs() > 1e-14)) {
+        if !terms.iter().any(|term| term.iter().any(|entry| entry.abs() > NO_MINOR)) {
             return Err(ImplicitError::Degenerate);
         }
         let minor = maximal_minor(&terms).ok_or(ImplicitError::Degenerate)?;
@@ -121,7 +133,9 @@ impl Implicit {
         for start in us.flat_map(|u| vs.clone().map(move |v| DVec2::new(u, v))) {
             let Some(at) = self.annihilated(&matrix, start) else { continue };
             // Base points are annihilated at every point, so the surface has the last word.
-            if self.patch.point(at).distance(point) <= tolerance && found.iter().all(|old| old.distance(at) > 1e-6) {
+            if self.patch.point(at).distance(point) <= tolerance
+                && found.iter().all(|old| old.distance(at) > SAME_PARAMETERS)
+            {
                 found.push(at);
             }
         }
@@ -147,10 +161,10 @@ impl Implicit {
                 pull += against(&residual);
             }
             // At a pole one parameter is idle, and the damping keeps it still.
-            let damping = DMat2::IDENTITY * (1e-14 * (normal.x_axis.x + normal.y_axis.y));
+            let damping = DMat2::IDENTITY * (DAMPING * (normal.x_axis.x + normal.y_axis.y));
             let step = (normal + damping).inverse() * pull;
             at -= step.clamp_length_max(0.5);
-            if step.length() < 1e-11 {
+            if step.length() < CONVERGED {
                 return Some(at);
             }
         }

@@ -22,6 +22,9 @@ const EVEN_WEIGHTS: f64 = 100.0;
 /// How many rounding errors of its coordinates a spline may be from its equation.
 const EXACT: f64 = 4096.0 * f64::EPSILON;
 
+/// The step of central differences, as a share of the size: about the cube root of `f64`'s precision.
+const DIFFERENCE_STEP: f64 = 1e-5;
+
 /// A polynomial that is zero on a surface.
 #[derive(Debug)]
 pub(crate) struct Equation {
@@ -167,7 +170,8 @@ impl Equation {
             }
             Form::Minor { scale, .. } => {
                 let rise = |step: DVec3| self.value(point + step) - self.value(point - step);
-                DVec3::from(DVec3::AXES.map(|axis| rise(1e-5 * scale * axis))).length() / (2e-5 * scale)
+                DVec3::from(DVec3::AXES.map(|axis| rise(DIFFERENCE_STEP * scale * axis))).length()
+                    / (2.0 * DIFFERENCE_STEP * scale)
             }
         }
     }

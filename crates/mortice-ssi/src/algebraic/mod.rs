@@ -31,6 +31,9 @@ const START: Window = Window([Interval::new(-0.021_37, 1.016_91), Interval::new(
 /// Fewer samples than this may all lie on a curve of contact.
 const ENOUGH_SAMPLES: usize = 12;
 
+/// Surfaces that never part by this share of the tolerance are one surface, and not two fits of one.
+const EXACT_MATCH: f64 = 1e-3;
+
 /// A pair of sheets with their roles.
 #[derive(Clone, Copy)]
 struct Task<'a> {
@@ -108,7 +111,7 @@ fn coincide_roughly(pair: Pair<'_>) -> bool {
             }
         }
     }
-    count >= ENOUGH_SAMPLES && widest > 1e-3 * pair.limits.tolerance
+    count >= ENOUGH_SAMPLES && widest > EXACT_MATCH * pair.limits.tolerance
 }
 
 /// Maps in order, without waking another thread for a single item.

@@ -13,6 +13,9 @@ const IDLE_KNOT: f64 = 256.0 * f64::EPSILON;
 /// The range of a patch's own parameters.
 pub(super) const SQUARE: Window = Window([UNIT; 2]);
 
+/// A part under this share of the range is a knot that rounding has put just within it.
+const EMPTY_PART: f64 = 1e-12;
+
 /// A part of a surface on which it is one rational function.
 #[derive(Debug)]
 pub(crate) struct Patch {
@@ -161,7 +164,7 @@ fn strips(spline: &NurbsSurface, axis: usize, range: Interval, closed: bool) -> 
         for ends in spline.knots()[axis].breaks().windows(2) {
             let span = Interval::new(ends[0], ends[1]);
             let part = span.intersection(Interval::new(range.start - shift, range.end - shift));
-            if part.length() <= 1e-12 * range.length() {
+            if part.length() <= EMPTY_PART * range.length() {
                 continue;
             }
             let strip = if part == domain[axis] { spline.clone() } else { spline.trimmed(domain.with(axis, part)) };

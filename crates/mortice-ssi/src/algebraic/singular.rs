@@ -18,6 +18,12 @@ const RANGE: f64 = 1.5;
 /// Between three or more branches the values stay small for this many times as far as they do all round.
 const TANGLE: f64 = 2.5;
 
+/// Gradients whose squared sine is about this or less do not fix a point.
+const PARALLEL_GRADIENTS: f64 = 1e-4;
+
+/// Convergence is quadratic, so after a step this short the error is its square.
+const CONVERGED: f64 = 1e-6;
+
 /// The singular point that a cell stands for in which every value is within the tolerance.
 pub(super) fn in_flat_cell(cell: &Cell, gauge: &dyn Gauge) -> Singularity {
     let mut singularity = of_high_order(cell, gauge, 2).unwrap_or(Singularity {
@@ -70,7 +76,7 @@ fn common_zero(equations: &[Bivariate], slopes: &[Bivariate]) -> Option<DVec2> {
             pull += gradient * equation.value(at);
         }
         // Along a multiple curve the gradients are parallel, and only noise tells one point from the next.
-        if normal.determinant() <= 1e-4 * (normal.x_axis.x + normal.y_axis.y).powi(2) {
+        if normal.determinant() <= PARALLEL_GRADIENTS * (normal.x_axis.x + normal.y_axis.y).powi(2) {
             return None;
         }
         let step = normal.inverse() * pull;
@@ -78,7 +84,7 @@ fn common_zero(equations: &[Bivariate], slopes: &[Bivariate]) -> Option<DVec2> {
         if !(at - 0.5).abs().cmple(DVec2::splat(RANGE)).all() {
             return None;
         }
-        if step.length() < 1e-6 {
+        if step.length() < CONVERGED {
             return Some(at);
         }
     }

@@ -25,6 +25,12 @@ const MULTIPLE_CHECKS: usize = 12;
 /// A polynomial that stays within one tolerance between its roots has Taylor terms of up to about this many.
 const SLIGHT: f64 = 8.0;
 
+/// A vertex is put on the floor's zero to this share of the tolerance, since the floor may be nearly level.
+const VERTEX_PRECISION: f64 = 1e-6;
+
+/// The end of a stretch is found to this share of the tolerance. It only bounds the stretch.
+const LEVEL_PRECISION: f64 = 1e-3;
+
 /// A cell's polynomial, turned so that fibres run along its second variable, and its derivative of some order along
 /// them is positive.
 pub(super) struct Fibred {
@@ -211,7 +217,8 @@ impl Sweep<'_> {
             let width = centre.distance(point(s, self.cell.blur(self.tolerance)));
             if extremes.is_empty() && length <= width {
                 let values = [range.start, range.end].map(|s| self.cell.floor(s).1);
-                vertices.push(bracketed_root(range, values, 1e-6 * self.tolerance, |s| self.cell.floor(s).1));
+                vertices
+                    .push(bracketed_root(range, values, VERTEX_PRECISION * self.tolerance, |s| self.cell.floor(s).1));
             } else {
                 vertices.push(s);
                 let rank = Rank::Singular(2);
@@ -266,7 +273,7 @@ impl Sweep<'_> {
                 edge if edge == heights[end] => ends[end].0,
                 edge => {
                     let values = [heights[0] - edge, heights[1] - edge];
-                    bracketed_root(range, values, 1e-3 * self.tolerance, |s| self.cell.floor(s).1 - edge)
+                    bracketed_root(range, values, LEVEL_PRECISION * self.tolerance, |s| self.cell.floor(s).1 - edge)
                 }
             });
             match levels.last_mut() {

@@ -7,6 +7,12 @@ const MAX_DEPTH: u32 = 36;
 /// Curves that meet at a smaller sine may be tangent.
 const NEAR_TANGENT_SINE: f64 = 0.05;
 
+/// A crossing is settled once a step is under this share of the tolerance.
+const CROSSING_PRECISION: f64 = 1e-6;
+
+/// The same for a tangency, which rounding fixes less well.
+const TANGENCY_PRECISION: f64 = 1e-4;
+
 /// The parameters on both curves of each place where they cross or touch within `tolerance`.
 ///
 /// Each curve counts over the range of its chords. Stretches that they share yield nothing: such a stretch ends
@@ -125,7 +131,7 @@ impl Search<'_> {
             let before = s;
             s = self.ranges[0].clamp(s + step.clamp(-5.0 * self.step[0], 5.0 * self.step[0]));
             t = self.curves[1].project_near(self.curves[0].point(s), t, self.ranges[1]);
-            if (s - before).abs() * a.first.length() <= 1e-6 * self.tolerance {
+            if (s - before).abs() * a.first.length() <= CROSSING_PRECISION * self.tolerance {
                 break;
             }
         }
@@ -145,7 +151,7 @@ impl Search<'_> {
             }
             s = self.ranges[0].clamp(s + distance / a.first.length());
             t = self.curves[1].project_near(self.curves[0].point(s), t, self.ranges[1]);
-            if distance.abs() <= 1e-4 * self.tolerance {
+            if distance.abs() <= TANGENCY_PRECISION * self.tolerance {
                 break;
             }
         }

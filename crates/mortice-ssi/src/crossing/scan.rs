@@ -10,6 +10,18 @@ const MAX_DEPTH: u32 = 16;
 /// A distance that needs more samples than this on one nearly straight piece is noise.
 const MAX_SAMPLES: usize = 400;
 
+/// A bend under this share of the tolerance has no reliable sign.
+const LEAST_BEND: f64 = 1e-3;
+
+/// A slope under this share of the speed is rounding.
+const LEVEL_SLOPE: f64 = 1e-14;
+
+/// A crossing becomes a vertex, so it is found to this share of the tolerance.
+const ROOT_PRECISION: f64 = 1e-7;
+
+/// And to this share of the rise between its samples, for a curve that never leaves the tolerance.
+const RELATIVE_PRECISION: f64 = 1e-9;
+
 /// The signed distance at a parameter.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sample {
@@ -68,10 +80,10 @@ impl<F: FnMut(f64) -> Sample> Scan<F> {
             |values: &[f64], margin: f64| values.iter().all(|&v| v > margin) || values.iter().all(|&v| v < -margin);
 
         let clear = values.start > self.tolerance || values.end < -self.tolerance;
-        let convex = keeps_sign(&bends, 20.0 * error + 1e-3 * self.tolerance);
+        let convex = keeps_sign(&bends, 20.0 * error + LEAST_BEND * self.tolerance);
         let within = -self.tolerance <= values.start && values.end <= self.tolerance;
         if !clear && convex && a.slope * b.slope <= 0.0 && a.slope != b.slope {
-            let precision = 1e-14 * a.speed;
+            let precision = LEVEL_SLOPE * a.speed;
             let t = bracketed_root(Interval::new(a.t, b.t), [a.slope, b.slope], precision, |t| (self.probe)(t).slope);
             let extreme = (self.probe)(t);
             self.samples.extend([(extreme, true), (b, false)]);
@@ -129,8 +141,8 @@ impl<F: FnMut(f64) -> Sample> Scan<F> {
     /// Where the distance is `level`, between two samples on either side of that.
     fn level(&mut self, a: Sample, b: Sample, level: f64) -> f64 {
         let (a, b) = if a.t < b.t { (a, b) } else { (b, a) };
-        let precision = if level == 0.0 { 1e-7 * self.tolerance } else { 0.1 * self.tolerance };
-        let precision = precision.min(1e-9 * (a.value - b.value).abs() + level.abs());
+        let precision = if level == 0.0 { ROOT_PRECISION * self.tolerance } else { 0.1 * self.tolerance };
+        let precision = precision.min(RELATIVE_PRECISION * (a.value - b.value).abs() + level.abs());
         let values = [a.value - level, b.value - level];
         bracketed_root(Interval::new(a.t, b.t), values, precision, |t| (self.probe)(t).value - level)
     }

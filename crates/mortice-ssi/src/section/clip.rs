@@ -21,6 +21,9 @@ const EDGE_PLAY: f64 = 3.0;
 /// An end on an uncertain border is uncertain along the curve by up to this many times as much.
 const GLANCING: f64 = 6.0;
 
+/// A curve's end on a rim is found to this share of the tolerance, so that both sheets agree on it.
+const ROOT_PRECISION: f64 = 1e-3;
+
 /// A sample with its margin.
 #[derive(Clone, Copy)]
 struct Probe {
@@ -179,7 +182,7 @@ impl Clip<'_> {
 
     /// The place between two probes where `value` is zero.
     fn root(&self, a: &Probe, b: &Probe, value: fn(&Probe) -> f64) -> Probe {
-        let (mut last, precision) = (*a, 1e-3 * self.pair.limits.tolerance);
+        let (mut last, precision) = (*a, ROOT_PRECISION * self.pair.limits.tolerance);
         bracketed_root(Interval::new(0.0, 1.0), [value(a), value(b)], precision, |fraction| {
             last = self.between(a, b, fraction);
             value(&last)

@@ -5,6 +5,12 @@ use mortice_geom::Bounds;
 /// Rounding errors of the largest coordinate that an evaluation may gather.
 const NOISE: f64 = 16.0 * f64::EPSILON;
 
+/// As a share of the size. A circle then has some hundreds of thousands of points.
+const FINEST_DEFLECTION: f64 = 1e-10;
+
+/// As a share of the size. Derivatives lose digits, so a wide tolerance must not loosen the fit.
+const COARSEST_FIT: f64 = 1e-9;
+
 /// How a section is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -76,7 +82,7 @@ impl Limits {
             deflection: options
                 .deflection
                 .unwrap_or(SectionOptions::DEFLECTION * size)
-                .max(1e-10 * size)
+                .max(FINEST_DEFLECTION * size)
                 .max(16.0 * noise),
             size,
             noise,
@@ -90,7 +96,7 @@ impl Limits {
 
     /// How closely a polynomial must match a gap: well within the tolerance, and finely enough to be derived.
     pub fn accuracy(&self) -> f64 {
-        (self.tolerance / 16.0).min(1e-9 * self.size).max(2.0 * self.noise)
+        (self.tolerance / 16.0).min(COARSEST_FIT * self.size).max(2.0 * self.noise)
     }
 
     /// How wide the tolerance makes a tangential curve between surfaces as curved as the operands are large.

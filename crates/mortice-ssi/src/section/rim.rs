@@ -14,6 +14,12 @@ use super::{Limits, Sheet};
 /// An edge is searched in pieces that turn by this many radians at most.
 const CHORD_ANGLE: f64 = 0.45;
 
+/// A landmark within this share of the way from an end is that end.
+const END_MARGIN: f64 = 1e-9;
+
+/// Landmarks this near are one corner, seen from both its chords.
+const SAME_FRACTION: f64 = 1e-12;
+
 /// A piece of a curve that bounds a [`Sheet`].
 #[derive(Clone, Debug)]
 pub struct RimEdge {
@@ -103,7 +109,7 @@ impl Sheet<'_> {
             let passing = start.cross(across).dot(normal) / normal.length_squared();
             let corners = chord.ends.map(|end| (end - from).dot(along) / along.length_squared());
             let is_near = |&fraction: &f64| {
-                let is_inner = 1e-9 < fraction && fraction < 1.0 - 1e-9;
+                let is_inner = END_MARGIN < fraction && fraction < 1.0 - END_MARGIN;
                 is_inner && chord.nearest(from + fraction * along).1 <= reach + chord.sag + 4.0 * edge.tolerance
             };
             fractions.extend([passing, corners[0], corners[1]].into_iter().filter(is_near));
@@ -112,7 +118,7 @@ impl Sheet<'_> {
             rim.search(|bounds| bounds.widened(reach).clip(from, along, whole).is_some(), visit);
         }
         fractions.sort_by(f64::total_cmp);
-        fractions.dedup_by(|a, b| *a - *b < 1e-12);
+        fractions.dedup_by(|a, b| *a - *b < SAME_FRACTION);
         let halfway: SmallVec<[f64; 8]> = fractions.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
         fractions.extend(halfway);
         fractions.sort_by(f64::total_cmp);

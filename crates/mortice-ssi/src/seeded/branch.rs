@@ -5,6 +5,12 @@ use mortice_geom::{Curve, CurveJet, Frame, Interval, NurbsCurve};
 
 use super::Spot;
 
+/// The step along a span that gives its direction. It only steers a search, so five digits do.
+const DIFFERENCE_STEP: f64 = 1e-5;
+
+/// The distance from a span, as a share of its length, that the search for the nearest point may leave.
+const SPAN_ERROR: f64 = 1e-4;
+
 /// A curve on both surfaces, running along the first normal crossed with the second.
 #[derive(Clone, Debug)]
 pub struct Branch {
@@ -52,8 +58,8 @@ impl Span {
         let mut fraction = (point - self.points[0]).dot(self.points[5] - self.points[0]) / (self.length * self.length);
         for _ in 0..4 {
             fraction = fraction.clamp(0.0, 1.0);
-            let (at, ahead) = (self.point(fraction), self.point(fraction + 1e-5));
-            fraction += 1e-5 * (point - at).dot(ahead - at) / ahead.distance_squared(at);
+            let (at, ahead) = (self.point(fraction), self.point(fraction + DIFFERENCE_STEP));
+            fraction += DIFFERENCE_STEP * (point - at).dot(ahead - at) / ahead.distance_squared(at);
         }
         self.point(fraction.clamp(0.0, 1.0)).distance(point)
     }
@@ -81,7 +87,8 @@ impl Branch {
             let (length, sine) = (ends[0].point.distance(ends[1].point), ends[0].sine.max(ends[1].sine).min(spot.sine));
             spot.point.distance(ends[0].point.midpoint(ends[1].point)) <= 0.6 * length
                 && spot.tangent.dot(ends[0].tangent + ends[1].tangent) > 0.0
-                && Span::new(&ends[0], &ends[1]).distance(spot.point) <= 10.0 * self.precision / sine + 1e-4 * length
+                && Span::new(&ends[0], &ends[1]).distance(spot.point)
+                    <= 10.0 * self.precision / sine + SPAN_ERROR * length
         })
     }
 

@@ -13,6 +13,7 @@ mod survey;
 mod tracer;
 
 pub use branch::Branch;
+use glam::DVec3;
 pub use network::{Network, Role, Stop};
 pub use spot::Spot;
 
@@ -48,4 +49,12 @@ impl<'a> Seeded<'a> {
         let [a, b] = self.patches.map(|patches| 2.0 * patches.root().size());
         a.min(b)
     }
+}
+
+/// Tips a heading towards no likely axis. It is small beside the cross product of normals that really differ.
+const SKEW: DVec3 = DVec3::new(0.41e-3, -0.67e-3, 0.62e-3);
+
+/// About the direction of the curves between surfaces with these mean normals, and some direction if they are parallel.
+fn heading(a: DVec3, b: DVec3) -> DVec3 {
+    (a.cross(b) + SKEW).normalize()
 }

@@ -12,6 +12,9 @@ use crate::{ContactKind, Section};
 /// A march that stalls makes a singular stop there and starts afresh, at most this often.
 const MAX_RESTARTS: usize = 4;
 
+/// A march that stalls where the surfaces meet at a smaller sine has reached a singular point.
+const SINGULAR_SINE: f64 = 1e-3;
+
 /// What a curve does at a stop, when it runs along the first normal crossed with the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -160,6 +163,6 @@ impl Seeded<'_> {
             .flat_map(|side| self.surface(side).poles())
             .any(|pole| pole.point.distance(spot.point) <= 10.0 * self.tolerance);
         let is_new = stations.iter().all(|station| station.point().distance(spot.point) > 10.0 * self.tolerance);
-        ((apex || spot.sine < 1e-3) && is_new).then(|| Stop::new(spot.point, spot.uv, Role::Unknown))
+        ((apex || spot.sine < SINGULAR_SINE) && is_new).then(|| Stop::new(spot.point, spot.uv, Role::Unknown))
     }
 }

@@ -19,6 +19,9 @@ const PARALLEL_TURN: f64 = 0.25;
 /// How many directions are tried around a singular point.
 const RING_SAMPLES: u32 = 48;
 
+/// A touch whose weaker bend is under this share of the stronger is part of a tangent curve.
+const LEAST_ROUNDNESS: f64 = 1e-4;
+
 #[derive(Default)]
 pub(super) struct Findings {
     pub seeds: Vec<Spot>,
@@ -29,7 +32,7 @@ impl Seeded<'_> {
     pub(super) fn search(&self) -> Findings {
         let roots = self.patches.map(|patches| patches.root());
         let [a, b] = roots.map(|root| root.enclosure.normals.axis);
-        let heading = (a.cross(b) + 1e-3 * DVec3::new(0.41, -0.67, 0.62)).normalize();
+        let heading = super::heading(a, b);
         let mut findings = Findings::default();
         self.descend(roots, heading, &mut findings);
         findings
@@ -99,8 +102,8 @@ impl Seeded<'_> {
     fn sow_around(&self, parallel: Parallel, reach: f64, findings: &mut Findings) {
         if parallel.height.abs() <= self.tolerance {
             let [(_, strong), (_, weak)] = parallel.bends;
-            let isolated =
-                weak.abs() > 1e-4 * strong.abs() && weak.abs() * self.size().powi(2) > 100.0 * self.tolerance;
+            let isolated = weak.abs() > LEAST_ROUNDNESS * strong.abs()
+                && weak.abs() * self.size().powi(2) > 100.0 * self.tolerance;
             let blur = (self.tolerance / weak.abs()).sqrt();
             if isolated && findings.tangencies.iter().all(|known| known.point.distance(parallel.point) > blur) {
                 findings.tangencies.push(parallel);

@@ -8,6 +8,15 @@ use super::Seeded;
 /// Below this sine of the angle between the normals, the direction of the curve is lost in rounding.
 pub(super) const TANGENT_SINE: f64 = 1e-7;
 
+/// The error allowed shrinks with the sine down to this. Below it, rounding could not meet the demand.
+const LEAST_SINE: f64 = 1e-3;
+
+/// A squared cross product under this share of the derivatives to the fourth is too near a pole to use.
+const WEAK_NORMAL_SQUARED: f64 = 1e-20;
+
+/// A bend under this share of the stronger is the rounding of that one.
+const NO_BEND: f64 = 1e-6;
+
 /// A point on both surfaces, where they cross.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -36,7 +45,8 @@ pub(super) struct Anchor {
 impl Anchor {
     fn new(surface: &Surface, uv: DVec2, jet: SurfaceJet) -> Self {
         let normal = jet.du.cross(jet.dv);
-        let regular = normal.length_squared() > 1e-20 * (jet.du.length_squared() + jet.dv.length_squared()).powi(2);
+        let regular =
+            normal.length_squared() > WEAK_NORMAL_SQUARED * (jet.du.length_squared() + jet.dv.length_squared()).powi(2);
         Self { uv, jet, normal: if regular { normal.normalize() } else { surface.normal(uv) } }
     }
 
@@ -130,7 +140,7 @@ impl Seeded<'_> {
             let moves = anchors.each_ref().map(|anchor| anchor.jet.parameter_step(at - anchor.jet.point));
             let error = |side: usize| anchors[side].jet.second(moves[side], moves[side]).length();
             let lag = at.distance(a.jet.point).max(at.distance(b.jet.point));
-            if error(0).max(error(1)) <= enough * sine.max(1e-3) && lag <= 100.0 * self.precision.max(enough) {
+            if error(0).max(error(1)) <= enough * sine.max(LEAST_SINE) && lag <= 100.0 * self.precision.max(enough) {
                 return Some(spot(at, &anchors, moves, along));
             }
             anchors = [0, 1].map(|side| anchors[side].moved(self.surface(side), at));
@@ -152,7 +162,7 @@ impl Seeded<'_> {
             let mut bends = [turn.x * x + turn.y * y, turn.x * y - turn.y * x].map(|axis| (axis, bend(axis, axis)));
             bends.sort_by(|p, q| q.1.abs().total_cmp(&p.1.abs()));
             // A direction in which they never part by the tolerance has no say.
-            let flat = (self.tolerance / (self.size() * self.size())).max(1e-6 * bends[0].1.abs());
+            let flat = (self.tolerance / (self.size() * self.size())).max(NO_BEND * bends[0].1.abs());
             let firm = bends.iter().filter(|(_, bend)| bend.abs() > flat);
             let step: DVec3 = firm.map(|&(axis, bend)| axis * (axis.dot(b.normal) / cosine / bend)).sum();
             at = a.jet.point + step;

@@ -25,7 +25,7 @@ impl Seeded<'_> {
         let roots = self.patches.map(|patches| patches.root());
         let (mut findings, mut leaves) = (Findings::default(), Vec::new());
         let [a, b] = roots.map(|root| root.enclosure.normals.axis);
-        let heading = (a.cross(b) + 1e-3 * DVec3::new(0.41, -0.67, 0.62)).normalize();
+        let heading = super::heading(a, b);
         let mut stack: Vec<([&Cell; 2], u32)> = vec![(roots, 0)];
         let mut visited = 0;
         while let Some((cells, depth)) = stack.pop() {

@@ -13,6 +13,15 @@ const MAX_SPANS: usize = 20_000;
 /// A spline whose ends are nearer than this fraction of its size is closed, if an edge has to run across them.
 const NEARLY_CLOSED: f64 = 1e-3;
 
+/// Trims that are within this share of the period are one parameter, written with about ten digits.
+const WHOLE_TURN: f64 = 1e-9;
+
+/// Directions at a smaller sine are one direction, written with twelve digits or more.
+const PARALLEL_SINE: f64 = 1e-12;
+
+/// A relative difference that comes from computing one value in two ways.
+const ROUNDING: f64 = 1e-12;
+
 /// A curve that runs in the file's direction.
 pub(super) struct Path {
     pub curve: Curve,
@@ -137,7 +146,7 @@ impl Space {
         if let Some(period) = basis.curve.period() {
             // Ends that agree to the digits of a file mean a whole turn.
             let sweep = (end - start).rem_euclid(period);
-            end = start + if sweep < 1e-9 * period { period } else { sweep };
+            end = start + if sweep < WHOLE_TURN * period { period } else { sweep };
         }
         let range = Interval::between(start, end);
         Ok(Path {
@@ -178,7 +187,7 @@ impl Space {
         let curve = match basis.curve {
             Curve::Line { direction, .. } => Curve::Line { origin: point(0.0), direction },
             Curve::Circle { frame, .. }
-                if frame.z.cross(reference).length() < 1e-12 && frame.local(point(0.0)).x > 0.0 =>
+                if frame.z.cross(reference).length() < PARALLEL_SINE && frame.local(point(0.0)).x > 0.0 =>
             {
                 Curve::Circle { frame, radius: frame.local(point(0.0)).x }
             }
@@ -202,7 +211,7 @@ pub(super) fn between(path: Path, [start, end]: [DVec3; 2], is_ring: bool) -> (C
     let domain = curve.domain();
     let parameter = |point: DVec3, likely: f64| {
         let is_at_end =
-            matches!(curve, Curve::Nurbs(_)) && curve.point(likely).distance(point) <= 1e-12 * point.length();
+            matches!(curve, Curve::Nurbs(_)) && curve.point(likely).distance(point) <= ROUNDING * point.length();
         if is_at_end { likely } else { curve.project(point, domain) }
     };
     let (from, to) = (parameter(start, domain.start), parameter(end, domain.end));
@@ -211,7 +220,7 @@ pub(super) fn between(path: Path, [start, end]: [DVec3; 2], is_ring: bool) -> (C
             let from = if from == domain.end { domain.start } else { from };
             let sweep = (to - from).rem_euclid(period);
             // Distinct vertices at one position are also the ends of a whole turn.
-            Interval::new(from, from + if is_ring || sweep <= 1e-12 * period { period } else { sweep })
+            Interval::new(from, from + if is_ring || sweep <= ROUNDING * period { period } else { sweep })
         }
         None if to < from => {
             return match closed(&curve, kept, NEARLY_CLOSED) {

@@ -9,6 +9,12 @@ const WIDEST_SEAM: f64 = 1e-2;
 /// The widest side that is taken for a point, as a fraction of its surface.
 const WIDEST_TIP: f64 = 1e-3;
 
+/// The widths that are tried in turn, since a wider one also collapses sides that are merely short.
+const TIP_WIDTHS: [f64; 3] = [1e-5, 1e-4, WIDEST_TIP];
+
+/// The shares of the widest seam that are tried in turn.
+const SEAM_SHARES: [f64; 4] = [1e-3, 1e-2, 1e-1, 1.0];
+
 /// The surface, made periodic where a seam shows that its sides meet, though less well than a spline needs to notice.
 pub(super) fn closed_across(mut surface: Surface, seams: &[EdgeId], edges: &[Edge]) -> Surface {
     for edge in seams.iter().map(|&seam| &edges[seam]) {
@@ -68,7 +74,7 @@ pub(super) fn with_tips(face: &Face, edges: &[Edge]) -> Option<Surface> {
         }
         _ => None,
     };
-    [1e-5, 1e-4, WIDEST_TIP].into_iter().filter_map(within).find(|tipped| tipped.poles().len() >= needed)
+    TIP_WIDTHS.into_iter().filter_map(within).find(|tipped| tipped.poles().len() >= needed)
 }
 
 fn closed(surface: &Surface, axis: usize, widest: f64) -> Option<Surface> {
@@ -83,8 +89,5 @@ fn closed(surface: &Surface, axis: usize, widest: f64) -> Option<Surface> {
         other => other,
     };
     // The least gap that will do, since a wider one also turns short sides into poles.
-    [1e-3, 1e-2, 1e-1, 1.0]
-        .into_iter()
-        .map(|fraction| within(fraction * widest))
-        .find(|closed| closed.periods()[axis].is_some())
+    SEAM_SHARES.into_iter().map(|fraction| within(fraction * widest)).find(|closed| closed.periods()[axis].is_some())
 }

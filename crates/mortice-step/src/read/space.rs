@@ -11,6 +11,9 @@ use crate::part21::{Attributes, Entity, Result};
 /// How many times a unit, curve or surface may be defined in terms of another. Real files stop at three.
 pub(super) const MAX_INDIRECTION: usize = 16;
 
+/// The relative error of a degree that is written as 0.0174533, with room to spare.
+const DEGREE_ERROR: f64 = 1e-4;
+
 /// A representation's context: what turns its numbers into millimetres and radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Space {
@@ -174,5 +177,5 @@ fn unit_size(unit: Entity<'_>, depth: usize) -> Result<f64> {
 
 /// Files give the degree to as few as six digits, which would tilt every cone.
 fn exact_if_degree(radians: f64) -> f64 {
-    if (radians.to_degrees() - 1.0).abs() < 1e-4 { 1_f64.to_radians() } else { radians }
+    if (radians.to_degrees() - 1.0).abs() < DEGREE_ERROR { 1_f64.to_radians() } else { radians }
 }

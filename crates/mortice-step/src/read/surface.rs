@@ -15,6 +15,9 @@ const PARALLEL: f64 = 1e-10;
 /// How far an unbounded surface is kept beyond its face, relative to the face.
 const MARGIN: f64 = 0.1;
 
+/// Lengths under this share of the size are not told from zero: some files have only seven digits.
+const FILE_PRECISION: f64 = 1e-6;
+
 /// A surface, and whether its normal is opposite to the one that the file means.
 pub(super) struct Sheet {
     pub surface: Surface,
@@ -159,7 +162,7 @@ fn nearest(candidates: [Surface; 2], size: f64, outline: Outline<'_>) -> Surface
     };
     let [first, second] = candidates;
     // Where the two meet, rounding alone must not choose the second.
-    if misfit(&second) + 1e-6 * size < 0.5 * misfit(&first) { second } else { first }
+    if misfit(&second) + FILE_PRECISION * size < 0.5 * misfit(&first) { second } else { first }
 }
 
 /// The cone that has `radius` at the frame's origin and widens by `slope` along z: the nappe with the face on it.
@@ -245,7 +248,8 @@ fn revolution(path: &Path, axis: Frame, outline: Outline<'_>) -> Option<Sheet> {
     // The first place along the curve that is on the chosen part of the surface, and off the axis, shows the normal.
     let mut jets = range.parts(16).map(|part| curve.jet(part.middle()));
     let jet = jets.find(|jet| {
-        level(jet.point).1 > 1e-6 * size && surface.point(surface.project(jet.point)).distance(jet.point) < 1e-6 * size
+        level(jet.point).1 > FILE_PRECISION * size
+            && surface.point(surface.project(jet.point)).distance(jet.point) < FILE_PRECISION * size
     })?;
     Some(facing(surface, jet.point, axis.z.cross(jet.point - axis.origin).cross(jet.first)))
 }
@@ -260,9 +264,12 @@ fn revolved_range(curve: &Curve, axis: Frame, points: &[DVec3]) -> Interval {
         _ => {
             // Each point is turned into the half-plane of the conic's vertex, or of its side if the vertex is on the axis.
             let sideways = |t: f64| (curve.point(t) - axis.origin).reject_from_normalized(axis.z);
-            let outward =
-                if sideways(0.0).length() > 1e-6 * sideways(1.0).length() { sideways(0.0) } else { sideways(1.0) }
-                    .normalize_or_zero();
+            let outward = if sideways(0.0).length() > FILE_PRECISION * sideways(1.0).length() {
+                sideways(0.0)
+            } else {
+                sideways(1.0)
+            }
+            .normalize_or_zero();
             let turned = |place: DVec2| axis.origin + place.x * outward + place.y * axis.z;
             spread(points.iter().map(|&point| curve.project(turned(axis.meridian(point)), Interval::ALL)).chain([0.0]))
         }
@@ -285,8 +292,8 @@ fn on_one_side(curve: &Curve, range: Interval, axis: Frame, outline: Outline<'_>
             reach,
         )
     });
-    let mut cuts: Vec<f64> = roots.filter(|&t| sideways(t).length() < 1e-6 * outward.length()).collect();
-    let ends_on_axis = sideways(range.start).length() < 1e-6 * outward.length();
+    let mut cuts: Vec<f64> = roots.filter(|&t| sideways(t).length() < FILE_PRECISION * outward.length()).collect();
+    let ends_on_axis = sideways(range.start).length() < FILE_PRECISION * outward.length();
     match (cuts.first(), curve.period().filter(|&period| range.length() >= period && !ends_on_axis)) {
         (None, _) => return range,
         (Some(&first), Some(period)) => cuts.push(first + period),

@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 /// OpenCASCADE measures an elliptic cylinder wrongly, by up to 2%, once it spans more than about this many radians.
 const WIDEST_ELLIPTIC_FACE: f64 = 2.0;
 
+/// Two edges within this share of their length are copies of one curve.
+const SAME_CURVE: f64 = 1e-9;
+
 /// The body without slits and wide elliptic cylinders, if it has any.
 pub(super) fn adapted(body: &Body) -> Option<Body> {
     let closed = without_slits(body);
@@ -82,7 +85,7 @@ fn slits(face: &Face, edges: &[Edge]) -> Vec<[Coedge; 2]> {
         let same_way = out.reversed != back.reversed;
         let meet = |at: f64| {
             let gap = first.point_at(at).distance(second.point_at(if same_way { at } else { 1.0 - at }));
-            gap <= 1e-9 * first.rough_length()
+            gap <= SAME_CURVE * first.rough_length()
         };
         out.edge != back.edge && out.start(edges) == back.end(edges) && meet(0.3) && meet(0.6)
     };

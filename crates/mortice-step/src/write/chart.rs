@@ -11,6 +11,15 @@ use super::uv_curve::UvCurve;
 /// A trimmed spline reaches this fraction of the face's width beyond it.
 const MARGIN: f64 = 0.1;
 
+/// Parameters from a projection may be outside their domain by this share of it.
+const DOMAIN_SLACK: f64 = 1e-9;
+
+/// And this share of its domain at least, for a face that is a sliver.
+const LEAST_MARGIN: f64 = 1e-4;
+
+/// A face that leaves less than this share of a closed spline uses all of it.
+const WHOLE_PERIOD: f64 = 1e-6;
+
 pub(super) struct Chart {
     /// The surface, turned so that the face starts at u = 0, or trimmed to about the face.
     pub surface: Surface,
@@ -78,7 +87,7 @@ impl Chart {
 }
 
 fn holds(domain: Interval, range: Interval) -> bool {
-    let domain = domain.widened(1e-9 * domain.length());
+    let domain = domain.widened(DOMAIN_SLACK * domain.length());
     domain.contains(range.start) && domain.contains(range.end)
 }
 
@@ -106,10 +115,10 @@ fn trim_profile(profile: &mut Curve, used: Interval) {
 /// The range to cut a spline to, if its seam is in the way or most of it is not `used`.
 fn kept_range(knots: &Knots, closed: bool, used: Interval) -> Option<Interval> {
     let (domain, breaks) = (knots.domain(), knots.breaks());
-    let margin = MARGIN * used.length() + 1e-4 * domain.length();
+    let margin = MARGIN * used.length() + LEAST_MARGIN * domain.length();
     if closed && !holds(domain, used) {
         let room = domain.length() - used.length();
-        return Some(if room.abs() < 1e-6 * domain.length() {
+        return Some(if room.abs() < WHOLE_PERIOD * domain.length() {
             used
         } else {
             used.widened(margin.min(0.3 * room.abs()))

@@ -16,6 +16,9 @@ const RATIONAL_SURFACE: &str = "(BOUNDED_SURFACE()B_SPLINE_SURFACE(?,?,?,.UNSPEC
     B_SPLINE_SURFACE_WITH_KNOTS(?,?,?,?,.UNSPECIFIED.)GEOMETRIC_REPRESENTATION_ITEM()\
     RATIONAL_B_SPLINE_SURFACE(?)REPRESENTATION_ITEM('')SURFACE())";
 
+/// Weights that differ by less, relatively, differ by rounding.
+const SAME_WEIGHT: f64 = 1e-14;
+
 impl Text<'_> {
     pub fn point(&mut self, point: DVec3) -> Id {
         self.add("CARTESIAN_POINT('',(?,?,?))", &[&point.x, &point.y, &point.z])
@@ -104,7 +107,7 @@ impl Text<'_> {
     /// The control points, and their weights unless those are all the same.
     fn control_points(&mut self, points: &[DVec4]) -> (Vec<Id>, Option<Vec<f64>>) {
         let ids = points.iter().map(|point| self.point(point.truncate() / point.w)).collect();
-        let is_rational = points.iter().any(|point| (point.w - points[0].w).abs() > 1e-14 * point.w);
+        let is_rational = points.iter().any(|point| (point.w - points[0].w).abs() > SAME_WEIGHT * point.w);
         (ids, is_rational.then(|| points.iter().map(|point| point.w).collect()))
     }
 

@@ -6,6 +6,9 @@ use mortice_io::ParseError;
 
 use super::json::{Json, Located};
 
+/// Derivatives at a smaller sine are parallel but for rounding, and span no area.
+const PARALLEL_SINE: f64 = 1e-12;
+
 /// The surface that a scene file holds, or none if its root is another kind of node.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Option<NurbsSurface>, ParseError> {
     let json = Json::parse(bytes)?;
@@ -57,7 +60,7 @@ fn read(body: &Located<'_>) -> Result<NurbsSurface, ParseError> {
     let surface = NurbsSurface::new(knots, points).map_err(|error| net.error(error.to_string()))?;
     let has_area = [(0.37, 0.58), (0.83, 0.21), (0.11, 0.92)].into_iter().any(|(u, v)| {
         let jet = surface.jet(surface.domain().at(u, v));
-        jet.du.normalize_or_zero().cross(jet.dv.normalize_or_zero()).length() > 1e-12
+        jet.du.normalize_or_zero().cross(jet.dv.normalize_or_zero()).length() > PARALLEL_SINE
     });
     if has_area { Ok(surface) } else { Err(net.error("the surface has no area: it is a curve or a point")) }
 }
