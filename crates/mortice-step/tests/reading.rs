@@ -197,6 +197,8 @@ fn absurd_geometry_is_answered() {
     assert!(
         refusal(CAN, &[("#34,2.", "#34,1.E30")]).ends_with("the curve passes 1.00e30 mm from a vertex of its edge")
     );
+    let trimmed_away = [("(0.,0.,1.)", "(1.,0.,1.)"), ("(#17),#30", "(#17),#40"), ("-1.5707963267949", "-1.E30")];
+    assert!(refusal(BALL, &trimmed_away).ends_with("the revolved curve sweeps no area"));
     let wild =
         edited(CAN, &[("#29,#29,#43", "#29,#29,#53"), ("(#16),#40", "(#16),#86"), ("(-2.,2.,0.)", "(-7.E11,2.,0.)")]);
     assert!(refusal(&wild, &[]).contains("off its faces"));

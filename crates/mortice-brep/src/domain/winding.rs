@@ -7,6 +7,8 @@ use super::{Domain, ODD_FRACTION, Outline, Trim, TrimNode};
 
 /// After this many halvings a step is shorter than any tolerance.
 const MAX_DEPTH: u32 = 24;
+/// A sound step is halved only around the one point that is asked about. Nonsense could be halved everywhere.
+const MAX_HALVINGS: u32 = 16 * MAX_DEPTH;
 /// No sound step goes round a surface more than twice. This keeps the work finite on nonsense.
 const MAX_TURNS: usize = 16;
 
@@ -109,18 +111,21 @@ impl Path<'_> {
             }
         }
         let along = |trim: &Trim| {
-            trim.nodes().windows(2).map(|step| self.across_step(trim, &step[0], &step[1], 0)).sum::<i32>()
+            let across = |step: &[TrimNode]| self.across_step(trim, &step[0], &step[1], 0, &mut 0);
+            trim.nodes().windows(2).map(across).sum::<i32>()
         };
         outline.trims().iter().map(along).sum::<i32>()
             + outline.joins().map(|join| self.across_straight(join)).sum::<i32>()
     }
 
-    fn across_step(&self, trim: &Trim, a: &TrimNode, b: &TrimNode, depth: u32) -> i32 {
-        if depth == MAX_DEPTH || !self.is_between_step_and_edge(a, b) {
+    fn across_step(&self, trim: &Trim, a: &TrimNode, b: &TrimNode, depth: u32, halvings: &mut u32) -> i32 {
+        if depth == MAX_DEPTH || *halvings == MAX_HALVINGS || !self.is_between_step_and_edge(a, b) {
             return self.across_straight([a.uv, b.uv]);
         }
+        *halvings += 1;
         let middle = trim.node_between(&self.domain.surface, a, b, 0.5 * (a.t + b.t));
-        self.across_step(trim, a, &middle, depth + 1) + self.across_step(trim, &middle, b, depth + 1)
+        self.across_step(trim, a, &middle, depth + 1, halvings)
+            + self.across_step(trim, &middle, b, depth + 1, halvings)
     }
 
     fn is_between_step_and_edge(&self, a: &TrimNode, b: &TrimNode) -> bool {

@@ -141,7 +141,11 @@ impl Space {
 
 /// One spline that runs exactly along these bounded curves in turn, with a parameter near to arc length.
 pub(super) fn joined(segments: &[(Curve, Interval)]) -> std::result::Result<NurbsCurve, SplineError> {
-    let splines: Vec<NurbsCurve> = segments.iter().map(|(curve, range)| curve.to_nurbs(*range)).collect();
+    let splines: Vec<NurbsCurve> = segments
+        .iter()
+        .filter(|(_, range)| range.length() > 0.0)
+        .map(|(curve, range)| curve.to_nurbs(*range))
+        .collect();
     let degree = splines.iter().map(|spline| spline.knots().degree()).max().unwrap_or(1);
     let (mut knots, mut points, mut length) = (vec![0.0; degree + 1], Vec::<DVec4>::new(), 0.0);
     for spline in &splines {

@@ -200,7 +200,7 @@ fn extrusion(path: Path, direction: DVec3, outline: Outline<'_>) -> Option<Sheet
         Curve::Hyperbola { frame, .. } | Curve::Parabola { frame, .. } => {
             let in_plane = |point: DVec3| point - frame.local(point).z / direction.dot(frame.z) * direction;
             let range = spread(outline().into_iter().map(|point| path.curve.project(in_plane(point), Interval::ALL)));
-            Curve::Nurbs(path.curve.to_nurbs(range))
+            Curve::Nurbs(path.curve.to_nurbs(with_length(range)?))
         }
         curve => curve,
     };
@@ -241,7 +241,8 @@ fn revolution(path: &Path, axis: Frame, outline: Outline<'_>) -> Option<Sheet> {
         }
         _ => {
             let range = on_one_side(curve, range, axis, outline);
-            let profile = if range == curve.domain() { curve.clone() } else { Curve::Nurbs(curve.to_nurbs(range)) };
+            let profile =
+                if range == curve.domain() { curve.clone() } else { Curve::Nurbs(curve.to_nurbs(with_length(range)?)) };
             return Some(Surface::Revolution { frame: axis, profile }.into());
         }
     };
@@ -252,6 +253,11 @@ fn revolution(path: &Path, axis: Frame, outline: Outline<'_>) -> Option<Sheet> {
             && surface.point(surface.project(jet.point)).distance(jet.point) < FILE_PRECISION * size
     })?;
     Some(facing(surface, jet.point, axis.z.cross(jet.point - axis.origin).cross(jet.first)))
+}
+
+/// A profile that is trimmed to nothing sweeps no surface.
+fn with_length(range: Interval) -> Option<Interval> {
+    (range.length() > 0.0).then_some(range)
 }
 
 /// The part of an unbounded profile that sweeps through the points.

@@ -75,6 +75,23 @@ fn a_native_file_that_is_newer_damaged_or_cut_short_is_refused() {
     assert!((1..MESH_V1.len()).all(|length| refusal(&MESH_V1[..length]).ends_with("the file is cut short")));
 }
 
+/// The sample with some bytes changed, and a checksum to match.
+fn forged(changes: &[(usize, u8)]) -> Vec<u8> {
+    let mut bytes = BREP_V1.to_vec();
+    changes.iter().for_each(|&(at, byte)| bytes[at] = byte);
+    let checksum = crc32fast::hash(&bytes[24..]);
+    bytes[12..16].copy_from_slice(&checksum.to_le_bytes());
+    bytes
+}
+
+#[test]
+fn nonsense_behind_a_right_checksum_is_found_wrong() {
+    for changes in [&[(1334, 0), (4424, 0x44)][..]] {
+        let solid = read(&forged(changes), Format::Native);
+        assert!(!solid.is_ok_and(|solid| solid.check(&Options::new()).is_empty()), "{changes:?}");
+    }
+}
+
 #[test]
 fn a_deflection_that_would_fill_memory_is_refused() {
     let error = Solid::sphere(1.0).unwrap().tessellated(&Options::new().deflection(1e-9)).unwrap_err();
