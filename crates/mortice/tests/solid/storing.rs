@@ -86,10 +86,8 @@ fn forged(changes: &[(usize, u8)]) -> Vec<u8> {
 
 #[test]
 fn nonsense_behind_a_right_checksum_is_found_wrong() {
-    for changes in [&[(1334, 0), (4424, 0x44)][..]] {
-        let solid = read(&forged(changes), Format::Native);
-        assert!(!solid.is_ok_and(|solid| solid.check(&Options::new()).is_empty()), "{changes:?}");
-    }
+    let solid = read(&forged(&[(1334, 0), (4424, 0x44)]), Format::Native).unwrap();
+    assert_ne!(solid.check(&Options::new()), []);
 }
 
 #[test]
