@@ -27,3 +27,11 @@ pub use mesh::Mesh;
 pub use self_search::SelfSearch;
 #[doc(hidden)]
 pub use sets::DisjointSets;
+
+/// The widest vector code that this processor runs.
+fn vector_level() -> fearless_simd::Level {
+    #[cfg(feature = "scalar")]
+    return fearless_simd::Level::fallback();
+    #[cfg(not(feature = "scalar"))]
+    fearless_simd::Level::new()
+}

@@ -1,8 +1,8 @@
 //! Sifting pairs of triangles in vector lanes, so that few are left for the exact test.
 
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 
-use crate::Mesh;
+use crate::{Mesh, vector_level};
 
 const LANES: usize = 8;
 
@@ -17,7 +17,7 @@ type Vector<S> = [f64x8<S>; 3];
 /// Removes pairs, of a triangle of each mesh, that are surely apart even if each coordinate moves by up to `slack`.
 /// A few such may stay.
 pub(crate) fn sift(meshes: [&Mesh; 2], slack: f64, pairs: &mut Vec<[u32; 2]>) {
-    dispatch!(Level::new(), simd => {
+    dispatch!(vector_level(), simd => {
         for side in 0..2 {
             sift_by_one_side(simd, meshes, side, slack, pairs);
         }

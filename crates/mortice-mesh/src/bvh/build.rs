@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::Level;
 use glam::{DVec3, UVec3, Vec3};
 use mortice_parallel::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Box32, Bvh, Frame, Link, Node, WIDTH};
-use crate::{Bounds, Mesh};
+use crate::{Bounds, Mesh, vector_level};
 
 /// Bits of a Morton code for each axis, and so of each of the three digits of its radix sort.
 const BITS: u32 = 10;
@@ -64,7 +63,7 @@ impl Bvh {
         for (index, link) in links.iter().enumerate().rev().filter(|(_, link)| !link.is_leaf) {
             (nodes[index], totals[index]) = Node::of(totals[children(link)].iter().copied());
         }
-        Self { nodes, links, items, frame, root: totals[0], level: Level::new() }
+        Self { nodes, links, items, frame, root: totals[0], level: vector_level() }
     }
 }
 

@@ -12,6 +12,22 @@ _Vector: TypeAlias = Sequence[float] | NDArray[Any]
 _Position: TypeAlias = tuple[float, float, float]
 _Path: TypeAlias = str | PathLike[str]
 
+__all__ = [
+    "VERSION",
+    "Profile",
+    "Solid",
+    "box",
+    "combine",
+    "cone",
+    "cylinder",
+    "from_arrays",
+    "from_bytes",
+    "prism",
+    "read",
+    "sphere",
+    "torus",
+]
+
 VERSION: str
 
 @final
