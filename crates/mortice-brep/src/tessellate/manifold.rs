@@ -39,7 +39,7 @@ pub(super) fn parted(mesh: Mesh, faces: &[FaceId]) -> (Mesh, Vec<FaceId>) {
     let count = 3 * mesh.triangles().len() as u32;
     let key = |half: u32| {
         let (from, to) = (tail(half), tail(around(half, 1)));
-        (from.min(to), from.max(to), from > to, half)
+        (from.min(to), from.max(to), half)
     };
     let mut halves: Vec<_> = (0..count).into_par_iter().map(key).collect();
     halves.par_sort_unstable();
@@ -52,15 +52,15 @@ pub(super) fn parted(mesh: Mesh, faces: &[FaceId]) -> (Mesh, Vec<FaceId>) {
     };
     let mut crowded: Vec<Vec<[u32; 2]>> = Vec::new();
     for edge in halves.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        if let [up, down] = edge {
-            join([up.3, down.3]);
+        if let [one, other] = edge {
+            join([one.2, other.2]);
         } else {
-            let (ups, downs) = edge.split_at(edge.partition_point(|half| !half.2));
-            let [ups, downs] = [ups, downs].map(|halves| halves.iter().map(|half| half.3).collect());
+            let (ups, downs) = edge.iter().map(|half| half.2).partition(|&half| tail(half) == edge[0].0);
             crowded.push(wedges(ups, downs, point));
             crowded[crowded.len() - 1].iter().copied().for_each(&mut join);
         }
     }
+    drop(halves);
     let (mut positions, mut corners) = (Vec::new(), fans.into_roots());
     for corner in 0..corners.len() {
         corners[corner] = if corners[corner] as usize == corner {

@@ -102,6 +102,7 @@ impl Body {
                 break;
             }
         }
+        drop(job);
         Ok(manifold::parted(best, &faces))
     }
 }

@@ -87,7 +87,7 @@ impl<'a> Patch<'a> {
         if !boundary.ears.is_empty() {
             tracing::debug!(face = self.face.0, ears = boundary.ears.len(), "rims cross");
         }
-        (self.ears, self.mesh, self.is_stale) = (boundary.ears, mesh, false);
+        (self.ears, self.mesh, self.is_stale) = (boundary.ears, mesh.finished(), false);
         if wanted.is_empty() { Outcome::Done } else { Outcome::Wants(wanted) }
     }
 

@@ -61,6 +61,11 @@ pub(super) fn uprightness(nodes: [&Node; 3], [a, b, c]: [DVec3; 3]) -> f64 {
 }
 
 impl Triangulation {
+    /// Only the nodes and corners, with no room to grow. Those of all sheets are held at once.
+    pub fn finished(self) -> Self {
+        Self { nodes: self.nodes.to_vec(), corners: self.corners.to_vec(), ..Self::default() }
+    }
+
     /// The node that a half-edge leaves.
     pub fn tail(&self, half: u32) -> u32 {
         self.corners[half as usize / 3][half as usize % 3]
