@@ -37,12 +37,13 @@ type EdgesByEnds = FxHashMap<[VertexId; 2], SmallVec<[(EdgeId, EdgeId); 2]>>;
 impl Graph {
     pub fn new(model: &Model, contacts: &Contacts) -> Self {
         let _span = tracing::debug_span!("graph").entered();
+        let is_contact = |edge: EdgeId| edge.index() >= model.input_edges || model.is_inner_cut(edge);
         let mut graph = Self {
             vertices: model.vertices.clone(),
             edges: model.edges.clone(),
             pieces: vec![SmallVec::new(); model.edges.len()],
             imprints: vec![Vec::new(); model.faces.len()],
-            is_contact: model.edge_facts.iter().map(|facts| facts.kind != EdgeKind::Input).collect(),
+            is_contact: (0..model.edges.len()).map(EdgeId::new).map(is_contact).collect(),
             reach: model.edge_facts.iter().map(|facts| facts.reach).collect(),
         };
         // The first of coincident pieces stands for the others, so the plainest curves go first.

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod amend;
 mod assemble;
 mod classify;
 mod contacts;
@@ -28,8 +29,9 @@ pub use mortice_tree::{Operation, Tree};
 pub use options::Options;
 
 use crate::contacts::Contacts;
+use crate::curves::{Intersection, LooseEnd};
 use crate::graph::Graph;
-use crate::model::Model;
+use crate::model::{Model, Operands};
 use crate::options::Attempt;
 
 /// A checked result.
@@ -83,13 +85,28 @@ fn in_one_pass(operands: &[&Body], tree: &Tree, attempts: &[Attempt]) -> Result<
 }
 
 fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Outcome, BooleanError> {
-    mortice_parallel::checkpoint();
-    let mut model = Model::new(operands, attempt);
-    let mut contacts = Contacts::find(&mut model);
-    let loose_ends = curves::add(&mut model, &mut contacts)?;
+    let (mut model, mut contacts, loose_ends) = intersect(Operands::new(operands), attempt)?;
     let repairs = repair::mend(&mut model, &mut contacts, &loose_ends)?;
     let graph = Graph::new(&model, &contacts);
     let pieces = split::faces(&model, &graph)?;
     let kept = classify::select(&model, &graph, pieces, tree)?;
     Ok(Outcome { repairs, ..assemble::outcome(&model, graph, kept)? })
+}
+
+/// Finds the contacts and curves, afresh each time that the operands have to be amended.
+fn intersect(mut operands: Operands, attempt: Attempt) -> Result<(Model, Contacts, Vec<LooseEnd>), BooleanError> {
+    let mut rounds = 0;
+    loop {
+        mortice_parallel::checkpoint();
+        let mut model = Model::new(operands, attempt);
+        let mut contacts = Contacts::find(&mut model);
+        operands = match curves::add(&mut model, &mut contacts)? {
+            Intersection::Added(loose_ends) => return Ok((model, contacts, loose_ends)),
+            Intersection::Postponed(amendments) if rounds == amend::MAX_ROUNDS => {
+                return Err(amendments[0].error(&model));
+            }
+            Intersection::Postponed(amendments) => amend::apply(model, amendments)?,
+        };
+        rounds += 1;
+    }
 }

@@ -18,11 +18,26 @@ pub(crate) struct Model {
     pub edge_facts: Vec<EdgeFacts>,
     pub faces: Vec<Face>,
     pub origins: Vec<Origin>,
+    /// For each face, how much nearer than the tolerance it brings whatever touches it.
+    pub local_tolerances: Vec<f64>,
+    /// For each operand, the widest gap between an edge and a face.
+    widest_gaps: Vec<f64>,
     pub index: FaceIndex,
     pub operand_bounds: Vec<Bounds>,
     operand_tree: BoxTree,
     /// How many of the edges are the operands' own.
     pub input_edges: usize,
+    input_vertices: usize,
+}
+
+/// The parts of all operands, numbered through.
+pub(crate) struct Operands {
+    pub count: usize,
+    pub vertices: Vec<Vertex>,
+    pub edges: Vec<Edge>,
+    pub faces: Vec<Face>,
+    pub origins: Vec<Origin>,
+    pub local_tolerances: Vec<f64>,
 }
 
 pub(crate) struct EdgeFacts {
@@ -47,9 +62,8 @@ pub(crate) enum EdgeKind {
     Tangent,
 }
 
-impl Model {
-    pub fn new(operands: &[&Body], attempt: Attempt) -> Self {
-        let _span = tracing::debug_span!("candidates").entered();
+impl Operands {
+    pub fn new(operands: &[&Body]) -> Self {
         let (mut vertices, mut edges, mut faces, mut origins) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (operand, body) in operands.iter().enumerate() {
             let (first_vertex, first_edge) = (vertices.len() as u32, edges.len() as u32);
@@ -61,19 +75,35 @@ impl Model {
             faces.extend(body.faces().iter().map(|face| face.clone().renumbered(|id| EdgeId(first_edge + id.0))));
             origins.extend((0..body.faces().len()).map(|face| Origin { operand, face: FaceId::new(face) }));
         }
-        let index = FaceIndex::new(&faces, &edges, attempt.tolerance);
-        let mut operand_bounds = vec![Bounds::EMPTY; operands.len()];
-        for (origin, bounds) in origins.iter().zip(&index.bounds) {
-            operand_bounds[origin.operand] = operand_bounds[origin.operand].union(*bounds);
+        Self { count: operands.len(), local_tolerances: vec![0.0; faces.len()], vertices, edges, faces, origins }
+    }
+}
+
+impl Model {
+    pub fn new(operands: Operands, attempt: Attempt) -> Self {
+        let _span = tracing::debug_span!("candidates").entered();
+        let Operands { count, vertices, edges, faces, origins, local_tolerances } = operands;
+        let mut index = FaceIndex::new(&faces, &edges, attempt.tolerance);
+        let (mut operand_bounds, mut widest_gaps) = (vec![Bounds::EMPTY; count], vec![0.0_f64; count]);
+        let mut widenings = vec![0.0_f64; edges.len()];
+        for (face, (origin, &local)) in origins.iter().zip(&local_tolerances).enumerate() {
+            widest_gaps[origin.operand] = widest_gaps[origin.operand].max(index.gaps[face]);
+            if local > 0.0 {
+                (index.bounds[face], index.gaps[face]) = (index.bounds[face].widened(local), index.gaps[face] + local);
+                faces[face]
+                    .coedges()
+                    .for_each(|use_| widenings[use_.edge.index()] = widenings[use_.edge.index()].max(local));
+            }
+            operand_bounds[origin.operand] = operand_bounds[origin.operand].union(index.bounds[face]);
         }
         let mut vertex_reach = vec![attempt.tolerance; vertices.len()];
-        let facts = |edge: &Edge| {
+        let facts = |(edge, widening): (&Edge, f64)| {
             let gap = edge
                 .vertices
                 .map(|id| vertices[id.index()])
                 .iter()
                 .fold(edge.tolerance, |gap, end: &Vertex| gap.max(end.tolerance));
-            let reach = attempt.tolerance + attempt.gap_share * gap;
+            let reach = attempt.tolerance + attempt.gap_share * gap + widening;
             edge.vertices.iter().for_each(|id| vertex_reach[id.index()] = vertex_reach[id.index()].max(reach));
             EdgeFacts {
                 faces: SmallVec::new(),
@@ -83,7 +113,7 @@ impl Model {
                 is_exposed: false,
             }
         };
-        let mut edge_facts: Vec<EdgeFacts> = edges.iter().map(facts).collect();
+        let mut edge_facts: Vec<EdgeFacts> = edges.iter().zip(widenings).map(facts).collect();
         for (index, face) in faces.iter().enumerate() {
             face.coedges().for_each(|coedge| edge_facts[coedge.edge.index()].faces.push(FaceId::new(index)));
         }
@@ -91,6 +121,9 @@ impl Model {
         let mut model = Self {
             operand_tree,
             input_edges,
+            input_vertices: vertices.len(),
+            local_tolerances,
+            widest_gaps,
             attempt,
             vertices,
             vertex_reach,
@@ -107,6 +140,24 @@ impl Model {
                 faces.first().is_some_and(|&face| model.is_near_others(face, bounds.widened(*reach)));
         }
         model
+    }
+
+    /// The operands as they were given, without what was added.
+    pub fn into_operands(self) -> Operands {
+        let Self { mut vertices, mut edges, faces, origins, local_tolerances, .. } = self;
+        vertices.truncate(self.input_vertices);
+        edges.truncate(self.input_edges);
+        Operands { count: self.operand_bounds.len(), vertices, edges, faces, origins, local_tolerances }
+    }
+
+    /// How far a fitted face may be from the surface that its author meant.
+    pub fn accuracy(&self, face: FaceId) -> f64 {
+        self.attempt.fit_accuracy.map_or(0.0, |least| least.max(self.widest_gaps[self.operand(face)]))
+    }
+
+    /// Whether `edge` is a cut that was made within one face of an operand.
+    pub fn is_inner_cut(&self, edge: EdgeId) -> bool {
+        matches!(self.facts(edge).faces[..], [a, b] if a != b && self.origins[a.index()] == self.origins[b.index()])
     }
 
     pub fn tolerance(&self) -> f64 {

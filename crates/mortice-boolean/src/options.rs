@@ -8,6 +8,9 @@ const RELATIVE_TOLERANCE: f64 = 1e-7;
 /// Coordinates are good to about this fraction of their magnitude, after a few operations on them.
 const ROUNDING: f64 = 1e-13;
 
+/// CAD systems fit sweeps and helices to about this fraction of a part's size, whatever accuracy their files state.
+const FIT_ACCURACY: f64 = 1e-5;
+
 /// How to do a Boolean.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -25,6 +28,8 @@ pub(crate) struct Attempt {
     pub thorough: bool,
     /// Whether faces that tracing cannot settle go to the algebraic method.
     pub algebraic: bool,
+    /// The least error that a fitted face is taken to have, unless faces must be within the tolerance to be one.
+    pub fit_accuracy: Option<f64>,
 }
 
 impl Options {
@@ -49,6 +54,7 @@ impl Options {
             gap_share,
             thorough: true,
             algebraic: (scale, gap_share) == (1.0, 1.0),
+            fit_accuracy: self.tolerance.is_none().then_some(FIT_ACCURACY * size),
         };
         let has_gaps = operands.iter().flat_map(|body| body.edges()).any(|edge| edge.tolerance > tolerance);
         let retries = [(1.0, 0.0), (1.0, 1.0), (0.1, 0.3), (10.0, 1.0), (3.0, 3.0), (0.01, 0.0), (0.01, 1.0)];

@@ -26,5 +26,5 @@ pub use interval::{Interval, Window};
 pub use lazy_tree::LazyTree;
 pub use spline::{Knots, NurbsCurve, NurbsSurface, SplineError};
 #[doc(hidden)]
-pub use surface::{Enclosure, Net, NormalCone, Pole};
+pub use surface::{Cell, Enclosure, Net, NormalCone, Pole};
 pub use surface::{Surface, SurfaceJet};

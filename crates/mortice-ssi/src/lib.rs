@@ -4,6 +4,7 @@ mod algebraic;
 mod closed_form;
 mod crossing;
 mod patches;
+mod polynomial;
 mod section;
 mod seeded;
 
@@ -21,4 +22,4 @@ pub use section::{
     section_all,
 };
 #[doc(hidden)]
-pub use seeded::{Branch, Network, Role, Seeded, Spot, Stop};
+pub use seeded::{Branch, Doubt, Network, Overlap, Role, Seeded, SpanMap, Spot, Stop, Survey};

@@ -40,7 +40,7 @@ impl Draft<'_> {
 
     fn are_on_one_surface(&self, a: &DraftFace, b: &DraftFace) -> bool {
         let (model, sources) = (self.model, [a.sources[0], b.sources[0]]);
-        if sources[0] == sources[1] {
+        if model.origins[sources[0].index()] == model.origins[sources[1].index()] {
             return a.face.is_reversed() == b.face.is_reversed();
         }
         let [first, second] = [a, b].map(|draft| draft.face.surface());

@@ -81,8 +81,11 @@ impl Draft<'_> {
                 fault.position,
             ));
         }
-        let origins =
-            sources.into_iter().map(|sources| sources.iter().map(|source| model.origins[source.index()]).collect());
+        let origins = sources.into_iter().map(|sources| {
+            let mut origins: Vec<_> = sources.iter().map(|source| model.origins[source.index()]).collect();
+            origins.dedup();
+            origins
+        });
         Ok(Outcome { body: body.compacted(), origins: origins.collect(), repairs: Vec::new() })
     }
 }

@@ -58,11 +58,16 @@ pub(crate) struct Contacts {
 }
 
 impl Contacts {
-    pub fn find(model: &mut Model) -> Self {
-        let _span = tracing::debug_span!("contacts").entered();
+    pub fn none(model: &Model) -> Self {
         let faces = model.faces.len();
         let mut contacts = Self { inlays: vec![Vec::new(); faces], lying: vec![Vec::new(); faces], ..Self::default() };
         contacts.make_room(model);
+        contacts
+    }
+
+    pub fn find(model: &mut Model) -> Self {
+        let _span = tracing::debug_span!("contacts").entered();
+        let mut contacts = Self::none(model);
         let twins = twins::Twins::find(model);
         twins.vertices.iter().for_each(|&[a, b]| contacts.join(model, a, b));
         contacts.neighbours.extend(&twins.edges);
@@ -140,7 +145,12 @@ impl Contacts {
         model.vertex_reach[root] += spread;
     }
 
-    fn add_vertex(&mut self, model: &mut Model, point: glam::DVec3, reach: f64) -> VertexId {
+    /// Puts `vertex` on `edge`, at its parameter `t`.
+    pub fn mark(&mut self, edge: EdgeId, t: f64, vertex: VertexId) {
+        self.marks[edge.index()].push(Mark { t, vertex });
+    }
+
+    pub fn add_vertex(&mut self, model: &mut Model, point: glam::DVec3, reach: f64) -> VertexId {
         let vertex = model.add_vertex(point, reach);
         self.same.grow(model.vertices.len());
         vertex

@@ -3,9 +3,11 @@
 //! A valid solid does not cross itself, so a twin meets the other operand only where its double does. That saves the
 //! hardest intersections of all: between tangent neighbours, along an edge that lies a little off both.
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
+use mortice_geom::{Curve, Surface};
 use mortice_parallel::prelude::*;
+use mortice_ssi::{ClosedForm, Seeded};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -15,6 +17,9 @@ use crate::sets::Sets;
 
 /// Vertices are sorted along this unit vector, which no row of them is likely to be square to.
 const SWEEP: DVec3 = DVec3::new(0.48, 0.6, 0.64);
+
+/// Where each nearly straight piece of an edge is compared. No two spans that differ are likely to meet at both.
+const EDGE_FRACTIONS: [f64; 2] = [ODD_FRACTION, 0.83];
 
 #[derive(Default)]
 pub(crate) struct Twins {
@@ -99,13 +104,38 @@ fn coincident_vertices(model: &Model, edges: &[EdgeId]) -> Vec<[VertexId; 2]> {
     pairs
 }
 
+/// Whether two edges between the same vertices are one. A spline may leave another on any span, so each is tried.
 fn coincide(a: &Edge, b: &Edge, tolerance: f64) -> bool {
-    let on_other = |fraction: f64| b.project_within(a.point_at(fraction), tolerance).is_some();
+    let lies_on = |edge: &Edge, other: &Edge| {
+        let places = edge.chords().iter().flat_map(|chord| EDGE_FRACTIONS.map(|fraction| chord.range.at(fraction)));
+        places.map(|t| edge.curve().point(t)).all(|point| other.project_within(point, tolerance).is_some())
+    };
     (a.range() == b.range() && a.curve() == b.curve())
-        || [ODD_FRACTION, 0.13, 0.29, 0.67, 0.89].into_iter().all(on_other)
+        || (lies_on(a, b) && (!matches!(b.curve(), Curve::Nurbs(_)) || lies_on(b, a)))
 }
 
-/// The faces after `id` that have the doubles of its edges, and pass through points inside it.
+/// Whether the surfaces of two faces are one all over those faces.
+fn are_on_one_surface(model: &Model, faces: [FaceId; 2]) -> bool {
+    let ([a, b], tolerance) = (faces.map(|face| model.faces[face].surface()), model.tolerance());
+    if let (Surface::Nurbs(a), Surface::Nurbs(b)) = (a, b)
+        && a.knots() == b.knots()
+    {
+        // Each point is the same blend of control points on both.
+        let is_near = |(a, b): (&DVec4, &DVec4)| a.w == b.w && a.distance(*b) <= a.w * tolerance;
+        if a.homogeneous_points().iter().zip(b.homogeneous_points()).all(is_near) {
+            return true;
+        }
+    }
+    match ClosedForm::of(a, b, model.index.bounds[faces[0].index()], tolerance) {
+        Some(form) => form.is_same_surface,
+        None => {
+            let seeded = Seeded::new(faces.map(|face| model.indexed().patches(face)), tolerance);
+            (0..2).all(|side| seeded.span_map(side, tolerance).is_whole())
+        }
+    }
+}
+
+/// The faces after `id` that have the doubles of its edges, and cover the same part of its surface.
 fn later_twins<'a>(
     model: &'a Model,
     id: FaceId,
@@ -124,10 +154,10 @@ fn later_twins<'a>(
         let is_on = |point: DVec3| {
             faces.foot_within(other, point, model.tolerance()).is_some_and(|uv| faces.contains(other, uv))
         };
-        let enough = if face.surface() == model.faces[other].surface() { 1 } else { 3 };
-        let mut points = samples(face, &model.edges).take(enough).peekable();
-        points.peek().is_some() && points.all(|sample| is_on(sample.point))
+        samples(face, &model.edges).next().is_some_and(|sample| is_on(sample.point))
     };
     let candidates = face.coedges().take(1).flat_map(move |coedge| faces_on_doubles(coedge.edge));
-    candidates.filter(move |&other| other > id && has_same_rim(other) && passes_through(other))
+    candidates.filter(move |&other| {
+        other > id && has_same_rim(other) && passes_through(other) && are_on_one_surface(model, [id, other])
+    })
 }

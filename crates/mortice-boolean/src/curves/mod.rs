@@ -1,6 +1,7 @@
 //! The curves in which faces of different operands meet, as new edges between the vertices that both faces have.
 
 mod closed;
+mod coincident;
 mod stops;
 mod traced;
 
@@ -11,6 +12,7 @@ use mortice_parallel::prelude::*;
 use mortice_ssi::{ClosedForm, Role, Stop};
 
 use self::stops::Residents;
+use crate::amend::Amendment;
 use crate::contacts::{Contacts, Lying};
 use crate::model::{EdgeKind, Model};
 use crate::{BooleanError, Stage};
@@ -24,8 +26,16 @@ pub(crate) struct LooseEnd {
     pub faces: [FaceId; 2],
 }
 
+/// What the intersection of all pairs of faces came to.
+pub(crate) enum Intersection {
+    /// The edges were added, but for those that should have run on from these vertices.
+    Added(Vec<LooseEnd>),
+    /// Nothing was added, since the operands need these changes first.
+    Postponed(Vec<Amendment>),
+}
+
 /// Adds the intersection edges to `model`, and their contacts with third operands to `contacts`.
-pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<LooseEnd>, BooleanError> {
+pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Intersection, BooleanError> {
     let _span = tracing::debug_span!("curves").entered();
     let residents = Residents::new(model, contacts);
     let partners = |first: FaceId| {
@@ -44,11 +54,15 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<Loos
         .filter(|&faces| !contacts.twins.explain_faces(model, faces))
         .collect();
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
-    let found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
+    let mut found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
+    let amendments: Vec<Amendment> = found.iter_mut().flatten().flat_map(|met| met.amendments.drain(..)).collect();
+    if !amendments.is_empty() {
+        return Ok(Intersection::Postponed(amendments));
+    }
 
     let (first_edge, mut loose_ends) = (model.edges.len(), Vec::new());
     for (faces, meeting) in pairs.into_iter().zip(found) {
-        let Meeting { mut vertices, points, arcs, loose } = meeting?;
+        let Meeting { mut vertices, points, arcs, loose, .. } = meeting?;
         loose_ends.extend(loose.into_iter().map(|stop| LooseEnd { vertex: vertices[stop], faces }));
         vertices.extend(points.into_iter().map(|point| model.add_vertex(point, model.tolerance())));
         let mut faces = faces;
@@ -67,7 +81,7 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<Loos
     if model.attempt.thorough {
         contacts.cut_new_edges_at_inlays(model);
     }
-    Ok(loose_ends)
+    Ok(Intersection::Added(loose_ends))
 }
 
 /// What two faces have in common, beyond their edges.
@@ -80,6 +94,7 @@ struct Meeting {
     arcs: Vec<Arc>,
     /// The stops at which an arc is missing.
     loose: Vec<usize>,
+    amendments: Vec<Amendment>,
 }
 
 /// A new edge. A crossing one runs along the first surface's normal crossed with the second one's.
@@ -112,7 +127,8 @@ impl<'a> Pair<'a> {
         if !stops.is_empty() {
             shared.extend(contacts.lying_on(a, b).iter().chain(contacts.lying_on(b, a)));
         }
-        let tolerance = shared.iter().map(|lying| model.facts(lying.edge).reach).fold(model.tolerance(), f64::max);
+        let least = model.tolerance() + model.local_tolerances[a.index()].min(model.local_tolerances[b.index()]);
+        let tolerance = shared.iter().map(|lying| model.facts(lying.edge).reach).fold(least, f64::max);
         let region = model.index.bounds[a.index()].intersection(model.index.bounds[b.index()]);
         Self { model, faces, region, vertices, stops, shared, tolerance }
     }

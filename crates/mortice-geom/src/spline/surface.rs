@@ -8,7 +8,10 @@ use glam::{DAffine3, DVec2, DVec3, DVec4};
 use super::basis::Basis;
 use super::knots::Blend;
 use super::{CLOSURE, Knots, NurbsCurve, SplineError, homogeneous, mapped, position};
-use crate::{Bounds, Interval, Net, Pole, SurfaceJet, Window};
+use crate::{Bounds, Cell, Interval, Net, Pole, Surface, SurfaceJet, Window};
+
+/// Weights that differ by less than this share are equal but for the rounding of their blends.
+const EQUAL_WEIGHTS: f64 = 1e-14;
 
 /// A clamped NURBS surface, cheap to clone. It is periodic where opposite sides meet.
 #[derive(Clone, Debug)]
@@ -22,6 +25,7 @@ struct Shared {
     closed: [bool; 2],
     poles: ArrayVec<Pole, 4>,
     samples: OnceLock<Vec<(DVec2, DVec3)>>,
+    cells: OnceLock<Box<Cell>>,
 }
 
 impl PartialEq for NurbsSurface {
@@ -55,7 +59,7 @@ impl NurbsSurface {
             Some(Pole { axis, value, upper, point: poles[axis][usize::from(upper)]? })
         };
         let poles = [(0, false), (0, true), (1, false), (1, true)].into_iter().filter_map(pole).collect();
-        Ok(Self(Arc::new(Shared { knots, points, closed, poles, samples: OnceLock::new() })))
+        Ok(Self(Arc::new(Shared { knots, points, closed, poles, samples: OnceLock::new(), cells: OnceLock::new() })))
     }
 
     pub(crate) fn from_homogeneous(knots: [Knots; 2], points: Vec<DVec4>) -> Self {
@@ -82,7 +86,7 @@ impl NurbsSurface {
             let meet = |a: usize, b: usize| side(a).zip(side(b)).all(|(a, b)| a.distance(b) <= gap);
             !collapsed && meet(0, last) && !(1..last).all(|row| meet(0, row))
         });
-        Self(Arc::new(Shared { knots, points, closed, poles, samples: OnceLock::new() }))
+        Self(Arc::new(Shared { knots, points, closed, poles, samples: OnceLock::new(), cells: OnceLock::new() }))
     }
 
     /// The same surface, periodic where its sides are within `gap`, and with a pole where a side is that short.
@@ -235,12 +239,24 @@ impl NurbsSurface {
             closed: self.0.closed,
             poles: poles.collect(),
             samples: OnceLock::new(),
+            cells: OnceLock::new(),
         }))
     }
 
     pub(crate) fn net(&self, window: Window) -> Net {
         let [rows, columns] = [0, 1].map(|axis| self.0.knots[axis].hull_blends(window[axis], self.0.closed[axis]));
-        Net { columns: columns.len(), points: self.blended(&rows, &columns).into_iter().map(position).collect() }
+        let (points, columns) = (self.blended(&rows, &columns), columns.len());
+        let twist = |(index, point): (usize, &DVec4)| {
+            (point.w * points[0].w / (points[index % columns].w * points[index - index % columns].w) - 1.0).abs()
+        };
+        let is_rational = points.iter().any(|point| (point.w - points[0].w).abs() > EQUAL_WEIGHTS * point.w);
+        let weight_twist = if is_rational { points.iter().enumerate().map(twist).fold(0.0, f64::max) } else { 0.0 };
+        Net { columns, points: points.into_iter().map(position).collect(), weight_twist }
+    }
+
+    /// The tree of cells over the whole domain.
+    pub(crate) fn cells(&self) -> &Cell {
+        self.0.cells.get_or_init(|| Box::new(Cell::root(&Surface::Nurbs(self.clone()), self.domain())))
     }
 
     /// A grid of points, about as dense as the control net, from which to start projections.

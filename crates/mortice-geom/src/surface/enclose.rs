@@ -4,8 +4,8 @@ use std::f64::consts::{FRAC_PI_4, PI};
 
 use glam::DVec3;
 
-use super::Surface;
 use super::convert::turned;
+use super::{NormalCone, Surface};
 use crate::curve::unit_arc;
 use crate::{Bounds, Frame, Interval, Window};
 
@@ -23,23 +23,8 @@ pub struct Net {
     pub columns: usize,
     /// The points, with v varying fastest.
     pub points: Vec<DVec3>,
-}
-
-/// The directions within an angle of an axis.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct NormalCone {
-    /// A unit vector.
-    pub axis: DVec3,
-    /// The half angle, up to π.
-    pub angle: f64,
-}
-
-impl NormalCone {
-    /// Whether no direction of this cone is parallel or opposite to one of the other.
-    pub fn is_transversal_to(&self, other: &Self) -> bool {
-        self.axis.dot(other.axis).abs().min(1.0).acos() > self.angle + other.angle
-    }
+    /// How far the weights are from a product of one for the row and one for the column, as a share of themselves.
+    pub(crate) weight_twist: f64,
 }
 
 /// Where a piece of a surface lies and faces.
@@ -52,8 +37,10 @@ pub struct Enclosure {
     pub frame: Frame,
     /// How far that box reaches along each axis. The last bounds the piece's distance from a plane.
     pub reach: DVec3,
-    /// The normals of the control net.
+    /// A cone that holds every normal of the piece.
     pub normals: NormalCone,
+    /// The half angle, about the same axis, of the normals of the control net. A measure of flatness, and no bound.
+    pub spread: f64,
     /// The greatest length of the net along u and v.
     pub lengths: [f64; 2],
     /// The greatest angle by which the net turns, or its normal twists, along u and v.
@@ -64,6 +51,11 @@ impl Enclosure {
     /// How far the turned box reaches from its centre along `direction`.
     pub fn reach_along(&self, direction: DVec3) -> f64 {
         self.frame.local_vector(direction).abs().dot(self.reach)
+    }
+
+    /// A distance from `point` that no point of the piece is within.
+    pub fn distance(&self, point: DVec3) -> f64 {
+        (self.frame.local(point).abs() - self.reach).max(DVec3::ZERO).length().max(self.bounds.distance(point))
     }
 
     /// Whether the two pieces may come within `margin` of each other.
@@ -95,11 +87,15 @@ impl Surface {
             let profile = self.iso_curve(0, 0.0).hull(window[1]);
             let arc = unit_arc(window[0], FRAC_PI_4);
             let points = arc.iter().flat_map(|&(turn, _)| profile.iter().map(move |&point| turned(frame, point, turn)));
-            return Net { columns: profile.len(), points: points.collect() };
+            return Net { columns: profile.len(), points: points.collect(), weight_twist: 0.0 };
         }
         let sweep = window[1].length() * self.jet(window.middle()).dv;
         let low = self.iso_curve(1, window[1].start).hull(window[0]);
-        Net { columns: 2, points: low.into_iter().flat_map(|point| [point, point + sweep]).collect() }
+        Net {
+            columns: 2,
+            points: low.into_iter().flat_map(|point| [point, point + sweep]).collect(),
+            weight_twist: 0.0,
+        }
     }
 
     /// Boxes around the piece within the finite `window`, and a cone around its normals.
@@ -154,7 +150,11 @@ impl Net {
         }
         let axis = Bounds::of(normals.iter().copied()).centre().normalize_or(DVec3::Z);
         let cosine = normals.iter().map(|normal| normal.dot(axis)).fold(1.0, f64::min);
-        let angle = if normals.is_empty() || cosine <= 0.0 { PI } else { cosine.acos() };
+        let spread = if normals.is_empty() || cosine <= 0.0 { PI } else { cosine.acos() };
+        // Twisted weights slide the points of a parameter line along the other parameter's lines.
+        let slide = |axis: usize| self.weight_twist * lengths[1 - axis] / lengths[axis].max(f64::MIN_POSITIVE);
+        let normals =
+            if spread < PI { NormalCone::around(axis, &legs, [slide(0), slide(1)]) } else { NormalCone::all(axis) };
 
         let (first, last) = (points[0], points[points.len() - 1]);
         let skew = points[points.len() - columns] - points[columns - 1];
@@ -164,7 +164,8 @@ impl Net {
             bounds,
             frame: frame.at(frame.point(local.centre())),
             reach: 0.5 * (local.max - local.min),
-            normals: NormalCone { axis, angle },
+            normals,
+            spread,
             lengths,
             turns: [turns[0].max(twists[0]), turns[1].max(twists[1])],
         }

@@ -1,13 +1,17 @@
 //! Surfaces of every kind, and their evaluation.
 
+mod cell;
 mod convert;
 mod domain;
 mod enclose;
+mod normal_cone;
 mod project;
 
+pub use cell::Cell;
 pub use domain::Pole;
-pub use enclose::{Enclosure, Net, NormalCone};
+pub use enclose::{Enclosure, Net};
 use glam::{DVec2, DVec3};
+pub use normal_cone::NormalCone;
 
 use crate::{Curve, CurveJet, Frame, NurbsSurface};
 

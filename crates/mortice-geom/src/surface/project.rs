@@ -5,11 +5,14 @@ use glam::{DVec2, DVec3};
 use super::{Surface, SurfaceJet};
 use crate::{Interval, Window};
 
-/// A projection onto a spline starts from up to this many of the nearest samples.
+/// A projection onto a swept profile starts from up to this many of the nearest samples.
 const STARTS: usize = 6;
 
 /// A foot within this share of the starts' distance is the point itself, which no other start can beat.
-const ON_SURFACE: f64 = 1e-6;
+const ON_SURFACE: f64 = 1e-4;
+
+/// Another foot must be within this share of the first one's distance, or it is the same but for rounding.
+const NEARER: f64 = 1.0 - 1e-9;
 
 /// The shares of Newton's step that are tried until one comes closer.
 const STEP_SCALES: [f64; 5] = [1.0, 0.4, 0.1, 0.01, 1e-4];
@@ -105,7 +108,11 @@ impl Surface {
                 best = (distance, uv);
             }
             if distance <= on_surface {
-                break;
+                return uv;
+            }
+            if let Self::Nurbs(spline) = self {
+                // On a coil, the nearest samples may all be on another turn. Only bounds can tell.
+                return spline.cells().nearest(self, point, NEARER * distance, on_surface).unwrap_or(uv);
             }
         }
         best.1

@@ -4,8 +4,8 @@ use glam::{DMat2, DVec2, DVec3, DVec4};
 use mortice_geom::{Bounds, Knots, NurbsSurface};
 use nalgebra::{DMatrix, DVector};
 
-use super::bernstein::BINOMIAL;
 use super::patch::{Patch, position};
+use crate::polynomial::bernstein::BINOMIAL;
 
 /// The matrix of a patch of degree 8 by 8 has 128 rows, and by then its determinant has no correct digit.
 const MAX_ROWS: usize = 128;

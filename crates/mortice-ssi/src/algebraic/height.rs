@@ -6,12 +6,12 @@
 use glam::{DVec2, DVec3};
 use mortice_geom::{Enclosure, Window};
 
-use super::bernstein::{MAX_DEGREE, hull, magnitude};
-use super::interpolate::{Series, nodes};
 use super::lift::{Chart, Far};
 use super::patch::{Patch, SQUARE, Tangents, Tile, position};
 use super::topology::{Cell, Gauge, Singularity, Zeros, is_astray, with_margin, zeros};
 use super::{START, Task, halves};
+use crate::polynomial::bernstein::{MAX_DEGREE, hull, magnitude};
+use crate::polynomial::interpolate::{Series, nodes};
 use crate::section::{Findings, Rank, Unsettled, overlap};
 
 /// The far patch counts as a graph where its normals are within this many radians of one direction.
@@ -249,7 +249,7 @@ impl<'a> Search<'a> {
                 continue;
             }
             // Flat tiles need to be no smaller to give a graph.
-            let is_flat = tile.enclosure.normals.angle < 0.25 * GRAPH_ANGLE;
+            let is_flat = tile.enclosure.spread < 0.25 * GRAPH_ANGLE;
             if tile.length() > if is_flat { 4.0 * length } else { length }.max(margin) {
                 tiles.extend(tile.halves(self.far));
             } else {
@@ -260,9 +260,9 @@ impl<'a> Search<'a> {
     }
 
     fn graph(&self, window: Window, tiles: &[&Tile]) -> Option<(Graph<'a>, Vec<f64>)> {
-        let cones = || tiles.iter().map(|tile| tile.enclosure.normals);
-        let direction = cones().map(|cone| cone.axis).sum::<DVec3>().try_normalize()?;
-        if cones().any(|cone| cone.axis.angle_between(direction) + cone.angle > GRAPH_ANGLE) {
+        let boxes = || tiles.iter().map(|tile| &tile.enclosure);
+        let direction = boxes().map(|tile| tile.normals.axis).sum::<DVec3>().try_normalize()?;
+        if boxes().any(|tile| tile.normals.axis.angle_between(direction) + tile.spread > GRAPH_ANGLE) {
             return None;
         }
         let middle = self.near.point(window.middle());

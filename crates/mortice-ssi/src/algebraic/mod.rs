@@ -3,11 +3,9 @@
 //! After Yang, Jia and Yan, Topology Guaranteed B-Spline Surface/Surface Intersection, 2023. Of the two sheets, the
 //! *near* one lends its parameters, and the *far* one its equation.
 
-mod bernstein;
 mod dixon;
 mod equation;
 mod height;
-mod interpolate;
 mod lift;
 mod patch;
 mod singular;

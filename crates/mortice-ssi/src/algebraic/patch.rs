@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use glam::{DVec2, DVec3, DVec4};
 use mortice_geom::{Enclosure, Interval, Knots, NurbsSurface, Surface, Window};
 
-use super::bernstein::{BINOMIAL, UNIT, keep_above, keep_below, transposed};
+use crate::polynomial::bernstein::{BINOMIAL, UNIT, keep_above, keep_below, transposed};
 
 /// A knot is idle if removing it moves no control point by more than this many rounding errors.
 const IDLE_KNOT: f64 = 256.0 * f64::EPSILON;

@@ -5,8 +5,8 @@
 
 use glam::{DMat2, DVec2};
 
-use super::bernstein::Bivariate;
 use super::topology::{Cell, Gauge, Singularity};
+use crate::polynomial::bernstein::Bivariate;
 use crate::section::Rank;
 
 /// The highest multiplicity that is tried.

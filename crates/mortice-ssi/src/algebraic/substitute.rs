@@ -3,13 +3,13 @@
 use glam::DVec2;
 use mortice_geom::{Interval, Window};
 
-use super::bernstein::MAX_DEGREE;
 use super::equation::Equation;
-use super::interpolate::{Series, nodes};
 use super::lift::{Chart, Far};
 use super::patch::{Patch, position};
 use super::topology::{Cell, Gauge, is_astray, with_margin, zeros};
 use super::{START, Task, halves};
+use crate::polynomial::bernstein::MAX_DEGREE;
+use crate::polynomial::interpolate::{Series, nodes};
 use crate::section::{Findings, Unsettled, overlap};
 
 /// A polynomial of too high a degree is fitted on parts of the patch. Parts under this width are noise.

@@ -11,9 +11,10 @@ use glam::DVec2;
 use mortice_geom::numeric::bracketed_root;
 use mortice_geom::{Interval, Window};
 
-use super::bernstein::{Bivariate, Coefficients, MAX_DEGREE, Roots, UNIT, Univariate, clearance};
+use super::singular;
 use super::topology::{CORE, Cell, Gauge, Singularity, Zeros};
-use super::{interpolate, singular};
+use crate::polynomial::bernstein::{Bivariate, Coefficients, MAX_DEGREE, Roots, UNIT, Univariate, clearance};
+use crate::polynomial::interpolate;
 use crate::section::{Limits, Rank};
 
 /// The floor of a valley that needs more halvings than this is not smooth: the cell is quartered instead.

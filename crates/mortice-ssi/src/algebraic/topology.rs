@@ -8,10 +8,10 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use mortice_geom::{Interval, Window};
 
-use super::bernstein::{Bivariate, clearance, magnitude};
 use super::patch::SQUARE;
 use super::singular;
 use super::sweep::{Branch, Fibred};
+use crate::polynomial::bernstein::{Bivariate, clearance, magnitude};
 use crate::section::{Limits, Rank};
 
 /// Each cell looks this fraction of its width beyond its sides, so that what happens on a side is seen whole.

@@ -1,10 +1,10 @@
 //! Where a curve crosses, touches or runs along a surface.
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
+use mortice_geom::{Bounds, Cell, Chord, Curve, Interval, Surface};
 
 use super::scan::{Sample, Scan, Stretch};
-use crate::patches::{Cell, Patches};
+use crate::Patches;
 
 /// A stretch of a curve that is within a tolerance of a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]

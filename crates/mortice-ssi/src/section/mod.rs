@@ -20,7 +20,6 @@ pub(crate) use overlap::overlap;
 pub use rim::RimEdge;
 pub(crate) use sheet::Placed;
 pub use sheet::Sheet;
-use traced::Effort;
 
 use crate::algebraic;
 
@@ -134,10 +133,8 @@ fn meet(pair: Pair<'_>, method: Method, swapped: bool) -> Result<Findings<'_>, U
     let algebraic = || algebraic::meet(pair, swapped).or_else(|_| algebraic::meet(pair, !swapped));
     match method {
         Method::Algebraic => algebraic(),
-        Method::Seeded => traced::meet(pair, Effort::FULL),
-        Method::Auto => {
-            exact::meet(pair).map_or_else(|| traced::meet(pair, Effort::BRIEF).or_else(|_| algebraic()), Ok)
-        }
+        Method::Seeded => traced::meet(pair),
+        Method::Auto => exact::meet(pair).map_or_else(|| traced::meet(pair).or_else(|_| algebraic()), Ok),
     }
 }
 

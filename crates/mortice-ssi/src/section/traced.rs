@@ -9,23 +9,13 @@ use crate::{Role, Seeded, Stop, surface_contacts};
 /// A side is searched in pieces that turn by this many radians at most.
 const CHORD_ANGLE: f64 = 0.45;
 
-/// How hard a survey tries: the pairs of cells that it may split, and how often it may halve flat ones.
-pub(super) struct Effort(usize, u32);
-
-impl Effort {
-    /// About what the algebraic method would take.
-    pub const BRIEF: Self = Self(4000, 8);
-    /// Enough to part surfaces that come within a few tolerances at a point.
-    pub const FULL: Self = Self(400_000, 72);
-}
-
 /// Where the sheets meet, if they only cross: each other, and the sides of each other's windows.
-pub(super) fn meet(pair: Pair<'_>, Effort(budget, halvings): Effort) -> Result<Findings<'_>, Unsettled> {
+pub(super) fn meet(pair: Pair<'_>) -> Result<Findings<'_>, Unsettled> {
     let seeded = Seeded::new(pair.sheets.map(|sheet| sheet.mesh()), pair.limits.tolerance);
-    let seeded = seeded.precision(4.0 * pair.limits.accuracy());
-    let survey = seeded
-        .survey(budget, halvings)
-        .map_err(|position| Unsettled::new("the surfaces may be tangent, which tracing cannot settle", position))?;
+    let seeded = seeded.precision(4.0 * pair.limits.accuracy()).crossings_only();
+    let survey = seeded.survey().map_err(|doubt| {
+        Unsettled::new("the surfaces may be tangent, which tracing cannot settle", doubt.position())
+    })?;
     let mut stops = Vec::new();
     for (side, axis, end) in (0..8).map(|index| (index / 4, index / 2 % 2, index % 2)) {
         if !pair.sheets[side].idle[axis][end] {
@@ -33,7 +23,7 @@ pub(super) fn meet(pair: Pair<'_>, Effort(budget, halvings): Effort) -> Result<F
         }
     }
     let inside = |_: DVec3, uv: [DVec2; 2]| (0..2).all(|side| pair.sheets[side].holds(uv[side]));
-    let network = seeded.trace_surveyed(survey, &stops, &inside);
+    let network = seeded.trace(survey, &stops, &inside);
     let dangling = network.dangling.iter().map(|&stop| stops[stop].point);
     if let Some(lost) = dangling.chain(network.junctions.iter().map(|stop| stop.point)).chain(network.unsettled).next()
     {

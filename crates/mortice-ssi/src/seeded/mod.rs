@@ -5,17 +5,22 @@
 //! seeds on closed loops, and the points where the surfaces are tangent.
 
 mod branch;
+mod coincidence;
+mod height;
 mod march;
 mod network;
-mod search;
 mod spot;
 mod survey;
+mod tangency;
 mod tracer;
+mod zeros;
 
 pub use branch::Branch;
+pub use coincidence::{Overlap, SpanMap};
 use glam::DVec3;
 pub use network::{Network, Role, Stop};
 pub use spot::Spot;
+pub use survey::{Doubt, Survey};
 
 use crate::Patches;
 
@@ -25,13 +30,14 @@ pub struct Seeded<'a> {
     patches: [&'a Patches; 2],
     tolerance: f64,
     precision: f64,
-    thorough: bool,
+    flush: Option<f64>,
+    crossings_only: bool,
 }
 
 impl<'a> Seeded<'a> {
     /// Surfaces that are within `tolerance` of each other touch, and curves are fitted within a quarter of that.
     pub fn new(patches: [&'a Patches; 2], tolerance: f64) -> Self {
-        Self { patches, tolerance, precision: 0.25 * tolerance, thorough: false }
+        Self { patches, tolerance, precision: 0.25 * tolerance, flush: None, crossings_only: false }
     }
 
     /// Fits curves within `precision` of both surfaces.
@@ -39,9 +45,14 @@ impl<'a> Seeded<'a> {
         Self { precision, ..self }
     }
 
-    /// Looks for seeds on a finer mesh, and all along the curves, not only where they turn.
-    pub fn thorough(self, thorough: bool) -> Self {
-        Self { thorough, ..self }
+    /// Ends a survey where the surfaces are within `distance` all over a region, for the caller to see to.
+    pub fn flush_within(self, distance: f64) -> Self {
+        Self { flush: Some(distance), ..self }
+    }
+
+    /// Ends a survey where the surfaces touch without crossing, for a caller who needs such contacts too.
+    pub fn crossings_only(self) -> Self {
+        Self { crossings_only: true, ..self }
     }
 
     /// The size of the smaller piece.

@@ -3,10 +3,9 @@
 use glam::{DVec2, DVec3};
 
 use super::march::Station;
-use super::search::Findings;
 use super::spot::Anchor;
 use super::tracer::Tracer;
-use super::{Branch, Seeded, Spot};
+use super::{Branch, Seeded, Spot, Survey};
 use crate::{ContactKind, Section};
 
 /// A march that stalls makes a singular stop there and starts afresh, at most this often.
@@ -70,8 +69,8 @@ impl Seeded<'_> {
     /// Traces the curves in the region where `inside` holds for a point and its parameters.
     ///
     /// The `stops` must include every point where a curve crosses the region's border.
-    pub fn trace(&self, stops: &[Stop], inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool) -> Network {
-        self.trace_findings(self.search(), Vec::new(), stops, inside)
+    pub fn trace(&self, survey: Survey, stops: &[Stop], inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool) -> Network {
+        self.trace_from(survey, Vec::new(), stops, inside)
     }
 
     /// Like [`Self::trace`], taking the seeds and singular points from a `section` of the two pieces.
@@ -97,18 +96,18 @@ impl Seeded<'_> {
             junctions
                 .extend((is_new && inside(end.point, end.uv)).then(|| Stop::new(end.point, end.uv, Role::Unknown)));
         }
-        self.trace_findings(Findings { seeds, tangencies: Vec::new() }, junctions, stops, inside)
+        self.trace_from(Survey { seeds, tangencies: Vec::new() }, junctions, stops, inside)
     }
 
-    pub(super) fn trace_findings(
+    fn trace_from(
         &self,
-        findings: Findings,
+        survey: Survey,
         mut junctions: Vec<Stop>,
         stops: &[Stop],
         inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool,
     ) -> Network {
         let mut stations: Vec<Station> = stops.iter().map(|stop| self.station(stop)).collect();
-        for tangency in findings.tangencies.iter().filter(|tangency| inside(tangency.point, tangency.uv)) {
+        for tangency in survey.tangencies.iter().filter(|tangency| inside(tangency.point, tangency.uv)) {
             let blur = (2.0 * self.tolerance / tangency.bends[1].1.abs()).sqrt();
             if stops.iter().all(|stop| stop.point.distance(tangency.point) > blur) {
                 junctions.push(Stop::new(tangency.point, tangency.uv, Role::Unknown));
@@ -120,7 +119,7 @@ impl Seeded<'_> {
             let mut tracer =
                 Tracer { pair: self, stops, stations: &stations, inside, branches: Vec::new(), lost: Vec::new() };
             tracer.leave_stops();
-            tracer.follow_seeds(&findings.seeds);
+            tracer.follow_seeds(&survey.seeds);
             let Tracer { branches, lost, .. } = tracer;
             match lost.iter().find_map(|spot| self.junction_at(spot, &stations)) {
                 Some(junction) if restart < MAX_RESTARTS => junctions.push(junction),

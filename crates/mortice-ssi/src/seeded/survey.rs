@@ -1,77 +1,179 @@
-//! A search that also shows its seeds to be complete, or says where it cannot.
+//! Finds a seed on every closed curve and every isolated tangency, or says where it cannot.
 //!
-//! It goes down the two meshes until each pair of cells is apart or has no parallel normals. No loop, touch or singular
-//! point fits in such a pair. A small loop or a narrow gap only takes more halvings; a tangency takes them all.
+//! Every loop has a point where it runs square to any chosen direction. The survey goes down the two trees of cells
+//! together, and drops a pair only if their boxes are apart or their cones of normals rule such a point out. A flat
+//! pair with no parallel normals holds one arc at most, which Newton's method finds. Where normals may be parallel, a
+//! small loop can hide between the facets, and the height of one surface over the other decides.
 
 use glam::{DVec2, DVec3};
+use mortice_geom::{Cell, Enclosure, Window};
 
-use super::search::Findings;
-use super::spot::TANGENT_SINE;
-use super::{Network, Seeded, Stop};
-use crate::patches::Cell;
+use super::spot::{Parallel, TANGENT_SINE};
+use super::{Seeded, Spot};
 
-/// Cones of normals must clear each other by this factor. At a pole, the parallel normal is on the very rim of a cone.
+/// Cones of normals must clear each other by this factor. At a pole, the parallel normal is on the very side of a cone.
 const CLEARANCE: f64 = 1.05;
 
-/// A cell this much smaller than the blur of a touch, and still in doubt, holds one.
-const FINEST: f64 = 0.1;
+/// The pairs of cells that may be split. Two springs that touch along fifty turns need a tenth of this.
+const MAX_PAIRS: usize = 2_000_000;
 
-/// Where every closed curve can be picked up, on surfaces that are nowhere tangent.
-pub(crate) struct Survey(Findings);
+/// Newton's method may move this many times the size of the smaller cell.
+const SEED_RADIUS: f64 = 3.0;
 
-impl Seeded<'_> {
-    /// Looks at up to `budget` pairs of cells. Fails with a place where the surfaces may be tangent.
-    pub(crate) fn survey(&self, budget: usize, halvings: u32) -> Result<Survey, DVec3> {
+/// Cells of one surface whose normals have a smaller cosine are different folds of it.
+const SAME_FOLD: f64 = 0.7;
+
+/// Where every closed curve can be picked up.
+#[derive(Default)]
+pub struct Survey {
+    pub(super) seeds: Vec<Spot>,
+    pub(super) tangencies: Vec<Parallel>,
+}
+
+/// Why a survey was not completed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The surfaces seem to coincide around this point. See [`Seeded::flush_within`].
+    Flush(DVec3),
+    /// The surfaces touch here. See [`Seeded::crossings_only`].
+    Touch(DVec3),
+    /// They are too close around this point, and too uneven, to tell where they cross.
+    TooClose(DVec3),
+}
+
+impl Doubt {
+    /// Where it arose.
+    pub fn position(self) -> DVec3 {
+        let (Self::Flush(position) | Self::Touch(position) | Self::TooClose(position)) = self;
+        position
+    }
+}
+
+/// A cell, and the cells of one fold of the other surface that may be parallel to it.
+pub(super) struct Overlay<'a> {
+    /// The surface that the single cell is of.
+    pub side: usize,
+    pub near: &'a Cell,
+    pub far: Vec<&'a Cell>,
+    /// A uv box around those.
+    pub far_window: Window,
+}
+
+impl<'a> Seeded<'a> {
+    /// Finds a seed on each loop within which one surface dips through the other by more than the tolerance.
+    pub fn survey(&self) -> Result<Survey, Doubt> {
         let roots = self.patches.map(|patches| patches.root());
-        let (mut findings, mut leaves) = (Findings::default(), Vec::new());
         let [a, b] = roots.map(|root| root.enclosure.normals.axis);
         let heading = super::heading(a, b);
-        let mut stack: Vec<([&Cell; 2], u32)> = vec![(roots, 0)];
-        let mut visited = 0;
-        while let Some((cells, depth)) = stack.pop() {
+        let (mut survey, mut parallel, mut stack) = (Survey::default(), Vec::new(), vec![roots]);
+        let mut splits = 0;
+        while let Some(cells) = stack.pop() {
             let [a, b] = cells.map(|cell| &cell.enclosure);
             // The angle of a very narrow cone is lost in rounding, hence the floor.
-            let doubt = CLEARANCE * (a.normals.angle + b.normals.angle) + TANGENT_SINE;
+            let uncertainty = CLEARANCE * (a.normals.angle + b.normals.angle) + TANGENT_SINE;
             let along = a.normals.axis.cross(b.normals.axis);
-            let never_turns = heading.dot(along).abs() > doubt;
+            let never_turns = heading.dot(along).abs() > uncertainty;
             if never_turns || !a.may_meet(b, self.tolerance) || self.is_clear(0, b) || self.is_clear(1, a) {
                 continue;
             }
-            let is_flat = cells.map(Cell::is_flat);
-            let is_thick = [a.reach.z > cells[1].size(), b.reach.z > cells[0].size()];
-            let side = match (is_flat, is_thick) {
-                ([true, true], [false, false]) if along.length() > doubt => {
-                    leaves.push(cells);
-                    continue;
+            let is_transversal = along.length() > uncertainty;
+            let Some(side) = self.side_to_split(cells, is_transversal) else {
+                match is_transversal.then(|| self.seed_between(cells)).flatten() {
+                    Some(seed) => survey.seeds.push(seed),
+                    None => parallel.push(cells),
                 }
-                ([false, true], _) => 0,
-                ([true, false], _) => 1,
-                // The one that leaves more doubt about its normals and its height.
-                _ => usize::from(b.normals.angle * cells[1].size() > a.normals.angle * cells[0].size()),
+                continue;
             };
-            visited += 1;
-            let depth = depth + u32::from(is_flat == [true; 2]);
-            if visited > budget
-                || depth > halvings
-                || cells[side].size() < (self.tolerance * self.size()).sqrt() * FINEST
-            {
-                return Err(cells[side].enclosure.frame.origin);
+            splits += 1;
+            if splits > MAX_PAIRS {
+                return Err(Doubt::TooClose(cells[side].enclosure.frame.origin));
             }
-            for half in cells[side].halves(self.surface(side)) {
-                stack.push((if side == 0 { [half, cells[1]] } else { [cells[0], half] }, depth));
-            }
+            let halves = cells[side].halves(self.surface(side)).iter();
+            stack.extend(halves.map(|half| if side == 0 { [half, cells[1]] } else { [cells[0], half] }));
         }
-        leaves.into_iter().for_each(|cells| self.sow(cells, true, &mut findings));
-        Ok(Survey(findings))
+        self.survey_heights(&self.overlays(parallel), &mut survey)?;
+        // A curve is easiest to pick up where the surfaces cross most steeply.
+        survey.seeds.sort_by(|a, b| b.sine.total_cmp(&a.sine));
+        Ok(survey)
     }
 
-    /// Like [`Self::trace`], from the seeds of a survey.
-    pub(crate) fn trace_surveyed(
-        &self,
-        Survey(findings): Survey,
-        stops: &[Stop],
-        inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool,
-    ) -> Network {
-        self.trace_findings(findings, Vec::new(), stops, inside)
+    /// Whether the surface `side`, if it is analytic, keeps away from a cell of the other.
+    pub(super) fn is_clear(&self, side: usize, cell: &Enclosure) -> bool {
+        let distance = self.surface(side).signed_distance(cell.frame.origin);
+        distance.is_some_and(|(distance, _)| distance.abs() > cell.reach.length() + self.tolerance)
+    }
+
+    /// The cell that is not yet fine enough, or the larger if neither is.
+    fn side_to_split(&self, cells: [&Cell; 2], is_transversal: bool) -> Option<usize> {
+        let is_coarse = |side: usize| {
+            let (cell, other) = (cells[side], cells[1 - side]);
+            !cell.is_flat()
+                || cell.enclosure.reach.z > other.size().max(self.tolerance)
+                || (!is_transversal && cell.has_knots(self.surface(side)))
+        };
+        match (is_coarse(0), is_coarse(1)) {
+            (false, false) => None,
+            (true, true) => Some(usize::from(cells[1].size() > cells[0].size())),
+            (_, second) => Some(usize::from(second)),
+        }
+    }
+
+    /// The point of the curve that Newton's method finds from where two facets are nearest.
+    fn seed_between(&self, cells: [&Cell; 2]) -> Option<Spot> {
+        let smaller = usize::from(cells[1].size() < cells[0].size());
+        let into =
+            |point: DVec3, cell: &Enclosure| cell.frame.point(cell.frame.local(point).clamp(-cell.reach, cell.reach));
+        let mut point = cells[smaller].enclosure.frame.origin;
+        for _ in 0..3 {
+            point = into(into(point, &cells[1 - smaller].enclosure), &cells[smaller].enclosure);
+        }
+        let uv = [0, 1].map(|side| self.rough_foot(side, cells[side], point));
+        self.settle(point, uv, None, SEED_RADIUS * cells[smaller].size() + self.tolerance)
+    }
+
+    /// Parameters in a flat `cell` of surface `side` from which to look for the foot of `point`.
+    pub(super) fn rough_foot(&self, side: usize, cell: &Cell, point: DVec3) -> DVec2 {
+        let (surface, middle) = (self.surface(side), cell.window.middle());
+        if surface.is_analytic() {
+            return middle;
+        }
+        let jet = surface.jet(middle);
+        cell.window.clamp(middle + jet.parameter_step(point - jet.point))
+    }
+
+    /// Gathers the pairs by the cell whose height over the other is the easier to find.
+    fn overlays(&self, pairs: Vec<[&'a Cell; 2]>) -> Vec<Overlay<'a>> {
+        let has_poles = |side: usize| match self.surface(side) {
+            mortice_geom::Surface::Sphere { .. } => false,
+            surface => surface.poles().iter().any(|pole| self.patches[side].window()[pole.axis].contains(pole.value)),
+        };
+        // The distance from an analytic surface has a closed form, and that from any surface has a kink at an apex.
+        let merits = [0, 1].map(|side| (self.surface(side).is_analytic(), !has_poles(side)));
+        let mut overlays: Vec<Overlay<'a>> = Vec::new();
+        let mut places: rustc_hash::FxHashMap<*const Cell, Vec<usize>> = Default::default();
+        for cells in pairs {
+            let side = usize::from((merits[0], cells[0].size()) > (merits[1], cells[1].size()));
+            let (near, far) = (cells[side], cells[1 - side]);
+            let adjoins = |&place: &usize| {
+                let Overlay { far: others, far_window, .. } = &overlays[place];
+                let touches = (0..2).all(|axis| far_window[axis].intersection(far.window[axis]).length() >= 0.0);
+                merits[1 - side].0
+                    || (touches && others[0].enclosure.normals.axis.dot(far.enclosure.normals.axis) > SAME_FOLD)
+            };
+            let own = places.entry(near).or_default();
+            match own.iter().copied().find(adjoins) {
+                Some(place) => {
+                    let Overlay { far: others, far_window, .. } = &mut overlays[place];
+                    others.push(far);
+                    *far_window = far_window.including(far.window.at(0.0, 0.0)).including(far.window.at(1.0, 1.0));
+                }
+                None => {
+                    own.push(overlays.len());
+                    overlays.push(Overlay { side, near, far: vec![far], far_window: far.window });
+                }
+            }
+        }
+        overlays
     }
 }

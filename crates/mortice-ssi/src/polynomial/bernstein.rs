@@ -7,19 +7,19 @@ use mortice_geom::{Interval, Window};
 use smallvec::SmallVec;
 
 /// Beyond this degree, halving a cell is cheaper than another two digits from interpolation.
-pub(super) const MAX_DEGREE: usize = 12;
+pub(crate) const MAX_DEGREE: usize = 12;
 
 /// The range of the variable.
-pub(super) const UNIT: Interval = Interval::new(0.0, 1.0);
+pub(crate) const UNIT: Interval = Interval::new(0.0, 1.0);
 
 /// Roots that this many halvings do not part are noise around a multiple one.
 const ROOT_DEPTH: u32 = 30;
 
-pub(super) type Coefficients = ArrayVec<f64, { MAX_DEGREE + 1 }>;
-pub(super) type Roots = SmallVec<[f64; 8]>;
+pub(crate) type Coefficients = ArrayVec<f64, { MAX_DEGREE + 1 }>;
+pub(crate) type Roots = SmallVec<[f64; 8]>;
 
 /// Pascal's triangle.
-pub(super) const BINOMIAL: [[f64; 2 * MAX_DEGREE + 2]; 2 * MAX_DEGREE + 2] = {
+pub(crate) const BINOMIAL: [[f64; 2 * MAX_DEGREE + 2]; 2 * MAX_DEGREE + 2] = {
     let mut table = [[0.0; 2 * MAX_DEGREE + 2]; 2 * MAX_DEGREE + 2];
     let mut n = 0;
     while n < table.len() {
@@ -36,7 +36,7 @@ pub(super) const BINOMIAL: [[f64; 2 * MAX_DEGREE + 2]; 2 * MAX_DEGREE + 2] = {
 
 /// A polynomial in one variable.
 #[derive(Clone, Debug)]
-pub(super) struct Univariate(pub Coefficients);
+pub(crate) struct Univariate(pub Coefficients);
 
 impl Univariate {
     pub fn value(&self, t: f64) -> f64 {
@@ -96,7 +96,7 @@ impl Univariate {
 
 /// A polynomial on the unit square.
 #[derive(Clone, Debug)]
-pub(super) struct Bivariate {
+pub(crate) struct Bivariate {
     /// One more than the degree in each variable.
     counts: [usize; 2],
     /// The second variable's index varies fastest.
@@ -179,7 +179,7 @@ impl Bivariate {
     }
 }
 
-pub(super) fn hull(values: impl Iterator<Item = f64>) -> Interval {
+pub(crate) fn hull(values: impl Iterator<Item = f64>) -> Interval {
     // Comparisons, unlike `min` and `max`, compile to one instruction.
     values.fold(Interval::EMPTY, |Interval { start, end }, value| {
         Interval::new(if value < start { value } else { start }, if value > end { value } else { end })
@@ -187,16 +187,16 @@ pub(super) fn hull(values: impl Iterator<Item = f64>) -> Interval {
 }
 
 /// How far `range` is from zero: negative if it holds zero.
-pub(super) fn clearance(range: Interval) -> f64 {
+pub(crate) fn clearance(range: Interval) -> f64 {
     range.start.max(-range.end)
 }
 
 /// The largest magnitude in `range`.
-pub(super) fn magnitude(range: Interval) -> f64 {
+pub(crate) fn magnitude(range: Interval) -> f64 {
     range.end.max(-range.start)
 }
 
-pub(super) fn transposed<T: Copy>(matrix: &[T], columns: usize) -> Vec<T> {
+pub(crate) fn transposed<T: Copy>(matrix: &[T], columns: usize) -> Vec<T> {
     let mut result = Vec::with_capacity(matrix.len());
     for column in 0..columns {
         result.extend(matrix.chunks_exact(columns).map(|row| row[column]));
@@ -205,7 +205,7 @@ pub(super) fn transposed<T: Copy>(matrix: &[T], columns: usize) -> Vec<T> {
 }
 
 /// De Casteljau's algorithm on rows of `width` numbers, which become those of the part from 0 to `t`.
-pub(super) fn keep_below(rows: &mut [f64], width: usize, t: f64) {
+pub(crate) fn keep_below(rows: &mut [f64], width: usize, t: f64) {
     for first in (width..rows.len()).step_by(width) {
         for index in (first..rows.len()).rev() {
             rows[index] = (1.0 - t) * rows[index - width] + t * rows[index];
@@ -214,7 +214,7 @@ pub(super) fn keep_below(rows: &mut [f64], width: usize, t: f64) {
 }
 
 /// Like [`keep_below`], for the part from `t` to 1.
-pub(super) fn keep_above(rows: &mut [f64], width: usize, t: f64) {
+pub(crate) fn keep_above(rows: &mut [f64], width: usize, t: f64) {
     for end in (width..rows.len()).step_by(width).rev() {
         for index in 0..end {
             rows[index] = (1.0 - t) * rows[index] + t * rows[index + width];

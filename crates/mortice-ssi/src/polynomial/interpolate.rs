@@ -41,7 +41,7 @@ fn tables(degree: usize) -> &'static Tables {
 }
 
 /// The places from 0 to 1 at which to take values for a polynomial of this degree.
-pub(super) fn nodes(degree: usize) -> &'static [f64] {
+pub(crate) fn nodes(degree: usize) -> &'static [f64] {
     &tables(degree).nodes
 }
 
@@ -57,7 +57,7 @@ fn product(matrix: &[f64], rows: &[f64], width: usize) -> Vec<f64> {
 }
 
 /// The polynomial that takes these values at the [`nodes`], and its estimated error.
-pub(super) fn univariate(values: &[f64]) -> (Univariate, f64) {
+pub(crate) fn univariate(values: &[f64]) -> (Univariate, f64) {
     let tables = tables(values.len() - 1);
     let series = product(&tables.to_chebyshev, values, 1);
     let tail = series.iter().rev().take(2).map(|term| term.abs()).sum();
@@ -65,7 +65,7 @@ pub(super) fn univariate(values: &[f64]) -> (Univariate, f64) {
 }
 
 /// A Chebyshev series on the unit square.
-pub(super) struct Series {
+pub(crate) struct Series {
     counts: [usize; 2],
     terms: Vec<f64>,
 }

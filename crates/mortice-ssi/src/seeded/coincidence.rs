@@ -1,0 +1,144 @@
+//! Which spans of one surface lie on the other.
+//!
+//! Two rational patches that share a region are one surface for as far as both go. So a region where splines coincide
+//! ends on knot lines, however each is parametrized, and is found span by span.
+
+use glam::{DVec2, DVec3};
+use mortice_geom::{Interval, Surface, SurfaceJet, Window};
+
+use super::Seeded;
+use super::height::{height_over, spans};
+use crate::polynomial::interpolate::nodes;
+
+/// A span is sampled at this many more Chebyshev points each way than would fix a polynomial of its degree.
+const SPARE_DEGREES: usize = 2;
+
+/// The degree that is reckoned for a parameter that is no spline's, such as an angle.
+const PLAIN_DEGREE: usize = 8;
+
+/// Sampling stops at this degree, beyond which fitted splines have terms far under any tolerance.
+const MAX_DEGREE: usize = 12;
+
+/// Between Chebyshev points with degrees to spare, a polynomial exceeds its largest sample by less than this factor.
+const BETWEEN_SAMPLES: f64 = 1.3;
+
+/// Where a surface leaves another smoothly, it stays within the tolerance for a while, but not within this share of it.
+const EXACT_SHARE: f64 = 1e-4;
+
+/// How much of a span lies on the other surface, of the part that has the other under it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overlap {
+    /// All of it.
+    Whole,
+    /// Some of it: a knot line of the other surface bounds that.
+    Part,
+    /// At most curves.
+    None,
+    /// The span is beyond the other's border.
+    Beside,
+}
+
+/// The spans of a piece of a surface, and how each lies to the other.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SpanMap {
+    /// The spans along u and v.
+    pub spans: [Vec<Interval>; 2],
+    /// For each, with v varying fastest.
+    overlaps: Vec<Overlap>,
+    /// The widest distance from the other surface, of the spans that lie wholly on it.
+    pub gap: f64,
+}
+
+impl SpanMap {
+    /// How the span at these places along u and v lies.
+    pub fn overlap(&self, [u, v]: [usize; 2]) -> Overlap {
+        self.overlaps[u * self.spans[1].len() + v]
+    }
+
+    /// How the span that holds `uv`, or is nearest to it, lies.
+    pub fn overlap_at(&self, uv: DVec2) -> Overlap {
+        let place = |axis: usize| self.spans[axis][1..].partition_point(|span| span.start <= uv[axis]);
+        self.overlap([place(0), place(1)])
+    }
+
+    /// Whether the piece lies on the other surface wherever that is under it.
+    pub fn is_whole(&self) -> bool {
+        self.has(Overlap::Whole) && !self.has(Overlap::Part) && !self.has(Overlap::None)
+    }
+
+    /// Whether any span lies so.
+    pub fn has(&self, overlap: Overlap) -> bool {
+        self.overlaps.contains(&overlap)
+    }
+}
+
+impl Seeded<'_> {
+    /// How each span of surface `side` lies to the other, where what is within `distance` coincides.
+    pub fn span_map(&self, side: usize, distance: f64) -> SpanMap {
+        let (surface, window) = (self.surface(side), self.patches[side].window());
+        let spans = [0, 1].map(|axis| spans(surface, axis, window[axis]));
+        let windows = spans[0].iter().flat_map(|&u| spans[1].iter().map(move |&v| Window([u, v])));
+        let found: Vec<(Overlap, f64)> = windows.map(|span| self.overlap(side, span, distance)).collect();
+        let gap = found.iter().filter(|span| span.0 == Overlap::Whole).map(|span| span.1).fold(0.0, f64::max);
+        SpanMap { spans, overlaps: found.into_iter().map(|span| span.0).collect(), gap: BETWEEN_SAMPLES * gap }
+    }
+
+    /// How one span lies, and its widest sampled gap.
+    fn overlap(&self, side: usize, span: Window, distance: f64) -> (Overlap, f64) {
+        mortice_parallel::checkpoint();
+        let (surface, other) = (self.surface(side), self.patches[1 - side]);
+        let enclosure = surface.enclose(span);
+        if !enclosure.may_meet(other.enclosure(), enclosure.reach.length()) {
+            return (Overlap::Beside, 0.0);
+        }
+        let [us, vs] = [0, 1].map(|axis| nodes((degree(surface, axis) + SPARE_DEGREES).min(MAX_DEGREE)));
+        let points = us.iter().flat_map(|&u| vs.iter().map(move |&v| surface.point(span.at(u, v))));
+        let mut last = None;
+        let gaps: Vec<Option<f64>> = points.map(|point| self.gap_over(1 - side, point, distance, &mut last)).collect();
+        let widest = gaps.iter().flatten().copied().fold(0.0, f64::max);
+        // The sides of a span are on the other if its neighbour is, so only inner samples can show a shared region.
+        let width = vs.len();
+        let mut inner = (1..us.len() - 1).flat_map(|row| row * width + 1..(row + 1) * width - 1);
+        let is_exact = |index: usize| gaps[index].is_some_and(|gap| gap <= EXACT_SHARE * self.tolerance);
+        let overlap = if inner.clone().all(|index| gaps[index].is_none()) {
+            Overlap::Beside
+        } else if widest <= distance {
+            Overlap::Whole
+        } else if inner
+            .any(|index| [index, index - 1, index + 1, index - width, index + width].into_iter().all(is_exact))
+        {
+            Overlap::Part
+        } else {
+            Overlap::None
+        };
+        (overlap, widest)
+    }
+
+    /// The distance of `point` from the piece of surface `side`, unless it is beyond that piece's border.
+    fn gap_over(&self, side: usize, point: DVec3, near: f64, last: &mut Option<(DVec2, SurfaceJet)>) -> Option<f64> {
+        let (surface, window) = (self.surface(side), self.patches[side].window());
+        let is_over = |uv: DVec2| window.contains(surface.nearest_turn(uv, window.middle()));
+        if let Some((height, _)) = surface.signed_distance(point) {
+            return is_over(surface.project(point)).then_some(height.abs());
+        }
+        let followed = last.as_mut().map(|last| height_over(surface, point, last));
+        let (height, uv) = match followed {
+            Some((height, uv)) if height.abs() <= near && is_over(uv) => (height, uv),
+            // Another fold of the surface may be nearer.
+            _ => match (self.patches[side].project_within(point, followed.map_or(f64::INFINITY, |_| near)), followed) {
+                (Some(uv), _) => height_over(surface, point, last.insert((uv, surface.jet(uv)))),
+                (None, followed) => followed?,
+            },
+        };
+        is_over(uv).then_some(height.abs())
+    }
+}
+
+fn degree(surface: &Surface, axis: usize) -> usize {
+    match surface {
+        Surface::Nurbs(spline) => spline.knots()[axis].degree().max(3),
+        _ => PLAIN_DEGREE,
+    }
+}
