@@ -147,7 +147,9 @@ impl Contacts {
 
     /// Puts `vertex` on `edge`, at its parameter `t`.
     pub fn mark(&mut self, edge: EdgeId, t: f64, vertex: VertexId) {
-        self.marks[edge.index()].push(Mark { t, vertex });
+        if self.marks[edge.index()].iter().all(|mark| mark.vertex != vertex) {
+            self.marks[edge.index()].push(Mark { t, vertex });
+        }
     }
 
     pub fn add_vertex(&mut self, model: &mut Model, point: glam::DVec3, reach: f64) -> VertexId {

@@ -6,7 +6,7 @@ mod stops;
 mod traced;
 
 use glam::{DVec2, DVec3};
-use mortice_brep::{Edge, FaceId, VertexId};
+use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
 use mortice_geom::{Bounds, Curve, Interval, Surface};
 use mortice_parallel::prelude::*;
 use mortice_ssi::{ClosedForm, Role, Stop};
@@ -62,14 +62,16 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Intersec
 
     let (first_edge, mut loose_ends) = (model.edges.len(), Vec::new());
     for (faces, meeting) in pairs.into_iter().zip(found) {
-        let Meeting { mut vertices, points, arcs, loose, .. } = meeting?;
+        let Meeting { mut vertices, points, edge_points, arcs, loose, .. } = meeting?;
         loose_ends.extend(loose.into_iter().map(|stop| LooseEnd { vertex: vertices[stop], faces }));
         vertices.extend(points.into_iter().map(|point| model.add_vertex(point, model.tolerance())));
+        edge_points.into_iter().for_each(|(point, edge, t)| contacts.mark(edge, t, vertices[point]));
         let mut faces = faces;
         if model.faces[faces[0]].is_reversed() != model.faces[faces[1]].is_reversed() {
             faces.reverse();
         }
         for Arc { curve, range, ends, gap, kind } in arcs {
+            tracing::trace!(?faces, from = %curve.point(range.start), to = %curve.point(range.end), gap, "arc");
             model.add_edge(Edge::new(curve, range, ends.map(|end| vertices[end]), gap), faces, kind);
         }
     }
@@ -91,6 +93,8 @@ struct Meeting {
     vertices: Vec<VertexId>,
     /// New vertices, which are numbered after the stops.
     points: Vec<DVec3>,
+    /// The new vertices that are on a shared edge, each with that edge and its parameter there.
+    edge_points: Vec<(usize, EdgeId, f64)>,
     arcs: Vec<Arc>,
     /// The stops at which an arc is missing.
     loose: Vec<usize>,
@@ -166,11 +170,19 @@ impl<'a> Pair<'a> {
         }
         // An edge within its reach of both surfaces is their intersection, though the true one may lie to its side.
         let sine = self.crossing_direction(uv).length().max(self.blur_sine());
-        self.shared.iter().any(|lying| {
-            let found =
-                self.model.edges[lying.edge].project_within(point, 3.0 * self.model.facts(lying.edge).reach / sine);
-            found.is_some_and(|(t, _)| lying.span.start < t && t < lying.span.end)
-        })
+        self.shared
+            .iter()
+            .any(|lying| self.foot_on(lying, point, 3.0 * self.model.facts(lying.edge).reach / sine).is_some())
+    }
+
+    /// The shared edges that pass within `distance` of `point`, each with its parameter there.
+    fn shared_feet(&self, point: DVec3, distance: f64) -> impl Iterator<Item = (EdgeId, f64)> {
+        self.shared.iter().filter_map(move |lying| Some((lying.edge, self.foot_on(lying, point, distance)?)))
+    }
+
+    fn foot_on(&self, lying: &Lying, point: DVec3, distance: f64) -> Option<f64> {
+        let (t, _) = self.model.edges[lying.edge].project_within(point, distance)?;
+        (lying.span.start < t && t < lying.span.end).then_some(t)
     }
 
     /// About the sine at which surfaces meet that dip into each other by no more than the tolerance.

@@ -18,7 +18,7 @@ mod zeros;
 pub use branch::Branch;
 pub use coincidence::{Overlap, SpanMap};
 use glam::DVec3;
-pub use network::{Network, Role, Stop};
+pub use network::{Network, Region, Role, Stop};
 pub use spot::Spot;
 pub use survey::{Doubt, Survey};
 

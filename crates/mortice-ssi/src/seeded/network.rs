@@ -9,7 +9,7 @@ use super::{Branch, Seeded, Spot, Survey};
 use crate::{ContactKind, Section};
 
 /// A march that stalls makes a singular stop there and starts afresh, at most this often.
-const MAX_RESTARTS: usize = 4;
+const MAX_RESTARTS: usize = 12;
 
 /// A march that stalls where the surfaces meet at a smaller sine has reached a singular point.
 const SINGULAR_SINE: f64 = 1e-3;
@@ -51,13 +51,32 @@ impl Stop {
     }
 }
 
+/// The part of two surfaces within which their curves are wanted.
+pub trait Region {
+    /// Whether it holds a point of both surfaces, which has these parameters on them.
+    fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool;
+
+    /// The point of its border that the tolerance cannot tell from `point`, if the surfaces are tangent along that.
+    ///
+    /// No stop can be known beforehand for a curve that runs into such a border.
+    fn tangent_border(&self, _point: DVec3, _uv: [DVec2; 2]) -> Option<Stop> {
+        None
+    }
+}
+
+impl<F: Fn(DVec3, [DVec2; 2]) -> bool> Region for F {
+    fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
+        self(point, uv)
+    }
+}
+
 /// The curves of two surfaces within a region.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Network {
     /// The curves. Their ends count the stops that were given, then the `junctions`.
     pub branches: Vec<Branch>,
-    /// Further stops: the points inside the region where the surfaces are tangent. At some no branch ends.
+    /// Further stops: the points, inside the region or on its border, where the surfaces are tangent. At some no branch ends.
     pub junctions: Vec<Stop>,
     /// The stops with a known role at which no branch ends.
     pub dangling: Vec<usize>,
@@ -66,20 +85,15 @@ pub struct Network {
 }
 
 impl Seeded<'_> {
-    /// Traces the curves in the region where `inside` holds for a point and its parameters.
+    /// Traces the curves in `region`, from the `stops` and the seeds of a `survey`.
     ///
     /// The `stops` must include every point where a curve crosses the region's border.
-    pub fn trace(&self, survey: Survey, stops: &[Stop], inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool) -> Network {
-        self.trace_from(survey, Vec::new(), stops, inside)
+    pub fn trace(&self, survey: Survey, stops: &[Stop], region: &dyn Region) -> Network {
+        self.trace_from(survey, Vec::new(), stops, region)
     }
 
     /// Like [`Self::trace`], taking the seeds and singular points from a `section` of the two pieces.
-    pub fn trace_section(
-        &self,
-        section: &Section,
-        stops: &[Stop],
-        inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool,
-    ) -> Network {
+    pub fn trace_section(&self, section: &Section, stops: &[Stop], region: &dyn Region) -> Network {
         let crossing = || section.curves.iter().filter(|curve| curve.contact == ContactKind::Transversal);
         let points = crossing().flat_map(|curve| curve.points.iter().skip(1).step_by(curve.points.len().div_ceil(16)));
         let seeds = points.filter_map(|at| self.settle(at.point, at.uv, None, self.size())).collect();
@@ -93,21 +107,16 @@ impl Seeded<'_> {
                 .iter()
                 .chain(&junctions)
                 .all(|stop| stop.point.distance(end.point) > (self.tolerance * self.size()).sqrt());
-            junctions
-                .extend((is_new && inside(end.point, end.uv)).then(|| Stop::new(end.point, end.uv, Role::Unknown)));
+            junctions.extend(
+                (is_new && region.contains(end.point, end.uv)).then(|| Stop::new(end.point, end.uv, Role::Unknown)),
+            );
         }
-        self.trace_from(Survey { seeds, tangencies: Vec::new() }, junctions, stops, inside)
+        self.trace_from(Survey { seeds, tangencies: Vec::new() }, junctions, stops, region)
     }
 
-    fn trace_from(
-        &self,
-        survey: Survey,
-        mut junctions: Vec<Stop>,
-        stops: &[Stop],
-        inside: &dyn Fn(DVec3, [DVec2; 2]) -> bool,
-    ) -> Network {
+    fn trace_from(&self, survey: Survey, mut junctions: Vec<Stop>, stops: &[Stop], region: &dyn Region) -> Network {
         let mut stations: Vec<Station> = stops.iter().map(|stop| self.station(stop)).collect();
-        for tangency in survey.tangencies.iter().filter(|tangency| inside(tangency.point, tangency.uv)) {
+        for tangency in survey.tangencies.iter().filter(|tangency| region.contains(tangency.point, tangency.uv)) {
             let blur = (2.0 * self.tolerance / tangency.bends[1].1.abs()).sqrt();
             if stops.iter().all(|stop| stop.point.distance(tangency.point) > blur) {
                 junctions.push(Stop::new(tangency.point, tangency.uv, Role::Unknown));
@@ -117,11 +126,11 @@ impl Seeded<'_> {
             stations.truncate(stops.len());
             stations.extend(junctions.iter().map(|stop| Station::Singular { point: stop.point, uv: stop.uv }));
             let mut tracer =
-                Tracer { pair: self, stops, stations: &stations, inside, branches: Vec::new(), lost: Vec::new() };
+                Tracer { pair: self, stops, stations: &stations, region, branches: Vec::new(), lost: Vec::new() };
             tracer.leave_stops();
             tracer.follow_seeds(&survey.seeds);
             let Tracer { branches, lost, .. } = tracer;
-            match lost.iter().find_map(|spot| self.junction_at(spot, &stations)) {
+            match lost.iter().find_map(|spot| self.junction_at(spot, &stations, region)) {
                 Some(junction) if restart < MAX_RESTARTS => junctions.push(junction),
                 _ => {
                     let is_used =
@@ -157,11 +166,14 @@ impl Seeded<'_> {
     }
 
     /// The singular point at which a march stalled, if that is why.
-    fn junction_at(&self, spot: &Spot, stations: &[Station]) -> Option<Stop> {
+    fn junction_at(&self, spot: &Spot, stations: &[Station], region: &dyn Region) -> Option<Stop> {
         let apex = (0..2)
             .flat_map(|side| self.surface(side).poles())
             .any(|pole| pole.point.distance(spot.point) <= 10.0 * self.tolerance);
-        let is_new = stations.iter().all(|station| station.point().distance(spot.point) > 10.0 * self.tolerance);
-        ((apex || spot.sine < SINGULAR_SINE) && is_new).then(|| Stop::new(spot.point, spot.uv, Role::Unknown))
+        let is_new =
+            |stop: &Stop| stations.iter().all(|station| station.point().distance(stop.point) > 10.0 * self.tolerance);
+        let stop =
+            || region.tangent_border(spot.point, spot.uv).unwrap_or(Stop::new(spot.point, spot.uv, Role::Unknown));
+        (apex || spot.sine < SINGULAR_SINE).then(stop).filter(is_new)
     }
 }

@@ -1,17 +1,15 @@
 //! Marches from every stop and seed once, and keeps the branches that lie in the region.
 
-use glam::{DVec2, DVec3};
-
 use super::branch::Span;
 use super::march::{Ending, Station};
-use super::{Branch, Role, Seeded, Spot, Stop};
+use super::{Branch, Region, Role, Seeded, Spot, Stop};
 
 pub(super) struct Tracer<'a> {
     pub pair: &'a Seeded<'a>,
     pub stops: &'a [Stop],
     /// One for each stop, then one for each junction.
     pub stations: &'a [Station],
-    pub inside: &'a dyn Fn(DVec3, [DVec2; 2]) -> bool,
+    pub region: &'a dyn Region,
     pub branches: Vec<Branch>,
     /// The last spot of each march that did not arrive.
     pub lost: Vec<Spot>,
@@ -70,7 +68,7 @@ impl Tracer<'_> {
             Station::Singular { point, .. } => point.distance(seed.point) * seed.sine <= 2.0 * self.pair.tolerance,
         };
         let is_known = self.branches.iter().any(|branch| branch.holds(seed)) || self.stations.iter().any(near_station);
-        if is_known || !(self.inside)(seed.point, seed.uv) || self.lost.len() > 3 {
+        if is_known || !self.region.contains(seed.point, seed.uv) || self.lost.len() > 3 {
             return;
         }
         let Some(ahead) = self.run(*seed, 1.0) else { return };
@@ -93,7 +91,7 @@ impl Tracer<'_> {
     fn run(&mut self, start: Spot, sense: f64) -> Option<Run> {
         let (mut spots, ending) = self.pair.march(start, sense, self.stations);
         let (gap, last) = (self.pair.precision, spots[spots.len() - 1]);
-        let was_inside = |spot: &Spot| (self.inside)(spot.point, spot.uv);
+        let was_inside = |spot: &Spot| self.region.contains(spot.point, spot.uv);
         let is_lost = match ending {
             Ending::Station(station) => return Some(Run { spots, station: Some(station), gap }),
             Ending::Closed => return Some(Run { spots, station: None, gap }),
@@ -144,9 +142,12 @@ impl Tracer<'_> {
                 let span = Span::new(&ends[0], &ends[1]);
                 let point = span.point(left / length);
                 let uv = [0, 1].map(|side| {
-                    self.pair.surface(side).project_near(point, span.uv([&ends[0], &ends[1]], side, left / length))
+                    let (uv, jet) =
+                        self.pair.surface(side).foot(point, span.uv([&ends[0], &ends[1]], side, left / length));
+                    // A foot stops at a spline's border, which the curve may have passed.
+                    uv + jet.parameter_step(point - jet.point)
                 });
-                return (self.inside)(point, uv);
+                return self.region.contains(point, uv);
             }
             left -= length;
         }
