@@ -22,7 +22,7 @@ enum Task {
     Fuzz(fuzz::Arguments),
     /// Time each stage on suites of cases, with peak memory, and compare with a saved run
     Bench(bench::Arguments),
-    /// Hold random scenes of touching primitives to the laws of sets, and shrink those that fail
+    /// Check random scenes of touching primitives or free-form solids, and save those that fail
     Stress(stress::Arguments),
     /// Draw faces in their parameters, and save their surfaces for replay with `mortice section`
     Inspect(inspect::Arguments),

@@ -1,5 +1,6 @@
-//! Random scenes of aligned and tangent primitives, held to the laws of sets.
+//! Random scenes of aligned and tangent primitives, held to the laws of sets, and of free-form solids.
 
+mod freeform;
 mod laws;
 mod shape;
 
@@ -13,6 +14,9 @@ pub struct Arguments {
     /// How long to run
     #[arg(long, default_value_t = 60)]
     seconds: u64,
+    /// How many scenes to run, however long they take
+    #[arg(long, conflicts_with = "seconds")]
+    scenes: Option<u64>,
     /// The seed of the first scene; each next one adds 1
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -22,14 +26,34 @@ pub struct Arguments {
     /// Compare with the exact mesh engine too, which takes far longer
     #[arg(long)]
     meshes: bool,
+    /// Combine solids with spline faces instead, on all cores
+    #[arg(long, conflicts_with_all = ["primitives", "meshes"])]
+    freeform: bool,
+    /// Run only this family of free-form scenes
+    #[arg(long, requires = "freeform")]
+    family: Option<freeform::Family>,
 }
 
-/// Shrinks each failure, and writes it to `target/stress/` as a scene.
+impl Arguments {
+    /// The seeds to run. Without a count, they end when the time is up.
+    fn seeds(&self) -> impl Iterator<Item = u64> + Send {
+        let (start, limit) = (Instant::now(), Duration::from_secs(self.seconds));
+        (self.seed..).take_while(move |seed| match self.scenes {
+            Some(count) => seed - self.seed < count,
+            None => *seed == self.seed || start.elapsed() < limit,
+        })
+    }
+}
+
+/// Writes each failure to `target/stress/` as a scene. One of primitives is shrunk first.
 pub fn run(arguments: &Arguments) -> Result<bool> {
     let folder = crate::root().join("target/stress");
     std::fs::create_dir_all(&folder)?;
-    let (end, mut passed, mut failed) = (Instant::now() + Duration::from_secs(arguments.seconds), 0, 0);
-    for seed in arguments.seed.. {
+    if arguments.freeform {
+        return freeform::run(arguments.seeds(), arguments.family, &folder);
+    }
+    let (mut passed, mut failed) = (0, 0);
+    for seed in arguments.seeds() {
         match Trial::new(seed, arguments.primitives, arguments.meshes).smallest_failure() {
             None => passed += 1,
             Some(failure) => {
@@ -37,9 +61,6 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
                 std::fs::write(folder.join(format!("{seed}.json")), failure.scene.to_string())?;
                 println!("seed {seed}: {}: {}", failure.primitives.join(", "), failure.cause);
             }
-        }
-        if Instant::now() >= end {
-            break;
         }
     }
     println!("{passed} passed, {failed} failed");
