@@ -22,4 +22,4 @@ pub use section::{
     section_all,
 };
 #[doc(hidden)]
-pub use seeded::{Branch, Doubt, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop, Survey};
+pub use seeded::{Branch, Doubt, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop, Survey, Touches};

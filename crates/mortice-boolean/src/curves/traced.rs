@@ -1,7 +1,7 @@
 //! Traces the curves of two faces that have no closed form.
 
 use glam::{DVec2, DVec3};
-use mortice_ssi::{Doubt, Network, Region, Role, SectionOptions, Seeded, Sheet, Stop, section};
+use mortice_ssi::{Doubt, Network, Region, Role, SectionOptions, Seeded, Sheet, Stop, Touches, section};
 
 use super::{Arc, Meeting, Pair};
 use crate::BooleanError;
@@ -35,12 +35,15 @@ impl Region for Pair<'_> {
 impl Pair<'_> {
     pub(super) fn trace(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
+        let _span = tracing::trace_span!("pair", faces = ?self.faces).entered();
+        tracing::trace!(stops = ?self.stops, shared = ?self.shared);
         let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
-        let survey = match seeded.flush_within(self.flush_distance()).survey() {
-            Err(Doubt::Flush(_)) if self.coincide(meeting) => return Ok(()),
-            Err(Doubt::Flush(_)) => seeded.survey(),
-            survey => survey,
-        };
+        let takes_over = &mut || self.coincide(meeting);
+        let (depth, flush) = (self.touch_depth(), self.flush_distance());
+        let survey = seeded.survey(Touches::Ignored { depth, flush, takes_over: Some(takes_over) });
+        if let Err(Doubt::Flush(_)) = survey {
+            return Ok(());
+        }
         let network = survey.map(|survey| seeded.trace(survey, &self.stops, self));
         let network = match network {
             Ok(network) if network.unsettled.is_empty() => network,
@@ -50,6 +53,13 @@ impl Pair<'_> {
             _ => self.trace_algebraically(seeded)?,
         };
         self.add_branches(&network, meeting)
+    }
+
+    /// How far one face may dip through the other and still only touch it: a fit is no better than its edges.
+    fn touch_depth(&self) -> f64 {
+        let fitted = self.faces.into_iter().filter(|&face| !self.model.faces[face].surface().is_analytic());
+        let gap = fitted.map(|face| self.model.index.gaps[face.index()]).fold(0.0, f64::max);
+        self.tolerance.max(gap.min(self.model.attempt.fit_accuracy.unwrap_or(0.0)))
     }
 
     /// Traces from the seeds and singular points that the algebraic method finds.
@@ -67,7 +77,6 @@ impl Pair<'_> {
     }
 
     fn add_branches(&self, network: &Network, meeting: &mut Meeting) -> Result<(), BooleanError> {
-        tracing::trace!(faces = ?self.faces, stops = ?self.stops, junctions = ?network.junctions);
         for (index, junction) in network.junctions.iter().enumerate() {
             let feet = self.shared_feet(junction.point, self.tolerance);
             meeting.edge_points.extend(feet.map(|(edge, t)| (self.stops.len() + index, edge, t)));

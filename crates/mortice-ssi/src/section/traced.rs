@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::findings::{Findings, Pair};
 use super::{ContactKind, Unsettled, exact};
-use crate::{Role, Seeded, Stop, surface_contacts};
+use crate::{Role, Seeded, Stop, Touches, surface_contacts};
 
 /// A side is searched in pieces that turn by this many radians at most.
 const CHORD_ANGLE: f64 = 0.45;
@@ -12,8 +12,8 @@ const CHORD_ANGLE: f64 = 0.45;
 /// Where the sheets meet, if they only cross: each other, and the sides of each other's windows.
 pub(super) fn meet(pair: Pair<'_>) -> Result<Findings<'_>, Unsettled> {
     let seeded = Seeded::new(pair.sheets.map(|sheet| sheet.mesh()), pair.limits.tolerance);
-    let seeded = seeded.precision(4.0 * pair.limits.accuracy()).crossings_only();
-    let survey = seeded.survey().map_err(|doubt| {
+    let seeded = seeded.precision(4.0 * pair.limits.accuracy());
+    let survey = seeded.survey(Touches::Refused).map_err(|doubt| {
         Unsettled::new("the surfaces may be tangent, which tracing cannot settle", doubt.position())
     })?;
     let mut stops = Vec::new();

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use mortice_geom::{Interval, Surface, SurfaceJet, Window};
 
 use super::Seeded;
-use super::survey::{Doubt, Overlay, Survey};
+use super::survey::{Doubt, Overlay, Survey, Touches};
 use super::zeros::{Field, Zeros};
 use crate::polynomial::interpolate::{Series, nodes};
 
@@ -58,7 +58,12 @@ pub(super) fn spans(surface: &Surface, axis: usize, range: Interval) -> Vec<Inte
 }
 
 impl Seeded<'_> {
-    pub(super) fn survey_heights(&self, overlays: &[Overlay<'_>], survey: &mut Survey) -> Result<(), Doubt> {
+    pub(super) fn survey_heights(
+        &self,
+        overlays: &[Overlay<'_>],
+        touches: &mut Touches<'_>,
+        survey: &mut Survey,
+    ) -> Result<(), Doubt> {
         let mut refinements = 0;
         for overlay in overlays {
             mortice_parallel::checkpoint();
@@ -66,7 +71,7 @@ impl Seeded<'_> {
             let [us, vs] = [0, 1].map(|axis| spans(surface, axis, overlay.near.window[axis]));
             let mut boxes: Vec<Window> = us.iter().flat_map(|&u| vs.iter().map(move |&v| Window([u, v]))).collect();
             while let Some(window) = boxes.pop() {
-                let Some(axis) = self.settle_box(overlay, window, survey)? else { continue };
+                let Some(axis) = self.settle_box(overlay, window, touches, survey)? else { continue };
                 refinements += 1;
                 if refinements > MAX_REFINEMENTS {
                     return Err(Doubt::TooClose(surface.point(window.middle())));
@@ -85,20 +90,31 @@ impl Seeded<'_> {
     }
 
     /// Adds what a uv box of the near surface holds, or else returns the axis along which to halve it.
-    fn settle_box(&self, overlay: &Overlay<'_>, window: Window, survey: &mut Survey) -> Result<Option<usize>, Doubt> {
+    fn settle_box(
+        &self,
+        overlay: &Overlay<'_>,
+        window: Window,
+        policy: &mut Touches<'_>,
+        survey: &mut Survey,
+    ) -> Result<Option<usize>, Doubt> {
         let (side, samples) = (overlay.side, self.samples(overlay, window));
         let middle = samples[samples.len() / 2].point;
         let size = samples.iter().map(|sample| sample.point.distance_squared(middle)).fold(0.0, f64::max).sqrt();
         if 2.0 * size <= SMALLEST_BOX * self.tolerance || self.is_beside(overlay, &samples) {
             return Ok(None);
         }
-        if self.is_flush(overlay, &samples) {
-            return Err(Doubt::Flush(middle));
-        }
+        let (tolerance, expects_touches) = match policy {
+            Touches::Refused => (self.tolerance, false),
+            Touches::Ignored { depth, flush, takes_over } => {
+                if takes_over.take_if(|_| is_flush(overlay, &samples, *flush)).is_some_and(|ask| ask()) {
+                    return Err(Doubt::Flush(middle));
+                }
+                (*depth, true)
+            }
+        };
         let series = Series::through([DEGREE; 2], &samples.iter().map(|sample| sample.height).collect::<Vec<_>>());
-        let (tails, slack) = (series.tails(), SLACK * self.tolerance);
-        let field =
-            Field { error: tails[0] + tails[1] + slack, tolerance: self.tolerance, touches: !self.crossings_only };
+        let (tails, slack) = (series.tails(), SLACK * tolerance);
+        let field = Field { error: tails[0] + tails[1] + slack, tolerance, touches: expects_touches };
         let locate = |at: DVec2| {
             let [row, column] = at.to_array().map(|at| nodes(DEGREE).partition_point(|&node| node < at).min(DEGREE));
             let mut uv = [samples[row * COUNT + column].foot; 2];
@@ -115,7 +131,7 @@ impl Seeded<'_> {
         let crossings = crossings.into_iter().map(locate);
         survey.seeds.extend(crossings.filter_map(|(point, uv)| self.settle(point, uv, None, size)));
         for (point, uv) in touches.into_iter().map(locate) {
-            if self.crossings_only {
+            if !expects_touches {
                 return Err(Doubt::Touch(point));
             }
             self.add_tangency(point, uv, 2.0 * size, &mut survey.tangencies);
@@ -156,11 +172,9 @@ impl Seeded<'_> {
             feet().all(|foot| foot <= range.start) || feet().all(|foot| foot >= range.end)
         })
     }
+}
 
-    fn is_flush(&self, overlay: &Overlay<'_>, samples: &[Sample]) -> bool {
-        let mut over = samples.iter().filter(|sample| overlay.far_window.contains(sample.foot));
-        self.flush.is_some_and(|flush| {
-            over.clone().all(|sample| sample.height.abs() <= flush) && over.nth(FLUSH_SAMPLES - 1).is_some()
-        })
-    }
+fn is_flush(overlay: &Overlay<'_>, samples: &[Sample], distance: f64) -> bool {
+    let mut over = samples.iter().filter(|sample| overlay.far_window.contains(sample.foot));
+    over.clone().all(|sample| sample.height.abs() <= distance) && over.nth(FLUSH_SAMPLES - 1).is_some()
 }

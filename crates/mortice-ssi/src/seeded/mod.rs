@@ -20,7 +20,7 @@ pub use coincidence::{Overlap, SpanMap};
 use glam::DVec3;
 pub use network::{Network, Region, Role, Stop};
 pub use spot::Spot;
-pub use survey::{Doubt, Survey};
+pub use survey::{Doubt, Survey, Touches};
 
 use crate::Patches;
 
@@ -30,29 +30,17 @@ pub struct Seeded<'a> {
     patches: [&'a Patches; 2],
     tolerance: f64,
     precision: f64,
-    flush: Option<f64>,
-    crossings_only: bool,
 }
 
 impl<'a> Seeded<'a> {
     /// Surfaces that are within `tolerance` of each other touch, and curves are fitted within a quarter of that.
     pub fn new(patches: [&'a Patches; 2], tolerance: f64) -> Self {
-        Self { patches, tolerance, precision: 0.25 * tolerance, flush: None, crossings_only: false }
+        Self { patches, tolerance, precision: 0.25 * tolerance }
     }
 
     /// Fits curves within `precision` of both surfaces.
     pub fn precision(self, precision: f64) -> Self {
         Self { precision, ..self }
-    }
-
-    /// Ends a survey where the surfaces are within `distance` all over a region, for the caller to see to.
-    pub fn flush_within(self, distance: f64) -> Self {
-        Self { flush: Some(distance), ..self }
-    }
-
-    /// Ends a survey where the surfaces touch without crossing, for a caller who needs such contacts too.
-    pub fn crossings_only(self) -> Self {
-        Self { crossings_only: true, ..self }
     }
 
     /// The size of the smaller piece.

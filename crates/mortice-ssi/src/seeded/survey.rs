@@ -34,9 +34,9 @@ pub struct Survey {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Doubt {
-    /// The surfaces seem to coincide around this point. See [`Seeded::flush_within`].
+    /// The caller took over, where the surfaces seemed to coincide.
     Flush(DVec3),
-    /// The surfaces touch here. See [`Seeded::crossings_only`].
+    /// The surfaces touch here, and only crossings were expected.
     Touch(DVec3),
     /// They are too close around this point, and too uneven, to tell where they cross.
     TooClose(DVec3),
@@ -50,6 +50,21 @@ impl Doubt {
     }
 }
 
+/// What a survey does where the surfaces meet without crossing.
+pub enum Touches<'a> {
+    /// It ends, for a caller who needs to know such contacts in full.
+    Refused,
+    /// It goes on.
+    Ignored {
+        /// Neither surface crosses the other unless it dips through by more than this.
+        depth: f64,
+        /// Surfaces that are this near all over a region seem to coincide.
+        flush: f64,
+        /// Asked, at the first such region, whether the caller takes over.
+        takes_over: Option<&'a mut dyn FnMut() -> bool>,
+    },
+}
+
 /// A cell, and the cells of one fold of the other surface that may be parallel to it.
 pub(super) struct Overlay<'a> {
     /// The surface that the single cell is of.
@@ -61,8 +76,8 @@ pub(super) struct Overlay<'a> {
 }
 
 impl<'a> Seeded<'a> {
-    /// Finds a seed on each loop within which one surface dips through the other by more than the tolerance.
-    pub fn survey(&self) -> Result<Survey, Doubt> {
+    /// Finds a seed on each loop within which one surface dips through the other.
+    pub fn survey(&self, mut touches: Touches<'_>) -> Result<Survey, Doubt> {
         let roots = self.patches.map(|patches| patches.root());
         let [a, b] = roots.map(|root| root.enclosure.normals.axis);
         let heading = super::heading(a, b);
@@ -92,7 +107,7 @@ impl<'a> Seeded<'a> {
             let halves = cells[side].halves(self.surface(side)).iter();
             stack.extend(halves.map(|half| if side == 0 { [half, cells[1]] } else { [cells[0], half] }));
         }
-        self.survey_heights(&self.overlays(parallel), &mut survey)?;
+        self.survey_heights(&self.overlays(parallel), &mut touches, &mut survey)?;
         // A curve is easiest to pick up where the surfaces cross most steeply.
         survey.seeds.sort_by(|a, b| b.sine.total_cmp(&a.sine));
         Ok(survey)

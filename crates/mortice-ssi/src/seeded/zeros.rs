@@ -64,7 +64,7 @@ impl Field {
         let (mut zeros, mut squares) = (Zeros::default(), vec![(height, Window([UNIT; 2]))]);
         for _ in 0..MAX_SQUARES {
             let Some((height, window)) = squares.pop() else { return Some(zeros) };
-            match self.shape(&height) {
+            match self.shape(&height, window.size()) {
                 Shape::Clear => {}
                 Shape::Sloping => zeros.crossings.extend(side_roots(&height).map(|at| window.at(at.x, at.y))),
                 Shape::Touching => {
@@ -85,13 +85,15 @@ impl Field {
         self.error > USEFUL_ERROR * self.tolerance || self.error.is_nan()
     }
 
-    fn shape(&self, height: &Bivariate) -> Shape {
+    /// The shape of `height`, on a square with these shares of the whole's `sides`.
+    fn shape(&self, height: &Bivariate, sides: DVec2) -> Shape {
+        let slope_errors = SLOPE_ERROR * self.error * sides;
         let (values, depth) = (height.hull(), self.tolerance - self.error);
         if clearance(values) > self.tolerance + self.error {
             return Shape::Clear;
         }
         let slopes = [0, 1].map(|axis| height.derivative(axis));
-        if slopes.iter().any(|slope| clearance(slope.hull()) > SLOPE_ERROR * self.error) {
+        if (0..2).any(|axis| clearance(slopes[axis].hull()) > slope_errors[axis]) {
             return Shape::Sloping;
         }
         let is_one_sided = values.start >= -depth || values.end <= depth;
@@ -100,19 +102,21 @@ impl Field {
         }
         let bends = [0, 1].map(|axis| slopes[axis].derivative(axis).hull());
         let axis = usize::from(magnitude(bends[1]) > magnitude(bends[0]));
+        // A saddle that is straight along both axes shows only in its slopes.
+        let need = |axis: usize| magnitude(bends[axis]) + magnitude(slopes[axis].hull());
+        let unknown = Shape::Unknown(usize::from(need(1) > need(0)));
         if !self.touches || self.is_rough() || BEND_RATIO * clearance(bends[axis]) < magnitude(bends[axis]) {
-            // A saddle that is straight along both axes shows only in its slopes.
-            let need = |axis: usize| magnitude(bends[axis]) + magnitude(slopes[axis].hull());
-            return Shape::Unknown(usize::from(need(1) > need(0)));
+            return unknown;
         }
         let valley = if axis == 0 { height.transposed() } else { height.clone() };
         let valley = if bends[axis].start < 0.0 { valley.negated() } else { valley };
         match floor(&valley) {
             Some((floor, _)) if floor.start > self.tolerance + self.error => Shape::Clear,
             Some((floor, _)) if floor.start >= -depth => Shape::Touching,
-            Some((floor, _)) if floor.end < -self.tolerance => Shape::Sloping,
-            Some((_, slope)) if clearance(slope) > SLOPE_ERROR * self.error => Shape::Sloping,
-            _ => Shape::Unknown(1 - axis),
+            Some((floor, _)) if floor.end < -self.error => Shape::Sloping,
+            Some((_, slope)) if clearance(slope) > slope_errors[1 - axis] => Shape::Sloping,
+            Some(_) => Shape::Unknown(1 - axis),
+            None => unknown,
         }
     }
 }
