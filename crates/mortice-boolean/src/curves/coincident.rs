@@ -65,10 +65,11 @@ impl Pair<'_> {
             let wraps = periods[axis].is_some_and(|period| spans[0].start + period <= spans[spans.len() - 1].end);
             for after in usize::from(!wraps)..spans.len() {
                 for (along, &range) in map.spans[1 - axis].iter().enumerate() {
-                    let overlap = |place: usize| map.overlap(if axis == 0 { [place, along] } else { [along, place] });
-                    match [(after + spans.len() - 1) % spans.len(), after].map(overlap) {
-                        [Overlap::Beside, _] | [_, Overlap::Beside] => {}
-                        [Overlap::Whole, Overlap::Whole] | [Overlap::None, Overlap::None] => {}
+                    let span = |place: usize| if axis == 0 { [place, along] } else { [along, place] };
+                    match [(after + spans.len() - 1) % spans.len(), after].map(|place| map.overlap(span(place))) {
+                        [Overlap::Beside, _] | [_, Overlap::Beside] | [Overlap::Whole, Overlap::Whole] => {}
+                        // The region may be as thin as a line, with the surfaces parting in opposite ways beside it.
+                        [Overlap::None, Overlap::None] if !map.has_exact_side(span(after), axis) => {}
                         _ if spans.len() == 1 => {}
                         _ => lines.push(KnotLine { axis, value: spans[after].start, range }),
                     }

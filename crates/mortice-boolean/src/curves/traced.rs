@@ -1,7 +1,7 @@
 //! Traces the curves of two faces that have no closed form.
 
 use glam::{DVec2, DVec3};
-use mortice_ssi::{Doubt, Network, Region, Role, SectionOptions, Seeded, Sheet, Stop, Touches, section};
+use mortice_ssi::{Doubt, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
 
 use super::{Arc, Meeting, Pair};
 use crate::BooleanError;
@@ -14,21 +14,17 @@ const FIT_SHARE: f64 = 0.25;
 const BEND_OVERSHOOT: f64 = 1.2;
 
 /// Surfaces that are tangent along an edge have parted within this share of their common box from it.
-const TANGENT_WIDTH: f64 = 0.05;
+const TANGENT_WIDTH: f64 = 0.3;
 
 impl Region for Pair<'_> {
     fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
         self.is_open_at(point, uv)
     }
 
-    fn tangent_border(&self, point: DVec3, uv: [DVec2; 2]) -> Option<Stop> {
+    fn shared_border(&self, point: DVec3) -> Option<DVec3> {
         let feet = self.shared_feet(point, TANGENT_WIDTH * self.region.diagonal());
         let feet = feet.map(|(edge, t)| self.model.edges[edge].curve().point(t));
-        let foot = feet.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))?;
-        let [first, second] = self.surfaces();
-        let halfway = first.point(first.project_near(point.midpoint(foot), uv[0]));
-        let uv = [first.project_near(foot, uv[0]), second.project_near(foot, uv[1])];
-        (self.gap_at(halfway, uv) <= self.tolerance).then(|| Stop::new(foot, uv, Role::Unknown).reach(self.tolerance))
+        feet.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))
     }
 }
 
@@ -77,9 +73,11 @@ impl Pair<'_> {
     }
 
     fn add_branches(&self, network: &Network, meeting: &mut Meeting) -> Result<(), BooleanError> {
-        for (index, junction) in network.junctions.iter().enumerate() {
+        let is_used =
+            |end: usize| network.branches.iter().filter_map(|branch| branch.ends()).any(|ends| ends.contains(&end));
+        for (index, junction) in (self.stops.len()..).zip(&network.junctions).filter(|(index, _)| is_used(*index)) {
             let feet = self.shared_feet(junction.point, self.tolerance);
-            meeting.edge_points.extend(feet.map(|(edge, t)| (self.stops.len() + index, edge, t)));
+            meeting.edge_points.extend(feet.map(|(edge, t)| (index, edge, t)));
         }
         meeting.points.extend(network.junctions.iter().map(|junction| junction.point));
         let stops: Vec<_> = self.stops.iter().chain(&network.junctions).collect();

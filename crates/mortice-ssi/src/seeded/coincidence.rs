@@ -23,7 +23,7 @@ const MAX_DEGREE: usize = 12;
 const BETWEEN_SAMPLES: f64 = 1.3;
 
 /// Where a surface leaves another smoothly, it stays within the tolerance for a while, but not within this share of it.
-const EXACT_SHARE: f64 = 1e-4;
+pub(super) const EXACT_SHARE: f64 = 1e-4;
 
 /// How much of a span lies on the other surface, of the part that has the other under it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +47,8 @@ pub struct SpanMap {
     pub spans: [Vec<Interval>; 2],
     /// For each, with v varying fastest.
     overlaps: Vec<Overlap>,
+    /// For each, whether its lower side along u and along v lies exactly on the other surface.
+    exact_sides: Vec<[bool; 2]>,
     /// The widest distance from the other surface, of the spans that lie wholly on it.
     pub gap: f64,
 }
@@ -55,6 +57,11 @@ impl SpanMap {
     /// How the span at these places along u and v lies.
     pub fn overlap(&self, [u, v]: [usize; 2]) -> Overlap {
         self.overlaps[u * self.spans[1].len() + v]
+    }
+
+    /// Whether that span's side, on which parameter `axis` is least, lies on the other surface but for rounding.
+    pub fn has_exact_side(&self, [u, v]: [usize; 2], axis: usize) -> bool {
+        self.exact_sides[u * self.spans[1].len() + v][axis]
     }
 
     /// How the span that holds `uv`, or is nearest to it, lies.
@@ -80,18 +87,19 @@ impl Seeded<'_> {
         let (surface, window) = (self.surface(side), self.patches[side].window());
         let spans = [0, 1].map(|axis| spans(surface, axis, window[axis]));
         let windows = spans[0].iter().flat_map(|&u| spans[1].iter().map(move |&v| Window([u, v])));
-        let found: Vec<(Overlap, f64)> = windows.map(|span| self.overlap(side, span, distance)).collect();
+        let found: Vec<(Overlap, f64, [bool; 2])> = windows.map(|span| self.overlap(side, span, distance)).collect();
         let gap = found.iter().filter(|span| span.0 == Overlap::Whole).map(|span| span.1).fold(0.0, f64::max);
-        SpanMap { spans, overlaps: found.into_iter().map(|span| span.0).collect(), gap: BETWEEN_SAMPLES * gap }
+        let (overlaps, exact_sides) = found.into_iter().map(|span| (span.0, span.2)).unzip();
+        SpanMap { spans, overlaps, exact_sides, gap: BETWEEN_SAMPLES * gap }
     }
 
-    /// How one span lies, and its widest sampled gap.
-    fn overlap(&self, side: usize, span: Window, distance: f64) -> (Overlap, f64) {
+    /// How one span lies, its widest sampled gap, and whether its lower sides are exact.
+    fn overlap(&self, side: usize, span: Window, distance: f64) -> (Overlap, f64, [bool; 2]) {
         mortice_parallel::checkpoint();
         let (surface, other) = (self.surface(side), self.patches[1 - side]);
         let enclosure = surface.enclose(span);
         if !enclosure.may_meet(other.enclosure(), enclosure.reach.length()) {
-            return (Overlap::Beside, 0.0);
+            return (Overlap::Beside, 0.0, [false; 2]);
         }
         let [us, vs] = [0, 1].map(|axis| nodes((degree(surface, axis) + SPARE_DEGREES).min(MAX_DEGREE)));
         let points = us.iter().flat_map(|&u| vs.iter().map(move |&v| surface.point(span.at(u, v))));
@@ -113,7 +121,11 @@ impl Seeded<'_> {
         } else {
             Overlap::None
         };
-        (overlap, widest)
+        let is_exact_side = |side: &mut dyn Iterator<Item = usize>| {
+            let over: Vec<usize> = side.filter(|&index| gaps[index].is_some()).collect();
+            over.len() > SPARE_DEGREES && over.into_iter().all(is_exact)
+        };
+        (overlap, widest, [is_exact_side(&mut (0..width)), is_exact_side(&mut (0..gaps.len()).step_by(width))])
     }
 
     /// The distance of `point` from the piece of surface `side`, unless it is beyond that piece's border.

@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3};
 use mortice_geom::{Interval, Surface, SurfaceJet, Window};
 
 use super::Seeded;
+use super::coincidence::EXACT_SHARE;
 use super::survey::{Doubt, Overlay, Survey, Touches};
 use super::zeros::{Field, Zeros};
 use crate::polynomial::interpolate::{Series, nodes};
@@ -106,7 +107,12 @@ impl Seeded<'_> {
         let (tolerance, expects_touches) = match policy {
             Touches::Refused => (self.tolerance, false),
             Touches::Ignored { depth, flush, takes_over } => {
-                if takes_over.take_if(|_| is_flush(overlay, &samples, *flush)).is_some_and(|ask| ask()) {
+                if takes_over
+                    .take_if(|_| {
+                        is_flush(overlay, &samples, *flush) || self.has_exact_knot_line(side, window, &samples)
+                    })
+                    .is_some_and(|ask| ask())
+                {
                     return Err(Doubt::Flush(middle));
                 }
                 (*depth, true)
@@ -162,6 +168,18 @@ impl Seeded<'_> {
             Sample { point, height, foot }
         };
         points.enumerate().map(sample).collect()
+    }
+
+    /// Whether a side of `window` is a knot line that lies on the other surface, as where regions that differ adjoin.
+    fn has_exact_knot_line(&self, side: usize, window: Window, samples: &[Sample]) -> bool {
+        [(0, COUNT, 1), (1, 1, COUNT)].into_iter().any(|(axis, across, along)| {
+            [(0, window[axis].start), (DEGREE, window[axis].end)].into_iter().any(|(line, value)| {
+                let is_exact =
+                    |step: usize| samples[line * across + step * along].height.abs() <= EXACT_SHARE * self.tolerance;
+                let knots = || self.surface(side).breaks(axis, self.patches[side].window()[axis]);
+                (0..COUNT).all(is_exact) && knots().contains(&value)
+            })
+        })
     }
 
     /// Whether all the samples are beyond one side of the far cells.

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use mortice_geom::Interval;
 
 use super::branch::Span;
-use super::spot::Anchor;
+use super::spot::{Anchor, TANGENT_SINE};
 use super::{Seeded, Spot, Stop};
 
 /// A step turns by at most this many radians.
@@ -14,6 +14,9 @@ const MAX_SIDEWAYS_WEIGHT: f64 = 50.0;
 const MAX_ATTEMPTS: usize = 6000;
 /// A march gives up this fraction of a window beyond it.
 const OVERRUN: f64 = 0.1;
+
+/// A march ends where the surfaces close to this sine, some way before rounding would take its direction.
+pub(super) const LEAST_TRACED_SINE: f64 = 3.0 * TANGENT_SINE;
 
 /// A place where a march ends.
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +72,9 @@ impl Seeded<'_> {
                     spots.push(next);
                     if let Some(ending) = ending.or(self.is_outside(&next).then_some(Ending::Outside)) {
                         return (spots, ending);
+                    }
+                    if next.sine < LEAST_TRACED_SINE.min(from.sine) {
+                        break;
                     }
                     length *= scale.min(2.5);
                 }
@@ -149,7 +155,7 @@ impl Seeded<'_> {
     /// How far the quintic between two spots strays from the surfaces, or they from each other times `sideways`.
     ///
     /// It looks no further once that exceeds `too_far`.
-    fn error_between(&self, from: &Spot, to: &Spot, sideways: f64, too_far: f64) -> f64 {
+    pub(super) fn error_between(&self, from: &Spot, to: &Spot, sideways: f64, too_far: f64) -> f64 {
         if from.tangent.dot(to.tangent) < (2.0 * MAX_TURN).cos() {
             return f64::INFINITY;
         }

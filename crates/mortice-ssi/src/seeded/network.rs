@@ -9,7 +9,7 @@ use super::{Branch, Seeded, Spot, Survey};
 use crate::{ContactKind, Section};
 
 /// A march that stalls makes a singular stop there and starts afresh, at most this often.
-const MAX_RESTARTS: usize = 12;
+const MAX_RESTARTS: usize = 6;
 
 /// A march that stalls where the surfaces meet at a smaller sine has reached a singular point.
 const SINGULAR_SINE: f64 = 1e-3;
@@ -56,10 +56,10 @@ pub trait Region {
     /// Whether it holds a point of both surfaces, which has these parameters on them.
     fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool;
 
-    /// The point of its border that the tolerance cannot tell from `point`, if the surfaces are tangent along that.
+    /// The nearest point, if it is close, of a part of its border that lies on both surfaces.
     ///
     /// No stop can be known beforehand for a curve that runs into such a border.
-    fn tangent_border(&self, _point: DVec3, _uv: [DVec2; 2]) -> Option<Stop> {
+    fn shared_border(&self, _point: DVec3) -> Option<DVec3> {
         None
     }
 }
@@ -111,7 +111,7 @@ impl Seeded<'_> {
                 (is_new && region.contains(end.point, end.uv)).then(|| Stop::new(end.point, end.uv, Role::Unknown)),
             );
         }
-        self.trace_from(Survey { seeds, tangencies: Vec::new() }, junctions, stops, region)
+        self.trace_from(Survey { seeds, tangencies: Vec::new(), depth: self.tolerance }, junctions, stops, region)
     }
 
     fn trace_from(&self, survey: Survey, mut junctions: Vec<Stop>, stops: &[Stop], region: &dyn Region) -> Network {
@@ -125,12 +125,11 @@ impl Seeded<'_> {
         for restart in 0.. {
             stations.truncate(stops.len());
             stations.extend(junctions.iter().map(|stop| Station::Singular { point: stop.point, uv: stop.uv }));
-            let mut tracer =
-                Tracer { pair: self, stops, stations: &stations, region, branches: Vec::new(), lost: Vec::new() };
+            let mut tracer = Tracer::new(self, stops, &stations, region, survey.depth);
             tracer.leave_stops();
             tracer.follow_seeds(&survey.seeds);
-            let Tracer { branches, lost, .. } = tracer;
-            match lost.iter().find_map(|spot| self.junction_at(spot, &stations, region)) {
+            let Tracer { branches, lost, landings, .. } = tracer;
+            match lost.iter().find_map(|spot| self.junction_at(spot, &stations)) {
                 Some(junction) if restart < MAX_RESTARTS => junctions.push(junction),
                 _ => {
                     let is_used =
@@ -138,6 +137,7 @@ impl Seeded<'_> {
                     let dangling = (0..stops.len())
                         .filter(|&index| stops[index].role != Role::Unknown && !is_used(index))
                         .collect();
+                    junctions.extend(landings);
                     return Network {
                         branches,
                         junctions,
@@ -166,14 +166,11 @@ impl Seeded<'_> {
     }
 
     /// The singular point at which a march stalled, if that is why.
-    fn junction_at(&self, spot: &Spot, stations: &[Station], region: &dyn Region) -> Option<Stop> {
+    fn junction_at(&self, spot: &Spot, stations: &[Station]) -> Option<Stop> {
         let apex = (0..2)
             .flat_map(|side| self.surface(side).poles())
             .any(|pole| pole.point.distance(spot.point) <= 10.0 * self.tolerance);
-        let is_new =
-            |stop: &Stop| stations.iter().all(|station| station.point().distance(stop.point) > 10.0 * self.tolerance);
-        let stop =
-            || region.tangent_border(spot.point, spot.uv).unwrap_or(Stop::new(spot.point, spot.uv, Role::Unknown));
-        (apex || spot.sine < SINGULAR_SINE).then(stop).filter(is_new)
+        let is_new = stations.iter().all(|station| station.point().distance(spot.point) > 10.0 * self.tolerance);
+        ((apex || spot.sine < SINGULAR_SINE) && is_new).then(|| Stop::new(spot.point, spot.uv, Role::Unknown))
     }
 }

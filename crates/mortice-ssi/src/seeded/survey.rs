@@ -24,10 +24,11 @@ const SEED_RADIUS: f64 = 3.0;
 const SAME_FOLD: f64 = 0.7;
 
 /// Where every closed curve can be picked up.
-#[derive(Default)]
 pub struct Survey {
     pub(super) seeds: Vec<Spot>,
     pub(super) tangencies: Vec<Parallel>,
+    /// A surface that dips through the other by less only touches it.
+    pub(super) depth: f64,
 }
 
 /// Why a survey was not completed.
@@ -81,7 +82,9 @@ impl<'a> Seeded<'a> {
         let roots = self.patches.map(|patches| patches.root());
         let [a, b] = roots.map(|root| root.enclosure.normals.axis);
         let heading = super::heading(a, b);
-        let (mut survey, mut parallel, mut stack) = (Survey::default(), Vec::new(), vec![roots]);
+        let depth = if let Touches::Ignored { depth, .. } = touches { depth } else { self.tolerance };
+        let mut survey = Survey { seeds: Vec::new(), tangencies: Vec::new(), depth };
+        let (mut parallel, mut stack) = (Vec::new(), vec![roots]);
         let mut splits = 0;
         while let Some(cells) = stack.pop() {
             let [a, b] = cells.map(|cell| &cell.enclosure);

@@ -17,6 +17,16 @@ const LEAST_ROUNDNESS: f64 = 1e-4;
 /// So is one at which the surfaces part by fewer tolerances than this over their whole size.
 const LEAST_PARTING: f64 = 100.0;
 
+/// The steps across a curve grow by this factor, too slowly to pass over the dip beside it.
+const PROBE_GROWTH: f64 = 1.3;
+
+/// They stop growing at this share of the surfaces' size, and cross them whole in [`MAX_PROBE_STEPS`].
+const LONGEST_PROBE_STEP: f64 = 0.02;
+const MAX_PROBE_STEPS: usize = 60;
+
+/// Heights that are compared with a depth are found to this share of it.
+const HEIGHT_PRECISION: f64 = 0.01;
+
 impl Seeded<'_> {
     /// Adds the isolated point of tangency within `radius` of `point`, if there is one and it is new.
     pub(super) fn add_tangency(&self, point: DVec3, uv: [DVec2; 2], radius: f64, known: &mut Vec<Parallel>) {
@@ -29,6 +39,29 @@ impl Seeded<'_> {
         if parallel.height.abs() <= self.tolerance && is_isolated && is_new {
             known.push(parallel);
         }
+    }
+
+    /// Whether each surface passes through the other by more than `depth`, going either way from `seed` across its curve.
+    ///
+    /// Where surfaces only touch, rounding and the errors of fits make them cross at a tiny angle.
+    pub(super) fn crosses_deeply(&self, seed: &Spot, depth: f64) -> bool {
+        let across = self.surface(0).normal(seed.uv[0]).cross(seed.tangent);
+        [across, -across].into_iter().all(|direction| {
+            let mut anchors = [0, 1].map(|side| Anchor::near(self.surface(side), seed.point, seed.uv[side]));
+            let (mut step, mut last) = ((0.5 * depth / seed.sine).min(LONGEST_PROBE_STEP * self.size()), 0.0);
+            for _ in 0..MAX_PROBE_STEPS {
+                let point = anchors[0].jet.point + step * direction.reject_from_normalized(anchors[0].normal);
+                anchors[0] = anchors[0].moved(self.surface(0), point);
+                let point = anchors[0].jet.point;
+                anchors[1] = Anchor::under(self.surface(1), point, anchors[1].uv, HEIGHT_PRECISION * depth);
+                let height = anchors[1].height(point);
+                if height * last < 0.0 || height.abs() > depth {
+                    return height * last >= 0.0;
+                }
+                (step, last) = ((PROBE_GROWTH * step).min(LONGEST_PROBE_STEP * self.size()), height);
+            }
+            false
+        })
     }
 
     /// A seed on each curve that leaves a singular point, from the changes of side along a ring around it.

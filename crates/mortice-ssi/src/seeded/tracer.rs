@@ -1,16 +1,37 @@
 //! Marches from every stop and seed once, and keeps the branches that lie in the region.
 
+use glam::DVec3;
+
 use super::branch::Span;
-use super::march::{Ending, Station};
+use super::glide::Glide;
+use super::march::{Ending, LEAST_TRACED_SINE, Station};
 use super::{Branch, Region, Role, Seeded, Spot, Stop};
 
+/// Surfaces that dip into each other by a depth meet at about the root of this many times that, over their size.
+const SHALLOW: f64 = 100.0;
+
+/// A curve lands on a shared border, and not at a stop, if that is more than this many times as far.
+const STOP_PREFERENCE: f64 = 3.0;
+
+/// The step that leaves the region is halved this often, which finds the exit well within the length of a turn-off.
+const EXIT_HALVINGS: usize = 5;
+
+/// After so many lost curves the rest are not followed, since the result is refused or traced again anyway.
+const MAX_LOST: usize = 4;
+
 pub(super) struct Tracer<'a> {
-    pub pair: &'a Seeded<'a>,
-    pub stops: &'a [Stop],
+    pair: &'a Seeded<'a>,
+    stops: &'a [Stop],
     /// One for each stop, then one for each junction.
-    pub stations: &'a [Station],
-    pub region: &'a dyn Region,
+    stations: &'a [Station],
+    region: &'a dyn Region,
+    /// A surface that dips through the other by less only touches it.
+    depth: f64,
     pub branches: Vec<Branch>,
+    /// The points at which curves ran into a shared border. They are numbered after the stations.
+    pub landings: Vec<Stop>,
+    /// The true curves that branches left, to end elsewhere.
+    trails: Vec<Branch>,
     /// The last spot of each march that did not arrive.
     pub lost: Vec<Spot>,
 }
@@ -23,7 +44,18 @@ struct Run {
     gap: f64,
 }
 
-impl Tracer<'_> {
+impl<'a> Tracer<'a> {
+    pub fn new(
+        pair: &'a Seeded<'a>,
+        stops: &'a [Stop],
+        stations: &'a [Station],
+        region: &'a dyn Region,
+        depth: f64,
+    ) -> Self {
+        let (branches, landings, trails, lost) = Default::default();
+        Self { pair, stops, stations, region, depth, branches, landings, trails, lost }
+    }
+
     fn role(&self, station: usize) -> Role {
         self.stops.get(station).map_or(Role::Unknown, |stop| stop.role)
     }
@@ -57,18 +89,26 @@ impl Tracer<'_> {
                 self.pair.ring_seeds(point, uv, radius).iter().for_each(|seed| self.follow(seed));
             }
         }
-        // Where the surfaces only touch, rounding makes them cross at a tiny angle.
-        let blur = (8.0 * tolerance / size).sqrt().min(0.02);
-        seeds.iter().filter(|seed| seed.sine > 0.1 * blur).for_each(|seed| self.follow(seed));
+        seeds.iter().for_each(|seed| self.follow(seed));
     }
 
     fn follow(&mut self, seed: &Spot) {
+        let blur = (self.pair.tolerance / self.pair.size()).sqrt();
         let near_station = |station: &Station| match station {
             Station::Regular(spot) => spot.point.distance(seed.point) <= self.pair.tolerance,
-            Station::Singular { point, .. } => point.distance(seed.point) * seed.sine <= 2.0 * self.pair.tolerance,
+            Station::Singular { point, .. } => {
+                point.distance(seed.point) * seed.sine.max(blur) <= 2.0 * self.pair.tolerance
+            }
         };
-        let is_known = self.branches.iter().any(|branch| branch.holds(seed)) || self.stations.iter().any(near_station);
-        if is_known || !self.region.contains(seed.point, seed.uv) || self.lost.len() > 3 {
+        let is_known = || self.branches.iter().chain(&self.trails).any(|branch| branch.holds(seed));
+        let is_shallow = seed.sine.powi(2) * self.pair.size() < SHALLOW * self.depth;
+        if self.lost.len() >= MAX_LOST
+            || seed.sine < 2.0 * LEAST_TRACED_SINE
+            || self.stations.iter().any(near_station)
+            || is_known()
+            || !self.region.contains(seed.point, seed.uv)
+            || (is_shallow && !self.pair.crosses_deeply(seed, self.depth))
+        {
             return;
         }
         let Some(ahead) = self.run(*seed, 1.0) else { return };
@@ -87,44 +127,88 @@ impl Tracer<'_> {
         }
     }
 
-    /// Marches to a station. A march that leaves the region, or stalls in it, veers to the nearest stop or is lost.
+    /// Marches to a station. A march that leaves the region, or stalls in it, is led to an end nearby or is lost.
     fn run(&mut self, start: Spot, sense: f64) -> Option<Run> {
-        let (mut spots, ending) = self.pair.march(start, sense, self.stations);
+        let (spots, ending) = self.pair.march(start, sense, self.stations);
         let (gap, last) = (self.pair.precision, spots[spots.len() - 1]);
-        let was_inside = |spot: &Spot| self.region.contains(spot.point, spot.uv);
-        let is_lost = match ending {
+        match ending {
             Ending::Station(station) => return Some(Run { spots, station: Some(station), gap }),
             Ending::Closed => return Some(Run { spots, station: None, gap }),
-            Ending::Stalled if spots.len() > 1 && was_inside(&last) => true,
-            _ => spots.len() > 3 && was_inside(&spots[1]) && was_inside(&spots[2]),
-        };
-        if !is_lost {
+            Ending::Outside | Ending::Stalled => {}
+        }
+        let is_inside = |spot: &Spot| self.region.contains(spot.point, spot.uv);
+        let inside = spots[1..].iter().take_while(|spot| is_inside(spot)).count();
+        let is_seed = self.stations.iter().all(|station| station.point() != start.point);
+        if inside == 0 && !is_seed {
             return None;
         }
-        spots.truncate(1 + spots[1..].iter().take_while(|spot| was_inside(spot)).count());
-        let exit = spots[spots.len() - 1].point;
+        let run = self.ended(&spots[..=inside], spots.get(inside + 1), sense);
+        if run.is_none() && (is_seed || inside >= 2 || inside + 1 == spots.len()) {
+            tracing::debug!(?ending, from = %start.point, exit = %spots[inside].point, sine = last.sine, "a curve is lost");
+            self.lost.push(last);
+        }
+        self.trails.extend(run.is_some().then_some(Branch { spots, ends: None, precision: gap, gap }));
+        run
+    }
+
+    /// Leads `spots` to the nearest stop or shared border. `beyond` is the next spot, which was not in the region.
+    fn ended(&mut self, spots: &[Spot], beyond: Option<&Spot>, sense: f64) -> Option<Run> {
+        let mut spots = spots.to_vec();
+        spots.extend(beyond.and_then(|beyond| self.exit(&spots[spots.len() - 1], beyond, sense)));
+        let exit = spots[spots.len() - 1];
         let is_open = |&(index, stop): &(usize, &Stop)| {
             stop.role != if sense > 0.0 { Role::Start } else { Role::End }
-                && self.stations[index].point() != start.point
+                && self.stations[index].point() != spots[0].point
         };
+        let distance = |point: DVec3| point.distance(exit.point);
         let stops = self.stops.iter().enumerate().filter(is_open);
-        let nearest = stops.min_by(|a, b| a.1.point.distance(exit).total_cmp(&b.1.point.distance(exit)));
-        if let Some((station, stop)) = nearest
-            && let Some((kept, end, error)) = self.pair.veer(&spots, sense, stop)
-        {
-            spots.truncate(kept);
-            spots.push(end);
-            return Some(Run { spots, station: Some(station), gap: gap.max(error) });
+        let stop = stops.min_by(|a, b| distance(a.1.point).total_cmp(&distance(b.1.point)));
+        // A curve that runs beside the border is led to it some way ahead.
+        let ahead = |foot: DVec3| self.region.shared_border(exit.point + sense * distance(foot) * exit.tangent);
+        let border = self.region.shared_border(exit.point).map(|foot| ahead(foot).unwrap_or(foot));
+
+        let run = |Glide { kept, spots: end, gap }: Glide, station: usize| Run {
+            spots: [&spots[..kept], &end].concat(),
+            station: Some(station),
+            gap: gap.max(self.pair.precision),
+        };
+        let to_stop = || {
+            let (station, stop) = stop?;
+            let veer =
+                self.pair.veer(&spots, sense, stop).map(|(kept, end, gap)| Glide { kept, spots: vec![end], gap });
+            Some(run(veer.or_else(|| self.pair.glide(&spots, sense, stop.point, stop.reach.max(self.depth)))?, station))
+        };
+        let Some(border) = border else { return to_stop() };
+        let prefers_stop = stop.is_some_and(|(_, stop)| distance(stop.point) <= STOP_PREFERENCE * distance(border));
+        if let Some(run) = prefers_stop.then(to_stop).flatten() {
+            return Some(run);
         }
-        tracing::debug!(?ending, from = %start.point, %exit, sine = last.sine, "a curve is lost");
-        self.lost.push(last);
-        None
+        let Some(glide) = self.pair.glide(&spots, sense, border, self.depth) else { return to_stop() };
+        let landing = Stop::new(border, glide.spots[glide.spots.len() - 1].uv, Role::Unknown);
+        let run = run(glide, self.stations.len() + self.landings.len());
+        self.landings.push(landing);
+        Some(run)
+    }
+
+    /// A spot close before the place where the curve leaves the region, between one `inside` and one `outside`.
+    fn exit(&self, inside: &Spot, outside: &Spot, sense: f64) -> Option<Spot> {
+        let ends = if sense > 0.0 { [inside, outside] } else { [outside, inside] };
+        let span = Span::new(ends[0], ends[1]);
+        let (mut found, mut shares) = (None, if sense > 0.0 { [0.0, 1.0] } else { [1.0, 0.0] });
+        for _ in 0..EXIT_HALVINGS {
+            let share = 0.5 * (shares[0] + shares[1]);
+            let spot =
+                self.pair.settle(span.point(share), [0, 1].map(|side| span.uv(ends, side, share)), None, span.length);
+            let spot = spot.filter(|spot| self.region.contains(spot.point, spot.uv));
+            (shares[usize::from(spot.is_none())], found) = (share, spot.or(found));
+        }
+        found
     }
 
     fn keep(&mut self, spots: Vec<Spot>, ends: [usize; 2], gap: f64) {
         // Only one curve passes through a regular station.
         let is_taken = |side: usize| {
-            matches!(self.stations[ends[side]], Station::Regular(_))
+            matches!(self.stations.get(ends[side]), Some(Station::Regular(_)))
                 && self.branches.iter().filter_map(Branch::ends).any(|known| known[side] == ends[side])
         };
         let is_sure = ends.map(|end| self.role(end)) == [Role::Start, Role::End];

@@ -1,0 +1,76 @@
+//! Ends a curve that fades where the surfaces are within the tolerance of each other.
+//!
+//! Beside an edge along which they are tangent, every path is on both surfaces as far as anyone can tell. So the curve
+//! is led along one of them to the edge, and checked against the other.
+
+use glam::{DVec2, DVec3};
+
+use super::{Seeded, Spot};
+
+/// The numbers of steps in which the way is tried. More are needed only by a way that leaves the tolerance.
+const STEP_COUNTS: [usize; 4] = [1, 3, 8, 20];
+
+/// The goal may be this little ahead, as a cosine. A sharper turn would make the path cross itself.
+const LEAST_HEADING: f64 = 0.1;
+
+/// The path may stray this many times as far as the goal is allowed to be from the surfaces.
+const STRAY: f64 = 2.0;
+
+/// How many of a march's last spots are tried as the one to turn off from.
+const MAX_STARTS: usize = 6;
+
+/// The end of a march, in place of its spots from `kept` on.
+pub(super) struct Glide {
+    pub kept: usize,
+    pub spots: Vec<Spot>,
+    /// How far it strays from the surfaces.
+    pub gap: f64,
+}
+
+impl Seeded<'_> {
+    /// Leads a march's `spots` on to `goal`, which is within `tolerance` of both surfaces.
+    pub(super) fn glide(&self, spots: &[Spot], sense: f64, goal: DVec3, tolerance: f64) -> Option<Glide> {
+        // The last spots crowd together, and add nothing once the surfaces cannot part before the goal.
+        let is_faded = |spot: &&Spot| spot.sine * spot.point.distance(goal) <= tolerance;
+        let first_faded = spots.len() - spots.iter().rev().take_while(is_faded).count().max(1);
+        let starts = (first_faded..spots.len()).take(MAX_STARTS).chain((0..first_faded).rev().take(MAX_STARTS));
+        starts.into_iter().find_map(|start| {
+            let (spots, gap) = self.path(&spots[start], sense, goal, tolerance)?;
+            Some(Glide { kept: start + 1, spots, gap })
+        })
+    }
+
+    /// The spots after `from` on a parabola, in the parameters of one surface, that leaves along its tangent.
+    fn path(&self, from: &Spot, sense: f64, goal: DVec3, tolerance: f64) -> Option<(Vec<Spot>, f64)> {
+        let (distance, side) = (from.point.distance(goal), usize::from(self.surface(1).is_analytic()));
+        if sense * from.tangent.dot(goal - from.point) <= LEAST_HEADING * distance {
+            return None;
+        }
+        let start = sense * distance * from.slopes[side];
+        let bend = self.surface(side).project_near(goal, from.uv[side]) - from.uv[side] - start;
+        STEP_COUNTS.into_iter().find_map(|count| {
+            let (mut spots, mut gap) = (Vec::<Spot>::new(), 0.0_f64);
+            for s in (1..=count).map(|step| step as f64 / count as f64) {
+                let last = spots.last().unwrap_or(from);
+                let jet = [from.uv[side] + s * start + s * s * bend, sense * (start + 2.0 * s * bend), 2.0 * bend];
+                let next = self.spot_along(side, jet, last);
+                let [a, b] = if sense > 0.0 { [last, &next] } else { [&next, last] };
+                gap = gap.max(self.error_between(a, b, 0.0, STRAY * tolerance));
+                spots.push(Some(next).filter(|_| gap <= STRAY * tolerance)?);
+            }
+            Some((spots, gap))
+        })
+    }
+
+    /// The spot of a path on surface `side` that has these parameters and their two derivatives, not far from `last`.
+    fn spot_along(&self, side: usize, [at, first, second]: [DVec2; 3], last: &Spot) -> Spot {
+        let jet = self.surface(side).jet(at);
+        let (tangent, speed) = (first.x * jet.du + first.y * jet.dv).normalize_and_length();
+        let bend = jet.second(first, first) + second.x * jet.du + second.y * jet.dv;
+        let (foot, other) = self.surface(1 - side).foot(jet.point, last.uv[1 - side]);
+        let (mut uv, mut slopes) = ([foot; 2], [other.parameter_step(tangent); 2]);
+        (uv[side], slopes[side]) = (at, first / speed);
+        let curvature = bend.reject_from_normalized(tangent) / (speed * speed);
+        Spot { point: jet.point, uv, sine: 0.0, tangent, curvature, slopes }
+    }
+}
