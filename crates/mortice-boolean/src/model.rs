@@ -3,6 +3,7 @@
 use glam::DVec3;
 use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
 use mortice_geom::{Bounds, BoxTree};
+use mortice_ssi::{Seeded, SpanMap};
 use smallvec::SmallVec;
 
 use crate::face_index::{FaceIndex, Faces};
@@ -153,6 +154,12 @@ impl Model {
     /// How far a fitted face may be from the surface that its author meant.
     pub fn accuracy(&self, face: FaceId) -> f64 {
         self.attempt.fit_accuracy.map_or(0.0, |least| least.max(self.widest_gaps[self.operand(face)]))
+    }
+
+    /// How each span of one of two `faces` lies to the other, where what is within `distance` coincides.
+    pub fn span_map(&self, faces: [FaceId; 2], side: usize, distance: f64) -> SpanMap {
+        let uv_boxes = faces.map(|face| self.faces[face].domain(&self.edges).window());
+        Seeded::new(faces.map(|face| self.indexed().patches(face)), self.tolerance()).span_map(side, uv_boxes, distance)
     }
 
     /// Whether `edge` is a cut that was made within one face of an operand.

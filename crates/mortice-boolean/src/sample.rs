@@ -6,6 +6,9 @@ use mortice_brep::{Edge, Face, Trim};
 /// An arbitrary fraction, which keeps chosen points away from the round numbers where designs touch.
 pub(crate) const ODD_FRACTION: f64 = 0.463_817_3;
 
+/// Where a span of a curve is compared with something else. If they differ, they are unlikely to meet at both.
+pub(crate) const SPAN_FRACTIONS: [f64; 2] = [ODD_FRACTION, 0.83];
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sample {
     pub uv: DVec2,

@@ -71,7 +71,7 @@ impl Contacts {
         }
     }
 
-    fn mark_if_near(&mut self, model: &Model, vertex: VertexId, edge: EdgeId, gap_share: f64) {
+    pub(super) fn mark_if_near(&mut self, model: &Model, vertex: VertexId, edge: EdgeId, gap_share: f64) {
         let point = model.vertices[vertex].point;
         let reach = joint_reach(model, model.vertex_reach[vertex.index()], model.facts(edge).reach);
         let reach = model.tolerance().max(gap_share * reach);

@@ -64,6 +64,11 @@ fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Ap
 }
 
 impl Approach {
+    /// The edge's parameters over the stretch.
+    pub fn span(&self) -> Interval {
+        self.contact.span
+    }
+
     /// Whether `mark` is on the stretch, or would be if the edge's reach were `reach`.
     fn covers(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
         let Contact { span, t, sine, .. } = self.contact;

@@ -4,6 +4,7 @@
 //! face, edge through face. A contact that a lower one explains is dropped, so each is made once, as one vertex that
 //! all the faces around it share.
 
+mod departures;
 mod edge_edge;
 mod edge_face;
 mod twins;
@@ -82,6 +83,7 @@ impl Contacts {
         let approaches = edge_face::approaches(model, &self.twins, first_edge);
         let neighbours = edge_edge::neighbours(model, &approaches);
         self.join_ends(model, &neighbours);
+        self.mark_departures(model, &approaches, &neighbours);
         self.cross_edges(model, &neighbours);
         self.pierce_faces(model, &approaches);
         self.neighbours.extend(neighbours);

@@ -7,19 +7,16 @@ use glam::{DVec3, DVec4};
 use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
 use mortice_geom::{Curve, Surface};
 use mortice_parallel::prelude::*;
-use mortice_ssi::{ClosedForm, Seeded};
+use mortice_ssi::ClosedForm;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::model::Model;
-use crate::sample::{ODD_FRACTION, samples};
+use crate::sample::{SPAN_FRACTIONS, samples};
 use crate::sets::Sets;
 
 /// Vertices are sorted along this unit vector, which no row of them is likely to be square to.
 const SWEEP: DVec3 = DVec3::new(0.48, 0.6, 0.64);
-
-/// Where each nearly straight piece of an edge is compared. No two spans that differ are likely to meet at both.
-const EDGE_FRACTIONS: [f64; 2] = [ODD_FRACTION, 0.83];
 
 #[derive(Default)]
 pub(crate) struct Twins {
@@ -107,7 +104,7 @@ fn coincident_vertices(model: &Model, edges: &[EdgeId]) -> Vec<[VertexId; 2]> {
 /// Whether two edges between the same vertices are one. A spline may leave another on any span, so each is tried.
 fn coincide(a: &Edge, b: &Edge, tolerance: f64) -> bool {
     let lies_on = |edge: &Edge, other: &Edge| {
-        let places = edge.chords().iter().flat_map(|chord| EDGE_FRACTIONS.map(|fraction| chord.range.at(fraction)));
+        let places = edge.chords().iter().flat_map(|chord| SPAN_FRACTIONS.map(|fraction| chord.range.at(fraction)));
         places.map(|t| edge.curve().point(t)).all(|point| other.project_within(point, tolerance).is_some())
     };
     (a.range() == b.range() && a.curve() == b.curve())
@@ -128,10 +125,7 @@ fn are_on_one_surface(model: &Model, faces: [FaceId; 2]) -> bool {
     }
     match ClosedForm::of(a, b, model.index.bounds[faces[0].index()], tolerance) {
         Some(form) => form.is_same_surface,
-        None => {
-            let seeded = Seeded::new(faces.map(|face| model.indexed().patches(face)), tolerance);
-            (0..2).all(|side| seeded.span_map(side, tolerance).is_whole())
-        }
+        None => (0..2).all(|side| model.span_map(faces, side, tolerance).is_whole()),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Faces that lie on each other, wholly or in part, on surfaces that no closed form shows to be one.
 
-use mortice_ssi::{Overlap, Seeded, SpanMap};
+use mortice_ssi::{Overlap, SpanMap};
 
 use super::{Meeting, Pair};
 use crate::amend::{Amendment, KnotLine, inner_cuts};
@@ -21,14 +21,14 @@ impl Pair<'_> {
 
     /// Whether the faces have no curves to trace: they coincide, or must first be amended.
     pub(super) fn coincide(&self, meeting: &mut Meeting) -> bool {
-        let seeded = Seeded::new(self.faces.map(|face| self.model.indexed().patches(face)), self.model.tolerance());
         // A spline has the spans that tell; the other face may be a plane far larger than the region.
         let first = usize::from(self.surfaces()[0].is_analytic());
-        let flush = seeded.span_map(first, self.flush_distance());
+        let flush = self.model.span_map(self.faces, first, self.flush_distance());
         let is_whole = |other: SpanMap| !other.has(Overlap::None) && !other.has(Overlap::Part);
         // A span of one may hide a narrow rise of the other between its samples.
         if flush.is_whole()
-            && (self.surfaces()[1 - first].is_analytic() || is_whole(seeded.span_map(1 - first, self.flush_distance())))
+            && (self.surfaces()[1 - first].is_analytic()
+                || is_whole(self.model.span_map(self.faces, 1 - first, self.flush_distance())))
         {
             let known = self.faces.map(|face| self.model.local_tolerances[face.index()]);
             if flush.gap > self.model.tolerance() + known[0].min(known[1]) && flush.gap > self.tolerance {
@@ -36,7 +36,7 @@ impl Pair<'_> {
             }
             return true;
         }
-        let maps = [0, 1].map(|side| seeded.span_map(side, self.model.tolerance()));
+        let maps = [0, 1].map(|side| self.model.span_map(self.faces, side, self.model.tolerance()));
         let is_plain = maps.each_ref().map(|map| map.has(Overlap::Whole) && !map.has(Overlap::Part));
         // The knot lines of a face whose spans are each all on or all off are the whole boundary of the region.
         for side in (0..2).filter(|&side| is_plain[side] || !is_plain[1 - side]) {
@@ -53,8 +53,9 @@ impl Pair<'_> {
         let (face, patches) = (&self.model.faces[self.faces[side]], self.model.indexed().patches(self.faces[side]));
         let overlap = |uv| map.overlap_at(face.surface().nearest_turn(uv, patches.window().middle()));
         let overlaps: Vec<Overlap> = samples(face, &self.model.edges).map(|sample| overlap(sample.uv)).collect();
-        // Spans beside the other face join regions of either kind, with no border between.
-        !map.has(Overlap::Beside) && !overlaps.is_empty() && overlaps.iter().all(|&overlap| overlap == Overlap::Whole)
+        // Spans beside the other face may join regions of either kind, with no border between.
+        let is_on = |overlap: &Overlap| *overlap == Overlap::Whole;
+        !map.is_partly_beside && !overlaps.is_empty() && overlaps.iter().all(is_on)
     }
 
     /// The sides of spans that may bound the region where the surfaces coincide.

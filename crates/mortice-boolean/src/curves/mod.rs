@@ -147,6 +147,8 @@ impl<'a> Pair<'a> {
         if self.stops.is_empty() && !may_meet_in_a_loop(a, b) {
             return Ok(Meeting::default());
         }
+        let _span = tracing::trace_span!("pair", faces = ?self.faces).entered();
+        tracing::trace!(stops = ?self.stops, shared = ?self.shared);
         let mut meeting = Meeting { vertices: self.vertices.clone(), ..Meeting::default() };
         match ClosedForm::of(a, b, self.region, self.tolerance) {
             Some(form) => self.cut_closed_form(form, &mut meeting),

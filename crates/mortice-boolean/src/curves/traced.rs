@@ -1,6 +1,8 @@
 //! Traces the curves of two faces that have no closed form.
 
 use glam::{DVec2, DVec3};
+use mortice_brep::EdgeId;
+use mortice_geom::Bounds;
 use mortice_ssi::{Doubt, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
 
 use super::{Arc, Meeting, Pair};
@@ -16,9 +18,24 @@ const BEND_OVERSHOOT: f64 = 1.2;
 /// Surfaces that are tangent along an edge have parted within this share of their common box from it.
 const TANGENT_WIDTH: f64 = 0.3;
 
+/// The gaps of both faces add up, and a measured gap may be a little short of the widest.
+const MARGIN: f64 = 3.0;
+
 impl Region for Pair<'_> {
     fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
         self.is_open_at(point, uv)
+    }
+
+    fn is_marginal(&self, point: DVec3, sine: f64) -> bool {
+        // A face is known at its boundary only to that boundary's gap, which moves the curve by this much.
+        let width = |gap: f64| MARGIN * (gap + self.tolerance) / sine.max(self.blur_sine());
+        self.faces.into_iter().any(|face| {
+            let near = Bounds::around(point, width(self.model.index.gaps[face.index()]));
+            let is_near = |&edge: &EdgeId| {
+                self.model.edges[edge].project_within(point, width(self.model.edges[edge].tolerance)).is_some()
+            };
+            self.model.indexed().edges_near(face, near).iter().any(is_near)
+        })
     }
 
     fn shared_border(&self, point: DVec3) -> Option<DVec3> {
@@ -31,8 +48,6 @@ impl Region for Pair<'_> {
 impl Pair<'_> {
     pub(super) fn trace(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
-        let _span = tracing::trace_span!("pair", faces = ?self.faces).entered();
-        tracing::trace!(stops = ?self.stops, shared = ?self.shared);
         let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
         let takes_over = &mut || self.coincide(meeting);
         let (depth, flush) = (self.touch_depth(), self.flush_distance());

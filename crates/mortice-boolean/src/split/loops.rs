@@ -12,6 +12,22 @@ use crate::graph::Graph;
 /// The share of its radius to which a point is put on the circle: far finer than the angles compared there.
 const RADIUS_PRECISION: f64 = 1e-6;
 
+/// The circle's radius as a share of the shortest straight run, or of the shortest half: short of any other vertex.
+const STRAIGHT_SHARE: f64 = 0.4;
+const HALF_SHARE: f64 = 0.9;
+
+/// An end of a coedge: its vertex, the way out of there along its edge, whether it arrives, and its place.
+type End = (VertexId, Coedge, bool, usize);
+
+/// How much of each edge at a vertex is looked at to put them in order.
+#[derive(Clone, Copy)]
+enum Extent {
+    /// As far as it runs nearly straight.
+    Straight,
+    /// Up to its middle.
+    Half,
+}
+
 /// The imprints that remain once those that end in mid-face, where something only touches it, are taken back.
 pub(super) fn without_loose_ends(graph: &Graph, rim: &[Loop], imprints: &[EdgeId]) -> Vec<EdgeId> {
     let mut imprints = imprints.to_vec();
@@ -33,8 +49,7 @@ pub(super) fn without_loose_ends(graph: &Graph, rim: &[Loop], imprints: &[EdgeId
 pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId]) -> Result<Vec<Loop>, DVec3> {
     let both_ways = imprints.iter().flat_map(|&edge| [false, true].map(|reversed| Coedge { edge, reversed }));
     let coedges: Vec<Coedge> = rim.iter().flatten().copied().chain(both_ways).collect();
-    // Each end of a coedge: its vertex, the way out of there along its edge, whether it arrives, and its place.
-    let mut ends: Vec<(VertexId, Coedge, bool, usize)> = Vec::with_capacity(2 * coedges.len());
+    let mut ends: Vec<End> = Vec::with_capacity(2 * coedges.len());
     for (place, &coedge) in coedges.iter().enumerate() {
         ends.push((coedge.start(&graph.edges), coedge, false, place));
         ends.push((coedge.end(&graph.edges), coedge.opposite(), true, place));
@@ -53,20 +68,25 @@ pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId
         let centre = graph.vertices[around[0].0].point;
         let mut spokes: Vec<Coedge> = around.iter().map(|end| end.1).collect();
         spokes.dedup();
-        if spokes.len() > 2 {
-            let angles = angles(face, &graph.edges, centre, &spokes);
+        let alternates =
+            |around: &[End]| (0..around.len()).all(|index| around[index].2 != around[(index + 1) % around.len()].2);
+        // Edges that leave within the tolerance of each other are in their true order only further out.
+        for extent in [Extent::Straight, Extent::Half].into_iter().filter(|_| spokes.len() > 2) {
+            let angles = angles(face, &graph.edges, centre, &spokes, extent);
             let angle = |spoke: Coedge| angles[spokes.partition_point(|&other| other < spoke)];
             // Clockwise, and along one edge the way out before the way in, since the face is left of both.
             around.sort_by(|a, b| angle(b.1).total_cmp(&angle(a.1)).then(a.1.cmp(&b.1)).then(a.2.cmp(&b.2)));
+            if alternates(around) {
+                break;
+            }
+        }
+        if !alternates(around) {
+            tracing::trace!(?around, ?imprints);
+            return Err(centre);
         }
         for (index, &(_, _, arrives, place)) in around.iter().enumerate() {
-            let (_, _, also_arrives, following) = around[(index + 1) % around.len()];
-            if arrives == also_arrives {
-                tracing::trace!(?around, ?imprints);
-                return Err(centre);
-            }
             if arrives {
-                next[place] = following;
+                next[place] = around[(index + 1) % around.len()].3;
             }
         }
     }
@@ -88,10 +108,12 @@ pub(super) fn trace(face: &Face, graph: &Graph, rim: &[Loop], imprints: &[EdgeId
 ///
 /// Edges do not cross, so they pass a small circle around the vertex in their true order, even if they leave it
 /// along one tangent.
-fn angles(face: &Face, edges: &[Edge], centre: DVec3, spokes: &[Coedge]) -> Vec<f64> {
-    let radius = 0.4
-        * spokes.iter().map(|&spoke| straight_run(&edges[spoke.edge], spoke.reversed).1).fold(f64::INFINITY, f64::min);
-    let points = spokes.iter().map(|&spoke| point_at_distance(&edges[spoke.edge], spoke.reversed, radius));
+fn angles(face: &Face, edges: &[Edge], centre: DVec3, spokes: &[Coedge], extent: Extent) -> Vec<f64> {
+    let runs: Vec<(f64, f64)> = spokes.iter().map(|&spoke| run(&edges[spoke.edge], spoke.reversed, extent)).collect();
+    let share = if matches!(extent, Extent::Straight) { STRAIGHT_SHARE } else { HALF_SHARE };
+    let radius = share * runs.iter().map(|run| run.1).fold(f64::INFINITY, f64::min);
+    let points =
+        spokes.iter().zip(runs).map(|(&spoke, run)| point_at_distance(&edges[spoke.edge], spoke.reversed, run, radius));
     let (surface, sense) = (face.surface(), if face.is_reversed() { -1.0 } else { 1.0 });
     let apex = surface.poles().into_iter().find(|pole| pole.point.distance(centre) <= 0.05 * radius);
     if let Some(pole) = apex.filter(|_| !matches!(surface, Surface::Sphere { .. })) {
@@ -103,8 +125,11 @@ fn angles(face: &Face, edges: &[Edge], centre: DVec3, spokes: &[Coedge]) -> Vec<
     points.map(|point| sense * (point - centre).dot(y).atan2((point - centre).dot(x))).collect()
 }
 
-/// The parameter up to which an edge runs nearly straight from one end, and the distance to there.
-fn straight_run(edge: &Edge, from_end: bool) -> (f64, f64) {
+/// The parameter up to which an edge is looked at from one end, and the distance to there.
+fn run(edge: &Edge, from_end: bool, extent: Extent) -> (f64, f64) {
+    if let Extent::Half = extent {
+        return (edge.range().middle(), edge.point_at(0.5).distance(edge.point_at(f64::from(from_end))));
+    }
     let (chords, side) = (edge.chords(), usize::from(!from_end));
     let chord = |index: usize| chords[if from_end { chords.len() - 1 - index } else { index }];
     let (start, heading) = (chord(0).ends[1 - side], chord(0).ends[side] - chord(0).ends[1 - side]);
@@ -113,9 +138,9 @@ fn straight_run(edge: &Edge, from_end: bool) -> (f64, f64) {
     (if from_end { last.range.start } else { last.range.end }, last.ends[side].distance(start))
 }
 
-fn point_at_distance(edge: &Edge, from_end: bool, radius: f64) -> DVec3 {
+fn point_at_distance(edge: &Edge, from_end: bool, (far, length): (f64, f64), radius: f64) -> DVec3 {
     let near = if from_end { edge.range().end } else { edge.range().start };
-    let ((far, length), start) = (straight_run(edge, from_end), edge.curve().point(near));
+    let start = edge.curve().point(near);
     let at = |share: f64| edge.curve().point(near + share * (far - near));
     let excess = |share: f64| at(share).distance(start) - radius;
     at(mortice_geom::numeric::bracketed_root(

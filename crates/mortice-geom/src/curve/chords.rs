@@ -16,6 +16,12 @@ const COUNT_SLACK: f64 = 1e-9;
 /// A leg of the hull under this share of the chord may point anywhere.
 const SHORT_LEG: f64 = 1e-4;
 
+/// The hull of a plain arc strays by under half of what its end tangents do over its length.
+const BULGE: f64 = 0.6;
+
+/// A bulge under this share of the chord is within any default tolerance.
+const LEAST_BULGE: f64 = 1e-7;
+
 /// A nearly straight piece of a curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -86,7 +92,8 @@ impl Curve {
         // Legs far shorter than the chord have no reliable direction, and cannot bend the curve.
         let (cosine, slack) = ((0.5 * angle).cos(), SHORT_LEG * chord.ends[0].distance(chord.ends[1]));
         let follows = |leg: DVec3| leg.dot(along) >= cosine * leg.length() - slack;
-        if depth == MAX_DEPTH || hull.windows(2).all(|leg| follows(leg[1] - leg[0])) {
+        if depth == MAX_DEPTH || (hull.windows(2).all(|leg| follows(leg[1] - leg[0])) && !hides_a_bulge(&chord, &hull))
+        {
             chords.push(chord);
         } else {
             for half in range.parts(2) {
@@ -111,6 +118,15 @@ impl Curve {
             _ => Bounds::of(self.hull(range)),
         }
     }
+}
+
+/// Whether a piece strays further from its chord than its end tangents suggest, as only one above degree three can.
+fn hides_a_bulge(chord: &Chord, hull: &[DVec3]) -> bool {
+    let (along, last) = (chord.ends[1] - chord.ends[0], hull.len() - 1);
+    let aside = |leg: DVec3| leg.normalize_or_zero().cross(along).length();
+    last > 3
+        && chord.sag
+            > BULGE * aside(hull[1] - hull[0]).max(aside(hull[last] - hull[last - 1])) + LEAST_BULGE * along.length()
 }
 
 fn hull_chord(range: Interval, hull: &[DVec3]) -> Chord {

@@ -25,6 +25,9 @@ const BETWEEN_SAMPLES: f64 = 1.3;
 /// Where a surface leaves another smoothly, it stays within the tolerance for a while, but not within this share of it.
 pub(super) const EXACT_SHARE: f64 = 1e-4;
 
+/// A part of a span under this share of the piece is there only because a uv box is not exact.
+const SLIVER: f64 = 1e-6;
+
 /// How much of a span lies on the other surface, of the part that has the other under it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -51,6 +54,8 @@ pub struct SpanMap {
     exact_sides: Vec<[bool; 2]>,
     /// The widest distance from the other surface, of the spans that lie wholly on it.
     pub gap: f64,
+    /// Whether a span within the uv box is beyond the other's border.
+    pub is_partly_beside: bool,
 }
 
 impl SpanMap {
@@ -83,18 +88,29 @@ impl SpanMap {
 
 impl Seeded<'_> {
     /// How each span of surface `side` lies to the other, where what is within `distance` coincides.
-    pub fn span_map(&self, side: usize, distance: f64) -> SpanMap {
+    ///
+    /// Only the parts of the surfaces within their `uv_boxes` count.
+    pub fn span_map(&self, side: usize, uv_boxes: [Window; 2], distance: f64) -> SpanMap {
         let (surface, window) = (self.surface(side), self.patches[side].window());
         let spans = [0, 1].map(|axis| spans(surface, axis, window[axis]));
-        let windows = spans[0].iter().flat_map(|&u| spans[1].iter().map(move |&v| Window([u, v])));
-        let found: Vec<(Overlap, f64, [bool; 2])> = windows.map(|span| self.overlap(side, span, distance)).collect();
+        let [us, vs] = [0, 1].map(|axis| spans[axis].iter().map(move |span| span.intersection(uv_boxes[side][axis])));
+        let mut is_partly_beside = false;
+        let overlap = |span: Window| match span.size().cmpgt(SLIVER * window.size()).all() {
+            true => {
+                let found = self.overlap(side, span, uv_boxes[1 - side], distance);
+                is_partly_beside |= found.0 == Overlap::Beside;
+                found
+            }
+            false => (Overlap::Beside, 0.0, [false; 2]),
+        };
+        let found: Vec<_> = us.flat_map(|u| vs.clone().map(move |v| Window([u, v]))).map(overlap).collect();
         let gap = found.iter().filter(|span| span.0 == Overlap::Whole).map(|span| span.1).fold(0.0, f64::max);
         let (overlaps, exact_sides) = found.into_iter().map(|span| (span.0, span.2)).unzip();
-        SpanMap { spans, overlaps, exact_sides, gap: BETWEEN_SAMPLES * gap }
+        SpanMap { is_partly_beside, spans, overlaps, exact_sides, gap: BETWEEN_SAMPLES * gap }
     }
 
     /// How one span lies, its widest sampled gap, and whether its lower sides are exact.
-    fn overlap(&self, side: usize, span: Window, distance: f64) -> (Overlap, f64, [bool; 2]) {
+    fn overlap(&self, side: usize, span: Window, other_box: Window, distance: f64) -> (Overlap, f64, [bool; 2]) {
         mortice_parallel::checkpoint();
         let (surface, other) = (self.surface(side), self.patches[1 - side]);
         let enclosure = surface.enclose(span);
@@ -104,7 +120,8 @@ impl Seeded<'_> {
         let [us, vs] = [0, 1].map(|axis| nodes((degree(surface, axis) + SPARE_DEGREES).min(MAX_DEGREE)));
         let points = us.iter().flat_map(|&u| vs.iter().map(move |&v| surface.point(span.at(u, v))));
         let mut last = None;
-        let gaps: Vec<Option<f64>> = points.map(|point| self.gap_over(1 - side, point, distance, &mut last)).collect();
+        let gaps: Vec<Option<f64>> =
+            points.map(|point| self.gap_over(1 - side, other_box, point, distance, &mut last)).collect();
         let widest = gaps.iter().flatten().copied().fold(0.0, f64::max);
         // The sides of a span are on the other if its neighbour is, so only inner samples can show a shared region.
         let width = vs.len();
@@ -129,9 +146,19 @@ impl Seeded<'_> {
     }
 
     /// The distance of `point` from the piece of surface `side`, unless it is beyond that piece's border.
-    fn gap_over(&self, side: usize, point: DVec3, near: f64, last: &mut Option<(DVec2, SurfaceJet)>) -> Option<f64> {
-        let (surface, window) = (self.surface(side), self.patches[side].window());
-        let is_over = |uv: DVec2| window.contains(surface.nearest_turn(uv, window.middle()));
+    fn gap_over(
+        &self,
+        side: usize,
+        window: Window,
+        point: DVec3,
+        near: f64,
+        last: &mut Option<(DVec2, SurfaceJet)>,
+    ) -> Option<f64> {
+        let (surface, margin) = (self.surface(side), SLIVER * window.size());
+        let is_over = |uv: DVec2| {
+            let uv = surface.nearest_turn(uv, window.middle());
+            (window.clamp(uv) - uv).abs().cmple(margin).all()
+        };
         if let Some((height, _)) = surface.signed_distance(point) {
             return is_over(surface.project(point)).then_some(height.abs());
         }

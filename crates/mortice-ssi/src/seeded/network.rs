@@ -56,6 +56,11 @@ pub trait Region {
     /// Whether it holds a point of both surfaces, which has these parameters on them.
     fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool;
 
+    /// Whether a point of a curve, where the surfaces meet at this `sine`, may be outside for all that the border tells.
+    fn is_marginal(&self, _point: DVec3, _sine: f64) -> bool {
+        false
+    }
+
     /// The nearest point, if it is close, of a part of its border that lies on both surfaces.
     ///
     /// No stop can be known beforehand for a curve that runs into such a border.

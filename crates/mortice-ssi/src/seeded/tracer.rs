@@ -142,8 +142,9 @@ impl<'a> Tracer<'a> {
         if inside == 0 && !is_seed {
             return None;
         }
+        let is_marginal = |spot: &Spot| self.region.is_marginal(spot.point, spot.sine);
         let run = self.ended(&spots[..=inside], spots.get(inside + 1), sense);
-        if run.is_none() && (is_seed || inside >= 2 || inside + 1 == spots.len()) {
+        if run.is_none() && !spots[usize::from(!is_seed)..=inside].iter().all(is_marginal) {
             tracing::debug!(?ending, from = %start.point, exit = %spots[inside].point, sine = last.sine, "a curve is lost");
             self.lost.push(last);
         }
