@@ -17,6 +17,7 @@ mod sample;
 mod sets;
 mod split;
 mod stepwise;
+mod verify;
 
 pub use error::{BooleanError, Stage};
 pub use glam::DVec3;
@@ -91,5 +92,7 @@ fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Ou
     let graph = Graph::new(&model, &contacts);
     let pieces = split::faces(&model, &graph)?;
     let kept = classify::select(&model, &graph, pieces, tree)?;
-    Ok(Outcome { repairs, ..assemble::outcome(&model, graph, kept)? })
+    let outcome = Outcome { repairs, ..assemble::outcome(&model, graph, kept)? };
+    verify::check(operands, model.indexed(), tree, &outcome, model.tolerance())?;
+    Ok(outcome)
 }

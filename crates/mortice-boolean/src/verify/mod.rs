@@ -1,0 +1,100 @@
+//! Checks a result against its operands and its tree, using nothing that the pipeline decided.
+//!
+//! Each test has a quick part, which may suspect a right result, and a careful one, which alone can refuse it.
+
+mod boundary;
+mod bounds;
+mod grid;
+mod operands;
+mod orientation;
+mod penetration;
+mod probes;
+mod screen;
+mod sites;
+#[cfg(test)]
+mod tests;
+
+use glam::DVec3;
+use mortice_brep::{Body, FaceId};
+use mortice_parallel::prelude::*;
+use mortice_tree::Tree;
+
+use self::operands::Operands;
+use self::screen::Screen;
+use self::sites::Site;
+use crate::face_index::{FaceIndex, Faces};
+use crate::{BooleanError, Origin, Outcome, Stage};
+
+/// A Boolean may move a boundary by three times the tolerance and the gap. Beyond this many, a side is certain.
+const CLEARANCE_FACTOR: f64 = 4.0;
+
+/// A real fault shows at the first suspect sites. This bounds the work where a sliver makes every site suspect.
+const MAX_SUSPECTS: usize = 24;
+
+/// What was asked for, and the answer.
+struct Claim<'a> {
+    operands: Operands<'a>,
+    tree: &'a Tree,
+    body: &'a Body,
+    result: Faces<'a>,
+    origins: &'a [Vec<Origin>],
+    tolerance: f64,
+    /// No face of an operand or of the result has a larger clearance.
+    widest_clearance: f64,
+}
+
+/// Whether `outcome` is the value of `tree`, as far as bounds, orientations and probe points can tell.
+///
+/// `faces` holds the faces of all `operands`, in order.
+pub(crate) fn check(
+    operands: &[&Body],
+    faces: Faces,
+    tree: &Tree,
+    outcome: &Outcome,
+    tolerance: f64,
+) -> Result<(), BooleanError> {
+    let _span = tracing::debug_span!("verify").entered();
+    let Outcome { body, origins, .. } = outcome;
+    let index = FaceIndex::new(body.faces(), body.edges(), tolerance);
+    let result = Faces { faces: body.faces(), edges: body.edges(), index: &index };
+    let gap = operands.iter().chain([&body]).map(|body| widest_gap(body)).fold(0.0, f64::max);
+    let (operands, widest_clearance) = (Operands::new(operands, faces), CLEARANCE_FACTOR * (tolerance + gap));
+    let claim = Claim { operands, tree, body, result, origins, tolerance, widest_clearance };
+
+    let shells = sites::on_shells(&claim);
+    orientation::check(&claim, &shells)?;
+    let mut on_result = sites::on_changed_faces(&claim);
+    on_result.extend(sites::spread(shells.into_iter().flatten().collect(), sites::MAX_PER_KIND));
+    bounds::check(&claim, &on_result)?;
+
+    let exposed = claim.operands.exposed_faces();
+    let on_operands = [sites::near_other_operands(&claim, &exposed), sites::on_vanished_faces(&claim)].concat();
+    let sites = [penetration::sites(&claim, &exposed), on_result, on_operands].concat();
+    let screen = Screen::new(&claim);
+    let suspects: Vec<&Site> = sites.par_iter().with_min_len(16).filter(|site| screen.suspects(site)).collect();
+    tracing::trace!(sites = sites.len(), suspects = suspects.len());
+    probes::check(&claim, &sites::spread(suspects, MAX_SUSPECTS))
+}
+
+impl Claim<'_> {
+    /// How far a point must be from a face with this gap for its side to be certain.
+    fn clearance(&self, gap: f64) -> f64 {
+        CLEARANCE_FACTOR * (self.tolerance + gap)
+    }
+
+    /// The first operand face that a face of the result came from.
+    fn source(&self, face: FaceId) -> FaceId {
+        self.operands.face(self.origins[face.index()][0])
+    }
+
+    fn error(&self, what: &str, source: FaceId, position: DVec3) -> BooleanError {
+        let face = &self.operands.faces.faces[source];
+        BooleanError::new(Stage::Check, what, vec![self.operands.origin(source)], position, |_| face)
+    }
+}
+
+/// The largest tolerance of any edge or vertex.
+fn widest_gap(body: &Body) -> f64 {
+    let edges = body.edges().iter().map(|edge| edge.tolerance);
+    edges.chain(body.vertices().iter().map(|vertex| vertex.tolerance)).fold(0.0, f64::max)
+}

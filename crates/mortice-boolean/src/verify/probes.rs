@@ -1,0 +1,84 @@
+//! Classifies points beside a site against the operands and the tree, and compares that with the result.
+
+use glam::DVec3;
+use mortice_geom::Bounds;
+use smallvec::SmallVec;
+
+use super::Claim;
+use super::boundary::Boundary;
+use super::sites::Site;
+use crate::BooleanError;
+
+/// How far probes are from their site, in clearances. The first fits thin faults, and the others clear wider gaps.
+const OFFSETS: [f64; 4] = [1.3, 5.0, 40.0, 600.0];
+
+/// How many of the six rays must contradict the tree. Beside a missing face only those that pass through the hole do.
+const QUORUM: usize = 3;
+
+/// How many rays decide whether the others are worth casting. One of an opposite pair heads for the site's face.
+const FIRST_RAYS: usize = 2;
+
+/// Probes either side of each site, at the first offset that is clear of every boundary.
+pub(super) fn check(claim: &Claim, sites: &[&Site]) -> Result<(), BooleanError> {
+    let result = result_boundary(claim);
+    for site in sites {
+        let clearance = claim.clearance(claim.operands.faces.index.gaps[site.source.index()]);
+        for side in [-clearance, clearance] {
+            let mut points = OFFSETS.into_iter().map(|offset| site.point + offset * side * site.normal);
+            let is_clear = |&point: &DVec3| {
+                operands_near(claim, point).all(|operand| operand.1.is_clear_of(point)) && result.is_clear_of(point)
+            };
+            if let Some(point) = points.find(is_clear)
+                && let Some(what) = fault(claim, &result, point)
+            {
+                return Err(claim.error(what, site.source, point));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// What is wrong with the result at a point that is clear of every boundary.
+fn fault(claim: &Claim, result: &Boundary, point: DVec3) -> Option<&'static str> {
+    let likely = expected(claim, point, 1)?;
+    if result.windings(point).take(FIRST_RAYS).all(|winding| winding == likely) {
+        return None;
+    }
+    let expected = expected(claim, point, usize::MAX)?;
+    let found = result.windings(point).filter(|&winding| winding != expected).nth(QUORUM - 1)?;
+    Some(match found {
+        2.. => "material is enclosed twice beside a face",
+        1 => "there is surplus material beside a face",
+        _ if expected == 1 => "material is missing beside a face",
+        _ => "the boundary is open or inside out beside a face",
+    })
+}
+
+/// One if `point` belongs in the result, else zero. Nothing unless up to `rays` rays agree on each operand.
+fn expected(claim: &Claim, point: DVec3, rays: usize) -> Option<i32> {
+    let mut holders = SmallVec::<[usize; 8]>::new();
+    for (operand, boundary) in operands_near(claim, point) {
+        let mut windings = boundary.windings(point).take(rays);
+        // Where an operand overlaps itself, the tree has no value.
+        let winding = windings.next().filter(|winding| (0..=1).contains(winding))?;
+        if windings.any(|other| other != winding) {
+            return None;
+        }
+        holders.extend((winding == 1).then_some(operand));
+    }
+    Some(i32::from(claim.tree.contains(&|operand| holders.contains(&(operand as usize)))))
+}
+
+fn operands_near<'a>(claim: &'a Claim, point: DVec3) -> impl Iterator<Item = (usize, Boundary<'a>)> {
+    let (operands, widest) = (&claim.operands, claim.widest_clearance);
+    operands.near(Bounds::around(point, widest)).into_iter().map(move |operand| {
+        let (body, range, bounds) = (operands.bodies[operand], operands.range(operand), operands.bounds[operand]);
+        (operand, Boundary { claim, body, faces: operands.faces, range, bounds })
+    })
+}
+
+fn result_boundary<'a>(claim: &'a Claim) -> Boundary<'a> {
+    let faces = claim.result;
+    let bounds = faces.index.bounds.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+    Boundary { claim, body: claim.body, faces, range: 0..faces.faces.len(), bounds }
+}

@@ -1,0 +1,106 @@
+//! A quick look at a site: the result must have a face there just if the tree's value differs between the two sides.
+//!
+//! It takes no care over thin walls or nearby edges, so what it suspects has to be confirmed by probes.
+
+use glam::DVec2;
+use mortice_brep::{Face, FaceId};
+use mortice_geom::Bounds;
+use smallvec::SmallVec;
+
+use super::Claim;
+use super::sites::Site;
+
+/// Faces through one point whose normals have a smaller cosine cross there, and are not coincident.
+const COINCIDENT_COSINE: f64 = 0.9;
+
+/// Whether the points just behind and just ahead of a site are inside a solid.
+type Sides = [bool; 2];
+
+pub(super) struct Screen<'a> {
+    claim: &'a Claim<'a>,
+    /// Each operand face with each face of the result that came from it, in order.
+    descendants: Vec<(FaceId, FaceId)>,
+}
+
+impl<'a> Screen<'a> {
+    pub fn new(claim: &'a Claim<'a>) -> Self {
+        let pairs = claim.origins.iter().enumerate().flat_map(|(face, origins)| {
+            origins.iter().map(move |&origin| (claim.operands.face(origin), FaceId::new(face)))
+        });
+        let mut descendants: Vec<_> = pairs.collect();
+        descendants.sort_unstable();
+        Self { claim, descendants }
+    }
+
+    pub fn suspects(&self, site: &Site) -> bool {
+        let through = self.operand_faces_through(site);
+        let Some(expected) = self.expected(site, &through) else { return true };
+        let sources = through.iter().map(|found| found.0).filter(|&face| face != site.source).chain([site.source]);
+        let mut candidates: SmallVec<[FaceId; 8]> = sources.flat_map(|source| self.pieces_near(source, site)).collect();
+        candidates.sort_unstable();
+        candidates.dedup();
+        let result = self.claim.result;
+        let mut found = candidates.into_iter().filter_map(|id| {
+            let (face, surface) = (&result.faces[id], result.faces[id].surface());
+            let uv = if surface == site.surface { site.uv } else { surface.project(site.point) };
+            result.contains(id, uv).then(|| sides(face, uv, site))
+        });
+        match found.next() {
+            None => expected[0] != expected[1],
+            Some(sides) => sides != Some(expected) || found.next().is_some(),
+        }
+    }
+
+    fn margin(&self, source: FaceId) -> f64 {
+        self.claim.clearance(self.claim.operands.faces.index.gaps[source.index()])
+    }
+
+    /// The operands' faces that pass through the site, with its parameters on each.
+    fn operand_faces_through(&self, site: &Site) -> SmallVec<[(FaceId, DVec2); 2]> {
+        let (operands, faces) = (&self.claim.operands, self.claim.operands.faces);
+        let own = operands.range(operands.origin(site.source).operand);
+        let foot = |face: FaceId| {
+            let uv = match faces.faces[face].surface() == site.surface {
+                true => site.uv,
+                false if own.contains(&face.index()) && face != site.source => return None,
+                false => faces.foot_within(face, site.point, self.margin(face).max(self.margin(site.source)))?,
+            };
+            faces.contains(face, uv).then_some((face, uv))
+        };
+        let near = faces.index.overlapping(Bounds::around(site.point, self.margin(site.source)));
+        near.into_iter().filter_map(foot).collect()
+    }
+
+    /// The tree's value on either side. Nothing if that is unclear.
+    fn expected(&self, site: &Site, through: &[(FaceId, DVec2)]) -> Option<Sides> {
+        let (operands, faces) = (&self.claim.operands, self.claim.operands.faces);
+        let mut known: SmallVec<[(usize, Sides); 4]> = SmallVec::new();
+        for &(face, uv) in through {
+            known.push((operands.origin(face).operand, sides(&faces.faces[face], uv, site)?));
+        }
+        for operand in operands.near(Bounds::around(site.point, 0.0)) {
+            if known.iter().all(|known| known.0 != operand) {
+                let range = operands.range(operand);
+                let inside =
+                    faces.enclose(site.point, operands.bounds[operand], |face| range.contains(&face.index()))?;
+                known.push((operand, [inside; 2]));
+            }
+        }
+        let holds = |side: usize, operand: u32| known.iter().any(|known| known.0 == operand as usize && known.1[side]);
+        Some([0, 1].map(|side| self.claim.tree.contains(&|operand| holds(side, operand))))
+    }
+
+    /// The faces of the result that came from `source` and may reach the site.
+    fn pieces_near(&self, source: FaceId, site: &Site) -> impl Iterator<Item = FaceId> {
+        let first = self.descendants.partition_point(|pair| pair.0 < source);
+        let pieces = self.descendants[first..].iter().take_while(move |pair| pair.0 == source).map(|pair| pair.1);
+        let spot = Bounds::around(site.point, self.margin(source));
+        pieces.filter(move |face| self.claim.result.index.bounds[face.index()].overlaps(spot))
+    }
+}
+
+/// On which side of the site the solid of a face through it is. Nothing if the face crosses the site's own.
+fn sides(face: &Face, uv: DVec2, site: &Site) -> Option<Sides> {
+    let cosine = face.normal(uv).dot(site.normal);
+    (cosine.abs() > COINCIDENT_COSINE).then_some([cosine > 0.0, cosine < 0.0])
+}
