@@ -18,6 +18,7 @@ mod sample;
 mod sets;
 mod split;
 mod stepwise;
+mod verify;
 
 pub use error::{BooleanError, Stage};
 pub use glam::DVec3;
@@ -90,7 +91,9 @@ fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Ou
     let graph = Graph::new(&model, &contacts);
     let pieces = split::faces(&model, &graph)?;
     let kept = classify::select(&model, &graph, pieces, tree)?;
-    Ok(Outcome { repairs, ..assemble::outcome(&model, graph, kept)? })
+    let outcome = Outcome { repairs, ..assemble::outcome(&model, graph, kept)? };
+    verify::check(operands, model.indexed(), tree, &outcome, model.tolerance())?;
+    Ok(outcome)
 }
 
 /// Finds the contacts and curves, afresh each time that the operands have to be amended.
