@@ -92,7 +92,10 @@ fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Ou
     let pieces = split::faces(&model, &graph)?;
     let kept = classify::select(&model, &graph, pieces, tree)?;
     let outcome = Outcome { repairs, ..assemble::outcome(&model, graph, kept)? };
-    verify::check(operands, model.indexed(), tree, &outcome, model.tolerance())?;
+    // The check looks at the faces as they were given.
+    let uncut = model.has_cut_faces().then(|| Model::new(Operands::new(operands), attempt));
+    let tolerance = model.tolerance() + model.local_tolerances.iter().copied().fold(0.0, f64::max);
+    verify::check(operands, uncut.as_ref().unwrap_or(&model).indexed(), tree, &outcome, tolerance)?;
     Ok(outcome)
 }
 

@@ -162,9 +162,14 @@ impl Model {
         Seeded::new(faces.map(|face| self.indexed().patches(face)), self.tolerance()).span_map(side, uv_boxes, distance)
     }
 
+    /// Whether any face of an operand was cut, so that the faces and edges are no longer those given.
+    pub fn has_cut_faces(&self) -> bool {
+        (0..self.input_edges).any(|edge| self.is_inner_cut(EdgeId::new(edge)))
+    }
+
     /// Whether `edge` is a cut that was made within one face of an operand.
     pub fn is_inner_cut(&self, edge: EdgeId) -> bool {
-        matches!(self.facts(edge).faces[..], [a, b] if a != b && self.origins[a.index()] == self.origins[b.index()])
+        matches!(self.facts(edge).faces[..], [a, b] if self.origins[a.index()] == self.origins[b.index()])
     }
 
     pub fn tolerance(&self) -> f64 {

@@ -1,5 +1,6 @@
 //! Joins the kept pieces into solids, and checks them.
 
+mod fan;
 mod merge_edges;
 mod merge_faces;
 mod sew;

@@ -3,11 +3,7 @@
 use mortice_brep::{Coedge, EdgeId, Face};
 
 use super::Draft;
-use crate::sample::ODD_FRACTION;
 use crate::{BooleanError, Stage};
-
-/// The sideways step at which faces are compared turns the most curved of them by this many radians.
-const PARTING_TURN: f64 = 0.01;
 
 /// A coedge of a face, by its place.
 #[derive(Clone, Copy)]
@@ -56,23 +52,12 @@ impl Draft<'_> {
     /// Sorts by falling angle about the edge's tangent, so that material follows each face that runs with the edge.
     fn sort_clockwise(&self, around: &mut [Use]) {
         let edge = &self.edges[around[0].coedge.edge];
-        let jet = edge.curve().jet(edge.range().at(ODD_FRACTION));
-        let tangent = jet.first.normalize();
-        let (x, y) = tangent.any_orthonormal_pair();
-        let leaves = |user: &Use| {
-            let face: &Face = &self.faces[user.face].face;
-            let (uv, sense) = (face.surface().project(jet.point), if user.coedge.reversed { -1.0 } else { 1.0 });
-            let inward = face.normal(uv).cross(sense * tangent).normalize();
-            let bend =
-                face.surface().jet(uv).normal_curvature(inward) * face.surface().normal(uv).dot(tangent.cross(inward));
-            (inward.dot(y).atan2(inward.dot(x)), bend, *user)
-        };
-        let mut ways: Vec<(f64, f64, Use)> = around.iter().map(leaves).collect();
-        let step = PARTING_TURN
-            / ways.iter().map(|way| way.1.abs()).fold(f64::MIN_POSITIVE, f64::max).max(0.1 / edge.rough_length());
-        let angle = |way: &(f64, f64, Use)| (way.0 + step * way.1).rem_euclid(std::f64::consts::TAU);
-        ways.sort_by(|a, b| angle(b).total_cmp(&angle(a)));
-        around.iter_mut().zip(ways).for_each(|(user, way)| *user = way.2);
+        let faces: Vec<(&Face, bool)> =
+            around.iter().map(|user| (&self.faces[user.face].face, user.coedge.reversed)).collect();
+        let angles = super::fan::angles(edge, &faces, self.model.tolerance());
+        let mut ways: Vec<(f64, Use)> = angles.into_iter().zip(around.iter().copied()).collect();
+        ways.sort_by(|a, b| b.0.total_cmp(&a.0));
+        around.iter_mut().zip(ways).for_each(|(user, way)| *user = way.1);
     }
 
     fn give_own_edge(&mut self, wedge: &[Use]) {

@@ -60,23 +60,31 @@ impl Pair<'_> {
 
     /// The sides of spans that may bound the region where the surfaces coincide.
     fn borders(&self, side: usize, map: &SpanMap) -> Vec<KnotLine> {
-        let (periods, mut lines) = (self.surfaces()[side].periods(), Vec::new());
+        let (periods, mut lines, mut is_needed) = (self.surfaces()[side].periods(), Vec::new(), false);
         for axis in [0, 1] {
             let spans = &map.spans[axis];
             let wraps = periods[axis].is_some_and(|period| spans[0].start + period <= spans[spans.len() - 1].end);
             for after in usize::from(!wraps)..spans.len() {
-                for (along, &range) in map.spans[1 - axis].iter().enumerate() {
-                    let span = |place: usize| if axis == 0 { [place, along] } else { [along, place] };
-                    match [(after + spans.len() - 1) % spans.len(), after].map(|place| map.overlap(span(place))) {
-                        [Overlap::Beside, _] | [_, Overlap::Beside] | [Overlap::Whole, Overlap::Whole] => {}
-                        // The region may be as thin as a line, with the surfaces parting in opposite ways beside it.
-                        [Overlap::None, Overlap::None] if !map.has_exact_side(span(after), axis) => {}
-                        _ if spans.len() == 1 => {}
-                        _ => lines.push(KnotLine { axis, value: spans[after].start, range }),
-                    }
+                let before = (after + spans.len() - 1) % spans.len();
+                let span = |place: usize, along: usize| if axis == 0 { [place, along] } else { [along, place] };
+                let overlaps = |along: usize| [before, after].map(|place| map.overlap(span(place, along)));
+                // The region may be as thin as a line, with the surfaces parting in opposite ways beside it.
+                let is_exact = |along: usize| {
+                    overlaps(along) == [Overlap::None; 2] && map.has_exact_side(span(after, along), axis)
+                };
+                let has_exact_part = (0..map.spans[1 - axis].len()).any(is_exact);
+                for (along, &range) in map.spans[1 - axis].iter().enumerate().filter(|_| before != after) {
+                    // A cut must not end in mid-face, so it goes on around the spans that are off.
+                    let is_border = match overlaps(along) {
+                        [Overlap::Beside | Overlap::Whole, Overlap::Beside | Overlap::Whole] => false,
+                        [Overlap::None, Overlap::None] => has_exact_part,
+                        _ => true,
+                    };
+                    is_needed |= is_border && !overlaps(along).contains(&Overlap::Beside);
+                    lines.extend(is_border.then_some(KnotLine { axis, value: spans[after].start, range }));
                 }
             }
         }
-        lines
+        if is_needed { lines } else { Vec::new() }
     }
 }

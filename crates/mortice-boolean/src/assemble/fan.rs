@@ -1,0 +1,74 @@
+//! The order of faces around an edge that they share, even if they leave it along one tangent plane.
+
+use std::f64::consts::{PI, TAU};
+
+use glam::{DVec2, DVec3};
+use mortice_brep::{Edge, Face};
+
+use crate::sample::ODD_FRACTION;
+
+/// The sideways step at which faces are compared turns the most curved of them by this many radians.
+const PARTING_TURN: f64 = 0.01;
+
+/// That step is at most this share of the edge, however flat the faces are.
+const LONGEST_FIRST_STEP: f64 = 0.1;
+
+/// Angles that differ by less than this many radians are equal but for rounding.
+const LEAST_ANGLE: f64 = 1e-9;
+
+/// Points that differ by more than this share of the tolerance do so by more than rounding.
+const LEAST_PARTING: f64 = 1e-3;
+
+/// Faces that agree in curvature too are followed outwards, by steps that double from this share of the edge.
+const FIRST_WALK: f64 = 1e-3;
+const MAX_DOUBLINGS: i32 = 14;
+
+/// A face where it leaves the edge.
+struct Blade<'a> {
+    face: &'a Face,
+    uv: DVec2,
+    /// The unit vector into the face, square to the edge.
+    inward: DVec3,
+    /// Its curvature that way, positive if it bends counter-clockwise about the edge.
+    bend: f64,
+}
+
+/// The angle of each face about the tangent of `edge`. Each comes with whether its loop runs against the edge.
+pub(super) fn angles(edge: &Edge, faces: &[(&Face, bool)], tolerance: f64) -> Vec<f64> {
+    let jet = edge.curve().jet(edge.range().at(ODD_FRACTION));
+    let tangent = jet.first.normalize();
+    let (x, y) = tangent.any_orthonormal_pair();
+    let angle = |direction: DVec3| direction.dot(y).atan2(direction.dot(x));
+    let blade = |&(face, reversed): &(&'_ Face, bool)| {
+        let (surface, uv) = (face.surface(), face.surface().project(jet.point));
+        let inward = face.normal(uv).cross(if reversed { -tangent } else { tangent }).normalize();
+        (uv, inward, surface.jet(uv).normal_curvature(inward) * surface.normal(uv).dot(tangent.cross(inward)))
+    };
+    let blades = faces.iter().map(|user| (user.0, blade(user)));
+    let blades: Vec<Blade> = blades.map(|(face, (uv, inward, bend))| Blade { face, uv, inward, bend }).collect();
+    let sharpest = blades.iter().map(|blade| blade.bend.abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let step = (PARTING_TURN / sharpest).min(LONGEST_FIRST_STEP * edge.rough_length());
+    let mut angles: Vec<f64> = blades.iter().map(|blade| angle(blade.inward) + step * blade.bend).collect();
+    for (a, b) in (0..blades.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        if ((angles[a] - angles[b] + PI).rem_euclid(TAU) - PI).abs() <= LEAST_ANGLE {
+            let ahead = parting([&blades[a], &blades[b]], jet.point, tangent, edge.rough_length(), tolerance);
+            angles[a] = angles[b] + 2.0 * LEAST_ANGLE * ahead;
+        }
+    }
+    angles.into_iter().map(|angle| angle.rem_euclid(TAU)).collect()
+}
+
+/// 1 if the first face is counter-clockwise of the second where they first part, and -1 if it is clockwise.
+fn parting(blades: [&Blade; 2], start: DVec3, tangent: DVec3, length: f64, tolerance: f64) -> f64 {
+    let [a, b] = blades.map(|blade| blade.face.surface());
+    let (mut uv, side) = (blades.map(|blade| blade.uv), b.normal(blades[1].uv).dot(tangent.cross(blades[1].inward)));
+    for distance in (0..MAX_DOUBLINGS).map(|doublings| FIRST_WALK * length * 2.0_f64.powi(doublings)) {
+        uv[0] = a.project_near(start + distance * blades[0].inward, uv[0]);
+        uv[1] = b.project_near(a.point(uv[0]), uv[1]);
+        let height = b.normal(uv[1]).dot(a.point(uv[0]) - b.point(uv[1]));
+        if height.abs() > LEAST_PARTING * tolerance {
+            return (height * side).signum();
+        }
+    }
+    0.0
+}
