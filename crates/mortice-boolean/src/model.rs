@@ -217,7 +217,11 @@ impl Model {
         VertexId::new(self.vertices.len() - 1)
     }
 
-    pub fn add_edge(&mut self, edge: Edge, faces: [FaceId; 2], kind: EdgeKind) {
+    /// Adds an edge of two faces. If they cross there, it runs along the cross product of their surfaces' normals.
+    pub fn add_edge(&mut self, edge: Edge, mut faces: [FaceId; 2], kind: EdgeKind) {
+        if self.faces[faces[0]].is_reversed() != self.faces[faces[1]].is_reversed() {
+            faces.reverse();
+        }
         let reach = self.tolerance() + self.attempt.gap_share * edge.tolerance;
         self.edge_facts.push(EdgeFacts {
             faces: faces.into(),

@@ -1,7 +1,7 @@
 //! Runs the repairs of the intersection graph on the model, and refuses what stays broken.
 
 use glam::DVec3;
-use mortice_brep::{EdgeId, FaceId, VertexId};
+use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
 use mortice_repair::{Boundaries, Graph, Link, Node, Repair, RepairKind, feature_tolerance};
 use mortice_ssi::{curve_meetings, surface_contacts};
 use rustc_hash::FxHashMap;
@@ -17,8 +17,8 @@ pub(crate) fn mend(
     loose: &[LooseEnd],
 ) -> Result<Vec<Repair>, BooleanError> {
     let _span = tracing::debug_span!("repair").entered();
-    let (mut graph, vertices) = intersection_graph(model, contacts);
-    let repairs = graph.repair(&Operands { model, contacts });
+    let (mut graph, vertices) = intersection_graph(model, contacts, loose);
+    let mut repairs = graph.repair(&Operands { model, contacts });
     let mut mended = Vec::new();
     for repair in &repairs {
         tracing::debug!(?repair);
@@ -29,7 +29,13 @@ pub(crate) fn mend(
         contacts.gather(model, &merged, repair.position);
         mended.extend(merged);
     }
-    match loose.iter().find(|end| mended.iter().all(|&vertex| contacts.root(vertex) != contacts.root(end.vertex))) {
+    for repair in extend(model, contacts, &mut graph, &vertices, loose) {
+        tracing::debug!(?repair);
+        mended.extend(repair.nodes.map(|node| vertices[node]));
+        repairs.push(repair);
+    }
+    let is_mended = |end: &LooseEnd| mended.iter().any(|&vertex| contacts.root(vertex) == contacts.root(end.vertex));
+    match loose.iter().find(|end| !end.has_excuse && !is_mended(end)) {
         Some(end) => {
             Err(model.error(Stage::Repair, "a curve ends in mid-air", &end.faces, model.vertices[end.vertex].point))
         }
@@ -37,8 +43,34 @@ pub(crate) fn mend(
     }
 }
 
+/// Adds to the model those detours from `loose` ends that the graph needs. Its nodes stand for `vertices`.
+fn extend(
+    model: &mut Model,
+    contacts: &mut Contacts,
+    graph: &mut Graph,
+    vertices: &[VertexId],
+    loose: &[LooseEnd],
+) -> Vec<Repair> {
+    let node = |vertex: VertexId| vertices.iter().position(|&other| contacts.root(other) == contacts.root(vertex));
+    let offers = loose.iter().flat_map(|end| end.detours.iter().map(move |detour| (end, detour)));
+    let link = |(end, detour): (&LooseEnd, &Edge)| {
+        let other = detour.vertices[usize::from(detour.vertices[0] == end.vertex)];
+        let ends = Some([node(end.vertex)?, node(other)?]).filter(|ends| ends[0] != ends[1])?;
+        Some((Link::new(ends, end.faces.map(FaceId::index), detour.rough_length(), 0.0), (detour.clone(), end.faces)))
+    };
+    let (links, edges): (Vec<Link>, Vec<_>) = offers.filter_map(link).unzip();
+    let repairs = if links.is_empty() { Vec::new() } else { graph.extend(&links) };
+    for repair in &repairs {
+        if let RepairKind::Extended { detour, .. } = repair.kind {
+            model.add_edge(edges[detour].0.clone(), edges[detour].1, EdgeKind::Crossing);
+        }
+    }
+    contacts.make_room(model);
+    repairs
+}
+
 /// The graph, and the vertex of each node. An operand's own edge that lies in a face is a link that is trusted.
-fn intersection_graph(model: &Model, contacts: &Contacts) -> (Graph, Vec<VertexId>) {
+fn intersection_graph(model: &Model, contacts: &Contacts, loose: &[LooseEnd]) -> (Graph, Vec<VertexId>) {
     let (mut vertices, mut places) = (Vec::new(), FxHashMap::<VertexId, usize>::default());
     let mut node = |vertex: VertexId| {
         *places.entry(vertex).or_insert_with(|| {
@@ -58,6 +90,9 @@ fn intersection_graph(model: &Model, contacts: &Contacts) -> (Graph, Vec<VertexI
         let ends = edge.vertices.map(|vertex| node(contacts.root(vertex)));
         let length = edge.point_at(0.5).distance(edge.point_at(0.0)) + edge.point_at(0.5).distance(edge.point_at(1.0));
         links.push(Link::new(ends, faces.map(FaceId::index), length, tolerance));
+    }
+    for vertex in loose.iter().flat_map(|end| &end.detours).flat_map(|detour| detour.vertices) {
+        node(contacts.root(vertex));
     }
     for (face, lying) in
         contacts.lying.iter().enumerate().flat_map(|(face, all)| all.iter().map(move |lying| (face, lying)))

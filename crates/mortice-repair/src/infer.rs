@@ -18,7 +18,7 @@ pub trait Boundaries {
     fn piercing(&self, edge: usize, face: usize, near: DVec3) -> Option<DVec3>;
 }
 
-/// A defect that was mended by making two nodes one.
+/// A defect that was mended by making two nodes one, or by linking them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Repair {
@@ -49,6 +49,12 @@ pub enum RepairKind {
         link: usize,
         /// The corner that now stands for its ends.
         corner: usize,
+    },
+    /// A link ended in mid-air, and a new one carries on from there. Its two nodes stay apart.
+    #[non_exhaustive]
+    Extended {
+        /// The place of the new link among those that were offered.
+        detour: usize,
     },
 }
 

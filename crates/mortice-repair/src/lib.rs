@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod extend;
 mod graph;
 mod infer;
 mod tolerance;

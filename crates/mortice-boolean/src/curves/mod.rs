@@ -2,6 +2,7 @@
 
 mod closed;
 mod coincident;
+mod loose;
 mod stops;
 mod traced;
 
@@ -9,8 +10,9 @@ use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
 use mortice_geom::{Bounds, Curve, Interval, Surface};
 use mortice_parallel::prelude::*;
-use mortice_ssi::{ClosedForm, Role, Stop};
+use mortice_ssi::{ClosedForm, Stop};
 
+pub(crate) use self::loose::LooseEnd;
 use self::stops::Residents;
 use crate::amend::Amendment;
 use crate::contacts::{Contacts, Lying};
@@ -19,12 +21,6 @@ use crate::{BooleanError, Stage};
 
 /// Below this sine, a reach divided by it would take in much of a face.
 const LEAST_BLUR_SINE: f64 = 1e-4;
-
-/// A vertex from which a curve of two faces should have run on.
-pub(crate) struct LooseEnd {
-    pub vertex: VertexId,
-    pub faces: [FaceId; 2],
-}
 
 /// What the intersection of all pairs of faces came to.
 pub(crate) enum Intersection {
@@ -63,13 +59,9 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Intersec
     let (first_edge, mut loose_ends) = (model.edges.len(), Vec::new());
     for (faces, meeting) in pairs.into_iter().zip(found) {
         let Meeting { mut vertices, points, edge_points, arcs, loose, .. } = meeting?;
-        loose_ends.extend(loose.into_iter().map(|stop| LooseEnd { vertex: vertices[stop], faces }));
+        loose_ends.extend(loose);
         vertices.extend(points.into_iter().map(|point| model.add_vertex(point, model.tolerance())));
         edge_points.into_iter().for_each(|(point, edge, t)| contacts.mark(edge, t, vertices[point]));
-        let mut faces = faces;
-        if model.faces[faces[0]].is_reversed() != model.faces[faces[1]].is_reversed() {
-            faces.reverse();
-        }
         for Arc { curve, range, ends, gap, kind } in arcs {
             tracing::trace!(?faces, from = %curve.point(range.start), to = %curve.point(range.end), gap, "arc");
             model.add_edge(Edge::new(curve, range, ends.map(|end| vertices[end]), gap), faces, kind);
@@ -96,8 +88,7 @@ struct Meeting {
     /// The new vertices that are on a shared edge, each with that edge and its parameter there.
     edge_points: Vec<(usize, EdgeId, f64)>,
     arcs: Vec<Arc>,
-    /// The stops at which an arc is missing.
-    loose: Vec<usize>,
+    loose: Vec<LooseEnd>,
     amendments: Vec<Amendment>,
 }
 
@@ -154,7 +145,7 @@ impl<'a> Pair<'a> {
             Some(form) => self.cut_closed_form(form, &mut meeting),
             None => self.trace(&mut meeting)?,
         }
-        self.bridge(&mut meeting);
+        self.tie_up(&mut meeting);
         Ok(meeting)
     }
 
@@ -207,39 +198,6 @@ impl<'a> Pair<'a> {
                 .map_or_else(|| surface.foot(point, uv[side]).1.point.distance(point), |found| found.0.abs())
         };
         gap(0).max(gap(1))
-    }
-
-    /// Bridges a start and an end that gaps have put in the wrong order. Notes the stops that are still loose.
-    fn bridge(&self, meeting: &mut Meeting) {
-        let is_loose = |index: usize, role: Role, end: usize, meeting: &Meeting| {
-            self.stops[index].role == role && meeting.arcs.iter().all(|arc| arc.ends[end] != index)
-        };
-        for start in 0..self.stops.len() {
-            if !is_loose(start, Role::Start, 0, meeting) {
-                continue;
-            }
-            let from = self.stops[start];
-            let distance = |index: usize| self.stops[index].point.distance(from.point);
-            let ends = (0..self.stops.len()).filter(|&end| is_loose(end, Role::End, 1, meeting));
-            let Some(end) = ends.min_by(|&a, &b| distance(a).total_cmp(&distance(b))) else { continue };
-            let to = self.stops[end];
-            let gap = self.gap_at(from.point, from.uv).max(self.gap_at(to.point, to.uv)) + self.model.tolerance();
-            let between = self.gap_at(from.point.midpoint(to.point), from.uv);
-            if between <= 1.5 * gap && distance(end) <= 100.0 * gap {
-                let (curve, range) = Curve::segment(from.point, to.point);
-                meeting.arcs.push(Arc {
-                    curve,
-                    range,
-                    ends: [start, end],
-                    gap: gap.max(between),
-                    kind: EdgeKind::Crossing,
-                });
-            }
-        }
-        let loose = |&index: &usize| is_loose(index, Role::Start, 0, meeting) || is_loose(index, Role::End, 1, meeting);
-        if self.shared.is_empty() {
-            meeting.loose = (0..self.stops.len()).filter(loose).collect();
-        }
     }
 
     fn error(&self, what: &str, position: DVec3) -> BooleanError {

@@ -13,13 +13,17 @@ const CROSSING_PRECISION: f64 = 1e-6;
 /// The same for a tangency, which rounding fixes less well.
 const TANGENCY_PRECISION: f64 = 1e-4;
 
+/// Curves that run together are followed in strides that grow by this factor.
+const STRIDE_GROWTH: f64 = 1.5;
+
 /// The parameters on both curves of each place where they cross or touch within `tolerance`.
 ///
-/// Each curve counts over the range of its chords. Stretches that they share yield nothing: such a stretch ends
-/// where one of the curves does, which the caller knows.
+/// Each curve counts over the range of its chords. A stretch that they share up to the end of either yields nothing,
+/// since the caller knows that end.
 pub fn curve_meetings(curves: [&Curve; 2], chords: [&[Chord]; 2], tolerance: f64) -> Vec<[f64; 2]> {
     let ranges = chords.map(|chords| Interval::new(chords[0].range.start, chords[chords.len() - 1].range.end));
-    let mut search = Search { curves, ranges, tolerance, step: [0.0; 2], budget: 0, found: Vec::new() };
+    let mut search =
+        Search { curves, ranges, tolerance, step: [0.0; 2], budget: 0, is_shared: false, found: Vec::new() };
     for a in chords[0] {
         let bounds = a.bounds().widened(tolerance);
         for b in chords[1].iter().filter(|b| b.bounds().overlaps(bounds)) {
@@ -56,6 +60,8 @@ struct Search<'a> {
     step: [f64; 2],
     /// Curves that run side by side, just out of reach, would otherwise be halved without end.
     budget: u32,
+    /// Whether the curves are known to share a stretch, which saves following it again from each of its chords.
+    is_shared: bool,
     found: Vec<[f64; 2]>,
 }
 
@@ -73,7 +79,13 @@ impl Search<'_> {
         if sine > 1.5 * turn || a.sag + b.sag <= 0.25 * self.tolerance || depth == MAX_DEPTH {
             return self.settle(guess);
         }
-        if depth == 0 && self.run_side_by_side(guess) {
+        if depth == 0
+            && let Some(sense) = self.side_by_side(guess)
+        {
+            self.is_shared = self.is_shared || self.stay_together(guess, sense);
+            if !self.is_shared {
+                self.settle(guess);
+            }
             return;
         }
         let side = usize::from(b.sag > a.sag);
@@ -96,12 +108,42 @@ impl Search<'_> {
         (t, point - self.curves[1].point(t))
     }
 
-    /// Whether the curves are one near these parameters, on one side or both.
-    fn run_side_by_side(&self, [s, t]: [f64; 2]) -> bool {
+    /// The sense along the first curve, if any, in which the curves are one for a while from these parameters.
+    fn side_by_side(&self, [s, t]: [f64; 2]) -> Option<f64> {
         let together = |s: f64| self.ranges[0].contains(s) && self.foot(s, t).1.length() <= self.tolerance;
         [1.0, -1.0]
             .into_iter()
-            .any(|sense| [0.4, 1.0, 2.0].into_iter().all(|far| together(s + sense * far * self.step[0])))
+            .find(|sense| [0.4, 1.0, 2.0].into_iter().all(|far| together(s + sense * far * self.step[0])))
+    }
+
+    /// Whether curves that are side by side stay so until one of them ends, in `sense` or against it.
+    fn stay_together(&self, [s, t]: [f64; 2], sense: f64) -> bool {
+        let reaches_an_end = |sense: f64| {
+            let end = if sense > 0.0 { self.ranges[0].end } else { self.ranges[0].start };
+            let (mut at, mut t, mut step) = (s, t, self.step[0]);
+            while at != end {
+                let (next, offset);
+                (next, step) = (self.ranges[0].clamp(at + sense * step), STRIDE_GROWTH * step);
+                (t, offset) = self.foot(next, t + self.rate(at, t) * (next - at));
+                if offset.length() > self.tolerance {
+                    // The second curve may have ended within the stride.
+                    let ends = [self.ranges[1].start, self.ranges[1].end].map(|t| self.curves[1].point(t));
+                    let passed = Interval::between(at, next);
+                    let distance =
+                        |end: DVec3| self.curves[0].point(self.curves[0].project_near(end, at, passed)).distance(end);
+                    return ends.into_iter().any(|end| distance(end) <= self.tolerance);
+                }
+                at = next;
+            }
+            true
+        };
+        reaches_an_end(sense) || reaches_an_end(-sense)
+    }
+
+    /// How fast the second parameter changes with the first, where the curves run together.
+    fn rate(&self, s: f64, t: f64) -> f64 {
+        let (a, b) = (self.curves[0].jet(s).first, self.curves[1].jet(t).first);
+        Some(a.dot(b) / b.length_squared()).filter(|rate| rate.is_finite()).unwrap_or(0.0)
     }
 
     fn settle(&mut self, guess: [f64; 2]) {
@@ -114,7 +156,8 @@ impl Search<'_> {
             let between = [0.3, 0.6].map(|share| self.foot(known[0] + share * (at[0] - known[0]), at[1]).1.length());
             between[0].max(between[1]) <= self.tolerance
         };
-        if apart(at) <= self.tolerance && !self.run_side_by_side(at) && !self.found.iter().any(is_known) {
+        let is_shared = || self.side_by_side(at).is_some_and(|sense| self.stay_together(at, sense));
+        if apart(at) <= self.tolerance && !self.found.iter().any(is_known) && !is_shared() {
             self.found.push(at);
         }
     }

@@ -5,7 +5,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Seeded, Spot};
+use super::{Branch, Seeded, Spot, Stop};
 
 /// The numbers of steps in which the way is tried. More are needed only by a way that leaves the tolerance.
 const STEP_COUNTS: [usize; 4] = [1, 3, 8, 20];
@@ -40,10 +40,24 @@ impl Seeded<'_> {
         })
     }
 
+    /// The shortest way between two stops, if it keeps within `tolerance` of both surfaces.
+    pub fn shortcut(&self, [from, to]: [&Stop; 2], tolerance: f64) -> Option<Branch> {
+        let side = self.guiding_side();
+        let step = self.surface(side).nearest_turn(to.uv[side], from.uv[side]) - from.uv[side];
+        let start = self.spot_along(side, [from.uv[side], step, DVec2::ZERO], from.uv[1 - side]);
+        let (spots, gap) = self.path(&start, 1.0, to.point, tolerance)?;
+        Some(Branch { spots: [&[start], &spots[..]].concat(), ends: None, precision: self.precision, gap })
+    }
+
+    /// The surface on which paths are drawn: an analytic one if there is one, since that is exact.
+    fn guiding_side(&self) -> usize {
+        usize::from(self.surface(1).is_analytic())
+    }
+
     /// The spots after `from` on a parabola, in the parameters of one surface, that leaves along its tangent.
     fn path(&self, from: &Spot, sense: f64, goal: DVec3, tolerance: f64) -> Option<(Vec<Spot>, f64)> {
-        let (distance, side) = (from.point.distance(goal), usize::from(self.surface(1).is_analytic()));
-        if sense * from.tangent.dot(goal - from.point) <= LEAST_HEADING * distance {
+        let (distance, side) = (from.point.distance(goal), self.guiding_side());
+        if sense * from.tangent.dot(goal - from.point) <= LEAST_HEADING * distance || from.tangent.is_nan() {
             return None;
         }
         let start = sense * distance * from.slopes[side];
@@ -53,7 +67,7 @@ impl Seeded<'_> {
             for s in (1..=count).map(|step| step as f64 / count as f64) {
                 let last = spots.last().unwrap_or(from);
                 let jet = [from.uv[side] + s * start + s * s * bend, sense * (start + 2.0 * s * bend), 2.0 * bend];
-                let next = self.spot_along(side, jet, last);
+                let next = self.spot_along(side, jet, last.uv[1 - side]);
                 let [a, b] = if sense > 0.0 { [last, &next] } else { [&next, last] };
                 gap = gap.max(self.error_between(a, b, 0.0, STRAY * tolerance));
                 spots.push(Some(next).filter(|_| gap <= STRAY * tolerance)?);
@@ -62,12 +76,12 @@ impl Seeded<'_> {
         })
     }
 
-    /// The spot of a path on surface `side` that has these parameters and their two derivatives, not far from `last`.
-    fn spot_along(&self, side: usize, [at, first, second]: [DVec2; 3], last: &Spot) -> Spot {
+    /// The spot of a path on surface `side` that has these parameters and their two derivatives. Its others are `near`.
+    fn spot_along(&self, side: usize, [at, first, second]: [DVec2; 3], near: DVec2) -> Spot {
         let jet = self.surface(side).jet(at);
         let (tangent, speed) = (first.x * jet.du + first.y * jet.dv).normalize_and_length();
         let bend = jet.second(first, first) + second.x * jet.du + second.y * jet.dv;
-        let (foot, other) = self.surface(1 - side).foot(jet.point, last.uv[1 - side]);
+        let (foot, other) = self.surface(1 - side).foot(jet.point, near);
         let (mut uv, mut slopes) = ([foot; 2], [other.parameter_step(tangent); 2]);
         (uv[side], slopes[side]) = (at, first / speed);
         let curvature = bend.reject_from_normalized(tangent) / (speed * speed);
