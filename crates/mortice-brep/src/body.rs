@@ -1,5 +1,7 @@
 //! A set of solids with everything that they are made of.
 
+use std::sync::OnceLock;
+
 use mortice_geom::{Bounds, Surface};
 use mortice_parallel::prelude::*;
 
@@ -12,12 +14,14 @@ pub struct Body {
     pub(crate) edges: Vec<Edge>,
     pub(crate) faces: Vec<Face>,
     pub(crate) solids: Vec<Solid>,
+    /// Set once it is known to be valid.
+    pub(crate) validated: OnceLock<()>,
 }
 
 impl Body {
     /// A body of these parts, whose indices must be in range. [`Self::check`] says whether it is valid.
     pub fn new(vertices: Vec<Vertex>, edges: Vec<Edge>, faces: Vec<Face>, solids: Vec<Solid>) -> Self {
-        Self { vertices, edges, faces, solids }
+        Self { vertices, edges, faces, solids, validated: OnceLock::new() }
     }
 
     /// Like [`Self::new`], leaving out the edges and vertices that no face uses.
@@ -107,6 +111,7 @@ impl Body {
     pub fn with_measured_tolerances(mut self) -> Self {
         let gaps = |face: &Face| -> Vec<(EdgeId, f64)> { face_gaps(face, &self.edges).collect() };
         let gaps: Vec<_> = self.faces.par_iter().with_min_len(16).flat_map_iter(gaps).collect();
+        self.validated.take();
         self.edges.iter_mut().for_each(|edge| edge.tolerance = 0.0);
         self.vertices.iter_mut().for_each(|vertex| vertex.tolerance = 0.0);
         for (id, gap) in gaps {

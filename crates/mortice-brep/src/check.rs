@@ -1,14 +1,22 @@
 //! The validity check.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
 
 use crate::domain::ODD_FRACTION;
-use crate::{Body, Edge, EdgeId, Face, FaceId, Shell};
+use crate::{Body, Edge, EdgeId, Face, FaceId, Outline, Shell};
 
 /// A probe lies at least this share of an edge's length beside it, so that the edge's own rounding cannot hold it.
 const LEAST_PROBE_OFFSET: f64 = 1e-4;
+
+/// A gap above this share of the body's size leaves its shape unknown. The widest in real parts are a twentieth of that.
+const WIDEST_GAP: f64 = 0.05;
+
+/// A loop may leave its vertex in uv by this share of the face's size, or by this many times the gaps around it.
+/// A loop that leaps across its surface strays by about the whole size.
+const WIDEST_JOIN: f64 = 0.05;
+const JOIN_GAPS: f64 = 10.0;
 
 /// One thing that is wrong with a body.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -49,6 +57,12 @@ pub enum FaultKind {
     /// An outer shell faces inwards, or a void outwards.
     #[error("is part of a shell that is inside out")]
     InsideOut,
+    /// A loop closes in space, but not in the parameters of its surface.
+    #[error("has a loop that does not close on its surface")]
+    OpenInParameters,
+    /// An edge or a vertex has this tolerance, which is too much of the body's size.
+    #[error("has a gap of {0:.2e} mm, too wide for a solid of its size")]
+    WideGap(f64),
 }
 
 impl Face {
@@ -70,13 +84,28 @@ impl Body {
     /// Shells must be closed and face the right way, loops must bound their faces, and edges must lie on them.
     /// Whether two faces cross each other is not looked at.
     pub fn check(&self, tolerance: f64) -> Vec<Fault> {
-        let faces: Vec<FaceId> = (0..self.faces.len()).map(FaceId::new).collect();
-        let mut faults = self.check_changes(&faces, |_| true, tolerance);
+        let mut faults = self.check_all_faces(tolerance);
         if faults.is_empty() {
             let shells = self.solids.iter().flat_map(|solid| solid.shells.iter().enumerate());
             faults.extend(shells.filter_map(|(index, shell)| self.facing_fault(shell, index == 0)));
         }
         faults
+    }
+
+    /// All of [`Self::check`] but which way the shells face.
+    pub(crate) fn check_all_faces(&self, tolerance: f64) -> Vec<Fault> {
+        let faces: Vec<FaceId> = (0..self.faces.len()).map(FaceId::new).collect();
+        let faults = self.check_changes(&faces, |_| true, tolerance);
+        if !faults.is_empty() {
+            return faults;
+        }
+        let widest = (WIDEST_GAP * self.rough_bounds().diagonal()).max(tolerance);
+        let face_fault = |&id: &FaceId| {
+            let face = &self.faces[id];
+            let fault = self.wide_gap(face, widest).or_else(|| self.closure_fault(face, tolerance));
+            fault.map(|(kind, position)| self.fault(kind, id, position))
+        };
+        faces.par_iter().with_min_len(16).filter_map(face_fault).collect()
     }
 
     /// Like [`Self::check`] for a body of which only these `faces` are new: all shells are closed, and these sound.
@@ -146,15 +175,40 @@ impl Body {
         None
     }
 
+    /// The greatest tolerance of an edge and its vertices.
+    fn local_tolerance(&self, edge: &Edge) -> f64 {
+        edge.vertices.map(|id| self.vertices[id].tolerance).into_iter().fold(edge.tolerance, f64::max)
+    }
+
+    fn wide_gap(&self, face: &Face, widest: f64) -> Option<(FaultKind, DVec3)> {
+        let edge =
+            face.coedges().map(|coedge| &self.edges[coedge.edge]).find(|edge| self.local_tolerance(edge) > widest)?;
+        Some((FaultKind::WideGap(self.local_tolerance(edge)), edge.point_at(0.5)))
+    }
+
+    /// In uv, each edge must start where the last one ended, and what winds around the surface must be capped.
+    fn closure_fault(&self, face: &Face, tolerance: f64) -> Option<(FaultKind, DVec3)> {
+        let (surface, outlines) = (face.surface(), face.domain(&self.edges).outlines());
+        let gaps = face.coedges().map(|coedge| self.local_tolerance(&self.edges[coedge.edge]));
+        let limit = (JOIN_GAPS * gaps.fold(tolerance, f64::max)).max(WIDEST_JOIN * face.bounds(&self.edges).diagonal());
+        let leaps = |[from, to]: &[DVec2; 2]| surface.point(from.midpoint(*to)).distance(surface.point(*from)) > limit;
+        if let Some([from, _]) = outlines.iter().flat_map(Outline::joins).find(leaps) {
+            return Some((FaultKind::OpenInParameters, surface.point(from)));
+        }
+        let periods = DVec2::from(surface.periods().map(|period| period.unwrap_or(f64::INFINITY)));
+        let turns = (outlines.iter().map(Outline::shift).sum::<DVec2>() / periods).round().abs().max_element();
+        let first = face.coedges().next()?;
+        (turns > f64::from(!surface.poles().is_empty()))
+            .then(|| (FaultKind::Unbounded, self.edges[first.edge].point_at(0.5)))
+    }
+
     fn domain_fault(&self, face: &Face, is_new: impl Fn(EdgeId) -> bool, tolerance: f64) -> Option<(FaultKind, DVec3)> {
         let (surface, domain) = (face.surface(), face.domain(&self.edges));
         if face.loops().is_empty() && surface.poles().len() < 2 && surface.periods().contains(&None) {
-            return Some((FaultKind::Unbounded, surface.point(surface.domain().clamp(glam::DVec2::ZERO))));
+            return Some((FaultKind::Unbounded, surface.point(surface.domain().clamp(DVec2::ZERO))));
         }
-        let blur = |edge: &Edge| {
-            edge.vertices.map(|id| self.vertices[id].tolerance).into_iter().fold(edge.tolerance, f64::max)
-        };
-        let reach = 4.0 * face.coedges().map(|coedge| blur(&self.edges[coedge.edge])).fold(tolerance, f64::max);
+        let gaps = face.coedges().map(|coedge| self.local_tolerance(&self.edges[coedge.edge]));
+        let least_offset = 4.0 * gaps.fold(tolerance, f64::max);
         let has_news = |&(index, _): &(usize, _)| face.loops()[index].iter().any(|coedge| is_new(coedge.edge));
         for (index, outline) in domain.outlines().iter().enumerate().filter(has_news) {
             for trim in outline.trims().iter().filter(|trim| is_new(face.coedge_of(index, trim.position()).edge)) {
@@ -167,7 +221,7 @@ impl Body {
                     return Some((FaultKind::EdgeOffFace(gap), along.point));
                 }
                 // Just left of each edge the face must be, once, unless that is already beyond another edge.
-                let offset = reach.max(LEAST_PROBE_OFFSET * self.edges[id].rough_length());
+                let offset = least_offset.max(LEAST_PROBE_OFFSET * self.edges[id].rough_length());
                 let left = jet.normal().cross(span * along.first).normalize_or_zero() * offset;
                 let crowded = || {
                     let others = face.coedges().map(|coedge| coedge.edge).filter(|&other| other != id);

@@ -12,6 +12,7 @@ mod tessellate;
 mod topology;
 mod transform;
 mod unfold;
+mod validate;
 
 pub use body::Body;
 pub use check::{Fault, FaultKind};

@@ -31,6 +31,7 @@ impl Body {
             edges: self.edges.iter().map(edge).collect(),
             faces: self.faces.iter().map(face).collect(),
             solids: self.solids.clone(),
+            validated: self.validated.clone(),
         }
     }
 }

@@ -44,6 +44,9 @@ fn main() -> ExitCode {
         if matches!(&error, Error::Open { path, .. } if matches!(Format::of(path), Ok(Format::Mesh(_)))) {
             eprintln!("help: `mortice check` lists the open edges; pass --fill-holes to close them");
         }
+        if matches!(error, Error::InvalidFile { .. }) {
+            eprintln!("help: `mortice check` lists the faults, and `mortice render --faults` draws them");
+        }
         if error.is_bad_input() { BAD_INPUT } else { FAILED }.into()
     })
 }

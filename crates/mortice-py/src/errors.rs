@@ -18,7 +18,7 @@ pub fn exception(error: Error) -> PyErr {
         Error::Read { .. } | Error::Write { .. } => raised::FileError::new_err(message),
         Error::Parse { .. } => raised::ParseError::new_err(message),
         Error::Format { .. } | Error::Argument(_) => bad_argument(message),
-        Error::Open { fault, .. } | Error::Invalid { fault, .. } => {
+        Error::Open { fault, .. } | Error::InvalidFile { fault, .. } | Error::Invalid { fault, .. } => {
             raised::InvalidSolidError::new_err((message, fault.position.map(<(f64, f64, f64)>::from)))
         }
         Error::Failed { fault, .. } => {

@@ -4,7 +4,10 @@ mod assembly;
 mod curve;
 mod labels;
 mod loops;
+mod mends;
+mod orient;
 mod patchwork;
+mod senses;
 mod sew;
 mod shells;
 mod space;
@@ -23,6 +26,7 @@ use mortice_parallel::prelude::*;
 use crate::part21::{Exchange, Result};
 use assembly::Item;
 use labels::Styles;
+use mends::Mends;
 use patchwork::{Member, Patchwork, Role};
 
 /// The most faces or triangles after placing every part: about 10 GB of B-rep.
@@ -34,12 +38,14 @@ const DOUBTFUL_GAP: f64 = 5e-3;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Model {
-    /// One body for each solid. They are as the file has them, and [`Body::check`] may find faults.
+    /// One body for each solid. In one that could not be mended, [`Body::check`] finds faults.
     pub bodies: Vec<Body>,
     /// The tessellated shapes of a file that has no exact solid.
     pub meshes: Vec<Mesh>,
     /// What was mended, assumed or skipped.
     pub warnings: Vec<String>,
+    /// The defects that were mended, for which the file is not a valid solid as it stands.
+    pub defects: Vec<String>,
 }
 
 /// Reads the contents of a STEP file.
@@ -64,6 +70,7 @@ pub fn read(bytes: &[u8]) -> std::result::Result<Model, ParseError> {
     )?;
     for (group, part) in groups.iter().zip(parts) {
         model.warnings.extend(part.warnings);
+        model.defects.extend(part.defects);
         match group.first.placements.as_slice() {
             [only] if *only == DAffine3::IDENTITY => model.bodies.extend(part.bodies),
             maps => model
@@ -124,17 +131,22 @@ impl Group<'_> {
     fn read(&self, styles: &Styles<'_>) -> Result<Model> {
         let _span = tracing::debug_span!("solid", entity = self.first.entity.id()).entered();
         let mut patchwork = Patchwork::read(&self.shells, self.first.space, styles)?;
-        let mut warnings = patchwork.sew(self.first.space.uncertainty);
-        let mut bodies = patchwork.into_bodies(&mut warnings);
+        let mut mends = Mends::default();
+        patchwork.sew(self.first.space.uncertainty, &mut mends);
+        patchwork.orient(&mut mends);
+        let mut bodies = patchwork.into_bodies(&mut mends);
         bodies.iter_mut().flat_map(Body::solid_labels_mut).for_each(|label| label.clone_from(&self.label));
         for (fraction, gap) in bodies.iter().filter_map(doubtful_gap) {
             if fraction > 1.0 {
                 return Err(self.first.entity.error(gap));
             }
-            warnings.push(gap);
+            mends.note(gap);
         }
-        let warnings = warnings.into_iter().map(|warning| format!("#{}: {warning}", self.first.entity.id())).collect();
-        Ok(Model { bodies, warnings, meshes: Vec::new() })
+        // Validating here spares each placed copy. A body that fails is returned all the same, for `check` to describe.
+        bodies.iter().for_each(|body| _ = body.validate_faces());
+        let named = |text: String| format!("#{}: {text}", self.first.entity.id());
+        let [warnings, defects] = [mends.warnings, mends.defects].map(|texts| texts.into_iter().map(named).collect());
+        Ok(Model { bodies, warnings, defects, meshes: Vec::new() })
     }
 }
 

@@ -105,7 +105,7 @@ impl Builder {
                 let cause = format!("an edge strays {:.1e} mm from its faces", edge.tolerance);
                 Err(Error::Invalid { fault: Fault::new(cause, Some(edge.point_at(0.5))) })
             }
-            None => Ok(body.into()),
+            None => Ok(Solid::from_valid(body)),
         }
     }
 

@@ -22,7 +22,10 @@ impl Solid {
     /// ```
     pub fn components(&self, options: &Options) -> Result<Vec<Self>, Error> {
         let pieces: Vec<Self> = match &self.resolved(options)?.shape {
-            Shape::Brep(body) => body.solids().iter().map(|solid| extracted(body, &solid.shells).into()).collect(),
+            Shape::Brep(body) => {
+                let piece = if body.is_validated() { Self::from_valid } else { Self::from };
+                body.solids().iter().map(|solid| piece(extracted(body, &solid.shells))).collect()
+            }
             Shape::Mesh(mesh) => mesh_components(mesh).into_iter().map(Self::from).collect(),
         };
         Ok(pieces.into_iter().map(|piece| piece.with_warnings(self.warnings().iter().cloned())).collect())

@@ -39,6 +39,15 @@ pub enum Error {
         /// What is wrong, and where.
         fault: Fault,
     },
+    /// A file holds a B-rep that is closed, but invalid in a way that cannot be mended.
+    #[error("{}: not a valid solid: {fault}", shown(path))]
+    #[non_exhaustive]
+    InvalidFile {
+        /// The file.
+        path: PathBuf,
+        /// The first thing that is wrong, and where.
+        fault: Fault,
+    },
     /// A file's name gives no format, or one that cannot be used here.
     #[error("{}: {cause}", shown(path))]
     #[non_exhaustive]
@@ -85,9 +94,17 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether the input or the request could not be understood. An open solid is understood, but cannot be used.
+    /// Whether the input or the request could not be understood. An open or invalid file is understood, but cannot be used.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Open { .. } | Self::Failed { .. } | Self::Write { .. } | Self::Cancelled | Self::TimedOut)
+        !matches!(
+            self,
+            Self::Open { .. }
+                | Self::InvalidFile { .. }
+                | Self::Failed { .. }
+                | Self::Write { .. }
+                | Self::Cancelled
+                | Self::TimedOut
+        )
     }
 
     pub(crate) fn failed(stage: impl ToString, cause: impl ToString, position: Option<DVec3>) -> Self {

@@ -64,25 +64,34 @@ fn unsuitable(path: &Path, cause: &str) -> Error {
 
 /// What keeps a file from being a valid solid as it stands, unmended. For a scene, its result is checked.
 pub fn check_file(path: impl AsRef<Path>, options: &Options) -> Result<Vec<Fault>, Error> {
-    let path = path.as_ref();
-    match Format::of(path)? {
-        Format::Scene => Ok(Solid::read(path, options)?.check(options)),
-        format => Ok(Contents::parse(&read_bytes(path)?, format, path)?
-            .solids
-            .iter()
-            .flat_map(|solid| solid.check(options))
-            .collect()),
-    }
+    Ok(Contents::as_written(path.as_ref(), options)?.faults(options))
 }
 
 /// The solids of one file. The operand is their union.
+#[derive(Default)]
 pub(crate) struct Contents {
     pub solids: Vec<Solid>,
     pub warnings: Vec<String>,
+    /// What was wrong with the file, and was mended as it was parsed.
+    defects: Vec<String>,
 }
 
 impl Contents {
-    /// Reads a file that is not a scene, and mends what can be mended.
+    /// Reads a file without refusing an invalid solid. For a scene, gives its result.
+    pub fn as_written(path: &Path, options: &Options) -> Result<Self, Error> {
+        match Format::of(path)? {
+            Format::Scene => Ok(Self { solids: vec![Solid::read(path, options)?], ..Self::default() }),
+            format => Self::parse(&read_bytes(path)?, format, path),
+        }
+    }
+
+    /// What keeps the file from being a valid solid as it stands.
+    pub fn faults(&self, options: &Options) -> Vec<Fault> {
+        let mended = self.defects.iter().map(|defect| Fault::new(format!("{defect}, which reading mends"), None));
+        mended.chain(self.solids.iter().flat_map(|solid| solid.check(options))).collect()
+    }
+
+    /// Reads a file that is not a scene, and mends what can be mended. Each B-rep is valid.
     pub fn read(path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let _span = tracing::info_span!("read", file = %path.display()).entered();
         let parsed = Self::parse(&read_bytes(path)?, format, path)?;
@@ -90,11 +99,15 @@ impl Contents {
     }
 
     fn mended(self, path: &Path, options: &Options) -> Result<Self, Error> {
-        let Self { solids, mut warnings } = self;
+        let Self { solids, mut warnings, defects } = self;
         let mended = solids.into_iter().map(|solid| match solid.shape {
             Shape::Brep(ref body) => match brep_pipeline::opening(body) {
                 Some(fault) => Err(Error::Open { path: path.into(), fault }),
-                None => Ok(solid),
+                None => {
+                    let valid = solid.validated().map_err(|fault| Error::InvalidFile { path: path.into(), fault })?;
+                    warnings.extend_from_slice(valid.warnings());
+                    Ok(Solid::new(valid.shape))
+                }
             },
             Shape::Mesh(mesh) => {
                 let file = mortice_io::mend(Arc::unwrap_or_clone(mesh), options.holes)
@@ -104,22 +117,26 @@ impl Contents {
             }
         });
         let solids = mended.collect::<Result<_, Error>>()?;
-        Ok(Self { solids, warnings: warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect() })
+        Ok(Self {
+            solids,
+            warnings: warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect(),
+            defects,
+        })
     }
 
-    pub fn parse(bytes: &[u8], format: Format, path: &Path) -> Result<Self, Error> {
+    fn parse(bytes: &[u8], format: Format, path: &Path) -> Result<Self, Error> {
         let located = |source: ParseError| Error::Parse { path: path.into(), source };
         match format {
             Format::Mesh(format) => {
                 let file = mortice_io::read_mesh(bytes, format).map_err(located)?;
-                Ok(Self { solids: vec![file.mesh.into()], warnings: file.warnings })
+                Ok(Self { solids: vec![file.mesh.into()], warnings: file.warnings, defects: Vec::new() })
             }
             Format::Step => {
                 let model = mortice_step::read(bytes).map_err(located)?;
                 let solids = model.bodies.into_iter().map(Solid::from).chain(model.meshes.into_iter().map(Solid::from));
-                Ok(Self { solids: solids.collect(), warnings: model.warnings })
+                Ok(Self { solids: solids.collect(), warnings: model.warnings, defects: model.defects })
             }
-            Format::Native => Ok(Self { solids: vec![native::read(bytes).map_err(located)?], warnings: Vec::new() }),
+            Format::Native => Ok(Self { solids: vec![native::read(bytes).map_err(located)?], ..Self::default() }),
             Format::Scene => Err(unsuitable(path, "a scene is read from its text, with the folder of its files")),
         }
     }
@@ -153,7 +170,7 @@ impl Solid {
         if format == Format::Native {
             return Ok(contents.solids.remove(0));
         }
-        let Contents { mut solids, warnings } = contents.mended(path, options)?;
+        let Contents { mut solids, warnings, .. } = contents.mended(path, options)?;
         let scene = if solids.len() == 1 { solids.remove(0).into() } else { Scene::combine(Operation::Union, solids) };
         Ok(scene.evaluate(options)?.with_warnings(warnings))
     }

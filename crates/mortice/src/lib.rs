@@ -24,6 +24,7 @@ mod section;
 mod slice;
 mod solid;
 mod split;
+mod validate;
 
 /// The topology of a B-rep: walk that of [`Solid::as_brep`], or make your own with a [`Builder`](brep::Builder).
 ///

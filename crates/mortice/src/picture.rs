@@ -7,9 +7,9 @@ use mortice_brep::Body;
 use mortice_mesh::Mesh;
 use mortice_render::{Drawing, Image, View};
 
-use crate::files::{Contents, read_bytes};
+use crate::files::Contents;
 use crate::solid::Shape;
-use crate::{Error, Fault, Format, Options, Solid, brep_pipeline};
+use crate::{Error, Fault, Options, Solid, brep_pipeline};
 
 /// A shaded picture with edges.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,13 +38,10 @@ impl Picture {
     /// finds. Open edges are red too, and the backs of triangles pink. A B-rep that cannot be meshed shows its edges.
     pub fn of_faults(path: impl AsRef<Path>, view: &View, options: &Options) -> Result<(Self, Vec<Fault>), Error> {
         options.validate()?;
-        let solids = match Format::of(&path)? {
-            Format::Scene => vec![Solid::read(path, options)?],
-            format => Contents::parse(&read_bytes(path.as_ref())?, format, path.as_ref())?.solids,
-        };
-        let faults: Vec<Fault> = solids.iter().flat_map(|solid| solid.check(options)).collect();
+        let contents = Contents::as_written(path.as_ref(), options)?;
+        let faults = contents.faults(options);
         let mut sketch = Sketch::default();
-        for solid in &solids {
+        for solid in &contents.solids {
             match (sketch.add(solid, options), solid.as_brep()) {
                 (Err(Error::Failed { .. }), Some(body)) => sketch.add_edges(body),
                 (outcome, _) => outcome?,

@@ -8,7 +8,7 @@ use mortice_mesh::Mesh;
 use crate::{Error, Fault, Options, Solid};
 
 fn built(body: Result<Body, PrimitiveError>) -> Result<Solid, Error> {
-    body.map(Solid::from).map_err(|error| Error::Argument(error.to_string()))
+    body.map(Solid::from_valid).map_err(|error| Error::Argument(error.to_string()))
 }
 
 impl Solid {

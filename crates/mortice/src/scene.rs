@@ -10,7 +10,7 @@ use std::path::Path;
 use mortice_tree::{Operation, Tree};
 
 use crate::cancel::watched;
-use crate::{Error, Options, Solid};
+use crate::{Error, Options, Solid, validate};
 use load::Loader;
 
 /// A CSG tree whose operands are read and placed, ready to be evaluated in one pass.
@@ -79,14 +79,20 @@ impl Scene {
     }
 
     /// Evaluates the whole tree. The result is a B-rep if every operand is one, and a mesh otherwise.
+    ///
+    /// A B-rep that was not validated when it was read or built is validated now, and may give [`Error::Invalid`].
     pub fn evaluate(&self, options: &Options) -> Result<Solid, Error> {
         if options.watch.is_set() {
             return watched(self.clone(), options, Self::evaluate);
         }
         let _span = tracing::info_span!("evaluate", operands = self.operands.len()).entered();
         options.validate()?;
-        let inherited = self.warnings.iter().chain(self.operands.iter().flat_map(Solid::warnings));
-        Ok(Solid::evaluate(&self.operands, &self.tree, options)?.with_warnings(inherited.cloned()))
+        let validated = validate::operands(&self.operands)?;
+        let operands = validated.as_ref().unwrap_or(&self.operands);
+        let result = Solid::evaluate(operands, &self.tree, options)?;
+        // The pipeline has checked it.
+        result.as_brep().inspect(|body| body.assume_valid());
+        Ok(result.with_warnings(self.warnings.iter().chain(operands.iter().flat_map(Solid::warnings)).cloned()))
     }
 
     /// One more operand. A chain of one operation stays one node, however long it grows.

@@ -45,7 +45,7 @@ impl Verdict {
         let verdict = match error {
             Error::Failed { stage, fault, .. } => Self::new(Outcome::Refused, stage, fault),
             Error::Parse { source, .. } => Self::new(Outcome::Refused, "read", &source.cause),
-            Error::Open { fault, .. } => Self::new(Outcome::Refused, "read", fault),
+            Error::Open { fault, .. } | Error::InvalidFile { fault, .. } => Self::new(Outcome::Refused, "read", fault),
             _ => Self::new(Outcome::Refused, "files", "cannot be used"),
         };
         Self { detail: error.to_string(), ..verdict }

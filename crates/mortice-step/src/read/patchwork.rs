@@ -33,6 +33,16 @@ pub(super) struct Patchwork {
     pub faces: Vec<Face>,
     /// For each face.
     pub roles: Vec<Role>,
+    /// For each face.
+    pub evidence: Vec<Evidence>,
+}
+
+/// What the file shows of which side of its loops a face lies on, beyond what the face keeps.
+pub(super) struct Evidence {
+    /// The edges that its loops used in both directions.
+    pub seams: Vec<EdgeId>,
+    /// False if the file's surface covers the face twice, with opposite normals, and nothing says which is meant.
+    pub is_sense_known: bool,
 }
 
 impl Patchwork {
@@ -58,15 +68,17 @@ impl Patchwork {
         let size = Bounds::of(walk.points.iter().copied()).diagonal();
         let edges = try_map(&walk.edges, |draft| draft.build(&walk.points, size, space))?;
         let faces = try_map(&drafts, |(draft, colour)| {
-            let mut face = draft.build(&edges, space)?;
+            let (mut face, evidence) = draft.build(&edges, &walk.edges, space)?;
             face.label = styles.label(draft.entity, *colour);
-            Ok(face)
+            Ok((face, evidence))
         })?;
+        let (faces, evidence) = faces.into_iter().unzip();
         Ok(Self {
             vertices: walk.points.into_iter().map(|point| Vertex::new(point, 0.0)).collect(),
             edges,
             faces,
             roles,
+            evidence,
         })
     }
 }
@@ -206,7 +218,7 @@ impl EdgeDraft<'_> {
 }
 
 impl FaceDraft<'_> {
-    fn build(&self, edges: &[Edge], space: Space) -> Result<Face> {
+    fn build(&self, edges: &[Edge], drafts: &[EdgeDraft<'_>], space: Space) -> Result<(Face, Evidence)> {
         let outline = || {
             let samples = self
                 .loops
@@ -215,17 +227,24 @@ impl FaceDraft<'_> {
                 .flat_map(|coedge| [0.0, 0.25, 0.5, 0.75, 1.0].map(|at| edges[coedge.edge].point_at(at)));
             samples.chain(self.lone_points.iter().copied()).collect()
         };
-        let (surface, reversed) = if self.entity.kind() == "FACE" {
-            (self.plane(edges)?, false)
+        let (surface, reversed, is_sense_known) = if self.entity.kind() == "FACE" {
+            (self.plane(edges)?, false, true)
         } else {
             let mut attributes = self.entity.attributes_from(2);
-            let Sheet { surface, flipped } = space.surface(attributes.entity()?, &outline, 0)?;
-            (surface, attributes.flag()? == flipped)
+            let entity = attributes.entity()?;
+            let Sheet { surface, flipped, is_double } = space.surface(entity, &outline, 0)?;
+            let shown_by = |coedge: &Coedge| {
+                let (curve, edge) = (drafts[coedge.edge.index()].curve?.0, &edges[coedge.edge]);
+                let normal = space.normal_along(entity, curve, edge)?;
+                Some(normal.dot(surface.normal(surface.project(edge.point_at(0.5)))) < 0.0)
+            };
+            let shown = if is_double { self.loops.iter().flatten().find_map(shown_by) } else { Some(flipped) };
+            (surface, attributes.flag()? == shown.unwrap_or(flipped), shown.is_some())
         };
         let (loops, seams) = mortice_brep::without_seams(&self.loops);
         let mut face = Face::new(loops::closed_across(surface, &seams, edges), reversed, loops);
         face.tag = Some(self.entity.id());
-        Ok(if self.forward { face } else { face.flipped() })
+        Ok((if self.forward { face } else { face.flipped() }, Evidence { seams, is_sense_known }))
     }
 
     /// The plane of a polygon that names no surface.

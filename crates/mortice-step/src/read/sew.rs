@@ -1,43 +1,37 @@
 //! Mends topology that exporters leave loose: edges of no length, loops out of order, faces that share no edges.
 
 use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId, without_seams};
-use mortice_geom::{Bounds, BoxTree, Surface};
+use mortice_geom::{Bounds, BoxTree};
 use mortice_mesh::DisjointSets;
-use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::loops::{is_closed, with_tips};
+use super::mends::{Mends, counted};
 use super::patchwork::Patchwork;
 
 /// An edge shorter than this fraction of the model is a point: it is lost in the twelve digits of a file.
 const NO_LENGTH: f64 = 1e-10;
 /// Faces that share no edges are joined across this fraction of the model, or across the file's uncertainty if wider.
 const SEWING_GAP: f64 = 1e-5;
-/// The sign of a face's area is noise below this fraction of its perimeter, squared.
-const SLIVER: f64 = 1e-5;
-
-fn rebuilt(face: &Face, surface: Surface, reversed: bool, loops: Vec<Loop>) -> Face {
-    Face::new(surface, reversed, loops).replacing(face)
-}
 
 impl Patchwork {
-    /// Says what it had to do, apart from what is routine.
-    pub fn sew(&mut self, uncertainty: Option<f64>) -> Vec<String> {
+    /// Closes the loops, and joins the faces along their edges.
+    pub fn sew(&mut self, uncertainty: Option<f64>, mends: &mut Mends) {
         let size = Bounds::of(self.edges.iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
         let gap = uncertainty.unwrap_or(0.0).min(100.0 * SEWING_GAP * size).max(SEWING_GAP * size);
         let mut same = DisjointSets::new(self.vertices.len());
         self.drop_points(NO_LENGTH * size, &mut same);
+        let reversed = self.correct_senses(gap);
+        if reversed > 0 {
+            mends.defect(format!("{} ran against the rest of a loop", counted(reversed, "edge")), "corrected");
+        }
         self.close_loops(gap, &mut same);
         let sewn = self.join_free_edges(gap, &mut same);
         for edge in &mut self.edges {
             edge.vertices = edge.vertices.map(|vertex| VertexId(same.find(vertex.0)));
         }
-        let flipped = self.make_faces_agree();
-        self.follow_loops();
-        let sewn = (sewn > 0).then(|| format!("sewed {sewn} pairs of edges within {gap:.1e} mm"));
-        sewn.into_iter()
-            .chain((flipped > 0).then(|| format!("turned over {flipped} faces that faced the wrong way")))
-            .collect()
+        if sewn > 0 {
+            mends.note(format!("sewed {} of edges within {gap:.1e} mm", counted(sewn, "pair")));
+        }
     }
 
     /// Rebuilds the faces for which `change` gives new loops.
@@ -45,7 +39,7 @@ impl Patchwork {
         for face in faces {
             if let Some(mut loops) = change(face) {
                 loops.retain(|chain| !chain.is_empty());
-                *face = rebuilt(face, face.surface().clone(), face.is_reversed(), loops);
+                *face = face.with_loops(loops, None);
             }
         }
     }
@@ -139,66 +133,5 @@ impl Patchwork {
         let meets = |a: VertexId, b: VertexId| self.vertices[a].point.distance(self.vertices[b].point) <= gap;
         (meets(first.vertices[0], twin.start(&self.edges)) && meets(first.vertices[1], twin.end(&self.edges)))
             .then_some(twin)
-    }
-
-    /// Corrects the sense of each face whose loops enclose a negative area. The loops agree with their neighbours, so
-    /// they are right, and the flag that some exporters get wrong on splines is not.
-    fn follow_loops(&mut self) {
-        let edges = &self.edges;
-        self.faces.par_iter_mut().with_min_len(16).for_each(|face| {
-            // The copy keeps its domain, which was made before the edges' tolerances were known.
-            let mut trial = face.clone();
-            if let Some(surface) = with_tips(&trial, edges) {
-                *face = rebuilt(face, surface, face.is_reversed(), face.loops().to_vec());
-                trial = face.clone();
-            }
-            let domain = trial.domain(edges);
-            if domain.area() >= 0.0 {
-                return;
-            }
-            let jet = trial.surface().jet(domain.window().middle());
-            let perimeter: f64 = face.coedges().map(|coedge| edges[coedge.edge].rough_length()).sum();
-            if domain.area() * jet.du.cross(jet.dv).length() < -SLIVER * perimeter * perimeter {
-                *face = rebuilt(face, face.surface().clone(), !face.is_reversed(), face.loops().to_vec());
-            }
-        });
-    }
-
-    /// Turns over the fewest faces so that neighbours run along their edge in opposite directions. Gives their number.
-    fn make_faces_agree(&mut self) -> usize {
-        let mut users = vec![Vec::new(); self.edges.len()];
-        for (index, face) in self.faces.iter().enumerate() {
-            face.coedges().for_each(|coedge| users[coedge.edge.index()].push((index, coedge.reversed)));
-        }
-        let (mut seen, mut wrong) = (vec![false; self.faces.len()], Vec::new());
-        for seed in 0..self.faces.len() {
-            if std::mem::replace(&mut seen[seed], true) {
-                continue;
-            }
-            let (mut sheet, mut next) = (vec![(seed, false)], 0);
-            while let Some(&(face, turned)) = sheet.get(next) {
-                next += 1;
-                for coedge in self.faces[face].coedges() {
-                    let [(first, first_sense), (second, second_sense)] = users[coedge.edge.index()][..] else {
-                        continue;
-                    };
-                    let other = first + second - face;
-                    if !std::mem::replace(&mut seen[other], true) {
-                        sheet.push((other, turned != (first_sense == second_sense)));
-                    }
-                }
-            }
-            let most_are_turned = 2 * sheet.iter().filter(|(_, turned)| *turned).count() > sheet.len();
-            wrong.extend(sheet.into_iter().filter(|&(_, turned)| turned != most_are_turned).map(|(face, _)| face));
-        }
-        for &face in &wrong {
-            let turned = self.faces[face].clone().flipped();
-            // On a closed surface, loops that alone ran the wrong way have claimed all the rest of it.
-            let whole = turned.surface().domain().size().element_product();
-            let is_rest = is_closed(turned.surface()) && turned.clone().domain(&self.edges).area() > 0.5 * whole;
-            self.faces[face] =
-                rebuilt(&turned, turned.surface().clone(), turned.is_reversed() != is_rest, turned.loops().to_vec());
-        }
-        wrong.len()
     }
 }

@@ -2,22 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec3;
 use mortice_brep::{Body, Face, FaceId, Solid};
 use mortice_geom::Bounds;
 use mortice_mesh::DisjointSets;
 use mortice_parallel::prelude::*;
 
 use super::loops::is_closed;
+use super::mends::{Mends, counted};
+use super::orient::with_other_sense;
 use super::patchwork::{Patchwork, Role};
-
-/// Edges that enclose less than this fraction of the cube on their extent say nothing of the faces between them.
-const FLAT: f64 = 1e-5;
 
 struct Shell {
     faces: Vec<Face>,
     role: Role,
     is_closed: bool,
+    /// The places of the faces whose sense the file leaves open.
+    undecided: Vec<usize>,
 }
 
 impl Shell {
@@ -27,24 +27,27 @@ impl Shell {
 }
 
 impl Patchwork {
-    pub fn into_bodies(mut self, warnings: &mut Vec<String>) -> Vec<Body> {
+    pub fn into_bodies(mut self, mends: &mut Mends) -> Vec<Body> {
         let (mut shells, skipped): (Vec<_>, Vec<_>) =
             self.take_shells().into_iter().partition(|shell| shell.is_closed || shell.role != Role::Loose);
         if !skipped.is_empty() {
             let faces: usize = skipped.iter().map(|shell| shell.faces.len()).sum();
-            warnings.push(format!("skipped {faces} faces in open shells, which enclose no volume"));
+            mends.note(format!("skipped {} in open shells, which enclose no volume", counted(faces, "face")));
         }
+        shells.iter_mut().for_each(|shell| self.decide_senses(shell, mends));
         let all_closed = shells.iter().all(|shell| shell.is_closed);
         let solids = match &mut shells[..] {
             [] => Vec::new(),
             [only] => {
                 if only.is_closed && !self.faces_out(only) {
                     only.flip();
-                    warnings.extend((only.role != Role::Loose).then(|| "the solid was inside out; flipped it".into()));
+                    if only.role != Role::Loose {
+                        mends.defect("the solid was inside out".into(), "flipped it");
+                    }
                 }
                 vec![shells]
             }
-            _ if all_closed => self.nested(shells),
+            _ if all_closed => self.nested(shells, mends),
             _ => vec![shells],
         };
         solids.into_iter().map(|shells| self.body(shells)).collect()
@@ -62,64 +65,66 @@ impl Patchwork {
             }
         }
         let mut shells = BTreeMap::new();
-        for ((face, root), &role) in self.faces.drain(..).zip(connected.into_roots()).zip(&self.roles) {
-            let shell = shells.entry(root).or_insert(Shell { faces: Vec::new(), role, is_closed: true });
+        for (index, (face, root)) in self.faces.drain(..).zip(connected.into_roots()).enumerate() {
+            let role = self.roles[index];
+            let shell =
+                shells.entry(root).or_insert(Shell { faces: Vec::new(), role, is_closed: true, undecided: Vec::new() });
             shell.is_closed &= face.coedges().all(|coedge| uses[coedge.edge.index()].1 == 0)
                 && (!face.loops().is_empty() || is_closed(face.surface()));
+            shell.undecided.extend((!self.evidence[index].is_sense_known).then_some(shell.faces.len()));
             shell.faces.push(face);
         }
         shells.into_values().collect()
     }
 
-    /// For an outer shell. It is seldom wrong, so where a rough volume agrees, the file is taken at its word.
-    fn faces_out(&self, shell: &Shell) -> bool {
-        self.rough_volume(shell) > 0.0 || self.volume(shell) >= 0.0
+    /// Where the file can be read in two ways, takes the one in which an outer shell is not inside out.
+    fn decide_senses(&self, shell: &mut Shell, mends: &mut Mends) {
+        if shell.undecided.is_empty() || !shell.is_closed || shell.role == Role::Void || self.faces_out(shell) {
+            return;
+        }
+        let first_reading = shell.faces.clone();
+        shell.undecided.iter().for_each(|&place| shell.faces[place] = with_other_sense(&shell.faces[place]));
+        if self.faces_out(shell) {
+            let faces = counted(shell.undecided.len(), "face");
+            mends.note(format!(
+                "{faces} could lie on either side of a revolved surface; took the side that gives a solid"
+            ));
+        } else {
+            shell.faces = first_reading;
+        }
     }
 
-    /// The volume if each face were a fan of triangles, or zero if that is too flat to have a sign.
-    fn rough_volume(&self, shell: &Shell) -> f64 {
-        let origin = self.vertices.first().map_or(DVec3::ZERO, |vertex| vertex.point);
-        let of_face = |face: &Face| {
-            let (mut apex, mut area, mut count) = (DVec3::ZERO, DVec3::ZERO, 0.0);
-            for coedge in face.coedges() {
-                let points = [0.0, 0.25, 0.5, 0.75, 1.0].map(|at| self.edges[coedge.edge].point_at(at) - origin);
-                let swept: DVec3 = points.windows(2).map(|step| step[0].cross(step[1])).sum();
-                (apex, area, count) =
-                    (apex + points[2], area + if coedge.reversed { -swept } else { swept }, count + 1.0);
-            }
-            apex.dot(area) / (6.0 * f64::max(count, 1.0))
-        };
-        let volume: f64 = shell.faces.iter().map(of_face).sum();
-        let rim =
-            Bounds::of(shell.faces.iter().flat_map(Face::coedges).map(|coedge| self.edges[coedge.edge].point_at(0.5)));
-        if volume.abs() > FLAT * rim.diagonal().powi(3) { volume } else { 0.0 }
+    fn faces_out(&self, shell: &Shell) -> bool {
+        self.volume(shell) >= 0.0
     }
 
     fn volume(&self, shell: &Shell) -> f64 {
         let apex = self.bounds(shell).centre();
-        // A face keeps the domain that measuring gives it, and the edges' tolerances are not yet known: use copies.
-        let parts: Vec<f64> =
-            shell.faces.par_iter().map(|face| face.clone().measures(&self.edges, apex).volume).collect();
+        let parts: Vec<f64> = shell.faces.par_iter().map(|face| face.measures(&self.edges, apex).volume).collect();
         parts.iter().sum()
     }
 
     fn bounds(&self, shell: &Shell) -> Bounds {
-        shell.faces.iter().fold(Bounds::EMPTY, |all, face| all.union(face.clone().bounds(&self.edges)))
+        shell.faces.iter().fold(Bounds::EMPTY, |all, face| all.union(face.bounds(&self.edges)))
     }
 
     /// Groups closed shells into solids, each with its outer shell first.
-    fn nested(&self, shells: Vec<Shell>) -> Vec<Vec<Shell>> {
+    fn nested(&self, shells: Vec<Shell>, mends: &mut Mends) -> Vec<Vec<Shell>> {
         let mut shells: Vec<(Bounds, Shell)> = shells.into_iter().map(|shell| (self.bounds(&shell), shell)).collect();
         shells.sort_by(|a, b| b.0.diagonal().total_cmp(&a.0.diagonal()));
         let largest_faces_out = self.faces_out(&shells[0].1);
         let mut solids: Vec<(Bounds, Vec<Shell>)> = Vec::new();
         for (bounds, mut shell) in shells {
-            let faces_out = if solids.is_empty() { largest_faces_out } else { self.volume(&shell) >= 0.0 };
+            let faces_out = if solids.is_empty() { largest_faces_out } else { self.faces_out(&shell) };
             // One shell of the file may be in pieces. A piece that faces against the largest is then a void.
             let is_void = shell.role == Role::Void || (shell.role == Role::Outer && faces_out != largest_faces_out);
             let host = solids.iter_mut().rev().find(|(outer, _)| is_void && outer.contains(bounds.centre()));
             if faces_out == host.is_some() {
                 shell.flip();
+                // Exporters disagree on which way a void is written, and a surface model need not face any way.
+                if host.is_none() && shell.role == Role::Outer {
+                    mends.defect("a shell was inside out".into(), "flipped it");
+                }
             }
             match host {
                 Some((_, shells)) => shells.push(shell),

@@ -22,11 +22,13 @@ const FILE_PRECISION: f64 = 1e-6;
 pub(super) struct Sheet {
     pub surface: Surface,
     pub flipped: bool,
+    /// Whether the file's surface covers it twice, once with each normal, as a profile on both sides of its axis does.
+    pub is_double: bool,
 }
 
 impl From<Surface> for Sheet {
     fn from(surface: Surface) -> Self {
-        Self { surface, flipped: false }
+        Self { surface, flipped: false, is_double: false }
     }
 }
 
@@ -67,7 +69,7 @@ impl Space {
                 let surface = torus(frame, claimed, minor, outline);
                 // Where a plain tube has crossed the axis, the standard's formula turns the normal inwards.
                 let crossed = matches!(surface, Surface::Torus { major: ours, .. } if ours * major < 0.0);
-                Sheet { surface, flipped: crossed && !is_degenerate }
+                Sheet { flipped: crossed && !is_degenerate, ..surface.into() }
             }
             "SURFACE_OF_LINEAR_EXTRUSION" => {
                 let (profile, (direction, _)) =
@@ -88,7 +90,7 @@ impl Space {
             "SURFACE_REPLICA" => {
                 let (parent, map) = (attributes.entity()?, self.map(attributes.entity()?)?);
                 let local = || outline().into_iter().map(|point| map.inverse().transform_point3(point)).collect();
-                let Sheet { surface, flipped } = self.surface(parent, &local, depth + 1)?;
+                let Sheet { surface, flipped, .. } = self.surface(parent, &local, depth + 1)?;
                 let window = window_around(&surface, &local());
                 let (point, normal) = (surface.point(window.middle()), surface.normal(window.middle()));
                 let normal = map.transform_vector3(normal) * map.matrix3.determinant().signum();
@@ -106,7 +108,7 @@ impl Space {
         outline: Outline<'_>,
         depth: usize,
     ) -> Result<Sheet> {
-        let Sheet { surface: basis, flipped } = self.surface(attributes.entity()?, outline, depth + 1)?;
+        let Sheet { surface: basis, flipped, .. } = self.surface(attributes.entity()?, outline, depth + 1)?;
         let distance = self.length(attributes)? * if flipped { -1.0 } else { 1.0 };
         let surface = match basis {
             Surface::Plane { frame } => Surface::Plane { frame: frame.at(frame.origin + distance * frame.z) },
@@ -130,7 +132,7 @@ impl Space {
                 Surface::Nurbs(fit.map_err(|error| entity.error(error.to_string()))?)
             }
         };
-        Ok(Sheet { surface, flipped })
+        Ok(Sheet { flipped, ..surface.into() })
     }
 }
 
@@ -151,7 +153,7 @@ fn window_around(surface: &Surface, points: &[DVec3]) -> Window {
 
 /// `surface` as a sheet whose normal in the file is `normal` at `point`.
 fn facing(surface: Surface, point: DVec3, normal: DVec3) -> Sheet {
-    Sheet { flipped: surface.normal(surface.project(point)).dot(normal) < 0.0, surface }
+    Sheet { flipped: surface.normal(surface.project(point)).dot(normal) < 0.0, ..surface.into() }
 }
 
 /// Of the analytic surfaces, the first that fits the outline best.
@@ -195,7 +197,7 @@ fn extrusion(path: Path, direction: DVec3, outline: Outline<'_>) -> Option<Sheet
             );
         }
         Curve::Circle { frame, radius } if frame.z.cross(direction).length() < PARALLEL => {
-            return Some(Sheet { surface: Surface::Cylinder { frame, radius }, flipped: frame.z.dot(direction) < 0.0 });
+            return Some(Sheet { flipped: frame.z.dot(direction) < 0.0, ..Surface::Cylinder { frame, radius }.into() });
         }
         Curve::Hyperbola { frame, .. } | Curve::Parabola { frame, .. } => {
             let in_plane = |point: DVec3| point - frame.local(point).z / direction.dot(frame.z) * direction;
@@ -240,10 +242,11 @@ fn revolution(path: &Path, axis: Frame, outline: Outline<'_>) -> Option<Sheet> {
             torus(centre, if [0.1, 0.5, 0.9].into_iter().all(is_beyond) { -major } else { major }, radius, outline)
         }
         _ => {
-            let range = on_one_side(curve, range, axis, outline);
+            let side = on_one_side(curve, range, axis, outline);
             let profile =
-                if range == curve.domain() { curve.clone() } else { Curve::Nurbs(curve.to_nurbs(with_length(range)?)) };
-            return Some(Surface::Revolution { frame: axis, profile }.into());
+                if side == curve.domain() { curve.clone() } else { Curve::Nurbs(curve.to_nurbs(with_length(side)?)) };
+            let surface = Surface::Revolution { frame: axis, profile };
+            return Some(Sheet { is_double: is_covered_twice(&surface, curve, range, axis), ..surface.into() });
         }
     };
     // The first place along the curve that is on the chosen part of the surface, and off the axis, shows the normal.
@@ -252,7 +255,22 @@ fn revolution(path: &Path, axis: Frame, outline: Outline<'_>) -> Option<Sheet> {
         level(jet.point).1 > FILE_PRECISION * size
             && surface.point(surface.project(jet.point)).distance(jet.point) < FILE_PRECISION * size
     })?;
-    Some(facing(surface, jet.point, axis.z.cross(jet.point - axis.origin).cross(jet.first)))
+    let is_double = is_covered_twice(&surface, curve, range, axis);
+    Some(Sheet { is_double, ..facing(surface, jet.point, axis.z.cross(jet.point - axis.origin).cross(jet.first)) })
+}
+
+/// Whether the profile sweeps a closed `surface` from both sides of the axis.
+fn is_covered_twice(surface: &Surface, curve: &Curve, range: Interval, axis: Frame) -> bool {
+    if surface.poles().len() < 2 {
+        return false;
+    }
+    let limit = FILE_PRECISION * curve.bounds(range).diagonal();
+    let points = range.parts(16).map(|part| curve.point(part.middle()));
+    let mut spokes = points
+        .filter(|&point| surface.point(surface.project(point)).distance(point) < limit)
+        .map(|point| (point - axis.origin).reject_from_normalized(axis.z))
+        .filter(|spoke| spoke.length() > limit);
+    spokes.next().is_some_and(|first| spokes.any(|spoke| spoke.dot(first) < 0.0))
 }
 
 /// A profile that is trimmed to nothing sweeps no surface.

@@ -1,8 +1,9 @@
-//! Curves that a file gives only in the parameters of a surface.
+//! Curves that a file gives in the parameters of a surface.
 
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
+use mortice_brep::Edge;
 use mortice_geom::{Curve, Frame, Interval, Window};
 
 use super::curve::Path;
@@ -28,6 +29,11 @@ struct Parametric {
 }
 
 impl Parametric {
+    fn normal(&self, uv: DVec2) -> DVec3 {
+        let [du, dv] = DVec2::AXES.map(|axis| (self.point)(uv + STEP * axis) - (self.point)(uv - STEP * axis));
+        du.cross(dv).normalize_or_zero()
+    }
+
     fn endless(point: impl Fn(DVec2) -> DVec3 + 'static) -> Self {
         Self { point: Box::new(point), window: Window([Interval::ALL; 2]) }
     }
@@ -41,13 +47,20 @@ impl Parametric {
     }
 }
 
+fn is_in_uv(curve: &Entity<'_>) -> bool {
+    matches!(curve.kind(), "PCURVE" | "BOUNDED_PCURVE")
+}
+
+fn is_on_surfaces(curve: Entity<'_>) -> bool {
+    matches!(curve.kind(), "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE")
+}
+
 /// The curve in uv that stands for `curve`, if that has none in space.
 pub(super) fn only_in_uv(curve: Entity<'_>) -> Option<Entity<'_>> {
-    let is_in_uv = |entity: &Entity<'_>| matches!(entity.kind(), "PCURVE" | "BOUNDED_PCURVE");
-    let mut attributes = match curve.kind() {
-        "SURFACE_CURVE" | "SEAM_CURVE" | "INTERSECTION_CURVE" | "BOUNDED_SURFACE_CURVE" => curve.attributes_from(1),
-        _ => return Some(curve).filter(is_in_uv),
-    };
+    if !is_on_surfaces(curve) {
+        return Some(curve).filter(is_in_uv);
+    }
+    let mut attributes = curve.attributes_from(1);
     match attributes.is_at_reference() {
         true => attributes.known_entity().filter(is_in_uv),
         false => attributes.skip(1).entities().ok()?.into_iter().find(is_in_uv),
@@ -57,11 +70,7 @@ pub(super) fn only_in_uv(curve: Entity<'_>) -> Option<Entity<'_>> {
 impl Space {
     /// The image of a curve in uv. If that has no end, those of its edge say which part to take.
     pub(super) fn uv_curve(&self, entity: Entity<'_>, ends: Option<[DVec3; 2]>, depth: usize) -> Result<Path> {
-        let mut attributes = entity.attributes_from(1);
-        let surface = self.parametric(attributes.entity()?, depth + 1)?;
-        let items = attributes.entity()?.attributes_from(1).entities()?;
-        let item = *items.first().ok_or_else(|| entity.error("it has no curve"))?;
-        let flat = Self { millimetres: 1.0, ..*self }.curve(item, depth + 1)?;
+        let (surface, flat) = self.in_uv(entity, depth)?;
         let image = |t: f64| (surface.point)(flat.curve.point(t).truncate());
 
         let range = within(&flat, surface.window);
@@ -74,6 +83,30 @@ impl Space {
         let range = range.ok_or_else(|| entity.error("the curve in uv has no ends, and misses those of its edge"))?;
         let fit = fitted_curve(range, &flat.curve.breaks(range), image);
         Ok(Path::part(range, Curve::Nurbs(fit.map_err(|error| entity.error(error.to_string()))?)))
+    }
+
+    /// The file's normal of `surface` at the middle of `edge`, if its `curve` has a uv curve there that really follows it.
+    pub(super) fn normal_along(&self, surface: Entity<'_>, curve: Entity<'_>, edge: &Edge) -> Option<DVec3> {
+        let is_on_surface = |flat: &Entity<'_>| {
+            is_in_uv(flat) && flat.attributes_from(1).known_entity().is_some_and(|basis| basis.id() == surface.id())
+        };
+        let listed = is_on_surfaces(curve).then(|| curve.attributes_from(2).entities().ok()).flatten();
+        let entity = listed.unwrap_or_default().into_iter().chain([curve]).find(is_on_surface)?;
+        let ((surface, flat), point) = (self.in_uv(entity, 0).ok()?, edge.point_at(0.5));
+        let uv = |t: f64| flat.curve.point(t).truncate();
+        let distance = |t: f64| (surface.point)(uv(t)).distance(point);
+        let range = within(&flat, surface.window);
+        let t = if range.length().is_finite() { least_within(range, distance) } else { least_anywhere(distance) };
+        (distance(t) <= ON_CURVE * edge.rough_length()).then(|| surface.normal(uv(t)).try_normalize())?
+    }
+
+    /// The surface of a `PCURVE`, and the curve in its parameters.
+    fn in_uv(&self, entity: Entity<'_>, depth: usize) -> Result<(Parametric, Path)> {
+        let mut attributes = entity.attributes_from(1);
+        let surface = self.parametric(attributes.entity()?, depth + 1)?;
+        let items = attributes.entity()?.attributes_from(1).entities()?;
+        let item = *items.first().ok_or_else(|| entity.error("it has no curve"))?;
+        Ok((surface, Self { millimetres: 1.0, ..*self }.curve(item, depth + 1)?))
     }
 
     fn parametric(&self, entity: Entity<'_>, depth: usize) -> Result<Parametric> {
@@ -119,13 +152,9 @@ impl Space {
                 self.parametric(attributes.entity()?, depth + 1)?
             }
             "OFFSET_SURFACE" => {
-                let Parametric { point, window } = self.parametric(attributes.entity()?, depth + OFFSET_DEPTH)?;
-                let distance = self.length(attributes)?;
-                let offset = move |uv: DVec2| {
-                    let [du, dv] = DVec2::AXES.map(|axis| point(uv + STEP * axis) - point(uv - STEP * axis));
-                    point(uv) + distance * du.cross(dv).normalize_or_zero()
-                };
-                Parametric { point: Box::new(offset), window }
+                let basis = self.parametric(attributes.entity()?, depth + OFFSET_DEPTH)?;
+                let (distance, window) = (self.length(attributes)?, basis.window);
+                Parametric { point: Box::new(move |uv| (basis.point)(uv) + distance * basis.normal(uv)), window }
             }
             "SURFACE_REPLICA" => {
                 let Parametric { point, window } = self.parametric(attributes.entity()?, depth + 1)?;
@@ -181,19 +210,23 @@ fn recognized(range: Interval, image: impl Fn(f64) -> DVec3) -> Option<(Curve, I
 fn stretch_between(ends: [DVec3; 2], image: impl Fn(f64) -> DVec3) -> Option<Interval> {
     let parameter = |end: DVec3| {
         let distance = |t: f64| image(t).distance(end);
-        let nearest = |range: Interval| {
-            let parts = range.parts(SAMPLES).map(|part| (distance(part.middle()), part));
-            parts.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(range, |(_, part)| part.widened(part.length()))
-        };
-        // Each search of an ever wider stretch narrows it by the samples, eight times: to the last digit.
-        let found = (0..20).map(|doublings| {
-            let reach = f64::from(1 << doublings);
-            (0..8).fold(Interval::new(-reach, reach), |range, _| nearest(range)).middle()
-        });
-        let best = found
-            .map(|t| (distance(t), t))
-            .reduce(|best, other| if other.0 < 0.5 * best.0 - EXACT { other } else { best });
-        best.filter(|(gap, _)| *gap <= ON_CURVE * ends[0].distance(ends[1])).map(|(_, t)| t)
+        Some(least_anywhere(distance)).filter(|&t| distance(t) <= ON_CURVE * ends[0].distance(ends[1]))
     };
     Some(Interval::between(parameter(ends[0])?, parameter(ends[1])?))
+}
+
+/// Where `distance` is least. The range is narrowed by the samples eight times, which reaches the last digit.
+fn least_within(range: Interval, distance: impl Fn(f64) -> f64) -> f64 {
+    let nearest = |range: Interval| {
+        let parts = range.parts(SAMPLES).map(|part| (distance(part.middle()), part));
+        parts.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(range, |(_, part)| part.widened(part.length()))
+    };
+    (0..8).fold(range, |range, _| nearest(range)).middle()
+}
+
+/// Searches ever wider ranges, and prefers the narrower unless a wider one does clearly better.
+fn least_anywhere(distance: impl Fn(f64) -> f64) -> f64 {
+    let found = (0..20).map(|doublings| f64::from(1 << doublings));
+    let found = found.map(|width| least_within(Interval::new(-width, width), &distance)).map(|t| (distance(t), t));
+    found.reduce(|best, other| if other.0 < 0.5 * best.0 - EXACT { other } else { best }).map_or(0.0, |(_, t)| t)
 }

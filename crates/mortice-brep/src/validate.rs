@@ -1,0 +1,42 @@
+//! The check that each operand passes once.
+
+use crate::{Body, Fault};
+
+/// Gaps under this share of a body's size are not faults: it is the tolerance of a Boolean on that body alone.
+const RELATIVE_TOLERANCE: f64 = 1e-7;
+
+impl Body {
+    /// The first fault that [`Self::check`] finds. A body remembers that it passed, and so do its transformed copies.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<(), Fault> {
+        self.validate_by(Self::check)
+    }
+
+    /// Like [`Self::validate`], for a body whose shells are known to face the right way.
+    #[doc(hidden)]
+    pub fn validate_faces(&self) -> Result<(), Fault> {
+        self.validate_by(Self::check_all_faces)
+    }
+
+    /// Whether it has passed, or is known to be valid.
+    #[doc(hidden)]
+    pub fn is_validated(&self) -> bool {
+        self.validated.get().is_some()
+    }
+
+    /// Records that it is valid by construction, or has been checked in another way.
+    #[doc(hidden)]
+    pub fn assume_valid(&self) {
+        self.validated.get_or_init(|| ());
+    }
+
+    fn validate_by(&self, check: fn(&Self, f64) -> Vec<Fault>) -> Result<(), Fault> {
+        if !self.is_validated() {
+            let _span = tracing::debug_span!("validation").entered();
+            let faults = check(self, RELATIVE_TOLERANCE * self.rough_bounds().diagonal());
+            faults.into_iter().next().map_or(Ok(()), Err)?;
+            self.assume_valid();
+        }
+        Ok(())
+    }
+}

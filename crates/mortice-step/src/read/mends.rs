@@ -1,0 +1,27 @@
+//! The record of what reading a solid had to put right.
+
+/// What was mended, assumed or skipped.
+#[derive(Default)]
+pub(super) struct Mends {
+    pub warnings: Vec<String>,
+    /// What keeps the solid from being valid as it is written.
+    pub defects: Vec<String>,
+}
+
+impl Mends {
+    /// Records something that leaves the file valid.
+    pub fn note(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// Records a defect of the file, and what was done about it.
+    pub fn defect(&mut self, defect: String, remedy: &str) {
+        self.warnings.push(format!("{defect}; {remedy}"));
+        self.defects.push(defect);
+    }
+}
+
+/// Such as `1 face` or `2 faces`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
