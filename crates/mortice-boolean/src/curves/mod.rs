@@ -1,16 +1,18 @@
 //! The curves in which faces of different operands meet, as new edges between the vertices that both faces have.
 
 mod closed;
+mod coincident;
 mod stops;
 mod traced;
 
 use glam::{DVec2, DVec3};
-use mortice_brep::{Edge, FaceId, VertexId};
+use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
 use mortice_geom::{Bounds, Curve, Interval, Surface};
 use mortice_parallel::prelude::*;
 use mortice_ssi::{ClosedForm, Role, Stop};
 
 use self::stops::Residents;
+use crate::amend::Amendment;
 use crate::contacts::{Contacts, Lying};
 use crate::model::{EdgeKind, Model};
 use crate::{BooleanError, Stage};
@@ -24,8 +26,16 @@ pub(crate) struct LooseEnd {
     pub faces: [FaceId; 2],
 }
 
+/// What the intersection of all pairs of faces came to.
+pub(crate) enum Intersection {
+    /// The edges were added, but for those that should have run on from these vertices.
+    Added(Vec<LooseEnd>),
+    /// Nothing was added, since the operands need these changes first.
+    Postponed(Vec<Amendment>),
+}
+
 /// Adds the intersection edges to `model`, and their contacts with third operands to `contacts`.
-pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<LooseEnd>, BooleanError> {
+pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Intersection, BooleanError> {
     let _span = tracing::debug_span!("curves").entered();
     let residents = Residents::new(model, contacts);
     let partners = |first: FaceId| {
@@ -44,18 +54,24 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<Loos
         .filter(|&faces| !contacts.twins.explain_faces(model, faces))
         .collect();
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
-    let found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
+    let mut found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
+    let amendments: Vec<Amendment> = found.iter_mut().flatten().flat_map(|met| met.amendments.drain(..)).collect();
+    if !amendments.is_empty() {
+        return Ok(Intersection::Postponed(amendments));
+    }
 
     let (first_edge, mut loose_ends) = (model.edges.len(), Vec::new());
     for (faces, meeting) in pairs.into_iter().zip(found) {
-        let Meeting { mut vertices, points, arcs, loose } = meeting?;
+        let Meeting { mut vertices, points, edge_points, arcs, loose, .. } = meeting?;
         loose_ends.extend(loose.into_iter().map(|stop| LooseEnd { vertex: vertices[stop], faces }));
         vertices.extend(points.into_iter().map(|point| model.add_vertex(point, model.tolerance())));
+        edge_points.into_iter().for_each(|(point, edge, t)| contacts.mark(edge, t, vertices[point]));
         let mut faces = faces;
         if model.faces[faces[0]].is_reversed() != model.faces[faces[1]].is_reversed() {
             faces.reverse();
         }
         for Arc { curve, range, ends, gap, kind } in arcs {
+            tracing::trace!(?faces, from = %curve.point(range.start), to = %curve.point(range.end), gap, "arc");
             model.add_edge(Edge::new(curve, range, ends.map(|end| vertices[end]), gap), faces, kind);
         }
     }
@@ -67,7 +83,7 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Vec<Loos
     if model.attempt.thorough {
         contacts.cut_new_edges_at_inlays(model);
     }
-    Ok(loose_ends)
+    Ok(Intersection::Added(loose_ends))
 }
 
 /// What two faces have in common, beyond their edges.
@@ -77,9 +93,12 @@ struct Meeting {
     vertices: Vec<VertexId>,
     /// New vertices, which are numbered after the stops.
     points: Vec<DVec3>,
+    /// The new vertices that are on a shared edge, each with that edge and its parameter there.
+    edge_points: Vec<(usize, EdgeId, f64)>,
     arcs: Vec<Arc>,
     /// The stops at which an arc is missing.
     loose: Vec<usize>,
+    amendments: Vec<Amendment>,
 }
 
 /// A new edge. A crossing one runs along the first surface's normal crossed with the second one's.
@@ -112,7 +131,8 @@ impl<'a> Pair<'a> {
         if !stops.is_empty() {
             shared.extend(contacts.lying_on(a, b).iter().chain(contacts.lying_on(b, a)));
         }
-        let tolerance = shared.iter().map(|lying| model.facts(lying.edge).reach).fold(model.tolerance(), f64::max);
+        let least = model.tolerance() + model.local_tolerances[a.index()].min(model.local_tolerances[b.index()]);
+        let tolerance = shared.iter().map(|lying| model.facts(lying.edge).reach).fold(least, f64::max);
         let region = model.index.bounds[a.index()].intersection(model.index.bounds[b.index()]);
         Self { model, faces, region, vertices, stops, shared, tolerance }
     }
@@ -150,11 +170,19 @@ impl<'a> Pair<'a> {
         }
         // An edge within its reach of both surfaces is their intersection, though the true one may lie to its side.
         let sine = self.crossing_direction(uv).length().max(self.blur_sine());
-        self.shared.iter().any(|lying| {
-            let found =
-                self.model.edges[lying.edge].project_within(point, 3.0 * self.model.facts(lying.edge).reach / sine);
-            found.is_some_and(|(t, _)| lying.span.start < t && t < lying.span.end)
-        })
+        self.shared
+            .iter()
+            .any(|lying| self.foot_on(lying, point, 3.0 * self.model.facts(lying.edge).reach / sine).is_some())
+    }
+
+    /// The shared edges that pass within `distance` of `point`, each with its parameter there.
+    fn shared_feet(&self, point: DVec3, distance: f64) -> impl Iterator<Item = (EdgeId, f64)> {
+        self.shared.iter().filter_map(move |lying| Some((lying.edge, self.foot_on(lying, point, distance)?)))
+    }
+
+    fn foot_on(&self, lying: &Lying, point: DVec3, distance: f64) -> Option<f64> {
+        let (t, _) = self.model.edges[lying.edge].project_within(point, distance)?;
+        (lying.span.start < t && t < lying.span.end).then_some(t)
     }
 
     /// About the sine at which surfaces meet that dip into each other by no more than the tolerance.
