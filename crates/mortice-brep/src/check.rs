@@ -63,6 +63,9 @@ pub enum FaultKind {
     /// An edge or a vertex has this tolerance, which is too much of the body's size.
     #[error("has a gap of {0:.2e} mm, too wide for a solid of its size")]
     WideGap(f64),
+    /// It passes through this face, which may be itself.
+    #[error("crosses a face")]
+    Crossing(FaceId),
 }
 
 impl Face {
@@ -82,7 +85,7 @@ impl Body {
     /// Everything that is wrong with it, where gaps under `tolerance` do not count.
     ///
     /// Shells must be closed and face the right way, loops must bound their faces, and edges must lie on them.
-    /// Whether two faces cross each other is not looked at.
+    /// This is quick, and does not look for faces that cross each other: `mortice::Solid::check` does.
     pub fn check(&self, tolerance: f64) -> Vec<Fault> {
         let mut faults = self.check_all_faces(tolerance);
         if faults.is_empty() {
@@ -135,7 +138,7 @@ impl Body {
         faults
     }
 
-    fn fault(&self, kind: FaultKind, face: FaceId, position: DVec3) -> Fault {
+    pub(crate) fn fault(&self, kind: FaultKind, face: FaceId, position: DVec3) -> Fault {
         Fault { kind, face, position, face_name: self.faces[face].describe(face) }
     }
 

@@ -2,6 +2,7 @@
 
 mod body;
 mod check;
+mod crossing;
 mod domain;
 mod drawing;
 mod label;

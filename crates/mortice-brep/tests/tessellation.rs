@@ -1,7 +1,8 @@
 //! Tessellations of primitives, against their surfaces.
 
 use glam::{DAffine3, DVec3, dvec3};
-use mortice_brep::{Body, TessellationError};
+use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Solid, TessellationError, Vertex, VertexId};
+use mortice_geom::{Curve, Frame, Interval, Knots, NurbsCurve, Surface};
 use mortice_mesh::{Mesh, SelfSearch};
 
 /// The greatest distance from the body's surfaces of seven points in each triangle.
@@ -62,6 +63,29 @@ fn a_ball_takes_at_most_twice_the_least_number_of_triangles() {
     let least = 4.0 * std::f64::consts::PI / (2.6 * 0.001);
     let count = Body::sphere(1.0).unwrap().tessellate(0.001).unwrap().triangles().len();
     assert!((count as f64) < 2.0 * least, "{count}");
+}
+
+/// One planar face between two arches with the same ends, of which the second is `overlap` to either side of the first.
+fn crossed_arches(overlap: f64) -> Body {
+    let arch = |shift: f64| {
+        let knots = Knots::new(3, vec![0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0]).unwrap();
+        let points = [(0.0, 0.0), (3.0, 6.0 + 3.0 * shift), (7.0, 6.0 - shift), (10.0, 0.0)];
+        let curve = NurbsCurve::new(knots, points.map(|(x, y)| dvec3(x, y, 0.0).extend(1.0)).into()).unwrap();
+        Edge::new(Curve::Nurbs(curve), Interval::new(0.0, 1.0), [VertexId(0), VertexId(1)], 0.0)
+    };
+    let chain = [0, 1].map(|edge| Coedge { edge: EdgeId(edge), reversed: edge == 1 });
+    let face = Face::new(Surface::Plane { frame: Frame::WORLD }, false, vec![chain.into()]);
+    let vertices = [DVec3::ZERO, 10.0 * DVec3::X].map(|point| Vertex::new(point, 0.0));
+    Body::new(vertices.into(), vec![arch(0.0), arch(overlap)], vec![face], vec![Solid::new(vec![vec![FaceId(0)]])])
+}
+
+#[test]
+fn a_sliver_whose_edges_cross_is_meshed_and_a_tangled_face_refused() {
+    for deflection in [0.05, 0.001] {
+        let mesh = crossed_arches(0.05).tessellate(deflection).unwrap();
+        assert!(!mesh.is_empty() && mesh.area() < 1.0, "{}", mesh.area());
+    }
+    assert!(matches!(crossed_arches(10.0).tessellate(0.001), Err(TessellationError::TangledFace { .. })));
 }
 
 #[test]

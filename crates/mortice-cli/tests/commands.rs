@@ -68,6 +68,16 @@ impl Desk {
 }
 
 #[test]
+fn check_reports_what_reading_mends_in_a_step_file() {
+    let desk = Desk::new();
+    let can = String::from_utf8(desk.read("can.step")).unwrap();
+    desk.write("seam.step", &can.replace("#28,.F.", "#28,.T."));
+    let (status, out, _) = desk.run("check seam.step");
+    assert!(status == 1 && out.contains("#11: 1 edge ran against the rest of a loop, which reading mends"), "{out}");
+    assert_eq!(desk.report("info seam.step")["volume"], desk.report("info can.step")["volume"]);
+}
+
+#[test]
 fn each_operation_on_breps_writes_what_it_reports() {
     let (desk, can) = (Desk::new(), 20.0 * PI);
     for (operation, volume) in

@@ -8,6 +8,7 @@ use mortice_step::{Model, read};
 const CAN: &str = include_str!("../../../fixtures/step/can.step");
 const BALL: &str = include_str!("../../../fixtures/step/ball.step");
 const ASSEMBLY: &str = include_str!("../../../fixtures/step/assembly.step");
+const REVOLVED: &str = include_str!("../../../fixtures/step/revolved.step");
 const PYRAMID: &str = include_str!("../../../fixtures/step/pyramid.step");
 
 #[track_caller]
@@ -107,6 +108,62 @@ fn wrong_senses_and_orders_are_corrected() {
     assert_can(&[("#45,.T.", "#45,.F.")]);
     let inside_out = assert_can(&[("('can',#12);", "('can',#9);#9=ORIENTED_CLOSED_SHELL('',*,#12,.F.);")]);
     assert_eq!(inside_out.warnings, ["#11: the solid was inside out; flipped it"]);
+}
+
+#[test]
+fn an_edge_that_runs_against_its_loop_is_corrected() {
+    let arcs = "#26=EDGE_CURVE('',#29,#100,#43,.T.);#100=VERTEX_POINT('',#71);#101=EDGE_CURVE('',#100,#29,#43,.T.);\
+        #102=ORIENTED_EDGE('wall',*,*,#101,.T.);#103=ORIENTED_EDGE('floor',*,*,#101,.T.);";
+    let split =
+        [("#26=EDGE_CURVE('rim',#29,#29,#43,.T.);", arcs), ("(#22,#23", "(#22,#102,#23"), ("(#22)", "(#22,#103)")];
+    let can = edited(CAN, &split);
+    assert_eq!(assert_volume(&can, 20.0 * PI).warnings, [""; 0]);
+    let [wall, floor] =
+        [("'wall',*,*,#101,.T.", "'wall',*,*,#101,.F."), ("'floor',*,*,#101,.T.", "'floor',*,*,#101,.F.")];
+    let (vertices, seam) = (("#100,#29,#43", "#29,#100,#43"), ("#28,.F.", "#28,.T."));
+    for edits in [&[wall][..], &[floor], &[wall, floor], &[vertices], &[seam]] {
+        let model = assert_volume(edited(&can, edits), 20.0 * PI);
+        assert_eq!(model.defects, ["#11: 1 edge ran against the rest of a loop"], "{edits:?}");
+    }
+}
+
+#[test]
+fn a_loop_that_runs_against_its_face_is_reversed() {
+    let bore = "#100=ADVANCED_FACE('',(#101,#102),#91,.F.);#101=FACE_BOUND('',#105,.F.);#102=FACE_BOUND('',#106,.T.);\
+        #103=FACE_BOUND('',#105,.T.);#104=FACE_BOUND('',#106,.F.);#105=EDGE_LOOP('',(#107));#106=EDGE_LOOP('',(#108));\
+        #107=EDGE_CURVE('',#109,#109,#65,.T.);#108=EDGE_CURVE('',#110,#110,#111,.T.);#109=CARTESIAN_POINT('',(1.,0.,0.));\
+        #110=CARTESIAN_POINT('',(1.,0.,5.));#111=CIRCLE('',#34,1.);#10=";
+    let tube =
+        edited(CAN, &[("#10=", bore), ("#15))", "#15,#100))"), ("(#17)", "(#17,#103)"), ("(#18)", "(#18,#104)")]);
+    assert_eq!(assert_volume(&tube, 15.0 * PI).warnings, [""; 0]);
+    for edit in [("#105,.T.", "#105,.F."), ("#106,.T.", "#106,.F."), ("#105,.F.", "#105,.T.")] {
+        let model = assert_volume(edited(&tube, &[edit]), 15.0 * PI);
+        assert_eq!(model.defects, ["#11: 1 loop ran against the rest of a face"], "{edit:?}");
+    }
+}
+
+#[test]
+fn a_seam_shows_which_part_of_a_closed_surface_is_the_face() {
+    let (bound, flag) = (("#19,.T.", "#19,.F."), ("#40,.T.", "#40,.F."));
+    for edits in [&[][..], &[bound], &[flag], &[bound, flag]] {
+        let model = assert_volume(edited(REVOLVED, edits), 7.5 * PI * PI);
+        assert_eq!((model.warnings.len(), model.defects.len()), (edits.len().min(1), edits.len() / 2), "{edits:?}");
+    }
+}
+
+#[test]
+fn a_uv_curve_shows_which_side_of_the_axis_sweeps_the_face() {
+    let near = edited(REVOLVED, &[("(#11)", "(#51)")]);
+    let far = edited(&near, &[("#80,.T.", "#80,.F."), ("(0.,0.))", "(3.14159265359,0.))")]);
+    let mut guesses = Vec::new();
+    for text in [near, far] {
+        assert_eq!(assert_volume(&text, 4.0 * PI).warnings, [""; 0]);
+        guesses.extend(assert_volume(edited(&text, &[("#70,#86", "#70,#83")]), 4.0 * PI).warnings);
+    }
+    assert_eq!(
+        guesses,
+        ["#51: 1 face could lie on either side of a revolved surface; took the side that gives a solid"]
+    );
 }
 
 #[test]

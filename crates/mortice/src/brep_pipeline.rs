@@ -1,6 +1,6 @@
 //! The façade's side of B-reps: Booleans, measures and the check.
 
-use mortice_brep::{Body, FaceId, TessellationError};
+use mortice_brep::{Body, FaceId, FaultKind, TessellationError};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
@@ -12,6 +12,9 @@ pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-7;
 
 /// The default deflection, as a fraction of the solid's size: 0.02 mm on a part that is 100 mm across.
 const RELATIVE_DEFLECTION: f64 = 2e-4;
+
+/// The finest deflection of the search for crossing faces, as a fraction of the size. A ball takes 2 million triangles.
+const FINEST_CROSSING: f64 = 1e-6;
 
 /// Evaluates a whole tree in one pass. A bare operand never comes here.
 pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Solid, Error> {
@@ -33,10 +36,20 @@ pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<(Mesh, Vec<Fa
     if body.faces().is_empty() {
         return Ok(Default::default());
     }
-    body.tessellate_faces(deflection(body, options)).map_err(|error| match error {
-        TessellationError::TangledFace { position, .. } => Error::failed("tessellation", error, Some(position)),
-        _ => Error::Argument(error.to_string()),
+    body.tessellate_faces(deflection(body, options)).map_err(|error| match place_of(&error) {
+        Some(position) => Error::failed("tessellation", error, Some(position)),
+        None => Error::Argument(error.to_string()),
     })
+}
+
+/// Where the body is at fault, unless the deflection is.
+fn place_of(error: &TessellationError) -> Option<glam::DVec3> {
+    match *error {
+        TessellationError::TangledFace { position, .. } | TessellationError::IrregularFace { position, .. } => {
+            Some(position)
+        }
+        _ => None,
+    }
 }
 
 pub(crate) fn deflection(body: &Body, options: &Options) -> f64 {
@@ -56,7 +69,16 @@ pub(crate) fn measure(body: &Body) -> Measures {
 
 pub(crate) fn check(body: &Body, options: &Options) -> Vec<Fault> {
     let tolerance = options.tolerance.unwrap_or_else(|| RELATIVE_TOLERANCE * body.rough_bounds().diagonal());
-    body.check(tolerance).iter().map(|fault| described(body, fault)).collect()
+    let mut faults = body.check(tolerance);
+    if faults.is_empty() && !body.faces().is_empty() {
+        let size = body.bounds().diagonal();
+        let deflection = options.deflection.unwrap_or(RELATIVE_DEFLECTION * size);
+        faults = match body.crossings(deflection.max(tolerance).max(FINEST_CROSSING * size)) {
+            Ok(crossings) => crossings,
+            Err(error) => return vec![Fault::new(&error, place_of(&error))],
+        };
+    }
+    faults.iter().map(|fault| described(body, fault)).collect()
 }
 
 /// Where a shell is open, if one is. This is quick, since it looks at no geometry.
@@ -65,5 +87,11 @@ pub(crate) fn opening(body: &Body) -> Option<Fault> {
 }
 
 pub(crate) fn described(body: &Body, fault: &mortice_brep::Fault) -> Fault {
-    Fault::new(format!("{} {}", body.faces()[fault.face].describe(fault.face), fault.kind), Some(fault.position))
+    let name = |face: FaceId| body.faces()[face].describe(face);
+    let cause = match fault.kind {
+        FaultKind::Crossing(other) if other == fault.face => "crosses itself".into(),
+        FaultKind::Crossing(other) => format!("crosses {}", name(other)),
+        kind => kind.to_string(),
+    };
+    Fault::new(format!("{} {cause}", name(fault.face)), Some(fault.position))
 }

@@ -86,7 +86,7 @@ impl Builder {
     /// The solid, whose faces keep their ids, or [`Error::Invalid`] with the first thing that is wrong.
     ///
     /// Edges must be within the options' tolerance of their vertices and faces. Faces must not cross each other,
-    /// which is not checked.
+    /// which only [`Solid::check`] looks for.
     pub fn build(self, options: &Options) -> Result<Solid, Error> {
         options.validate()?;
         self.misuse().map_or(Ok(()), |cause| Err(Error::Argument(cause)))?;

@@ -114,6 +114,8 @@ impl Solid {
     }
 
     /// What keeps it from being a valid solid: nothing, if it is one.
+    ///
+    /// A B-rep is tessellated, to find faces that cross each other by more than the options' deflection.
     pub fn check(&self, options: &Options) -> Vec<Fault> {
         match &self.shape {
             Shape::Brep(body) => brep_pipeline::check(body, options),

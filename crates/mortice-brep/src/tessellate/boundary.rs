@@ -16,6 +16,12 @@ const LEAST_BULGE: f64 = 1e-9;
 /// Among ears without area, this prefers the shortest. It is too small to outweigh any real area.
 const EAR_LENGTH_WEIGHT: f64 = 1e-6;
 
+/// Untangling stops once it has triangulated this many links in all, which takes a few seconds.
+const UNTANGLING_WORK: usize = 1_000_000;
+
+/// So many of the shortest ears are cut between two triangulations. Finding one costs about that much less.
+const EARS_PER_ROUND: usize = 16;
+
 /// A side of a polygon, from its node to that of the next.
 #[derive(Clone, Copy)]
 struct Link<'a> {
@@ -261,26 +267,73 @@ impl<'a> Boundary<'a> {
         self.polygons.iter().any(|polygon| polygon.len() < 3)
     }
 
+    /// Triangulates after each `cut`, until that works, nothing is left to cut, or the work allowed is done.
+    pub fn untangle(&mut self, cut: impl Fn(&mut Self) -> bool) -> Option<Triangulation> {
+        let mut work = 0;
+        while work < UNTANGLING_WORK && cut(self) {
+            mortice_parallel::checkpoint();
+            if let Some(mesh) = self.triangulate() {
+                return Some(mesh);
+            }
+            work += self.polygons.iter().map(Vec::len).sum::<usize>();
+        }
+        None
+    }
+
+    /// The triangle that the start of a link makes with its two neighbours.
+    fn ear(&self, (polygon, place): Place) -> [u32; 3] {
+        let links = &self.polygons[polygon];
+        [place + links.len() - 1, place, place + 1].map(|at| links[at % links.len()].node)
+    }
+
+    fn ear_points(&self, tip: Place) -> [DVec3; 3] {
+        self.ear(tip).map(|node| self.nodes[node as usize].point)
+    }
+
+    fn is_ear_within(&self, tip: Place, height: f64) -> bool {
+        let [a, b, c] = self.ear_points(tip);
+        self.polygons[tip.0].len() >= 3
+            && (b - a).cross(c - a).length() <= height * a.distance(b).max(b.distance(c)).max(c.distance(a))
+    }
+
+    fn cut_ear(&mut self, tip @ (polygon, place): Place) {
+        let count = self.polygons[polygon].len();
+        if count >= 3 {
+            self.ears.push(self.ear(tip));
+            self.polygons[polygon][(place + count - 1) % count].course = None;
+            self.polygons[polygon].remove(place);
+        }
+    }
+
+    /// Cuts off some ears that are within `height`, each time the one with the shortest base.
+    ///
+    /// This closes a curved sliver from its tips, where cutting only at its crossings would eat into one side.
+    pub fn cut_shortest_ears(&mut self, height: f64) -> bool {
+        let before = self.ears.len();
+        for _ in 0..EARS_PER_ROUND {
+            let base = |tip: Place| {
+                let [a, _, c] = self.ear_points(tip);
+                (a.distance_squared(c), tip)
+            };
+            let tips = self.places().filter(|&tip| self.is_ear_within(tip, height));
+            let Some((_, tip)) = tips.map(base).min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+            self.cut_ear(tip);
+        }
+        self.ears.len() > before
+    }
+
     /// Cuts off the smallest ear at each place where the polygons cross, if one is within `height`.
     ///
     /// This is for rims that truly cross, since their edges are off the surface by more than the face is wide.
     pub fn cut_ears(&mut self, height: f64) -> bool {
         let places: Vec<Place> = self.places().collect();
         let next = |(polygon, place): Place| (polygon, (place + 1) % self.polygons[polygon].len());
-        let ear = |tip: Place| {
-            let before = (tip.0, (tip.1 + self.polygons[tip.0].len() - 1) % self.polygons[tip.0].len());
-            [self.ends(before)[0], self.ends(tip)[0], self.ends(tip)[1]]
-        };
         let size = |tip: &Place| {
-            let [a, b, c] = ear(*tip).map(|node| self.nodes[node as usize].point);
+            let [a, b, c] = self.ear_points(*tip);
             (b - a).cross(c - a).length() + EAR_LENGTH_WEIGHT * a.distance_squared(c)
         };
-        let is_low = |tip: &Place| {
-            let [a, b, c] = ear(*tip).map(|node| self.nodes[node as usize].point);
-            (b - a).cross(c - a).length() <= height * a.distance(b).max(b.distance(c)).max(c.distance(a))
-        };
         let smallest = |tips: &mut dyn Iterator<Item = Place>| {
-            tips.filter(|tip| self.polygons[tip.0].len() >= 3 && is_low(tip)).min_by(|a, b| size(a).total_cmp(&size(b)))
+            tips.filter(|&tip| self.is_ear_within(tip, height)).min_by(|a, b| size(a).total_cmp(&size(b)))
         };
         let pairs = self.close_pairs(&places, |_| 0.0).into_iter().map(|pair| pair.map(|index| places[index]));
         let mut tips: Vec<Place> = pairs
@@ -292,17 +345,7 @@ impl<'a> Boundary<'a> {
         }
         tips.sort_unstable();
         tips.dedup();
-        for &(polygon, place) in tips.iter().rev() {
-            let (polygon, count) = (&mut self.polygons[polygon], self.ears.len());
-            let before = (place + polygon.len() - 1) % polygon.len();
-            self.ears.extend(
-                (polygon.len() >= 3).then(|| [before, place, (place + 1) % polygon.len()].map(|at| polygon[at].node)),
-            );
-            if self.ears.len() > count {
-                polygon[before].course = None;
-                polygon.remove(place);
-            }
-        }
+        tips.iter().rev().for_each(|&tip| self.cut_ear(tip));
         !tips.is_empty()
     }
 }

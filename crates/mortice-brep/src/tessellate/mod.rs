@@ -11,7 +11,7 @@ mod polyline;
 mod refine;
 mod triangulation;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use mortice_mesh::{Mesh, SelfSearch};
 use mortice_parallel::prelude::*;
 use patch::{Outcome, Patch};
@@ -27,6 +27,11 @@ const FINEST: f64 = 5e-7;
 
 /// How often sheets may ask for more samples of their edges. Each time halves the segments in question.
 const SAMPLING_ROUNDS: u32 = 16;
+
+/// They may no longer ask once the samples have grown by this factor, and by this many more. Edges that run along
+/// each other would double theirs in every round.
+const SAMPLE_GROWTH: usize = 8;
+const FEW_SAMPLES: usize = 50_000;
 
 /// Refining where triangles cross stops after this many rounds, or after this many that gained nothing.
 const PARTING_ROUNDS: u32 = 12;
@@ -59,6 +64,26 @@ pub enum TessellationError {
         /// A point of it.
         position: DVec3,
     },
+    /// A face takes far more triangles than its size and curvature explain.
+    #[error("{name} is too irregular to follow with {limit} triangles")]
+    #[non_exhaustive]
+    IrregularFace {
+        /// The face.
+        face: FaceId,
+        /// How messages name it.
+        name: String,
+        /// A point of it.
+        position: DVec3,
+        /// The most that it was allowed.
+        limit: usize,
+    },
+}
+
+/// A point of a face, in the parameters of its surface.
+#[derive(Clone, Copy)]
+pub(crate) struct FacePoint {
+    pub face: FaceId,
+    pub uv: DVec2,
 }
 
 impl Body {
@@ -77,16 +102,17 @@ impl Body {
 
     /// Like [`Self::tessellate`], with the face of each triangle.
     pub fn tessellate_faces(&self, deflection: f64) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
-        let least = || FINEST * self.bounds().diagonal();
-        if !(deflection > 0.0 && (deflection >= FINEST * self.rough_bounds().diagonal() || deflection >= least())) {
-            return Err(TessellationError::Deflection { deflection, least: least() });
-        }
-        let unfolded = manifold::with_twins_joined(self).as_ref().unwrap_or(self).unfolded();
+        let unfolded = self.unfolded_for(deflection)?;
         let mut job = Job::new(self, &unfolded, deflection);
         let (mut best, mut fewest, mut idle) = (Mesh::default(), usize::MAX, 0);
         let (mut budget, mut faces) = (None, Vec::new());
-        for _ in 0..PARTING_ROUNDS {
-            job.triangulate()?;
+        for round in 0..PARTING_ROUNDS {
+            match job.triangulate() {
+                Ok(()) => {}
+                Err(error) if round == 0 => return Err(error),
+                // An earlier round has given a mesh that is closed and within the deflection.
+                Err(_) => break,
+            }
             let mesh = job.assemble();
             let clashes = clashes(&mesh);
             tracing::debug!(triangles = mesh.triangles().len(), clashes = clashes.len());
@@ -105,6 +131,28 @@ impl Body {
         drop(job);
         Ok(manifold::parted(best, &faces))
     }
+
+    /// The centres of each two triangles that cross, before any are refined to part them.
+    pub(crate) fn crossing_triangles(&self, deflection: f64) -> Result<Vec<[FacePoint; 2]>, TessellationError> {
+        let unfolded = self.unfolded_for(deflection)?;
+        let mut job = Job::new(self, &unfolded, deflection);
+        job.triangulate()?;
+        let pairs = clashes(&job.assemble()).into_iter().filter(|[first, second]| first != second);
+        let centre = |triangle: u32| {
+            let (patch, place) = job.sources[triangle as usize];
+            let patch = &job.patches[patch as usize];
+            FacePoint { face: patch.face, uv: patch.centre(place as usize, self.faces[patch.face].surface()) }
+        };
+        Ok(pairs.map(|pair| pair.map(centre)).collect())
+    }
+
+    fn unfolded_for(&self, deflection: f64) -> Result<Unfolded, TessellationError> {
+        let least = || FINEST * self.bounds().diagonal();
+        if !(deflection > 0.0 && (deflection >= FINEST * self.rough_bounds().diagonal() || deflection >= least())) {
+            return Err(TessellationError::Deflection { deflection, least: least() });
+        }
+        Ok(manifold::with_twins_joined(self).as_ref().unwrap_or(self).unfolded())
+    }
 }
 
 /// The pairs of triangles that cross. One without area is paired with itself.
@@ -119,6 +167,7 @@ fn clashes(mesh: &Mesh) -> Vec<[u32; 2]> {
 struct Job<'a> {
     body: &'a Body,
     polylines: Polylines<'a>,
+    most_samples: usize,
     patches: Vec<Patch<'a>>,
     /// The patch of each triangle of the last mesh, and its place there.
     sources: Vec<(u32, u32)>,
@@ -127,24 +176,30 @@ struct Job<'a> {
 impl<'a> Job<'a> {
     fn new(body: &'a Body, unfolded: &'a Unfolded, deflection: f64) -> Self {
         let patches = unfolded.sheets_with_faces().map(|(face, sheet)| Patch::new(face, sheet, deflection)).collect();
-        Self { body, polylines: Polylines::new(unfolded, deflection), patches, sources: Vec::new() }
+        let polylines = Polylines::new(unfolded, deflection);
+        let most_samples = SAMPLE_GROWTH * polylines.sample_count() + FEW_SAMPLES;
+        Self { body, polylines, most_samples, patches, sources: Vec::new() }
     }
 
     /// Brings all patches up to date, sampling edges more finely as they ask.
     fn triangulate(&mut self) -> Result<(), TessellationError> {
         for round in 0..=SAMPLING_ROUNDS {
+            let may_ask = round < SAMPLING_ROUNDS && self.polylines.sample_count() < self.most_samples;
             let stale =
                 self.patches.par_iter_mut().filter(|patch| patch.is_stale).inspect(|_| mortice_parallel::checkpoint());
             let outcomes: Vec<(FaceId, Outcome)> =
-                stale.map(|patch| (patch.face, patch.build(&self.polylines, round < SAMPLING_ROUNDS))).collect();
+                stale.map(|patch| (patch.face, patch.build(&self.polylines, may_ask))).collect();
             let mut wanted: Vec<Segment> = Vec::new();
             for (face, outcome) in outcomes {
+                let name = || self.body.faces[face].describe(face);
                 match outcome {
                     Outcome::Done => {}
                     Outcome::Wants(segments) => wanted.extend(segments),
                     Outcome::Tangled(position) => {
-                        let name = self.body.faces[face].describe(face);
-                        return Err(TessellationError::TangledFace { face, name, position });
+                        return Err(TessellationError::TangledFace { face, name: name(), position });
+                    }
+                    Outcome::Irregular { position, limit } => {
+                        return Err(TessellationError::IrregularFace { face, name: name(), position, limit });
                     }
                 }
             }

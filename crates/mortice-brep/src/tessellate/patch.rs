@@ -1,7 +1,7 @@
 //! The triangles of one sheet.
 
-use glam::DVec3;
-use mortice_geom::Bounds;
+use glam::{DVec2, DVec3};
+use mortice_geom::{Bounds, Surface};
 
 use super::boundary::Boundary;
 use super::chart::Chart;
@@ -15,6 +15,10 @@ const TIGHTEST: f64 = 1e-4;
 
 /// Where this many triangles cross, and a twentieth of a sheet's more, all of the area around them is refined.
 const WIDESPREAD: usize = 50;
+
+/// The boundary of a plane may cross itself by this share of its size. Ears there stay in the plane, so they cost no
+/// accuracy, and exporters leave such slivers between two fits of one curve.
+const PLANAR_OVERLAP: f64 = 1e-3;
 
 pub(super) struct Patch<'a> {
     pub face: FaceId,
@@ -35,6 +39,11 @@ pub(super) enum Outcome {
     Wants(Vec<Segment>),
     /// The rims, one of which passes here, bound no region.
     Tangled(DVec3),
+    /// Refinement passed its `limit` of triangles, and was last at work here.
+    Irregular {
+        position: DVec3,
+        limit: usize,
+    },
 }
 
 impl<'a> Patch<'a> {
@@ -50,6 +59,14 @@ impl<'a> Patch<'a> {
     /// The triangles, counter-clockwise in uv.
     pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
         self.mesh.corners.iter().chain(&self.ears).copied()
+    }
+
+    /// The middle of a triangle, in the parameters of the face's own `surface`.
+    pub fn centre(&self, triangle: usize, surface: &Surface) -> DVec2 {
+        let corners = self.mesh.corners.get(triangle).unwrap_or_else(|| &self.ears[triangle - self.mesh.corners.len()]);
+        let uv = self.chart.uv(corners.map(|node| self.mesh.nodes[node as usize].at).into_iter().sum::<DVec2>() / 3.0);
+        // A sphere may have been given another axis.
+        if surface.is_analytic() { surface.project(self.chart.surface.point(uv)) } else { uv }
     }
 
     /// Triangulates the sheet between the samples of its edges. If it `may_ask` for more of those, it may stop short.
@@ -71,8 +88,12 @@ impl<'a> Patch<'a> {
         let Unfolded { vertices, edges, .. } = polylines.unfolded;
         let blur = sides().map(|side| edges[side.coedge.edge].tolerance).fold(0.0, f64::max);
         let widest_gap = sides().map(|side| vertices[side.coedge.start(edges)].tolerance).fold(blur, f64::max);
-        while mesh.is_none() && boundary.cut_ears(self.deflection + 4.0 * widest_gap) {
-            mesh = boundary.triangulate();
+        let height = self.deflection + 4.0 * widest_gap;
+        mesh = mesh.or_else(|| boundary.untangle(|boundary| boundary.cut_ears(height)));
+        if mesh.is_none() {
+            let height = height + if self.chart.is_plane() { PLANAR_OVERLAP * self.chart.size } else { 0.0 };
+            boundary = Boundary::new(self.sheet, &self.chart, polylines);
+            mesh = boundary.untangle(|boundary| boundary.cut_shortest_ears(height));
         }
         let Some(mut mesh) = mesh else { return tangled() };
         let mut wanted = Vec::new();
@@ -80,8 +101,11 @@ impl<'a> Patch<'a> {
             let segments = boundary.segments();
             let can_be_halved =
                 |ends| may_ask && segments.get(&ends).is_some_and(|&segment| polylines.can_halve(segment));
-            let obstacles =
-                Refiner::new(&self.chart, self.deflection, &self.spots, blur).refine(&mut mesh, can_be_halved);
+            let refiner = Refiner::new(&self.chart, self.deflection, &self.spots, blur);
+            let limit = refiner.triangle_limit(mesh.nodes.len());
+            let Some(obstacles) = refiner.refine(&mut mesh, limit, can_be_halved) else {
+                return Outcome::Irregular { position: mesh.nodes[mesh.nodes.len() - 1].point, limit };
+            };
             wanted.extend(obstacles.iter().map(|ends| segments[ends]));
         }
         if !boundary.ears.is_empty() {

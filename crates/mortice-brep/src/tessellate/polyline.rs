@@ -18,6 +18,10 @@ const MAX_DEPTH: u32 = 8;
 /// A segment under this share of its edge is below the default tolerance of a Boolean.
 const SHORTEST_SEGMENT: f64 = 1e-7;
 
+/// A whole circle takes 2,000 segments at the finest deflection, and a chord is a small part of one. An edge that is
+/// off its surface can ask for any number.
+const GREATEST_DEMAND: f64 = 1000.0;
+
 /// Keeps the total demand of a straight edge from being zero, since it is divided by.
 const LEAST_DEMAND: f64 = 1e-9;
 
@@ -80,6 +84,10 @@ impl<'a> Polylines<'a> {
         &self.stops[edge.index()]
     }
 
+    pub fn sample_count(&self) -> usize {
+        self.stops.iter().map(Vec::len).sum()
+    }
+
     pub fn range(&self, segment: Segment) -> Interval {
         let stops = &self.stops(segment.edge)[segment.index as usize..];
         Interval::new(stops[0], stops[1])
@@ -100,10 +108,12 @@ impl<'a> Polylines<'a> {
         let mut changed = vec![false; self.stops.len()];
         segments.sort_unstable();
         segments.dedup();
-        for segment in segments.into_iter().rev() {
-            let middle = self.range(segment).middle();
-            self.stops[segment.edge.index()].insert(segment.index as usize + 1, middle);
-            changed[segment.edge.index()] = true;
+        for group in segments.chunk_by(|a, b| a.edge == b.edge) {
+            let middles: Vec<f64> = group.iter().map(|&segment| self.range(segment).middle()).collect();
+            let edge = group[0].edge.index();
+            self.stops[edge].extend(middles);
+            self.stops[edge].sort_by(f64::total_cmp);
+            changed[edge] = true;
         }
         changed
     }
@@ -152,7 +162,7 @@ impl<'a> Sampler<'a> {
         }
         let weight = |range: Interval| {
             let demand = self.demand(range);
-            (range, demand.for_deflection.max(demand.for_turning) + LEAST_DEMAND)
+            (range, demand.for_deflection.max(demand.for_turning).min(GREATEST_DEMAND) + LEAST_DEMAND)
         };
         let weights: Vec<(Interval, f64)> = self.edge.chords().iter().map(|chord| weight(chord.range)).collect();
         let total: f64 = weights.iter().map(|(_, weight)| weight).sum();

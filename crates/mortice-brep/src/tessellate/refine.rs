@@ -20,6 +20,18 @@ const LEANING: f64 = 0.6;
 const MAX_PASSES: u32 = 48;
 const PASSES_FOR_SHAPE: u32 = 20;
 
+/// The triangles that a sheet may have for each node of its boundary, for each patch of its surface, and in any case.
+/// The factors are over ten times what sound faces take.
+const TRIANGLES_PER_NODE: f64 = 100.0;
+const TRIANGLES_PER_PATCH: f64 = 200.0;
+const FEW_TRIANGLES: f64 = 50_000.0;
+
+/// It may also have this many for each deflection in its size, times the root of its patches. A ball takes two.
+const TRIANGLES_PER_DEFLECTION: f64 = 20.0;
+
+/// No sheet may have more. They take about 3 GB.
+const MOST_TRIANGLES: f64 = 3e7;
+
 /// A spline is checked at the middle of its spans, or of this many strips each way if it has more.
 const MAX_STRIPS: usize = 40;
 
@@ -128,12 +140,31 @@ impl<'a> Refiner<'a> {
         }
     }
 
+    /// The most triangles that a sheet with so many `boundary_nodes` can need, unless it is folded or badly trimmed.
+    pub fn triangle_limit(&self, boundary_nodes: usize) -> usize {
+        let Chart { surface, window, size, .. } = self.chart;
+        let patches: f64 = (0..2).map(|axis| (surface.breaks(axis, window[axis]).len() + 1) as f64).product();
+        let limit = FEW_TRIANGLES
+            + TRIANGLES_PER_NODE * boundary_nodes as f64
+            + TRIANGLES_PER_PATCH * patches
+            + TRIANGLES_PER_DEFLECTION * patches.sqrt() * size / self.deflection;
+        limit.min(MOST_TRIANGLES) as usize
+    }
+
     /// Refines `mesh`. Returns the half-edges of its boundary that stand in the way, if they `can_be_halved`.
-    pub fn refine(&self, mesh: &mut Triangulation, can_be_halved: impl Fn([u32; 2]) -> bool) -> Vec<[u32; 2]> {
+    ///
+    /// Gives up with `None` once there are more than `limit` triangles.
+    pub fn refine(
+        &self,
+        mesh: &mut Triangulation,
+        limit: usize,
+        can_be_halved: impl Fn([u32; 2]) -> bool,
+    ) -> Option<Vec<[u32; 2]>> {
         let ends = |mesh: &Triangulation, half: u32| [mesh.tail(half), mesh.tail(around(half, 1))];
         mesh.relax((0..mesh.twins.len() as u32).filter(|&half| half < mesh.twin(half)).collect());
         let mut obstacles: Vec<Option<[u32; 2]>> = Vec::new();
         for pass in 0..MAX_PASSES {
+            mortice_parallel::checkpoint();
             let mut splits: Vec<(u32, f64)> = Vec::new();
             obstacles.resize(mesh.corners.len(), None);
             for (triangle, obstacle) in obstacles.iter_mut().enumerate() {
@@ -158,8 +189,11 @@ impl<'a> Refiner<'a> {
                     mesh.split(half, self.chart.node(a.at.lerp(b.at, (0.5 * count).floor() / count)));
                 }
             }
+            if mesh.corners.len() > limit {
+                return None;
+            }
         }
-        obstacles.into_iter().flatten().collect()
+        Some(obstacles.into_iter().flatten().collect())
     }
 
     fn remedy(

@@ -5,6 +5,7 @@ mod combining;
 mod cutting;
 mod profiles;
 mod storing;
+mod validating;
 
 use mortice::{DVec3, Mesh, Options, Solid};
 
