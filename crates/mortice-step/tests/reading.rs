@@ -153,7 +153,7 @@ fn a_seam_shows_which_part_of_a_closed_surface_is_the_face() {
 
 #[test]
 fn a_uv_curve_shows_which_side_of_the_axis_sweeps_the_face() {
-    let near = edited(REVOLVED, &[("(#11)", "(#51)")]);
+    let near = edited(REVOLVED, &[("'ring',#12", "'wedge',#52")]);
     let far = edited(&near, &[("#80,.T.", "#80,.F."), ("(0.,0.))", "(3.14159265359,0.))")]);
     let mut guesses = Vec::new();
     for text in [near, far] {
@@ -162,7 +162,7 @@ fn a_uv_curve_shows_which_side_of_the_axis_sweeps_the_face() {
     }
     assert_eq!(
         guesses,
-        ["#51: 1 face could lie on either side of a revolved surface; took the side that gives a solid"]
+        ["#11: 1 face could lie on either side of a revolved surface; took the side that gives a solid"]
     );
 }
 

@@ -106,6 +106,7 @@ impl<'a> Patch<'a> {
             let Some(obstacles) = refiner.refine(&mut mesh, limit, can_be_halved) else {
                 return Outcome::Irregular { position: mesh.nodes[mesh.nodes.len() - 1].point, limit };
             };
+            tracing::trace!(face = self.face.0, triangles = mesh.corners.len(), limit, "refined");
             wanted.extend(obstacles.iter().map(|ends| segments[ends]));
         }
         if !boundary.ears.is_empty() {

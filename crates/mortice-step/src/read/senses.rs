@@ -102,9 +102,10 @@ impl Patchwork {
             self.leads_to(closed[closed.len() - 1], first, gap).then_some(closed)
         };
         let cost = |closed: &Loop| {
-            let reversed = || chain.iter().zip(closed).filter(|(old, new)| old != new);
-            let is_vouched_for = |uses: &Uses| uses.balance == 0 && uses.broken < uses.faces.len();
-            (reversed().filter(|(old, _)| is_vouched_for(&uses[old.edge.index()])).count(), reversed().count())
+            let reversed =
+                || chain.iter().zip(closed).filter(|(old, new)| old != new).map(|(old, _)| &uses[old.edge.index()]);
+            let vouched_for = reversed().filter(|uses| uses.balance == 0 && uses.broken < uses.faces.len());
+            (vouched_for.count(), reversed().filter(|uses| uses.corrected == 0).count())
         };
         [chain[0], chain[0].opposite()].into_iter().filter_map(starting_with).min_by_key(cost)
     }
