@@ -1,7 +1,7 @@
 //! Traces the curves of two faces that have no closed form.
 
 use glam::{DVec2, DVec3};
-use mortice_ssi::{Doubt, Network, Region, Role, SectionOptions, Seeded, Sheet, Stop, section};
+use mortice_ssi::{Doubt, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
 
 use super::{Arc, Meeting, Pair};
 use crate::BooleanError;
@@ -14,33 +14,32 @@ const FIT_SHARE: f64 = 0.25;
 const BEND_OVERSHOOT: f64 = 1.2;
 
 /// Surfaces that are tangent along an edge have parted within this share of their common box from it.
-const TANGENT_WIDTH: f64 = 0.05;
+const TANGENT_WIDTH: f64 = 0.3;
 
 impl Region for Pair<'_> {
     fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
         self.is_open_at(point, uv)
     }
 
-    fn tangent_border(&self, point: DVec3, uv: [DVec2; 2]) -> Option<Stop> {
+    fn shared_border(&self, point: DVec3) -> Option<DVec3> {
         let feet = self.shared_feet(point, TANGENT_WIDTH * self.region.diagonal());
         let feet = feet.map(|(edge, t)| self.model.edges[edge].curve().point(t));
-        let foot = feet.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))?;
-        let [first, second] = self.surfaces();
-        let halfway = first.point(first.project_near(point.midpoint(foot), uv[0]));
-        let uv = [first.project_near(foot, uv[0]), second.project_near(foot, uv[1])];
-        (self.gap_at(halfway, uv) <= self.tolerance).then(|| Stop::new(foot, uv, Role::Unknown).reach(self.tolerance))
+        feet.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)))
     }
 }
 
 impl Pair<'_> {
     pub(super) fn trace(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
+        let _span = tracing::trace_span!("pair", faces = ?self.faces).entered();
+        tracing::trace!(stops = ?self.stops, shared = ?self.shared);
         let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
-        let survey = match seeded.flush_within(self.flush_distance()).survey() {
-            Err(Doubt::Flush(_)) if self.coincide(meeting) => return Ok(()),
-            Err(Doubt::Flush(_)) => seeded.survey(),
-            survey => survey,
-        };
+        let takes_over = &mut || self.coincide(meeting);
+        let (depth, flush) = (self.touch_depth(), self.flush_distance());
+        let survey = seeded.survey(Touches::Ignored { depth, flush, takes_over: Some(takes_over) });
+        if let Err(Doubt::Flush(_)) = survey {
+            return Ok(());
+        }
         let network = survey.map(|survey| seeded.trace(survey, &self.stops, self));
         let network = match network {
             Ok(network) if network.unsettled.is_empty() => network,
@@ -50,6 +49,13 @@ impl Pair<'_> {
             _ => self.trace_algebraically(seeded)?,
         };
         self.add_branches(&network, meeting)
+    }
+
+    /// How far one face may dip through the other and still only touch it: a fit is no better than its edges.
+    fn touch_depth(&self) -> f64 {
+        let fitted = self.faces.into_iter().filter(|&face| !self.model.faces[face].surface().is_analytic());
+        let gap = fitted.map(|face| self.model.index.gaps[face.index()]).fold(0.0, f64::max);
+        self.tolerance.max(gap.min(self.model.attempt.fit_accuracy.unwrap_or(0.0)))
     }
 
     /// Traces from the seeds and singular points that the algebraic method finds.
@@ -67,10 +73,11 @@ impl Pair<'_> {
     }
 
     fn add_branches(&self, network: &Network, meeting: &mut Meeting) -> Result<(), BooleanError> {
-        tracing::trace!(faces = ?self.faces, stops = ?self.stops, junctions = ?network.junctions);
-        for (index, junction) in network.junctions.iter().enumerate() {
+        let is_used =
+            |end: usize| network.branches.iter().filter_map(|branch| branch.ends()).any(|ends| ends.contains(&end));
+        for (index, junction) in (self.stops.len()..).zip(&network.junctions).filter(|(index, _)| is_used(*index)) {
             let feet = self.shared_feet(junction.point, self.tolerance);
-            meeting.edge_points.extend(feet.map(|(edge, t)| (self.stops.len() + index, edge, t)));
+            meeting.edge_points.extend(feet.map(|(edge, t)| (index, edge, t)));
         }
         meeting.points.extend(network.junctions.iter().map(|junction| junction.point));
         let stops: Vec<_> = self.stops.iter().chain(&network.junctions).collect();
