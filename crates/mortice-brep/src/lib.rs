@@ -2,6 +2,7 @@
 
 mod body;
 mod check;
+mod crossing;
 mod domain;
 mod drawing;
 mod label;
@@ -12,6 +13,7 @@ mod tessellate;
 mod topology;
 mod transform;
 mod unfold;
+mod validate;
 
 pub use body::Body;
 pub use check::{Fault, FaultKind};

@@ -86,7 +86,7 @@ impl Builder {
     /// The solid, whose faces keep their ids, or [`Error::Invalid`] with the first thing that is wrong.
     ///
     /// Edges must be within the options' tolerance of their vertices and faces. Faces must not cross each other,
-    /// which is not checked.
+    /// which only [`Solid::check`] looks for.
     pub fn build(self, options: &Options) -> Result<Solid, Error> {
         options.validate()?;
         self.misuse().map_or(Ok(()), |cause| Err(Error::Argument(cause)))?;
@@ -105,7 +105,7 @@ impl Builder {
                 let cause = format!("an edge strays {:.1e} mm from its faces", edge.tolerance);
                 Err(Error::Invalid { fault: Fault::new(cause, Some(edge.point_at(0.5))) })
             }
-            None => Ok(body.into()),
+            None => Ok(Solid::from_valid(body)),
         }
     }
 
