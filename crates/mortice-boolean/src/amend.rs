@@ -1,7 +1,7 @@
 //! Changes to the operands that the intersection of their faces shows to be needed, before it is done again.
 //!
 //! Neither moves anything. A face that coincides with another only in part is cut along the knot lines that bound that
-//! part, so that the later stages see faces that are all on or all off. A fitted face that is flush with another gets
+//! part, so that the later stages see faces that are all on or all off. A fitted face or edge that is flush with another gets
 //! the local tolerance that makes them one.
 
 use glam::DVec3;
@@ -11,7 +11,7 @@ use mortice_ssi::curve_meetings;
 
 use crate::contacts::Contacts;
 use crate::graph::Graph;
-use crate::model::{EdgeKind, Model, Operands};
+use crate::model::{EdgeKind, Flush, Model, Operands};
 use crate::sample::ODD_FRACTION;
 use crate::{BooleanError, Stage, split};
 
@@ -24,12 +24,13 @@ pub(crate) const MAX_ROUNDS: usize = 4;
 pub(crate) enum Amendment {
     Cut { face: FaceId, lines: Vec<KnotLine> },
     Flush { faces: [FaceId; 2], gap: f64 },
+    FlushEdge { edge: EdgeId, face: FaceId, gap: f64 },
 }
 
 impl Amendment {
     /// The error if it is still needed after the last round.
     pub fn error(&self, model: &Model) -> BooleanError {
-        let (Self::Cut { face, .. } | Self::Flush { faces: [face, _], .. }) = *self;
+        let (Self::Cut { face, .. } | Self::FlushEdge { face, .. } | Self::Flush { faces: [face, _], .. }) = *self;
         let position = model.index.bounds[face.index()].centre();
         model.error(Stage::Curves, "the region where faces coincide cannot be bounded", &[face], position)
     }
@@ -47,20 +48,21 @@ pub(crate) struct KnotLine {
 /// The operands of `model`, amended.
 pub(crate) fn apply(model: Model, amendments: Vec<Amendment>) -> Result<Operands, BooleanError> {
     let _span = tracing::debug_span!("amend").entered();
-    let (attempt, mut lines) = (model.attempt, vec![Vec::new(); model.faces.len()]);
+    let (attempt, mut lines) = (model.attempt.clone(), vec![Vec::new(); model.faces.len()]);
     let mut operands = model.into_operands();
     for amendment in amendments {
         match amendment {
             Amendment::Cut { face, lines: more } => lines[face.index()].extend(more),
+            Amendment::FlushEdge { edge, gap, .. } => operands.flush.edges.push((edge, gap)),
             Amendment::Flush { faces, gap } => {
                 tracing::debug!(?faces, gap, "flush");
                 for face in faces {
-                    operands.local_tolerances[face.index()] = operands.local_tolerances[face.index()].max(gap);
+                    operands.flush.faces[face.index()] = operands.flush.faces[face.index()].max(gap);
                 }
             }
         }
     }
-    if lines.iter().all(Vec::is_empty) { Ok(operands) } else { cut_faces(Model::new(operands, attempt), &lines) }
+    if lines.iter().all(Vec::is_empty) { Ok(operands) } else { cut_faces(Model::new(operands, &attempt), &lines) }
 }
 
 fn cut_faces(mut model: Model, lines: &[Vec<KnotLine>]) -> Result<Operands, BooleanError> {
@@ -77,11 +79,15 @@ fn cut_faces(mut model: Model, lines: &[Vec<KnotLine>]) -> Result<Operands, Bool
     let graph = Graph::new(&model, &contacts);
     let pieces = split::faces(&model, &graph)?;
     let origins = pieces.iter().map(|piece| model.origins[piece.source.index()]).collect();
-    let local_tolerances = pieces.iter().map(|piece| model.local_tolerances[piece.source.index()]).collect();
+    // The edges get new places, so those that are flush are found again.
+    let flush = Flush {
+        faces: pieces.iter().map(|piece| model.flush.faces[piece.source.index()]).collect(),
+        edges: Vec::new(),
+    };
     let faces = pieces.into_iter().map(|piece| piece.face).collect();
     let body = Body::new(graph.vertices, graph.edges, faces, Vec::new()).compacted();
     let (vertices, edges, faces) = (body.vertices().to_vec(), body.edges().to_vec(), body.faces().to_vec());
-    Ok(Operands { vertices, edges, faces, origins, local_tolerances, ..model.into_operands() })
+    Ok(Operands { vertices, edges, faces, origins, flush, ..model.into_operands() })
 }
 
 /// The vertex at a `point` of `face`: one that its boundary or the `inner` ones have there, or else a new one.

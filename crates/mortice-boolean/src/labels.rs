@@ -18,7 +18,7 @@ pub(crate) fn inherit(outcome: Outcome, operands: &[&Body], tree: &Tree) -> Outc
     let owner = |origin: &Origin| (origin.operand, owners[origin.operand][origin.face.index()]);
     let label = |(operand, solid): (usize, usize)| operands[operand].solids().get(solid).map(|solid| &solid.label);
 
-    let Outcome { mut body, origins, repairs } = outcome;
+    let Outcome { mut body, origins, .. } = outcome;
     let inherited: Vec<Label> = (body.solids().iter())
         .map(|solid| {
             let all = solid.shells.iter().flatten().flat_map(|face| &origins[face.index()]);
@@ -34,7 +34,7 @@ pub(crate) fn inherit(outcome: Outcome, operands: &[&Body], tree: &Tree) -> Outc
             *own = own.with_colour(colour);
         }
     }
-    Outcome { body, origins, repairs }
+    Outcome { body, origins, ..outcome }
 }
 
 /// Marks the operands that bring material, as opposed to those that only take it away.

@@ -14,11 +14,13 @@ mod locate;
 mod model;
 mod options;
 mod repair;
+mod retry;
 mod sample;
 mod sets;
 mod split;
 mod stepwise;
 mod verify;
+mod widening;
 
 pub use error::{BooleanError, Stage};
 pub use glam::DVec3;
@@ -28,12 +30,14 @@ pub use mortice_brep::{Body, FaceId};
 pub use mortice_repair::{Repair, RepairKind};
 pub use mortice_tree::{Operation, Tree};
 pub use options::Options;
+pub use widening::{Widening, WideningCause};
 
 use crate::contacts::Contacts;
 use crate::curves::{Intersection, LooseEnd};
 use crate::graph::Graph;
 use crate::model::{Model, Operands};
-use crate::options::Attempt;
+use crate::options::Tolerances;
+use crate::retry::Attempt;
 
 /// A checked result.
 #[derive(Clone, Debug)]
@@ -45,6 +49,8 @@ pub struct Outcome {
     pub origins: Vec<Vec<Origin>>,
     /// What was mended in the intersection graph on the way.
     pub repairs: Vec<Repair>,
+    /// Where a wider tolerance was needed than the default and the operands' own gaps.
+    pub widenings: Vec<Widening>,
 }
 
 /// A face of an operand.
@@ -59,60 +65,59 @@ pub struct Origin {
 
 /// Evaluates `tree` over `operands`, which must be valid. An index beyond the operands stands for an empty solid.
 ///
-/// The result is checked. A failure is tried again with a finer mesh, with other tolerances, and two operands at a
-/// time, and then reported. Faces keep their labels, and each solid takes that of the first solid that went into it.
+/// The result is checked against the operands. A failure is tried again with other tolerances around its place, with
+/// finer ones, and two operands at a time, and then reported. Faces keep their labels, and each solid takes that of the
+/// first solid that went into it.
 pub fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
     unlabelled(operands, tree, options).map(|outcome| labels::inherit(outcome, operands, tree))
 }
 
 fn unlabelled(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
-    let attempts = options.attempts(operands);
+    let tolerances = options.tolerances(operands);
     if operands.len() <= 2 {
-        return in_one_pass(operands, tree, &attempts);
+        return in_one_pass(operands, tree, tolerances);
     }
-    let in_pairs = || stepwise::evaluate(operands, tree, &attempts);
+    let in_pairs = || stepwise::evaluate(operands, tree, tolerances);
     if stepwise::is_crowded(operands) {
-        return in_pairs().or_else(|error| in_one_pass(operands, tree, &attempts[..1]).map_err(|_| error));
+        return in_pairs()
+            .or_else(|error| evaluate_once(operands, tree, &Attempt::first(tolerances)).map_err(|_| error));
     }
-    in_one_pass(operands, tree, &attempts).or_else(|error| in_pairs().map_err(|_| error))
+    in_one_pass(operands, tree, tolerances).or_else(|error| in_pairs().map_err(|_| error))
 }
 
-/// The outcome of the first attempt that succeeds, or else the first error. There is at least one attempt.
-fn in_one_pass(operands: &[&Body], tree: &Tree, attempts: &[Attempt]) -> Result<Outcome, BooleanError> {
-    let attempt = |&attempt: &Attempt| {
-        evaluate_once(operands, tree, attempt).inspect_err(|error| tracing::debug!(%error, ?attempt))
-    };
-    attempt(&attempts[0]).or_else(|error| attempts[1..].iter().find_map(|retry| attempt(retry).ok()).ok_or(error))
+fn in_one_pass(operands: &[&Body], tree: &Tree, tolerances: Tolerances) -> Result<Outcome, BooleanError> {
+    retry::until_done(operands, tolerances, |attempt| evaluate_once(operands, tree, attempt))
 }
 
-fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: Attempt) -> Result<Outcome, BooleanError> {
+fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: &Attempt) -> Result<Outcome, BooleanError> {
     let (mut model, mut contacts, loose_ends) = intersect(Operands::new(operands), attempt)?;
     let repairs = repair::mend(&mut model, &mut contacts, &loose_ends)?;
     let graph = Graph::new(&model, &contacts);
     let pieces = split::faces(&model, &graph)?;
     let kept = classify::select(&model, &graph, pieces, tree)?;
-    let outcome = Outcome { repairs, ..assemble::outcome(&model, graph, kept)? };
+    let outcome = Outcome { repairs, widenings: widening::all(&model), ..assemble::outcome(&model, graph, kept)? };
     // The check looks at the faces as they were given.
     let uncut = model.has_cut_faces().then(|| Model::new(Operands::new(operands), attempt));
-    let tolerance = model.tolerance() + model.local_tolerances.iter().copied().fold(0.0, f64::max);
+    let tolerance = outcome.widenings.iter().map(|widening| widening.tolerance).fold(model.tolerance(), f64::max);
     verify::check(operands, uncut.as_ref().unwrap_or(&model).indexed(), tree, &outcome, tolerance)?;
     Ok(outcome)
 }
 
 /// Finds the contacts and curves, afresh each time that the operands have to be amended.
-fn intersect(mut operands: Operands, attempt: Attempt) -> Result<(Model, Contacts, Vec<LooseEnd>), BooleanError> {
+fn intersect(mut operands: Operands, attempt: &Attempt) -> Result<(Model, Contacts, Vec<LooseEnd>), BooleanError> {
     let mut rounds = 0;
     loop {
         mortice_parallel::checkpoint();
         let mut model = Model::new(operands, attempt);
         let mut contacts = Contacts::find(&mut model);
-        operands = match curves::add(&mut model, &mut contacts)? {
+        let flush_edges = contacts.flush_edges(&model);
+        let amendments = match curves::add(&mut model, &mut contacts, flush_edges)? {
             Intersection::Added(loose_ends) => return Ok((model, contacts, loose_ends)),
-            Intersection::Postponed(amendments) if rounds == amend::MAX_ROUNDS => {
-                return Err(amendments[0].error(&model));
-            }
-            Intersection::Postponed(amendments) => amend::apply(model, amendments)?,
+            Intersection::Postponed(amendments) => amendments,
         };
-        rounds += 1;
+        if rounds == amend::MAX_ROUNDS {
+            return Err(amendments[0].error(&model));
+        }
+        (operands, rounds) = (amend::apply(model, amendments)?, rounds + 1);
     }
 }

@@ -7,7 +7,7 @@ use mortice_ssi::{Seeded, SpanMap};
 use smallvec::SmallVec;
 
 use crate::face_index::{FaceIndex, Faces};
-use crate::options::Attempt;
+use crate::retry::Attempt;
 use crate::{BooleanError, Origin, Stage};
 
 pub(crate) struct Model {
@@ -19,8 +19,9 @@ pub(crate) struct Model {
     pub edge_facts: Vec<EdgeFacts>,
     pub faces: Vec<Face>,
     pub origins: Vec<Origin>,
-    /// For each face, how much nearer than the tolerance it brings whatever touches it.
-    pub local_tolerances: Vec<f64>,
+    pub flush: Flush,
+    /// For each face, what it adds to the tolerance because it is flush with another or in a zone.
+    pub widenings: Vec<f64>,
     /// For each operand, the widest gap between an edge and a face.
     widest_gaps: Vec<f64>,
     pub index: FaceIndex,
@@ -38,7 +39,14 @@ pub(crate) struct Operands {
     pub edges: Vec<Edge>,
     pub faces: Vec<Face>,
     pub origins: Vec<Origin>,
-    pub local_tolerances: Vec<f64>,
+    pub flush: Flush,
+}
+
+/// How far fitted entities are from the faces that they are flush with.
+pub(crate) struct Flush {
+    /// For each face: zero for most.
+    pub faces: Vec<f64>,
+    pub edges: Vec<(EdgeId, f64)>,
 }
 
 pub(crate) struct EdgeFacts {
@@ -76,35 +84,43 @@ impl Operands {
             faces.extend(body.faces().iter().map(|face| face.clone().renumbered(|id| EdgeId(first_edge + id.0))));
             origins.extend((0..body.faces().len()).map(|face| Origin { operand, face: FaceId::new(face) }));
         }
-        Self { count: operands.len(), local_tolerances: vec![0.0; faces.len()], vertices, edges, faces, origins }
+        Self {
+            count: operands.len(),
+            flush: Flush { faces: vec![0.0; faces.len()], edges: Vec::new() },
+            vertices,
+            edges,
+            faces,
+            origins,
+        }
     }
 }
 
 impl Model {
-    pub fn new(operands: Operands, attempt: Attempt) -> Self {
+    pub fn new(operands: Operands, attempt: &Attempt) -> Self {
         let _span = tracing::debug_span!("candidates").entered();
-        let Operands { count, vertices, edges, faces, origins, local_tolerances } = operands;
-        let mut index = FaceIndex::new(&faces, &edges, attempt.tolerance);
+        let (Operands { count, vertices, edges, faces, origins, flush }, tolerance) =
+            (operands, attempt.tolerances.exact);
+        let mut index = FaceIndex::new(&faces, &edges, tolerance);
         let (mut operand_bounds, mut widest_gaps) = (vec![Bounds::EMPTY; count], vec![0.0_f64; count]);
-        let mut widenings = vec![0.0_f64; edges.len()];
-        for (face, (origin, &local)) in origins.iter().zip(&local_tolerances).enumerate() {
+        let (mut widenings, mut edge_gaps) = (flush.faces.clone(), vec![0.0_f64; edges.len()]);
+        flush.edges.iter().for_each(|&(edge, gap)| edge_gaps[edge.index()] = edge_gaps[edge.index()].max(gap));
+        for (face, origin) in origins.iter().enumerate() {
             widest_gaps[origin.operand] = widest_gaps[origin.operand].max(index.gaps[face]);
-            if local > 0.0 {
-                (index.bounds[face], index.gaps[face]) = (index.bounds[face].widened(local), index.gaps[face] + local);
-                faces[face]
-                    .coedges()
-                    .for_each(|use_| widenings[use_.edge.index()] = widenings[use_.edge.index()].max(local));
+            if flush.faces[face] > 0.0 {
+                for edge in faces[face].coedges().map(|coedge| coedge.edge.index()) {
+                    edge_gaps[edge] = edge_gaps[edge].max(flush.faces[face]);
+                }
             }
+            widenings[face] += attempt.at(index.bounds[face]).1;
+            index.bounds[face] = index.bounds[face].widened(widenings[face]);
+            index.gaps[face] += widenings[face];
             operand_bounds[origin.operand] = operand_bounds[origin.operand].union(index.bounds[face]);
         }
-        let mut vertex_reach = vec![attempt.tolerance; vertices.len()];
-        let facts = |(edge, widening): (&Edge, f64)| {
-            let gap = edge
-                .vertices
-                .map(|id| vertices[id.index()])
-                .iter()
-                .fold(edge.tolerance, |gap, end: &Vertex| gap.max(end.tolerance));
-            let reach = attempt.tolerance + attempt.gap_share * gap + widening;
+        let mut vertex_reach = vec![tolerance; vertices.len()];
+        let facts = |(edge, flush_gap): (&Edge, f64)| {
+            let gap = edge.vertices.iter().map(|id| vertices[id.index()].tolerance).fold(edge.tolerance, f64::max);
+            let (gap_share, widening) = attempt.at(edge.bounds());
+            let reach = tolerance + gap_share * gap + widening + flush_gap;
             edge.vertices.iter().for_each(|id| vertex_reach[id.index()] = vertex_reach[id.index()].max(reach));
             EdgeFacts {
                 faces: SmallVec::new(),
@@ -114,7 +130,7 @@ impl Model {
                 is_exposed: false,
             }
         };
-        let mut edge_facts: Vec<EdgeFacts> = edges.iter().zip(widenings).map(facts).collect();
+        let mut edge_facts: Vec<EdgeFacts> = edges.iter().zip(edge_gaps).map(facts).collect();
         for (index, face) in faces.iter().enumerate() {
             face.coedges().for_each(|coedge| edge_facts[coedge.edge.index()].faces.push(FaceId::new(index)));
         }
@@ -123,9 +139,10 @@ impl Model {
             operand_tree,
             input_edges,
             input_vertices: vertices.len(),
-            local_tolerances,
+            flush,
+            widenings,
             widest_gaps,
-            attempt,
+            attempt: attempt.clone(),
             vertices,
             vertex_reach,
             edges,
@@ -145,15 +162,15 @@ impl Model {
 
     /// The operands as they were given, without what was added.
     pub fn into_operands(self) -> Operands {
-        let Self { mut vertices, mut edges, faces, origins, local_tolerances, .. } = self;
+        let Self { mut vertices, mut edges, faces, origins, flush, .. } = self;
         vertices.truncate(self.input_vertices);
         edges.truncate(self.input_edges);
-        Operands { count: self.operand_bounds.len(), vertices, edges, faces, origins, local_tolerances }
+        Operands { count: self.operand_bounds.len(), vertices, edges, faces, origins, flush }
     }
 
     /// How far a fitted face may be from the surface that its author meant.
     pub fn accuracy(&self, face: FaceId) -> f64 {
-        self.attempt.fit_accuracy.map_or(0.0, |least| least.max(self.widest_gaps[self.operand(face)]))
+        self.attempt.tolerances.fitted.map_or(0.0, |least| least.max(self.widest_gaps[self.operand(face)]))
     }
 
     /// How each span of one of two `faces` lies to the other, where what is within `distance` coincides.
@@ -173,7 +190,7 @@ impl Model {
     }
 
     pub fn tolerance(&self) -> f64 {
-        self.attempt.tolerance
+        self.attempt.tolerances.exact
     }
 
     pub fn indexed(&self) -> Faces<'_> {
@@ -222,7 +239,8 @@ impl Model {
         if self.faces[faces[0]].is_reversed() != self.faces[faces[1]].is_reversed() {
             faces.reverse();
         }
-        let reach = self.tolerance() + self.attempt.gap_share * edge.tolerance;
+        let (gap_share, widening) = self.attempt.at(edge.bounds());
+        let reach = self.tolerance() + gap_share * edge.tolerance + widening;
         self.edge_facts.push(EdgeFacts {
             faces: faces.into(),
             kind,

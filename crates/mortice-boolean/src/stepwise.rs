@@ -10,8 +10,8 @@ use mortice_geom::{Bounds, BoxTree};
 use mortice_parallel::prelude::*;
 use mortice_tree::{Operation, Tree};
 
-use crate::options::Attempt;
-use crate::{BooleanError, Origin, Outcome, Repair};
+use crate::options::Tolerances;
+use crate::{BooleanError, Origin, Outcome, Repair, Widening};
 
 /// From this many operands around the middle of a typical one, working in pairs is faster.
 const CROWD: usize = 5;
@@ -27,9 +27,9 @@ pub(crate) fn is_crowded(operands: &[&Body]) -> bool {
     boxes.iter().map(crowd).sum::<usize>() >= CROWD * boxes.len()
 }
 
-pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, attempts: &[Attempt]) -> Result<Outcome, BooleanError> {
-    let Part { body, origins, repairs } = Steps { operands, attempts }.part(tree)?;
-    Ok(Outcome { body: body.into_owned(), origins, repairs })
+pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, tolerances: Tolerances) -> Result<Outcome, BooleanError> {
+    let Part { body, origins, repairs, widenings } = Steps { operands, tolerances }.part(tree)?;
+    Ok(Outcome { body: body.into_owned(), origins, repairs, widenings })
 }
 
 /// The value of a subtree.
@@ -38,11 +38,12 @@ struct Part<'a> {
     body: Cow<'a, Body>,
     origins: Vec<Vec<Origin>>,
     repairs: Vec<Repair>,
+    widenings: Vec<Widening>,
 }
 
 struct Steps<'a> {
     operands: &'a [&'a Body],
-    attempts: &'a [Attempt],
+    tolerances: Tolerances,
 }
 
 impl<'a> Steps<'a> {
@@ -51,7 +52,7 @@ impl<'a> Steps<'a> {
             Tree::Operand(index) if (*index as usize) < self.operands.len() => {
                 let (operand, body) = (*index as usize, self.operands[*index as usize]);
                 let origins = (0..body.faces().len()).map(|face| vec![Origin { operand, face: FaceId::new(face) }]);
-                Ok(Part { body: Cow::Borrowed(body), origins: origins.collect(), repairs: Vec::new() })
+                Ok(Part { body: Cow::Borrowed(body), origins: origins.collect(), ..Part::default() })
             }
             Tree::Node(operation, children) => self.fold(*operation, children),
             _ => Ok(Part::default()),
@@ -78,12 +79,13 @@ impl<'a> Steps<'a> {
             inputs.dedup();
             inputs
         };
-        let outcome = crate::in_one_pass(&[&parts[0].body, &parts[1].body], &Tree::flat(operation, 2), self.attempts)
+        let outcome = crate::in_one_pass(&[&parts[0].body, &parts[1].body], &Tree::flat(operation, 2), self.tolerances)
             .map_err(|error| error.traced_back(inputs, self.operands))?;
         Ok(Part {
             body: Cow::Owned(outcome.body),
             origins: outcome.origins.iter().map(|origins| inputs(origins)).collect(),
             repairs: [&parts[0].repairs[..], &parts[1].repairs, &outcome.repairs].concat(),
+            widenings: [&parts[0].widenings[..], &parts[1].widenings, &outcome.widenings].concat(),
         })
     }
 }

@@ -25,7 +25,10 @@ pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Re
     let mended = |repair: &mortice_boolean::Repair| {
         Fault::new("a defect of the intersection was mended", Some(repair.position)).to_string()
     };
-    let mut solid = Solid::from(outcome.body).with_warnings(outcome.repairs.iter().map(mended));
+    let widened =
+        |widening: &mortice_boolean::Widening| Fault::new(widening.to_string(), Some(widening.position)).to_string();
+    let mut solid = Solid::from(outcome.body)
+        .with_warnings(outcome.repairs.iter().map(mended).chain(outcome.widenings.iter().map(widened)));
     solid.history = Some(History { origins: outcome.origins, repairs: outcome.repairs }.into());
     Ok(solid)
 }

@@ -87,6 +87,6 @@ impl Draft<'_> {
             origins.dedup();
             origins
         });
-        Ok(Outcome { body: body.compacted(), origins: origins.collect(), repairs: Vec::new() })
+        Ok(Outcome { body: body.compacted(), origins: origins.collect(), repairs: Vec::new(), widenings: Vec::new() })
     }
 }

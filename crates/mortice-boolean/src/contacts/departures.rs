@@ -39,7 +39,7 @@ impl Contacts {
 
 /// The knots of the approaching edge that have a span on the face's surface on one side only.
 fn departures(model: &Model, approach: &Approach) -> Vec<f64> {
-    let (edge, near) = (&model.edges[approach.edge], approach.span());
+    let (edge, near) = (&model.edges[approach.edge], approach.contact.span);
     let (curve, range) = (edge.curve(), edge.range());
     if !matches!(curve, Curve::Nurbs(_))
         || (near.start <= range.start && range.end <= near.end)

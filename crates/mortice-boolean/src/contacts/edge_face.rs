@@ -21,7 +21,7 @@ pub(super) struct Approach {
     pub face: FaceId,
     /// Any edge of the face that meets the stretch does so within this box.
     pub bounds: Bounds,
-    contact: Contact,
+    pub contact: Contact,
     /// The length of the edge for each unit of its parameter.
     speed: f64,
     /// Whether the contact's own point is in the face.
@@ -50,7 +50,7 @@ fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Ap
         surface_contacts(curve, model.edges[edge].chords(), model.faces[face].surface(), patches, within, reach);
     contacts.into_iter().filter_map(move |contact| {
         let jet = curve.jet(contact.t);
-        let rim_gap = model.attempt.gap_share * model.index.gaps[face.index()];
+        let rim_gap = model.attempt.at(within).0 * model.index.gaps[face.index()];
         let speed = jet.first.length();
         let stretch = match contact.span.length() * speed {
             length if length <= 100.0 * reach => Bounds::around(jet.point, length),
@@ -64,11 +64,6 @@ fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Ap
 }
 
 impl Approach {
-    /// The edge's parameters over the stretch.
-    pub fn span(&self) -> Interval {
-        self.contact.span
-    }
-
     /// Whether `mark` is on the stretch, or would be if the edge's reach were `reach`.
     fn covers(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
         let Contact { span, t, sine, .. } = self.contact;

@@ -7,6 +7,7 @@
 mod departures;
 mod edge_edge;
 mod edge_face;
+mod flush;
 mod twins;
 
 use glam::DVec2;

@@ -30,8 +30,7 @@ impl Pair<'_> {
             && (self.surfaces()[1 - first].is_analytic()
                 || is_whole(self.model.span_map(self.faces, 1 - first, self.flush_distance())))
         {
-            let known = self.faces.map(|face| self.model.local_tolerances[face.index()]);
-            if flush.gap > self.model.tolerance() + known[0].min(known[1]) && flush.gap > self.tolerance {
+            if flush.gap > self.tolerance {
                 meeting.amendments.push(Amendment::Flush { faces: self.faces, gap: flush.gap });
             }
             return true;

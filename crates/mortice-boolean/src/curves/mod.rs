@@ -31,7 +31,13 @@ pub(crate) enum Intersection {
 }
 
 /// Adds the intersection edges to `model`, and their contacts with third operands to `contacts`.
-pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Intersection, BooleanError> {
+///
+/// If the operands need `amendments`, this only finds what others they need.
+pub(crate) fn add(
+    model: &mut Model,
+    contacts: &mut Contacts,
+    mut amendments: Vec<Amendment>,
+) -> Result<Intersection, BooleanError> {
     let _span = tracing::debug_span!("curves").entered();
     let residents = Residents::new(model, contacts);
     let partners = |first: FaceId| {
@@ -51,7 +57,7 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Intersec
         .collect();
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
     let mut found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
-    let amendments: Vec<Amendment> = found.iter_mut().flatten().flat_map(|met| met.amendments.drain(..)).collect();
+    amendments.extend(found.iter_mut().flatten().flat_map(|met| met.amendments.drain(..)));
     if !amendments.is_empty() {
         return Ok(Intersection::Postponed(amendments));
     }
@@ -72,7 +78,7 @@ pub(crate) fn add(model: &mut Model, contacts: &mut Contacts) -> Result<Intersec
     } else {
         contacts.make_room(model);
     }
-    if model.attempt.thorough {
+    if model.attempt.finds_self_contacts {
         contacts.cut_new_edges_at_inlays(model);
     }
     Ok(Intersection::Added(loose_ends))
@@ -122,7 +128,7 @@ impl<'a> Pair<'a> {
         if !stops.is_empty() {
             shared.extend(contacts.lying_on(a, b).iter().chain(contacts.lying_on(b, a)));
         }
-        let least = model.tolerance() + model.local_tolerances[a.index()].min(model.local_tolerances[b.index()]);
+        let least = model.tolerance() + model.widenings[a.index()].min(model.widenings[b.index()]);
         let tolerance = shared.iter().map(|lying| model.facts(lying.edge).reach).fold(least, f64::max);
         let region = model.index.bounds[a.index()].intersection(model.index.bounds[b.index()]);
         Self { model, faces, region, vertices, stops, shared, tolerance }

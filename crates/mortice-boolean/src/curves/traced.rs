@@ -58,9 +58,6 @@ impl Pair<'_> {
         let network = survey.map(|survey| seeded.trace(survey, &self.stops, self));
         let network = match network {
             Ok(network) if network.unsettled.is_empty() => network,
-            Ok(network) if !self.model.attempt.algebraic => {
-                return Err(self.error("a curve cannot be followed", network.unsettled[0]));
-            }
             _ => self.trace_algebraically(seeded)?,
         };
         self.add_branches(&network, meeting)
@@ -70,7 +67,7 @@ impl Pair<'_> {
     fn touch_depth(&self) -> f64 {
         let fitted = self.faces.into_iter().filter(|&face| !self.model.faces[face].surface().is_analytic());
         let gap = fitted.map(|face| self.model.index.gaps[face.index()]).fold(0.0, f64::max);
-        self.tolerance.max(gap.min(self.model.attempt.fit_accuracy.unwrap_or(0.0)))
+        self.tolerance.max(gap.min(self.model.attempt.tolerances.fitted.unwrap_or(0.0)))
     }
 
     /// Traces from the seeds and singular points that the algebraic method finds.
