@@ -3,7 +3,7 @@
 use glam::DVec3;
 use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
 use mortice_geom::{Bounds, BoxTree};
-use mortice_ssi::{Seeded, SpanMap};
+use mortice_ssi::Coincidence;
 use smallvec::SmallVec;
 
 use crate::face_index::{FaceIndex, Faces};
@@ -173,10 +173,10 @@ impl Model {
         self.attempt.tolerances.fitted.map_or(0.0, |least| least.max(self.widest_gaps[self.operand(face)]))
     }
 
-    /// How each span of one of two `faces` lies to the other, where what is within `distance` coincides.
-    pub fn span_map(&self, faces: [FaceId; 2], side: usize, distance: f64) -> SpanMap {
+    /// The two `faces`, to be compared span by span.
+    pub fn coincidence(&self, faces: [FaceId; 2]) -> Coincidence<'_> {
         let uv_boxes = faces.map(|face| self.faces[face].domain(&self.edges).window());
-        Seeded::new(faces.map(|face| self.indexed().patches(face)), self.tolerance()).span_map(side, uv_boxes, distance)
+        Coincidence::new(faces.map(|face| self.indexed().patches(face)), uv_boxes)
     }
 
     /// Whether any face of an operand was cut, so that the faces and edges are no longer those given.

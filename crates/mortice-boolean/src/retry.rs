@@ -1,8 +1,9 @@
 //! What is tried when a Boolean fails.
 //!
 //! One rule holds for gaps: the local tolerance of an edge or vertex is the tolerance, plus its own gap. A failure means
-//! that some distance was too near its limit for the decisions around it to agree. So the limit is moved, there and
-//! nowhere else. Only if that fails too is the whole operation done with a finer tolerance, which loses nothing.
+//! that some distance was too near that limit for the decisions around it to agree, so the limit is moved. Narrower
+//! comes first, since it loses nothing: at the place of the failure, then everywhere. Wider follows in the same order,
+//! and is reported.
 
 use mortice_brep::Body;
 use mortice_geom::Bounds;
@@ -10,14 +11,14 @@ use mortice_geom::Bounds;
 use crate::options::Tolerances;
 use crate::{BooleanError, Stage};
 
-/// The local tolerances that are tried at a place, narrowest first: multiples of the gap, and of the tolerance to add.
-const LOCAL_STEPS: [(f64, f64); 4] = [(0.0, 0.0), (3.0, 2.0), (3.0, 9.0), (10.0, 9.0)];
+/// The wider local tolerances, narrowest first: multiples of the gap, and of the tolerance to add.
+const WIDER_STEPS: [(f64, f64); 3] = [(3.0, 2.0), (3.0, 9.0), (10.0, 9.0)];
 
-/// The shares of the tolerance, and of the gaps, with which the whole operation is tried again.
+/// The finer tolerances: shares of the tolerance, and of the gaps.
 const FINER_STEPS: [(f64, f64); 3] = [(0.1, 0.3), (0.01, 1.0), (0.01, 0.0)];
 
-/// Local retries stop after this many runs, however many places are left.
-const MAX_LOCAL_RUNS: usize = 12;
+/// The search for wider local tolerances stops after this many runs, however many places are left.
+const MAX_LOCAL_RUNS: usize = 6;
 
 /// A place takes in what is within this share of its faces' size. Shallow crossings spread a fault about that far.
 const PLACE_SHARE: f64 = 0.02;
@@ -66,42 +67,45 @@ pub(crate) fn until_done<T>(
         Err(error) => error,
     };
     let again = Attempt { finds_self_contacts: true, ..Attempt::first(tolerances) };
-    let finer = |(scale, gap_share): (f64, f64)| {
-        run(&Attempt {
-            tolerances: Tolerances { exact: scale * tolerances.exact, ..tolerances },
-            gap_share,
-            ..again.clone()
-        })
-        .ok()
+    let within = |bounds: Bounds, (gap_share, widening): (f64, f64)| {
+        let zones = vec![Zone { bounds, gap_share, widening: widening * tolerances.exact }];
+        run(&Attempt { zones, ..again.clone() }).ok()
     };
-    locally(operands, again.clone(), &error, &run).or_else(|| FINER_STEPS.into_iter().find_map(finer)).ok_or(error)
+    let finer = |(scale, gap_share): (f64, f64)| {
+        let tolerances = Tolerances { exact: scale * tolerances.exact, ..tolerances };
+        run(&Attempt { tolerances, gap_share, ..again.clone() }).ok()
+    };
+    let everywhere = || operands.iter().fold(Bounds::EMPTY, |all, body| all.union(body.rough_bounds()));
+    let wider = || {
+        widen_locally(operands, again.clone(), &error, &run)
+            .or_else(|| WIDER_STEPS[..2].iter().find_map(|&step| within(everywhere(), step)))
+    };
+    within(place(operands, &error), (0.0, 0.0))
+        .or_else(|| FINER_STEPS.into_iter().find_map(finer))
+        .or_else(|| tolerances.fitted.and_then(|_| wider()))
+        .ok_or(error)
 }
 
 /// Tries each step at the place of `error`. A step after which the failure is elsewhere is kept, and the search moves on.
-fn locally<T>(
+fn widen_locally<T>(
     operands: &[&Body],
     mut attempt: Attempt,
     error: &BooleanError,
     run: &impl Fn(&Attempt) -> Result<T, BooleanError>,
 ) -> Option<T> {
-    let Tolerances { exact, fitted } = attempt.tolerances;
-    let has_gaps = operands.iter().flat_map(|body| body.edges()).any(|edge| edge.tolerance > exact);
-    let is_useful =
-        |&(gap_share, widening): &(f64, f64)| (widening == 0.0 || fitted.is_some()) && (has_gaps || gap_share <= 3.0);
-    let steps: Vec<(f64, f64)> = LOCAL_STEPS.into_iter().filter(is_useful).collect();
     let (mut bounds, mut step) = (place(operands, error), 0);
     for _ in 0..MAX_LOCAL_RUNS {
-        let &(gap_share, widening) = steps.get(step)?;
-        attempt.zones.push(Zone { bounds, gap_share, widening: widening * exact });
-        match run(&attempt) {
+        let &(gap_share, widening) = WIDER_STEPS.get(step)?;
+        attempt.zones.push(Zone { bounds, gap_share, widening: widening * attempt.tolerances.exact });
+        let next = match run(&attempt) {
             Ok(outcome) => return Some(outcome),
-            Err(next) if attempt.zones.iter().all(|zone| !zone.bounds.overlaps(place(operands, &next))) => {
-                (bounds, step) = (place(operands, &next), 0);
-            }
-            Err(next) => {
-                attempt.zones.pop();
-                (bounds, step) = (bounds.union(place(operands, &next)), step + 1);
-            }
+            Err(next) => place(operands, &next),
+        };
+        if attempt.zones.iter().any(|zone| zone.bounds.overlaps(next)) {
+            attempt.zones.pop();
+            (bounds, step) = (bounds.union(next), step + 1);
+        } else {
+            (bounds, step) = (next, 0);
         }
     }
     None

@@ -22,4 +22,4 @@ pub use section::{
     section_all,
 };
 #[doc(hidden)]
-pub use seeded::{Branch, Doubt, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop, Survey, Touches};
+pub use seeded::{Branch, Coincidence, Doubt, Likeness, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop, Survey, Touches};

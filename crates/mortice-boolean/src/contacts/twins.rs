@@ -125,7 +125,7 @@ fn are_on_one_surface(model: &Model, faces: [FaceId; 2]) -> bool {
     }
     match ClosedForm::of(a, b, model.index.bounds[faces[0].index()], tolerance) {
         Some(form) => form.is_same_surface,
-        None => (0..2).all(|side| model.span_map(faces, side, tolerance).is_whole()),
+        None => model.coincidence(faces).gap(tolerance).is_some(),
     }
 }
 

@@ -19,32 +19,35 @@ impl Pair<'_> {
         self.tolerance.max(accuracy)
     }
 
-    /// Whether the faces have no curves to trace: they coincide, or must first be amended.
-    pub(super) fn coincide(&self, meeting: &mut Meeting) -> bool {
-        // A spline has the spans that tell; the other face may be a plane far larger than the region.
-        let first = usize::from(self.surfaces()[0].is_analytic());
-        let flush = self.model.span_map(self.faces, first, self.flush_distance());
-        let is_whole = |other: SpanMap| !other.has(Overlap::None) && !other.has(Overlap::Part);
-        // A span of one may hide a narrow rise of the other between its samples.
-        if flush.is_whole()
-            && (self.surfaces()[1 - first].is_analytic()
-                || is_whole(self.model.span_map(self.faces, 1 - first, self.flush_distance())))
-        {
-            if flush.gap > self.tolerance {
-                meeting.amendments.push(Amendment::Flush { faces: self.faces, gap: flush.gap });
-            }
-            return true;
-        }
-        let maps = [0, 1].map(|side| self.model.span_map(self.faces, side, self.model.tolerance()));
-        let is_plain = maps.each_ref().map(|map| map.has(Overlap::Whole) && !map.has(Overlap::Part));
+    /// Whether the faces are flush wherever one lies over the other. If that takes a wider tolerance, asks for it.
+    pub(super) fn are_flush(&self, meeting: &mut Meeting) -> bool {
+        let gap = self.model.coincidence(self.faces).gap(self.flush_distance());
+        tracing::trace!(?gap, limit = self.flush_distance());
+        let wider = gap.filter(|&gap| gap > self.tolerance);
+        meeting.amendments.extend(wider.map(|gap| Amendment::Flush { faces: self.faces, gap }));
+        gap.is_some()
+    }
+
+    /// Whether faces whose surfaces coincide on some spans have no curves to trace: they must first be cut along the
+    /// borders of that region, or one lies within it.
+    pub(super) fn coincide_in_part(&self, meeting: &mut Meeting) -> bool {
+        let map = |side: usize| match self.surfaces()[side].is_analytic() {
+            // It has no knot lines, and lies on the other only as far as that one's spans do.
+            true => None,
+            false => Some(self.model.coincidence(self.faces).span_map(side, self.model.tolerance())),
+        };
+        let maps = [map(0), map(1)];
+        let is_plain = |map: &SpanMap| map.has(Overlap::Whole) && !map.has(Overlap::Part);
+        let is_plain = maps.each_ref().map(|map| map.as_ref().is_some_and(is_plain));
+        let maps = || maps.iter().enumerate().filter_map(|(side, map)| Some((side, map.as_ref()?)));
         // The knot lines of a face whose spans are each all on or all off are the whole boundary of the region.
-        for side in (0..2).filter(|&side| is_plain[side] || !is_plain[1 - side]) {
-            let lines = self.borders(side, &maps[side]);
+        for (side, map) in maps().filter(|&(side, _)| is_plain[side] || !is_plain[1 - side]) {
+            let lines = self.borders(side, map);
             if !inner_cuts(self.model, self.faces[side], &lines).is_empty() {
                 meeting.amendments.push(Amendment::Cut { face: self.faces[side], lines });
             }
         }
-        !meeting.amendments.is_empty() || (0..2).any(|side| self.lies_in_whole_spans(side, &maps[side]))
+        !meeting.amendments.is_empty() || maps().any(|(side, map)| self.lies_in_whole_spans(side, map))
     }
 
     /// Whether a face that no border crosses is on the side of it where the surfaces coincide.

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use mortice_brep::EdgeId;
 use mortice_geom::Bounds;
-use mortice_ssi::{Doubt, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
+use mortice_ssi::{Doubt, Likeness, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
 
 use super::{Arc, Meeting, Pair};
 use crate::BooleanError;
@@ -49,9 +49,12 @@ impl Pair<'_> {
     pub(super) fn trace(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
         let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
-        let takes_over = &mut || self.coincide(meeting);
+        let takes_over = &mut |likeness| match likeness {
+            Likeness::Flush => self.are_flush(meeting),
+            _ => self.coincide_in_part(meeting),
+        };
         let (depth, flush) = (self.touch_depth(), self.flush_distance());
-        let survey = seeded.survey(Touches::Ignored { depth, flush, takes_over: Some(takes_over) });
+        let survey = seeded.survey(Touches::Ignored { depth, flush, takes_over });
         if let Err(Doubt::Flush(_)) = survey {
             return Ok(());
         }

@@ -6,9 +6,8 @@
 use glam::{DVec2, DVec3};
 use mortice_geom::{Interval, Surface, SurfaceJet, Window};
 
-use super::Seeded;
 use super::height::{height_over, spans};
-use crate::polynomial::interpolate::nodes;
+use crate::Patches;
 
 /// A span is sampled at this many more Chebyshev points each way than would fix a polynomial of its degree.
 const SPARE_DEGREES: usize = 2;
@@ -16,8 +15,8 @@ const SPARE_DEGREES: usize = 2;
 /// The degree that is reckoned for a parameter that is no spline's, such as an angle.
 const PLAIN_DEGREE: usize = 8;
 
-/// Sampling stops at this degree, beyond which fitted splines have terms far under any tolerance.
-const MAX_DEGREE: usize = 12;
+/// The distance from an analytic surface has about twice the spline's degree. It is cheap, so this many times is sampled.
+const ANALYTIC_OVERSAMPLING: usize = 3;
 
 /// Between Chebyshev points with degrees to spare, a polynomial exceeds its largest sample by less than this factor.
 const BETWEEN_SAMPLES: f64 = 1.3;
@@ -52,8 +51,6 @@ pub struct SpanMap {
     overlaps: Vec<Overlap>,
     /// For each, whether its lower side along u and along v lies exactly on the other surface.
     exact_sides: Vec<[bool; 2]>,
-    /// The widest distance from the other surface, of the spans that lie wholly on it.
-    pub gap: f64,
     /// Whether a span within the uv box is beyond the other's border.
     pub is_partly_beside: bool,
 }
@@ -75,109 +72,157 @@ impl SpanMap {
         self.overlap([place(0), place(1)])
     }
 
-    /// Whether the piece lies on the other surface wherever that is under it.
-    pub fn is_whole(&self) -> bool {
-        self.has(Overlap::Whole) && !self.has(Overlap::Part) && !self.has(Overlap::None)
-    }
-
     /// Whether any span lies so.
     pub fn has(&self, overlap: Overlap) -> bool {
         self.overlaps.contains(&overlap)
     }
 }
 
-impl Seeded<'_> {
-    /// How each span of surface `side` lies to the other, where what is within `distance` coincides.
-    ///
-    /// Only the parts of the surfaces within their `uv_boxes` count.
-    pub fn span_map(&self, side: usize, uv_boxes: [Window; 2], distance: f64) -> SpanMap {
-        let (surface, window) = (self.surface(side), self.patches[side].window());
-        let spans = [0, 1].map(|axis| spans(surface, axis, window[axis]));
-        let [us, vs] = [0, 1].map(|axis| spans[axis].iter().map(move |span| span.intersection(uv_boxes[side][axis])));
-        let mut is_partly_beside = false;
-        let overlap = |span: Window| match span.size().cmpgt(SLIVER * window.size()).all() {
-            true => {
-                let found = self.overlap(side, span, uv_boxes[1 - side], distance);
-                is_partly_beside |= found.0 == Overlap::Beside;
-                found
-            }
-            false => (Overlap::Beside, 0.0, [false; 2]),
-        };
-        let found: Vec<_> = us.flat_map(|u| vs.clone().map(move |v| Window([u, v]))).map(overlap).collect();
-        let gap = found.iter().filter(|span| span.0 == Overlap::Whole).map(|span| span.1).fold(0.0, f64::max);
-        let (overlaps, exact_sides) = found.into_iter().map(|span| (span.0, span.2)).unzip();
-        SpanMap { is_partly_beside, spans, overlaps, exact_sides, gap: BETWEEN_SAMPLES * gap }
+/// The distances of one span from the other surface, at a grid of points. Nothing where that is not under it.
+struct Gaps {
+    /// With v varying fastest.
+    values: Vec<Option<f64>>,
+    width: usize,
+}
+
+impl Gaps {
+    fn widest(&self) -> f64 {
+        self.values.iter().flatten().copied().fold(0.0, f64::max)
     }
 
-    /// How one span lies, its widest sampled gap, and whether its lower sides are exact.
-    fn overlap(&self, side: usize, span: Window, other_box: Window, distance: f64) -> (Overlap, f64, [bool; 2]) {
-        mortice_parallel::checkpoint();
-        let (surface, other) = (self.surface(side), self.patches[1 - side]);
-        let enclosure = surface.enclose(span);
-        if !enclosure.may_meet(other.enclosure(), enclosure.reach.length()) {
-            return (Overlap::Beside, 0.0, [false; 2]);
-        }
-        let [us, vs] = [0, 1].map(|axis| nodes((degree(surface, axis) + SPARE_DEGREES).min(MAX_DEGREE)));
-        let points = us.iter().flat_map(|&u| vs.iter().map(move |&v| surface.point(span.at(u, v))));
-        let mut last = None;
-        let gaps: Vec<Option<f64>> =
-            points.map(|point| self.gap_over(1 - side, other_box, point, distance, &mut last)).collect();
-        let widest = gaps.iter().flatten().copied().fold(0.0, f64::max);
-        // The sides of a span are on the other if its neighbour is, so only inner samples can show a shared region.
-        let width = vs.len();
-        let mut inner = (1..us.len() - 1).flat_map(|row| row * width + 1..(row + 1) * width - 1);
-        let is_exact = |index: usize| gaps[index].is_some_and(|gap| gap <= EXACT_SHARE * self.tolerance);
-        let overlap = if inner.clone().all(|index| gaps[index].is_none()) {
+    /// The sides of a span are on the other surface if its neighbour is, so only these can show a shared region.
+    fn inner(&self) -> impl Iterator<Item = usize> + '_ {
+        (1..self.values.len() / self.width - 1).flat_map(|row| row * self.width + 1..(row + 1) * self.width - 1)
+    }
+
+    fn is_beside(&self) -> bool {
+        self.inner().all(|index| self.values[index].is_none())
+    }
+
+    fn overlap(&self, tolerance: f64) -> Overlap {
+        let is_exact = |index: usize| self.values[index].is_some_and(|gap| gap <= EXACT_SHARE * tolerance);
+        let cross = |index: usize| [index, index - 1, index + 1, index - self.width, index + self.width];
+        if self.is_beside() {
             Overlap::Beside
-        } else if widest <= distance {
+        } else if self.widest() <= tolerance {
             Overlap::Whole
-        } else if inner
-            .any(|index| [index, index - 1, index + 1, index - width, index + width].into_iter().all(is_exact))
-        {
+        } else if self.inner().any(|index| cross(index).into_iter().all(is_exact)) {
             Overlap::Part
         } else {
             Overlap::None
-        };
-        let is_exact_side = |side: &mut dyn Iterator<Item = usize>| {
-            let over: Vec<usize> = side.filter(|&index| gaps[index].is_some()).collect();
-            over.len() > SPARE_DEGREES && over.into_iter().all(is_exact)
-        };
-        (overlap, widest, [is_exact_side(&mut (0..width)), is_exact_side(&mut (0..gaps.len()).step_by(width))])
+        }
     }
 
-    /// The distance of `point` from the piece of surface `side`, unless it is beyond that piece's border.
-    fn gap_over(
-        &self,
-        side: usize,
-        window: Window,
-        point: DVec3,
-        near: f64,
-        last: &mut Option<(DVec2, SurfaceJet)>,
-    ) -> Option<f64> {
-        let (surface, margin) = (self.surface(side), SLIVER * window.size());
-        let is_over = |uv: DVec2| {
-            let uv = surface.nearest_turn(uv, window.middle());
-            (window.clamp(uv) - uv).abs().cmple(margin).all()
-        };
-        if let Some((height, _)) = surface.signed_distance(point) {
-            return is_over(surface.project(point)).then_some(height.abs());
-        }
-        let followed = last.as_mut().map(|last| height_over(surface, point, last));
-        let (height, uv) = match followed {
-            Some((height, uv)) if height.abs() <= near && is_over(uv) => (height, uv),
-            // Another fold of the surface may be nearer.
-            _ => match (self.patches[side].project_within(point, followed.map_or(f64::INFINITY, |_| near)), followed) {
-                (Some(uv), _) => height_over(surface, point, last.insert((uv, surface.jet(uv)))),
-                (None, followed) => followed?,
-            },
-        };
-        is_over(uv).then_some(height.abs())
+    /// Whether the side on which parameter `axis` is least lies on the other surface but for rounding.
+    fn has_exact_side(&self, axis: usize, tolerance: f64) -> bool {
+        let (stride, count) = if axis == 0 { (1, self.width) } else { (self.width, self.values.len()) };
+        let mut over = self.values.iter().step_by(stride).take(count).flatten();
+        over.clone().count() > SPARE_DEGREES && over.all(|&gap| gap <= EXACT_SHARE * tolerance)
     }
+}
+
+/// Two surfaces, of which only the parts within their uv boxes count.
+#[derive(Clone, Copy)]
+pub struct Coincidence<'a> {
+    patches: [&'a Patches; 2],
+    uv_boxes: [Window; 2],
+}
+
+impl<'a> Coincidence<'a> {
+    /// Each uv box must be within the piece of its surface.
+    pub fn new(patches: [&'a Patches; 2], uv_boxes: [Window; 2]) -> Self {
+        Self { patches, uv_boxes }
+    }
+
+    /// The widest distance between the surfaces, if one lies over the other and they never part by more than `limit`.
+    pub fn gap(&self, limit: f64) -> Option<f64> {
+        let mut widest = None;
+        // A span of one may hide a narrow rise of the other between its samples. An analytic surface has none.
+        let is_analytic = self.patches.map(|patches| patches.surface().is_analytic());
+        for side in (0..2).filter(|&side| !is_analytic[side] || is_analytic[1 - side]) {
+            for span in self.parts(side, &self.spans(side)).flatten() {
+                let gaps = self.gaps(side, span, limit, true)?;
+                widest = if gaps.is_beside() { widest } else { Some(gaps.widest().max(widest.unwrap_or(0.0))) };
+            }
+        }
+        widest.map(|widest| BETWEEN_SAMPLES * widest)
+    }
+
+    /// How each span of surface `side` lies to the other, where what is within `tolerance` coincides.
+    pub fn span_map(&self, side: usize, tolerance: f64) -> SpanMap {
+        let (spans, mut is_partly_beside) = (self.spans(side), false);
+        let look = |span: Option<Window>| match span.and_then(|span| self.gaps(side, span, tolerance, false)) {
+            Some(gaps) => {
+                is_partly_beside |= gaps.is_beside();
+                (gaps.overlap(tolerance), [0, 1].map(|axis| gaps.has_exact_side(axis, tolerance)))
+            }
+            None => (Overlap::Beside, [false; 2]),
+        };
+        let (overlaps, exact_sides) = self.parts(side, &spans).map(look).unzip();
+        SpanMap { spans, overlaps, exact_sides, is_partly_beside }
+    }
+
+    fn spans(&self, side: usize) -> [Vec<Interval>; 2] {
+        [0, 1].map(|axis| spans(self.patches[side].surface(), axis, self.patches[side].window()[axis]))
+    }
+
+    /// The part of each span that counts, if any does, with v varying fastest.
+    fn parts(&self, side: usize, spans: &[Vec<Interval>; 2]) -> impl Iterator<Item = Option<Window>> {
+        let uv_box = self.uv_boxes[side];
+        let [us, vs] = [0, 1].map(|axis| spans[axis].iter().map(move |span| span.intersection(uv_box[axis])));
+        let parts = us.flat_map(move |u| vs.clone().map(move |v| Window([u, v])));
+        parts.map(move |part| part.size().cmpgt(SLIVER * uv_box.size()).all().then_some(part))
+    }
+
+    /// The gaps of one span. If it `must_be_near`, nothing once one is beyond `near`.
+    fn gaps(&self, side: usize, span: Window, near: f64, must_be_near: bool) -> Option<Gaps> {
+        mortice_parallel::checkpoint();
+        let (surface, other) = (self.patches[side].surface(), self.patches[1 - side]);
+        let factor = if other.surface().is_analytic() { ANALYTIC_OVERSAMPLING } else { 1 };
+        let [us, vs] = [0, 1].map(|axis| chebyshev_points(factor * degree(surface, axis) + SPARE_DEGREES));
+        let (mut values, enclosure) = (vec![None; us.len() * vs.len()], surface.enclose(span));
+        let rows = values.chunks_exact_mut(vs.len()).zip(&us);
+        let mut foot = None;
+        for (row, &u) in rows.filter(|_| enclosure.may_meet(other.enclosure(), enclosure.reach.length())) {
+            for (column, (value, &v)) in row.iter_mut().zip(&vs).enumerate() {
+                let point = surface.point(span.at(u, v));
+                *value = self.gap_over(1 - side, point, &mut foot);
+                // Another fold of the other surface may be nearer.
+                if (column == 0 || must_be_near)
+                    && !other.surface().is_analytic()
+                    && value.is_none_or(|gap| gap > near)
+                    && let Some(uv) = other.project_within(point, if foot.is_some() { near } else { f64::INFINITY })
+                {
+                    foot = Some((uv, other.surface().jet(uv)));
+                    *value = self.gap_over(1 - side, point, &mut foot);
+                }
+                if must_be_near && value.is_some_and(|gap| gap > near) {
+                    return None;
+                }
+            }
+        }
+        Some(Gaps { values, width: vs.len() })
+    }
+
+    /// The distance of `point` from surface `side`, followed from the last `foot`, unless it is beyond the uv box.
+    fn gap_over(&self, side: usize, point: DVec3, foot: &mut Option<(DVec2, SurfaceJet)>) -> Option<f64> {
+        let (surface, uv_box) = (self.patches[side].surface(), self.uv_boxes[side]);
+        let (height, uv) = match surface.signed_distance(point) {
+            Some((height, _)) => (height, surface.project(point)),
+            None => height_over(surface, point, foot.as_mut()?),
+        };
+        let uv = surface.nearest_turn(uv, uv_box.middle());
+        (uv_box.clamp(uv) - uv).abs().cmple(SLIVER * uv_box.size()).all().then_some(height.abs())
+    }
+}
+
+fn chebyshev_points(degree: usize) -> Vec<f64> {
+    (0..=degree).map(|index| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / degree as f64).cos()).collect()
 }
 
 fn degree(surface: &Surface, axis: usize) -> usize {
     match surface {
-        Surface::Nurbs(spline) => spline.knots()[axis].degree().max(3),
+        Surface::Nurbs(spline) => spline.knots()[axis].degree().max(2),
         _ => PLAIN_DEGREE,
     }
 }

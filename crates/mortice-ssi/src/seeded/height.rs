@@ -8,7 +8,7 @@ use mortice_geom::{Interval, Surface, SurfaceJet, Window};
 
 use super::Seeded;
 use super::coincidence::EXACT_SHARE;
-use super::survey::{Doubt, Overlay, Survey, Touches};
+use super::survey::{Doubt, Likeness, Overlay, Survey, Touches};
 use super::zeros::{Field, Zeros};
 use crate::polynomial::interpolate::{Series, nodes};
 
@@ -107,13 +107,19 @@ impl Seeded<'_> {
         let (tolerance, expects_touches) = match policy {
             Touches::Refused => (self.tolerance, false),
             Touches::Ignored { depth, flush, takes_over } => {
-                if takes_over
-                    .take_if(|_| {
-                        is_flush(overlay, &samples, *flush) || self.has_exact_knot_line(side, window, &samples)
-                    })
-                    .is_some_and(|ask| ask())
-                {
-                    return Err(Doubt::Flush(middle));
+                let shows = |likeness: Likeness| match likeness {
+                    Likeness::Flush => is_flush(overlay, &samples, *flush),
+                    Likeness::Exact => {
+                        is_flush(overlay, &samples, SLACK * self.tolerance) || self.has_exact_knot_line(side, window, &samples)
+                    }
+                };
+                for likeness in [Likeness::Flush, Likeness::Exact] {
+                    if !survey.asked.contains(&likeness) && shows(likeness) {
+                        survey.asked.push(likeness);
+                        if takes_over(likeness) {
+                            return Err(Doubt::Flush(middle));
+                        }
+                    }
                 }
                 (*depth, true)
             }

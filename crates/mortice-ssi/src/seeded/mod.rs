@@ -17,11 +17,11 @@ mod tracer;
 mod zeros;
 
 pub use branch::Branch;
-pub use coincidence::{Overlap, SpanMap};
+pub use coincidence::{Coincidence, Overlap, SpanMap};
 use glam::DVec3;
 pub use network::{Network, Region, Role, Stop};
 pub use spot::Spot;
-pub use survey::{Doubt, Survey, Touches};
+pub use survey::{Doubt, Likeness, Survey, Touches};
 
 use crate::Patches;
 

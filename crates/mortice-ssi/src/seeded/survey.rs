@@ -29,6 +29,8 @@ pub struct Survey {
     pub(super) tangencies: Vec<Parallel>,
     /// A surface that dips through the other by less only touches it.
     pub(super) depth: f64,
+    /// What the caller has been asked about.
+    pub(super) asked: Vec<Likeness>,
 }
 
 /// Why a survey was not completed.
@@ -51,6 +53,16 @@ impl Doubt {
     }
 }
 
+/// A sign that two surfaces coincide.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Likeness {
+    /// They are close all over a region, as two fits of one shape are.
+    Flush,
+    /// They are one over a region or along a knot line, but for rounding.
+    Exact,
+}
+
 /// What a survey does where the surfaces meet without crossing.
 pub enum Touches<'a> {
     /// It ends, for a caller who needs to know such contacts in full.
@@ -61,8 +73,8 @@ pub enum Touches<'a> {
         depth: f64,
         /// Surfaces that are this near all over a region seem to coincide.
         flush: f64,
-        /// Asked, at the first such region, whether the caller takes over.
-        takes_over: Option<&'a mut dyn FnMut() -> bool>,
+        /// Asked whether the caller takes over: once for each kind of sign that the surfaces coincide.
+        takes_over: &'a mut dyn FnMut(Likeness) -> bool,
     },
 }
 
@@ -83,7 +95,7 @@ impl<'a> Seeded<'a> {
         let [a, b] = roots.map(|root| root.enclosure.normals.axis);
         let heading = super::heading(a, b);
         let depth = if let Touches::Ignored { depth, .. } = touches { depth } else { self.tolerance };
-        let mut survey = Survey { seeds: Vec::new(), tangencies: Vec::new(), depth };
+        let mut survey = Survey { seeds: Vec::new(), tangencies: Vec::new(), depth, asked: Vec::new() };
         let (mut parallel, mut stack) = (Vec::new(), vec![roots]);
         let mut splits = 0;
         while let Some(cells) = stack.pop() {
