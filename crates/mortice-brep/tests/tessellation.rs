@@ -89,6 +89,23 @@ fn a_sliver_whose_edges_cross_is_meshed_and_a_tangled_face_refused() {
 }
 
 #[test]
+fn edges_that_run_along_each_other_are_not_sampled_without_end() {
+    // There and back along one circle, in arcs whose samples never coincide.
+    let circle = Curve::Circle { frame: Frame::WORLD, radius: 10.0 };
+    let stops = [0.0, 1.234, 5.0];
+    let arc = |ends: [usize; 2]| {
+        Edge::new(circle.clone(), Interval::new(stops[ends[0]], stops[ends[1]]), ends.map(VertexId::new), 0.0)
+    };
+    let chain = [0, 1, 2].map(|edge| Coedge { edge: EdgeId(edge), reversed: edge == 2 });
+    let face = Face::new(Surface::Plane { frame: Frame::WORLD }, false, vec![chain.into()]);
+    let vertices = stops.map(|t| Vertex::new(circle.point(t), 0.0));
+    let edges = [[0, 1], [1, 2], [0, 2]].map(arc);
+    let body = Body::new(vertices.into(), edges.into(), vec![face], vec![Solid::new(vec![vec![FaceId(0)]])]);
+    let (mesh, deflection) = (body.tessellate(0.01).unwrap(), 0.01);
+    assert!(mesh.triangles().len() < 50_000 && mesh.area() < 50.0 * deflection, "{}", mesh.area());
+}
+
+#[test]
 fn a_deflection_out_of_reach_is_refused() {
     for deflection in [0.0, -1.0, f64::NAN, 1e-12] {
         assert!(matches!(Body::sphere(1.0).unwrap().tessellate(deflection), Err(TessellationError::Deflection { .. })));

@@ -16,8 +16,9 @@ const LEAST_BULGE: f64 = 1e-9;
 /// Among ears without area, this prefers the shortest. It is too small to outweigh any real area.
 const EAR_LENGTH_WEIGHT: f64 = 1e-6;
 
-/// Untangling stops once it has triangulated this many links in all, which takes a few seconds.
-const UNTANGLING_WORK: usize = 1_000_000;
+/// A boundary with more links is tested for crossings before it is triangulated, which takes quadratic time for points
+/// on one circle.
+const MANY_LINKS: usize = 1000;
 
 /// So many of the shortest ears are cut between two triangulations. Finding one costs about that much less.
 const EARS_PER_ROUND: usize = 16;
@@ -116,6 +117,10 @@ impl<'a> Boundary<'a> {
             .flat_map(|(index, polygon)| (0..polygon.len()).map(move |place| (index, place)))
     }
 
+    pub fn link_count(&self) -> usize {
+        self.polygons.iter().map(Vec::len).sum()
+    }
+
     fn ends(&self, (polygon, place): Place) -> [u32; 2] {
         let polygon = &self.polygons[polygon];
         [polygon[place].node, polygon[(place + 1) % polygon.len()].node]
@@ -139,6 +144,9 @@ impl<'a> Boundary<'a> {
         let mut result = Triangulation { nodes: self.nodes.clone(), ..Triangulation::default() };
         if self.polygons.iter().all(|polygon| polygon.len() < 3) {
             return Some(result);
+        }
+        if self.link_count() > MANY_LINKS && self.crossings().next().is_some() {
+            return None;
         }
         let (mut used, mut numbers) = (Vec::new(), vec![usize::MAX; self.nodes.len()]);
         let mut number = |node: u32| {
@@ -231,6 +239,13 @@ impl<'a> Boundary<'a> {
         }
     }
 
+    /// The pairs of links that meet.
+    fn crossings(&self) -> impl Iterator<Item = [Place; 2]> + '_ {
+        let places: Vec<Place> = self.places().collect();
+        let pairs = self.close_pairs(&places, |_| 0.0).into_iter().map(move |pair| pair.map(|index| places[index]));
+        pairs.filter(|&[first, second]| self.meet(first, second))
+    }
+
     /// The segments whose chords cut across other parts of the boundary.
     pub fn too_coarse(&self) -> Vec<Segment> {
         let places: Vec<Place> = self.places().collect();
@@ -267,15 +282,17 @@ impl<'a> Boundary<'a> {
         self.polygons.iter().any(|polygon| polygon.len() < 3)
     }
 
-    /// Triangulates after each `cut`, until that works, nothing is left to cut, or the work allowed is done.
-    pub fn untangle(&mut self, cut: impl Fn(&mut Self) -> bool) -> Option<Triangulation> {
-        let mut work = 0;
-        while work < UNTANGLING_WORK && cut(self) {
+    /// Triangulates after each `cut`, until that works or nothing is left to cut.
+    ///
+    /// Each try takes its links from the `allowance`, and half of that is left for other ways of cutting.
+    pub fn untangle(&mut self, allowance: &mut usize, cut: impl Fn(&mut Self) -> bool) -> Option<Triangulation> {
+        let reserve = *allowance / 2;
+        while *allowance > reserve && cut(self) {
+            *allowance = allowance.saturating_sub(self.link_count());
             mortice_parallel::checkpoint();
             if let Some(mesh) = self.triangulate() {
                 return Some(mesh);
             }
-            work += self.polygons.iter().map(Vec::len).sum::<usize>();
         }
         None
     }
@@ -326,7 +343,6 @@ impl<'a> Boundary<'a> {
     ///
     /// This is for rims that truly cross, since their edges are off the surface by more than the face is wide.
     pub fn cut_ears(&mut self, height: f64) -> bool {
-        let places: Vec<Place> = self.places().collect();
         let next = |(polygon, place): Place| (polygon, (place + 1) % self.polygons[polygon].len());
         let size = |tip: &Place| {
             let [a, b, c] = self.ear_points(*tip);
@@ -335,13 +351,12 @@ impl<'a> Boundary<'a> {
         let smallest = |tips: &mut dyn Iterator<Item = Place>| {
             tips.filter(|&tip| self.is_ear_within(tip, height)).min_by(|a, b| size(a).total_cmp(&size(b)))
         };
-        let pairs = self.close_pairs(&places, |_| 0.0).into_iter().map(|pair| pair.map(|index| places[index]));
-        let mut tips: Vec<Place> = pairs
-            .filter(|&[first, second]| self.meet(first, second))
+        let mut tips: Vec<Place> = self
+            .crossings()
             .filter_map(|[first, second]| smallest(&mut [first, second, next(first), next(second)].into_iter()))
             .collect();
         if tips.is_empty() {
-            tips.extend(smallest(&mut places.iter().copied()));
+            tips.extend(smallest(&mut self.places()));
         }
         tips.sort_unstable();
         tips.dedup();

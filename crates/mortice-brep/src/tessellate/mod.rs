@@ -28,11 +28,6 @@ const FINEST: f64 = 5e-7;
 /// How often sheets may ask for more samples of their edges. Each time halves the segments in question.
 const SAMPLING_ROUNDS: u32 = 16;
 
-/// They may no longer ask once the samples have grown by this factor, and by this many more. Edges that run along
-/// each other would double theirs in every round.
-const SAMPLE_GROWTH: usize = 8;
-const FEW_SAMPLES: usize = 50_000;
-
 /// Refining where triangles cross stops after this many rounds, or after this many that gained nothing.
 const PARTING_ROUNDS: u32 = 12;
 const PATIENCE: u32 = 3;
@@ -40,6 +35,14 @@ const PATIENCE: u32 = 3;
 /// It also stops once the mesh has grown by this factor, and by this many triangles more.
 const GROWTH: usize = 4;
 const SMALL_MESH: usize = 200_000;
+
+/// It also stops at this many crossings for each triangle. Those of a thin wall cross a few others, and only faces that
+/// are folded or overlap pile up more, with the square of their triangles.
+const CROSSINGS_PER_TRIANGLE: usize = 8;
+
+/// Sheets are built again only until that has made this many times their first triangles, and this many more.
+const REBUILDING: usize = 24;
+const SMALL_REBUILDING: usize = 1_000_000;
 
 /// Why a body has no tessellation.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -124,7 +127,9 @@ impl Body {
                 faces = job.sources.iter().map(|&(patch, _)| job.patches[patch as usize].face).collect();
             }
             // A thin wall has more crossings with each round until it suddenly has none. Faces that touch have few.
-            if (idle >= PATIENCE && 100 * clashes.len() < size + 5000) || size > allowed || !job.part(&clashes) {
+            let is_stuck = idle >= PATIENCE && 100 * clashes.len() < size + 5000;
+            let is_costly = size > allowed || clashes.len() > CROSSINGS_PER_TRIANGLE * size || job.allowance == Some(0);
+            if is_stuck || is_costly || !job.part(&clashes) {
                 break;
             }
         }
@@ -167,30 +172,33 @@ fn clashes(mesh: &Mesh) -> Vec<[u32; 2]> {
 struct Job<'a> {
     body: &'a Body,
     polylines: Polylines<'a>,
-    most_samples: usize,
     patches: Vec<Patch<'a>>,
     /// The patch of each triangle of the last mesh, and its place there.
     sources: Vec<(u32, u32)>,
+    /// How many more triangles may be made, once each patch has been built.
+    allowance: Option<usize>,
 }
 
 impl<'a> Job<'a> {
     fn new(body: &'a Body, unfolded: &'a Unfolded, deflection: f64) -> Self {
         let patches = unfolded.sheets_with_faces().map(|(face, sheet)| Patch::new(face, sheet, deflection)).collect();
-        let polylines = Polylines::new(unfolded, deflection);
-        let most_samples = SAMPLE_GROWTH * polylines.sample_count() + FEW_SAMPLES;
-        Self { body, polylines, most_samples, patches, sources: Vec::new() }
+        Self { body, polylines: Polylines::new(unfolded, deflection), patches, sources: Vec::new(), allowance: None }
     }
 
     /// Brings all patches up to date, sampling edges more finely as they ask.
     fn triangulate(&mut self) -> Result<(), TessellationError> {
         for round in 0..=SAMPLING_ROUNDS {
-            let may_ask = round < SAMPLING_ROUNDS && self.polylines.sample_count() < self.most_samples;
+            let may_ask = round < SAMPLING_ROUNDS && self.allowance != Some(0);
             let stale =
                 self.patches.par_iter_mut().filter(|patch| patch.is_stale).inspect(|_| mortice_parallel::checkpoint());
-            let outcomes: Vec<(FaceId, Outcome)> =
-                stale.map(|patch| (patch.face, patch.build(&self.polylines, may_ask))).collect();
+            let build =
+                |patch: &mut Patch| (patch.face, patch.build(&self.polylines, may_ask), patch.triangles().count());
+            let outcomes: Vec<(FaceId, Outcome, usize)> = stale.map(build).collect();
+            let made: usize = outcomes.iter().map(|(.., triangles)| triangles).sum();
+            self.allowance =
+                Some(self.allowance.map_or(REBUILDING * made + SMALL_REBUILDING, |left| left.saturating_sub(made)));
             let mut wanted: Vec<Segment> = Vec::new();
-            for (face, outcome) in outcomes {
+            for (face, outcome, _) in outcomes {
                 let name = || self.body.faces[face].describe(face);
                 match outcome {
                     Outcome::Done => {}

@@ -20,6 +20,14 @@ const WIDESPREAD: usize = 50;
 /// accuracy, and exporters leave such slivers between two fits of one curve.
 const PLANAR_OVERLAP: f64 = 1e-3;
 
+/// A sheet asks for no more samples once they have grown by this factor, and by this many more. Edges that run along
+/// each other would double theirs in every round.
+const SAMPLE_GROWTH: usize = 8;
+const FEW_SAMPLES: usize = 16_000;
+
+/// The links that may be triangulated in all attempts to untangle one sheet, which takes a few seconds.
+const UNTANGLING_WORK: usize = 1_000_000;
+
 pub(super) struct Patch<'a> {
     pub face: FaceId,
     /// Whether it must be built again.
@@ -27,6 +35,10 @@ pub(super) struct Patch<'a> {
     sheet: &'a Sheet,
     chart: Chart<'a>,
     deflection: f64,
+    /// Set when it is first built.
+    most_samples: Option<usize>,
+    /// What is left of [`UNTANGLING_WORK`].
+    allowance: usize,
     spots: Vec<Spot>,
     mesh: Triangulation,
     /// Triangles that fill in where the rims cross.
@@ -49,7 +61,18 @@ pub(super) enum Outcome {
 impl<'a> Patch<'a> {
     pub fn new(face: FaceId, sheet: &'a Sheet, deflection: f64) -> Self {
         let (chart, mesh) = (Chart::new(sheet, deflection), Triangulation::default());
-        Self { face, is_stale: true, sheet, chart, deflection, spots: Vec::new(), mesh, ears: Vec::new() }
+        Self {
+            face,
+            is_stale: true,
+            sheet,
+            chart,
+            deflection,
+            most_samples: None,
+            allowance: UNTANGLING_WORK,
+            spots: Vec::new(),
+            mesh,
+            ears: Vec::new(),
+        }
     }
 
     pub fn nodes(&self) -> &[Node] {
@@ -78,6 +101,8 @@ impl<'a> Patch<'a> {
             return tangled();
         }
         let mut boundary = Boundary::new(self.sheet, &self.chart, polylines);
+        let samples = boundary.link_count();
+        let may_ask = samples < *self.most_samples.get_or_insert(SAMPLE_GROWTH * samples + FEW_SAMPLES) && may_ask;
         let mut mesh = boundary.triangulate();
         if may_ask && (mesh.is_none() || boundary.has_collapsed()) {
             let coarse = boundary.too_coarse();
@@ -89,11 +114,11 @@ impl<'a> Patch<'a> {
         let blur = sides().map(|side| edges[side.coedge.edge].tolerance).fold(0.0, f64::max);
         let widest_gap = sides().map(|side| vertices[side.coedge.start(edges)].tolerance).fold(blur, f64::max);
         let height = self.deflection + 4.0 * widest_gap;
-        mesh = mesh.or_else(|| boundary.untangle(|boundary| boundary.cut_ears(height)));
+        mesh = mesh.or_else(|| boundary.untangle(&mut self.allowance, |boundary| boundary.cut_ears(height)));
         if mesh.is_none() {
             let height = height + if self.chart.is_plane() { PLANAR_OVERLAP * self.chart.size } else { 0.0 };
             boundary = Boundary::new(self.sheet, &self.chart, polylines);
-            mesh = boundary.untangle(|boundary| boundary.cut_shortest_ears(height));
+            mesh = boundary.untangle(&mut self.allowance, |boundary| boundary.cut_shortest_ears(height));
         }
         let Some(mut mesh) = mesh else { return tangled() };
         let mut wanted = Vec::new();

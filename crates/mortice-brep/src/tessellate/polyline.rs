@@ -84,10 +84,6 @@ impl<'a> Polylines<'a> {
         &self.stops[edge.index()]
     }
 
-    pub fn sample_count(&self) -> usize {
-        self.stops.iter().map(Vec::len).sum()
-    }
-
     pub fn range(&self, segment: Segment) -> Interval {
         let stops = &self.stops(segment.edge)[segment.index as usize..];
         Interval::new(stops[0], stops[1])

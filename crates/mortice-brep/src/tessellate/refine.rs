@@ -271,3 +271,23 @@ fn strip_middles(chart: &Chart, axis: usize) -> Vec<f64> {
     let stops: Vec<f64> = [range.start].into_iter().chain(inner).chain([range.end]).collect();
     stops.windows(2).map(|ends| Interval::new(ends[0], ends[1]).middle()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::boundary::Boundary;
+    use super::super::polyline::Polylines;
+    use super::*;
+    use crate::Body;
+
+    #[test]
+    fn refinement_gives_up_at_its_limit_which_a_ball_is_far_from() {
+        let (unfolded, deflection) = (Body::sphere(1.0).unwrap().unfolded(), 1e-3);
+        let (sheet, polylines) = (&unfolded.sheets[0][0], Polylines::new(&unfolded, deflection));
+        let chart = Chart::new(sheet, deflection);
+        let refiner = Refiner::new(&chart, deflection, &[], 0.0);
+        let coarse = || Boundary::new(sheet, &chart, &polylines).triangulate().unwrap();
+        let limit = refiner.triangle_limit(coarse().nodes.len());
+        assert!(refiner.refine(&mut coarse(), limit / 10, |_| false).is_some());
+        assert!(refiner.refine(&mut coarse(), 1000, |_| false).is_none());
+    }
+}
