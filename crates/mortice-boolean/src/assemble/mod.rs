@@ -1,5 +1,6 @@
 //! Joins the kept pieces into solids, and checks them.
 
+mod fan;
 mod merge_edges;
 mod merge_faces;
 mod sew;
@@ -86,6 +87,6 @@ impl Draft<'_> {
             origins.dedup();
             origins
         });
-        Ok(Outcome { body: body.compacted(), origins: origins.collect(), repairs: Vec::new() })
+        Ok(Outcome { body: body.compacted(), origins: origins.collect(), repairs: Vec::new(), widenings: Vec::new() })
     }
 }

@@ -1,6 +1,6 @@
 //! Faces that lie on each other, wholly or in part, on surfaces that no closed form shows to be one.
 
-use mortice_ssi::{Overlap, Seeded, SpanMap};
+use mortice_ssi::{Overlap, SpanMap};
 
 use super::{Meeting, Pair};
 use crate::amend::{Amendment, KnotLine, inner_cuts};
@@ -21,22 +21,21 @@ impl Pair<'_> {
 
     /// Whether the faces have no curves to trace: they coincide, or must first be amended.
     pub(super) fn coincide(&self, meeting: &mut Meeting) -> bool {
-        let seeded = Seeded::new(self.faces.map(|face| self.model.indexed().patches(face)), self.model.tolerance());
         // A spline has the spans that tell; the other face may be a plane far larger than the region.
         let first = usize::from(self.surfaces()[0].is_analytic());
-        let flush = seeded.span_map(first, self.flush_distance());
+        let flush = self.model.span_map(self.faces, first, self.flush_distance());
         let is_whole = |other: SpanMap| !other.has(Overlap::None) && !other.has(Overlap::Part);
         // A span of one may hide a narrow rise of the other between its samples.
         if flush.is_whole()
-            && (self.surfaces()[1 - first].is_analytic() || is_whole(seeded.span_map(1 - first, self.flush_distance())))
+            && (self.surfaces()[1 - first].is_analytic()
+                || is_whole(self.model.span_map(self.faces, 1 - first, self.flush_distance())))
         {
-            let known = self.faces.map(|face| self.model.local_tolerances[face.index()]);
-            if flush.gap > self.model.tolerance() + known[0].min(known[1]) && flush.gap > self.tolerance {
+            if flush.gap > self.tolerance {
                 meeting.amendments.push(Amendment::Flush { faces: self.faces, gap: flush.gap });
             }
             return true;
         }
-        let maps = [0, 1].map(|side| seeded.span_map(side, self.model.tolerance()));
+        let maps = [0, 1].map(|side| self.model.span_map(self.faces, side, self.model.tolerance()));
         let is_plain = maps.each_ref().map(|map| map.has(Overlap::Whole) && !map.has(Overlap::Part));
         // The knot lines of a face whose spans are each all on or all off are the whole boundary of the region.
         for side in (0..2).filter(|&side| is_plain[side] || !is_plain[1 - side]) {
@@ -53,29 +52,38 @@ impl Pair<'_> {
         let (face, patches) = (&self.model.faces[self.faces[side]], self.model.indexed().patches(self.faces[side]));
         let overlap = |uv| map.overlap_at(face.surface().nearest_turn(uv, patches.window().middle()));
         let overlaps: Vec<Overlap> = samples(face, &self.model.edges).map(|sample| overlap(sample.uv)).collect();
-        // Spans beside the other face join regions of either kind, with no border between.
-        !map.has(Overlap::Beside) && !overlaps.is_empty() && overlaps.iter().all(|&overlap| overlap == Overlap::Whole)
+        // Spans beside the other face may join regions of either kind, with no border between.
+        let is_on = |overlap: &Overlap| *overlap == Overlap::Whole;
+        !map.is_partly_beside && !overlaps.is_empty() && overlaps.iter().all(is_on)
     }
 
     /// The sides of spans that may bound the region where the surfaces coincide.
     fn borders(&self, side: usize, map: &SpanMap) -> Vec<KnotLine> {
-        let (periods, mut lines) = (self.surfaces()[side].periods(), Vec::new());
+        let (periods, mut lines, mut is_needed) = (self.surfaces()[side].periods(), Vec::new(), false);
         for axis in [0, 1] {
             let spans = &map.spans[axis];
             let wraps = periods[axis].is_some_and(|period| spans[0].start + period <= spans[spans.len() - 1].end);
             for after in usize::from(!wraps)..spans.len() {
-                for (along, &range) in map.spans[1 - axis].iter().enumerate() {
-                    let span = |place: usize| if axis == 0 { [place, along] } else { [along, place] };
-                    match [(after + spans.len() - 1) % spans.len(), after].map(|place| map.overlap(span(place))) {
-                        [Overlap::Beside, _] | [_, Overlap::Beside] | [Overlap::Whole, Overlap::Whole] => {}
-                        // The region may be as thin as a line, with the surfaces parting in opposite ways beside it.
-                        [Overlap::None, Overlap::None] if !map.has_exact_side(span(after), axis) => {}
-                        _ if spans.len() == 1 => {}
-                        _ => lines.push(KnotLine { axis, value: spans[after].start, range }),
-                    }
+                let before = (after + spans.len() - 1) % spans.len();
+                let span = |place: usize, along: usize| if axis == 0 { [place, along] } else { [along, place] };
+                let overlaps = |along: usize| [before, after].map(|place| map.overlap(span(place, along)));
+                // The region may be as thin as a line, with the surfaces parting in opposite ways beside it.
+                let is_exact = |along: usize| {
+                    overlaps(along) == [Overlap::None; 2] && map.has_exact_side(span(after, along), axis)
+                };
+                let has_exact_part = (0..map.spans[1 - axis].len()).any(is_exact);
+                for (along, &range) in map.spans[1 - axis].iter().enumerate().filter(|_| before != after) {
+                    // A cut must not end in mid-face, so it goes on around the spans that are off.
+                    let is_border = match overlaps(along) {
+                        [Overlap::Beside | Overlap::Whole, Overlap::Beside | Overlap::Whole] => false,
+                        [Overlap::None, Overlap::None] => has_exact_part,
+                        _ => true,
+                    };
+                    is_needed |= is_border && !overlaps(along).contains(&Overlap::Beside);
+                    lines.extend(is_border.then_some(KnotLine { axis, value: spans[after].start, range }));
                 }
             }
         }
-        lines
+        if is_needed { lines } else { Vec::new() }
     }
 }

@@ -1,6 +1,8 @@
 //! Traces the curves of two faces that have no closed form.
 
 use glam::{DVec2, DVec3};
+use mortice_brep::EdgeId;
+use mortice_geom::Bounds;
 use mortice_ssi::{Doubt, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
 
 use super::{Arc, Meeting, Pair};
@@ -16,9 +18,24 @@ const BEND_OVERSHOOT: f64 = 1.2;
 /// Surfaces that are tangent along an edge have parted within this share of their common box from it.
 const TANGENT_WIDTH: f64 = 0.3;
 
+/// The gaps of both faces add up, and a measured gap may be a little short of the widest.
+const MARGIN: f64 = 3.0;
+
 impl Region for Pair<'_> {
     fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
         self.is_open_at(point, uv)
+    }
+
+    fn is_marginal(&self, point: DVec3, sine: f64) -> bool {
+        // A face is known at its boundary only to that boundary's gap, which moves the curve by this much.
+        let width = |gap: f64| MARGIN * (gap + self.tolerance) / sine.max(self.blur_sine());
+        self.faces.into_iter().any(|face| {
+            let near = Bounds::around(point, width(self.model.index.gaps[face.index()]));
+            let is_near = |&edge: &EdgeId| {
+                self.model.edges[edge].project_within(point, width(self.model.edges[edge].tolerance)).is_some()
+            };
+            self.model.indexed().edges_near(face, near).iter().any(is_near)
+        })
     }
 
     fn shared_border(&self, point: DVec3) -> Option<DVec3> {
@@ -31,8 +48,6 @@ impl Region for Pair<'_> {
 impl Pair<'_> {
     pub(super) fn trace(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
-        let _span = tracing::trace_span!("pair", faces = ?self.faces).entered();
-        tracing::trace!(stops = ?self.stops, shared = ?self.shared);
         let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
         let takes_over = &mut || self.coincide(meeting);
         let (depth, flush) = (self.touch_depth(), self.flush_distance());
@@ -43,9 +58,6 @@ impl Pair<'_> {
         let network = survey.map(|survey| seeded.trace(survey, &self.stops, self));
         let network = match network {
             Ok(network) if network.unsettled.is_empty() => network,
-            Ok(network) if !self.model.attempt.algebraic => {
-                return Err(self.error("a curve cannot be followed", network.unsettled[0]));
-            }
             _ => self.trace_algebraically(seeded)?,
         };
         self.add_branches(&network, meeting)
@@ -55,7 +67,7 @@ impl Pair<'_> {
     fn touch_depth(&self) -> f64 {
         let fitted = self.faces.into_iter().filter(|&face| !self.model.faces[face].surface().is_analytic());
         let gap = fitted.map(|face| self.model.index.gaps[face.index()]).fold(0.0, f64::max);
-        self.tolerance.max(gap.min(self.model.attempt.fit_accuracy.unwrap_or(0.0)))
+        self.tolerance.max(gap.min(self.model.attempt.tolerances.fitted.unwrap_or(0.0)))
     }
 
     /// Traces from the seeds and singular points that the algebraic method finds.
