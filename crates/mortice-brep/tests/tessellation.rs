@@ -89,7 +89,7 @@ fn a_sliver_whose_edges_cross_is_meshed_and_a_tangled_face_refused() {
 }
 
 #[test]
-fn edges_that_run_along_each_other_are_not_sampled_without_end() {
+fn a_face_without_width_is_refused_and_not_sampled_without_end() {
     // There and back along one circle, in arcs whose samples never coincide.
     let circle = Curve::Circle { frame: Frame::WORLD, radius: 10.0 };
     let stops = [0.0, 1.234, 5.0];
@@ -101,8 +101,7 @@ fn edges_that_run_along_each_other_are_not_sampled_without_end() {
     let vertices = stops.map(|t| Vertex::new(circle.point(t), 0.0));
     let edges = [[0, 1], [1, 2], [0, 2]].map(arc);
     let body = Body::new(vertices.into(), edges.into(), vec![face], vec![Solid::new(vec![vec![FaceId(0)]])]);
-    let (mesh, deflection) = (body.tessellate(0.01).unwrap(), 0.01);
-    assert!(mesh.triangles().len() < 50_000 && mesh.area() < 50.0 * deflection, "{}", mesh.area());
+    assert!(matches!(body.tessellate(0.01), Err(TessellationError::TangledFace { .. })));
 }
 
 #[test]
