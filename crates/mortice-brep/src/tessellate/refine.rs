@@ -21,7 +21,7 @@ const MAX_PASSES: u32 = 48;
 const PASSES_FOR_SHAPE: u32 = 20;
 
 /// The triangles that a sheet may have for each node of its boundary, for each patch of its surface, and in any case.
-/// The factors are over ten times what sound faces take.
+/// Springs, which take the most among sound faces, use a seventh of the sum.
 const TRIANGLES_PER_NODE: f64 = 100.0;
 const TRIANGLES_PER_PATCH: f64 = 200.0;
 const FEW_TRIANGLES: f64 = 50_000.0;
