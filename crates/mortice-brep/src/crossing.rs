@@ -8,7 +8,7 @@ use glam::{DMat3, DVec2, DVec3};
 use mortice_parallel::prelude::*;
 
 use crate::tessellate::FacePoint;
-use crate::{Body, Face, FaceId, Fault, FaultKind, TessellationError};
+use crate::{Body, Face, FaceId, Fault, FaultKind, TessellationError, looping};
 
 /// The most pairs of triangles that are followed up for two faces. Faces that touch have thousands, all in vain.
 const MAX_SEEDS: usize = 256;
@@ -47,6 +47,21 @@ impl Body {
             Some(self.fault(FaultKind::Crossing(*second), *first, position))
         };
         Ok(Vec::from_iter(groups).par_iter().filter_map(fault).collect())
+    }
+
+    /// A spline face that loops back and passes through itself by more than `depth`, as a sweep along a knot may.
+    ///
+    /// This needs no triangles, and so is quick enough for every operand.
+    pub(crate) fn looping_face(&self, depth: f64) -> Option<Fault> {
+        let fault = |index: usize| {
+            let id = FaceId::new(index);
+            let seeds = looping::overlaps(&self.faces[id], &self.edges);
+            let pair = (!seeds.is_empty()).then(|| Pair::new(self, [id; 2], depth))?;
+            let position =
+                seeds.iter().step_by(seeds.len().div_ceil(MAX_SEEDS)).find_map(|&uv| pair.crossing_near(uv))?;
+            Some(self.fault(FaultKind::Crossing(id), id, position))
+        };
+        (0..self.faces.len()).into_par_iter().with_min_len(16).filter_map(fault).collect::<Vec<_>>().into_iter().next()
     }
 }
 

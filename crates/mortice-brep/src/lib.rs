@@ -6,6 +6,7 @@ mod crossing;
 mod domain;
 mod drawing;
 mod label;
+mod looping;
 mod measure;
 mod primitives;
 mod seamless;

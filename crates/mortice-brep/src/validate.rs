@@ -5,8 +5,13 @@ use crate::{Body, Fault};
 /// Gaps under this share of a body's size are not faults: it is the tolerance of a Boolean on that body alone.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 
+/// A face that crosses itself by less than this share of the size only touches, as the turns of a fitted coil do.
+const RELATIVE_DEPTH: f64 = 2e-4;
+
 impl Body {
-    /// The first fault that [`Self::check`] finds. A body remembers that it passed, and so do its transformed copies.
+    /// The first fault that [`Self::check`] finds, or a face that loops through itself.
+    ///
+    /// A body remembers that it passed, and so do its transformed copies.
     #[doc(hidden)]
     pub fn validate(&self) -> Result<(), Fault> {
         self.validate_by(Self::check)
@@ -33,8 +38,9 @@ impl Body {
     fn validate_by(&self, check: fn(&Self, f64) -> Vec<Fault>) -> Result<(), Fault> {
         if !self.is_validated() {
             let _span = tracing::debug_span!("validation").entered();
-            let faults = check(self, RELATIVE_TOLERANCE * self.rough_bounds().diagonal());
-            faults.into_iter().next().map_or(Ok(()), Err)?;
+            let size = self.rough_bounds().diagonal();
+            let fault = check(self, RELATIVE_TOLERANCE * size).into_iter().next();
+            fault.or_else(|| self.looping_face(RELATIVE_DEPTH * size)).map_or(Ok(()), Err)?;
             self.assume_valid();
         }
         Ok(())

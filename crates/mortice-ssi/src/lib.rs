@@ -22,4 +22,6 @@ pub use section::{
     section_all,
 };
 #[doc(hidden)]
-pub use seeded::{Branch, Coincidence, Doubt, Likeness, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop, Survey, Touches};
+pub use seeded::{
+    Branch, Coincidence, Doubt, Likeness, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop, Survey, Touches,
+};

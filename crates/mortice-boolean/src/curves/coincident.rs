@@ -14,8 +14,10 @@ impl Pair<'_> {
     /// The distance within which these faces are one, if they keep within it all over.
     pub(super) fn flush_distance(&self) -> f64 {
         // A face that was cut coincides exactly on some spans, so it differs on the others by design.
-        let was_cut = |face: FaceId| self.model.faces[face].coedges().any(|coedge| self.model.is_inner_cut(coedge.edge));
-        let is_fitted = self.surfaces().iter().any(|surface| !surface.is_analytic()) && !self.faces.into_iter().any(was_cut);
+        let was_cut =
+            |face: FaceId| self.model.faces[face].coedges().any(|coedge| self.model.is_inner_cut(coedge.edge));
+        let is_fitted =
+            self.surfaces().iter().any(|surface| !surface.is_analytic()) && !self.faces.into_iter().any(was_cut);
         let lengths = self.faces.into_iter().flat_map(|face| self.model.indexed().patches(face).enclosure().lengths);
         let accuracy = self.faces.map(|face| self.model.accuracy(face)).into_iter().fold(0.0, f64::max);
         let accuracy = if is_fitted { accuracy.min(FLUSH_SLOPE * lengths.fold(f64::INFINITY, f64::min)) } else { 0.0 };

@@ -25,7 +25,7 @@ pub struct Unfolded {
     pub vertices: Vec<Vertex>,
     /// The body's edges, then seams and the parts of the edges that they split. A split edge is no longer used.
     pub edges: Vec<Edge>,
-    /// The sheets of each face: one, unless it is pinched into parts.
+    /// The sheets of each face: one, unless it is pinched or cut into parts.
     pub sheets: Vec<Vec<Sheet>>,
 }
 
@@ -89,6 +89,16 @@ impl Body {
     /// Cuts the faces open along seams.
     #[doc(hidden)]
     pub fn unfolded(&self) -> Unfolded {
+        self.unfold(false)
+    }
+
+    /// Like [`Self::unfolded`], and a face that winds on around its surface gets a sheet for each turn.
+    #[doc(hidden)]
+    pub fn unfolded_by_turns(&self) -> Unfolded {
+        self.unfold(true)
+    }
+
+    fn unfold(&self, by_turns: bool) -> Unfolded {
         let users = self.faces_by_edge();
         let draft = |face: &Face| {
             let is_alone_on = |coedge: Coedge| matches!(users[coedge.edge.index()][..], [a, b] if a == b);
@@ -105,6 +115,9 @@ impl Body {
         // One face after the other, so that each seam can start where a neighbour's has ended.
         for draft in &mut drafts {
             draft.sheet.is_flat = seam::cut_open(draft, &mut network);
+            if by_turns && draft.sheet.is_flat {
+                seam::cut_into_turns(&mut draft.sheet, &mut network);
+            }
         }
         let finish = |mut draft: Draft| {
             network.follow_splits(&mut draft.sheet);

@@ -4,7 +4,7 @@ use glam::DVec2;
 use mortice_geom::numeric::nearest_turn;
 use mortice_geom::{Curve, Interval, Surface};
 
-use super::crossings::{Crossing, Line, Spot};
+use super::crossings::{Crossing, Encounters, Line, Spot};
 use super::network::Network;
 use super::{Draft, Rim, Sheet, Side, rims};
 use crate::domain::ODD_FRACTION;
@@ -32,6 +32,12 @@ const CLEARLY_CHEAPER: f64 = 1e-6;
 /// The share of a period by which an entry counts as later: above rounding, and below every tolerance.
 const ENTRY_DELAY: f64 = 1e-11;
 
+/// Steps by this share of a period, the golden section, leave no wide gap however many are taken.
+const GOLDEN_STEP: f64 = 0.618_034;
+
+/// OpenCASCADE measures a face wrongly, by up to 30%, once it spans more than about this many periods.
+const WIDEST_SHEET: f64 = 1.3;
+
 /// A part of a line that lies in the face.
 #[derive(Clone, Copy)]
 struct Stretch {
@@ -58,6 +64,28 @@ pub(super) fn cut_open(draft: &mut Draft, network: &mut Network) -> bool {
     }
     let winds = |sheet: &Sheet, axis| sheet.rims.iter().any(|rim| turns(&sheet.surface, rim, axis) != 0.0);
     (0..2).all(|axis| !winds(sheet, axis) || (cut(sheet, axis, network) && !winds(sheet, axis)))
+}
+
+/// Cuts a flat sheet that is much wider than a period wherever one parameter line crosses it.
+pub(super) fn cut_into_turns(sheet: &mut Sheet, network: &mut Network) {
+    for (axis, period) in sheet.surface.periods().into_iter().enumerate() {
+        let Some(period) = period.filter(|period| sheet.window()[axis].length() > WIDEST_SHEET * period) else {
+            continue;
+        };
+        network.follow_splits(sheet);
+        let values = (1..=OTHER_LINES).map(|index| period * (f64::from(index) * GOLDEN_STEP + ODD_FRACTION).fract());
+        let seam = |value: f64| {
+            let line = Line { axis, value, period, clearance: CLEARANCES[0] * period };
+            let mut met = line.meet(sheet, network);
+            let stretches = stretches(&sheet.surface, line, &mut met);
+            let is_whole = met.obstacles.is_empty() && 2 * stretches.len() == met.crossings.len();
+            let cost = met.crossings.iter().map(|crossing| crossing.cost).sum();
+            (is_whole && !met.passes_a_pinch(line)).then_some(Seam { line, stretches, cost })
+        };
+        if let Some(seam) = values.filter_map(seam).take(VERTEX_LINES).min_by(|a, b| a.cost.total_cmp(&b.cost)) {
+            splice(sheet, &seam, network);
+        }
+    }
 }
 
 /// How many times a rim winds along `axis`.
@@ -108,7 +136,7 @@ fn best_seam(sheet: &Sheet, axis: usize, clearance: f64, network: &Network) -> O
     let winding = sheet.rims.iter().filter(|rim| turns(surface, rim, axis) != 0.0);
     let corners = winding.flat_map(|rim| rim.iter().step_by(rim.len().div_ceil(VERTEX_LINES / 2)));
     let others =
-        (1..=OTHER_LINES).map(|index| natural + period * (f64::from(index) * 0.618_034 + ODD_FRACTION).fract());
+        (1..=OTHER_LINES).map(|index| natural + period * (f64::from(index) * GOLDEN_STEP + ODD_FRACTION).fract());
     let values = corners.map(|side| side.start()[axis]).chain([natural]).chain(others);
     let has_knots = !surface.breaks(axis, surface.domain()[axis].widened(0.1 * period)).is_empty();
     let mut best: Option<Seam> = None;
@@ -167,6 +195,20 @@ fn path(sheet: &Sheet, line: Line, network: &Network) -> Option<Vec<Stretch>> {
         return met.obstacles.is_empty().then(|| vec![ring]);
     }
 
+    let stretches = stretches(surface, line, &mut met);
+    if goes_round {
+        let mut rims: Vec<usize> = stretches.iter().map(|stretch| stretch.ends[0].rim).collect();
+        rims.sort_unstable();
+        rims.dedup();
+        return (2 * rims.len() == met.crossings.len()).then_some(stretches);
+    }
+    shortest_chain(&stretches, bounds[0].unwrap_or(count), bounds[1].unwrap_or(count + 1))
+}
+
+/// The parts of `line` between the crossings that it has `met`, which lie in the face and pass no obstacle.
+fn stretches(surface: &Surface, line: Line, met: &mut Encounters) -> Vec<Stretch> {
+    let along = 1 - line.axis;
+    let (period, range) = (surface.periods()[along], surface.domain()[along]);
     // Where both sides of an earlier seam are crossed at one point, the line leaves before it enters.
     let level = |crossing: &Crossing| match period {
         Some(period) => range.wrap(crossing.uv[along] + if crossing.enters { ENTRY_DELAY * period } else { 0.0 }),
@@ -187,14 +229,7 @@ fn path(sheet: &Sheet, line: Line, network: &Network) -> Option<Vec<Stretch>> {
         };
         stretch.range.length() > 0.0 && !met.obstacles.iter().any(meets)
     };
-    let stretches: Vec<Stretch> = stretches.filter(is_free).collect();
-    if goes_round {
-        let mut rims: Vec<usize> = stretches.iter().map(|stretch| stretch.ends[0].rim).collect();
-        rims.sort_unstable();
-        rims.dedup();
-        return (2 * rims.len() == met.crossings.len()).then_some(stretches);
-    }
-    shortest_chain(&stretches, bounds[0].unwrap_or(count), bounds[1].unwrap_or(count + 1))
+    stretches.filter(is_free).collect()
 }
 
 /// The fewest stretches that lead from one rim to another.

@@ -110,7 +110,8 @@ impl Seeded<'_> {
                 let shows = |likeness: Likeness| match likeness {
                     Likeness::Flush => is_flush(overlay, &samples, *flush),
                     Likeness::Exact => {
-                        is_flush(overlay, &samples, SLACK * self.tolerance) || self.has_exact_knot_line(side, window, &samples)
+                        is_flush(overlay, &samples, SLACK * self.tolerance)
+                            || self.has_exact_knot_line(side, window, &samples)
                     }
                 };
                 for likeness in [Likeness::Flush, Likeness::Exact] {

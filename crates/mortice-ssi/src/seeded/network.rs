@@ -116,7 +116,12 @@ impl Seeded<'_> {
                 (is_new && region.contains(end.point, end.uv)).then(|| Stop::new(end.point, end.uv, Role::Unknown)),
             );
         }
-        self.trace_from(Survey { seeds, tangencies: Vec::new(), depth: self.tolerance, asked: Vec::new() }, junctions, stops, region)
+        self.trace_from(
+            Survey { seeds, tangencies: Vec::new(), depth: self.tolerance, asked: Vec::new() },
+            junctions,
+            stops,
+            region,
+        )
     }
 
     fn trace_from(&self, survey: Survey, mut junctions: Vec<Stop>, stops: &[Stop], region: &dyn Region) -> Network {
