@@ -3,6 +3,7 @@
 mod adapt;
 mod chart;
 mod corners;
+mod cusps;
 mod geometry;
 mod product;
 mod styles;
@@ -34,9 +35,10 @@ const LEAST_UNCERTAINTY: f64 = 1e-7;
 pub fn write(body: &Body, name: &str, out: &mut dyn Write) -> io::Result<()> {
     let adapted = adapt::adapted(body);
     let body = adapted.as_ref().unwrap_or(body);
-    let unfolded = tracing::info_span!("unfold").in_scope(|| body.unfolded_by_turns());
+    let mut unfolded = tracing::info_span!("unfold").in_scope(|| body.unfolded_by_turns());
     let size = Bounds::of(unfolded.edges.iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
     let precision = (FIT * size).max(0.5 * LEAST_UNCERTAINTY);
+    cusps::open_on_planes(&mut unfolded, precision);
     let charts: Vec<Vec<Chart>> = (unfolded.sheets.par_iter().with_min_len(8))
         .map(|sheets| sheets.iter().map(|sheet| Chart::of(sheet, &unfolded.edges, precision)).collect())
         .collect();

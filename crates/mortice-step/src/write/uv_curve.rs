@@ -45,7 +45,7 @@ impl UvCurve {
     /// Curves that hug each other would cross by their errors, and readers mend that with a far wider tolerance.
     pub fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: [&Side; 2], margin: f64) {
         for (end, neighbour) in neighbours.into_iter().enumerate().filter(|_| self.degree == 3) {
-            let Some(sense) = parting_sense(surface, Branch::of(side, end), Branch::of(neighbour, 1 - end)) else {
+            let Some(sense) = cusp_sense(surface, side, neighbour, end) else {
                 continue;
             };
             let (count, from_start) = (self.points.len(), (end == 0) != side.coedge.reversed);
@@ -81,8 +81,9 @@ impl<'a> Branch<'a> {
     }
 }
 
-/// If two branches form a cusp, 1 if `own` keeps to the left of `other` and -1 if to the right.
-fn parting_sense(surface: &Surface, own: Branch, other: Branch) -> Option<f64> {
+/// If `side` leaves its `end` in a cusp with `neighbour`, 1 if it keeps to the left of that and -1 if to the right.
+pub(super) fn cusp_sense(surface: &Surface, side: &Side, neighbour: &Side, end: usize) -> Option<f64> {
+    let (own, other) = (Branch::of(side, end), Branch::of(neighbour, 1 - end));
     let [a, b] = [own, other].map(|branch| branch.side.trim.curve().jet(branch.root.t).first * branch.span);
     let tangent = a.try_normalize()?;
     if tangent.distance(b.try_normalize()?) > CUSP_ANGLE {
