@@ -20,6 +20,9 @@ use crate::sets::Sets;
 use crate::split::Piece;
 use crate::{BooleanError, Stage};
 
+/// Normals of one surface, found in two ways, differ by less than this.
+const PARALLEL_SINE: f64 = 1e-6;
+
 /// Where a patch is, with respect to one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Side {
@@ -166,7 +169,12 @@ impl<'a> Classifier<'a> {
                 return Ok(labels);
             }
         }
-        Err(undecided())
+        // A sliver has no point to test, but it is on any piece that has its edges and its tangent plane.
+        if let ([only], None) = (patch, self.samples(patch).next()) {
+            let uv = first.face.surface().project(witness);
+            self.label_doubles(*only, &Sample { uv, point: witness, clearance: 0.0 }, &mut labels, doubles);
+        }
+        unknown.iter().all(|&other| labels.iter().any(|label| label.0 == other)).then_some(labels).ok_or_else(undecided)
     }
 
     /// A point of the patch or its rim. An operand whose box misses it cannot hold the patch.
@@ -235,7 +243,10 @@ impl<'a> Classifier<'a> {
             if other != self.model.operand(own.source)
                 && labels.iter().all(|label| label.0 != other)
                 && let Some(uv) = self.model.indexed().foot_within(twin.source, sample.point, 3.0 * self.reach(piece))
-                && twin.face.domain(&self.graph.edges).contains(uv)
+                && match sample.clearance > 0.0 {
+                    true => twin.face.domain(&self.graph.edges).contains(uv),
+                    false => twin.face.normal(uv).cross(own.face.normal(sample.uv)).length() < PARALLEL_SINE,
+                }
             {
                 doubles.push(twin.source);
                 labels.push((

@@ -130,9 +130,11 @@ impl Seeded<'_> {
         let field = Field { error: tails[0] + tails[1] + slack, tolerance, touches: expects_touches };
         let locate = |at: DVec2| {
             let [row, column] = at.to_array().map(|at| nodes(DEGREE).partition_point(|&node| node < at).min(DEGREE));
-            let mut uv = [samples[row * COUNT + column].foot; 2];
+            let point = self.surface(side).point(window.at(at.x, at.y));
+            // At a shallow crossing, Newton's method leaps to another curve unless it starts on both surfaces.
+            let mut uv = [self.surface(1 - side).project_near(point, samples[row * COUNT + column].foot); 2];
             uv[side] = window.at(at.x, at.y);
-            (self.surface(side).point(uv[side]), uv)
+            (point, uv)
         };
         let Some(Zeros { crossings, touches }) = field.zeros(series.polynomial(slack)) else {
             let across = |a: usize, b: usize| samples[a].point.distance(samples[b].point);

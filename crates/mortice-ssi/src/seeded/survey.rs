@@ -20,6 +20,9 @@ const MAX_PAIRS: usize = 2_000_000;
 /// Newton's method may move this many times the size of the smaller cell.
 const SEED_RADIUS: f64 = 3.0;
 
+/// A seed further from the cells than this share of the smaller may be on another curve than the one between them.
+const SAME_ARC: f64 = 0.5;
+
 /// Cells of one surface whose normals have a smaller cosine are different folds of it.
 const SAME_FOLD: f64 = 0.7;
 
@@ -159,7 +162,8 @@ impl<'a> Seeded<'a> {
             point = into(into(point, &cells[1 - smaller].enclosure), &cells[smaller].enclosure);
         }
         let uv = [0, 1].map(|side| self.rough_foot(side, cells[side], point));
-        self.settle(point, uv, None, SEED_RADIUS * cells[smaller].size() + self.tolerance)
+        let seed = self.settle(point, uv, None, SEED_RADIUS * cells[smaller].size() + self.tolerance)?;
+        cells.iter().all(|cell| cell.enclosure.distance(seed.point) <= SAME_ARC * cells[smaller].size()).then_some(seed)
     }
 
     /// Parameters in a flat `cell` of surface `side` from which to look for the foot of `point`.

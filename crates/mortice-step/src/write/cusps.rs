@@ -30,7 +30,8 @@ pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64) {
 /// The edge, with the control point next to the `end` of its `side` moved by `offset` to the left.
 fn bent(edge: &Edge, plane: &Surface, side: &Side, end: usize, offset: f64) -> Option<Edge> {
     let spline = edge.curve().to_nurbs(edge.range());
-    let mut points: Vec<_> = spline.homogeneous_points().iter().map(|point| (*point / point.w).with_w(point.w)).collect();
+    let mut points: Vec<_> =
+        spline.homogeneous_points().iter().map(|point| (*point / point.w).with_w(point.w)).collect();
     let last = Some(points.len() - 1).filter(|&last| last > 2)?;
     let [first, second] = if (end == 0) != side.coedge.reversed { [0, 1] } else { [last, last - 1] };
     let left = plane.normal(glam::DVec2::ZERO).cross((points[second] - points[first]).truncate()).try_normalize()?;
