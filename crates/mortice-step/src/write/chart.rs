@@ -6,7 +6,7 @@ use glam::DVec2;
 use mortice_brep::{Edge, Sheet};
 use mortice_geom::{Curve, Frame, Interval, Knots, Surface, Window};
 
-use super::uv_curve::UvCurve;
+use super::uv_curve::{UvCurve, neighbours};
 
 /// A trimmed spline reaches this fraction of the face's width beyond it.
 const MARGIN: f64 = 0.1;
@@ -42,15 +42,12 @@ impl Chart {
         }
         if sheet.is_flat {
             let (origin, scale) = chart.settle(window);
-            for rim in &sheet.rims {
-                for (place, side) in rim.iter().enumerate() {
-                    let gap = edges[side.coedge.edge].tolerance;
-                    let mut curve = UvCurve::fit(&sheet.surface, side, precision + 0.1 * gap);
-                    let neighbours = [rim.len() - 1, 1].map(|step| &rim[(place + step) % rim.len()]);
-                    curve.open_cusps(&sheet.surface, side, neighbours, precision + gap.min(20.0 * precision));
-                    curve.points.iter_mut().for_each(|point| *point = (*point - origin) * scale);
-                    chart.curves.push(curve);
-                }
+            for (side, neighbours) in sheet.rims.iter().flatten().zip(neighbours(sheet, edges)) {
+                let gap = edges[side.coedge.edge].tolerance;
+                let mut curve = UvCurve::fit(&sheet.surface, side, precision + 0.1 * gap);
+                curve.open_cusps(&sheet.surface, side, &neighbours, precision + gap.min(20.0 * precision));
+                curve.points.iter_mut().for_each(|point| *point = (*point - origin) * scale);
+                chart.curves.push(curve);
             }
         }
         chart

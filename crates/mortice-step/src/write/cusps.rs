@@ -6,19 +6,19 @@
 use mortice_brep::{Edge, Side, Unfolded};
 use mortice_geom::{Curve, NurbsCurve, Surface};
 
-use super::uv_curve::cusp_sense;
+use super::uv_curve::{cusp_sense, neighbours};
 
 /// Bends each such edge aside by no more than its own tolerance, or `margin`.
 pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64) {
     let planes = unfolded.sheets.iter().flatten().filter(|sheet| matches!(sheet.surface, Surface::Plane { .. }));
-    for (surface, boundary) in planes.flat_map(|sheet| sheet.rims.iter().map(|boundary| (&sheet.surface, boundary))) {
-        for (place, side) in boundary.iter().enumerate().filter(|_| boundary.len() > 1) {
-            for (end, step) in [boundary.len() - 1, 1].into_iter().enumerate() {
+    for sheet in planes {
+        for (side, neighbours) in sheet.rims.iter().flatten().zip(neighbours(sheet, &unfolded.edges)) {
+            for neighbour in neighbours {
                 let edge = &mut unfolded.edges[side.coedge.edge.index()];
                 if matches!(edge.curve(), Curve::Nurbs(_))
                     && edge.tolerance > 0.0
-                    && let Some(sense) = cusp_sense(surface, side, &boundary[(place + step) % boundary.len()], end)
-                    && let Some(bent) = bent(edge, surface, side, end, sense * margin.min(edge.tolerance))
+                    && let Some(sense) = cusp_sense(&sheet.surface, side, &neighbour)
+                    && let Some(bent) = bent(edge, &sheet.surface, side, neighbour.end, sense * margin.min(edge.tolerance))
                 {
                     *edge = bent;
                 }

@@ -1,8 +1,9 @@
 //! The image of an edge in the parameters of a surface, as a spline.
 
 use glam::DVec2;
-use mortice_brep::{Side, TrimNode};
+use mortice_brep::{Edge, Sheet, Side, TrimNode, VertexId};
 use mortice_geom::{Interval, Surface};
+use rustc_hash::FxHashMap;
 
 /// Fitting stops after this many rounds, at corners that no cubic follows.
 const MAX_DEPTH: u32 = 3;
@@ -40,12 +41,12 @@ impl UvCurve {
         Self { degree: 3, breaks: nodes.iter().map(|node| node.t).collect(), points }
     }
 
-    /// Bends the curve by `margin`, away from the neighbours before and after its `side` where those are tangent.
+    /// Bends the curve by `margin`, away from the `neighbours` of its `side` that leave a vertex along with it.
     ///
     /// Curves that hug each other would cross by their errors, and readers mend that with a far wider tolerance.
-    pub fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: [&Side; 2], margin: f64) {
-        for (end, neighbour) in neighbours.into_iter().enumerate().filter(|_| self.degree == 3) {
-            let Some(sense) = cusp_sense(surface, side, neighbour, end) else {
+    pub fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: &[Neighbour], margin: f64) {
+        for neighbour @ &Neighbour { end, .. } in neighbours.iter().filter(|_| self.degree == 3) {
+            let Some(sense) = cusp_sense(surface, side, neighbour) else {
                 continue;
             };
             let (count, from_start) = (self.points.len(), (end == 0) != side.coedge.reversed);
@@ -62,6 +63,36 @@ impl UvCurve {
             }
         }
     }
+}
+
+/// A side of a sheet that shares a vertex with a given one.
+pub(super) struct Neighbour<'a> {
+    side: &'a Side,
+    own_end: usize,
+    /// The given side's end there: 0 for its start.
+    pub end: usize,
+}
+
+/// For each side of `sheet`, loop after loop: the sides before and after it, and those of other loops that it touches.
+pub(super) fn neighbours<'a>(sheet: &'a Sheet, edges: &[Edge]) -> Vec<Vec<Neighbour<'a>>> {
+    let vertex = |side: &Side, end: usize| if end == 0 { side.coedge.start(edges) } else { side.coedge.end(edges) };
+    let mut by_vertex: FxHashMap<VertexId, Vec<(usize, &Side, usize)>> = FxHashMap::default();
+    for (index, sides) in sheet.rims.iter().enumerate().filter(|_| sheet.rims.len() > 1) {
+        for (side, end) in sides.iter().flat_map(|side| [(side, 0), (side, 1)]) {
+            by_vertex.entry(vertex(side, end)).or_default().push((index, side, end));
+        }
+    }
+    let of_side = |index: usize, place: usize| {
+        let (sides, mut found) = (&sheet.rims[index], Vec::new());
+        for (end, step) in [sides.len() - 1, 1].into_iter().enumerate() {
+            found.push(Neighbour { side: &sides[(place + step) % sides.len()], own_end: 1 - end, end });
+            let others = by_vertex.get(&vertex(&sides[place], end)).into_iter().flatten().filter(|other| other.0 != index);
+            found.extend(others.map(|&(_, side, own_end)| Neighbour { side, own_end, end }));
+        }
+        found
+    };
+    let places = sheet.rims.iter().enumerate().flat_map(|(index, sides)| (0..sides.len()).map(move |place| (index, place)));
+    places.map(|(index, place)| of_side(index, place)).collect()
 }
 
 /// A side, seen from one of its ends.
@@ -81,9 +112,9 @@ impl<'a> Branch<'a> {
     }
 }
 
-/// If `side` leaves its `end` in a cusp with `neighbour`, 1 if it keeps to the left of that and -1 if to the right.
-pub(super) fn cusp_sense(surface: &Surface, side: &Side, neighbour: &Side, end: usize) -> Option<f64> {
-    let (own, other) = (Branch::of(side, end), Branch::of(neighbour, 1 - end));
+/// If `side` leaves a vertex in a cusp with `neighbour`, 1 if it keeps to the left of that and -1 if to the right.
+pub(super) fn cusp_sense(surface: &Surface, side: &Side, neighbour: &Neighbour) -> Option<f64> {
+    let (own, other) = (Branch::of(side, neighbour.end), Branch::of(neighbour.side, neighbour.own_end));
     let [a, b] = [own, other].map(|branch| branch.side.trim.curve().jet(branch.root.t).first * branch.span);
     let tangent = a.try_normalize()?;
     if tangent.distance(b.try_normalize()?) > CUSP_ANGLE {
