@@ -151,3 +151,38 @@ fn bad_splines_are_refused() {
     assert_eq!(Knots::new(1, vec![0.0, 1.0, 0.5, 2.0]), Err(SplineError::Knots("decrease")));
     assert_eq!(NurbsCurve::bezier(vec![DVec4::ONE, DVec4::ZERO]), Err(SplineError::Point(1)));
 }
+
+#[test]
+fn the_cone_of_a_cell_holds_every_normal() {
+    // Weights that are no product of one for each row and column twist the parameter lines.
+    let point = |index: u32| {
+        let (row, column, noise) = (f64::from(index / 4), f64::from(index % 4), f64::from(index * index));
+        DVec4::new(row + 0.3 * noise.sin(), column + 0.6 * row, 0.5 * noise.cos(), 1.5 + (2.0 * noise).sin())
+    };
+    let knots = [(); 2].map(|()| Knots::new(3, [[0.0; 4], [1.5; 4]].concat()).unwrap());
+    let twisted = Surface::Nurbs(NurbsSurface::new(knots, (0..16).map(point).collect()).unwrap());
+    for surface in surfaces().into_iter().chain([twisted]) {
+        for count in [2, 5, 16] {
+            for cell in RANGE.parts(count).flat_map(|u| RANGE.parts(count).map(move |v| Window([u, v]))) {
+                let cone = surface.enclose(cell).normals;
+                for uv in (0..49).map(|index| cell.at(f64::from(index / 7) / 6.0, f64::from(index % 7) / 6.0)) {
+                    assert!(cone.axis.angle_between(surface.normal(uv)) <= cone.angle + 1e-7, "{}", surface.name());
+                }
+                assert!(count < 16 || cone.angle < 1.0, "the cone of a small cell of a {} is loose", surface.name());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_point_of_a_tight_coil_is_projected_on_to_its_own_turn() {
+    let along: Vec<f64> = (0..=60).map(|step| 0.6 * f64::from(step)).collect();
+    let points: Vec<DVec3> = (along.iter())
+        .flat_map(|&angle| [10.0, 11.0].map(|radius| (radius * DVec2::from_angle(angle)).extend(0.01 * angle)))
+        .collect();
+    let coil = Surface::Nurbs(NurbsSurface::interpolate(7, [&along, &[0.0, 1.0]], &points).unwrap());
+    for uv in (0..200).map(|step| dvec2(0.179 * f64::from(step), 0.3)) {
+        let point = coil.point(uv) + 0.01 * coil.normal(uv);
+        assert_near(coil.point(coil.project(point)), coil.point(uv), 1e-9);
+    }
+}

@@ -115,3 +115,13 @@ fn tolerance_grows_with_degree_and_fitting_error() {
     assert_eq!(feature_tolerance([&plane, &plane], &line, 0.0, 1e-6), 1e-6);
     assert_eq!(feature_tolerance([&plane, &torus], &circle, 1e-3, 1e-6), 8e-3);
 }
+
+#[test]
+fn a_detour_that_joins_two_loose_ends_beats_a_shorter_one() {
+    let nodes = (0..4).map(|step| Node::new(f64::from(step) * DVec3::X, Vec::new())).collect();
+    let link = |ends: [usize; 2], length: f64| Link::new(ends, [0, 1], length, TOLERANCE);
+    let mut graph = Graph::new(nodes, vec![link([0, 1], 1.0), link([1, 2], 1.0)]);
+    let repairs = graph.extend(&[link([0, 3], 0.1), link([0, 1], 0.2), link([0, 2], 0.3)]);
+    assert!(matches!(repairs[..], [repair] if matches!(repair.kind, RepairKind::Extended { detour: 2, .. })));
+    assert_eq!(graph.loose_ends(), []);
+}

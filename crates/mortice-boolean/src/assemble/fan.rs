@@ -10,7 +10,10 @@ use crate::sample::ODD_FRACTION;
 /// The sideways step at which faces are compared turns the most curved of them by this many radians.
 const PARTING_TURN: f64 = 0.01;
 
-/// That step is at most this share of the edge, however flat the faces are.
+/// It is at most this many times the way over which they keep within the local tolerance, so that a true angle counts.
+const BLURS: f64 = 3.0;
+
+/// And at most this share of the edge, however flat the faces are.
 const LONGEST_FIRST_STEP: f64 = 0.1;
 
 /// Angles that differ by less than this many radians are equal but for rounding.
@@ -47,7 +50,8 @@ pub(super) fn angles(edge: &Edge, faces: &[(&Face, bool)], tolerance: f64) -> Ve
     let blades = faces.iter().map(|user| (user.0, blade(user)));
     let blades: Vec<Blade> = blades.map(|(face, (uv, inward, bend))| Blade { face, uv, inward, bend }).collect();
     let sharpest = blades.iter().map(|blade| blade.bend.abs()).fold(f64::MIN_POSITIVE, f64::max);
-    let step = (PARTING_TURN / sharpest).min(LONGEST_FIRST_STEP * edge.rough_length());
+    let blur = (tolerance.max(edge.tolerance) / sharpest).sqrt();
+    let step = (PARTING_TURN / sharpest).min(BLURS * blur).min(LONGEST_FIRST_STEP * edge.rough_length());
     let mut angles: Vec<f64> = blades.iter().map(|blade| angle(blade.inward) + step * blade.bend).collect();
     for (a, b) in (0..blades.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
         if ((angles[a] - angles[b] + PI).rem_euclid(TAU) - PI).abs() <= LEAST_ANGLE {

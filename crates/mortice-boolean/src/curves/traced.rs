@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 use mortice_brep::EdgeId;
-use mortice_geom::Bounds;
+use mortice_geom::{Bounds, Curve, Interval};
 use mortice_ssi::{Doubt, Likeness, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
 
 use super::{Arc, Meeting, Pair};
@@ -12,7 +12,10 @@ use crate::model::EdgeKind;
 /// Fitted curves keep within this share of the tolerance, so that the next operation finds them on their surfaces.
 const FIT_SHARE: f64 = 0.25;
 
-/// A curve that is bent to end at a vertex off its surfaces strays by up to this many times that vertex's gap.
+/// The gap of a bent curve is sampled this often on each span.
+const GAP_SAMPLES: usize = 3;
+
+/// Between those samples it may be wider by this factor.
 const BEND_OVERSHOOT: f64 = 1.2;
 
 /// Surfaces that are tangent along an edge have parted within this share of their common box from it.
@@ -87,6 +90,19 @@ impl Pair<'_> {
         }
     }
 
+    /// The widest sampled distance from `curve` to either surface.
+    fn gap_along(&self, curve: &Curve, range: Interval) -> f64 {
+        let ends: Vec<f64> = [range.start].into_iter().chain(curve.breaks(range)).chain([range.end]).collect();
+        let places =
+            ends.windows(2).flat_map(|span| Interval::new(span[0], span[1]).parts(GAP_SAMPLES).map(Interval::middle));
+        let mut uv = self.surfaces().map(|surface| surface.project(curve.point(range.start)));
+        let gap = |point: DVec3| {
+            uv = [0, 1].map(|side| self.surfaces()[side].project_near(point, uv[side]));
+            self.gap_at(point, uv)
+        };
+        places.map(|t| curve.point(t)).map(gap).fold(0.0, f64::max)
+    }
+
     fn add_branches(&self, network: &Network, meeting: &mut Meeting) -> Result<(), BooleanError> {
         let is_used =
             |end: usize| network.branches.iter().filter_map(|branch| branch.ends()).any(|ends| ends.contains(&end));
@@ -106,6 +122,8 @@ impl Pair<'_> {
             let gap = stops.iter().flatten().map(|stop| self.gap_at(stop.point, stop.uv)).fold(0.0, f64::max);
             let fitted = branch.curve(stops.map(|stops| stops.map(|stop| stop.point)));
             let (curve, range) = fitted.ok_or_else(|| self.error("a curve cannot be fitted", start))?;
+            // At a shallow crossing a vertex may be far along the faces from their curve, and the bend to it leaves them.
+            let gap = if gap > self.model.tolerance() { gap.max(self.gap_along(&curve, range)) } else { gap };
             let gap = BEND_OVERSHOOT * gap + branch.gap();
             meeting.arcs.push(Arc { curve, range, ends, gap, kind: EdgeKind::Crossing });
         }

@@ -66,10 +66,13 @@ pub(super) fn cut_open(draft: &mut Draft, network: &mut Network) -> bool {
     (0..2).all(|axis| !winds(sheet, axis) || (cut(sheet, axis, network) && !winds(sheet, axis)))
 }
 
-/// Cuts a flat sheet that is much wider than a period wherever one parameter line crosses it.
+/// Cuts a flat sheet that is too much wider than a period wherever one parameter line crosses it.
 pub(super) fn cut_into_turns(sheet: &mut Sheet, network: &mut Network) {
+    // A spline that is closed both ways, and written with an overlap, is taken for a sheet that does not close up.
+    let is_spline_torus = matches!(sheet.surface, Surface::Nurbs(_)) && !sheet.surface.periods().contains(&None);
+    let widest = if is_spline_torus { 1.0 + CLEARANCES[0] } else { WIDEST_SHEET };
     for (axis, period) in sheet.surface.periods().into_iter().enumerate() {
-        let Some(period) = period.filter(|period| sheet.window()[axis].length() > WIDEST_SHEET * period) else {
+        let Some(period) = period.filter(|period| sheet.window()[axis].length() > widest * period) else {
             continue;
         };
         network.follow_splits(sheet);

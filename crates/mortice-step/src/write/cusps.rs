@@ -18,7 +18,8 @@ pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64) {
                 if matches!(edge.curve(), Curve::Nurbs(_))
                     && edge.tolerance > 0.0
                     && let Some(sense) = cusp_sense(&sheet.surface, side, &neighbour)
-                    && let Some(bent) = bent(edge, &sheet.surface, side, neighbour.end, sense * margin.min(edge.tolerance))
+                    && let Some(bent) =
+                        bent(edge, &sheet.surface, side, neighbour.end, sense * margin.min(edge.tolerance))
                 {
                     *edge = bent;
                 }

@@ -86,12 +86,14 @@ pub(super) fn neighbours<'a>(sheet: &'a Sheet, edges: &[Edge]) -> Vec<Vec<Neighb
         let (sides, mut found) = (&sheet.rims[index], Vec::new());
         for (end, step) in [sides.len() - 1, 1].into_iter().enumerate() {
             found.push(Neighbour { side: &sides[(place + step) % sides.len()], own_end: 1 - end, end });
-            let others = by_vertex.get(&vertex(&sides[place], end)).into_iter().flatten().filter(|other| other.0 != index);
+            let others =
+                by_vertex.get(&vertex(&sides[place], end)).into_iter().flatten().filter(|other| other.0 != index);
             found.extend(others.map(|&(_, side, own_end)| Neighbour { side, own_end, end }));
         }
         found
     };
-    let places = sheet.rims.iter().enumerate().flat_map(|(index, sides)| (0..sides.len()).map(move |place| (index, place)));
+    let places =
+        sheet.rims.iter().enumerate().flat_map(|(index, sides)| (0..sides.len()).map(move |place| (index, place)));
     places.map(|(index, place)| of_side(index, place)).collect()
 }
 

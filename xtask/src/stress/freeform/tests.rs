@@ -24,8 +24,6 @@ fn cases(families: &[Family], seeds: u64) -> impl Iterator<Item = (String, Case)
     })
 }
 
-const UNWOUND: [Family; 5] = [Family::Waves, Family::Lofts, Family::Sweeps, Family::Vases, Family::Copies];
-
 /// What summing thousands of terms near 1 may lose.
 const ROUNDING: f64 = 1e-13;
 
@@ -93,24 +91,8 @@ fn spokes_measure_a_ball_and_a_slanted_cut_in_a_rod() {
 
 #[test]
 fn operands_are_valid_and_have_their_stated_volumes() {
-    assert_operands_are_valid(&UNWOUND);
-}
-
-#[test]
-fn quadrature_agrees_with_the_mesh_engine() {
-    assert_oracles_agree(&UNWOUND);
-}
-
-#[test]
-#[ignore = "the kernel misreads the faces of some springs and threads"]
-fn helices_are_valid_and_agree_with_the_mesh_engine() {
-    assert_operands_are_valid(&[Family::Helices]);
-    assert_oracles_agree(&[Family::Helices]);
-}
-
-fn assert_operands_are_valid(families: &[Family]) {
     let mut faults = Vec::new();
-    for (name, case) in cases(families, 16) {
+    for (name, case) in cases(Family::value_variants(), 16) {
         for operand in &case.pair.operands {
             let tolerance = RELATIVE_TOLERANCE * operand.body.rough_bounds().diagonal();
             faults.extend(operand.body.check(tolerance).iter().map(|fault| format!("{name}: {fault}")));
@@ -124,9 +106,10 @@ fn assert_operands_are_valid(families: &[Family]) {
     assert!(faults.is_empty(), "{faults:#?}");
 }
 
-fn assert_oracles_agree(families: &[Family]) {
+#[test]
+fn quadrature_agrees_with_the_mesh_engine() {
     let mut faults = Vec::new();
-    for (name, case) in cases(families, 6) {
+    for (name, case) in cases(Family::value_variants(), 6) {
         let Overlap::Quadrature(expected) = case.pair.overlap else { continue };
         let deflection =
             FINE_DEFLECTION * case.pair.operands.iter().map(|it| it.volume).fold(f64::INFINITY, f64::min).cbrt();

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::verdict::{Failure, FailureKind};
 
 /// Hundreds of times the usual scene, so that a busy machine does not reach it.
-const TIME_LIMIT: Duration = Duration::from_secs(5);
+const TIME_LIMIT: Duration = Duration::from_secs(30);
 
 thread_local! {
     /// The place and message of the latest panic, if this is a worker's thread.
