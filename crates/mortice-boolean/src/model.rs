@@ -170,7 +170,12 @@ impl Model {
 
     /// How far a fitted face may be from the surface that its author meant.
     pub fn accuracy(&self, face: FaceId) -> f64 {
-        self.attempt.tolerances.fitted.map_or(0.0, |least| least.max(self.widest_gaps[self.operand(face)]))
+        self.attempt.tolerances.fitted.map_or(0.0, |least| least.max(self.widest_gap(face)))
+    }
+
+    /// The widest gap between any edge and face of the operand that has `face`.
+    pub fn widest_gap(&self, face: FaceId) -> f64 {
+        self.widest_gaps[self.operand(face)]
     }
 
     /// The two `faces`, to be compared span by span.

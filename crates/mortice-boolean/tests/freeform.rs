@@ -133,6 +133,13 @@ fn a_fitted_face_that_is_flush_fuses_and_says_so() {
 }
 
 #[test]
+fn an_even_offset_is_no_error_of_a_fit() {
+    let overlap = combine(Intersection, &[&slab(field(&[])), &lid(-5e-4)]);
+    assert_volume(&overlap.body, 5.0);
+    assert_eq!(overlap.widenings, []);
+}
+
+#[test]
 fn a_bend_that_leaves_a_pipe_of_its_radius_is_cut_along_the_seam() {
     let (major, minor) = (5.0, 2.0);
     let ring = Body::torus(major, minor).unwrap();

@@ -91,18 +91,20 @@ impl Contents {
         mended.chain(self.solids.iter().flat_map(|solid| solid.check(options))).collect()
     }
 
-    /// Reads a file that is not a scene, and mends what can be mended. Each B-rep is valid.
+    /// Reads a file that is not a scene, and mends what can be mended. Each B-rep from STEP is valid.
     pub fn read(path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let _span = tracing::info_span!("read", file = %path.display()).entered();
         let parsed = Self::parse(&read_bytes(path)?, format, path)?;
-        parsed.mended(path, options)
+        parsed.mended(path, format, options)
     }
 
-    fn mended(self, path: &Path, options: &Options) -> Result<Self, Error> {
+    fn mended(self, path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let Self { solids, mut warnings, defects } = self;
         let mended = solids.into_iter().map(|solid| match solid.shape {
             Shape::Brep(ref body) => match brep_pipeline::opening(body) {
                 Some(fault) => Err(Error::Open { path: path.into(), fault }),
+                // What was once stored always opens. It is validated when it is first an operand.
+                None if format == Format::Native => Ok(solid),
                 None => {
                     let valid = solid.validated().map_err(|fault| Error::InvalidFile { path: path.into(), fault })?;
                     warnings.extend_from_slice(valid.warnings());
@@ -170,7 +172,7 @@ impl Solid {
         if format == Format::Native {
             return Ok(contents.solids.remove(0));
         }
-        let Contents { mut solids, warnings, .. } = contents.mended(path, options)?;
+        let Contents { mut solids, warnings, .. } = contents.mended(path, format, options)?;
         let scene = if solids.len() == 1 { solids.remove(0).into() } else { Scene::combine(Operation::Union, solids) };
         Ok(scene.evaluate(options)?.with_warnings(warnings))
     }

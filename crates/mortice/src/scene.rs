@@ -87,11 +87,13 @@ impl Scene {
         }
         let _span = tracing::info_span!("evaluate", operands = self.operands.len()).entered();
         options.validate()?;
-        let validated = validate::operands(&self.operands)?;
+        // A bare operand is handed back as it is, so that an invalid one can still be stored, measured and drawn.
+        let is_operation = !matches!(self.tree, Tree::Operand(_));
+        let validated = if is_operation { validate::operands(&self.operands)? } else { None };
         let operands = validated.as_ref().unwrap_or(&self.operands);
         let result = Solid::evaluate(operands, &self.tree, options)?;
         // The pipeline has checked it.
-        result.as_brep().inspect(|body| body.assume_valid());
+        result.as_brep().filter(|_| is_operation).inspect(|body| body.assume_valid());
         Ok(result.with_warnings(self.warnings.iter().chain(operands.iter().flat_map(Solid::warnings)).cloned()))
     }
 

@@ -125,7 +125,7 @@ fn are_on_one_surface(model: &Model, faces: [FaceId; 2]) -> bool {
     }
     match ClosedForm::of(a, b, model.index.bounds[faces[0].index()], tolerance) {
         Some(form) => form.is_same_surface,
-        None => model.coincidence(faces).gap(tolerance).is_some(),
+        None => model.coincidence(faces).gaps_within(tolerance).is_some(),
     }
 }
 

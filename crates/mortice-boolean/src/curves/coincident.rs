@@ -10,6 +10,9 @@ use crate::sample::samples;
 /// A gap beyond this share of a face's width is part of its shape, and no error of a fit.
 const FLUSH_SLOPE: f64 = 1e-3;
 
+/// The error of a fit wavers. A gap that never narrows to this share of its widest is an offset that was meant.
+const EVEN_GAP: f64 = 0.4;
+
 impl Pair<'_> {
     /// The distance within which these faces are one, if they keep within it all over.
     pub(super) fn flush_distance(&self) -> f64 {
@@ -26,7 +29,9 @@ impl Pair<'_> {
 
     /// Whether the faces are flush wherever one lies over the other. If that takes a wider tolerance, asks for it.
     pub(super) fn are_flush(&self, meeting: &mut Meeting) -> bool {
-        let gap = self.model.coincidence(self.faces).gap(self.flush_distance());
+        let known_error = self.faces.map(|face| self.model.widest_gap(face)).into_iter().fold(self.tolerance, f64::max);
+        let gaps = self.model.coincidence(self.faces).gaps_within(self.flush_distance());
+        let gap = gaps.filter(|gaps| gaps.end <= known_error || gaps.start <= EVEN_GAP * gaps.end).map(|gaps| gaps.end);
         tracing::trace!(?gap, limit = self.flush_distance());
         let wider = gap.filter(|&gap| gap > self.tolerance);
         meeting.amendments.extend(wider.map(|gap| Amendment::Flush { faces: self.faces, gap }));

@@ -134,18 +134,20 @@ impl<'a> Coincidence<'a> {
         Self { patches, uv_boxes }
     }
 
-    /// The widest distance between the surfaces, if one lies over the other and they never part by more than `limit`.
-    pub fn gap(&self, limit: f64) -> Option<f64> {
-        let mut widest = None;
+    /// The range of the distance between the surfaces, if one lies over the other and they never part by more than `limit`.
+    pub fn gaps_within(&self, limit: f64) -> Option<Interval> {
+        let mut range = Interval::EMPTY;
         // A span of one may hide a narrow rise of the other between its samples. An analytic surface has none.
         let is_analytic = self.patches.map(|patches| patches.surface().is_analytic());
         for side in (0..2).filter(|&side| !is_analytic[side] || is_analytic[1 - side]) {
             for span in self.parts(side, &self.spans(side)).flatten() {
                 let gaps = self.gaps(side, span, limit, true)?;
-                widest = if gaps.is_beside() { widest } else { Some(gaps.widest().max(widest.unwrap_or(0.0))) };
+                if !gaps.is_beside() {
+                    range = gaps.values.into_iter().flatten().fold(range, Interval::including);
+                }
             }
         }
-        widest.map(|widest| BETWEEN_SAMPLES * widest)
+        (range.length() >= 0.0).then(|| Interval::new(range.start, BETWEEN_SAMPLES * range.end))
     }
 
     /// How each span of surface `side` lies to the other, where what is within `tolerance` coincides.

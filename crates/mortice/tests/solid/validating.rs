@@ -104,3 +104,13 @@ fn a_face_that_crosses_itself_is_found() {
     let ring = Body::new(Vec::new(), Vec::new(), vec![face], vec![Component::new(vec![vec![FaceId(0)]])]);
     assert_eq!(causes(&ring.into()), ["face 0 (a revolution) crosses itself"]);
 }
+
+#[test]
+fn a_stored_solid_opens_even_if_it_is_invalid_and_is_refused_as_an_operand() {
+    let (cube, folder) = (Solid::cuboid([1.0; 3]).unwrap(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("inside-out.mortice");
+    with_faces(&cube, |face| face.clone().flipped()).write(&path, &Options::new()).unwrap();
+    let stored = Solid::read(&path, &Options::new()).unwrap();
+    assert!((stored.volume() + 1.0).abs() < 1e-12);
+    assert!(matches!(&cube | &stored, Err(Error::Invalid { .. })));
+}

@@ -5,10 +5,10 @@ use std::fmt::Write;
 use clap::ValueEnum;
 use fastrand::Rng;
 use mortice::brep::Body;
-use mortice::geometry::{Frame, Interval, Knots, NurbsSurface, Surface, Window};
-use mortice::{DAffine3, DVec3, Options, Solid};
+use mortice::geometry::{Curve, Frame, Interval, Knots, NurbsSurface, Surface, Window};
+use mortice::{DAffine3, DVec3, Format, Options, Solid};
 
-use super::bodies::tube;
+use super::bodies::{spline_tube, tube};
 use super::case::{CLEARANCE, Case, Family, Operation, Overlap, RELATIVE_TOLERANCE};
 use super::gap::Gap;
 use super::quadrature::{Estimate, integrate};
@@ -142,6 +142,40 @@ fn a_saved_scene_replays_exactly() {
     case.save(folder.path(), "vase", &[Operation::BMinusA]).unwrap();
     let replayed = Solid::read(folder.path().join("vase-b-minus-a.json"), &Options::new()).unwrap();
     assert_eq!(replayed.volume(), verdict::evaluate(&case, Operation::BMinusA).unwrap().measures().volume);
+}
+
+#[test]
+fn a_face_that_winds_on_is_written_turn_by_turn() {
+    let (options, mut added_faces) = (Options::new(), 0);
+    for (name, case) in cases(&[Family::Helices], 8) {
+        let result = Solid::from(verdict::evaluate(&case, Operation::Union).unwrap());
+        let read = Solid::from_bytes(&result.to_bytes(Format::Step, &options).unwrap(), Format::Step, &options);
+        let (before, after) = (result.measure(), read.unwrap().measure());
+        assert!((after.volume / before.volume - 1.0).abs() < 1e-5, "{name}");
+        added_faces += after.faces - before.faces;
+    }
+    assert!(added_faces > 0);
+}
+
+#[test]
+fn a_pipe_that_loops_through_itself_is_no_valid_operand() {
+    let pipe = |pitch: f64| {
+        let along: Vec<f64> = (0..=24).map(|step| -2.0 + f64::from(step) / 6.0).collect();
+        let ring = |t: f64| {
+            // A cubic with a node, which the pitch pulls apart.
+            let (centre, tangent) =
+                (DVec3::new(t * t, t * t * t - 2.0 * t, pitch * t), DVec3::new(2.0 * t, 3.0 * t * t - 2.0, pitch));
+            let frame = Frame::new(centre, tangent, DVec3::Z);
+            Curve::Circle { frame, radius: 0.15 }.to_nurbs(Interval::TURN)
+        };
+        let rings: Vec<_> = along.iter().map(|&t| ring(t)).collect();
+        let points = rings.iter().flat_map(|ring| ring.homogeneous_points().iter().map(|&p| (p / p.w).with_w(p.w)));
+        let path = Knots::new(2, [vec![0.0; 2], (0..24).map(f64::from).collect(), vec![23.0; 2]].concat()).unwrap();
+        spline_tube(NurbsSurface::new([path, rings[0].knots().clone()], points.collect()).unwrap()).body
+    };
+    assert_eq!(pipe(0.3).validate(), Ok(()));
+    let fault = pipe(0.04).validate().unwrap_err();
+    assert!(fault.to_string().contains("crosses a face"), "{fault}");
 }
 
 fn topology(body: &Body) -> String {
