@@ -21,7 +21,7 @@ pub use rim::RimEdge;
 pub(crate) use sheet::Placed;
 pub use sheet::Sheet;
 
-use crate::algebraic;
+use crate::{Touches, algebraic};
 
 /// How two surfaces meet along a curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,8 +133,10 @@ fn meet(pair: Pair<'_>, method: Method, swapped: bool) -> Result<Findings<'_>, U
     let algebraic = || algebraic::meet(pair, swapped).or_else(|_| algebraic::meet(pair, !swapped));
     match method {
         Method::Algebraic => algebraic(),
-        Method::Seeded => traced::meet(pair),
-        Method::Auto => exact::meet(pair).map_or_else(|| traced::meet(pair).or_else(|_| algebraic()), Ok),
+        Method::Seeded => traced::meet(pair, Touches::Refused),
+        Method::Auto => {
+            exact::meet(pair).map_or_else(|| traced::meet(pair, Touches::Avoided).or_else(|_| algebraic()), Ok)
+        }
     }
 }
 

@@ -10,10 +10,10 @@ use crate::{Role, Seeded, Stop, Touches, surface_contacts};
 const CHORD_ANGLE: f64 = 0.45;
 
 /// Where the sheets meet, if they only cross: each other, and the sides of each other's windows.
-pub(super) fn meet(pair: Pair<'_>) -> Result<Findings<'_>, Unsettled> {
+pub(super) fn meet<'a>(pair: Pair<'a>, touches: Touches<'_>) -> Result<Findings<'a>, Unsettled> {
     let seeded = Seeded::new(pair.sheets.map(|sheet| sheet.mesh()), pair.limits.tolerance);
     let seeded = seeded.precision(4.0 * pair.limits.accuracy());
-    let survey = seeded.survey(Touches::Refused).map_err(|doubt| {
+    let survey = seeded.survey(touches).map_err(|doubt| {
         Unsettled::new("the surfaces may be tangent, which tracing cannot settle", doubt.position())
     })?;
     let mut stops = Vec::new();

@@ -105,7 +105,7 @@ impl Seeded<'_> {
             return Ok(None);
         }
         let (tolerance, expects_touches) = match policy {
-            Touches::Refused => (self.tolerance, false),
+            Touches::Refused | Touches::Avoided => (self.tolerance, false),
             Touches::Ignored { depth, flush, takes_over } => {
                 let shows = |likeness: Likeness| match likeness {
                     Likeness::Flush => is_flush(overlay, &samples, *flush),

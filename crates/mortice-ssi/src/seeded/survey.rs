@@ -17,6 +17,9 @@ const CLEARANCE: f64 = 1.05;
 /// The pairs of cells that may be split. Two springs that touch along fifty turns need a tenth of this.
 const MAX_PAIRS: usize = 2_000_000;
 
+/// A survey that avoids touches halves flat cells this often, which costs about what the algebraic method does.
+const MAX_EXTRA_HALVINGS: u32 = 8;
+
 /// Newton's method may move this many times the size of the smaller cell.
 const SEED_RADIUS: f64 = 3.0;
 
@@ -70,6 +73,8 @@ pub enum Likeness {
 pub enum Touches<'a> {
     /// It ends, for a caller who needs to know such contacts in full.
     Refused,
+    /// It ends even where they may be parallel, for a caller whose next method is quicker there than heights are.
+    Avoided,
     /// It goes on.
     Ignored {
         /// Neither surface crosses the other unless it dips through by more than this.
@@ -99,9 +104,10 @@ impl<'a> Seeded<'a> {
         let heading = super::heading(a, b);
         let depth = if let Touches::Ignored { depth, .. } = touches { depth } else { self.tolerance };
         let mut survey = Survey { seeds: Vec::new(), tangencies: Vec::new(), depth, asked: Vec::new() };
-        let (mut parallel, mut stack) = (Vec::new(), vec![roots]);
+        let (mut parallel, mut stack) = (Vec::new(), vec![(roots, 0)]);
+        let is_brief = matches!(touches, Touches::Avoided);
         let mut splits = 0;
-        while let Some(cells) = stack.pop() {
+        while let Some((cells, mut extra_halvings)) = stack.pop() {
             let [a, b] = cells.map(|cell| &cell.enclosure);
             // The angle of a very narrow cone is lost in rounding, hence the floor.
             let uncertainty = CLEARANCE * (a.normals.angle + b.normals.angle) + TANGENT_SINE;
@@ -111,19 +117,33 @@ impl<'a> Seeded<'a> {
                 continue;
             }
             let is_transversal = along.length() > uncertainty;
-            let Some(side) = self.side_to_split(cells, is_transversal) else {
-                match is_transversal.then(|| self.seed_between(cells)).flatten() {
-                    Some(seed) => survey.seeds.push(seed),
-                    None => parallel.push(cells),
+            let side = match self.side_to_split(cells, is_transversal || is_brief) {
+                Some(side) => side,
+                None => {
+                    if let Some(seed) = is_transversal.then(|| self.seed_between(cells)).flatten() {
+                        survey.seeds.push(seed);
+                        continue;
+                    }
+                    if !is_brief {
+                        parallel.push(cells);
+                        continue;
+                    }
+                    extra_halvings += 1;
+                    if extra_halvings > MAX_EXTRA_HALVINGS {
+                        return Err(Doubt::Touch(a.frame.origin));
+                    }
+                    // The one that leaves more doubt about its normals and its height.
+                    usize::from(b.normals.angle * cells[1].size() > a.normals.angle * cells[0].size())
                 }
-                continue;
             };
             splits += 1;
             if splits > MAX_PAIRS {
                 return Err(Doubt::TooClose(cells[side].enclosure.frame.origin));
             }
             let halves = cells[side].halves(self.surface(side)).iter();
-            stack.extend(halves.map(|half| if side == 0 { [half, cells[1]] } else { [cells[0], half] }));
+            stack.extend(
+                halves.map(|half| (if side == 0 { [half, cells[1]] } else { [cells[0], half] }, extra_halvings)),
+            );
         }
         self.survey_heights(&self.overlays(parallel), &mut touches, &mut survey)?;
         // A curve is easiest to pick up where the surfaces cross most steeply.
@@ -138,12 +158,12 @@ impl<'a> Seeded<'a> {
     }
 
     /// The cell that is not yet fine enough, or the larger if neither is.
-    fn side_to_split(&self, cells: [&Cell; 2], is_transversal: bool) -> Option<usize> {
+    fn side_to_split(&self, cells: [&Cell; 2], ignores_knots: bool) -> Option<usize> {
         let is_coarse = |side: usize| {
             let (cell, other) = (cells[side], cells[1 - side]);
             !cell.is_flat()
                 || cell.enclosure.reach.z > other.size().max(self.tolerance)
-                || (!is_transversal && cell.has_knots(self.surface(side)))
+                || (!ignores_knots && cell.has_knots(self.surface(side)))
         };
         match (is_coarse(0), is_coarse(1)) {
             (false, false) => None,
