@@ -109,7 +109,7 @@ impl<'a> Operand<'a> {
     }
 
     /// Whether each triangle meets only its neighbours.
-    pub(crate) fn is_embedded(&self) -> bool {
+    pub fn is_embedded(&self) -> bool {
         self.states.iter().all(|&state| state == State::Clear)
     }
 

@@ -40,6 +40,13 @@ pub struct Boundary {
     pub intricate: usize,
 }
 
+impl Boundary {
+    /// A surface that was made and checked by other means.
+    pub fn new(mesh: Mesh, sources: Vec<Source>) -> Self {
+        Self { mesh, sources, intricate: 0 }
+    }
+}
+
 /// A closed surface, and the triangles of it that rounding has spoilt.
 pub(crate) struct Rounded {
     pub boundary: Boundary,

@@ -1,11 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+mod expression;
+mod rounding;
 mod rule;
+mod stepwise;
 
+pub use expression::Expression;
+pub use glam::DAffine3;
 pub use mortice_arrangement::{Boundary, Merging, Operand, Options, Precision, Source};
 pub use mortice_mesh::{DVec3, Mesh};
 use mortice_parallel::prelude::*;
 pub use mortice_tree::{Operation, Tree};
+pub use rounding::Rounding;
+pub use stepwise::{Input, Stepwise, evaluate_stepwise};
 
 use crate::rule::TreeRule;
 

@@ -1,4 +1,4 @@
-use std::ops::Index;
+use std::ops::{Index, IndexMut};
 
 /// Values grouped by a small integer key, in one array. Each group keeps the order in which its values came.
 #[derive(Clone, Debug)]
@@ -33,5 +33,12 @@ impl<T> Index<u32> for Groups<T> {
     #[inline]
     fn index(&self, key: u32) -> &[T] {
         &self.values[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
+    }
+}
+
+impl<T> IndexMut<u32> for Groups<T> {
+    #[inline]
+    fn index_mut(&mut self, key: u32) -> &mut [T] {
+        &mut self.values[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
     }
 }

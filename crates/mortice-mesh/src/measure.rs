@@ -29,14 +29,24 @@ impl Mesh {
         Bounds { min: a.min(b).min(c) - margin, max: a.max(b).max(c) + margin }
     }
 
-    /// The number of solids: shells, connected by vertex index, of positive volume. A void is not a solid.
-    pub fn solid_count(&self) -> usize {
+    /// The number of shells, connected by vertex index. A vertex that no triangle uses counts as one.
+    pub fn shell_count(&self) -> usize {
+        (0..).zip(self.shells()).filter(|(vertex, shell)| vertex == shell).count()
+    }
+
+    /// For each vertex, the least one of its shell.
+    fn shells(&self) -> Vec<u32> {
         let mut shells = DisjointSets::new(self.positions().len());
         for &[a, b, c] in self.triangles() {
             shells.join(a, b);
             shells.join(a, c);
         }
-        let shells = shells.into_roots();
+        shells.into_roots()
+    }
+
+    /// The number of solids: shells, connected by vertex index, of positive volume. A void is not a solid.
+    pub fn solid_count(&self) -> usize {
+        let shells = self.shells();
         let mut volumes = vec![0.0; shells.len()];
         for (triangle, corners) in self.triangles().iter().enumerate() {
             let shell = shells[corners[0] as usize] as usize;

@@ -1,6 +1,8 @@
 //! The façade's side of meshes: Booleans, cleaning, measures and the check.
 
-use mortice_csg::{Boundary, Precision};
+use std::collections::HashSet;
+
+use mortice_csg::{Boundary, Expression, Input, Operand, Precision, Rounding};
 use mortice_io::MeshFormat;
 use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
@@ -8,26 +10,63 @@ use mortice_tree::Tree;
 
 use crate::{Engine, Error, Fault, Measures, Options, Solid};
 
-/// Evaluates a whole tree in one pass. A bare operand comes here too, since its shells may overlap.
-pub(crate) fn evaluate(operands: &[Solid], tree: &Tree, options: &Options) -> Result<Solid, Error> {
-    let failed = |error| Error::failed("mesh Boolean", error, None);
-    let settings = mortice_csg::Options::default().merging(options.merging);
+/// Evaluates a whole tree. A bare operand comes here too, since its shells may overlap.
+///
+/// `operands` are in their places, and `expression` has the same ones before its transforms.
+pub(crate) fn evaluate(
+    operands: &[Solid],
+    expression: &Expression<Solid>,
+    tree: &Tree,
+    options: &Options,
+) -> Result<Solid, Error> {
+    let rounding = operands.iter().fold(Rounding::NONE, |most, operand| most.max(operand.rounding));
     if options.engine == Engine::Fast {
-        let meshes: Vec<&Mesh> = operands.iter().filter_map(Solid::as_mesh).collect();
-        let result = mortice_csg::evaluate_trusting(&meshes, tree, &settings).map_err(failed)?;
-        let warning = match result.boundary.intricate {
-            _ if result.fell_back => Some("an operand is not a clean manifold, so the exact engine was used".into()),
-            0 => None,
-            count => Some(format!("rays could not settle {count} of the triangles, so the exact engine cut those")),
-        };
-        return Ok(Solid::from_boundary(result.boundary).with_warnings(warning));
+        return Ok(trusting(operands, tree, options)?.after_cut(rounding));
     }
-    let prepared: Vec<_> = operands.par_iter().filter_map(Solid::prepared).collect();
-    let prepared = (0..)
-        .zip(prepared)
-        .map(|(operand, prepared)| prepared.map_err(|cause| failed(mortice_csg::Error::Operand { operand, cause })));
-    let prepared = prepared.collect::<Result<Vec<_>, _>>()?;
-    mortice_csg::evaluate_prepared(&prepared, tree, &settings).map(Solid::from_boundary).map_err(failed)
+    if operands.len() > 1
+        && let Some(result) = stepwise(expression, options)?
+    {
+        return Ok(result);
+    }
+    let settings = mortice_csg::Options::default().merging(options.merging);
+    let result = mortice_csg::evaluate_prepared(&prepared(operands.iter())?, tree, &settings).map_err(failed)?;
+    Ok(Solid::from_boundary(result).after_cut(rounding))
+}
+
+fn failed(error: mortice_csg::Error) -> Error {
+    Error::failed("mesh Boolean", error, None)
+}
+
+fn trusting(operands: &[Solid], tree: &Tree, options: &Options) -> Result<Solid, Error> {
+    let meshes: Vec<&Mesh> = operands.iter().filter_map(Solid::as_mesh).collect();
+    let settings = mortice_csg::Options::default().merging(options.merging);
+    let result = mortice_csg::evaluate_trusting(&meshes, tree, &settings).map_err(failed)?;
+    let warning = match result.boundary.intricate {
+        _ if result.fell_back => Some("an operand is not a clean manifold, so the exact engine was used".into()),
+        0 => None,
+        count => Some(format!("rays could not settle {count} of the triangles, so the exact engine cut those")),
+    };
+    Ok(Solid::from_boundary(result.boundary).with_warnings(warning))
+}
+
+fn stepwise(expression: &Expression<Solid>, options: &Options) -> Result<Option<Solid>, Error> {
+    let mut operands = prepared(expression.leaves())?.into_iter();
+    let inputs = expression.substituted(&mut |solid| {
+        Expression::Leaf(Input::new(operands.next().expect("each leaf was prepared"), solid.rounding))
+    });
+    let result = mortice_csg::evaluate_stepwise(&inputs, options.merging, options.tolerance);
+    Ok(result.map(|result| Solid::from_boundary(result.boundary).with_rounding(result.rounding)))
+}
+
+/// Each distinct mesh is prepared once, and all of them in parallel.
+fn prepared<'a>(solids: impl Iterator<Item = &'a Solid>) -> Result<Vec<&'a Operand<'static>>, Error> {
+    let (solids, mut seen): (Vec<_>, _) = (solids.collect(), HashSet::new());
+    let distinct: Vec<_> = solids.iter().filter(|solid| seen.insert(solid.as_mesh().map(std::ptr::from_ref))).collect();
+    distinct.par_iter().for_each(|solid| _ = solid.prepared());
+    let prepared = (0..).zip(solids.into_iter().filter_map(Solid::prepared));
+    prepared
+        .map(|(operand, prepared)| prepared.map_err(|cause| failed(mortice_csg::Error::Operand { operand, cause })))
+        .collect()
 }
 
 /// A mesh as a valid solid in this format. What is known to be one already is returned as it is.

@@ -7,13 +7,14 @@ pub(crate) mod surface;
 
 use std::path::Path;
 
-use mortice_tree::{Operation, Tree};
+use mortice_csg::Expression;
+use mortice_tree::Operation;
 
 use crate::cancel::watched;
 use crate::{Error, Options, Solid, validate};
 use load::Loader;
 
-/// A CSG tree whose operands are read and placed, ready to be evaluated in one pass.
+/// A CSG tree whose operands are read and placed, ready to be evaluated as a whole.
 ///
 /// The operators `|`, `&`, `-` and `^` on a scene only add to its tree.
 ///
@@ -29,7 +30,8 @@ use load::Loader;
 #[derive(Clone, Debug)]
 pub struct Scene {
     operands: Vec<Solid>,
-    tree: Tree,
+    /// The tree, over the operands as they were before its transforms placed them.
+    expression: Expression<Solid>,
     warnings: Vec<String>,
 }
 
@@ -66,11 +68,11 @@ impl Scene {
     pub fn combine(operation: Operation, parts: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         let (mut operands, mut children, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for part in parts.into_iter().map(Into::<Self>::into) {
-            children.push(renumbered(part.tree, operands.len() as u32));
+            children.push(part.expression);
             operands.extend(part.operands);
             warnings.extend(part.warnings);
         }
-        Self { operands, tree: Tree::Node(operation, children), warnings }
+        Self { operands, expression: Expression::Node(operation, children), warnings }
     }
 
     /// The solids at the leaves, each in its place.
@@ -88,10 +90,11 @@ impl Scene {
         let _span = tracing::info_span!("evaluate", operands = self.operands.len()).entered();
         options.validate()?;
         // A bare operand is handed back as it is, so that an invalid one can still be stored, measured and drawn.
-        let is_operation = !matches!(self.tree, Tree::Operand(_));
+        let tree = self.expression.tree();
+        let is_operation = matches!(tree, mortice_tree::Tree::Node(..));
         let validated = if is_operation { validate::operands(&self.operands)? } else { None };
         let operands = validated.as_ref().unwrap_or(&self.operands);
-        let result = Solid::evaluate(operands, &self.tree, options)?;
+        let result = Solid::evaluate(operands, &self.expression, &tree, options)?;
         // The pipeline has checked it.
         result.as_brep().filter(|_| is_operation).inspect(|body| body.assume_valid());
         Ok(result.with_warnings(self.warnings.iter().chain(operands.iter().flat_map(Solid::warnings)).cloned()))
@@ -99,9 +102,9 @@ impl Scene {
 
     /// One more operand. A chain of one operation stays one node, however long it grows.
     pub(crate) fn followed_by(mut self, operation: Operation, other: Self) -> Self {
-        match &mut self.tree {
-            Tree::Node(own, children) if *own == operation && !children.is_empty() => {
-                children.push(renumbered(other.tree, self.operands.len() as u32));
+        match &mut self.expression {
+            Expression::Node(own, children) if *own == operation && !children.is_empty() => {
+                children.push(other.expression);
                 self.operands.extend(other.operands);
                 self.warnings.extend(other.warnings);
                 self
@@ -111,8 +114,8 @@ impl Scene {
     }
 
     fn without_single_root(self) -> Self {
-        match self.tree {
-            Tree::Node(_, mut children) if children.len() == 1 => Self { tree: children.remove(0), ..self },
+        match self.expression {
+            Expression::Node(_, mut only) if only.len() == 1 => Self { expression: only.remove(0), ..self },
             _ => self,
         }
     }
@@ -120,16 +123,6 @@ impl Scene {
 
 impl From<Solid> for Scene {
     fn from(solid: Solid) -> Self {
-        Self { operands: vec![solid], tree: Tree::Operand(0), warnings: Vec::new() }
-    }
-}
-
-fn renumbered(tree: Tree, offset: u32) -> Tree {
-    match tree {
-        Tree::Operand(index) => Tree::Operand(index + offset),
-        Tree::Node(operation, children) if offset > 0 => {
-            Tree::Node(operation, children.into_iter().map(|child| renumbered(child, offset)).collect())
-        }
-        other => other,
+        Self { operands: vec![solid.clone()], expression: Expression::Leaf(solid), warnings: Vec::new() }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use mortice_brep::Body;
-use mortice_csg::{Boundary, Operand, Source};
+use mortice_csg::{Boundary, Expression, Operand, Rounding, Source};
 use mortice_io::{MAX_COORDINATE, MeshFormat};
-use mortice_mesh::Mesh;
+use mortice_mesh::{Bounds, Mesh};
 use mortice_tree::Tree;
 
 use crate::cancel::watched;
@@ -50,6 +50,8 @@ pub struct Solid {
     sources: Option<Arc<Vec<Source>>>,
     pub(crate) history: Option<Arc<History>>,
     prepared: Prepared,
+    /// Of a mesh, from all that moved and cut it since its coordinates were given.
+    pub(crate) rounding: Rounding,
 }
 
 #[derive(Clone, Debug)]
@@ -144,7 +146,8 @@ impl Solid {
         if !fits {
             return Err(Error::Argument(format!("the matrix takes the solid beyond ±{MAX_COORDINATE:e}")));
         }
-        Ok(Self { warnings: self.warnings.clone(), prepared: self.prepared.moved(map), ..Self::new(shape) })
+        let rounding = self.rounding.after_transform(map, &self.mesh_bounds());
+        Ok(Self { warnings: self.warnings.clone(), prepared: self.prepared.moved(map), rounding, ..Self::new(shape) })
     }
 
     /// The solid as a mesh, within the options' deflection. A mesh stays as it is.
@@ -155,7 +158,7 @@ impl Solid {
             Shape::Brep(body) => {
                 let mesh =
                     options.progress.begin(Task::Tessellating, 1).count(brep_pipeline::tessellate(body, options))?;
-                Ok(Self::from(mesh.0).with_warnings(self.warnings.to_vec()))
+                Ok(Self::from(mesh.0).after_cut(Rounding::NONE).with_warnings(self.warnings.to_vec()))
             }
             Shape::Mesh(_) => Ok(self.clone()),
         }
@@ -174,7 +177,12 @@ impl Solid {
     }
 
     /// Evaluates a whole tree in the pipeline that suits its operands.
-    pub(crate) fn evaluate(operands: &[Self], tree: &Tree, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn evaluate(
+        operands: &[Self],
+        expression: &Expression<Self>,
+        tree: &Tree,
+        options: &Options,
+    ) -> Result<Self, Error> {
         if let Some(bodies) = operands.iter().map(Self::as_brep).collect::<Option<Vec<_>>>() {
             return match *tree {
                 Tree::Operand(index) => Ok(operands[index as usize].clone()),
@@ -188,16 +196,34 @@ impl Solid {
             Kind::Brep => steps.count(operand.tessellated(&quiet)),
             Kind::Mesh => Ok(operand.clone()),
         };
-        let operands = operands.iter().map(meshed).collect::<Result<Vec<_>, _>>()?;
-        options.progress.begin(Task::Combining, 1).count(mesh_pipeline::evaluate(&operands, tree, options))
+        let meshes = operands.iter().map(meshed).collect::<Result<Vec<_>, _>>()?;
+        // A B-rep is tessellated where it stands, since the deflection is measured there.
+        let has_brep = operands.iter().any(|operand| operand.kind() == Kind::Brep);
+        let placed = has_brep.then(|| expression.over_placed(&mut meshes.iter().cloned()));
+        let combining = options.progress.begin(Task::Combining, 1);
+        combining.count(mesh_pipeline::evaluate(&meshes, placed.as_ref().unwrap_or(expression), tree, options))
     }
 
     pub(crate) fn new(shape: Shape) -> Self {
-        Self { shape, warnings: Arc::default(), sources: None, history: None, prepared: Prepared::default() }
+        let (warnings, prepared, rounding) = Default::default();
+        Self { shape, warnings, sources: None, history: None, prepared, rounding }
     }
 
     pub(crate) fn from_boundary(boundary: Boundary) -> Self {
         Self { sources: Some(Arc::new(boundary.sources)), ..boundary.mesh.into() }
+    }
+
+    /// A mesh whose vertices were computed from others that had this much rounding.
+    pub(crate) fn after_cut(self, before: Rounding) -> Self {
+        Self { rounding: before.after_cut(&self.mesh_bounds()), ..self }
+    }
+
+    pub(crate) fn with_rounding(self, rounding: Rounding) -> Self {
+        Self { rounding, ..self }
+    }
+
+    fn mesh_bounds(&self) -> Bounds {
+        self.as_mesh().and_then(Mesh::bounds).unwrap_or(Bounds::EMPTY)
     }
 
     /// A mesh as an operand of the exact engine.

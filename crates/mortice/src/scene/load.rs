@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use glam::DAffine3;
+use mortice_csg::Expression;
 use mortice_parallel::prelude::*;
-use mortice_tree::{Operation, Tree};
+use mortice_tree::Operation;
 
 use super::Scene;
 use super::json::{MAX_DEPTH, error_at, too_deep};
@@ -16,6 +17,9 @@ use crate::{Error, Format, Options, Solid, Task};
 
 /// The most nodes in a scene, counting a scene file each time that it is used: a few files can name billions.
 const MAX_NODES: usize = 200_000;
+
+/// A tree over the loader's leaves, in their order.
+type Tree = Expression<()>;
 
 pub(super) struct Loader<'a> {
     options: &'a Options,
@@ -90,7 +94,10 @@ impl<'a> Loader<'a> {
         match node {
             Node::File { name, key } => self.file(&resolve(context.folder, name), key, context),
             Node::Primitive { shape, key } => Ok(self.leaf(Source::Primitive(shape.clone()), key, context)),
-            Node::Transform(parts) => self.expand(&parts.1, Context { map: &(*context.map * parts.0), ..context }),
+            Node::Transform(parts) => {
+                let inner = self.expand(&parts.1, Context { map: &(*context.map * parts.0), ..context })?;
+                Ok(inner.transformed(parts.0))
+            }
             Node::Boolean(operation, nodes) => {
                 let mut children = Vec::with_capacity(nodes.len());
                 for node in nodes {
@@ -128,7 +135,7 @@ impl<'a> Loader<'a> {
 
     fn leaf(&mut self, source: Source, key: &str, context: Context<'_>) -> Tree {
         self.leaves.push(Leaf { source, map: *context.map, scene: context.scene.into(), key: key.into() });
-        Tree::Operand(self.leaves.len() as u32 - 1)
+        Tree::Leaf(())
     }
 
     fn finish(self, tree: Tree) -> Result<Scene, Error> {
@@ -136,19 +143,26 @@ impl<'a> Loader<'a> {
         options.validate()?;
         let steps = options.progress.begin(Task::Reading, self.files.len());
         let contents = try_map(&self.files, |(path, format)| steps.count(Contents::read(path, *format, options)))?;
-        let mut placed = try_map(&self.leaves, |leaf| leaf.place(&contents))?;
+        let mut leaves = try_map(&self.leaves, |leaf| leaf.place(&contents))?.into_iter();
         let mut operands = Vec::new();
-        let tree = substituted(tree, &mut placed, &mut operands);
-        Ok(Scene { operands, tree, warnings: contents.into_iter().flat_map(|file| file.warnings).collect() })
+        let expression = tree.substituted(&mut |()| {
+            let [solids, mut placed] = leaves.next().unwrap_or_default();
+            operands.append(&mut placed);
+            union_of(solids)
+        });
+        Ok(Scene { operands, expression, warnings: contents.into_iter().flat_map(|file| file.warnings).collect() })
     }
 }
 
 impl Leaf {
-    fn place(&self, contents: &[Contents]) -> Result<Vec<Solid>, Error> {
-        let placed = match &self.source {
-            Source::File(index) => try_map(&contents[*index].solids, |solid| solid.transformed(&self.map)),
-            Source::Primitive(shape) => shape.build().and_then(|solid| Ok(vec![solid.transformed(&self.map)?])),
+    /// Its solids as they were made, and in their place.
+    fn place(&self, contents: &[Contents]) -> Result<[Vec<Solid>; 2], Error> {
+        let solids = match &self.source {
+            Source::File(index) => Ok(contents[*index].solids.clone()),
+            Source::Primitive(shape) => shape.build().map(|solid| vec![solid]),
         };
+        let placed = solids
+            .and_then(|solids| try_map(&solids, |solid| solid.transformed(&self.map)).map(|placed| [solids, placed]));
         placed.map_err(|error| match error {
             Error::Argument(cause) => refusal(&self.scene, &self.key, cause),
             other => other,
@@ -167,20 +181,10 @@ fn try_map<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U, Error> +
     items.par_iter().map(map).collect::<Vec<_>>().into_iter().collect()
 }
 
-/// Replaces each leaf by its one solid, or by the union of its several.
-fn substituted(tree: Tree, leaves: &mut [Vec<Solid>], operands: &mut Vec<Solid>) -> Tree {
-    match tree {
-        Tree::Operand(leaf) => {
-            let first = operands.len() as u32;
-            operands.append(&mut leaves[leaf as usize]);
-            match operands.len() as u32 - first {
-                1 => Tree::Operand(first),
-                count => Tree::Node(Operation::Union, (first..first + count).map(Tree::Operand).collect()),
-            }
-        }
-        Tree::Node(operation, children) => {
-            Tree::Node(operation, children.into_iter().map(|child| substituted(child, leaves, operands)).collect())
-        }
-        other => other,
+/// What a leaf stands for: its one solid, or the union of its several.
+fn union_of(solids: Vec<Solid>) -> Expression<Solid> {
+    match <[Solid; 1]>::try_from(solids) {
+        Ok([solid]) => Expression::Leaf(solid),
+        Err(solids) => Expression::Node(Operation::Union, solids.into_iter().map(Expression::Leaf).collect()),
     }
 }
