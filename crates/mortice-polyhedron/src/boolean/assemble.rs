@@ -60,8 +60,11 @@ pub(super) fn draft(
             let sides = solid.sides_of(face);
             let pieces = |side: &Side| graph.pieces(operand, side.edge());
             let plane = |fate| if fate == Fate::Flipped { face.plane.flipped() } else { face.plane };
-            if with_junctions.next_if(|touched| touched.0 == index).is_none() {
-                let fate = fate_of(pieces(&sides[0]).start);
+            // Even with no junction, the separate parts of a face that was cut before may differ.
+            let fate = fate_of(pieces(&sides[0]).start);
+            if with_junctions.next_if(|touched| touched.0 == index).is_none()
+                && (face.state != State::Cut || sides.iter().all(|side| fate_of(pieces(side).start) == fate))
+            {
                 if fate != Fate::Dropped {
                     let is_flipped = fate == Fate::Flipped;
                     result.sides.extend(

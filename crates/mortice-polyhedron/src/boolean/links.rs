@@ -3,7 +3,7 @@
 use glam::DVec3;
 use smallvec::SmallVec;
 
-use super::contacts::{Cell, Contact};
+use super::contacts::Contact;
 use super::graph::Graph;
 use super::{Location, Pair, Rules};
 use crate::Ambiguous;
@@ -178,19 +178,13 @@ fn crossing_segments(
     let origin = graph.position(junction(&line[0]).vertex);
     line.iter_mut().for_each(|at| at.0 = (graph.position(junction(at).vertex) - origin).dot(direction));
     line.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    // Clean crossings go in and out by turns.
-    let is_clean = crossings == line.len() && crossings.is_multiple_of(2);
+    // Clean crossings go in and out by turns, and each is the end of some segment.
+    let is_clean = crossings == line.len() && crossings.is_multiple_of(2) || crossings == 1 && line.len() == 2;
     for ends in line.windows(2).step_by(if is_clean { 2 } else { 1 }) {
-        let (from, to) = (junction(&ends[0]), junction(&ends[1]));
-        let is_inside = |operand: usize| {
-            [from, to].iter().any(|end| end.cells.is_some_and(|cells| matches!(cells[operand], Cell::Face(_))))
-                || pair.near[operand]
-                    .polygon(faces[operand])
-                    .contains(graph.position(from.vertex).midpoint(graph.position(to.vertex)))
-        };
-        let ends = [from.vertex, to.vertex];
-        if ends[0] != ends[1] && (is_clean || linked.binary_search(&key(ends)).is_err() && is_inside(0) && is_inside(1))
-        {
+        let ends @ [from, to] = [junction(&ends[0]).vertex, junction(&ends[1]).vertex];
+        let middle = graph.position(from).midpoint(graph.position(to));
+        let is_inside = |operand: usize| pair.near[operand].polygon(faces[operand]).contains(middle);
+        if from != to && (is_clean || linked.binary_search(&key(ends)).is_err() && is_inside(0) && is_inside(1)) {
             emit(ends);
         }
     }
