@@ -6,6 +6,7 @@ mod copies;
 mod ears;
 mod error;
 mod face;
+mod flush;
 mod grid;
 mod operand;
 mod options;

@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod choice;
 mod expression;
 mod rounding;
 mod rule;
 mod stepwise;
 
+pub use choice::{is_quicker_in_one_pass, may_leave_film};
 pub use expression::Expression;
 pub use glam::DAffine3;
 pub use mortice_arrangement::{Boundary, Merging, Operand, Options, Precision, Source};

@@ -24,6 +24,8 @@ pub struct SelfSearch {
     pub fans: Arc<Vec<Fan>>,
     /// For each triangle, whether its corners are on one line.
     pub is_degenerate: Vec<bool>,
+    /// How far each box of the tree reaches beyond its triangle.
+    pub padding: f64,
     suspects: Arc<Vec<[u32; 2]>>,
     /// How far each coordinate may move. A copy has used it up.
     slack: f64,
@@ -42,7 +44,7 @@ impl SelfSearch {
         );
         let vouches = |vertex: u32| fans[vertex as usize] == Fan::Embedded;
         let suspects = bvh.stranger_pairs(mesh, slack, vouches, |first, second| Some([first, second]));
-        Self { bvh, fans: fans.into(), is_degenerate, suspects: suspects.into(), slack }
+        Self { bvh, fans: fans.into(), is_degenerate, padding: 2.0 * slack, suspects: suspects.into(), slack }
     }
 
     /// The search of a `copy` of `mesh`, for which this was made by [`Self::new`].
@@ -60,9 +62,10 @@ impl SelfSearch {
             && (mesh.triangles() == copy.triangles() || is_mirrored())
             && copy.positions().iter().zip(mesh.positions()).all(returns);
         is_copy.then(|| {
-            let bvh = || self.bvh.refitted(|triangle| copy.triangle_bounds(triangle, 0.0));
+            let padding = RELATIVE_SLACK * typical_size(copy);
+            let bvh = || self.bvh.refitted(|triangle| copy.triangle_bounds(triangle, padding));
             let (bvh, is_degenerate) = mortice_parallel::join(bvh, || degenerate(copy, &self.fans));
-            Self { bvh, fans: self.fans.clone(), is_degenerate, suspects: self.suspects.clone(), slack: 0.0 }
+            Self { bvh, fans: self.fans.clone(), is_degenerate, padding, suspects: self.suspects.clone(), slack: 0.0 }
         })
     }
 

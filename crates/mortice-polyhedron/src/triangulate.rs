@@ -37,7 +37,7 @@ impl HasPosition for Corner {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
-        spade::mitigate_underflow(Point2::new(self.seen.x, self.seen.y))
+        Point2::new(self.seen.x, self.seen.y)
     }
 }
 
@@ -88,7 +88,12 @@ impl Polyhedron {
     }
 
     fn corner(&self, vertex: u32, view: Projection) -> Corner {
-        Corner { vertex, seen: view.apply(self.positions[vertex as usize]) }
+        // The Delaunay triangulation refuses coordinates so small that its predicates would underflow.
+        let seen = view.apply(self.positions[vertex as usize]);
+        Corner {
+            vertex,
+            seen: DVec2::select(seen.abs().cmplt(DVec2::splat(spade::MIN_ALLOWED_VALUE)), DVec2::ZERO, seen),
+        }
     }
 
     /// The short cut for a face that has no hole, and whose loops are small or convex. The sides are sorted.

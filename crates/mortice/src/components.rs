@@ -21,12 +21,15 @@ impl Solid {
     /// # Ok::<(), mortice::Error>(())
     /// ```
     pub fn components(&self, options: &Options) -> Result<Vec<Self>, Error> {
-        let pieces: Vec<Self> = match &self.resolved(options)?.shape {
+        let whole = self.resolved(options)?;
+        let pieces: Vec<Self> = match &whole.shape {
             Shape::Brep(body) => {
                 let piece = if body.is_validated() { Self::from_valid } else { Self::from };
                 body.solids().iter().map(|solid| piece(extracted(body, &solid.shells))).collect()
             }
-            Shape::Mesh(mesh) => mesh_components(mesh).into_iter().map(Self::from).collect(),
+            Shape::Mesh(mesh) => {
+                mesh_components(mesh).into_iter().map(|piece| Self::from(piece).with_rounding(whole.rounding)).collect()
+            }
         };
         Ok(pieces.into_iter().map(|piece| piece.with_warnings(self.warnings().iter().cloned())).collect())
     }

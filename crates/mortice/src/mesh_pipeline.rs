@@ -23,14 +23,32 @@ pub(crate) fn evaluate(
     if options.engine == Engine::Fast {
         return Ok(trusting(operands, tree, options)?.after_cut(rounding));
     }
-    if operands.len() > 1
+    if !suits_one_pass(operands, options)?
         && let Some(result) = stepwise(expression, options)?
     {
         return Ok(result);
     }
-    let settings = mortice_csg::Options::default().merging(options.merging);
-    let result = mortice_csg::evaluate_prepared(&prepared(operands.iter())?, tree, &settings).map_err(failed)?;
-    Ok(Solid::from_boundary(result).after_cut(rounding))
+    let (prepared, settings) = (prepared(operands.iter())?, mortice_csg::Options::default().merging(options.merging));
+    let result = Solid::from_boundary(mortice_csg::evaluate_prepared(&prepared, tree, &settings).map_err(failed)?);
+    let is_uncut = matches!(prepared[..], [only] if only.is_embedded());
+    Ok(if is_uncut { result.with_rounding(rounding) } else { result.after_cut(rounding) })
+}
+
+fn suits_one_pass(operands: &[Solid], options: &Options) -> Result<bool, Error> {
+    let meshes: Vec<&Mesh> = operands.iter().filter_map(Solid::as_mesh).collect();
+    let are_given = operands.iter().all(|operand| operand.rounding == Rounding::NONE);
+    Ok(match operands.len() {
+        1 => true,
+        _ if options.tolerance.is_some() => false,
+        // Steps would hand the exact engine any two given faces that nearly coincide.
+        2 if are_given => true,
+        _ if mortice_csg::is_quicker_in_one_pass(&meshes) => {
+            let placed = prepared(operands.iter())?.into_iter().zip(operands);
+            let placed: Vec<_> = placed.map(|(prepared, operand)| Input::new(prepared, operand.rounding)).collect();
+            !tracing::debug_span!("flush").in_scope(|| mortice_csg::may_leave_film(&placed))
+        }
+        _ => false,
+    })
 }
 
 fn failed(error: mortice_csg::Error) -> Error {

@@ -173,7 +173,9 @@ impl Solid {
         }
         let solid = self.tessellated(options)?;
         let mesh = solid.as_mesh().expect("a tessellation is a mesh");
-        Ok(mesh_pipeline::fit_for(&solid, mesh, format, options)?.with_warnings(solid.warnings.to_vec()))
+        Ok(mesh_pipeline::fit_for(&solid, mesh, format, options)?
+            .with_rounding(solid.rounding)
+            .with_warnings(solid.warnings.to_vec()))
     }
 
     /// Evaluates a whole tree in the pipeline that suits its operands.

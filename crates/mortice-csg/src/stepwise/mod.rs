@@ -19,8 +19,8 @@ use crate::{Expression, Rounding};
 /// A prepared mesh, and the rounding that it carries. Leaves that refer to the same [`Operand`] share all work on it.
 #[derive(Clone, Copy, Debug)]
 pub struct Input<'a> {
-    operand: &'a Operand<'a>,
-    rounding: Rounding,
+    pub(crate) operand: &'a Operand<'a>,
+    pub(crate) rounding: Rounding,
 }
 
 impl<'a> Input<'a> {

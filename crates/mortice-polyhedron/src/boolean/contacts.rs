@@ -92,7 +92,7 @@ impl Search<'_> {
             false => at_height(band.copysign(heights[end])),
         };
         let before = self.others.len();
-        polygon.edges_near([within_band(0), within_band(1)], |other| {
+        polygon.edges_near([within_band(0), within_band(1)], band, |other| {
             let edges = self.in_order(edge, other);
             edge_and_edge(self.pair, edges, &mut self.others);
         });

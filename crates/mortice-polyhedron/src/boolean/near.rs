@@ -5,14 +5,11 @@ use std::sync::OnceLock;
 use glam::DVec3;
 use mortice_mesh::{Bounds, Bvh};
 
-use super::polygon::{Polygon, Strips};
+use super::polygon::{MOST_SCANNED, Polygon, Strips};
 use crate::polyhedron::{Face, Polyhedron};
 
 /// How many tolerances from a face's plane or box a contact can be: one to the face, and one that its corners are off.
 pub(super) const MARGIN: f64 = 2.0;
-
-/// A face with more sides than this is sorted into strips before points are located in it.
-const MOST_SCANNED: usize = 24;
 
 /// With fewer edges than this, an operand is not worth another thread.
 pub(super) const GRAIN: usize = 2048;
@@ -28,7 +25,6 @@ pub(super) struct Near<'a> {
     pub tree: Bvh,
     /// The faces with many sides, in rising order.
     large: Vec<(u32, OnceLock<Strips>)>,
-    margin: f64,
 }
 
 impl<'a> Near<'a> {
@@ -53,7 +49,7 @@ impl<'a> Near<'a> {
         });
         let large = faces.iter().filter(|&&face| solid.sides_of(&solid.faces[face as usize]).len() > MOST_SCANNED);
         let large = large.map(|&face| (face, OnceLock::new())).collect();
-        Self { solid, outcodes, edges, faces, tree, large, margin }
+        Self { solid, outcodes, edges, faces, tree, large }
     }
 
     /// Whether a vertex is outside the other operand's box.
@@ -71,7 +67,7 @@ impl<'a> Near<'a> {
     #[inline]
     pub fn polygon(&self, index: u32) -> Polygon<'_> {
         let face = self.face(index);
-        let polygon = Polygon::new(self.solid, face, self.margin);
+        let polygon = Polygon::new(self.solid, face, face.plane.view());
         if self.solid.sides_of(face).len() <= MOST_SCANNED {
             return polygon;
         }

@@ -2,9 +2,12 @@
 
 use glam::{DVec2, DVec3};
 use mortice_mesh::Groups;
-use mortice_predicates::Projection;
+use mortice_predicates::{Projection, Sign, orient2d};
 
 use crate::polyhedron::{Face, Polyhedron};
+
+/// A face with more sides than this is sorted into strips before points are located in it.
+pub(super) const MOST_SCANNED: usize = 24;
 
 /// On average a side is in no more strips than about this.
 const COPIES: f64 = 3.0;
@@ -14,7 +17,6 @@ pub(super) struct Polygon<'a> {
     solid: &'a Polyhedron,
     face: &'a Face,
     view: Projection,
-    margin: f64,
     strips: Option<&'a Strips>,
 }
 
@@ -58,8 +60,8 @@ impl Strips {
 
 impl<'a> Polygon<'a> {
     #[inline]
-    pub fn new(solid: &'a Polyhedron, face: &'a Face, margin: f64) -> Self {
-        Self { solid, face, view: face.plane.view(), margin, strips: None }
+    pub fn new(solid: &'a Polyhedron, face: &'a Face, view: Projection) -> Self {
+        Self { solid, face, view, strips: None }
     }
 
     #[inline]
@@ -70,7 +72,7 @@ impl<'a> Polygon<'a> {
     #[inline]
     fn segments(&self) -> impl Iterator<Item = Segment> {
         self.solid.sides_of(self.face).iter().map(|side| {
-            let [from, to] = self.solid.segment(side.edge());
+            let [from, to] = side.ends(&self.solid.edges).map(|end| self.solid.positions[end as usize]);
             Segment { ends: [self.view.apply(from), self.view.apply(to)], edge: side.edge() }
         })
     }
@@ -98,10 +100,23 @@ impl<'a> Polygon<'a> {
         is_inside
     }
 
+    /// How often its boundary is seen to go around a point, counter-clockwise.
+    ///
+    /// The test is exact and half open, so a point that is seen on an edge counts for just one of its faces.
+    pub fn winding(&self, point: DVec3) -> i32 {
+        let (point, mut winding) = (self.view.apply(point), 0);
+        self.between(point.y, point.y, |&Segment { ends: [a, b], .. }| match (a.y > point.y, b.y > point.y) {
+            (false, true) => winding += i32::from(orient2d(a, b, point) == Sign::Positive),
+            (true, false) => winding -= i32::from(orient2d(b, a, point) == Sign::Positive),
+            _ => {}
+        });
+        winding
+    }
+
     /// Visits each edge that may come within the margin of a segment.
     #[inline]
-    pub fn edges_near(&self, [from, to]: [DVec3; 2], mut visit: impl FnMut(u32)) {
-        let (p, q, margin) = (self.view.apply(from), self.view.apply(to), self.margin);
+    pub fn edges_near(&self, [from, to]: [DVec3; 2], margin: f64, mut visit: impl FnMut(u32)) {
+        let (p, q) = (self.view.apply(from), self.view.apply(to));
         let (min, max) = (p.min(q) - margin, p.max(q) + margin);
         let is_beside = |[a, b]: [DVec2; 2], [p, q]: [DVec2; 2]| {
             let (along, first, second) = (b - a, (b - a).perp_dot(p - a), (b - a).perp_dot(q - a));

@@ -1,12 +1,15 @@
 //! Whether a point is inside a polyhedron, by the faces that a ray along an axis passes through.
 
+use std::collections::BTreeMap;
+
 use glam::DVec3;
 use mortice_mesh::{Bounds, Bvh};
-use mortice_predicates::{Projection, Sign, orient2d};
+use mortice_predicates::Projection;
 
 use super::Location;
+use super::polygon::{MOST_SCANNED, Polygon, Strips};
 use crate::Ambiguous;
-use crate::polyhedron::{Face, Polyhedron};
+use crate::polyhedron::Polyhedron;
 
 /// Building a tree over the faces costs about as much as trying them all for this many rays.
 const SCANS_BEFORE_TREE: usize = 4;
@@ -16,12 +19,13 @@ pub(super) struct Rays<'a> {
     tolerance: f64,
     scans: usize,
     tree: Option<Bvh>,
-    found: Vec<u32>,
+    /// By face and axis.
+    strips: BTreeMap<(u32, usize), Strips>,
 }
 
 impl<'a> Rays<'a> {
     pub fn new(solid: &'a Polyhedron, tolerance: f64) -> Self {
-        Self { solid, tolerance, scans: 0, tree: None, found: Vec::new() }
+        Self { solid, tolerance, scans: 0, tree: None, strips: BTreeMap::new() }
     }
 
     /// For a point that is not on the boundary.
@@ -37,37 +41,30 @@ impl<'a> Rays<'a> {
 
     /// `None` if the ray runs within a face's plane.
     fn winding(&mut self, point: DVec3, axis: usize) -> Option<i32> {
-        let solid = self.solid;
+        let (solid, mut found) = (self.solid, Vec::new());
         self.scans += 1;
         if self.scans == SCANS_BEFORE_TREE {
             self.tree = Some(Bvh::new(solid.faces.len(), |face| Bounds::of(solid.corners_of(&solid.faces[face]))));
         }
-        let Some(tree) = &self.tree else {
-            return solid.faces.iter().map(|face| self.crossing(face, point, axis)).sum();
-        };
         let mut ray = Bounds::of([point]);
         ray.max[axis] = f64::INFINITY;
-        self.found.clear();
-        tree.search(&ray, &mut self.found);
-        self.found.iter().map(|&face| self.crossing(&solid.faces[face as usize], point, axis)).sum()
+        match &self.tree {
+            Some(tree) => tree.search(&ray, &mut found),
+            None => found.extend(0..solid.faces.len() as u32),
+        }
+        found.into_iter().map(|face| self.crossing(face, point, axis)).sum()
     }
 
     /// One if the ray leaves the solid through a face, and minus one if it enters.
-    ///
-    /// The test is exact and half open, so a ray through an edge counts for just one of its faces.
-    fn crossing(&self, face: &Face, point: DVec3, axis: usize) -> Option<i32> {
-        let view = Projection::along(axis, true);
-        let seen = view.apply(point);
-        let turns = self.solid.sides_of(face).iter().map(|side| {
-            let [a, b] = side.ends(&self.solid.edges).map(|end| view.apply(self.solid.positions[end as usize]));
-            match (a.y > seen.y, b.y > seen.y) {
-                (false, true) => i32::from(orient2d(a, b, seen) == Sign::Positive),
-                (true, false) => -i32::from(orient2d(b, a, seen) == Sign::Positive),
-                _ => 0,
-            }
-        });
-        let (facing, height): (i32, _) = (turns.sum(), face.plane.height(point));
+    fn crossing(&mut self, index: u32, point: DVec3, axis: usize) -> Option<i32> {
+        let face = &self.solid.faces[index as usize];
+        let mut polygon = Polygon::new(self.solid, face, Projection::along(axis, true));
+        if self.tree.is_some() && self.solid.sides_of(face).len() > MOST_SCANNED {
+            polygon = polygon.with_strips(self.strips.entry((index, axis)).or_insert_with(|| Strips::new(&polygon)));
+        }
+        let (facing, height) = (polygon.winding(point), face.plane.height(point));
         let is_ahead = height * f64::from(facing) < 0.0;
+        // The point is at least half a tolerance from the boundary, so it is this near only to the plane of a wall.
         (facing == 0 || height.abs() > 0.25 * self.tolerance).then_some(if is_ahead { facing } else { 0 })
     }
 }

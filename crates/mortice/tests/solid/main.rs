@@ -3,6 +3,7 @@
 mod building;
 mod combining;
 mod cutting;
+mod films;
 mod profiles;
 mod storing;
 mod validating;
