@@ -140,7 +140,7 @@ pub struct Settings {
     /// The largest distance between a surface or curve and its tessellation [default: by the solid's size]
     #[arg(long, global = true, value_name = "D", value_parser = length, allow_negative_numbers = true)]
     deflection: Option<f64>,
-    /// The distance under which two B-rep entities are one [default: by the operands' size]
+    /// The distance under which two entities are one, and a film is none [default: by the operands' size]
     #[arg(long, global = true, value_name = "T", value_parser = length, allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// Span the holes of open meshes with triangles, instead of refusing them

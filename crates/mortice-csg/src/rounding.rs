@@ -28,7 +28,7 @@ impl Rounding {
     /// After a mesh within these bounds was moved.
     #[must_use]
     pub fn after_transform(self, map: &DAffine3, bounds: &Bounds) -> Self {
-        Placement::default().then(map).rounding(self, bounds)
+        Placement::of(map).rounding(self, bounds)
     }
 
     /// The greater.
@@ -61,9 +61,8 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
-    /// With one more map, which is applied first.
-    pub fn then(&self, inner: &DAffine3) -> Self {
-        self.around(&Self { map: *inner, travel: inner.translation.length(), factors: 1 })
+    pub fn of(map: &DAffine3) -> Self {
+        Self { map: *map, travel: map.translation.length(), factors: 1 }
     }
 
     /// With another placement, which is applied first.
@@ -89,7 +88,7 @@ impl Placement {
 
     /// That of the image of a mesh, which had this much within these bounds.
     pub fn rounding(&self, before: Rounding, bounds: &Bounds) -> Rounding {
-        if self.is_identity() {
+        if self.factors == 0 {
             return before;
         }
         // Each factor adds a sum of products, whose roundings seldom reach one spacing together.

@@ -62,7 +62,7 @@ impl SelfSearch {
             && (mesh.triangles() == copy.triangles() || is_mirrored())
             && copy.positions().iter().zip(mesh.positions()).all(returns);
         is_copy.then(|| {
-            let padding = RELATIVE_SLACK * typical_size(copy);
+            let padding = 2.0 * (RELATIVE_SLACK * typical_size(copy));
             let bvh = || self.bvh.refitted(|triangle| copy.triangle_bounds(triangle, padding));
             let (bvh, is_degenerate) = mortice_parallel::join(bvh, || degenerate(copy, &self.fans));
             Self { bvh, fans: self.fans.clone(), is_degenerate, padding, suspects: self.suspects.clone(), slack: 0.0 }

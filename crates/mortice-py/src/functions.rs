@@ -85,7 +85,7 @@ pub fn from_arrays(
     run(py, options, |options| mortice::Solid::from_triangles(vertices, triangles, options)).map(Solid)
 }
 
-/// One operation on any number of solids, in one pass.
+/// One operation on any number of solids at once.
 #[pyfunction]
 #[pyo3(signature = (operation, solids, **options))]
 pub fn combine(py: Python<'_>, operation: &str, solids: Vec<Solid>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {

@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitOr, BitXor, Sub};
 use crate::{Error, Operation, Options, Scene, Solid};
 
 impl Solid {
-    /// One operation on any number of solids, in one pass. That is much quicker than a chain of pairs.
+    /// One operation on any number of solids at once. That is much quicker than a chain of pairs.
     ///
     /// ```
     /// use mortice::{Operation, Options, Solid};

@@ -68,8 +68,8 @@ fn trusting(operands: &[Solid], tree: &Tree, options: &Options) -> Result<Solid,
 }
 
 fn stepwise(expression: &Expression<Solid>, options: &Options) -> Result<Option<Solid>, Error> {
-    let mut operands = prepared(expression.leaves())?.into_iter();
-    let inputs = expression.substituted(&mut |solid| {
+    let mut operands = prepared(expression.leaves().into_iter())?.into_iter();
+    let inputs = expression.substituted(|solid| {
         Expression::Leaf(Input::new(operands.next().expect("each leaf was prepared"), solid.rounding))
     });
     let result = mortice_csg::evaluate_stepwise(&inputs, options.merging, options.tolerance);

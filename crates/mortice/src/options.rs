@@ -71,7 +71,9 @@ impl Options {
         Self { deflection: deflection.into(), ..self }
     }
 
-    /// Sets the distance under which two B-rep entities are one. The default follows the operands' size.
+    /// Sets the distance under which two entities are one, so that no film that thin is left.
+    ///
+    /// For B-reps the default follows the operands' size. For meshes it is the rounding that this library introduced.
     #[must_use]
     pub fn tolerance(self, tolerance: impl Into<Option<f64>>) -> Self {
         Self { tolerance: tolerance.into(), ..self }

@@ -11,7 +11,7 @@ pub enum Task {
     Reading,
     /// A step is a B-rep.
     Tessellating,
-    /// A step is a whole tree, since that is evaluated in one pass.
+    /// A step is a whole tree, since that is evaluated as a whole.
     Combining,
     /// A step is a file.
     Writing,

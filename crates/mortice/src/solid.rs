@@ -201,7 +201,7 @@ impl Solid {
         let meshes = operands.iter().map(meshed).collect::<Result<Vec<_>, _>>()?;
         // A B-rep is tessellated where it stands, since the deflection is measured there.
         let has_brep = operands.iter().any(|operand| operand.kind() == Kind::Brep);
-        let placed = has_brep.then(|| expression.over_placed(&mut meshes.iter().cloned()));
+        let placed = has_brep.then(|| expression.over_placed(|operand| meshes[operand].clone()));
         let combining = options.progress.begin(Task::Combining, 1);
         combining.count(mesh_pipeline::evaluate(&meshes, placed.as_ref().unwrap_or(expression), tree, options))
     }

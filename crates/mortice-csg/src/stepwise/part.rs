@@ -25,12 +25,13 @@ impl Part {
     }
 
     pub fn placed(&self, placement: &Placement, renumbering: u32) -> Self {
+        let rounding = placement.rounding(self.rounding, &self.bounds());
         if placement.is_identity() && renumbering == 0 {
-            return self.clone();
+            return Self { solid: self.solid.clone(), rounding };
         }
         let mut solid = Polyhedron::default();
         solid.append(&self.solid, &placement.map, renumbering);
-        Self { solid: solid.into(), rounding: placement.rounding(self.rounding, &self.bounds()) }
+        Self { solid: solid.into(), rounding }
     }
 
     /// The union of parts that do not touch.

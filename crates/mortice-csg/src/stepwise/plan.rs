@@ -4,6 +4,7 @@ use mortice_tree::Operation;
 use rustc_hash::FxHashMap;
 
 use super::Input;
+use crate::expression::Folded;
 use crate::rounding::Placement;
 use crate::{Expression, Rounding};
 
@@ -66,7 +67,7 @@ struct Builder<'a> {
 impl<'a> Plan<'a> {
     pub fn new(expression: &Expression<Input<'a>>) -> Self {
         let mut builder = Builder::default();
-        let root = builder.visit(expression, false);
+        let root = expression.fold(|node, is_moved| builder.visit(node, is_moved));
         let mut plan = Self { steps: builder.steps, root, leaves: builder.leaves };
         (0..plan.steps.len()).for_each(|step| plan.flatten(step));
         plan
@@ -124,32 +125,30 @@ impl<'a> Plan<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn visit(&mut self, mut expression: &Expression<Input<'a>>, mut is_moved: bool) -> Child {
-        let (first_operand, mut placement) = (self.leaves.len() as u32, Placement::default());
-        let step = loop {
-            match expression {
-                Expression::Transform(parts) => {
-                    (expression, placement, is_moved) = (&parts.1, placement.then(&parts.0), true)
-                }
-                Expression::Node(_, only) if only.len() == 1 => expression = &only[0],
-                Expression::Leaf(input) => {
-                    let (address, rounding) =
-                        (std::ptr::from_ref(input.operand).addr(), input.rounding.length().to_bits());
-                    let step = self.step(Key::Mesh { address, rounding }, Work::Mesh(*input), first_operand);
-                    self.leaves.push(Leaf { step, is_given: !is_moved && input.rounding == Rounding::NONE });
-                    break step;
-                }
-                Expression::Node(operation, children) => {
-                    let children: Vec<Child> = children.iter().map(|child| self.visit(child, is_moved)).collect();
-                    let keys = children.iter().map(|child| {
-                        (child.step, child.placement.map.to_cols_array().map(|entry| (entry + 0.0).to_bits()))
-                    });
-                    let key = Key::Boolean { operation: *operation as u8, is_moved, children: keys.collect() };
-                    break self.step(key, Work::Boolean(*operation, children), first_operand);
-                }
+    fn visit(&mut self, node: Folded<Input<'a>, Child>, is_moved: bool) -> Child {
+        let next_operand = self.leaves.len() as u32;
+        let (key, work, first_operand) = match node {
+            Folded::Transform(map, inner) => {
+                return Child { placement: Placement::of(map).around(&inner.placement), ..inner };
+            }
+            Folded::Node(_, only) if only.len() == 1 => return only[0],
+            Folded::Leaf(&input) => {
+                let (address, rounding) = (std::ptr::from_ref(input.operand).addr(), input.rounding.length().to_bits());
+                (Key::Mesh { address, rounding }, Work::Mesh(input), next_operand)
+            }
+            Folded::Node(operation, children) => {
+                let bits = |child: &Child| child.placement.map.to_cols_array().map(|entry| (entry + 0.0).to_bits());
+                let keys = children.iter().map(|child| (child.step, bits(child))).collect();
+                let first_operand = children.first().map_or(next_operand, |first| first.first_operand);
+                let key = Key::Boolean { operation: operation as u8, is_moved, children: keys };
+                (key, Work::Boolean(operation, children), first_operand)
             }
         };
-        Child { step, placement, first_operand }
+        let step = self.step(key, work, first_operand);
+        if let Work::Mesh(input) = self.steps[step].work {
+            self.leaves.push(Leaf { step, is_given: !is_moved && input.rounding == Rounding::NONE });
+        }
+        Child { step, placement: Placement::default(), first_operand }
     }
 
     fn step(&mut self, key: Key, work: Work<'a>, first_operand: u32) -> usize {

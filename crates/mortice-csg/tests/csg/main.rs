@@ -4,6 +4,7 @@ mod contact;
 mod identities;
 mod rounding;
 mod shapes;
+mod steps;
 mod trees;
 
 use mortice_arrangement::check;

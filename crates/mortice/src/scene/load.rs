@@ -145,7 +145,7 @@ impl<'a> Loader<'a> {
         let contents = try_map(&self.files, |(path, format)| steps.count(Contents::read(path, *format, options)))?;
         let mut leaves = try_map(&self.leaves, |leaf| leaf.place(&contents))?.into_iter();
         let mut operands = Vec::new();
-        let expression = tree.substituted(&mut |()| {
+        let expression = tree.substituted(|()| {
             let [solids, mut placed] = leaves.next().unwrap_or_default();
             operands.append(&mut placed);
             union_of(solids)

@@ -112,13 +112,9 @@ fn lattice_measures(cells: &[bool]) -> (f64, f64) {
     (cells.iter().filter(|&&cell| cell).count() as f64 * 1e-3, walls.filter(|&wall| wall).count() as f64 * 1e-2)
 }
 
-fn scenes() -> u64 {
-    std::env::var("MORTICE_SCENES").map_or(60, |count| count.parse().unwrap())
-}
-
 #[test]
 fn turned_lattice_trees_have_the_measures_of_their_cells() {
-    for seed in 0..scenes() {
+    for seed in 0..150 {
         let random = &mut fastrand::Rng::with_seed(seed);
         let map = turn(random);
         let (scene, cells) = lattice_tree(random, 1 + seed as u32 % 3, &|solid| solid.transformed(&map).unwrap());
@@ -130,7 +126,7 @@ fn turned_lattice_trees_have_the_measures_of_their_cells() {
 
 #[test]
 fn a_tolerance_dissolves_the_films_of_single_precision() {
-    for seed in 0..scenes() {
+    for seed in 0..150 {
         let random = &mut fastrand::Rng::with_seed(seed);
         let map = turn(random);
         let place = |solid: Solid| in_single_precision(&solid.transformed(&map).unwrap());
