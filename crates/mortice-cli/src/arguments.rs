@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
-use mortice::{Encoding, Engine, Method, Options, View};
+use mortice::{Encoding, Engine, Facets, Format, MeshFormat, Method, Options, View};
 
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
-/// An operand is a STEP, STL, OBJ, PLY, OFF, 3MF or .mortice file, or a scene (.json). The output's extension picks its format.
-/// Lengths are millimetres.
+/// An operand is a STEP, STL, OBJ, PLY, OFF, 3MF or .mortice file, a scene (.json) or an OpenSCAD model (.csg).
+/// The output's extension picks its format. Lengths are millimetres.
 #[derive(Parser)]
 #[command(name = "mortice", version)]
 #[command(
@@ -39,7 +39,7 @@ pub enum Command {
     /// Evaluate a whole CSG tree
     #[command(after_help = "Example: mortice eval scene.json -o part.step")]
     Eval {
-        /// The scene, a JSON file
+        /// The scene (.json), or an OpenSCAD model (.csg)
         scene: PathBuf,
         #[command(flatten)]
         output: Output,
@@ -86,6 +86,23 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+impl Command {
+    /// The format that its operands are read for.
+    pub fn target(&self) -> Option<Format> {
+        match self {
+            Self::Union(Boolean { output, .. })
+            | Self::Intersect(Boolean { output, .. })
+            | Self::Subtract(Boolean { output, .. })
+            | Self::Xor(Boolean { output, .. })
+            | Self::Eval { output, .. }
+            | Self::Convert { output, .. } => Format::of(&output.path).ok(),
+            // These are about the mesh that OpenSCAD itself would show.
+            Self::Info { .. } | Self::Check { .. } | Self::Render(_) => Some(Format::Mesh(MeshFormat::Obj)),
+            Self::Section { .. } | Self::Schema | Self::Completions { .. } => None,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -146,6 +163,9 @@ pub struct Settings {
     /// Span the holes of open meshes with triangles, instead of refusing them
     #[arg(long, global = true)]
     fill_holes: bool,
+    /// Which curves of an OpenSCAD model keep their facets: all, none, or those whose $fn is from 3 to N; auto is all for a mesh, else 12
+    #[arg(long, global = true, value_name = "auto|all|none|N", value_parser = facets, default_value = "auto")]
+    facets: Facets,
     /// Write STL and PLY as text, not binary
     #[arg(long, global = true)]
     ascii: bool,
@@ -194,7 +214,18 @@ impl Settings {
         };
         let encoding = if self.ascii { Encoding::Text } else { Encoding::Binary };
         let options = Options::new().engine(engine).method(method).encoding(encoding).fill_holes(self.fill_holes);
-        options.deflection(self.deflection).tolerance(self.tolerance)
+        options.deflection(self.deflection).tolerance(self.tolerance).facets(self.facets)
+    }
+}
+
+fn facets(text: &str) -> Result<Facets, &'static str> {
+    match text {
+        "auto" => Ok(Facets::Auto),
+        "all" => Ok(Facets::All),
+        "none" => Ok(Facets::UpTo(0)),
+        sides => {
+            sides.parse().map(Facets::UpTo).map_err(|_| "expected auto, all, none or a number of sides, such as 12")
+        }
     }
 }
 

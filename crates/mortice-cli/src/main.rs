@@ -32,7 +32,7 @@ fn main() -> ExitCode {
     }
     let bar = bar::start(settings.verbose < 2 && std::env::var_os("MORTICE_LOG").is_none());
     let (stages, shown) = (Stages::listen(settings.verbose, &bar), bar.clone());
-    let options = settings.options().progress(move |progress| bar::show(&shown, progress));
+    let options = settings.options().target(command.target()).progress(move |progress| bar::show(&shown, progress));
     let runner = Runner { options, json: settings.json, bar };
     let outcome = runner.run(&command);
     runner.bar.finish_and_clear();

@@ -10,7 +10,7 @@ use mortice_io::{MeshFormat, ParseError};
 use crate::cancel::watched;
 use crate::error::shown;
 use crate::solid::Shape;
-use crate::{Error, Fault, Operation, Options, Scene, Solid, brep_pipeline, native};
+use crate::{Error, Fault, Operation, Options, Scene, Solid, brep_pipeline, native, openscad};
 
 /// What messages call a file that is in memory.
 const IN_MEMORY: &str = "<bytes>";
@@ -30,6 +30,8 @@ pub enum Format {
     Native,
     /// A CSG tree, in JSON. It is only read.
     Scene,
+    /// A CSG tree as OpenSCAD exports it, in `.csg`. It is only read. See [`Options::target`].
+    OpenScad,
 }
 
 impl Format {
@@ -40,10 +42,12 @@ impl Format {
             "step" | "stp" | "p21" => Ok(Self::Step),
             "mortice" => Ok(Self::Native),
             "json" => Ok(Self::Scene),
+            "csg" => Ok(Self::OpenScad),
+            "scad" => Err(unsuitable(path, "OpenSCAD source is not read: export it with `openscad -o model.csg model.scad`")),
             other => MeshFormat::from_extension(other).map(Self::Mesh).ok_or_else(|| {
                 unsuitable(
                     path,
-                    "its extension names no known format: use .step, .stp, .stl, .obj, .ply, .off, .3mf, .mortice or .json",
+                    "its extension names no known format: use .step, .stp, .stl, .obj, .ply, .off, .3mf, .mortice, .csg or .json",
                 )
             }),
         }
@@ -52,9 +56,14 @@ impl Format {
     /// Like [`Self::of`], but only for a format that can be written.
     pub fn of_output(path: impl AsRef<Path>) -> Result<Self, Error> {
         match Self::of(&path)? {
-            Self::Scene => Err(unsuitable(path.as_ref(), NO_SCENE_OUTPUT)),
+            Self::Scene | Self::OpenScad => Err(unsuitable(path.as_ref(), NO_SCENE_OUTPUT)),
             format => Ok(format),
         }
+    }
+
+    /// Whether it holds a CSG tree, and not solids.
+    pub(crate) fn is_tree(self) -> bool {
+        matches!(self, Self::Scene | Self::OpenScad)
     }
 }
 
@@ -80,7 +89,9 @@ impl Contents {
     /// Reads a file without refusing an invalid solid. For a scene, gives its result.
     pub fn as_written(path: &Path, options: &Options) -> Result<Self, Error> {
         match Format::of(path)? {
-            Format::Scene => Ok(Self { solids: vec![Solid::read(path, options)?], ..Self::default() }),
+            Format::Scene | Format::OpenScad => {
+                Ok(Self { solids: vec![Solid::read(path, options)?], ..Self::default() })
+            }
             format => Self::parse(&read_bytes(path)?, format, path),
         }
     }
@@ -139,7 +150,9 @@ impl Contents {
                 Ok(Self { solids: solids.collect(), warnings: model.warnings, defects: model.defects })
             }
             Format::Native => Ok(Self { solids: vec![native::read(bytes).map_err(located)?], ..Self::default() }),
-            Format::Scene => Err(unsuitable(path, "a scene is read from its text, with the folder of its files")),
+            Format::Scene | Format::OpenScad => {
+                Err(unsuitable(path, "a scene is read from its text, with the folder of its files"))
+            }
         }
     }
 }
@@ -150,6 +163,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
 
 impl Solid {
     /// Reads the contents of a file, as [`Self::read`] would. For a scene, see [`Scene::from_json`].
+    /// An OpenSCAD model can import nothing here.
     ///
     /// [`Format::Native`] gives back exactly the solid that [`Self::to_bytes`] was given, without its warnings.
     ///
@@ -168,6 +182,10 @@ impl Solid {
             });
         }
         let path = Path::new(IN_MEMORY);
+        if format == Format::OpenScad {
+            let (tree, warnings) = openscad::read(bytes, path, None, options)?;
+            return Ok(Scene::from_node(&tree, path, options)?.evaluate(options)?.with_warnings(warnings));
+        }
         let mut contents = Contents::parse(bytes, format, path)?;
         if format == Format::Native {
             return Ok(contents.solids.remove(0));
@@ -233,7 +251,7 @@ impl Output {
                 sink(&|out| mortice_step::write(body, &name.file_stem().unwrap_or_default().to_string_lossy(), out))
             }
             Format::Native => sink(&|out| native::write(solid, out)),
-            Format::Scene => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
+            Format::Scene | Format::OpenScad => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
         };
         written.map_err(|source| Error::Write { path: path.clone(), source })
     }

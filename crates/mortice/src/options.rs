@@ -8,7 +8,7 @@ use mortice_ssi::Method;
 
 use crate::cancel::Watch;
 use crate::progress::Listener;
-use crate::{Cancellation, Error, Progress};
+use crate::{Cancellation, Error, Facets, Format, Progress};
 
 /// Which engine combines meshes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +37,8 @@ pub struct Options {
     pub(crate) tolerance: Option<f64>,
     pub(crate) encoding: Encoding,
     pub(crate) holes: Holes,
+    pub(crate) facets: Facets,
+    pub(crate) target: Option<Format>,
     pub(crate) watch: Watch,
     pub(crate) progress: Listener,
 }
@@ -87,6 +89,29 @@ impl Options {
     #[must_use]
     pub fn fill_holes(self, fill: bool) -> Self {
         Self { holes: if fill { Holes::Fill } else { Holes::Refuse }, ..self }
+    }
+
+    /// Chooses which curves of an OpenSCAD model keep their facets as it is read.
+    #[must_use]
+    pub fn facets(self, facets: Facets) -> Self {
+        Self { facets, ..self }
+    }
+
+    /// Says in which format the result will be written, which decides how an OpenSCAD model is read.
+    ///
+    /// For a mesh format it is the mesh that OpenSCAD would make. For STEP it is a B-rep, or an error that names the
+    /// node that has no true form. Otherwise it is a B-rep if it can be, and else that mesh, with a warning.
+    ///
+    /// ```
+    /// use mortice::{Format, Kind, Options, Solid};
+    ///
+    /// let options = Options::new().target(Format::of("ball.stl")?);
+    /// assert_eq!(Solid::from_bytes(b"sphere(r = 5);", Format::OpenScad, &options)?.kind(), Kind::Mesh);
+    /// # Ok::<(), mortice::Error>(())
+    /// ```
+    #[must_use]
+    pub fn target(self, format: impl Into<Option<Format>>) -> Self {
+        Self { target: format.into(), ..self }
     }
 
     /// Makes reading, evaluating and tessellating return [`Error::Cancelled`] as soon as the switch is thrown.

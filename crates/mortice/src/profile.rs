@@ -1,8 +1,8 @@
 //! Plane regions bounded by lines and arcs, and the solids that they sweep.
 
 mod extrude;
-mod revolve;
-mod side;
+pub(crate) mod revolve;
+pub(crate) mod side;
 
 use glam::DVec2;
 

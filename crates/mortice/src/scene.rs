@@ -12,6 +12,8 @@ use mortice_tree::{Operation, Tree};
 use crate::cancel::watched;
 use crate::{Error, Options, Solid, validate};
 use load::Loader;
+pub(crate) use load::resolve;
+pub(crate) use node::{Node, Primitive};
 
 /// A CSG tree whose operands are read and placed, ready to be evaluated in one pass.
 ///
@@ -60,6 +62,11 @@ impl Scene {
             return watched(input, options, |(text, folder), options| Self::from_json(text, folder, options));
         }
         Loader::new(options).text(text, folder.as_ref())
+    }
+
+    /// The scene of a tree that names no files. `path` is for messages.
+    pub(crate) fn from_node(node: &Node, path: &Path, options: &Options) -> Result<Self, Error> {
+        Loader::new(options).node(node, path)
     }
 
     /// One operation on solids or other scenes. With none, it is empty.

@@ -11,7 +11,7 @@ use crate::Error;
 use crate::builder::is_length;
 
 /// Points closer than this fraction of a profile's size are one: far above rounding, and below any Boolean's tolerance.
-const SAME_POINT: f64 = 1e-9;
+pub(crate) const SAME_POINT: f64 = 1e-9;
 
 /// Tangent sides that stay within [`SAME_POINT`] of each other do so for about its root.
 const TANGENT_STRETCH: f64 = 1e-3;
@@ -24,13 +24,13 @@ pub(super) struct Contour {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Side {
+pub(crate) struct Side {
     pub ends: [DVec2; 2],
     pub arc: Option<Arc>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Arc {
+pub(crate) struct Arc {
     pub centre: DVec2,
     pub radius: f64,
     /// Negative if it runs clockwise.

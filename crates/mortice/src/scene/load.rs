@@ -12,7 +12,7 @@ use super::Scene;
 use super::json::{MAX_DEPTH, error_at, too_deep};
 use super::node::{Node, Primitive};
 use crate::files::{Contents, read_bytes};
-use crate::{Error, Format, Options, Solid, Task};
+use crate::{Error, Format, Options, Solid, Task, openscad};
 
 /// The most nodes in a scene, counting a scene file each time that it is used: a few files can name billions.
 const MAX_NODES: usize = 200_000;
@@ -27,6 +27,7 @@ pub(super) struct Loader<'a> {
     scenes: HashMap<PathBuf, Rc<Node>>,
     /// The scene files being expanded, outermost first.
     open_scenes: Vec<PathBuf>,
+    warnings: Vec<String>,
 }
 
 struct Leaf {
@@ -62,8 +63,8 @@ fn refusal(scene: &Path, key: &str, cause: impl Into<String>) -> Error {
 
 impl<'a> Loader<'a> {
     pub fn new(options: &'a Options) -> Self {
-        let (leaves, files, file_indices, scenes, open_scenes) = Default::default();
-        Self { options, leaves, nodes: 0, files, file_indices, scenes, open_scenes }
+        let (leaves, files, file_indices, scenes, open_scenes, warnings) = Default::default();
+        Self { options, leaves, nodes: 0, files, file_indices, scenes, open_scenes, warnings }
     }
 
     pub fn files<'p>(mut self, operation: Operation, paths: impl Iterator<Item = &'p Path>) -> Result<Scene, Error> {
@@ -75,6 +76,11 @@ impl<'a> Loader<'a> {
         let scene = Path::new("scene");
         let node = Node::parse(text.as_bytes()).map_err(|source| Error::Parse { path: scene.into(), source })?;
         let tree = self.expand(&node, Context { folder, ..Context::root(scene) })?;
+        self.finish(tree)
+    }
+
+    pub fn node(mut self, node: &Node, scene: &Path) -> Result<Scene, Error> {
+        let tree = self.expand(node, Context::root(scene))?;
         self.finish(tree)
     }
 
@@ -105,7 +111,7 @@ impl<'a> Loader<'a> {
     fn file(&mut self, path: &Path, key: &str, context: Context<'_>) -> Result<Tree, Error> {
         let canonical = path.canonicalize().map_err(|source| Error::Read { path: path.into(), source })?;
         let format = Format::of(path)?;
-        if format != Format::Scene {
+        if !format.is_tree() {
             let index = *self.file_indices.entry(canonical).or_insert_with(|| {
                 self.files.push((path.into(), format));
                 self.files.len() - 1
@@ -116,7 +122,7 @@ impl<'a> Loader<'a> {
             return Err(refusal(context.scene, key, "the scene includes itself through this file"));
         }
         if !self.scenes.contains_key(&canonical) {
-            let node = Node::parse(&read_bytes(path)?).map_err(|source| Error::Parse { path: path.into(), source })?;
+            let node = self.parse(path, format)?;
             self.scenes.insert(canonical.clone(), Rc::new(node));
         }
         let node = Rc::clone(&self.scenes[&canonical]);
@@ -124,6 +130,17 @@ impl<'a> Loader<'a> {
         let tree = self.expand(&node, Context { scene: path, folder: path.parent().unwrap_or(path), ..context });
         self.open_scenes.pop();
         tree
+    }
+
+    #[inline(never)]
+    fn parse(&mut self, path: &Path, format: Format) -> Result<Node, Error> {
+        let bytes = read_bytes(path)?;
+        if format == Format::Scene {
+            return Node::parse(&bytes).map_err(|source| Error::Parse { path: path.into(), source });
+        }
+        let (node, warnings) = openscad::read(&bytes, path, path.parent(), self.options)?;
+        self.warnings.extend(warnings);
+        Ok(node)
     }
 
     fn leaf(&mut self, source: Source, key: &str, context: Context<'_>) -> Tree {
@@ -139,7 +156,8 @@ impl<'a> Loader<'a> {
         let mut placed = try_map(&self.leaves, |leaf| leaf.place(&contents))?;
         let mut operands = Vec::new();
         let tree = substituted(tree, &mut placed, &mut operands);
-        Ok(Scene { operands, tree, warnings: contents.into_iter().flat_map(|file| file.warnings).collect() })
+        let warnings = self.warnings.into_iter().chain(contents.into_iter().flat_map(|file| file.warnings)).collect();
+        Ok(Scene { operands, tree, warnings })
     }
 }
 
@@ -157,7 +175,7 @@ impl Leaf {
 }
 
 /// A scene saved on Windows may part its folders with backslashes.
-fn resolve(folder: &Path, name: &str) -> PathBuf {
+pub(crate) fn resolve(folder: &Path, name: &str) -> PathBuf {
     let path = folder.join(name);
     if name.contains('\\') && !path.exists() { folder.join(name.replace('\\', "/")) } else { path }
 }

@@ -1,5 +1,7 @@
 //! The nodes of a scene file.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat4, DVec2, DVec3};
 use mortice_io::ParseError;
 use mortice_tree::Operation;
@@ -24,7 +26,7 @@ const KINDS: [&str; 12] = [
 ];
 
 /// Leaves keep the path of their key, for errors that show only when they are read or built.
-pub(super) enum Node {
+pub(crate) enum Node {
     File { name: String, key: String },
     Primitive { shape: Primitive, key: String },
     Transform(Box<(DAffine3, Node)>),
@@ -32,13 +34,15 @@ pub(super) enum Node {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Primitive {
+pub(crate) enum Primitive {
     Box { size: DVec3 },
     Sphere { radius: f64 },
     Cylinder { radius: f64, height: f64 },
     Cone { bottom_radius: f64, top_radius: f64, height: f64 },
     Torus { major_radius: f64, minor_radius: f64 },
     Prism { polygon: Vec<DVec2>, height: f64 },
+    // A shape of an OpenSCAD model.
+    Built(Arc<Solid>),
 }
 
 impl Primitive {
@@ -50,6 +54,7 @@ impl Primitive {
             Self::Cone { bottom_radius, top_radius, height } => Solid::cone(bottom_radius, top_radius, height),
             Self::Torus { major_radius, minor_radius } => Solid::torus(major_radius, minor_radius),
             Self::Prism { ref polygon, height } => Solid::prism(polygon, height),
+            Self::Built(ref solid) => Ok(Solid::clone(solid)),
         }
     }
 }
