@@ -93,8 +93,20 @@ fn parse(format: Format, bytes: &[u8]) -> bool {
         Format::Native => {
             Solid::from_bytes(bytes, format, &Options::new()).is_ok_and(|solid| solid.check(&Options::new()).is_empty())
         }
+        Format::OpenScad => builds_shapes(bytes).expect("a temporary file can be written"),
         _ => Scene::from_json(&String::from_utf8_lossy(bytes), root().join("fixtures"), &Options::new()).is_ok(),
     }
+}
+
+/// Whether an OpenSCAD model gives its operands in any form. It lies beside the mesh that the samples import.
+fn builds_shapes(bytes: &[u8]) -> Result<bool> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("openscad/model.csg");
+    fs::create_dir(folder.path().join("openscad"))?;
+    fs::copy(root().join("fixtures/wedge.obj"), folder.path().join("wedge.obj"))?;
+    fs::write(&path, bytes)?;
+    let forms = [Format::Step, Format::Mesh(MeshFormat::Obj)];
+    Ok(forms.map(|target| Scene::read(&path, &Options::new().target(target)).is_ok()).contains(&true))
 }
 
 fn samples(files: &[PathBuf]) -> Result<Vec<Sample>> {
@@ -102,7 +114,7 @@ fn samples(files: &[PathBuf]) -> Result<Vec<Sample>> {
         return files.iter().map(|path| Sample::read(path)).collect();
     }
     let mut paths = Vec::new();
-    for folder in ["fixtures", "fixtures/step", "fixtures/native"] {
+    for folder in ["fixtures", "fixtures/step", "fixtures/native", "fixtures/openscad"] {
         paths.extend(
             fs::read_dir(root().join(folder))?
                 .flatten()

@@ -5,13 +5,14 @@ use std::sync::mpsc;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use mortice::{Cancellation, Engine, Error, Options};
+use mortice::{Cancellation, Engine, Error, Facets, Options};
 use pyo3::exceptions::{PyOSError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::{bad_argument, exception};
+use crate::functions::format;
 
 /// How often a waiting call lets Python look at its signals.
 const POLL: Duration = Duration::from_millis(20);
@@ -58,12 +59,24 @@ fn options(keywords: Option<&Keywords<'_>>) -> PyResult<Options> {
             "deflection" => options.deflection(value.extract::<Option<f64>>()?),
             "tolerance" => options.tolerance(value.extract::<Option<f64>>()?),
             "fill_holes" => options.fill_holes(value.extract()?),
+            "facets" => options.facets(facets(&value)?),
+            "target" => options.target(value.extract::<Option<String>>()?.as_deref().map(format).transpose()?),
             "engine" => options.engine(engine(&value.extract::<String>()?)?),
             "timeout" => deadline(value.extract()?)?.into_iter().fold(options, Options::deadline),
             other => return Err(PyTypeError::new_err(format!("unexpected keyword argument '{other}'"))),
         };
     }
     Ok(options)
+}
+
+fn facets(value: &Bound<'_, PyAny>) -> PyResult<Facets> {
+    match (value.extract::<String>().as_deref(), value.extract()) {
+        (Ok("auto"), _) => Ok(Facets::Auto),
+        (Ok("all"), _) => Ok(Facets::All),
+        (Ok("none"), _) => Ok(Facets::UpTo(0)),
+        (_, Ok(sides)) => Ok(Facets::UpTo(sides)),
+        _ => Err(bad_argument(format!("facets must be 'auto', 'all', 'none' or a number of sides, not {value:?}"))),
+    }
 }
 
 fn engine(name: &str) -> PyResult<Engine> {

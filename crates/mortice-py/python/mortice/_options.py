@@ -12,5 +12,9 @@ class Options(TypedDict, total=False):
     """For meshes. "fast" trusts that no operand intersects itself."""
     fill_holes: bool
     """Span the holes of an open mesh, instead of refusing it."""
+    facets: Literal["auto", "all", "none"] | int
+    """Which curves of an OpenSCAD model keep their facets. A number keeps those whose `$fn` is from 3 to it."""
+    target: str | None
+    """The extension that an OpenSCAD model is read for. With a mesh format, it is the mesh that OpenSCAD makes."""
     timeout: float | None
     """Raise `TimedOutError` after this many seconds."""

@@ -140,11 +140,15 @@ impl Meridian for Stroke {
     }
 
     fn surface(&self, tolerance: f64) -> (Surface, bool) {
-        if let Some(side) = self.side() {
+        // OpenCASCADE cannot read the tip of a lemon-shaped torus from STEP, but it can that of a spline.
+        let has_tip = |side: &Side| {
+            side.arc.is_some_and(|arc| arc.centre.x < -tolerance) && side.ends.iter().any(|end| end.x <= tolerance)
+        };
+        if let Some(side) = self.side().filter(|side| !has_tip(side)) {
             return side.surface(tolerance);
         }
         let (curve, range) = self.placed(&revolve::half_plane(0.0));
-        // The rest of an ellipse must not cross the axis.
+        // The rest of the conic must not cross the axis.
         let is_clear = curve.bounds(curve.domain()).min.x > tolerance;
         let profile = if is_clear { curve } else { Curve::Nurbs(curve.to_nurbs(range)) };
         (Surface::Revolution { frame: Frame::WORLD, profile }, false)
