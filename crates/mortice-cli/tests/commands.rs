@@ -209,3 +209,26 @@ fn what_a_person_sees() {
         "convert can.step -o can.stl --deflection 0,1",
     ]));
 }
+
+#[test]
+fn the_output_decides_the_facets_of_an_openscad_model() {
+    let desk = Desk::new();
+    desk.write("rod.csg", "cylinder($fn = 20, $fa = 12, $fs = 2, h = 1, r1 = 1, r2 = 1, center = false);\n");
+    desk.write("sign.csg", "linear_extrude(height = 1) {\n\ttext(text = \"a\");\n}\n");
+    let faceted = 10.0 * (PI / 10.0).sin();
+    for (line, kind, volume) in [
+        ("convert rod.csg -o out.obj", "mesh", faceted),
+        ("info rod.csg", "mesh", faceted),
+        ("convert rod.csg -o out.step", "brep", PI),
+        ("convert rod.csg -o out.mortice", "brep", PI),
+        ("convert rod.csg -o out.step --facets 20", "brep", faceted),
+        ("intersect rod.csg block.json -o out.step --facets all", "brep", faceted / 4.0),
+        ("info rod.csg --facets none", "brep", PI),
+    ] {
+        let report: Value = serde_json::from_str(&desk.run(&format!("{line} --json")).1).unwrap();
+        assert_eq!(report["kind"], kind, "{line}");
+        assert!((report["volume"].as_f64().unwrap() - volume).abs() < 1e-7, "{line}");
+    }
+    let (status, _, errors) = desk.run("check sign.csg");
+    assert_eq!((status, errors.as_str()), (2, "error: sign.csg: line 2: the node `text` is not supported\n"));
+}

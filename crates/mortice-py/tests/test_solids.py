@@ -113,3 +113,12 @@ def test_other_threads_run_and_ctrl_c_stops_a_call(tmp_path):
     interrupted.set()
     signal.signal(signal.SIGINT, previous)
     assert dented().face_count == 7
+
+
+def test_openscad_models_are_true_unless_facets_are_asked_for() -> None:
+    rod = b"cylinder($fn = 20, h = 1, r1 = 1, r2 = 1);"
+    faceted = 10 * math.sin(math.pi / 10)
+    assert mortice.from_bytes(rod, "csg").volume == approx(math.pi)
+    assert mortice.from_bytes(rod, "csg", target="stl").volume == approx(faceted)
+    assert mortice.from_bytes(rod, "csg", facets=20).volume == approx(faceted)
+    assert mortice.read(FIXTURES / "openscad/import.csg", facets="all").volume == approx(32)
