@@ -109,6 +109,8 @@ fn tapers_and_twists_have_true_walls() {
     assert_true("linear_extrude(2, scale = [3, 1], center = true) circle(1);", 4.0 * PI);
     assert_true(&format!("linear_extrude(9, twist = 400) {}", at_x(2.0, "circle(1);")), 9.0 * PI);
     assert_eq!(assert_true("linear_extrude(3, twist = -90, scale = 2, slices = 50) square(1);", 7.0), 6);
+    assert_eq!(assert_true("linear_extrude(3, twist = 500, scale = 0) circle(1);", PI), 2);
+    assert_true("linear_extrude(3, twist = 500, scale = 0) square(1);", 1.0);
     assert_both("linear_extrude(v = [3, 0, 2]) square(2);", 8.0);
 }
 

@@ -13,6 +13,9 @@ use crate::{Error, Options, Solid};
 /// Corners this near to a plane, as a fraction of the size, are in it: far above rounding, and below any tolerance.
 const FLAT: f64 = 1e-9;
 
+/// The most sides of one face. Checking it costs their square: this many take some seconds.
+const MAX_SIDES: usize = 5000;
+
 /// Triangles that share a plane.
 pub(super) struct Facet {
     pub normal: DVec3,
@@ -26,6 +29,9 @@ pub(super) fn solid(mesh: &Mesh) -> Result<Solid, Error> {
     let vertices: Vec<VertexId> = mesh.positions().iter().map(|&position| builder.vertex(position)).collect();
     let mut unpaired = HashMap::<[u32; 2], Coedge>::new();
     for Facet { normal, loops } in facets(mesh)? {
+        if loops.iter().map(Vec::len).sum::<usize>() > MAX_SIDES {
+ return Err(Error::Argument(format!("a face has more than {MAX_SIDES} sides")));
+}
         let mut side = |[from, to]: [u32; 2]| match unpaired.remove(&[to, from]) {
             Some(twin) => twin.opposite(),
             None => *unpaired.entry([from, to]).or_insert(builder.line(vertices[from as usize], vertices[to as usize])),
