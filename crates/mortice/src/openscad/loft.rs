@@ -111,7 +111,6 @@ impl Band {
         let points = side.homogeneous_points().iter().flat_map(rail).collect();
         NurbsSurface::new([side.knots().clone(), self.knots.clone()], points).map(Surface::Nurbs).map_err(unfit)
     }
-
 }
 
 impl Loft {
@@ -151,7 +150,14 @@ impl Loft {
     }
 
     /// Adds the rails and walls between two rings.
-    fn join(&self, builder: &mut Builder, chain: &[Stroke], band: &Band, [low, high]: [&Ring; 2], tolerance: f64) -> Result<(), Error> {
+    fn join(
+        &self,
+        builder: &mut Builder,
+        chain: &[Stroke],
+        band: &Band,
+        [low, high]: [&Ring; 2],
+        tolerance: f64,
+    ) -> Result<(), Error> {
         let mut rails = Vec::new();
         for (index, stroke) in chain.iter().enumerate() {
             let (foot, ends) = (stroke.ends[0], [low.corners[index], high.corners[index]]);
@@ -162,7 +168,12 @@ impl Loft {
         }
         for (index, stroke) in chain.iter().enumerate() {
             let (rail, next_rail) = (rails[index].opposite(), rails[(index + 1) % chain.len()]);
-            let outline = [Some(low.edges[index]), Some(next_rail), high.edges.get(index).map(|edge| edge.opposite()), Some(rail)];
+            let outline = [
+                Some(low.edges[index]),
+                Some(next_rail),
+                high.edges.get(index).map(|edge| edge.opposite()),
+                Some(rail),
+            ];
             let (surface, reversed) = match self.simple_wall(stroke, tolerance) {
                 Some(wall) => wall,
                 None => (band.spline_wall(stroke)?, false),
@@ -200,5 +211,4 @@ impl Loft {
             _ => None,
         }
     }
-
 }

@@ -30,8 +30,8 @@ pub(super) fn solid(mesh: &Mesh) -> Result<Solid, Error> {
     let mut unpaired = HashMap::<[u32; 2], Coedge>::new();
     for Facet { normal, loops } in facets(mesh)? {
         if loops.iter().map(Vec::len).sum::<usize>() > MAX_SIDES {
- return Err(Error::Argument(format!("a face has more than {MAX_SIDES} sides")));
-}
+            return Err(Error::Argument(format!("a face has more than {MAX_SIDES} sides")));
+        }
         let mut side = |[from, to]: [u32; 2]| match unpaired.remove(&[to, from]) {
             Some(twin) => twin.opposite(),
             None => *unpaired.entry([from, to]).or_insert(builder.line(vertices[from as usize], vertices[to as usize])),
