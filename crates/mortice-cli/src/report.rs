@@ -45,10 +45,10 @@ impl Report {
     /// One line about a file that was written.
     pub fn summary(&self, output: &Path) -> String {
         if self.faces == 0 {
-            return format!("{}: the result is empty", output.display());
+            return format!("{}: the result is empty", shown(output));
         }
         let (solids, faces) = (counted(self.solids, "solid"), counted(self.faces, self.face_name()));
-        format!("{}: {solids}, {faces}, volume {} mm³", output.display(), rounded(self.volume))
+        format!("{}: {solids}, {faces}, volume {} mm³", shown(output), rounded(self.volume))
     }
 
     /// All the measures, one a line.
@@ -90,7 +90,7 @@ impl SectionReport {
     /// One line about the file that was written.
     pub fn summary(&self, output: &Path) -> String {
         let (curves, points) = (counted(self.curves, "curve"), counted(self.points, "isolated point"));
-        format!("{}: {curves}, {points}{}", output.display(), if self.overlap { ", a shared region" } else { "" })
+        format!("{}: {curves}, {points}{}", shown(output), if self.overlap { ", a shared region" } else { "" })
     }
 }
 
@@ -121,15 +121,14 @@ impl Verdict {
 
     /// One line about a picture of the faults.
     pub fn summary(&self, output: &Path) -> String {
-        format!("{}: {} marked", output.display(), counted(self.faults.len(), "fault"))
+        format!("{}: {} marked", shown(output), counted(self.faults.len(), "fault"))
     }
 
     pub fn text(&self, input: &Path) -> String {
         if self.valid {
-            return format!("{}: a valid solid", input.display());
+            return format!("{}: a valid solid", shown(input));
         }
-        let mut lines =
-            vec![format!("{}: not a valid solid: {}", input.display(), counted(self.faults.len(), "fault"))];
+        let mut lines = vec![format!("{}: not a valid solid: {}", shown(input), counted(self.faults.len(), "fault"))];
         lines.extend(self.faults.iter().take(FAULTS_SHOWN).map(|fault| format!("  {}", fault.line)));
         if self.faults.len() > FAULTS_SHOWN {
             lines.push(format!("  and {} more; --json lists them all", self.faults.len() - FAULTS_SHOWN));
@@ -146,4 +145,10 @@ fn counted(count: usize, noun: &str) -> String {
 fn rounded(value: f64) -> String {
     let value = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
     if value == 0.0 || value.abs() >= 1e-4 { value.to_string() } else { format!("{value:e}") }
+}
+
+/// A path with its control characters escaped, since a terminal would obey them.
+fn shown(path: &Path) -> String {
+    let escaped = |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
+    path.to_string_lossy().chars().map(escaped).collect()
 }

@@ -3,9 +3,14 @@
 mod atomic;
 mod builder;
 mod error;
+#[doc(hidden)]
+pub mod memory;
 mod mend;
+mod model;
 mod obj;
 mod off;
+#[doc(hidden)]
+pub mod packing;
 mod pieces;
 mod ply;
 mod polygon;
@@ -24,6 +29,8 @@ pub use mortice_mesh::Mesh;
 pub use atomic::write_atomically;
 pub use error::{ParseError, Place};
 pub use mend::{Hole, Holes, mend};
+pub use model::{Instance, MeshModel, Object};
+pub use mortice_tree::Operation;
 
 /// The largest magnitude of a coordinate, in millimetres. It admits every `f32`, which some programs use for a half-space.
 pub const MAX_COORDINATE: f64 = 1e39;
@@ -80,15 +87,22 @@ pub struct MeshFile {
 }
 
 /// Reads a mesh from the contents of a file. The mesh is not checked: see [`mend`].
+///
+/// A 3MF file that cuts some objects from others is refused: see [`read_model`].
 pub fn read_mesh(bytes: &[u8], format: MeshFormat) -> Result<MeshFile, ParseError> {
+    read_model(bytes, format)?.into_file()
+}
+
+/// Reads the objects of a file, each apart and once. Only 3MF has more than one.
+pub fn read_model(bytes: &[u8], format: MeshFormat) -> Result<MeshModel, ParseError> {
     if bytes.is_empty() {
         return Err(ParseError::new(Place::Whole, "the file is empty"));
     }
     match format {
-        MeshFormat::Stl => stl::read(bytes),
-        MeshFormat::Obj => obj::read(bytes),
-        MeshFormat::Ply => ply::read(bytes),
-        MeshFormat::Off => off::read(bytes),
+        MeshFormat::Stl => stl::read(bytes).map(Into::into),
+        MeshFormat::Obj => obj::read(bytes).map(Into::into),
+        MeshFormat::Ply => ply::read(bytes).map(Into::into),
+        MeshFormat::Off => off::read(bytes).map(Into::into),
         MeshFormat::ThreeMf => three_mf::read(bytes),
     }
 }

@@ -3,6 +3,7 @@
 mod cracks;
 mod holes;
 mod orient;
+mod outward;
 
 use glam::DVec3;
 use mortice_mesh::Mesh;
@@ -46,10 +47,7 @@ pub fn mend(mut mesh: Mesh, holes: Holes) -> Result<MeshFile, Hole> {
         mesh = Mesh::compact(&positions, triangles);
     }
     let mut warnings = repairs.warnings();
-    if mesh.volume() < 0.0 {
-        mesh.flip();
-        warnings.push("the mesh was inside out; flipped it".into());
-    }
+    warnings.extend(outward::turn_outward(&mut mesh));
     Ok(MeshFile { mesh, warnings })
 }
 

@@ -33,6 +33,9 @@ fn read_statements(text: &[u8], known: Numbering) -> Result<MeshBuilder, ParseEr
             b"surf" => free_form = true,
             // These end with a name, in which a last backslash does not continue the line.
             b"vt" | b"vn" | b"o" | b"g" | b"s" | b"usemtl" | b"mtllib" | b"usemap" | b"maplib" => words.skip_line(),
+            b"shadow_obj" | b"trace_obj" => words.skip_line(),
+            b"bevel" | b"c_interp" | b"d_interp" | b"lod" | b"ctech" | b"stech" => {}
+            b"bmat" | b"step" | b"scrv" | b"sp" | b"con" => {}
             b"vp" | b"l" | b"p" | b"mg" | b"cstype" | b"deg" | b"curv" | b"curv2" | b"parm" | b"trim" | b"hole"
             | b"end" => {}
             _ => drop(unknown.get_or_insert_with(|| words.error(format!("{} is not an OBJ statement", quoted(word))))),

@@ -44,7 +44,12 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
         return whole(values, |values, builder| layout.read(values, 0..counts[0] + counts[1], builder, end_record));
     }
     let counts = [words.count(word)?, words.next_count()?];
-    // The count of edges is not needed, nor are the normals and colours that end the lines.
+    // The count of edges is not needed, nor are the normals and colours that end the lines. Where it is not beside
+    // the others, it is alone on a line, which no vertex is.
+    let (mut ahead, has_edges) = (words.clone(), words.on_line().is_some());
+    if !has_edges && ahead.next_count().is_ok() && ahead.on_line().is_none() {
+        words = ahead;
+    }
     words.skip_line();
     let layout = Layout { vertices: counts[0], homogeneous };
     pieces::records(words, counts[0].saturating_add(counts[1]), |words, records, builder| {

@@ -26,8 +26,18 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
         return read_binary(bytes);
     }
     let text = decode(bytes);
-    // The count of a binary file below 800 MB has a zero byte.
-    if text[..text.len().min(HEADER + RECORD)].contains(&0) { read_binary(bytes) } else { read_text(&text) }
+    // The count of a binary file below 800 MB has a zero byte. In text, zeros may only pad the name on the first line.
+    let start = &text[..text.len().min(4 * HEADER)];
+    let after_name =
+        start.iter().position(|byte| matches!(byte, b'\n' | b'\r')).map(|end| start[end..].trim_ascii_start());
+    let has_facet = after_name.is_some_and(|rest| {
+        rest.get(..5).is_some_and(|word| word.eq_ignore_ascii_case(b"facet")) && !rest.contains(&0)
+    });
+    if start[..start.len().min(HEADER + RECORD)].contains(&0) && !has_facet {
+        read_binary(bytes)
+    } else {
+        read_text(&text)
+    }
 }
 
 fn claimed_count(bytes: &[u8]) -> Option<u64> {

@@ -6,6 +6,7 @@ use crate::text::{line_at, quoted};
 use crate::{ParseError, Place};
 
 /// A cursor over words. A `#` starts a comment, and a backslash at the end of a line continues it.
+#[derive(Clone)]
 pub(crate) struct Words<'a> {
     text: &'a [u8],
     at: usize,

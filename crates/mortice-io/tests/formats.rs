@@ -166,6 +166,23 @@ fn off_variants_agree() {
     assert_eq!(volume(format!("4OFF 4 4 0\n0 0 0 1\n12 0 0 2\n0 1 0 1\n0 0 1 1\n{faces}"), MeshFormat::Off), 1.0);
 }
 
+#[test]
+fn rare_but_legal_text_is_read_without_a_warning() {
+    let off = "OFF\n4\n4\n6\n0 0 0\n6 0 0\n0 1 0\n0 0 1\n3 0 2 1\n3 0 1 3\n3 1 2 3\n3 2 0 3\n";
+    let mesh = read_mesh(off.as_bytes(), MeshFormat::Off).unwrap().mesh;
+    let text = |format| {
+        let mut bytes = Vec::new();
+        write_mesh(&mesh, format, Encoding::Text, &mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap()
+    };
+    let stl = text(MeshFormat::Stl).replacen('\n', "\0\0\0\n", 1);
+    let obj = text(MeshFormat::Obj) + "bevel off\nlod 0\nshadow_obj s.obj\n";
+    for (text, format) in [(off, MeshFormat::Off), (&stl, MeshFormat::Stl), (&obj, MeshFormat::Obj)] {
+        let file = read_mesh(text.as_bytes(), format).unwrap();
+        assert_eq!((file.mesh.volume(), file.warnings.len()), (1.0, 0), "{format:?}");
+    }
+}
+
 fn three_mf(objects: &str, items: &str) -> Vec<u8> {
     let tetrahedron = r#"<object id="1"><mesh><vertices><vertex x="0" y="0" z="0"/><vertex x="6" y="0" z="0"/>
         <vertex x="0" y="1" z="0"/><vertex x="0" y="0" z="1"/></vertices><triangles><triangle v1="0" v2="2" v3="1"/>

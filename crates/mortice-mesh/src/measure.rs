@@ -35,7 +35,8 @@ impl Mesh {
     }
 
     /// For each vertex, the least one of its shell.
-    fn shells(&self) -> Vec<u32> {
+    #[doc(hidden)]
+    pub fn shells(&self) -> Vec<u32> {
         let mut shells = DisjointSets::new(self.positions().len());
         for &[a, b, c] in self.triangles() {
             shells.join(a, b);

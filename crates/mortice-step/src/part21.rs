@@ -5,6 +5,7 @@
 
 mod attributes;
 mod scan;
+mod simple;
 mod string;
 
 use std::ops::Range;

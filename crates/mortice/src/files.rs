@@ -10,7 +10,7 @@ use mortice_io::{MeshFormat, ParseError};
 use crate::cancel::watched;
 use crate::error::shown;
 use crate::solid::Shape;
-use crate::{Error, Fault, Operation, Options, Scene, Solid, brep_pipeline, native, openscad};
+use crate::{Error, Fault, Operation, Options, Scene, Solid, brep_pipeline, native, objects, openscad};
 
 /// What messages call a file that is in memory.
 const IN_MEMORY: &str = "<bytes>";
@@ -38,8 +38,9 @@ impl Format {
     /// The format that a file's extension names, in upper or lower case.
     pub fn of(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        match path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().as_str() {
+        match extension(path).as_str() {
             "step" | "stp" | "p21" => Ok(Self::Step),
+            _ if is_packed(path) => Ok(Self::Step),
             "mortice" => Ok(Self::Native),
             "json" => Ok(Self::Scene),
             "csg" => Ok(Self::OpenScad),
@@ -47,7 +48,7 @@ impl Format {
             other => MeshFormat::from_extension(other).map(Self::Mesh).ok_or_else(|| {
                 unsuitable(
                     path,
-                    "its extension names no known format: use .step, .stp, .stl, .obj, .ply, .off, .3mf, .mortice, .csg or .json",
+                    "its extension names no known format: use .step, .stp, .stpZ, .stl, .obj, .ply, .off, .3mf, .mortice, .csg or .json",
                 )
             }),
         }
@@ -65,6 +66,16 @@ impl Format {
     pub(crate) fn is_tree(self) -> bool {
         matches!(self, Self::Scene | Self::OpenScad)
     }
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Whether a name is that of compressed STEP.
+fn is_packed(path: &Path) -> bool {
+    let before = extension(Path::new(path.file_stem().unwrap_or_default()));
+    matches!((before.as_str(), extension(path).as_str()), (_, "stpz" | "stepz") | ("step" | "stp", "gz"))
 }
 
 fn unsuitable(path: &Path, cause: &str) -> Error {
@@ -104,12 +115,25 @@ impl Contents {
 
     /// Reads a file that is not a scene, and mends what can be mended. Each B-rep from STEP is valid.
     pub fn read(path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
-        let _span = tracing::info_span!("read", file = %path.display()).entered();
-        let parsed = Self::parse(&read_bytes(path)?, format, path)?;
-        parsed.mended(path, format, options)
+        let _span = tracing::info_span!("read", file = %shown(path)).entered();
+        Self::mended(&read_bytes(path)?, format, path, options)
     }
 
-    fn mended(self, path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
+    fn mended(bytes: &[u8], format: Format, path: &Path, options: &Options) -> Result<Self, Error> {
+        let contents = match format {
+            Format::Mesh(format) => {
+                let model = mortice_io::read_model(bytes, format)
+                    .map_err(|source| Error::Parse { path: path.into(), source })?;
+                let (solid, warnings) = objects::mended(model, path, options)?;
+                Self { solids: vec![solid], warnings, defects: Vec::new() }
+            }
+            _ => Self::parse(bytes, format, path)?.with_valid_solids(path, format, options)?,
+        };
+        let warnings = contents.warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect();
+        Ok(Self { warnings, ..contents })
+    }
+
+    fn with_valid_solids(self, path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let Self { solids, mut warnings, defects } = self;
         let mended = solids.into_iter().map(|solid| match solid.shape {
             Shape::Brep(ref body) => match brep_pipeline::opening(body) {
@@ -123,26 +147,20 @@ impl Contents {
                 }
             },
             Shape::Mesh(mesh) => {
-                let file = mortice_io::mend(Arc::unwrap_or_clone(mesh), options.holes)
-                    .map_err(|hole| Error::Open { path: path.into(), fault: Fault::new(&hole, Some(hole.position)) })?;
-                warnings.extend(file.warnings);
-                Ok(file.mesh.into())
+                objects::mend(Arc::unwrap_or_clone(mesh), options.holes, path, &mut warnings).map(Solid::from)
             }
         });
         let solids = mended.collect::<Result<_, Error>>()?;
-        Ok(Self {
-            solids,
-            warnings: warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect(),
-            defects,
-        })
+        Ok(Self { solids, warnings, defects })
     }
 
     fn parse(bytes: &[u8], format: Format, path: &Path) -> Result<Self, Error> {
         let located = |source: ParseError| Error::Parse { path: path.into(), source };
         match format {
             Format::Mesh(format) => {
-                let file = mortice_io::read_mesh(bytes, format).map_err(located)?;
-                Ok(Self { solids: vec![file.mesh.into()], warnings: file.warnings, defects: Vec::new() })
+                let (solids, warnings) =
+                    objects::as_written(mortice_io::read_model(bytes, format).map_err(located)?, path)?;
+                Ok(Self { solids, warnings, defects: Vec::new() })
             }
             Format::Step => {
                 let model = mortice_step::read(bytes).map_err(located)?;
@@ -186,11 +204,10 @@ impl Solid {
             let (tree, warnings) = openscad::read(bytes, path, None, options)?;
             return Ok(Scene::from_node(&tree, path, options)?.evaluate(options)?.with_warnings(warnings));
         }
-        let mut contents = Contents::parse(bytes, format, path)?;
         if format == Format::Native {
-            return Ok(contents.solids.remove(0));
+            return Ok(Contents::parse(bytes, format, path)?.solids.remove(0));
         }
-        let Contents { mut solids, warnings, .. } = contents.mended(path, format, options)?;
+        let Contents { mut solids, warnings, .. } = Contents::mended(bytes, format, path, options)?;
         let scene = if solids.len() == 1 { solids.remove(0).into() } else { Scene::combine(Operation::Union, solids) };
         Ok(scene.evaluate(options)?.with_warnings(warnings))
     }
@@ -202,7 +219,7 @@ impl Solid {
 }
 
 pub(crate) fn write(solid: &Solid, path: &Path, options: &Options) -> Result<(), Error> {
-    let _span = tracing::info_span!("write", file = %path.display()).entered();
+    let _span = tracing::info_span!("write", file = %shown(path)).entered();
     let output = Output { solid: solid.clone(), format: Format::of_output(path)?, path: path.into() };
     if !options.watch.is_set() {
         return output.emit(options, |print| mortice_io::write_atomically(path, print));
@@ -248,7 +265,9 @@ impl Output {
                 let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
                 let body = solid.as_brep().ok_or_else(|| unsuitable(path, cause))?;
                 let name = if path == Path::new(IN_MEMORY) { Path::new("solid") } else { path };
-                sink(&|out| mortice_step::write(body, &name.file_stem().unwrap_or_default().to_string_lossy(), out))
+                let print: Print =
+                    &|out| mortice_step::write(body, &name.file_stem().unwrap_or_default().to_string_lossy(), out);
+                if is_packed(path) { sink(&|out| mortice_io::packing::gzip(out, print)) } else { sink(print) }
             }
             Format::Native => sink(&|out| native::write(solid, out)),
             Format::Scene | Format::OpenScad => return Err(unsuitable(path, NO_SCENE_OUTPUT)),

@@ -12,6 +12,7 @@ mod measure;
 mod mesh_pipeline;
 mod motion;
 mod native;
+mod objects;
 mod openscad;
 mod options;
 mod picture;

@@ -40,6 +40,20 @@ impl Solid {
     }
 }
 
+/// The similarity that a map is but for the rounding of typed digits, or else the map. It keeps circles circles.
+pub(crate) fn as_meant(map: &DAffine3) -> DAffine3 {
+    // Eight digits are off by up to 5e-9 each. No point moves by more than a fifth of the default tolerance.
+    const TYPED: f64 = 1e-8;
+    let is_turned = map.matrix3.to_cols_array().iter().filter(|&&entry| entry != 0.0).count() > 3;
+    if !is_turned || mortice_geom::similarity_scale(map).is_some() {
+        return *map;
+    }
+    let scale = Some(map.matrix3.determinant().abs().cbrt()).filter(|scale| (scale - 1.0).abs() > TYPED).unwrap_or(1.0);
+    // One of Newton's steps towards the nearest rotation doubles the digits.
+    let nearest = (map.matrix3 + map.matrix3.inverse().transpose() * (scale * scale)) * 0.5;
+    if nearest.abs_diff_eq(map.matrix3, TYPED * scale) { DAffine3 { matrix3: nearest, ..*map } } else { *map }
+}
+
 /// The sine and cosine, exact where the angle is a number of quarter turns but for its rounding.
 pub(crate) fn sin_cos(radians: f64) -> (f64, f64) {
     let ((sin, cos), quarters) = (radians.sin_cos(), radians / FRAC_PI_2);

@@ -82,7 +82,7 @@ pub(crate) fn read(
     folder: Option<&Path>,
     options: &Options,
 ) -> Result<(Node, Vec<String>), Error> {
-    let _span = tracing::info_span!("read", file = %path.display()).entered();
+    let _span = tracing::info_span!("read", file = %crate::error::shown(path)).entered();
     options.validate()?;
     let model = mortice_openscad::parse(bytes).map_err(|source| Error::Parse { path: path.into(), source })?;
     let translate = |form| Translator::new(path, folder, form, options).model(&model.root);

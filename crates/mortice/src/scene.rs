@@ -13,7 +13,7 @@ use mortice_tree::Operation;
 use crate::cancel::watched;
 use crate::{Error, Options, Solid, validate};
 use load::Loader;
-pub(crate) use load::resolve;
+pub(crate) use load::{MAX_NODES, resolve};
 pub(crate) use node::{Node, Primitive};
 
 /// A CSG tree whose operands are read and placed, ready to be evaluated as a whole.

@@ -13,7 +13,7 @@ use mortice_tree::Tree;
 use crate::cancel::watched;
 use crate::prepared::Prepared;
 use crate::provenance::History;
-use crate::{Error, Fault, Options, Scene, Task, brep_pipeline, files, mesh_pipeline};
+use crate::{Error, Fault, Options, Scene, Task, brep_pipeline, files, mesh_pipeline, motion};
 
 /// How a solid's boundary is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,7 +136,10 @@ impl Solid {
             Shape::Brep(body) => {
                 let fits = body.vertices().iter().all(|vertex| in_range(&map.transform_point3(vertex.point)));
                 let fits = fits && map.to_cols_array().iter().all(|entry| entry.abs() <= MAX_COORDINATE);
-                (Shape::Brep(if fits { Arc::new(body.transformed(map)) } else { body.clone() }), fits)
+                (
+                    Shape::Brep(if fits { Arc::new(body.transformed(&motion::as_meant(map))) } else { body.clone() }),
+                    fits,
+                )
             }
             Shape::Mesh(mesh) => {
                 let image = Arc::new(mesh.transformed(map));

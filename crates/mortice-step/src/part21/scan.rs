@@ -4,6 +4,7 @@ use mortice_io::text::{line_at, quoted};
 use mortice_io::{ParseError, Place};
 use rustc_hash::FxHashMap;
 
+use super::simple::simplified;
 use super::string::INNER_APOSTROPHE;
 use super::{Exchange, Record, Result};
 
@@ -15,7 +16,8 @@ const FOLDED: [u8; 256] = {
     let mut table = [BLANK; 256];
     let mut byte = b'!';
     while byte <= b'~' {
-        table[byte as usize] = if matches!(byte, b'\'' | b'/' | b';') { SPECIAL } else { byte.to_ascii_uppercase() };
+        table[byte as usize] =
+            if matches!(byte, b'\'' | b'/' | b'\\' | b';') { SPECIAL } else { byte.to_ascii_uppercase() };
         byte += 1;
     }
     // A typographic minus sign must not vanish with the other bytes beyond ASCII, which are no-break spaces and marks.
@@ -36,6 +38,7 @@ impl<'a> Exchange<'a> {
         loop {
             let (start, offset) = (scanner.length, source.len() - source[scanner.at..].trim_ascii_start().len());
             let complete = scanner.statement();
+            scanner.simplify(start);
             match &scanner.compact[start..scanner.length] {
                 b"END-ISO-10303-21" => break,
                 // Some programs leave out the last line. The data are whole if their section has ended.
@@ -80,6 +83,7 @@ struct Scanner<'a> {
 impl Scanner<'_> {
     /// Copies up to the next semicolon. False if the file ends first.
     fn statement(&mut self) -> bool {
+        let start = self.length;
         loop {
             let (mut at, mut length) = (self.at, self.length);
             while let Some(folded) =
@@ -93,12 +97,14 @@ impl Scanner<'_> {
             match self.source[at..] {
                 [] => return false,
                 [b';', ..] => return true,
-                [b'\'', ..] => self.string(),
+                [b'\'', ..] => self.string(self.compact[start] == b'<'),
+                // Print directives mean nothing.
+                [b'\\', b'N' | b'F', b'\\', ..] => self.at = at + 3,
                 [b'/', b'*', ref rest @ ..] => {
                     self.at =
                         rest.windows(2).position(|pair| pair == b"*/").map_or(self.source.len(), |end| at + end + 4);
                 }
-                _ => self.push(b'/'),
+                [other, ..] => self.push(other),
             }
         }
     }
@@ -108,20 +114,41 @@ impl Scanner<'_> {
         self.length += 1;
     }
 
-    fn string(&mut self) {
+    /// Rewrites the statement from `start` on, if it is a complex entity that a simple one can stand for.
+    fn simplify(&mut self, start: usize) {
+        let text = &self.compact[start..self.length];
+        if let Some(name_end) = text.iter().position(|&byte| byte == b'=').map(|equals| equals + 1)
+            && let Some(simple) = simplified(&text[name_end..])
+        {
+            self.length = start + name_end + simple.len();
+            self.compact[start + name_end..self.length].copy_from_slice(&simple);
+        }
+    }
+
+    fn string(&mut self, is_in_anchor: bool) {
+        // Some programs do not double an apostrophe, so one ends the string only where a value can end.
+        let can_end = |rest: &[u8]| match rest.trim_ascii_start() {
+            [b',' | b')' | 0xC2, ..] | [b'/', b'*', ..] | [b'\\', b'N' | b'F', b'\\', ..] => true,
+            [b';' | b'{' | b'}', ..] => is_in_anchor,
+            _ => false,
+        };
         self.push(b'\'');
         while let Some((&byte, rest)) = self.source[self.at..].split_first() {
             self.at += 1;
             match byte {
                 b'\r' | b'\n' => {}
+                // An apostrophe that is shifted to the upper half of the code page need not be doubled.
+                b'\''
+                    if self.compact[..self.length].ends_with(br"\S\")
+                        && rest.strip_prefix(b"'").is_some_and(can_end) =>
+                {
+                    self.push(INNER_APOSTROPHE);
+                }
                 b'\'' if rest.starts_with(b"'") => {
                     self.at += 1;
                     self.push(INNER_APOSTROPHE);
                 }
-                // Some programs do not double an apostrophe, so one ends the string only where a value can end.
-                b'\'' if matches!(rest.trim_ascii_start(), [b',' | b')' | 0xC2, ..] | [b'/', b'*', ..]) => {
-                    return self.push(byte);
-                }
+                b'\'' if can_end(rest) => return self.push(byte),
                 b'\'' => self.push(INNER_APOSTROPHE),
                 _ => self.push(byte),
             }

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use glam::DAffine3;
+use mortice_brep::Colour;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::labels::Styles;
-use super::space::Space;
-use crate::part21::{Attributes, Entity, Exchange, Id, Result};
+use super::labels::{Overrides, Styles};
+use super::links::{Links, is_geometry, is_shape, own_attributes};
+use super::space::{MAX_INDIRECTION, Space};
+use crate::part21::{Entity, Exchange, Id, Result};
 
 /// The most placements in a file. A few lines can nest to billions, while a whole aircraft has under a million parts.
 const MAX_INSTANCES: u64 = 1_000_000;
@@ -18,30 +20,18 @@ const MAX_DEPTH: usize = 256;
 pub(super) struct Item<'a> {
     pub entity: Entity<'a>,
     pub space: Space,
-    pub placements: Vec<DAffine3>,
+    pub placements: Vec<Placement>,
     /// The representation that lists it, and the definition of the product that it belongs to.
     pub representation: Option<Entity<'a>>,
     pub product: Option<Entity<'a>>,
 }
 
-pub(super) fn is_solid(entity: Entity<'_>) -> bool {
-    matches!(entity.kind(), "MANIFOLD_SOLID_BREP" | "BREP_WITH_VOIDS" | "FACETED_BREP")
-        || entity.is("MANIFOLD_SOLID_BREP")
-}
-
-/// Whether an item of a representation has volume or area. Loose curves, points and placements do not.
-fn is_shape(entity: Entity<'_>) -> bool {
-    let kind = entity.kind();
-    is_solid(entity)
-        || ["_SOLID", "_SURFACE_MODEL", "_SHELL", "_SURFACE_SET", "TRIANGULATED_FACE"]
-            .iter()
-            .any(|ending| kind.ends_with(ending))
-        || matches!(kind, "SOLID_REPLICA" | "ADVANCED_FACE" | "BOOLEAN_RESULT" | "BLOCK" | "SPHERE" | "TORUS")
-        || (kind == "GEOMETRIC_SET"
-            && entity
-                .attributes_from(1)
-                .entities()
-                .is_ok_and(|members| members.iter().any(|member| member.kind().ends_with("SURFACE"))))
+/// One use of an item.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Placement {
+    pub map: DAffine3,
+    /// The colour that it has here in place of its own.
+    pub colour: Option<Colour>,
 }
 
 /// The items, in the order of their entity numbers, and their styles.
@@ -60,23 +50,20 @@ fn items<'a>(file: &'a Exchange<'a>, links: &Links<'a>, warnings: &mut Vec<Strin
         let mut sizes = FxHashMap::default();
         let mut total = 0;
         for &&root in &roots {
-            total += graph.size(root, &mut sizes, 0)?;
+            total += graph.size(root, &mut sizes, 0)?.placements;
             if total > MAX_INSTANCES {
                 return Err(root.error(format!("the assembly has more than {MAX_INSTANCES} placements")));
             }
         }
         // A cycle that no root leads to would otherwise just vanish.
         candidates.iter().try_for_each(|&node| graph.size(node, &mut sizes, 0).map(drop))?;
-        roots.into_iter().for_each(|root| graph.place(*root, None, &DAffine3::IDENTITY, &mut items));
+        roots.into_iter().for_each(|root| graph.place(*root, None, &DAffine3::IDENTITY, &mut Vec::new(), &mut items));
         if !items.is_empty() {
             break;
         }
     }
     let loose: Vec<_> = links.solids.iter().filter(|solid| !items.contains_key(&solid.id())).collect();
-    if items.is_empty()
-        && loose.is_empty()
-        && file.entities().any(|entity| entity.kind().ends_with("_CURVE") || entity.kind() == "LINE")
-    {
+    if items.is_empty() && loose.is_empty() && file.entities().any(is_geometry) {
         warnings.push("its curves or faces belong to no shape".into());
     }
     if items.is_empty() {
@@ -86,7 +73,7 @@ fn items<'a>(file: &'a Exchange<'a>, links: &Links<'a>, warnings: &mut Vec<Strin
             .map(|&entity| Item {
                 entity,
                 space,
-                placements: vec![DAffine3::IDENTITY],
+                placements: vec![Placement { map: DAffine3::IDENTITY, colour: None }],
                 representation: None,
                 product: None,
             })
@@ -100,88 +87,33 @@ fn items<'a>(file: &'a Exchange<'a>, links: &Links<'a>, warnings: &mut Vec<Strin
 }
 
 /// Some programs state each placement twice, as an occurrence and as a mapped item.
-fn drop_repeats(placements: &mut Vec<DAffine3>) {
+fn drop_repeats(placements: &mut Vec<Placement>) {
     let mut seen = FxHashSet::default();
-    placements.retain(|map| seen.insert(map.to_cols_array().map(|value| (value * 1e9).round() as i128)));
-}
-
-/// The entities that tie a file together, from one pass over it.
-#[derive(Default)]
-struct Links<'a> {
-    representations: Vec<Entity<'a>>,
-    relationships: Vec<Entity<'a>>,
-    /// A product definition or an occurrence, and a representation of its shape.
-    shapes: Vec<(Entity<'a>, Entity<'a>)>,
-    occurrences: Vec<Entity<'a>>,
-    /// The relationship that places each occurrence.
-    placers: FxHashMap<Id, Entity<'a>>,
-    solids: Vec<Entity<'a>>,
-    styled_items: Vec<Entity<'a>>,
-    context: Option<Entity<'a>>,
-    /// The first reference to another file.
-    other_file: Option<Id>,
-}
-
-impl<'a> Links<'a> {
-    fn collect(file: &'a Exchange<'a>) -> Self {
-        let mut links = Self::default();
-        let subject = |shape: Entity<'a>| shape.own("PRODUCT_DEFINITION_SHAPE", 2)?.known_entity();
-        for entity in file.entities() {
-            let mut attributes = entity.attributes();
-            match entity.kind() {
-                "SHAPE_DEFINITION_REPRESENTATION" => {
-                    links.shapes.extend(attributes.known_entity().and_then(subject).zip(attributes.known_entity()));
-                }
-                "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION" => {
-                    let (relationship, occurrence) =
-                        (attributes.known_entity(), attributes.known_entity().and_then(subject));
-                    links.placers.extend(occurrence.map(Entity::id).zip(relationship));
-                }
-                "NEXT_ASSEMBLY_USAGE_OCCURRENCE" => links.occurrences.push(entity),
-                "MANIFOLD_SOLID_BREP" | "BREP_WITH_VOIDS" | "FACETED_BREP" => links.solids.push(entity),
-                "SHAPE_REPRESENTATION_RELATIONSHIP" | "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION" => {
-                    links.relationships.push(entity)
-                }
-                "STYLED_ITEM" | "OVER_RIDING_STYLED_ITEM" => links.styled_items.push(entity),
-                "DOCUMENT_FILE" => links.other_file = links.other_file.or(Some(entity.id())),
-                kind if kind.ends_with("SHAPE_REPRESENTATION") => links.representations.push(entity),
-                "" => entity.parts().for_each(|(kind, _)| match kind {
-                    "REPRESENTATION_RELATIONSHIP" => links.relationships.push(entity),
-                    "SHAPE_REPRESENTATION" => links.representations.push(entity),
-                    "MANIFOLD_SOLID_BREP" => links.solids.push(entity),
-                    "GLOBAL_UNIT_ASSIGNED_CONTEXT" => links.context = links.context.or(Some(entity)),
-                    _ => {}
-                }),
-                _ => {}
-            }
-        }
-        links
-    }
-
-    /// Warnings of geometry that the file has or names, and that is not read.
-    fn omissions(&self) -> impl Iterator<Item = String> {
-        let lacks_an_item = |shape: &&Entity<'a>| {
-            let items = own_attributes(**shape).skip(1).list(|item| Ok(item.known_entity().is_none()));
-            items.is_ok_and(|missing| missing.contains(&true))
-        };
-        let incomplete = self.representations.iter().find(lacks_an_item).map(|shape| shape.id());
-        let wireframe = self.representations.iter().find(|shape| shape.kind().contains("WIREFRAME"));
-        let notes = [
-            (wireframe.map(|shape| shape.id()), "skipped curves that belong to no face"),
-            (
-                self.other_file.filter(|_| !self.occurrences.is_empty()),
-                "the assembly refers to other files, which are not read",
-            ),
-            (incomplete, "this shape has an item that is not in the file"),
-        ];
-        notes.into_iter().filter_map(|(id, note)| Some(format!("#{}: {note}", id?)))
-    }
+    placements
+        .retain(|placement| seen.insert(placement.map.to_cols_array().map(|value| (value * 1e9).round() as i128)));
 }
 
 struct Representation<'a> {
     /// In the order of their numbers.
     items: Vec<Entity<'a>>,
+    /// Those that have area, with each replica as the solid that it copies and a map.
+    shapes: Vec<(Entity<'a>, DAffine3)>,
     space: Space,
+}
+
+/// What a node holds, and the entities by which it does. A style may name any of them to mean this use.
+#[derive(Clone, Copy)]
+struct Holding<'a> {
+    child: Entity<'a>,
+    map: DAffine3,
+    by: [Option<Id>; 2],
+}
+
+/// What a node expands to.
+#[derive(Clone, Copy)]
+struct Size {
+    placements: u64,
+    levels: usize,
 }
 
 /// Products and representations, each with what it holds.
@@ -189,7 +121,8 @@ struct Representation<'a> {
 struct Graph<'a> {
     products: Vec<Entity<'a>>,
     representations: FxHashMap<Id, Representation<'a>>,
-    children: FxHashMap<Id, Vec<(Entity<'a>, DAffine3)>>,
+    children: FxHashMap<Id, Vec<Holding<'a>>>,
+    overrides: Overrides,
     /// What another node holds, and so is no root.
     placed: FxHashSet<Id>,
     /// Representations of one shape, which relationships without a transformation tie together.
@@ -198,9 +131,14 @@ struct Graph<'a> {
     owners: FxHashMap<Id, Id>,
 }
 
-/// A representation's name, items and context.
-fn own_attributes(representation: Entity<'_>) -> Attributes<'_> {
-    representation.own("REPRESENTATION", 0).unwrap_or_else(|| representation.attributes())
+/// The solid that an item is or is a replica of, and the map from that to the item.
+fn original(item: Entity<'_>, space: Space) -> Result<(Entity<'_>, DAffine3)> {
+    let (mut solid, mut map) = (item, DAffine3::IDENTITY);
+    for _ in 0..=MAX_INDIRECTION {
+        let Some(mut replica) = solid.own("SOLID_REPLICA", 1) else { return Ok((solid, map)) };
+        (solid, map) = (replica.entity()?, map * space.map(replica.entity()?)?);
+    }
+    Err(item.error("the solid is a replica of itself, or through too many others"))
 }
 
 fn ends(relationship: Entity<'_>) -> Option<[Entity<'_>; 2]> {
@@ -218,14 +156,19 @@ fn transformation(relationship: Entity<'_>) -> Result<Option<Entity<'_>>> {
 
 impl<'a> Graph<'a> {
     fn build(links: &Links<'a>) -> Result<Self> {
-        let mut graph = Self::default();
+        let mut graph = Self { overrides: Overrides::new(&links.overrides), ..Self::default() };
         for &entity in &links.representations {
             let mut attributes = own_attributes(entity);
             let mut items: Vec<_> =
                 attributes.skip(1).list(|item| Ok(item.known_entity()))?.into_iter().flatten().collect();
             items.sort_by_key(|item| item.id());
             let space = attributes.known_entity().map_or(Ok(Space::DEFAULT), Space::of)?;
-            graph.representations.insert(entity.id(), Representation { items, space });
+            let shapes = items
+                .iter()
+                .filter(|&&item| is_shape(item))
+                .map(|&item| original(item, space))
+                .collect::<Result<_>>()?;
+            graph.representations.insert(entity.id(), Representation { items, shapes, space });
         }
         let parent_of = |occurrence: Entity<'a>| occurrence.attributes_from(3).known_entity();
         let owned = links.shapes.iter().filter_map(|&(subject, shape)| match subject.kind() {
@@ -253,7 +196,7 @@ impl<'a> Graph<'a> {
                 continue;
             };
             if transformation(relationship)?.is_some() {
-                nested.push((second, first, graph.placement(relationship, [first, second])?));
+                nested.push((second, first, graph.placement(relationship, [first, second])?, relationship.id()));
             } else {
                 graph.peers.entry(first.id()).or_default().push(second);
                 graph.peers.entry(second.id()).or_default().push(first);
@@ -269,18 +212,19 @@ impl<'a> Graph<'a> {
                         parent,
                         child,
                         graph.space(parent).map(target)? * graph.space(child).map(origin)?.inverse(),
+                        item.id(),
                     ));
                 }
             }
         }
         for (product, shape) in owned {
-            graph.hold_shape(product, shape, DAffine3::IDENTITY);
+            graph.hold_shape(product, Holding { child: shape, map: DAffine3::IDENTITY, by: [None; 2] });
         }
         let mut mapped_products = FxHashSet::default();
-        for (parent, child, map) in nested {
+        for (parent, child, map, by) in nested {
             let owner = graph.owner(child).filter(|&owner| Some(owner) != graph.owner(parent));
             mapped_products.extend(owner);
-            graph.hold_shape(parent, child, map);
+            graph.hold_shape(parent, Holding { child, map, by: [Some(by), None] });
         }
         graph.placed.extend(&mapped_products);
         links
@@ -310,7 +254,8 @@ impl<'a> Graph<'a> {
             None if mapped_products.contains(&child.id()) => return Ok(()),
             None => DAffine3::IDENTITY,
         };
-        self.hold(parent, child, map);
+        let by = [Some(occurrence.id()), links.placers.get(&occurrence.id()).map(|placer| placer.id())];
+        self.hold(parent, Holding { child, map, by });
         Ok(())
     }
 
@@ -352,50 +297,63 @@ impl<'a> Graph<'a> {
         [shape.id()].into_iter().chain(peers).find_map(|id| self.owners.get(&id).copied())
     }
 
-    fn hold_shape(&mut self, parent: Entity<'a>, shape: Entity<'a>, map: DAffine3) {
-        for member in
-            self.family(shape).into_iter().filter(|member| member.id() != parent.id() || member.id() == shape.id())
-        {
-            self.hold(parent, member, map);
+    fn hold_shape(&mut self, parent: Entity<'a>, holding: Holding<'a>) {
+        let is_held = |member: &Entity| member.id() != parent.id() || member.id() == holding.child.id();
+        for child in self.family(holding.child).into_iter().filter(is_held) {
+            self.hold(parent, Holding { child, ..holding });
         }
     }
 
-    fn hold(&mut self, parent: Entity<'a>, child: Entity<'a>, map: DAffine3) {
-        self.children.entry(parent.id()).or_default().push((child, map));
-        self.placed.insert(child.id());
+    fn hold(&mut self, parent: Entity<'a>, holding: Holding<'a>) {
+        self.children.entry(parent.id()).or_default().push(holding);
+        self.placed.insert(holding.child.id());
     }
 
-    /// How many placements a node expands to, and so how much work it is. `sizes` has `None` for nodes being counted.
-    fn size(&self, node: Entity<'_>, sizes: &mut FxHashMap<Id, Option<u64>>, depth: usize) -> Result<u64> {
+    /// `sizes` has `None` for nodes being counted.
+    fn size(&self, node: Entity<'_>, sizes: &mut FxHashMap<Id, Option<Size>>, depth: usize) -> Result<Size> {
         match sizes.get(&node.id()) {
-            Some(&Some(size)) => return Ok(size),
             Some(None) => return Err(node.error("the assembly contains itself")),
-            None if depth > MAX_DEPTH => {
+            // A node that was counted before may be far deeper here.
+            known if depth + known.copied().flatten().map_or(0, |size| size.levels) > MAX_DEPTH => {
                 return Err(node.error(format!("assemblies are nested more than {MAX_DEPTH} deep")));
             }
+            Some(&Some(size)) => return Ok(size),
             None => sizes.insert(node.id(), None),
         };
-        let mut size = 1 + self.shapes(node.id()).count() as u64;
-        for &(child, _) in self.children.get(&node.id()).into_iter().flatten() {
-            size = (size + self.size(child, sizes, depth + 1)?).min(MAX_INSTANCES + 1);
+        let own = self.representations.get(&node.id()).map_or(0, |own| own.shapes.len());
+        let mut size = Size { placements: 1 + own as u64, levels: 0 };
+        for holding in self.children.get(&node.id()).into_iter().flatten() {
+            let below = self.size(holding.child, sizes, depth + 1)?;
+            size.placements = (size.placements + below.placements).min(MAX_INSTANCES + 1);
+            size.levels = size.levels.max(below.levels + 1);
         }
         sizes.insert(node.id(), Some(size));
         Ok(size)
     }
 
-    fn shapes(&self, node: Id) -> impl Iterator<Item = (Entity<'a>, Space)> {
-        let own = self.representations.get(&node).into_iter();
-        own.flat_map(|own| own.items.iter().filter(|&&item| is_shape(item)).map(|&item| (item, own.space)))
-    }
-
-    fn place(&self, node: Entity<'a>, product: Option<Entity<'a>>, map: &DAffine3, items: &mut BTreeMap<Id, Item<'a>>) {
-        let product = if self.representations.contains_key(&node.id()) { product } else { Some(node) };
-        for (entity, space) in self.shapes(node.id()) {
+    /// `path` holds the entities by which the node is held, from the root down.
+    fn place(
+        &self,
+        node: Entity<'a>,
+        product: Option<Entity<'a>>,
+        map: &DAffine3,
+        path: &mut Vec<Id>,
+        items: &mut BTreeMap<Id, Item<'a>>,
+    ) {
+        let own = self.representations.get(&node.id());
+        let product = if own.is_some() { product } else { Some(node) };
+        for (&(entity, inner), space) in
+            own.into_iter().flat_map(|own| own.shapes.iter().map(|shape| (shape, own.space)))
+        {
             let item = Item { entity, space, placements: Vec::new(), representation: Some(node), product };
-            items.entry(entity.id()).or_insert(item).placements.push(*map);
+            let colour = [entity, node].into_iter().find_map(|styled| self.overrides.colour(styled, path));
+            items.entry(entity.id()).or_insert(item).placements.push(Placement { map: *map * inner, colour });
         }
-        for &(child, placement) in self.children.get(&node.id()).into_iter().flatten() {
-            self.place(child, product, &(*map * placement), items);
+        for holding in self.children.get(&node.id()).into_iter().flatten() {
+            let depth = path.len();
+            path.extend(holding.by.into_iter().flatten());
+            self.place(holding.child, product, &(*map * holding.map), path, items);
+            path.truncate(depth);
         }
     }
 }

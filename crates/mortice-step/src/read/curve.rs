@@ -1,10 +1,13 @@
 //! Curves, and the part of one that an edge uses.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 use mortice_geom::{Curve, Interval};
 
+use super::composite::{Composite, Segment};
 use super::space::{MAX_INDIRECTION, Space, direction};
-use super::spline::{fitted_curve, joined};
+use super::spline::fitted_curve;
 use super::uv_curve::only_in_uv;
 use crate::part21::{Attributes, Entity, Result};
 
@@ -29,27 +32,37 @@ pub(super) struct Path {
     pub range: Interval,
     /// What turns the file's parameter into ours.
     parameter_scale: f64,
+    /// What does so before that, for a composite curve.
+    composite: Option<Arc<Composite>>,
 }
 
 impl Path {
     fn whole(curve: Curve, parameter_scale: f64) -> Self {
-        Self { range: curve.domain(), curve, parameter_scale }
+        Self { range: curve.domain(), curve, parameter_scale, composite: None }
     }
 
     pub fn part(range: Interval, curve: Curve) -> Self {
-        Self { curve, range, parameter_scale: 1.0 }
+        Self { curve, range, parameter_scale: 1.0, composite: None }
     }
 
     /// The point at the file's parameter `t`.
     pub fn point_at(&self, t: f64) -> DVec3 {
-        self.curve.point(t * self.parameter_scale)
+        self.curve.point(self.ours(t))
+    }
+
+    fn ours(&self, t: f64) -> f64 {
+        self.composite.as_ref().map_or(t, |composite| composite.ours(t)) * self.parameter_scale
+    }
+
+    fn theirs(&self, range: Interval) -> Interval {
+        let theirs = |t: f64| self.composite.as_ref().map_or(t, |composite| composite.theirs(t));
+        Interval::between(theirs(range.start / self.parameter_scale), theirs(range.end / self.parameter_scale))
     }
 
     /// The file's parameters beyond which there is no point.
     pub fn ends(&self) -> Interval {
         let Curve::Nurbs(spline) = &self.curve else { return Interval::ALL };
-        let domain = spline.knots().domain();
-        Interval::between(domain.start / self.parameter_scale, domain.end / self.parameter_scale)
+        self.theirs(spline.knots().domain())
     }
 
     pub fn reversed_unless(self, forward: bool) -> Self {
@@ -57,7 +70,7 @@ impl Path {
             return self;
         }
         let range = Interval::new(-self.range.end, -self.range.start);
-        Self { curve: self.curve.reversed(), range, parameter_scale: -self.parameter_scale }
+        Self { curve: self.curve.reversed(), range, parameter_scale: -self.parameter_scale, ..self }
     }
 
     fn is_bounded(&self) -> bool {
@@ -115,15 +128,16 @@ impl Space {
             "COMPOSITE_CURVE" | "COMPOSITE_CURVE_ON_SURFACE" | "BOUNDARY_CURVE" | "OUTER_BOUNDARY_CURVE" => {
                 let mut spans = 0;
                 let segments = attributes.list(|item| {
-                    let (curve, range) = self.segment(item.entity()?, depth + 1)?;
-                    spans += 1 + curve.breaks(range).len();
+                    let segment = self.segment(item.entity()?, depth + 1)?;
+                    spans += 1 + segment.curve.breaks(segment.range).len();
                     if spans > MAX_SPANS {
                         Err(entity.error(format!("the curve has more than {MAX_SPANS} spans")))
                     } else {
-                        Ok((curve, range))
+                        Ok(segment)
                     }
                 })?;
-                spline(joined(&segments).map_err(|error| entity.error(error.to_string()))?)
+                let composite = Arc::new(Composite::new(segments).map_err(|error| entity.error(error.to_string()))?);
+                Path { composite: Some(composite.clone()), ..Path::whole(composite.curve().clone(), 1.0) }
             }
             "OFFSET_CURVE_3D" => self.offset_curve(entity, attributes, depth)?,
             "CURVE_REPLICA" => {
@@ -163,15 +177,18 @@ impl Space {
                 return Ok(basis.curve.project(self.point(choice.entity()?)?, basis.curve.domain()));
             }
         }
-        Ok(choices.real()? * basis.parameter_scale)
+        Ok(basis.ours(choices.real()?))
     }
 
-    fn segment(&self, entity: Entity<'_>, depth: usize) -> Result<(Curve, Interval)> {
+    fn segment(&self, entity: Entity<'_>, depth: usize) -> Result<Segment> {
         let mut attributes = entity.attributes_from(1);
         let (forward, parent) = (attributes.flag()?, attributes.entity()?);
         let path = self.curve(parent, depth)?.reversed_unless(forward);
         if path.is_bounded() {
-            Ok((path.curve, path.range))
+            // A reparametrised segment states its own length.
+            let stated = attributes.real().ok().filter(|&length| length > 0.0);
+            let file_length = stated.unwrap_or_else(|| path.theirs(path.range).length());
+            Ok(Segment { curve: path.curve, range: path.range, file_length })
         } else {
             Err(parent.error("a part of a composite curve must be bounded"))
         }

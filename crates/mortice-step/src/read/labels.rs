@@ -26,9 +26,7 @@ impl<'a> Styles<'a> {
     }
 
     pub fn colour(&self, item: Entity<'_>) -> Option<Colour> {
-        let assignments = members(self.0.get(&item.id())?.attributes_from(1));
-        let mut usages = assignments.flat_map(|assignment| members(assignment.attributes()));
-        usages.find_map(|usage| side_colour(usage.own("SURFACE_STYLE_USAGE", 0)?.skip(1).known_entity()?))
+        styled_colour(*self.0.get(&item.id())?)
     }
 
     /// The name that an item has as its first attribute, and its colour or else the `inherited` one.
@@ -36,6 +34,44 @@ impl<'a> Styles<'a> {
         let attributes = item.own("REPRESENTATION_ITEM", 0).unwrap_or_else(|| item.attributes());
         Label::new().with_name(&name(attributes)).with_colour(self.colour(item).or(inherited))
     }
+}
+
+/// Colours that hold only for some uses of an item: by the item, and by the innermost entity that places it there.
+#[derive(Default)]
+pub(super) struct Overrides(FxHashMap<(Id, Id), Vec<(Vec<Id>, Colour)>>);
+
+impl Overrides {
+    pub fn new(styled_items: &[Entity<'_>]) -> Self {
+        let mut overrides = Self::default();
+        for &styled in styled_items {
+            let mut attributes = styled.attributes_from(2);
+            let (item, context) = (attributes.known_entity(), attributes.skip(1).entities().unwrap_or_default());
+            let context: Vec<Id> = context.into_iter().map(placer).collect();
+            if let (Some(item), Some(colour), Some(&last)) = (item, styled_colour(styled), context.last()) {
+                overrides.0.entry((item.id(), last)).or_default().push((context, colour));
+            }
+        }
+        overrides
+    }
+
+    /// That of the use of an item which the entities on `path` lead to. The most specific context wins.
+    pub fn colour(&self, item: Entity<'_>, path: &[Id]) -> Option<Colour> {
+        let candidates = path.iter().filter_map(|&last| self.0.get(&(item.id(), last))).flatten();
+        let fitting = candidates.filter(|(context, _)| context.iter().all(|step| path.contains(step)));
+        fitting.max_by_key(|(context, _)| context.len()).map(|&(_, colour)| colour)
+    }
+}
+
+/// What a context names: a relationship, a mapped item or an occurrence, perhaps by way of its shape.
+fn placer(context: Entity<'_>) -> Id {
+    let named =
+        context.own("PRODUCT_DEFINITION_SHAPE", 2).or_else(|| context.own("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION", 0));
+    named.and_then(|mut attributes| attributes.known_entity()).unwrap_or(context).id()
+}
+
+fn styled_colour(styled: Entity<'_>) -> Option<Colour> {
+    let mut usages = members(styled.attributes_from(1)).flat_map(|assignment| members(assignment.attributes()));
+    usages.find_map(|usage| side_colour(usage.own("SURFACE_STYLE_USAGE", 0)?.skip(1).known_entity()?))
 }
 
 /// The name of the product that this is a definition of, which may be empty.

@@ -12,6 +12,9 @@ use super::mends::{Mends, counted};
 use super::orient::with_other_sense;
 use super::patchwork::{Patchwork, Role};
 
+/// The share of a shell's size to which it is meshed, to tell what it holds.
+const THINNEST_WALL: f64 = 1e-4;
+
 struct Shell {
     faces: Vec<Face>,
     role: Role,
@@ -118,7 +121,11 @@ impl Patchwork {
             let faces_out = if solids.is_empty() { largest_faces_out } else { self.faces_out(&shell) };
             // One shell of the file may be in pieces. A piece that faces against the largest is then a void.
             let is_void = shell.role == Role::Void || (shell.role == Role::Outer && faces_out != largest_faces_out);
-            let host = solids.iter_mut().rev().find(|(outer, _)| is_void && outer.contains(bounds.centre()));
+            // A surface model does not say what its shells are, so one that faces against another must also be in it.
+            let may_be_void = shell.role == Role::Loose && faces_out != largest_faces_out;
+            let host = solids.iter_mut().rev().find(|(outer, shells)| {
+                outer.contains(bounds.centre()) && (is_void || may_be_void && self.encloses(&shells[0], &shell))
+            });
             if faces_out == host.is_some() {
                 shell.flip();
                 // Exporters disagree on which way a void is written, and a surface model need not face any way.
@@ -132,6 +139,25 @@ impl Patchwork {
             }
         }
         solids.into_iter().map(|(_, shells)| shells).collect()
+    }
+
+    /// Whether a point of `inner` is within `outer`, which faces outwards.
+    fn encloses(&self, outer: &Shell, inner: &Shell) -> bool {
+        let mesh = |shell: &Shell| {
+            let solid = Solid::new(vec![(0..shell.faces.len()).map(FaceId::new).collect()]);
+            let body = Body::from_used(&self.vertices, &self.edges, shell.faces.clone(), vec![solid]);
+            body.with_measured_tolerances().tessellate(THINNEST_WALL * self.bounds(outer).diagonal()).ok()
+        };
+        let Some((outer, point)) = mesh(outer).zip(mesh(inner).and_then(|mesh| mesh.positions().first().copied()))
+        else {
+            return false;
+        };
+        // Van Oosterom and Strackee, "The solid angle of a plane triangle", 1983. These halves add up to 2π inside.
+        let half_angles = (0..outer.triangles().len()).map(|triangle| {
+            let [a, b, c] = outer.corners(triangle).map(|corner| (corner - point).normalize_or_zero());
+            a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+        });
+        half_angles.sum::<f64>() > std::f64::consts::PI
     }
 
     fn body(&self, shells: Vec<Shell>) -> Body {

@@ -14,6 +14,9 @@ pub(super) const MAX_INDIRECTION: usize = 16;
 /// The relative error of a degree that is written as 0.0174533, with room to spare.
 const DEGREE_ERROR: f64 = 1e-4;
 
+/// Directions written with twelve digits are square to about this.
+const SQUARE: f64 = 1e-10;
+
 /// A representation's context: what turns its numbers into millimetres and radians.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Space {
@@ -112,7 +115,8 @@ impl Space {
         if scale <= 0.0 {
             return Err(entity.error("its scale is not positive"));
         }
-        let y = if y.is_some_and(|y| y.dot(frame.y) < 0.0) { -frame.y } else { frame.y };
+        // The second axis is the given one, or else y, made square to the others. So the first alone can mirror.
+        let y = if y.unwrap_or(DVec3::Y).dot(frame.y) < -SQUARE { -frame.y } else { frame.y };
         Ok(DAffine3::from_cols(scale * frame.x, scale * y, scale * frame.z, origin))
     }
 

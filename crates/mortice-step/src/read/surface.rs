@@ -112,17 +112,25 @@ impl Space {
         let distance = self.length(attributes)? * if flipped { -1.0 } else { 1.0 };
         let surface = match basis {
             Surface::Plane { frame } => Surface::Plane { frame: frame.at(frame.origin + distance * frame.z) },
-            Surface::Cylinder { frame, radius } if radius + distance > 0.0 => {
-                Surface::Cylinder { frame, radius: radius + distance }
+            // An offset keeps the normal of its basis, which beyond the axis or the centre points inwards.
+            Surface::Cylinder { frame, radius } if radius + distance != 0.0 => {
+                let cylinder = Surface::Cylinder { frame, radius: (radius + distance).abs() };
+                return Ok(Sheet { flipped: flipped != (radius + distance < 0.0), ..cylinder.into() });
             }
-            Surface::Sphere { frame, radius } if radius + distance > 0.0 => {
-                Surface::Sphere { frame, radius: radius + distance }
+            Surface::Sphere { frame, radius } if radius + distance != 0.0 => {
+                let sphere = Surface::Sphere { frame, radius: (radius + distance).abs() };
+                return Ok(Sheet { flipped: flipped != (radius + distance < 0.0), ..sphere.into() });
             }
             Surface::Torus { frame, major, minor } if minor + distance > (-major).max(0.0) => {
                 Surface::Torus { frame, major, minor: minor + distance }
             }
             Surface::Cone { frame, half_angle } => {
-                Surface::Cone { frame: frame.at(frame.origin - distance / half_angle.sin() * frame.z), half_angle }
+                // The face is on the offset, so it does not show which nappe of the basis is meant.
+                let nappes = [frame, Frame { y: -frame.y, z: -frame.z, ..frame }].map(|frame| Surface::Cone {
+                    frame: frame.at(frame.origin - distance / half_angle.sin() * frame.z),
+                    half_angle,
+                });
+                nearest(nappes, distance.abs(), outline)
             }
             _ if basis.is_analytic() => return Err(entity.error("the offset turns the surface inside out")),
             _ => {

@@ -8,7 +8,13 @@ use super::space::Space;
 use crate::part21::{Attributes, Entity, Id, Result};
 
 pub(super) fn is_tessellated(entity: Entity<'_>) -> bool {
-    matches!(entity.kind(), "TESSELLATED_SOLID" | "TESSELLATED_SHELL") || is_patch(entity)
+    matches!(entity.kind(), "TESSELLATED_SOLID" | "TESSELLATED_SHELL") || is_patch(entity) || is_set_of_patches(entity)
+}
+
+/// A set may also hold only the curves of an annotation.
+fn is_set_of_patches(entity: Entity<'_>) -> bool {
+    entity.kind() == "TESSELLATED_GEOMETRIC_SET"
+        && entity.attributes_from(1).entities().is_ok_and(|members| members.into_iter().any(is_patch))
 }
 
 fn is_patch(entity: Entity<'_>) -> bool {
@@ -19,9 +25,8 @@ fn is_patch(entity: Entity<'_>) -> bool {
 pub(super) fn mesh(shape: Entity<'_>, space: Space) -> Result<Mesh> {
     let mut collector = Collector { space, positions: Vec::new(), triangles: Vec::new(), lists: FxHashMap::default() };
     let members = if is_patch(shape) { vec![shape] } else { shape.attributes_from(1).entities()? };
-    for member in
-        members.into_iter().filter(|member| !member.kind().ends_with("_EDGE") && !member.kind().ends_with("_VERTEX"))
-    {
+    let lacks_area = ["_EDGE", "_VERTEX", "_CURVE_SET", "_POINT_SET"];
+    for member in members.into_iter().filter(|member| !lacks_area.iter().any(|kind| member.kind().ends_with(kind))) {
         collector.add(member)?;
     }
     collector.triangles.retain(|&triangle| {

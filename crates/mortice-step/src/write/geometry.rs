@@ -80,7 +80,7 @@ impl Text<'_> {
                 self.placed("CONICAL_SURFACE('',?,?,?)", &frame, &[&(chart.level * sin), half_angle])
             }
             Surface::Sphere { frame, radius } => self.placed("SPHERICAL_SURFACE('',?,?)", frame, &[radius]),
-            Surface::Torus { frame, major, minor } if major > minor => {
+            Surface::Torus { frame, major, minor } if major >= minor => {
                 self.placed("TOROIDAL_SURFACE('',?,?,?)", frame, &[major, minor])
             }
             Surface::Torus { frame, major, minor } if *major > 0.0 => {

@@ -8,6 +8,11 @@ const PIECE: usize = 1 << 16;
 /// A line is broken at the first comma after this many bytes, for readers with a fixed line buffer.
 const LINE: usize = 100;
 
+/// The standard allows no longer string, in bytes as written. A longer name is cut short.
+const LONGEST_STRING: usize = 32_769;
+
+const END_OF_RUN: &str = r"\X0\";
+
 /// The number of an entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Id(u32);
@@ -114,15 +119,27 @@ impl Value for f64 {
 impl Value for &str {
     fn put(&self, text: &mut Text) {
         text.raw("'");
+        let (start, mut open) = (text.buffer.len(), "");
         for letter in self.chars() {
-            match letter {
-                '\'' => text.raw("''"),
-                '\\' => text.raw(r"\\"),
-                ' '..='~' => text.buffer.push(letter as u8),
-                ..='\u{ffff}' => text.raw(&format!(r"\X2\{:04X}\X0\", u32::from(letter))),
-                _ => text.raw(&format!(r"\X4\{:08X}\X0\", u32::from(letter))),
+            // Room is left for the widest escape, the ends of two runs and the apostrophes.
+            if text.buffer.len() - start > LONGEST_STRING - 24 {
+                break;
             }
+            let (run, code) = match letter {
+                '\'' => ("", "''".into()),
+                '\\' => ("", r"\\".into()),
+                ' '..='~' => ("", letter.to_string()),
+                ..='\u{ffff}' => (r"\X2\", format!("{:04X}", u32::from(letter))),
+                _ => (r"\X4\", format!("{:08X}", u32::from(letter))),
+            };
+            if run != open {
+                text.raw(if open.is_empty() { "" } else { END_OF_RUN });
+                text.raw(run);
+                open = run;
+            }
+            text.raw(&code);
         }
+        text.raw(if open.is_empty() { "" } else { END_OF_RUN });
         text.raw("'");
     }
 }
@@ -161,5 +178,18 @@ mod tests {
         text.add("A(?,?)", &[&vec![100.0, -0.0, 0.25, 1e-7, -1.5e-30], &r"Ø'\"]);
         text.finish().unwrap();
         assert_eq!(String::from_utf8(out).unwrap(), "#1=A((100.,0.,0.25,1.E-7,-1.5E-30),'\\X2\\00D8\\X0\\''\\\\');\n");
+    }
+
+    #[test]
+    fn letters_beyond_ascii_share_a_run_and_a_string_has_a_limit() {
+        let written = |name: &str| {
+            let mut out = Vec::new();
+            let mut text = Text::new(&mut out);
+            text.line("?", &[&name]);
+            text.finish().unwrap();
+            String::from_utf8(out).unwrap()
+        };
+        assert_eq!(written("ÖÖ🔩a"), "'\\X2\\00D600D6\\X0\\\\X4\\0001F529\\X0\\a';\n");
+        assert!(written(&"Ö".repeat(9000)).trim_end_matches(";\n").len() <= LONGEST_STRING);
     }
 }

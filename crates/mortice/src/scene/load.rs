@@ -16,7 +16,7 @@ use crate::files::{Contents, read_bytes};
 use crate::{Error, Format, Options, Solid, Task, openscad};
 
 /// The most nodes in a scene, counting a scene file each time that it is used: a few files can name billions.
-const MAX_NODES: usize = 200_000;
+pub(crate) const MAX_NODES: usize = 200_000;
 
 /// A tree over the loader's leaves, in their order.
 type Tree = Expression<()>;

@@ -54,3 +54,14 @@ fn triangles_are_checked_on_the_way_in() {
     assert!(matches!(made(8, 11, Options::new()), Err(Error::Invalid { .. })));
     assert_valid(&made(8, 11, Options::new().fill_holes(true)).unwrap(), 1.0);
 }
+
+#[test]
+fn a_turn_that_was_typed_to_eight_digits_keeps_a_cylinder_round() {
+    let turned = |entry: f64| {
+        let map =
+            mortice::DAffine3::from_cols_array(&[entry, 0.0, -entry, 0.0, 1.0, 0.0, entry, 0.0, entry, 0.0, 0.0, 0.0]);
+        let solid = Solid::cylinder(3.0, 20.0).unwrap().transformed(&map).unwrap();
+        solid.as_brep().unwrap().faces().iter().any(|face| face.surface().name() == "cylinder")
+    };
+    assert_eq!([1e-9, 1e-4].map(|error| turned(std::f64::consts::FRAC_1_SQRT_2 - error)), [true, false]);
+}

@@ -1,0 +1,41 @@
+//! Attributes and their values.
+
+use std::borrow::Cow;
+
+use quick_xml::events::BytesStart;
+
+use crate::words::Words;
+
+/// The values of the attributes with these names. One with a prefix belongs to an extension, and is another.
+pub(super) fn attributes<'a, const N: usize>(
+    element: &'a BytesStart<'_>,
+    names: [&str; N],
+) -> Result<[Option<Cow<'a, str>>; N], String> {
+    let mut values = [const { None }; N];
+    for attribute in element.attributes().with_checks(false) {
+        let attribute = attribute.map_err(|error| error.to_string())?;
+        if let Some(index) = names.iter().position(|&name| name == attribute.key.as_ref()) {
+            values[index] = Some(unescaped(attribute.value));
+        }
+    }
+    Ok(values)
+}
+
+pub(super) fn unescaped(text: Cow<'_, str>) -> Cow<'_, str> {
+    match text.contains('&').then(|| quick_xml::escape::unescape(&text).map(Cow::into_owned)) {
+        Some(Ok(plain)) => plain.into(),
+        _ => text,
+    }
+}
+
+fn word(text: Option<&str>) -> Result<Option<&[u8]>, String> {
+    text.map(|text| Some(text.trim().as_bytes())).ok_or_else(|| "the element lacks an attribute that it needs".into())
+}
+
+pub(super) fn real(text: Option<&str>) -> Result<f64, String> {
+    Words::new(b"").number(word(text)?).map_err(|error| error.cause)
+}
+
+pub(super) fn integer(text: Option<&str>) -> Result<i64, String> {
+    Words::new(b"").integer(word(text)?).map_err(|error| error.cause)
+}

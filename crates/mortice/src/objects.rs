@@ -1,0 +1,88 @@
+//! The one solid that the objects of a mesh file make.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use mortice_io::{Holes, Instance, MeshFile, MeshModel, Object, ParseError, Place};
+use mortice_mesh::Mesh;
+
+use crate::scene::{MAX_NODES, Node, Primitive};
+use crate::{Error, Fault, Operation, Options, Scene, Solid};
+
+/// What `check` judges: all triangles together, or if some objects are cut from others, each object.
+pub(crate) fn as_written(model: MeshModel, path: &Path) -> Result<(Vec<Solid>, Vec<String>), Error> {
+    if model.is_union() {
+        return together(model, path).map(|file| (vec![file.mesh.into()], file.warnings));
+    }
+    Ok((model.placed_meshes().map(|(mesh, map)| mesh.transformed(&map).into()).collect(), model.warnings))
+}
+
+/// Each object is mended and filled alone, so that one which is inside out takes nothing from another.
+pub(crate) fn mended(mut model: MeshModel, path: &Path, options: &Options) -> Result<(Solid, Vec<String>), Error> {
+    let is_closed = |object: &Object| if let Object::Mesh(mesh) = object { mesh.is_closed() } else { true };
+    // Some programs make an object of each colour's triangles, and then only the whole is closed.
+    let is_one_mesh = model.objects.len() == 1 && model.items.len() <= 1;
+    if model.is_union() && (is_one_mesh || !model.objects.iter().all(is_closed)) {
+        let MeshFile { mesh, mut warnings, .. } = together(model, path)?;
+        return Ok((mend(mesh, options.holes, path, &mut warnings)?.into(), warnings));
+    }
+    for object in &mut model.objects {
+        if let Object::Mesh(mesh) = object {
+            *mesh = mend(std::mem::take(mesh), options.holes, path, &mut model.warnings)?;
+            // An inward shell that reaches out of its object would be a hole in the others.
+            if mesh.solid_count() < mesh.shell_count() {
+                let filled = Solid::from(std::mem::take(mesh)).resolved(&Options::new())?;
+                *mesh = filled.as_mesh().map(Mesh::welded).unwrap_or_default();
+            }
+        }
+    }
+    if model.is_union() {
+        return together(model, path).map(|file| (file.mesh.into(), file.warnings));
+    }
+    let solids: Vec<Option<Arc<Solid>>> = model
+        .objects
+        .iter()
+        .map(|object| match object {
+            Object::Mesh(mesh) => Some(Arc::new(mesh.clone().into())),
+            _ => None,
+        })
+        .collect();
+    let tree =
+        node(&model, &solids, (Operation::Union, &model.items), &mut { MAX_NODES }).ok_or_else(|| Error::Parse {
+            path: path.into(),
+            source: ParseError::new(Place::Whole, format!("it combines more than {MAX_NODES} objects")),
+        })?;
+    let settings = Options::new();
+    let solid = Scene::from_node(&tree, path, &settings)?.evaluate(&settings)?;
+    Ok((solid, model.warnings))
+}
+
+/// Makes a mesh closed and outward, and adds what that took to `warnings`.
+pub(crate) fn mend(mesh: Mesh, holes: Holes, path: &Path, warnings: &mut Vec<String>) -> Result<Mesh, Error> {
+    let file = mortice_io::mend(mesh, holes)
+        .map_err(|hole| Error::Open { path: path.into(), fault: Fault::new(&hole, Some(hole.position)) })?;
+    warnings.extend(file.warnings);
+    Ok(file.mesh)
+}
+
+fn together(model: MeshModel, path: &Path) -> Result<MeshFile, Error> {
+    model.into_file().map_err(|source| Error::Parse { path: path.into(), source })
+}
+
+/// `None` once the `budget` of nodes is spent.
+fn node(
+    model: &MeshModel,
+    solids: &[Option<Arc<Solid>>],
+    (operation, instances): (Operation, &[Instance]),
+    budget: &mut usize,
+) -> Option<Node> {
+    let children = instances.iter().map(|instance| {
+        *budget = budget.checked_sub(1)?;
+        let inner = match &model.objects[instance.object] {
+            Object::Combination(operation, parts) => node(model, solids, (*operation, parts), budget)?,
+            _ => Node::Primitive { shape: Primitive::Built(solids[instance.object].clone()?), key: String::new() },
+        };
+        Some(Node::Transform(Box::new((instance.map, inner))))
+    });
+    Some(Node::Boolean(operation, children.collect::<Option<_>>()?))
+}
