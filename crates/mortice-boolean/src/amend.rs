@@ -6,7 +6,7 @@
 
 use glam::DVec3;
 use mortice_brep::{Body, Edge, EdgeId, FaceId, VertexId};
-use mortice_geom::{Curve, Interval};
+use mortice_geom::{Chord, Curve, Interval};
 use mortice_ssi::curve_meetings;
 
 use crate::contacts::Contacts;
@@ -14,9 +14,6 @@ use crate::graph::Graph;
 use crate::model::{EdgeKind, Flush, Model, Operands};
 use crate::sample::ODD_FRACTION;
 use crate::{BooleanError, Stage, split};
-
-/// A knot line is searched in pieces that turn by this many radians at most.
-const CHORD_ANGLE: f64 = 0.45;
 
 /// One round cuts, and one widens. More are needed only where the pieces of a cut meet a third operand.
 pub(crate) const MAX_ROUNDS: usize = 4;
@@ -128,7 +125,7 @@ pub(crate) fn inner_cuts(model: &Model, face: FaceId, lines: &[KnotLine]) -> Vec
     let mut cuts = Vec::new();
     for KnotLine { axis, value, range } in joined(lines) {
         let curve = model.faces[face].surface().iso_curve(axis, value);
-        let (chords, mut ends) = (curve.chords(range, CHORD_ANGLE), vec![range.start, range.end]);
+        let (chords, mut ends) = (curve.chords(range, Chord::SEARCH_ANGLE), vec![range.start, range.end]);
         for id in model.faces[face].coedges().map(|coedge| coedge.edge) {
             let (edge, tolerance) = (&model.edges[id], model.facts(id).reach);
             let crossings = curve_meetings([&curve, edge.curve()], [&chords, edge.chords()], tolerance);

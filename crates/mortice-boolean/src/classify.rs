@@ -4,8 +4,8 @@
 //! each other operand. The direction of a crossing edge tells which at no cost. Pieces with the same edges on one
 //! surface are on each other. A ray settles the rest.
 
-use glam::DVec3;
-use mortice_brep::{Coedge, EdgeId, FaceId};
+use glam::{DVec2, DVec3};
+use mortice_brep::{Coedge, EdgeId, Face, FaceId};
 use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
@@ -153,7 +153,8 @@ impl<'a> Classifier<'a> {
         };
         for (piece, sample) in self.samples(patch) {
             if let [only] = patch {
-                self.label_doubles(*only, &sample, &mut labels, doubles);
+                let holds = |twin: &Face, uv: DVec2| twin.domain(&self.graph.edges).contains(uv);
+                self.label_doubles(*only, (sample.point, sample.uv), holds, &mut labels, doubles);
             }
             unknown.retain(|&mut other| {
                 if labels.iter().any(|label| label.0 == other) {
@@ -172,7 +173,9 @@ impl<'a> Classifier<'a> {
         // A sliver has no point to test, but it is on any piece that has its edges and its tangent plane.
         if let ([only], None) = (patch, self.samples(patch).next()) {
             let uv = first.face.surface().project(witness);
-            self.label_doubles(*only, &Sample { uv, point: witness, clearance: 0.0 }, &mut labels, doubles);
+            let is_tangent =
+                |twin: &Face, at: DVec2| twin.normal(at).cross(first.face.normal(uv)).length() < PARALLEL_SINE;
+            self.label_doubles(*only, (witness, uv), is_tangent, &mut labels, doubles);
         }
         unknown.iter().all(|&other| labels.iter().any(|label| label.0 == other)).then_some(labels).ok_or_else(undecided)
     }
@@ -234,28 +237,30 @@ impl<'a> Classifier<'a> {
         edges.fold(self.model.tolerance(), f64::max)
     }
 
-    /// Labels the operands that have a piece with the same edges through the same point.
-    fn label_doubles(&self, piece: usize, sample: &Sample, labels: &mut Labels, doubles: &mut Doubles) {
+    /// Labels the operands that have a piece with the same edges through `point`, which is at `own_uv` on `piece`.
+    ///
+    /// That piece must pass `is_double` at its own parameters there.
+    fn label_doubles(
+        &self,
+        piece: usize,
+        (point, own_uv): (DVec3, DVec2),
+        is_double: impl Fn(&Face, DVec2) -> bool,
+        labels: &mut Labels,
+        doubles: &mut Doubles,
+    ) {
         let own = &self.pieces[piece];
         let twins = contact_rim(self.graph, own).and_then(|rim| self.by_rim.get(&rim));
         for twin in twins.into_iter().flatten().map(|&twin| &self.pieces[twin]) {
             let other = self.model.operand(twin.source);
             if other != self.model.operand(own.source)
                 && labels.iter().all(|label| label.0 != other)
-                && let Some(uv) = self.model.indexed().foot_within(twin.source, sample.point, 3.0 * self.reach(piece))
-                && match sample.clearance > 0.0 {
-                    true => twin.face.domain(&self.graph.edges).contains(uv),
-                    false => twin.face.normal(uv).cross(own.face.normal(sample.uv)).length() < PARALLEL_SINE,
-                }
+                && let Some(uv) = self.model.indexed().foot_within(twin.source, point, 3.0 * self.reach(piece))
+                && is_double(&twin.face, uv)
             {
                 doubles.push(twin.source);
                 labels.push((
                     other,
-                    if twin.face.normal(uv).dot(own.face.normal(sample.uv)) > 0.0 {
-                        Side::Along
-                    } else {
-                        Side::Against
-                    },
+                    if twin.face.normal(uv).dot(own.face.normal(own_uv)) > 0.0 { Side::Along } else { Side::Against },
                 ));
             }
         }

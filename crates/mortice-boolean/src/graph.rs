@@ -1,6 +1,7 @@
 //! The final edges: every edge cut at its vertices, with pieces that coincide made one, and imprinted on faces.
 
 use mortice_brep::{Coedge, Edge, EdgeId, FaceId, Vertex, VertexId};
+use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Curve, Interval};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -76,6 +77,15 @@ impl Graph {
         })
     }
 
+    /// The two vertices of each final edge at which operands meet.
+    pub fn contact_ends(&self) -> Vec<[VertexId; 2]> {
+        let mut edges: Vec<EdgeId> = self.pieces.iter().flatten().map(|piece| piece.coedge.edge).collect();
+        edges.retain(|edge| self.is_contact[edge.index()]);
+        edges.sort_unstable();
+        edges.dedup();
+        edges.into_iter().map(|edge| self.edges[edge].vertices).collect()
+    }
+
     fn cut(&mut self, model: &Model, contacts: &Contacts, id: EdgeId, by_ends: &mut EdgesByEnds) {
         let (whole, facts) = (&model.edges[id], model.facts(id));
         let marks = contacts.sorted_marks(model, id);
@@ -103,7 +113,7 @@ impl Graph {
             };
             let twin = rivals.iter().filter_map(overlap).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(twin, apart)| {
                 let kept = &mut self.edges[twin.edge.index()];
-                kept.tolerance = kept.tolerance.max(edge.tolerance + 1.3 * apart);
+                kept.tolerance = kept.tolerance.max(edge.tolerance + BETWEEN_SAMPLES * apart);
                 self.is_contact[twin.edge.index()] = true;
                 twin
             });

@@ -38,6 +38,7 @@ use crate::graph::Graph;
 use crate::model::{Model, Operands};
 use crate::options::Tolerances;
 use crate::retry::Attempt;
+use crate::widening::WideZone;
 
 /// A checked result.
 #[derive(Clone, Debug)]
@@ -95,11 +96,13 @@ fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: &Attempt) -> Result<O
     let graph = Graph::new(&model, &contacts);
     let pieces = split::faces(&model, &graph)?;
     let kept = classify::select(&model, &graph, pieces, tree)?;
-    let outcome = Outcome { repairs, widenings: widening::all(&model), ..assemble::outcome(&model, graph, kept)? };
+    let (flush, zones) = (widening::flush(&model), widening::zones(&model));
+    let widenings = flush.into_iter().chain(zones.iter().map(WideZone::widening)).collect();
+    let outcome = Outcome { repairs, widenings, ..assemble::outcome(&model, graph, kept)? };
     // The check looks at the faces as they were given.
     let uncut = model.has_cut_faces().then(|| Model::new(Operands::new(operands), attempt));
-    let tolerance = outcome.widenings.iter().map(|widening| widening.tolerance).fold(model.tolerance(), f64::max);
-    verify::check(operands, uncut.as_ref().unwrap_or(&model).indexed(), tree, &outcome, tolerance)?;
+    let tolerance = flush.map_or(model.tolerance(), |flush| flush.tolerance);
+    verify::check(operands, uncut.as_ref().unwrap_or(&model).indexed(), tree, &outcome, tolerance, &zones)?;
     Ok(outcome)
 }
 

@@ -1,13 +1,13 @@
 //! Runs the repairs of the intersection graph on the model, and refuses what stays broken.
 
 use glam::DVec3;
-use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
+use mortice_brep::{EdgeId, FaceId, VertexId};
 use mortice_repair::{Boundaries, Graph, Link, Node, Repair, RepairKind, feature_tolerance};
 use mortice_ssi::{curve_meetings, surface_contacts};
 use rustc_hash::FxHashMap;
 
 use crate::contacts::Contacts;
-use crate::curves::LooseEnd;
+use crate::curves::{Detour, LooseEnd, detours};
 use crate::model::{EdgeKind, Model};
 use crate::{BooleanError, Stage};
 
@@ -17,8 +17,8 @@ pub(crate) fn mend(
     loose: &[LooseEnd],
 ) -> Result<Vec<Repair>, BooleanError> {
     let _span = tracing::debug_span!("repair").entered();
-    let (mut graph, vertices) = intersection_graph(model, contacts, loose);
-    let mut repairs = graph.repair(&Operands { model, contacts });
+    let (mut graph, vertices) = intersection_graph(model, contacts);
+    let mut repairs = graph.repair(&ModelBoundaries { model, contacts });
     let mut mended = Vec::new();
     for repair in &repairs {
         tracing::debug!(?repair);
@@ -29,9 +29,9 @@ pub(crate) fn mend(
         contacts.gather(model, &merged, repair.position);
         mended.extend(merged);
     }
-    for repair in extend(model, contacts, &mut graph, &vertices, loose) {
+    for repair in extend(model, contacts, loose) {
         tracing::debug!(?repair);
-        mended.extend(repair.nodes.map(|node| vertices[node]));
+        mended.extend(repair.nodes.map(VertexId::new));
         repairs.push(repair);
     }
     let is_mended = |end: &LooseEnd| mended.iter().any(|&vertex| contacts.root(vertex) == contacts.root(end.vertex));
@@ -43,34 +43,71 @@ pub(crate) fn mend(
     }
 }
 
-/// Adds to the model those detours from `loose` ends that the graph needs. Its nodes stand for `vertices`.
-fn extend(
-    model: &mut Model,
-    contacts: &mut Contacts,
-    graph: &mut Graph,
-    vertices: &[VertexId],
-    loose: &[LooseEnd],
-) -> Vec<Repair> {
-    let node = |vertex: VertexId| vertices.iter().position(|&other| contacts.root(other) == contacts.root(vertex));
-    let offers = loose.iter().flat_map(|end| end.detours.iter().map(move |detour| (end, detour)));
-    let link = |(end, detour): (&LooseEnd, &Edge)| {
-        let other = detour.vertices[usize::from(detour.vertices[0] == end.vertex)];
-        let ends = Some([node(end.vertex)?, node(other)?]).filter(|ends| ends[0] != ends[1])?;
-        Some((Link::new(ends, end.faces.map(FaceId::index), detour.rough_length(), 0.0), (detour.clone(), end.faces)))
+/// Adds to the model the detours that its loose ends need. The nodes of these repairs are the model's vertices.
+///
+/// Most attempts look only at the ends that are known to be `loose`, and so cost nothing if there are none.
+fn extend(model: &mut Model, contacts: &mut Contacts, loose: &[LooseEnd]) -> Vec<Repair> {
+    if loose.is_empty() && !model.attempt.mends_all_ends {
+        return Vec::new();
+    }
+    let joints = crate::graph::Graph::new(model, contacts).contact_ends();
+    let mut neighbours = vec![Vec::new(); model.vertices.len()];
+    joints.iter().flat_map(|&[a, b]| [(a, b), (b, a)]).for_each(|(a, b)| neighbours[a.index()].push(b));
+    let is_loose = |vertex: VertexId| neighbours[vertex.index()].len() == 1;
+    let mut starts: Vec<_> = loose.iter().map(|end| (contacts.root(end.vertex), end.faces)).collect();
+    starts.retain(|start| is_loose(start.0));
+    if model.attempt.mends_all_ends {
+        let unknown = |vertex: VertexId| is_loose(vertex) && starts.iter().all(|start| start.0 != vertex);
+        starts.extend(face_pairs_at(model, contacts, unknown));
+    }
+    let offers = detours(model, contacts, &starts, |vertex| &neighbours[vertex.index()]);
+
+    let nodes = model.vertices.iter().map(|vertex| Node::new(vertex.point, Vec::new())).collect();
+    let trusted = |ends: &[VertexId; 2]| Link::new(ends.map(VertexId::index), [0; 2], f64::INFINITY, 0.0);
+    let link = |Detour { ends, faces, edge, .. }: &Detour| {
+        Link::new(ends.map(VertexId::index), faces.map(FaceId::index), edge.rough_length(), 0.0)
     };
-    let (links, edges): (Vec<Link>, Vec<_>) = offers.filter_map(link).unzip();
-    let repairs = if links.is_empty() { Vec::new() } else { graph.extend(&links) };
+    let links: Vec<Link> = offers.iter().map(link).collect();
+    let repairs = Graph::new(nodes, joints.iter().map(trusted).collect()).extend(&links);
     for repair in &repairs {
         if let RepairKind::Extended { detour, .. } = repair.kind {
-            model.add_edge(edges[detour].0.clone(), edges[detour].1, EdgeKind::Crossing);
+            model.add_edge(offers[detour].edge.clone(), offers[detour].faces, offers[detour].kind);
         }
     }
     contacts.make_room(model);
     repairs
 }
 
+/// Each vertex that `is_wanted`, with each pair of faces of different operands that it is on.
+fn face_pairs_at(
+    model: &Model,
+    contacts: &Contacts,
+    is_wanted: impl Fn(VertexId) -> bool,
+) -> Vec<(VertexId, [FaceId; 2])> {
+    let mut places: Vec<(VertexId, FaceId)> = Vec::new();
+    for edge in (0..model.edges.len()).map(EdgeId::new) {
+        for mark in contacts.marks(model, edge) {
+            places.extend(model.facts(edge).faces.iter().map(|&face| (mark.vertex, face)));
+        }
+    }
+    for (face, inlays) in contacts.inlays.iter().enumerate() {
+        places.extend(inlays.iter().map(|inlay| (contacts.root(inlay.vertex), FaceId::new(face))));
+    }
+    places.retain(|place| is_wanted(place.0));
+    places.sort_unstable();
+    places.dedup();
+    let mut pairs = Vec::new();
+    for around in places.chunk_by(|a, b| a.0 == b.0) {
+        for &(vertex, first) in around {
+            let later = around.iter().filter(|other| model.operand(other.1) > model.operand(first));
+            pairs.extend(later.map(|other| (vertex, [first, other.1])));
+        }
+    }
+    pairs
+}
+
 /// The graph, and the vertex of each node. An operand's own edge that lies in a face is a link that is trusted.
-fn intersection_graph(model: &Model, contacts: &Contacts, loose: &[LooseEnd]) -> (Graph, Vec<VertexId>) {
+fn intersection_graph(model: &Model, contacts: &Contacts) -> (Graph, Vec<VertexId>) {
     let (mut vertices, mut places) = (Vec::new(), FxHashMap::<VertexId, usize>::default());
     let mut node = |vertex: VertexId| {
         *places.entry(vertex).or_insert_with(|| {
@@ -90,9 +127,6 @@ fn intersection_graph(model: &Model, contacts: &Contacts, loose: &[LooseEnd]) ->
         let ends = edge.vertices.map(|vertex| node(contacts.root(vertex)));
         let length = edge.point_at(0.5).distance(edge.point_at(0.0)) + edge.point_at(0.5).distance(edge.point_at(1.0));
         links.push(Link::new(ends, faces.map(FaceId::index), length, tolerance));
-    }
-    for vertex in loose.iter().flat_map(|end| &end.detours).flat_map(|detour| detour.vertices) {
-        node(contacts.root(vertex));
     }
     for (face, lying) in
         contacts.lying.iter().enumerate().flat_map(|(face, all)| all.iter().map(move |lying| (face, lying)))
@@ -119,12 +153,13 @@ fn intersection_graph(model: &Model, contacts: &Contacts, loose: &[LooseEnd]) ->
     (Graph::new(nodes, links), vertices)
 }
 
-struct Operands<'a> {
+/// Answers the repairs' questions about the operands' edges.
+struct ModelBoundaries<'a> {
     model: &'a Model,
     contacts: &'a Contacts,
 }
 
-impl Boundaries for Operands<'_> {
+impl Boundaries for ModelBoundaries<'_> {
     fn bounds(&self, edge: usize, face: usize) -> bool {
         self.model.edge_facts[edge].faces.contains(&FaceId::new(face))
     }

@@ -2,8 +2,8 @@
 //!
 //! One rule holds for gaps: the local tolerance of an edge or vertex is the tolerance, plus its own gap. A failure means
 //! that some distance was too near that limit for the decisions around it to agree, so the limit is moved. Narrower
-//! comes first, since it loses nothing: at the place of the failure, then everywhere. Wider follows in the same order,
-//! and is reported.
+//! comes first, since it loses nothing: at the place of the failure, then everywhere. Next every loose end may take a
+//! detour. Wider comes last, again from the place outwards, and is reported.
 
 use mortice_brep::Body;
 use mortice_geom::Bounds;
@@ -32,6 +32,8 @@ pub(crate) struct Attempt {
     pub zones: Vec<Zone>,
     /// Whether to look for places where an operand touches itself, which costs time on crowded faces.
     pub finds_self_contacts: bool,
+    /// Whether to look for a detour from every loose end. Where solids only touch, an end is rightly loose.
+    pub mends_all_ends: bool,
 }
 
 /// A box within which edges and faces have another local tolerance.
@@ -45,7 +47,7 @@ pub(crate) struct Zone {
 
 impl Attempt {
     pub fn first(tolerances: Tolerances) -> Self {
-        Self { tolerances, gap_share: 1.0, zones: Vec::new(), finds_self_contacts: false }
+        Self { tolerances, gap_share: 1.0, zones: Vec::new(), finds_self_contacts: false, mends_all_ends: false }
     }
 
     /// The share of its gap and the widening for something within `bounds`.
@@ -82,6 +84,7 @@ pub(crate) fn until_done<T>(
     };
     within(place(operands, &error), (0.0, 0.0))
         .or_else(|| FINER_STEPS.into_iter().find_map(finer))
+        .or_else(|| run(&Attempt { mends_all_ends: true, ..again.clone() }).ok())
         .or_else(|| tolerances.fitted.and_then(|_| wider()))
         .ok_or(error)
 }

@@ -3,8 +3,10 @@
 use std::fmt;
 
 use glam::DVec3;
+use mortice_geom::Bounds;
 
 use crate::model::Model;
+use crate::retry::Zone;
 
 /// A place where entities were taken as one although they are further apart than the tolerance and their own gaps.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,20 +39,34 @@ impl fmt::Display for Widening {
     }
 }
 
-/// The widest of the flush contacts in `model`, and each zone that is wider than the rest.
-pub(crate) fn all(model: &Model) -> Vec<Widening> {
+/// A box within which a retry used a wider tolerance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WideZone {
+    pub bounds: Bounds,
+    /// The widest that was used there.
+    pub tolerance: f64,
+}
+
+impl WideZone {
+    pub fn widening(&self) -> Widening {
+        Widening { cause: WideningCause::Retry, tolerance: self.tolerance, position: self.bounds.centre() }
+    }
+}
+
+/// The widest of the flush contacts in `model`.
+pub(crate) fn flush(model: &Model) -> Option<Widening> {
     let faces = model.flush.faces.iter().zip(&model.index.bounds).map(|(&gap, bounds)| (gap, bounds.centre()));
     let edges = model.flush.edges.iter().map(|&(edge, gap)| (gap, model.edges[edge].point_at(0.5)));
-    let widest = faces.chain(edges).filter(|flush| flush.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
-    let flush = widest.map(|(gap, position)| Widening {
-        cause: WideningCause::Flush,
-        tolerance: model.tolerance() + gap,
-        position,
-    });
-    let retries = model.attempt.zones.iter().filter(|zone| zone.widening > 0.0).map(|zone| {
+    let (gap, position) = faces.chain(edges).filter(|flush| flush.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(Widening { cause: WideningCause::Flush, tolerance: model.tolerance() + gap, position })
+}
+
+/// The zones of `model` that are wider than the rest.
+pub(crate) fn zones(model: &Model) -> Vec<WideZone> {
+    let measured = |zone: &Zone| {
         let within = model.edge_facts[..model.input_edges].iter().filter(|facts| facts.bounds.overlaps(zone.bounds));
         let tolerance = within.map(|facts| facts.reach).fold(model.tolerance() + zone.widening, f64::max);
-        Widening { cause: WideningCause::Retry, tolerance, position: zone.bounds.centre() }
-    });
-    flush.into_iter().chain(retries).collect()
+        WideZone { bounds: zone.bounds, tolerance }
+    };
+    model.attempt.zones.iter().filter(|zone| zone.widening > 0.0).map(measured).collect()
 }

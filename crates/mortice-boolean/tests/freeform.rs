@@ -133,6 +133,33 @@ fn a_fitted_face_that_is_flush_fuses_and_says_so() {
 }
 
 #[test]
+fn an_edge_that_grazes_a_fitted_fillet_meets_it_once() {
+    // The top comes up from `depth` to be tangent to z = 0 at x = 100, but for an `error` that its edges do not share.
+    let top = |depth: f64, error: f64| {
+        let height = |row: usize| error - if (1..=SPANS).contains(&row) { depth } else { 0.0 };
+        let rows = (0..SPANS + 3).flat_map(|row| (0..SPANS + 3).map(move |column| ([row, column], height(row))));
+        field(&rows.collect::<Vec<_>>())
+    };
+    let rib = at(50.0, 40.0, -5.0, &block(55.0, 20.0, 6.0));
+    let ribbed = combine(Union, &[&at(20.0, 0.0, 0.0, &lid(0.0)), &rib]).body;
+    for (depth, error) in [(3.0, 4e-5), (3.0, 2e-4), (3.0, 1e-3), (1.0, 4e-5), (1.0, 2e-4), (1.0, 1e-3)] {
+        let exact = slab(top(depth, 0.0));
+        let refitted = |face: &Face| {
+            let surface =
+                if face.surface().is_analytic() { face.surface().clone() } else { Surface::Nurbs(top(depth, error)) };
+            Face::new(surface, face.is_reversed(), face.loops().to_vec())
+        };
+        let faces = exact.faces().iter().map(refitted).collect();
+        let fitted = Body::new(exact.vertices().to_vec(), exact.edges().to_vec(), faces, exact.solids().to_vec());
+        let common = combine(Intersection, &[&fitted.with_measured_tolerances(), &ribbed]);
+        // A second vertex on each of the rib's edges would leave a sliver of two more faces.
+        assert_eq!((counts(&common.body), common.widenings), ([1, 6, 12, 8], vec![]));
+        // The last two basis functions hold three quarters of a span. The error lifts 20 by 50 of the top.
+        assert_close(common.body.measures().volume, 20.0 * (5.0 * 50.0 - depth * (50.0 - 0.75 * SPAN)), 1e3 * error);
+    }
+}
+
+#[test]
 fn an_even_offset_is_no_error_of_a_fit() {
     let overlap = combine(Intersection, &[&slab(field(&[])), &lid(-5e-4)]);
     assert_volume(&overlap.body, 5.0);

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Bounds, Surface};
 use mortice_parallel::prelude::*;
 
@@ -136,9 +137,6 @@ fn retain_used<T>(items: &mut Vec<T>, used: impl Iterator<Item = usize>) -> Vec<
     items.retain(|_| flags.next() == Some(&true));
     is_used.into_iter().scan(0, |count, is_used| Some(std::mem::replace(count, *count + u32::from(is_used)))).collect()
 }
-
-/// The gap between samples may exceed the widest one seen by this factor.
-const BETWEEN_SAMPLES: f64 = 1.3;
 
 /// The widest sampled distance from each edge of `face` to its surface.
 fn face_gaps<'a>(face: &'a Face, edges: &'a [Edge]) -> Box<dyn Iterator<Item = (EdgeId, f64)> + 'a> {

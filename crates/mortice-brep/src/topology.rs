@@ -7,9 +7,6 @@ use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
 
 use crate::{Domain, Label, Outline};
 
-/// An edge's cached polyline turns by at most this many radians on each piece.
-const CHORD_ANGLE: f64 = 0.45;
-
 macro_rules! id {
     ($name:ident, $item:ident) => {
         #[doc = concat!("The place of a [`", stringify!($item), "`] in its list.")]
@@ -111,7 +108,7 @@ impl Edge {
     /// A coarse polyline with known error, made once.
     #[doc(hidden)]
     pub fn chords(&self) -> &[Chord] {
-        self.shape.chords.get_or_init(|| self.shape.curve.chords(self.shape.range, CHORD_ANGLE))
+        self.shape.chords.get_or_init(|| self.shape.curve.chords(self.shape.range, Chord::SEARCH_ANGLE))
     }
 
     /// A box around its curve.

@@ -2,6 +2,9 @@
 
 use crate::Interval;
 
+/// A smooth gap may exceed the widest of a few samples on each span by this factor.
+pub const BETWEEN_SAMPLES: f64 = 1.3;
+
 /// Nodes and weights of the five-point Gauss–Legendre rule on [-1, 1].
 const GAUSS: [(f64, f64); 5] = [
     (-0.906_179_845_938_664, 0.236_926_885_056_189_08),

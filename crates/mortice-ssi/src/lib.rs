@@ -23,5 +23,6 @@ pub use section::{
 };
 #[doc(hidden)]
 pub use seeded::{
-    Branch, Coincidence, Doubt, Likeness, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop, Survey, Touches,
+    Branch, Coincidence, Doubt, EXACT_SHARE, Likeness, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop,
+    Survey, Touches,
 };

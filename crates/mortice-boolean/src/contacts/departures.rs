@@ -5,14 +5,12 @@
 
 use mortice_brep::EdgeId;
 use mortice_geom::{Curve, Interval};
+use mortice_ssi::EXACT_SHARE;
 
 use super::Contacts;
 use super::edge_face::Approach;
 use crate::model::Model;
 use crate::sample::SPAN_FRACTIONS;
-
-/// A span that lies on a surface is within this share of the tolerance of it, and one that is leaving it is not.
-const EXACT_SHARE: f64 = 1e-4;
 
 /// An edge that has left a surface is beyond the tolerance within this many spans.
 const LEAVING_SPANS: usize = 2;
@@ -41,10 +39,7 @@ impl Contacts {
 fn departures(model: &Model, approach: &Approach) -> Vec<f64> {
     let (edge, near) = (&model.edges[approach.edge], approach.contact.span);
     let (curve, range) = (edge.curve(), edge.range());
-    if !matches!(curve, Curve::Nurbs(_))
-        || (near.start <= range.start && range.end <= near.end)
-        || curve.breaks(near).is_empty()
-    {
+    if !matches!(curve, Curve::Nurbs(_)) || approach.is_whole_edge(model) || curve.breaks(near).is_empty() {
         return Vec::new();
     }
     let knots: Vec<f64> = [range.start].into_iter().chain(curve.breaks(range)).chain([range.end]).collect();

@@ -62,25 +62,39 @@ impl Contacts {
                 self.join(model, ends[0], ends[1]);
             }
         }
+        let mut adopted = Vec::new();
         for (edge, other) in neighbours.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
             for vertex in model.edges[edge].vertices {
                 let is_matched = nearest.get(vertex.index()).is_some_and(|distance| distance.is_finite());
                 let exact = is_matched && model.operand_bounds.len() == 2;
-                self.mark_if_near(model, vertex, other, if exact { 0.0 } else { 1.0 });
+                let distance = self.mark_if_near(model, vertex, other, if exact { 0.0 } else { 1.0 });
+                let is_far = distance.is_some_and(|distance| distance > model.vertex_reach[vertex.index()]);
+                adopted.extend(is_far.then_some((self.root(vertex), model.facts(other).reach)));
             }
+        }
+        // A vertex that is on an edge only by that edge's gap shares the gap.
+        for (vertex, reach) in adopted {
+            model.vertex_reach[vertex.index()] = model.vertex_reach[vertex.index()].max(reach);
         }
     }
 
-    pub(super) fn mark_if_near(&mut self, model: &Model, vertex: VertexId, edge: EdgeId, gap_share: f64) {
+    /// Puts `vertex` on `edge` if they touch, and then returns their distance.
+    pub(super) fn mark_if_near(
+        &mut self,
+        model: &Model,
+        vertex: VertexId,
+        edge: EdgeId,
+        gap_share: f64,
+    ) -> Option<f64> {
         let point = model.vertices[vertex].point;
         let reach = joint_reach(model, model.vertex_reach[vertex.index()], model.facts(edge).reach);
         let reach = model.tolerance().max(gap_share * reach);
-        if model.facts(edge).bounds.distance(point) <= reach
-            && !self.is_on_edge(model, vertex, edge)
-            && let Some((t, _)) = model.edges[edge].project_within(point, reach)
-        {
-            self.marks[edge.index()].push(Mark { t, vertex });
+        if model.facts(edge).bounds.distance(point) > reach || self.is_on_edge(model, vertex, edge) {
+            return None;
         }
+        let (t, distance) = model.edges[edge].project_within(point, reach)?;
+        self.marks[edge.index()].push(Mark { t, vertex });
+        Some(distance)
     }
 
     /// Makes a vertex wherever neighbours cross or touch, away from those that they already share.

@@ -15,6 +15,12 @@ use crate::model::Model;
 /// At this sine or more, an edge passes through a surface and does not run along it.
 const STEEP_SINE: f64 = 0.05;
 
+/// At this sine or more, an edge leaves a surface as a straight line would, before either can bend back.
+const GRAZING_SINE: f64 = 0.5;
+
+/// The way from a shallow crossing to a vertex is sampled this often. The distance has few humps along it.
+const GRAZE_SAMPLES: usize = 7;
+
 /// A stretch of an edge that is within its reach of the surface of a face.
 pub(super) struct Approach {
     pub edge: EdgeId,
@@ -64,11 +70,28 @@ fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Ap
 }
 
 impl Approach {
+    /// Whether the stretch is all of the edge.
+    pub fn is_whole_edge(&self, model: &Model) -> bool {
+        let (span, range) = (self.contact.span, model.edges[self.edge].range());
+        span.start <= range.start && range.end <= span.end
+    }
+
     /// Whether `mark` is on the stretch, or would be if the edge's reach were `reach`.
     fn covers(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
         let Contact { span, t, sine, .. } = self.contact;
         let at = nearest_turn(mark.t, t, model.edges[self.edge].curve().period());
         span.contains(mark.t) || span.contains(at) || (at - t).abs() * self.speed * sine.abs().max(STEEP_SINE) <= reach
+    }
+
+    /// Whether the edge meets the surface at a shallow angle, and stays within `reach` of it from there to `mark`.
+    ///
+    /// A fitted fillet dips through the face that it is tangent to by its gap. An edge of that face then crosses the
+    /// fillet far from where it crosses the fillet's border, as the square root of the gap, yet the two are one contact.
+    fn grazes_up_to(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
+        let (curve, t) = (model.edges[self.edge].curve(), self.contact.t);
+        let way = Interval::between(t, mark.t);
+        let is_near = |t: f64| model.indexed().foot_within(self.face, curve.point(t), reach).is_some();
+        self.contact.sine.abs() < GRAZING_SINE && way.parts(GRAZE_SAMPLES).map(Interval::middle).all(is_near)
     }
 
     /// Whether the edge passes from one side to the other, at an angle that leaves no doubt.
@@ -127,7 +150,8 @@ impl Contacts {
             let reach = model.facts(edge).reach;
             let stands_in = |mark: &Mark| match presence.0.contains(&(face, mark.vertex)) {
                 true => {
-                    approach.covers(model, mark, joint_reach(model, reach, model.vertex_reach[mark.vertex.index()]))
+                    let reach = joint_reach(model, reach, model.vertex_reach[mark.vertex.index()]);
+                    approach.covers(model, mark, reach) || approach.grazes_up_to(model, mark, reach)
                 }
                 false => contact.span.contains(mark.t) && !approach.is_clean(model),
             };
@@ -150,7 +174,7 @@ impl Contacts {
         approaches.retain(|approach| {
             let length = approach.contact.span.length() * approach.speed;
             length > model.tolerance()
-                && (approach.contact.sine.abs() < 0.5 || length > 20.0 * model.facts(approach.edge).reach)
+                && (approach.contact.sine.abs() < GRAZING_SINE || length > 20.0 * model.facts(approach.edge).reach)
         });
         let mut presence = self.presence(model, &approaches);
         self.inlay_marks(model, &approaches, &mut presence);

@@ -1,6 +1,7 @@
 //! Fitted edges that follow a face all along, to within the accuracy of a fit, as a thread's crest does its cylinder.
 
 use mortice_brep::{EdgeId, FaceId};
+use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Curve, Interval};
 use mortice_ssi::{Contact, surface_contacts};
 
@@ -17,17 +18,13 @@ const FLUSH_SLOPE: f64 = 1e-4;
 /// The gap is measured at this many places on each nearly straight piece.
 const SAMPLES: usize = 6;
 
-/// The gap between samples may exceed the widest one seen by this factor.
-const BETWEEN_SAMPLES: f64 = 1.3;
-
 impl Contacts {
     /// The amendments for spline edges that cross a face again and again, only because they are fits.
     pub fn flush_edges(&self, model: &Model) -> Vec<Amendment> {
         let wavering = self.approaches.iter().filter(|approach| {
-            let edge = &model.edges[approach.edge];
-            let lies_on =
-                approach.contact.span.start <= edge.range().start && edge.range().end <= approach.contact.span.end;
-            matches!(edge.curve(), Curve::Nurbs(_)) && approach.contact.sine.abs() < WAVERING_SINE && !lies_on
+            matches!(model.edges[approach.edge].curve(), Curve::Nurbs(_))
+                && approach.contact.sine.abs() < WAVERING_SINE
+                && !approach.is_whole_edge(model)
         });
         let pairs: Vec<(EdgeId, FaceId)> = wavering.map(|approach| (approach.edge, approach.face)).collect();
         let repeated =

@@ -27,12 +27,12 @@ impl Pair<'_> {
         self.tolerance.max(accuracy)
     }
 
-    /// Whether the faces are flush wherever one lies over the other. If that takes a wider tolerance, asks for it.
-    pub(super) fn are_flush(&self, meeting: &mut Meeting) -> bool {
+    /// Whether the faces are within `limit` wherever one lies over the other. Asks for a wider tolerance if need be.
+    pub(super) fn are_flush(&self, limit: f64, meeting: &mut Meeting) -> bool {
         let known_error = self.faces.map(|face| self.model.widest_gap(face)).into_iter().fold(self.tolerance, f64::max);
-        let gaps = self.model.coincidence(self.faces).gaps_within(self.flush_distance());
+        let gaps = self.model.coincidence(self.faces).gaps_within(limit);
         let gap = gaps.filter(|gaps| gaps.end <= known_error || gaps.start <= EVEN_GAP * gaps.end).map(|gaps| gaps.end);
-        tracing::trace!(?gap, limit = self.flush_distance());
+        tracing::trace!(?gap, limit);
         let wider = gap.filter(|&gap| gap > self.tolerance);
         meeting.amendments.extend(wider.map(|gap| Amendment::Flush { faces: self.faces, gap }));
         gap.is_some()

@@ -1,14 +1,11 @@
-//! Vertices from which a curve of two faces should have run on, and the ways in which it could.
+//! Vertices from which a curve of two faces should have run on.
 
-use mortice_brep::{Edge, FaceId, VertexId};
+use mortice_brep::{FaceId, VertexId};
 use mortice_geom::Curve;
-use mortice_ssi::{Role, Seeded};
+use mortice_ssi::Role;
 
 use super::{Arc, Meeting, Pair};
 use crate::model::EdgeKind;
-
-/// Only this many of the nearest vertices are tried as the other end of a detour.
-const MAX_DETOURS: usize = 3;
 
 /// Vertices in the wrong order are at most this many gaps apart, since that takes a sine of its inverse.
 const LONGEST_BRIDGE: f64 = 100.0;
@@ -22,8 +19,6 @@ pub(crate) struct LooseEnd {
     pub faces: [FaceId; 2],
     /// Whether the faces share an edge, which may stand for the missing curve.
     pub has_excuse: bool,
-    /// Edges from it, or to it, that lie on both faces within the gaps around.
-    pub detours: Vec<Edge>,
 }
 
 impl Pair<'_> {
@@ -42,20 +37,15 @@ impl Pair<'_> {
                 meeting.arcs.extend(end.and_then(|end| self.bridge(start, end)));
             }
         }
-        let loose_end = |index: usize| {
-            let takes_it = |&other: &usize| {
-                let role = self.stops[other].role;
-                role == Role::Unknown || (role != self.stops[index].role && is_loose(other, meeting))
-            };
-            let mut others: Vec<usize> = (0..self.stops.len()).filter(takes_it).collect();
-            others.sort_by(|&a, &b| self.distance(index, a).total_cmp(&self.distance(index, b)));
-            let detours = others.into_iter().take(MAX_DETOURS).filter_map(|other| self.detour(index, other)).collect();
-            LooseEnd { vertex: self.vertices[index], faces: self.faces, has_excuse: !self.shared.is_empty(), detours }
+        let loose_end = |index: usize| LooseEnd {
+            vertex: self.vertices[index],
+            faces: self.faces,
+            has_excuse: !self.shared.is_empty(),
         };
         meeting.loose = (0..self.stops.len()).filter(|&index| is_loose(index, meeting)).map(loose_end).collect();
     }
 
-    fn distance(&self, a: usize, b: usize) -> f64 {
+    pub(super) fn distance(&self, a: usize, b: usize) -> f64 {
         self.stops[a].point.distance(self.stops[b].point)
     }
 
@@ -67,15 +57,5 @@ impl Pair<'_> {
             let (curve, range) = Curve::segment(from.point, to.point);
             Arc { curve, range, ends: [start, end], gap: gap.max(between), kind: EdgeKind::Crossing }
         })
-    }
-
-    fn detour(&self, loose: usize, other: usize) -> Option<Edge> {
-        let ends = if self.stops[loose].role == Role::Start { [loose, other] } else { [other, loose] };
-        let stops = ends.map(|end| &self.stops[end]);
-        let seeded = Seeded::new(self.faces.map(|face| self.model.indexed().patches(face)), self.tolerance);
-        let branch = seeded.shortcut(stops, stops[0].reach.max(stops[1].reach).max(self.tolerance))?;
-        let (curve, range) = branch.curve(Some(stops.map(|stop| stop.point)))?;
-        let gap = stops.map(|stop| self.gap_at(stop.point, stop.uv)).into_iter().fold(0.0, f64::max) + branch.gap();
-        Some(Edge::new(curve, range, ends.map(|end| self.vertices[end]), gap))
     }
 }

@@ -2,6 +2,7 @@
 
 mod closed;
 mod coincident;
+mod detours;
 mod loose;
 mod stops;
 mod traced;
@@ -12,6 +13,7 @@ use mortice_geom::{Bounds, Curve, Interval, Surface};
 use mortice_parallel::prelude::*;
 use mortice_ssi::{ClosedForm, Stop};
 
+pub(crate) use self::detours::{Detour, detours};
 pub(crate) use self::loose::LooseEnd;
 use self::stops::Residents;
 use crate::amend::Amendment;

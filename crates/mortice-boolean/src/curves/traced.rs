@@ -52,11 +52,11 @@ impl Pair<'_> {
     pub(super) fn trace(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
         let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
+        let (depth, flush) = (self.touch_depth(), self.flush_distance());
         let takes_over = &mut |likeness| match likeness {
-            Likeness::Flush => self.are_flush(meeting),
+            Likeness::Flush => self.are_flush(flush, meeting),
             _ => self.coincide_in_part(meeting),
         };
-        let (depth, flush) = (self.touch_depth(), self.flush_distance());
         let survey = seeded.survey(Touches::Ignored { depth, flush, takes_over });
         if let Err(Doubt::Flush(_)) = survey {
             return Ok(());

@@ -33,7 +33,7 @@ impl Boundary<'_> {
     /// Whether `point` is beyond the clearance of every face.
     pub fn is_clear_of(&self, point: DVec3) -> bool {
         !self.faces_near(Bounds::around(point, self.claim.widest_clearance)).any(|face| {
-            let clearance = self.claim.clearance(self.gap(face));
+            let clearance = self.claim.clearance_at(self.gap(face), point);
             self.is_near_edge(face, point, clearance)
                 || self.faces.foot_within(face, point, clearance).is_some_and(|uv| self.faces.contains(face, uv))
         })
@@ -64,7 +64,7 @@ impl Boundary<'_> {
             hits.dedup_by(|a, b| a.t - b.t <= tolerance && a.sine * b.sine > 0.0 && b.distance <= tolerance);
             for hit in hits {
                 let point = line.point(hit.t);
-                if self.is_near_edge(id, point, self.claim.clearance(self.gap(id))) {
+                if self.is_near_edge(id, point, self.claim.clearance_at(self.gap(id), point)) {
                     return None;
                 }
                 if hit.distance <= tolerance && bounds.contains(point) && self.faces.contains(id, hit.uv) {

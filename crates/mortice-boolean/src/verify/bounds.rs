@@ -1,22 +1,27 @@
 //! The result must lie within the box that the tree implies.
 
+use glam::DVec3;
 use mortice_brep::FaceId;
 use mortice_geom::Bounds;
 use mortice_tree::{Operation, Tree};
 
-use super::Claim;
 use super::sites::Site;
+use super::{CLEARANCE_FACTOR, Claim};
 use crate::BooleanError;
 
 /// Tests the result's vertices and its `sites`. The boxes of its faces will not do, since they are loose.
 pub(super) fn check(claim: &Claim, sites: &[Site]) -> Result<(), BooleanError> {
     let Claim { body, operands, .. } = claim;
-    let allowed = implied(claim.tree, &operands.bounds, claim.widest_clearance);
+    let allowed = |margin: f64| implied(claim.tree, &operands.bounds, margin);
+    let anywhere = allowed(CLEARANCE_FACTOR * (claim.tolerance + claim.widest_gap));
+    let is_outside = |point: DVec3| {
+        !anywhere.contains(point) && !allowed(claim.clearance_at(claim.widest_gap, point)).contains(point)
+    };
     let mut corners = body.faces().iter().enumerate().flat_map(|(place, face)| {
         face.coedges().map(move |coedge| (FaceId::new(place), body.vertices()[coedge.start(body.edges())].point))
     });
-    let corner = corners.find(|corner| !allowed.contains(corner.1));
-    let site = || sites.iter().find(|site| !allowed.contains(site.point)).map(|site| (site.source, site.point));
+    let corner = corners.find(|corner| is_outside(corner.1));
+    let site = || sites.iter().find(|site| is_outside(site.point)).map(|site| (site.source, site.point));
     match corner.map(|(face, point)| (claim.source(face), point)).or_else(site) {
         Some((source, point)) => Err(claim.error("a face lies outside the box that the operands allow", source, point)),
         None => Ok(()),

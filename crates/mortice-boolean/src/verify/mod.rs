@@ -16,13 +16,15 @@ mod tests;
 
 use glam::DVec3;
 use mortice_brep::{Body, FaceId};
+use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
 
-use self::operands::Operands;
+use self::operands::IndexedOperands;
 use self::screen::Screen;
 use self::sites::Site;
 use crate::face_index::{FaceIndex, Faces};
+use crate::widening::WideZone;
 use crate::{BooleanError, Origin, Outcome, Stage};
 
 /// A Boolean may move a boundary by three times the tolerance and the gap. Beyond this many, a side is certain.
@@ -33,33 +35,39 @@ const MAX_SUSPECTS: usize = 24;
 
 /// What was asked for, and the answer.
 struct Claim<'a> {
-    operands: Operands<'a>,
+    operands: IndexedOperands<'a>,
     tree: &'a Tree,
     body: &'a Body,
     result: Faces<'a>,
     origins: &'a [Vec<Origin>],
     tolerance: f64,
+    wide_zones: &'a [WideZone],
+    /// The largest tolerance of any edge or vertex of an operand or of the result.
+    widest_gap: f64,
     /// No face of an operand or of the result has a larger clearance.
     widest_clearance: f64,
 }
 
 /// Whether `outcome` is the value of `tree`, as far as bounds, orientations and probe points can tell.
 ///
-/// `faces` holds the faces of all `operands`, in order.
+/// `faces` holds the faces of all `operands`, in order. The `tolerance` holds outside the `wide_zones`.
 pub(crate) fn check(
     operands: &[&Body],
     faces: Faces,
     tree: &Tree,
     outcome: &Outcome,
     tolerance: f64,
+    wide_zones: &[WideZone],
 ) -> Result<(), BooleanError> {
     let _span = tracing::debug_span!("verify").entered();
     let Outcome { body, origins, .. } = outcome;
     let index = FaceIndex::new(body.faces(), body.edges(), tolerance);
     let result = Faces { faces: body.faces(), edges: body.edges(), index: &index };
     let gap = operands.iter().chain([&body]).map(|body| widest_gap(body)).fold(0.0, f64::max);
-    let (operands, widest_clearance) = (Operands::new(operands, faces), CLEARANCE_FACTOR * (tolerance + gap));
-    let claim = Claim { operands, tree, body, result, origins, tolerance, widest_clearance };
+    let widest = wide_zones.iter().map(|zone| zone.tolerance).fold(tolerance, f64::max);
+    let (operands, widest_clearance) = (IndexedOperands::new(operands, faces), CLEARANCE_FACTOR * (widest + gap));
+    let claim =
+        Claim { operands, tree, body, result, origins, tolerance, wide_zones, widest_gap: gap, widest_clearance };
 
     let shells = sites::on_shells(&claim);
     orientation::check(&claim, &shells)?;
@@ -77,9 +85,18 @@ pub(crate) fn check(
 }
 
 impl Claim<'_> {
-    /// How far a point must be from a face with this gap for its side to be certain.
-    fn clearance(&self, gap: f64) -> f64 {
-        CLEARANCE_FACTOR * (self.tolerance + gap)
+    /// How far a point must be from a face with this gap for its side to be certain, anywhere within `place`.
+    fn clearance(&self, gap: f64, place: Bounds) -> f64 {
+        // A boundary that moved at the side of a zone casts doubt a clearance beyond it.
+        let reaches = |zone: &&WideZone| zone.bounds.widened(CLEARANCE_FACTOR * zone.tolerance).overlaps(place);
+        let tolerance =
+            self.wide_zones.iter().filter(reaches).map(|zone| zone.tolerance).fold(self.tolerance, f64::max);
+        CLEARANCE_FACTOR * (tolerance + gap)
+    }
+
+    /// The same at one point.
+    fn clearance_at(&self, gap: f64, point: DVec3) -> f64 {
+        self.clearance(gap, Bounds::around(point, 0.0))
     }
 
     /// The first operand face that a face of the result came from.

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::Origin;
 use crate::face_index::Faces;
 
-pub(super) struct Operands<'a> {
+pub(super) struct IndexedOperands<'a> {
     pub bodies: &'a [&'a Body],
     pub faces: Faces<'a>,
     pub bounds: Vec<Bounds>,
@@ -18,7 +18,7 @@ pub(super) struct Operands<'a> {
     tree: LazyTree,
 }
 
-impl<'a> Operands<'a> {
+impl<'a> IndexedOperands<'a> {
     pub fn new(bodies: &'a [&'a Body], faces: Faces<'a>) -> Self {
         let mut starts = vec![0];
         bodies.iter().for_each(|body| starts.push(starts[starts.len() - 1] + body.faces().len()));

@@ -33,11 +33,11 @@ pub(super) fn check(claim: &Claim, sites: &[Option<Site>]) -> Result<(), Boolean
 
 /// Nothing if the shell is so thin that its gaps could change the sign.
 fn has_positive_volume(claim: &Claim, shell: &Shell, bounds: Bounds) -> Option<bool> {
-    let (mut volume, mut doubt) = (0.0, 0.0);
+    let (index, mut volume, mut doubt) = (claim.result.index, 0.0, 0.0);
     for &face in shell {
         let measures = claim.result.faces[face].measures(claim.result.edges, bounds.centre());
         volume += measures.volume;
-        doubt += measures.area.abs() * claim.clearance(claim.result.index.gaps[face.index()]);
+        doubt += measures.area.abs() * claim.clearance(index.gaps[face.index()], index.bounds[face.index()]);
     }
     (volume.abs() > doubt).then_some(volume > 0.0)
 }

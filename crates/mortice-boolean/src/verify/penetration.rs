@@ -8,9 +8,9 @@ use mortice_brep::FaceId;
 use mortice_geom::{Interval, Surface, SurfaceJet, Window};
 use mortice_parallel::prelude::*;
 
-use super::Claim;
 use super::grid::Grid;
 use super::sites::{Site, spread};
+use super::{CLEARANCE_FACTOR, Claim};
 
 /// The most free-form faces that are searched.
 const MAX_FREE_FORM_FACES: usize = 32;
@@ -58,7 +58,7 @@ fn on_face<'a>(claim: &Claim<'a>, face: FaceId) -> Vec<Site<'a>> {
     let grid = Grid::new(surface, faces.faces[face].domain(faces.edges).window());
     let search = |other: FaceId| {
         let gap = faces.index.gaps[face.index()].max(faces.index.gaps[other.index()]);
-        Pair { claim, surface, grid: &grid, faces: [face, other], clearance: claim.clearance(gap) }.peaks()
+        Pair { claim, surface, grid: &grid, faces: [face, other], gap }.peaks()
     };
     partners.into_iter().flat_map(search).map(|uv| Site::new(face, surface, uv)).collect()
 }
@@ -88,7 +88,8 @@ struct Pair<'a> {
     surface: &'a Surface,
     grid: &'a Grid,
     faces: [FaceId; 2],
-    clearance: f64,
+    /// The wider gap of the two.
+    gap: f64,
 }
 
 /// A point of the first surface, and its foot on the second.
@@ -114,7 +115,7 @@ impl Pair<'_> {
             let around = self.grid.around(node).filter_map(|other| Some(heights[other]?.0));
             let range = around.fold(Interval::new(value, value), Interval::including);
             // Coincident and parallel surfaces have peaks of rounding only.
-            if range.length() > self.clearance {
+            if range.length() > CLEARANCE_FACTOR * (self.claim.tolerance + self.gap) {
                 starts.extend((value == range.end).then_some((node, foot, 1.0, value)));
                 starts.extend((value == range.start).then_some((node, foot, -1.0, value)));
             }
@@ -175,7 +176,8 @@ impl Pair<'_> {
                 break;
             }
         }
-        (sign * here.value > self.clearance && here.cosine() > PEAK_COSINE).then_some(here)
+        let clearance = self.claim.clearance_at(self.gap, here.jet.point);
+        (sign * here.value > clearance && here.cosine() > PEAK_COSINE).then_some(here)
     }
 }
 

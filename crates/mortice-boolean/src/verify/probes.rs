@@ -22,7 +22,7 @@ const FIRST_RAYS: usize = 2;
 pub(super) fn check(claim: &Claim, sites: &[&Site]) -> Result<(), BooleanError> {
     let result = result_boundary(claim);
     for site in sites {
-        let clearance = claim.clearance(claim.operands.faces.index.gaps[site.source.index()]);
+        let clearance = claim.clearance_at(claim.operands.faces.index.gaps[site.source.index()], site.point);
         for side in [-clearance, clearance] {
             let mut points = OFFSETS.into_iter().map(|offset| site.point + offset * side * site.normal);
             let is_clear = |&point: &DVec3| {

@@ -51,8 +51,8 @@ impl<'a> Screen<'a> {
         }
     }
 
-    fn margin(&self, source: FaceId) -> f64 {
-        self.claim.clearance(self.claim.operands.faces.index.gaps[source.index()])
+    fn margin(&self, source: FaceId, site: &Site) -> f64 {
+        self.claim.clearance_at(self.claim.operands.faces.index.gaps[source.index()], site.point)
     }
 
     /// The operands' faces that pass through the site, with its parameters on each.
@@ -63,11 +63,13 @@ impl<'a> Screen<'a> {
             let uv = match faces.faces[face].surface() == site.surface {
                 true => site.uv,
                 false if own.contains(&face.index()) && face != site.source => return None,
-                false => faces.foot_within(face, site.point, self.margin(face).max(self.margin(site.source)))?,
+                false => {
+                    faces.foot_within(face, site.point, self.margin(face, site).max(self.margin(site.source, site)))?
+                }
             };
             faces.contains(face, uv).then_some((face, uv))
         };
-        let near = faces.index.overlapping(Bounds::around(site.point, self.margin(site.source)));
+        let near = faces.index.overlapping(Bounds::around(site.point, self.margin(site.source, site)));
         near.into_iter().filter_map(foot).collect()
     }
 
@@ -94,7 +96,7 @@ impl<'a> Screen<'a> {
     fn pieces_near(&self, source: FaceId, site: &Site) -> impl Iterator<Item = FaceId> {
         let first = self.descendants.partition_point(|pair| pair.0 < source);
         let pieces = self.descendants[first..].iter().take_while(move |pair| pair.0 == source).map(|pair| pair.1);
-        let spot = Bounds::around(site.point, self.margin(source));
+        let spot = Bounds::around(site.point, self.margin(source, site));
         pieces.filter(move |face| self.claim.result.index.bounds[face.index()].overlaps(spot))
     }
 }

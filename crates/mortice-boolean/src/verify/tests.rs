@@ -2,11 +2,12 @@
 
 use glam::{DAffine3, DVec3, DVec4};
 use mortice_brep::{Body, EdgeId, Face, FaceId, Solid};
-use mortice_geom::{Knots, NurbsSurface, Surface};
+use mortice_geom::{Bounds, Knots, NurbsSurface, Surface};
 use mortice_tree::Operation::{self, Difference, Intersection, Union, Xor};
 use mortice_tree::Tree;
 
 use crate::face_index::{FaceIndex, Faces};
+use crate::widening::WideZone;
 use crate::{BooleanError, Options, Origin, Outcome, Stage, evaluate};
 
 /// About the default for shapes of this size.
@@ -55,6 +56,15 @@ fn combine(operation: Operation, operands: &[&Body]) -> Outcome {
 }
 
 fn verdict(operation: Operation, operands: &[&Body], outcome: &Outcome) -> Result<(), BooleanError> {
+    verdict_with_zones(operation, operands, outcome, &[])
+}
+
+fn verdict_with_zones(
+    operation: Operation,
+    operands: &[&Body],
+    outcome: &Outcome,
+    zones: &[WideZone],
+) -> Result<(), BooleanError> {
     let (mut faces, mut edges) = (Vec::new(), Vec::new());
     for body in operands {
         let shift = |edge: EdgeId| EdgeId::new(edges.len() + edge.index());
@@ -63,7 +73,7 @@ fn verdict(operation: Operation, operands: &[&Body], outcome: &Outcome) -> Resul
     }
     let index = FaceIndex::new(&faces, &edges, TOLERANCE);
     let faces = Faces { faces: &faces, edges: &edges, index: &index };
-    super::check(operands, faces, &Tree::flat(operation, operands.len()), outcome, TOLERANCE)
+    super::check(operands, faces, &Tree::flat(operation, operands.len()), outcome, TOLERANCE, zones)
 }
 
 #[track_caller]
@@ -229,6 +239,18 @@ fn what_is_within_the_tolerance_may_go_either_way() {
         assert_eq!(verdict(Difference, &[&cube, &tool], &untouched(&[&cube])), Ok(()));
         assert_eq!(verdict(Union, &[&cube, &tool], &untouched(&[&cube, &tool])), Ok(()));
     }
+}
+
+#[test]
+fn a_wide_zone_excuses_only_what_is_in_it() {
+    let cube = block(10.0, 10.0, 10.0);
+    let (tool, nothing) = (at(5.0, 5.0, 13.99, &ball(4.0)), untouched(&[]));
+    let verdict = |z: f64| {
+        let zone = WideZone { bounds: Bounds::around(DVec3::new(5.0, 5.0, z), 1.0), tolerance: 0.02 };
+        verdict_with_zones(Intersection, &[&cube, &tool], &nothing, &[zone])
+    };
+    assert_eq!(verdict(10.0), Ok(()));
+    assert!(verdict(0.0).unwrap_err().cause.starts_with("material is missing"));
 }
 
 #[test]

@@ -35,6 +35,9 @@ pub struct Chord {
 }
 
 impl Chord {
+    /// The turn, in radians, of the pieces in which a curve is searched: so straight that a distance has one dip on each.
+    pub const SEARCH_ANGLE: f64 = 0.45;
+
     /// A box around the piece.
     pub fn bounds(&self) -> Bounds {
         Bounds::of(self.ends).widened(self.sag)

@@ -28,7 +28,7 @@ fn tables(degree: usize) -> &'static Tables {
         let weight = |index: usize| if index == 0 || index == degree { 0.5 } else { 1.0 };
         let sign = |power: usize| if power.is_multiple_of(2) { 1.0 } else { -1.0 };
         Tables {
-            nodes: cosines[..=degree].iter().map(|cosine| 0.5 - 0.5 * cosine).collect(),
+            nodes: chebyshev_points(degree),
             to_chebyshev: square(&|term, node| {
                 2.0 * weight(term) * weight(node) * sign(term) * cosines[term * node % (2 * degree)] / degree as f64
             }),
@@ -38,6 +38,11 @@ fn tables(degree: usize) -> &'static Tables {
             }),
         }
     })
+}
+
+/// The extrema of the Chebyshev polynomial of this positive degree, from 0 to 1.
+pub(crate) fn chebyshev_points(degree: usize) -> Vec<f64> {
+    (0..=degree).map(|index| 0.5 - 0.5 * (PI * index as f64 / degree as f64).cos()).collect()
 }
 
 /// The places from 0 to 1 at which to take values for a polynomial of this degree.

@@ -11,9 +11,6 @@ use smallvec::SmallVec;
 use super::sheet::Margin;
 use super::{Limits, Sheet};
 
-/// An edge is searched in pieces that turn by this many radians at most.
-const CHORD_ANGLE: f64 = 0.45;
-
 /// A landmark within this share of the way from an end is that end.
 const END_MARGIN: f64 = 1e-9;
 
@@ -60,7 +57,8 @@ impl<'a> Rim<'a> {
         let (chords, tree) = self.search.get_or_init(|| {
             let mut chords = Vec::new();
             for (index, edge) in self.edges.iter().enumerate() {
-                chords.extend(edge.curve.chords(edge.range, CHORD_ANGLE).into_iter().map(|chord| (index, chord)));
+                chords
+                    .extend(edge.curve.chords(edge.range, Chord::SEARCH_ANGLE).into_iter().map(|chord| (index, chord)));
             }
             let boxes = chords.iter().map(|(edge, chord)| chord.bounds().widened(self.edges[*edge].tolerance));
             let tree = BoxTree::new(boxes);

@@ -1,13 +1,11 @@
 //! The seeded method as a section: curves traced from the sides of the windows and from the seeds of a survey.
 
 use glam::{DVec2, DVec3};
+use mortice_geom::Chord;
 
 use super::findings::{Findings, Pair};
 use super::{ContactKind, Unsettled, exact};
 use crate::{Role, Seeded, Stop, Touches, surface_contacts};
-
-/// A side is searched in pieces that turn by this many radians at most.
-const CHORD_ANGLE: f64 = 0.45;
 
 /// Where the sheets meet, if they only cross: each other, and the sides of each other's windows.
 pub(super) fn meet<'a>(pair: Pair<'a>, touches: Touches<'_>) -> Result<Findings<'a>, Unsettled> {
@@ -44,7 +42,7 @@ fn side_stops(pair: Pair<'_>, side: usize, axis: usize, end: usize, stops: &mut 
     let (window, within) = (sheet.window(), other.mesh().enclosure().bounds);
     let value = [window[axis].start, window[axis].end][end];
     let (curve, range) = (sheet.surface().iso_curve(axis, value), window[1 - axis]);
-    let chords = curve.chords(range, CHORD_ANGLE);
+    let chords = curve.chords(range, Chord::SEARCH_ANGLE);
     for contact in surface_contacts(&curve, &chords, other.surface(), || other.mesh(), within, limits.tolerance) {
         let point = curve.point(contact.t);
         let far = other.locate(point, other.window(), Some(contact.uv), limits);

@@ -4,10 +4,12 @@
 //! ends on knot lines, however each is parametrized, and is found span by span.
 
 use glam::{DVec2, DVec3};
+use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Interval, Surface, SurfaceJet, Window};
 
 use super::height::{height_over, spans};
 use crate::Patches;
+use crate::polynomial::interpolate::chebyshev_points;
 
 /// A span is sampled at this many more Chebyshev points each way than would fix a polynomial of its degree.
 const SPARE_DEGREES: usize = 2;
@@ -18,11 +20,8 @@ const PLAIN_DEGREE: usize = 8;
 /// The distance from an analytic surface has about twice the spline's degree. It is cheap, so this many times is sampled.
 const ANALYTIC_OVERSAMPLING: usize = 3;
 
-/// Between Chebyshev points with degrees to spare, a polynomial exceeds its largest sample by less than this factor.
-const BETWEEN_SAMPLES: f64 = 1.3;
-
 /// Where a surface leaves another smoothly, it stays within the tolerance for a while, but not within this share of it.
-pub(super) const EXACT_SHARE: f64 = 1e-4;
+pub const EXACT_SHARE: f64 = 1e-4;
 
 /// A part of a span under this share of the piece is there only because a uv box is not exact.
 const SLIVER: f64 = 1e-6;
@@ -216,10 +215,6 @@ impl<'a> Coincidence<'a> {
         let uv = surface.nearest_turn(uv, uv_box.middle());
         (uv_box.clamp(uv) - uv).abs().cmple(SLIVER * uv_box.size()).all().then_some(height.abs())
     }
-}
-
-fn chebyshev_points(degree: usize) -> Vec<f64> {
-    (0..=degree).map(|index| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / degree as f64).cos()).collect()
 }
 
 fn degree(surface: &Surface, axis: usize) -> usize {

@@ -17,7 +17,7 @@ mod tracer;
 mod zeros;
 
 pub use branch::Branch;
-pub use coincidence::{Coincidence, Overlap, SpanMap};
+pub use coincidence::{Coincidence, EXACT_SHARE, Overlap, SpanMap};
 use glam::DVec3;
 pub use network::{Network, Region, Role, Stop};
 pub use spot::Spot;
