@@ -34,6 +34,8 @@ pub(crate) struct Attempt {
     pub finds_self_contacts: bool,
     /// Whether to look for a detour from every loose end. Where solids only touch, an end is rightly loose.
     pub mends_all_ends: bool,
+    /// Whether a vertex stands for a shallow crossing as far away as its edge grazes the face.
+    pub joins_grazes: bool,
 }
 
 /// A box within which edges and faces have another local tolerance.
@@ -47,7 +49,14 @@ pub(crate) struct Zone {
 
 impl Attempt {
     pub fn first(tolerances: Tolerances) -> Self {
-        Self { tolerances, gap_share: 1.0, zones: Vec::new(), finds_self_contacts: false, mends_all_ends: false }
+        Self {
+            tolerances,
+            gap_share: 1.0,
+            zones: Vec::new(),
+            finds_self_contacts: false,
+            mends_all_ends: false,
+            joins_grazes: true,
+        }
     }
 
     /// The share of its gap and the widening for something within `bounds`.
@@ -69,23 +78,28 @@ pub(crate) fn until_done<T>(
         Err(error) => error,
     };
     let again = Attempt { finds_self_contacts: true, ..Attempt::first(tolerances) };
-    let within = |bounds: Bounds, (gap_share, widening): (f64, f64)| {
+    let within = |attempt: &Attempt, bounds: Bounds, (gap_share, widening): (f64, f64)| {
         let zones = vec![Zone { bounds, gap_share, widening: widening * tolerances.exact }];
-        run(&Attempt { zones, ..again.clone() }).ok()
+        run(&Attempt { zones, ..attempt.clone() }).ok()
     };
     let finer = |(scale, gap_share): (f64, f64)| {
         let tolerances = Tolerances { exact: scale * tolerances.exact, ..tolerances };
         run(&Attempt { tolerances, gap_share, ..again.clone() }).ok()
     };
     let everywhere = || operands.iter().fold(Bounds::EMPTY, |all, body| all.union(body.rough_bounds()));
-    let wider = || {
-        widen_locally(operands, again.clone(), &error, &run)
-            .or_else(|| WIDER_STEPS[..2].iter().find_map(|&step| within(everywhere(), step)))
+    let wider = |attempt: &Attempt| {
+        tolerances.fitted?;
+        widen_locally(operands, attempt.clone(), &error, &run)
+            .or_else(|| WIDER_STEPS[..2].iter().find_map(|&step| within(attempt, everywhere(), step)))
     };
-    within(place(operands, &error), (0.0, 0.0))
+    // Where whole faces are within their gaps of each other, the vertex that stands in may be the wrong one.
+    let apart = Attempt { joins_grazes: false, ..again.clone() };
+    within(&again, place(operands, &error), (0.0, 0.0))
         .or_else(|| FINER_STEPS.into_iter().find_map(finer))
         .or_else(|| run(&Attempt { mends_all_ends: true, ..again.clone() }).ok())
-        .or_else(|| tolerances.fitted.and_then(|_| wider()))
+        .or_else(|| run(&apart).ok())
+        .or_else(|| wider(&again))
+        .or_else(|| wider(&apart))
         .ok_or(error)
 }
 

@@ -54,5 +54,5 @@ fn gaps_are_bridged_and_move_the_result_no_further_than_themselves() {
         assert!(outcome.widenings.iter().all(|widening| widening.tolerance <= 20.0 * GAP));
     }
     // Whole faces are within a few gaps of each other here, which not every scene survives.
-    assert!(extended >= 3 && widened >= 3 && refused <= 4, "{extended} repairs, {widened} retries, {refused} refusals");
+    assert!(extended >= 3 && widened >= 3 && refused <= 2, "{extended} repairs, {widened} retries, {refused} refusals");
 }

@@ -91,7 +91,9 @@ impl Approach {
         let (curve, t) = (model.edges[self.edge].curve(), self.contact.t);
         let way = Interval::between(t, mark.t);
         let is_near = |t: f64| model.indexed().foot_within(self.face, curve.point(t), reach).is_some();
-        self.contact.sine.abs() < GRAZING_SINE && way.parts(GRAZE_SAMPLES).map(Interval::middle).all(is_near)
+        model.attempt.joins_grazes
+            && self.contact.sine.abs() < GRAZING_SINE
+            && way.parts(GRAZE_SAMPLES).map(Interval::middle).all(is_near)
     }
 
     /// Whether the edge passes from one side to the other, at an angle that leaves no doubt.
