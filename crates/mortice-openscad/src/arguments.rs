@@ -100,6 +100,8 @@ impl<'a> Arguments<'a> {
 
 pub(crate) fn number(value: &Value<'_>) -> Option<f64> {
     match *value {
+        // Products of such numbers would underflow.
+        Value::Number(number) if number.abs() < MAX_COORDINATE.recip() => Some(0.0),
         Value::Number(number) if number.abs() <= MAX_COORDINATE => Some(number),
         _ => None,
     }
