@@ -49,6 +49,8 @@ pub enum Merging {
 pub struct Options {
     pub(crate) precision: Precision,
     pub(crate) merging: Merging,
+    /// The bits of the tolerance, since floats are not `Eq`.
+    tolerance: u64,
 }
 
 impl Options {
@@ -62,5 +64,18 @@ impl Options {
     #[must_use]
     pub fn merging(self, merging: Merging) -> Self {
         Self { merging, ..self }
+    }
+
+    /// Sets the thickness up to which [`Boundary::of`](crate::Boundary::of) dissolves films and gaps: membranes,
+    /// paper-thin shells, and cracks between flush faces. The surface moves by at most eight times this length.
+    ///
+    /// The default is zero, which dissolves nothing, as does any length that is not positive and finite.
+    #[must_use]
+    pub fn tolerance(self, length: f64) -> Self {
+        Self { tolerance: if length > 0.0 && length.is_finite() { length.to_bits() } else { 0 }, ..self }
+    }
+
+    pub(crate) fn film_thickness(self) -> f64 {
+        f64::from_bits(self.tolerance)
     }
 }
