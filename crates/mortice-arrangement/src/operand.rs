@@ -58,12 +58,12 @@ pub(crate) enum State {
 impl<'a> Operand<'a> {
     /// Prepares a mesh that is closed, at least once vertices at equal positions are taken as one.
     pub fn new(mesh: &'a Mesh) -> Result<Self, Error> {
-        Self::prepare(Held::Borrowed(mesh))
+        Self::prepare(Held::Borrowed(mesh), 0.0)
     }
 
     /// The same as [`Self::new`], but the operand keeps the mesh.
     pub fn owning(mesh: impl Into<Arc<Mesh>>) -> Result<Self, Error> {
-        Self::prepare(Held::Shared(mesh.into()))
+        Self::prepare(Held::Shared(mesh.into()), 0.0)
     }
 
     /// Prepares a moved `copy` of this mesh, which inherits its tree and what is known of its self-contacts.
@@ -83,15 +83,16 @@ impl<'a> Operand<'a> {
         &self.mesh
     }
 
-    fn prepare(mut mesh: Held<'a>) -> Result<Self, Error> {
+    /// The search also finds the triangles that are within `slack` of each other.
+    pub(crate) fn prepare(mut mesh: Held<'a>, slack: f64) -> Result<Self, Error> {
         validate(&mesh)?;
-        let mut search = debug_span!("self-search").in_scope(|| SelfSearch::new(&mesh));
+        let mut search = debug_span!("self-search").in_scope(|| SelfSearch::with_slack(&mesh, slack));
         if search.fans.contains(&Fan::Open) {
             mesh = Held::Shared(mesh.welded().into());
             if let open @ [first, ..] = mesh.open_edges().as_slice() {
                 return Err(Error::Open { edges: open.len(), position: first.position });
             }
-            search = SelfSearch::new(&mesh);
+            search = SelfSearch::with_slack(&mesh, slack);
         }
         Ok(Self::searched(mesh, search))
     }
@@ -105,6 +106,14 @@ impl<'a> Operand<'a> {
     pub(crate) fn bvh(&self) -> &Bvh {
         match &self.index {
             Index::Searched(SelfSearch { bvh, .. }) | Index::Trusted(bvh, _) => bvh,
+        }
+    }
+
+    /// Where the mesh meets itself, unless it is trusted not to.
+    pub(crate) fn search(&self) -> Option<&SelfSearch> {
+        match &self.index {
+            Index::Searched(search) => Some(search),
+            Index::Trusted(..) => None,
         }
     }
 

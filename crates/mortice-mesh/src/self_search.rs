@@ -32,7 +32,12 @@ pub struct SelfSearch {
 impl SelfSearch {
     /// Searches this mesh.
     pub fn new(mesh: &Mesh) -> Self {
-        let slack = RELATIVE_SLACK * typical_size(mesh);
+        Self::with_slack(mesh, 0.0)
+    }
+
+    /// The same, with at least this slack.
+    pub fn with_slack(mesh: &Mesh, slack: f64) -> Self {
+        let slack = slack.max(RELATIVE_SLACK * typical_size(mesh));
         let (bvh, (is_degenerate, fans)) = mortice_parallel::join(
             || Bvh::new(mesh.triangles().len(), |triangle| mesh.triangle_bounds(triangle, 2.0 * slack)),
             || {
@@ -64,6 +69,11 @@ impl SelfSearch {
             let (bvh, is_degenerate) = mortice_parallel::join(bvh, || degenerate(copy, &self.fans));
             Self { bvh, fans: self.fans.clone(), is_degenerate, suspects: self.suspects.clone(), slack: 0.0 }
         })
+    }
+
+    /// The pairs of triangles that may be within the slack of each other, other than neighbours in an embedded fan.
+    pub fn suspects(&self) -> &[[u32; 2]] {
+        &self.suspects
     }
 
     /// The pairs of triangles that clash in the mesh for which this was made. Degenerate ones are left out.

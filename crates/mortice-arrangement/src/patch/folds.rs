@@ -98,7 +98,7 @@ impl Patch {
     fn zip(&mut self, fold: &Fold, may_add: bool) {
         let (&Fold { edge: [a, b], tips: [c, d], flat_tips: [flat_c, flat_d], .. }, tolerance) = (fold, fold.tolerance);
         if flat_c.distance(flat_d) <= 2.0 * tolerance {
-            return self.collapse([c, d]);
+            return self.collapse([c, d], tolerance);
         }
         // Seen from each end, whether the second tip is to the left of the first.
         let mut is_left = [false; 2];
@@ -106,7 +106,7 @@ impl Patch {
             let (to_c, to_d) = (flat_c - fold.flat_edge[end], flat_d - fold.flat_edge[end]);
             let (near, far) = if to_c.length() < to_d.length() { (c, d) } else { (d, c) };
             if to_c.perp_dot(to_d).abs() <= tolerance * to_c.length().max(to_d.length()) {
-                return self.split_edge([fold.edge[end], far], near);
+                return self.split_edge([fold.edge[end], far], near, tolerance);
             }
             *is_left = to_c.perp_dot(to_d) > 0.0;
         }
@@ -126,9 +126,9 @@ impl Patch {
             let other = flat_b - fold.flat_edge[1];
             let along = fold.flat_edge[1].perp_dot(other) / flat_a.perp_dot(other);
             let crossing: DVec3 = self.position(a) + along * (self.position(from_a) - self.position(a));
-            let crossing = self.add_vertex(crossing, true);
-            self.split_edge([a, from_a], crossing);
-            self.split_edge([b, from_b], crossing);
+            let crossing = self.add_vertex(self.finish.precision.round(crossing), true);
+            self.split_edge([a, from_a], crossing, tolerance);
+            self.split_edge([b, from_b], crossing, tolerance);
         }
     }
 }

@@ -140,7 +140,7 @@ impl Patch {
         if edges.len() == sheets {
             return;
         }
-        let middle = self.position(edges[0][0]).midpoint(self.position(edges[0][1]));
+        let middle = self.finish.precision.round(self.position(edges[0][0]).midpoint(self.position(edges[0][1])));
         for [from, to] in edges {
             let blades = self.wedges_on_edge(from, to).map(|wedge| {
                 let (tip, leaves) = if wedge.next == to { (wedge.previous, true) } else { (wedge.next, false) };

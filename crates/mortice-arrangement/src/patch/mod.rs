@@ -1,8 +1,14 @@
 //! The rounded triangles of the pieces. Every edit here keeps the surface closed, and the outcome is checked exactly.
 
+mod films;
 mod folds;
 mod manifold;
+mod mend;
 mod merge;
+mod nearby;
+mod nudge;
+mod plan;
+mod slab;
 mod slivers;
 mod verify;
 
@@ -14,7 +20,13 @@ use tracing::debug_span;
 use crate::arrangement::Arrangement;
 use crate::regions::Regions;
 use crate::vertices::{Pin, Vertices, key};
-use crate::{Error, Merging, NONE, Source};
+use crate::{Error, Merging, NONE, Precision, Source};
+
+pub(crate) use mend::Mender;
+pub(crate) use slab::is_film;
+
+/// How many tolerances the edits at one place may add up to, where that is limited.
+const MOST_DRIFT: f64 = 8.0;
 
 /// How a patch is rounded and tidied.
 #[derive(Clone, Copy)]
@@ -22,6 +34,10 @@ pub(crate) struct Finish {
     pub merging: Merging,
     /// How far tidying may move the surface, relative to the size of the coordinates there.
     pub tolerance: f64,
+    /// The least that this comes to, as a length.
+    pub least_length: f64,
+    /// The format of the vertices that edits add.
+    pub precision: Precision,
     /// Whether the input is itself the outcome of rounding, so that none of its slivers is worth keeping.
     pub is_repair: bool,
 }
@@ -32,6 +48,8 @@ pub(crate) struct Patch {
     /// A pinned vertex has untouched triangles too, which are not here. It is never moved or removed.
     pins: Vec<Option<Pin>>,
     is_rounded: Vec<bool>,
+    /// If drift is limited, how far edits have moved the surface at each vertex. In between, the bound is linear.
+    drifts: Option<Vec<f64>>,
     /// The triangles around each vertex.
     stars: Vec<SmallVec<[u32; 8]>>,
     /// A removed triangle has `NONE` for corners.
@@ -79,6 +97,7 @@ impl Patch {
             positions: Vec::with_capacity(count),
             pins: Vec::with_capacity(count),
             is_rounded: Vec::with_capacity(count),
+            drifts: None,
             stars: Vec::with_capacity(count),
             triangles: Vec::with_capacity(3 * count),
             sources: Vec::with_capacity(3 * count),
@@ -142,8 +161,26 @@ impl Patch {
     /// The length that tidying takes for nothing among these positions.
     #[inline]
     fn tolerance(&self, positions: impl IntoIterator<Item = DVec3>) -> f64 {
-        self.finish.tolerance
-            * positions.into_iter().fold(DVec3::ZERO, |size, position| size.max(position.abs())).max_element()
+        let size = positions.into_iter().fold(DVec3::ZERO, |size, position| size.max(position.abs())).max_element();
+        (self.finish.tolerance * size).max(self.finish.least_length)
+    }
+
+    fn is_live(&self, triangle: u32) -> bool {
+        self.triangles[triangle as usize][0] != NONE
+    }
+
+    fn drift(&self, vertex: u32) -> f64 {
+        self.drifts.as_ref().map_or(0.0, |drifts| drifts[vertex as usize])
+    }
+
+    /// Records that the surface at a vertex has moved this far in all, unless that is too far for the tolerance.
+    fn allow_drift(&mut self, vertex: u32, drift: f64, tolerance: f64) -> bool {
+        let Some(drifts) = &mut self.drifts else { return true };
+        let is_allowed = drift <= MOST_DRIFT * tolerance;
+        if is_allowed {
+            drifts[vertex as usize] = drift.max(drifts[vertex as usize]);
+        }
+        is_allowed
     }
 
     #[inline]
@@ -177,6 +214,7 @@ impl Patch {
         self.positions.push(position);
         self.pins.push(None);
         self.is_rounded.push(is_rounded);
+        self.drifts.iter_mut().for_each(|drifts| drifts.push(0.0));
         self.stars.push(SmallVec::new());
         self.positions.len() as u32 - 1
     }
@@ -217,24 +255,36 @@ impl Patch {
     }
 
     /// Makes one vertex of two, unless both are pinned. An exact one stays where it is.
-    fn collapse(&mut self, mut pair: [u32; 2]) {
-        pair.sort_unstable_by_key(|&vertex| (self.is_pinned(vertex), !self.is_rounded[vertex as usize], vertex));
+    fn collapse(&mut self, mut pair: [u32; 2], tolerance: f64) {
+        // Where drift is limited, each changed triangle is checked again, so the vertex with fewer of them goes.
+        let weight = |vertex: u32| self.drifts.as_ref().map(|_| self.stars[vertex as usize].len());
+        pair.sort_unstable_by_key(|&vertex| {
+            (self.is_pinned(vertex), !self.is_rounded[vertex as usize], weight(vertex), vertex)
+        });
         let [gone, kept] = pair;
-        if !self.is_pinned(gone) {
-            let star = self.stars[gone as usize].clone();
-            let removed: SmallVec<[_; 8]> = star.into_iter().map(|triangle| self.remove(triangle)).collect();
-            removed.into_iter().for_each(|(corners, source)| self.add(replaced(corners, gone, kept), source));
-            self.is_rounded[kept as usize] = true;
+        let drift = self.drift(gone) + self.position(gone).distance(self.position(kept));
+        if !self.is_pinned(gone) && self.allow_drift(kept, drift, tolerance) {
+            self.replace_vertex(gone, kept);
         }
     }
 
+    fn replace_vertex(&mut self, gone: u32, kept: u32) {
+        let star = std::mem::take(&mut self.stars[gone as usize]);
+        let removed: SmallVec<[_; 8]> = star.into_iter().map(|triangle| self.remove(triangle)).collect();
+        removed.into_iter().for_each(|(corners, source)| self.add(replaced(corners, gone, kept), source));
+        self.is_rounded[kept as usize] = true;
+    }
+
     /// Leads an edge through a vertex, if it can be split.
-    fn split_edge(&mut self, ends: [u32; 2], middle: u32) {
-        if self.can_split(ends) {
-            let around: SmallVec<[u32; 4]> =
-                self.wedges_on_edge(ends[0], ends[1]).map(|wedge| wedge.triangle).collect();
-            self.split(&around, ends, middle);
+    fn split_edge(&mut self, ends: [u32; 2], middle: u32, tolerance: f64) {
+        let [from, to, bend] = [ends[0], ends[1], middle].map(|vertex| (self.position(vertex), self.drift(vertex)));
+        if self.can_split(ends) && self.allow_drift(middle, drift_of_bend([from, to], bend.0), tolerance) {
+            self.split(&self.triangles_on_edge(ends), ends, middle);
         }
+    }
+
+    fn triangles_on_edge(&self, [from, to]: [u32; 2]) -> SmallVec<[u32; 4]> {
+        self.wedges_on_edge(from, to).map(|wedge| wedge.triangle).collect()
     }
 
     /// Splits these triangles, each of which has the edge between `ends`, at a vertex.
@@ -248,4 +298,10 @@ impl Patch {
 
 fn replaced(corners: [u32; 3], old: u32, new: u32) -> [u32; 3] {
     corners.map(|vertex| if vertex == old { new } else { vertex })
+}
+
+/// The drift at the point through which an edge is led. Each end comes with its own drift.
+fn drift_of_bend([(from, from_drift), (to, to_drift)]: [(DVec3, f64); 2], bend: DVec3) -> f64 {
+    let along = ((bend - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0);
+    from_drift + along * (to_drift - from_drift) + (bend - from).distance(along * (to - from))
 }

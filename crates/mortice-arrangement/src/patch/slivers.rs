@@ -23,20 +23,27 @@ impl Patch {
     /// Collapses the short edge of each needle, and puts the tip of each flat triangle into the edge opposite.
     /// Triangles before `first` are left alone.
     pub(super) fn remove_slivers(&mut self, first: u32) {
+        self.remove_slivers_among(first..self.triangles.len() as u32);
+    }
+
+    /// The same for just these triangles, and for those that come of them.
+    pub(super) fn remove_slivers_among(&mut self, triangles: impl IntoIterator<Item = u32>) {
         // Longest first: a flat triangle is then flipped into a sound neighbour, not into another sliver.
-        let (mut queue, mut seen) = (BinaryHeap::new(), first);
-        let mut steps = None;
-        loop {
-            let new = seen..self.triangles.len() as u32;
-            seen = new.end;
-            queue.extend(new.filter_map(|triangle| Some((self.sliver(triangle)?.length.to_bits(), triangle))));
-            let steps = steps.get_or_insert(STEPS_PER_SLIVER * queue.len());
-            let Some((_, triangle)) = queue.pop().filter(|_| *steps > 0) else { return };
+        let mut queue: BinaryHeap<_> = triangles.into_iter().filter_map(|triangle| self.ranked(triangle)).collect();
+        let (mut seen, mut steps) = (self.triangles.len() as u32, STEPS_PER_SLIVER * queue.len());
+        while let Some((_, triangle)) = queue.pop().filter(|_| steps > 0) {
             if let Some(sliver) = self.sliver(triangle) {
-                *steps -= 1;
+                steps -= 1;
                 self.remove_sliver(&sliver);
             }
+            let new = seen..self.triangles.len() as u32;
+            seen = new.end;
+            queue.extend(new.filter_map(|triangle| self.ranked(triangle)));
         }
+    }
+
+    fn ranked(&self, triangle: u32) -> Option<(u64, u32)> {
+        Some((self.sliver(triangle)?.length.to_bits(), triangle))
     }
 
     fn sliver(&self, triangle: u32) -> Option<Sliver> {
@@ -59,9 +66,9 @@ impl Patch {
         let distance = |end: u32| self.position(end).distance(self.position(tip));
         let near = if distance(a) <= distance(b) { a } else { b };
         if distance(near) <= 2.0 * sliver.tolerance {
-            self.collapse([near, tip]);
+            self.collapse([near, tip], sliver.tolerance);
         } else {
-            self.split_edge([a, b], tip);
+            self.split_edge([a, b], tip, sliver.tolerance);
         }
     }
 

@@ -1,0 +1,96 @@
+//! Finding the triangles near one, while the patch is edited.
+//!
+//! Triangles are only ever added and removed, so a tree stays true for those that live. New ones get trees of their
+//! own, which are merged as they grow, as in the logarithmic method of Bentley and Saxe.
+
+use glam::DVec3;
+use mortice_mesh::{Bounds, Bvh};
+
+use super::Patch;
+
+/// Up to this many new triangles are scanned faster than a tree over them is built.
+const MOST_LOOSE: u32 = 32;
+
+/// A projection takes one rounding of each difference and three more in the sum. Two are compared.
+const PROJECTION_ERROR: f64 = 8.0 * f64::EPSILON;
+
+pub(super) struct Nearby<'a> {
+    /// Over the triangles that the patch began with.
+    base: &'a Bvh,
+    /// Each with the first triangle that it covers.
+    layers: Vec<(u32, Bvh)>,
+    /// The first triangle that is in no tree.
+    loose: u32,
+}
+
+impl<'a> Nearby<'a> {
+    pub fn new(base: &'a Bvh, patch: &Patch) -> Self {
+        Self { base, layers: Vec::new(), loose: patch.triangles.len() as u32 }
+    }
+
+    /// Keeps searches quick after edits.
+    pub fn update(&mut self, patch: &Patch) {
+        let (mut first, end) = (self.loose, patch.triangles.len() as u32);
+        if end - first <= MOST_LOOSE {
+            return;
+        }
+        while let Some(&(start, _)) = self.layers.last().filter(|&&(start, _)| first - start <= 2 * (end - first)) {
+            first = start;
+            self.layers.pop();
+        }
+        let live: Vec<u32> = (first..end).filter(|&triangle| patch.is_live(triangle)).collect();
+        self.layers.push((first, Bvh::of_items(&live, |triangle| Bounds::of(patch.corners(triangle as u32)))));
+        self.loose = end;
+    }
+
+    /// The other live triangles that may come within `margin` of this one along each axis.
+    pub fn around(&self, patch: &Patch, triangle: u32, margin: f64) -> Vec<u32> {
+        let (hull, mut found) = (Hull::new(patch.corners(triangle), margin), Vec::with_capacity(64));
+        for tree in std::iter::once(self.base).chain(self.layers.iter().map(|(_, tree)| tree)) {
+            tree.search_shape(&hull.bounds, &|bounds| hull.misses_box(bounds), &mut found);
+        }
+        let loose = (self.loose..patch.triangles.len() as u32).filter(|&other| patch.is_live(other));
+        found.extend(loose.filter(|&other| hull.bounds.touches(&Bounds::of(patch.corners(other)))));
+        found.retain(|&other| other != triangle && patch.is_live(other) && !hull.misses(patch.corners(other)));
+        found
+    }
+}
+
+/// The space around a triangle, between planes along it and along its edges.
+pub(super) struct Hull {
+    bounds: Bounds,
+    origin: DVec3,
+    /// A direction, which need not be accurate, and the least and greatest projection on it.
+    ranges: [(DVec3, f64, f64); 4],
+}
+
+impl Hull {
+    pub fn new([a, b, c]: [DVec3; 3], margin: f64) -> Self {
+        let (tight, u, v) = (Bounds::of([a, b, c]), b - a, c - a);
+        // Whatever meets the hull does so within its box, so errors there are all that count.
+        let margin = margin + PROJECTION_ERROR * tight.min.abs().max(tight.max.abs()).max_element();
+        let normal = u.cross(v);
+        let ranges = [normal, u.cross(normal), normal.cross(v), (v - u).cross(normal)].map(|direction| {
+            let (u, v, margin) = (direction.dot(u), direction.dot(v), margin * direction.abs().element_sum());
+            (direction, u.min(v).min(0.0) - margin - f64::MIN_POSITIVE, u.max(v).max(0.0) + margin + f64::MIN_POSITIVE)
+        });
+        Self { bounds: Bounds { min: tight.min - margin, max: tight.max + margin }, origin: a, ranges }
+    }
+
+    pub fn misses(&self, corners: [DVec3; 3]) -> bool {
+        let [a, b, c] = corners.map(|corner| corner - self.origin);
+        let error = PROJECTION_ERROR * a.abs().max(b.abs()).max(c.abs());
+        self.ranges.iter().any(|&(direction, least, most)| {
+            let (a, b, c, error) = (direction.dot(a), direction.dot(b), direction.dot(c), direction.abs().dot(error));
+            a.min(b).min(c) - error > most || a.max(b).max(c) + error < least
+        })
+    }
+
+    fn misses_box(&self, bounds: &Bounds) -> bool {
+        let (center, radius) = (bounds.center() - self.origin, 0.5 * bounds.size());
+        self.ranges.iter().any(|&(direction, least, most)| {
+            let (center, radius) = (direction.dot(center), direction.abs().dot(radius));
+            center - radius > most || center + radius < least
+        })
+    }
+}

@@ -1,0 +1,119 @@
+//! Whether triangles lie flat on each other.
+
+use glam::{DVec2, DVec3};
+use smallvec::SmallVec;
+
+/// A plane is fitted through corners of both sides of a film, which tilts it by up to twice the film's thickness.
+const HALF_THICKNESS: f64 = 2.0;
+
+/// Beyond these barycentric coordinates, the plane is tried through the new point instead. Each such change at least
+/// doubles the area of its three points, so there are few.
+const MOST_EXTRAPOLATION: f64 = 2.0;
+
+/// Coordinates in the plane of a triangle, and the height above it.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    origin: DVec3,
+    axes: [DVec3; 3],
+}
+
+impl Frame {
+    /// The triangle is counter-clockwise in it.
+    fn of(mut corners: [DVec3; 3]) -> Option<Self> {
+        let lengths = DVec3::from_array([0, 1, 2].map(|side| corners[side].distance_squared(corners[(side + 1) % 3])));
+        corners.rotate_left(lengths.max_position());
+        let [origin, end, tip] = corners;
+        // The normal of a long, thin triangle is poor, but this way it is right along the length.
+        let along = (end - origin).try_normalize()?;
+        let normal = along.cross(tip - origin).reject_from_normalized(along).try_normalize()?;
+        Some(Self { origin, axes: [along, normal.cross(along), normal] })
+    }
+
+    pub fn local(&self, position: DVec3) -> DVec3 {
+        DVec3::from_array(self.axes.map(|axis| axis.dot(position - self.origin)))
+    }
+}
+
+/// Points that are all near one plane, which is refitted as they spread.
+#[derive(Clone)]
+pub(super) struct Slab {
+    pub frame: Frame,
+    supports: [DVec3; 3],
+    points: Vec<DVec3>,
+    tolerance: f64,
+}
+
+impl Slab {
+    pub fn new(corners: [DVec3; 3], tolerance: f64) -> Option<Self> {
+        Some(Self { frame: Frame::of(corners)?, supports: corners, points: corners.to_vec(), tolerance })
+    }
+
+    /// Takes in a triangle, if it fits.
+    pub fn admit(&mut self, corners: [DVec3; 3]) -> Option<()> {
+        let (mut frame, mut supports) = (self.frame, self.supports);
+        for corner in corners {
+            let [a, b, c] = supports.map(|support| (frame.local(support) - frame.local(corner)).truncate());
+            let areas = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
+            if areas.abs().max_element() > MOST_EXTRAPOLATION * areas.element_sum().abs() {
+                supports[areas.abs().max_position()] = corner;
+                frame = Frame::of(supports)?;
+            }
+        }
+        let earlier = if supports == self.supports { &[][..] } else { &self.points };
+        let fits = |&point: &DVec3| frame.local(point).z.abs() <= HALF_THICKNESS * self.tolerance;
+        corners.iter().chain(earlier.iter().rev()).all(fits).then(|| {
+            self.points.extend(corners);
+            (self.frame, self.supports) = (frame, supports);
+        })
+    }
+}
+
+/// Twice the area, times the normal.
+pub(super) fn normal([a, b, c]: [DVec3; 3]) -> DVec3 {
+    (b - a).cross(c - a)
+}
+
+/// Whether two triangles face opposite ways, and are within the tolerance wherever one is over the other.
+pub(crate) fn is_film(mut pair: [[DVec3; 3]; 2], tolerance: f64) -> bool {
+    let normals = pair.map(normal);
+    if normals[0].dot(normals[1]) >= 0.0 {
+        return false;
+    }
+    // The wider one has the surer plane.
+    let width = |side: usize| normals[side].length() / perimeter(&pair[side]);
+    if width(0) < width(1) {
+        pair.swap(0, 1);
+    }
+    let Some(frame) = Frame::of(pair[0]) else { return false };
+    let [base, other] = pair.map(|corners| corners.map(|corner| frame.local(corner)));
+    let overlap = (0..3).fold(Polygon::from_slice(&other), |polygon, side| {
+        left_part(&polygon, [base[side].truncate(), base[(side + 1) % 3].truncate()])
+    });
+    if overlap.len() < 3 || overlap.iter().any(|corner| corner.z.abs() > tolerance) {
+        return false;
+    }
+    // Neighbours overlap by their rounding alone. That is far narrower than the tolerance, and than either of them.
+    let area: f64 = overlap.windows(2).map(|side| normal([overlap[0], side[0], side[1]]).length()).sum();
+    area > 0.25 * (tolerance * perimeter(&overlap)).min(normal(other).length())
+}
+
+type Polygon = SmallVec<[DVec3; 8]>;
+
+fn perimeter(polygon: &[DVec3]) -> f64 {
+    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(from, to)| from.distance(*to)).sum()
+}
+
+/// What is left of a line, seen from above.
+fn left_part(polygon: &[DVec3], [start, end]: [DVec2; 2]) -> Polygon {
+    let (mut part, side) = (Polygon::new(), |point: DVec3| (end - start).perp_dot(point.truncate() - start));
+    for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        let (before, after) = (side(from), side(to));
+        if before >= 0.0 {
+            part.push(from);
+        }
+        if (before >= 0.0) != (after >= 0.0) {
+            part.push(from + before / (before - after) * (to - from));
+        }
+    }
+    part
+}
