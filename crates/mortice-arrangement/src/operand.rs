@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
+use mortice_parallel::prelude::*;
 use tracing::debug_span;
 
 use crate::Error;
@@ -97,7 +98,7 @@ impl<'a> Operand<'a> {
         Ok(Self::searched(mesh, search))
     }
 
-    fn searched(mesh: Held<'a>, search: SelfSearch) -> Self {
+    pub(crate) fn searched(mesh: Held<'a>, search: SelfSearch) -> Self {
         let states = debug_span!("self-contacts").in_scope(|| states(&mesh, &search));
         Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, index: Index::Searched(search), states }
     }
@@ -109,12 +110,21 @@ impl<'a> Operand<'a> {
         }
     }
 
-    /// Where the mesh meets itself, unless it is trusted not to.
-    pub(crate) fn search(&self) -> Option<&SelfSearch> {
-        match &self.index {
-            Index::Searched(search) => Some(search),
-            Index::Trusted(..) => None,
-        }
+    /// The pairs of triangles that may be within the slack of each other. A trusted mesh has none.
+    pub(crate) fn suspects(&self) -> &[[u32; 2]] {
+        if let Index::Searched(search) = &self.index { search.suspects() } else { &[] }
+    }
+
+    /// The pairs of triangles that clash, and each degenerate triangle paired with itself.
+    pub(crate) fn faults(&self) -> Vec<[u32; 2]> {
+        let degenerate = (0..).zip(&self.states).filter(|(_, state)| **state == State::Degenerate);
+        let mut faults: Vec<[u32; 2]> = degenerate.map(|(triangle, _)| [triangle; 2]).collect();
+        faults.par_extend(self.suspects().par_iter().with_min_len(256).copied().filter(|pair| {
+            pair.iter().all(|&triangle| self.states[triangle as usize] == State::Tangled)
+                && Contact::between(self.mesh.corners(pair[0] as usize), self.mesh.corners(pair[1] as usize))
+                    == Contact::Clash
+        }));
+        faults
     }
 
     /// Whether each triangle meets only its neighbours.

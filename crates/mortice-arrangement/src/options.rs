@@ -21,14 +21,6 @@ impl Precision {
         }
     }
 
-    /// The greatest spacing of numbers, relative to their size.
-    pub(crate) fn epsilon(self) -> f64 {
-        match self {
-            Self::Double => f64::EPSILON,
-            Self::Single => f32::EPSILON.into(),
-        }
-    }
-
     /// The spacing of the largest numbers in this box.
     pub(crate) fn step(self, bounds: &Bounds) -> f64 {
         let size = bounds.min.abs().max(bounds.max.abs()).max_element();

@@ -39,7 +39,19 @@ impl SelfSearch {
 
     /// The same, with at least this slack.
     pub fn with_slack(mesh: &Mesh, slack: f64) -> Self {
-        let slack = slack.max(RELATIVE_SLACK * typical_size(mesh));
+        let mut search = Self::without_suspects(mesh, slack.max(RELATIVE_SLACK * typical_size(mesh)));
+        let vouches = |vertex: u32| search.fans[vertex as usize] == Fan::Embedded;
+        search.suspects =
+            search.bvh.stranger_pairs(mesh, search.slack, vouches, |first, second| Some([first, second])).into();
+        search
+    }
+
+    /// The outcome for a mesh whose triangles are known to meet only in the vertices and edges that they share.
+    pub fn trusting(mesh: &Mesh) -> Self {
+        Self::without_suspects(mesh, 0.0)
+    }
+
+    fn without_suspects(mesh: &Mesh, slack: f64) -> Self {
         let (bvh, (is_degenerate, fans)) = mortice_parallel::join(
             || Bvh::new(mesh.triangles().len(), |triangle| mesh.triangle_bounds(triangle, 2.0 * slack)),
             || {
@@ -47,9 +59,7 @@ impl SelfSearch {
                 (degenerate(mesh, &fans), fans)
             },
         );
-        let vouches = |vertex: u32| fans[vertex as usize] == Fan::Embedded;
-        let suspects = bvh.stranger_pairs(mesh, slack, vouches, |first, second| Some([first, second]));
-        Self { bvh, fans: fans.into(), is_degenerate, padding: 2.0 * slack, suspects: suspects.into(), slack }
+        Self { bvh, fans: fans.into(), is_degenerate, padding: 2.0 * slack, suspects: Arc::default(), slack }
     }
 
     /// The search of a `copy` of `mesh`, for which this was made by [`Self::new`].

@@ -28,29 +28,26 @@ impl Mender<'_> {
         pairs.retain(|&pair| self.patch.is_film(pair));
         let mut seeds = pairs.into_flattened();
         for _ in 0..MOST_SWEEPS {
-            if seeds.is_empty() {
-                return;
-            }
             let (first_new, mut is_tried) = (self.patch.triangles.len() as u32, FxHashSet::default());
             // The largest triangle has the surest plane.
             let area = |triangle| normal(self.patch.corners(triangle)).length_squared().to_bits();
             seeds.sort_by_cached_key(|&triangle| (std::cmp::Reverse(area(triangle)), triangle));
             seeds.dedup();
-            let mut rims = Vec::new();
+            let (mut thin, mut has_shrunk) = (Vec::new(), false);
             for &seed in &seeds {
                 mortice_parallel::checkpoint();
                 if self.patch.is_live(seed) && !is_tried.contains(&seed) {
                     self.nearby.update(&self.patch);
-                    let Some(stack) = self.stack(seed, &mut rims) else { continue };
+                    let Some(stack) = self.stack(seed, &mut thin) else { continue };
                     is_tried.extend(stack.triangles.iter().copied());
-                    if self.patch.dissolve(&stack).is_none() {
-                        tracing::debug!(size = stack.triangles.len(), "stack stays");
-                    }
+                    has_shrunk |= self.patch.dissolve(&stack) == Some(true);
                 }
             }
             // A film has walls, which are slivers, and so are the sides of a thread.
-            self.patch.remove_slivers_among(rims.into_iter().chain(first_new..self.patch.triangles.len() as u32));
-            tracing::debug!(seeds = seeds.len(), made = self.patch.triangles.len(), "film sweep");
+            self.patch.remove_slivers_among(thin.into_iter().chain(first_new..self.patch.triangles.len() as u32));
+            if !has_shrunk {
+                return;
+            }
             seeds = (first_new..self.patch.triangles.len() as u32).filter(|&new| self.patch.is_live(new)).collect();
         }
     }
@@ -85,15 +82,18 @@ impl Patch {
         }
     }
 
-    /// Replaces a stack by what does not cancel, or else changes nothing.
-    fn dissolve(&mut self, stack: &Stack) -> Option<()> {
+    /// Replaces a stack by what does not cancel, or else changes nothing. Tells whether more than a hairline went.
+    fn dissolve(&mut self, stack: &Stack) -> Option<bool> {
         let (mut plan, mut vertices) = self.outline(stack);
         let corners = || stack.triangles.iter().flat_map(|&triangle| self.triangles[triangle as usize]);
-        let heights = Bounds::of(corners().map(|vertex| stack.frame.local(self.position(vertex))));
+        let extent = Bounds::of(corners().map(|vertex| stack.frame.local(self.position(vertex))));
         let drift = corners().map(|vertex| self.drift(vertex)).fold(0.0, f64::max);
-        let filling = plan.fill(drift + heights.size().z)?;
-        let sources =
-            self.sources_under(stack, filling.iter().map(|at| at.map(|at| plan.corners[at as usize].position)));
+        let filling = plan.fill(drift + extent.size().z)?;
+        let new = || filling.iter().map(|corners| corners.map(|corner| plan.corners[corner as usize].position));
+        let sources = self.sources_under(stack, new());
+        let area = |corners| 0.5 * normal(corners).length();
+        let old_area: f64 = stack.triangles.iter().map(|&triangle| area(self.corners(triangle))).sum();
+        let has_shrunk = old_area - new().map(area).sum::<f64>() > stack.tolerance * extent.size().length();
 
         stack.triangles.iter().for_each(|&triangle| _ = self.remove(triangle));
         for (index, corner) in plan.corners.iter().enumerate() {
@@ -112,7 +112,7 @@ impl Patch {
             }
         }
         filling.into_iter().zip(sources).for_each(|(corners, source)| self.add(corners.map(vertex), source));
-        Some(())
+        Some(has_shrunk)
     }
 
     /// The edges that bound a stack or a label in it, or that other triangles have too, and the vertex of each corner.

@@ -3,7 +3,8 @@
 //! What is thinner than a step of the grid is taken away, and what still clashes is moved apart. Only the faults
 //! that outlast that see a wider tolerance.
 
-use mortice_mesh::{Contact, Mesh, SelfSearch};
+use glam::DVec3;
+use mortice_mesh::{Contact, Mesh};
 use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
 use smallvec::SmallVec;
@@ -11,7 +12,7 @@ use tracing::debug_span;
 
 use super::nearby::Nearby;
 use super::{Finish, Patch};
-use crate::{Boundary, NONE, Source};
+use crate::{Boundary, NONE, Operand, Source};
 
 /// Mending one fault can make another, which mostly yields to the same tolerance.
 const ROUNDS_PER_SCALE: i32 = 2;
@@ -28,8 +29,9 @@ pub(crate) struct Mender<'a> {
 }
 
 impl<'a> Mender<'a> {
-    /// Takes a mesh with its search, and the source of each of its triangles.
-    pub fn new(mesh: &Mesh, search: &'a SelfSearch, sources: Vec<Source>, finish: Finish) -> Self {
+    /// Takes a mesh with all its faults, and the source of each of its triangles.
+    pub fn new(operand: &'a Operand, faults: Vec<Fault>, sources: &[Source], finish: Finish) -> Self {
+        let mesh = operand.mesh();
         let (count, first) = (mesh.positions().len(), mesh.first_at_same_position());
         let mut patch = Patch {
             finish,
@@ -41,48 +43,43 @@ impl<'a> Mender<'a> {
             triangles: Vec::with_capacity(sources.len()),
             sources: Vec::with_capacity(sources.len()),
         };
-        for (index, (corners, source)) in mesh.triangles().iter().zip(sources).enumerate() {
+        for (index, (corners, &source)) in mesh.triangles().iter().zip(sources).enumerate() {
             patch.add(corners.map(|vertex| first[vertex as usize]), source);
             // A triangle that vanishes keeps its number, by which the tree knows the others.
             patch.triangles.resize(index + 1, [NONE; 3]);
             patch.sources.resize(index + 1, source);
         }
-        let checked = patch.triangles.len() as u32;
-        let degenerate = (0..checked).filter(|&triangle| search.is_degenerate[triangle as usize]);
-        let faults = degenerate.map(|triangle| [triangle; 2]).collect();
-        Self { nearby: Nearby::new(&search.bvh, &patch), patch, faults, checked }
+        Self { nearby: Nearby::new(operand.bvh(), &patch), checked: patch.triangles.len() as u32, patch, faults }
     }
 
-    /// Mends these clashes of the mesh, and its degenerate triangles. The tolerance may double `doublings` times.
-    pub fn mend(&mut self, clashes: Vec<Fault>, doublings: i32) {
-        self.faults.extend(clashes);
-        let least = self.patch.finish.tolerance;
+    /// Mends as many faults as it can. The relative tolerance may double `doublings` times.
+    pub fn mend(&mut self, doublings: i32) {
+        let (_span, least) = (debug_span!("mend").entered(), self.patch.finish.tolerance);
         for round in 0..ROUNDS_PER_SCALE * (doublings + 1) {
             let scale = 2f64.powi(round / ROUNDS_PER_SCALE);
             self.patch.finish.tolerance = scale * least;
-            let spoilt = self.spoilt();
-            tracing::debug!(round, spoilt = spoilt.len(), made = self.checked, "mending");
-            if spoilt.is_empty() {
+            let faults = self.faults();
+            if faults.is_empty() {
                 return;
             }
-            debug_span!("slivers").in_scope(|| self.patch.remove_slivers_among(spoilt));
-            let spoilt = self.spoilt();
-            tracing::debug!(round, spoilt = spoilt.len(), made = self.checked, " after slivers");
-            debug_span!("films").in_scope(|| self.dissolve_films(self.faults.clone()));
-            let spoilt = self.spoilt();
-            tracing::debug!(round, spoilt = spoilt.len(), made = self.checked, " after films");
-            debug_span!("nudge").in_scope(|| self.nudge_corners(&self.faults.clone(), scale));
+            tracing::debug!(round, faults = faults.len(), "mending");
+            self.patch.remove_slivers_among(triangles_of(faults));
+            let faults = self.faults();
+            self.dissolve_films(faults);
+            let faults = self.faults();
+            self.nudge_corners(&faults, scale);
         }
     }
 
-    /// A closed mesh, which may still cross itself.
-    pub fn into_boundary(self) -> Boundary {
+    /// A closed surface, and whether it is free of faults. Even then, some of its shells may be inside out.
+    pub fn finish(mut self) -> (Boundary, bool) {
+        let is_mended = self.faults().is_empty();
         let (triangles, sources) = self.patch.triangles().unzip();
-        Boundary { mesh: Mesh::compact(&self.patch.positions, triangles), sources, intricate: 0 }
+        (Boundary::new(Mesh::new(self.patch.positions, triangles).welded(), sources), is_mended)
     }
 
-    /// Checks the triangles that edits have made. Returns all that are in a fault, in order.
-    fn spoilt(&mut self) -> Vec<u32> {
+    /// Checks the triangles that edits have made. Returns all faults.
+    fn faults(&mut self) -> Vec<Fault> {
         self.nearby.update(&self.patch);
         let (patch, nearby) = (&self.patch, &self.nearby);
         let new = self.checked..patch.triangles.len() as u32;
@@ -94,21 +91,28 @@ impl<'a> Mender<'a> {
             let earlier = nearby.around(patch, triangle, 0.0).into_iter().filter(move |&other| other < triangle);
             earlier.chain([triangle]).map(move |other| [other, triangle]).filter(|&pair| patch.is_fault(pair))
         }));
-        let mut spoilt = self.faults.as_flattened().to_vec();
-        spoilt.sort_unstable();
-        spoilt.dedup();
-        spoilt
+        self.faults.clone()
     }
+}
+
+fn triangles_of(faults: Vec<Fault>) -> Vec<u32> {
+    let mut triangles = faults.into_flattened();
+    triangles.sort_unstable();
+    triangles.dedup();
+    triangles
 }
 
 impl Patch {
     pub(super) fn is_fault(&self, [first, second]: Fault) -> bool {
-        let (corners, other) = (self.corners(first), self.corners(second));
-        let has_area = |corners| Projection::facing(corners).is_some();
-        if first == second {
-            !has_area(corners)
-        } else {
-            Contact::between(corners, other) == Contact::Clash && has_area(corners) && has_area(other)
+        match first == second {
+            true => Projection::facing(self.corners(first)).is_none(),
+            false => is_clash([self.corners(first), self.corners(second)]),
         }
     }
+}
+
+/// Whether two triangles have some area, and meet other than in a corner or a whole edge.
+pub(crate) fn is_clash(pair: [[DVec3; 3]; 2]) -> bool {
+    Contact::between(pair[0], pair[1]) == Contact::Clash
+        && pair.iter().all(|&corners| Projection::facing(corners).is_some())
 }

@@ -22,7 +22,7 @@ use crate::regions::Regions;
 use crate::vertices::{Pin, Vertices, key};
 use crate::{Error, Merging, NONE, Precision, Source};
 
-pub(crate) use mend::Mender;
+pub(crate) use mend::{Mender, is_clash};
 pub(crate) use slab::is_film;
 
 /// How many tolerances the edits at one place may add up to, where that is limited.

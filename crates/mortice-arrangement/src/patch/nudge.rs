@@ -33,11 +33,13 @@ impl Mender<'_> {
 
     fn nudge(&mut self, vertex: u32, offsets: &[DVec3], reach: f64) {
         let (patch, precision, start) = (&self.patch, self.patch.finish.precision, self.patch.position(vertex));
-        let bounds = patch.stars[vertex as usize].iter().map(|&triangle| Bounds::of(patch.corners(triangle)));
+        let star = &patch.stars[vertex as usize];
+        let bounds = star.iter().map(|&triangle| Bounds::of(patch.corners(triangle)));
         let step = bounds.map(|bounds| precision.step(&bounds)).fold(f64::INFINITY, f64::min);
         let mut pairs = self.pairs_at(vertex, (reach + 1.0) * step);
         let (mut best, mut least) = (start, pairs.iter().filter(|&&pair| patch.is_fault(pair)).count());
-        let tolerance = (patch.finish.tolerance / precision.epsilon()) * step;
+        let tolerance =
+            star.iter().map(|&triangle| patch.tolerance(patch.corners(triangle))).fold(f64::INFINITY, f64::min);
         for position in offsets.iter().map(|&offset| precision.round(start + step * offset)) {
             if least == 0 || !position.is_finite() {
                 break;
@@ -59,7 +61,7 @@ impl Mender<'_> {
         self.patch.positions[vertex as usize] = start;
         if best != start {
             let moved = self.patch.add_vertex(best, true);
-            if self.patch.allow_drift(moved, self.patch.drift(vertex) + best.distance(start), 2.0 * tolerance) {
+            if self.patch.allow_drift(moved, self.patch.drift(vertex) + best.distance(start), tolerance) {
                 self.patch.replace_vertex(vertex, moved);
                 self.nearby.update(&self.patch);
             }
