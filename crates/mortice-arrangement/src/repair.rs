@@ -15,13 +15,20 @@ use crate::{Error, Operand, Union};
 
 /// The boundary of what a mender leaves, which drops the parts that its edits have turned inside out.
 pub(crate) fn resolved(mender: Mender, finish: Finish) -> Result<Rounded, Error> {
-    let (mended, is_mended) = mender.finish();
-    let operand = match is_mended {
-        true => Operand::searched(Held::Borrowed(&mended.mesh), SelfSearch::trusting(&mended.mesh)),
-        false => Operand::new(&mended.mesh)?,
-    };
+    let Rounded { boundary: mended, spoilt } = mender.finish();
+    let operand = rechecked(&mended.mesh, spoilt.as_flattened().iter().copied());
     let again = pass::run(&[&operand], &Union, Finish { is_repair: true, ..finish })?;
     Ok(Rounded { boundary: again.boundary.traced_through(&mended.sources), ..again })
+}
+
+/// Prepares a closed mesh that can have faults only in triangles with a corner at one of these positions.
+pub(crate) fn rechecked(mesh: &Mesh, doubtful: impl Iterator<Item = DVec3>) -> Operand<'static> {
+    let (mesh, doubtful) = (mesh.welded(), doubtful.map(key).collect::<FxHashSet<_>>());
+    let is_doubtful: Vec<bool> = mesh.positions().iter().map(|&position| doubtful.contains(&key(position))).collect();
+    let triangles =
+        (0..).zip(mesh.triangles()).filter(|(_, corners)| corners.iter().any(|&at| is_doubtful[at as usize]));
+    let search = SelfSearch::around(&mesh, &triangles.map(|(triangle, _)| triangle).collect::<Vec<_>>());
+    Operand::searched(Held::Shared(mesh.into()), search)
 }
 
 /// Moves the corners of the spoilt triangles, and every vertex in a cell with one of them, to the centre of its cell.

@@ -7,7 +7,7 @@ use mortice_parallel::prelude::*;
 use crate::operand::{Held, validate};
 use crate::pass::{self, Rounded};
 use crate::patch::{Finish, Mender, is_clash, is_film};
-use crate::repair::{resolved, snapped};
+use crate::repair::{rechecked, resolved, snapped};
 use crate::{Boundary, Error, Operand, Options, Precision, Rule, Source, Union};
 
 /// A vertex that belongs on a plane is off it by its own rounding and by that of the plane's corners, which adds up
@@ -93,11 +93,11 @@ fn in_double(mut rounded: Rounded, finish: Finish) -> Result<Boundary, Error> {
             break;
         }
         tracing::debug!(round, spoilt = rounded.spoilt.len(), "repairing a rounded mesh");
-        let Boundary { mut mesh, sources, .. } = rounded.boundary;
-        if round >= GENTLE_ROUNDS {
-            mesh = snapped(mesh, &rounded.spoilt, 2f64.powi(2 * round + 8) * f64::EPSILON);
-        }
-        let operand = Operand::owning(mesh)?;
+        let Rounded { boundary: Boundary { mesh, sources, .. }, spoilt } = rounded;
+        let operand = match round {
+            ..GENTLE_ROUNDS => rechecked(&mesh, spoilt.into_iter().flatten()),
+            _ => Operand::owning(snapped(mesh, &spoilt, 2f64.powi(2 * round + 8) * f64::EPSILON))?,
+        };
         let mut mender = Mender::new(&operand, operand.faults(), &sources, finish);
         mender.mend(DOUBLINGS + 2 * round.min(GENTLE_ROUNDS));
         rounded = resolved(mender, finish)?;
@@ -108,21 +108,12 @@ fn in_double(mut rounded: Rounded, finish: Finish) -> Result<Boundary, Error> {
 
 fn in_single(mut rounded: Rounded, finish: Finish) -> Result<Boundary, Error> {
     let intricate = rounded.boundary.intricate;
-    let trouble = |rounded: &Rounded| {
-        let is_wide = |&position: &DVec3| Precision::Single.round(position) != position;
-        rounded.spoilt.first().map(|corners| corners[0]).or(rounded
-            .boundary
-            .mesh
-            .positions()
-            .iter()
-            .copied()
-            .find(is_wide))
-    };
     for round in 0..SINGLE_ROUNDS {
-        if trouble(&rounded).is_none() {
+        if unsettled(&rounded).next().is_none() {
             break;
         }
-        let mut nearest = Operand::owning(narrowed(&rounded.boundary.mesh)?)?;
+        let doubtful = unsettled(&rounded).map(|position| Precision::Single.round(position));
+        let mut nearest = rechecked(&narrowed(&rounded.boundary.mesh)?, doubtful);
         let mut faults = nearest.faults();
         tracing::debug!(round, faults = faults.len(), "rounding to single precision");
         if round >= GENTLE_ROUNDS && !faults.is_empty() {
@@ -133,8 +124,14 @@ fn in_single(mut rounded: Rounded, finish: Finish) -> Result<Boundary, Error> {
         }
         rounded = single_round(&nearest, faults, &rounded.boundary.sources, finish)?;
     }
-    trouble(&rounded)
-        .map_or(Ok(Boundary { intricate, ..rounded.boundary }), |position| Err(Error::Rounding { position }))
+    let trouble = unsettled(&rounded).next();
+    trouble.map_or(Ok(Boundary { intricate, ..rounded.boundary }), |position| Err(Error::Rounding { position }))
+}
+
+/// The corners of spoilt triangles, and the positions that `f32` cannot hold.
+fn unsettled(rounded: &Rounded) -> impl Iterator<Item = DVec3> {
+    let wide = rounded.boundary.mesh.positions().iter().filter(|&&at| Precision::Single.round(at) != at);
+    rounded.spoilt.as_flattened().iter().chain(wide).copied()
 }
 
 /// The mesh at the nearest `f32` positions.

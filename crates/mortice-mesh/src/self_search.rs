@@ -46,9 +46,18 @@ impl SelfSearch {
         search
     }
 
-    /// The outcome for a mesh whose triangles are known to meet only in the vertices and edges that they share.
-    pub fn trusting(mesh: &Mesh) -> Self {
-        Self::without_suspects(mesh, 0.0)
+    /// Searches only around the `doubtful` triangles. The others must meet only in vertices and edges that they share.
+    pub fn around(mesh: &Mesh, doubtful: &[u32]) -> Self {
+        // A whole search skips neighbours and takes each pair once, so it is the quicker for a large share.
+        if 8 * doubtful.len() > mesh.triangles().len() {
+            return Self::new(mesh);
+        }
+        let (search, mut is_doubtful) = (Self::without_suspects(mesh, 0.0), vec![false; mesh.triangles().len()]);
+        doubtful.iter().for_each(|&triangle| is_doubtful[triangle as usize] = true);
+        let is_wanted = |[own, other]: [u32; 2]| own < other || !is_doubtful[other as usize];
+        let tree = Bvh::of_items(doubtful, |triangle| mesh.triangle_bounds(triangle, 0.0));
+        let suspects = tree.triangle_pairs(&search.bvh, [mesh, mesh], is_wanted, |own, other| Some([own, other]));
+        Self { suspects: suspects.into(), ..search }
     }
 
     fn without_suspects(mesh: &Mesh, slack: f64) -> Self {

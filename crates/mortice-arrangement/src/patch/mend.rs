@@ -12,6 +12,7 @@ use tracing::debug_span;
 
 use super::nearby::Nearby;
 use super::{Finish, Patch};
+use crate::pass::Rounded;
 use crate::{Boundary, NONE, Operand, Source};
 
 /// Mending one fault can make another, which mostly yields to the same tolerance.
@@ -71,11 +72,11 @@ impl<'a> Mender<'a> {
         }
     }
 
-    /// A closed surface, and whether it is free of faults. Even then, some of its shells may be inside out.
-    pub fn finish(mut self) -> (Boundary, bool) {
-        let is_mended = self.faults().is_empty();
+    /// A closed surface, some of whose shells may be inside out, and the triangles of it that are still spoilt.
+    pub fn finish(mut self) -> Rounded {
+        let spoilt = triangles_of(self.faults()).into_iter().map(|triangle| self.patch.corners(triangle)).collect();
         let (triangles, sources) = self.patch.triangles().unzip();
-        (Boundary::new(Mesh::new(self.patch.positions, triangles).welded(), sources), is_mended)
+        Rounded { boundary: Boundary::new(Mesh::new(self.patch.positions, triangles), sources), spoilt }
     }
 
     /// Checks the triangles that edits have made. Returns all faults.

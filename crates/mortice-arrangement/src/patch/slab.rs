@@ -10,6 +10,10 @@ const HALF_THICKNESS: f64 = 2.0;
 /// doubles the area of its three points, so there are few.
 const MOST_EXTRAPOLATION: f64 = 2.0;
 
+/// The sides of a film meet at an angle with at least this cosine. That spares square edges, however finely they are
+/// meshed, and takes in a thread with three sides, whose sharpest angle is at most 60°.
+const LEAST_COSINE: f64 = 0.45;
+
 /// Coordinates in the plane of a triangle, and the height above it.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
@@ -76,7 +80,7 @@ pub(super) fn normal([a, b, c]: [DVec3; 3]) -> DVec3 {
 /// Whether two triangles face opposite ways, and are within the tolerance wherever one is over the other.
 pub(crate) fn is_film(mut pair: [[DVec3; 3]; 2], tolerance: f64) -> bool {
     let normals = pair.map(normal);
-    if normals[0].dot(normals[1]) >= 0.0 {
+    if normals[0].dot(normals[1]) >= -LEAST_COSINE * normals[0].length() * normals[1].length() {
         return false;
     }
     // The wider one has the surer plane.
