@@ -67,7 +67,8 @@ impl Options {
     }
 
     /// Sets the thickness up to which [`Boundary::of`](crate::Boundary::of) dissolves films and gaps: membranes,
-    /// paper-thin shells, and cracks between flush faces. The surface moves by at most eight times this length.
+    /// paper-thin shells, and cracks between flush faces. The surface moves by at most eight times this length, besides
+    /// rounding.
     ///
     /// The default is zero, which dissolves nothing, as does any length that is not positive and finite.
     #[must_use]

@@ -88,7 +88,7 @@ impl Patch {
         let corners = || stack.triangles.iter().flat_map(|&triangle| self.triangles[triangle as usize]);
         let extent = Bounds::of(corners().map(|vertex| stack.frame.local(self.position(vertex))));
         let drift = corners().map(|vertex| self.drift(vertex)).fold(0.0, f64::max);
-        let filling = plan.fill(drift + extent.size().z)?;
+        let filling = plan.fill(drift, extent.size().z)?;
         let new = || filling.iter().map(|corners| corners.map(|corner| plan.corners[corner as usize].position));
         let sources = self.sources_under(stack, new());
         let area = |corners| 0.5 * normal(corners).length();

@@ -67,7 +67,7 @@ pub(super) struct Hull {
 impl Hull {
     pub fn new([a, b, c]: [DVec3; 3], margin: f64) -> Self {
         let (tight, u, v) = (Bounds::of([a, b, c]), b - a, c - a);
-        // Whatever meets the hull does so within its box, so errors there are all that count.
+        // The box and the projections are rounded.
         let margin = margin + PROJECTION_ERROR * tight.min.abs().max(tight.max.abs()).max_element();
         let normal = u.cross(v);
         let ranges = [normal, u.cross(normal), normal.cross(v), (v - u).cross(normal)].map(|direction| {

@@ -59,17 +59,18 @@ impl Plan {
         }
     }
 
-    /// Snaps the outline, and returns the triangles that fill it. Their corners may drift by `thickness` besides.
-    pub fn fill(&mut self, thickness: f64) -> Option<Vec<[u32; 3]>> {
+    /// Snaps the outline, and returns the triangles that fill it. They stand for a stack of this drift and thickness.
+    pub fn fill(&mut self, earlier_drift: f64, thickness: f64) -> Option<Vec<[u32; 3]>> {
         (0..MOST_PASSES).find(|_| {
             mortice_parallel::checkpoint();
             self.merge_corners();
             !(self.bend_edges() || self.cross_edges())
         })?;
         let triangles = self.triangulated()?;
-        for &corner in triangles.as_flattened() {
-            let drift = &mut self.corners[corner as usize].drift;
-            *drift = drift.max(thickness);
+        let mut is_used = vec![false; self.corners.len()];
+        triangles.as_flattened().iter().for_each(|&corner| is_used[corner as usize] = true);
+        for (corner, _) in self.corners.iter_mut().zip(is_used).filter(|(_, is_used)| *is_used) {
+            corner.drift = corner.drift.max(earlier_drift) + thickness;
         }
         self.corners.iter().all(|corner| corner.drift <= MOST_DRIFT * self.tolerance).then_some(triangles)
     }
