@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
+use mortice_parallel::prelude::*;
 use tracing::debug_span;
 
 use crate::Error;
@@ -58,12 +59,12 @@ pub(crate) enum State {
 impl<'a> Operand<'a> {
     /// Prepares a mesh that is closed, at least once vertices at equal positions are taken as one.
     pub fn new(mesh: &'a Mesh) -> Result<Self, Error> {
-        Self::prepare(Held::Borrowed(mesh))
+        Self::prepare(Held::Borrowed(mesh), 0.0)
     }
 
     /// The same as [`Self::new`], but the operand keeps the mesh.
     pub fn owning(mesh: impl Into<Arc<Mesh>>) -> Result<Self, Error> {
-        Self::prepare(Held::Shared(mesh.into()))
+        Self::prepare(Held::Shared(mesh.into()), 0.0)
     }
 
     /// Prepares a moved `copy` of this mesh, which inherits its tree and what is known of its self-contacts.
@@ -83,20 +84,21 @@ impl<'a> Operand<'a> {
         &self.mesh
     }
 
-    fn prepare(mut mesh: Held<'a>) -> Result<Self, Error> {
+    /// The search also finds the triangles that are within `slack` of each other.
+    pub(crate) fn prepare(mut mesh: Held<'a>, slack: f64) -> Result<Self, Error> {
         validate(&mesh)?;
-        let mut search = debug_span!("self-search").in_scope(|| SelfSearch::new(&mesh));
+        let mut search = debug_span!("self-search").in_scope(|| SelfSearch::with_slack(&mesh, slack));
         if search.fans.contains(&Fan::Open) {
             mesh = Held::Shared(mesh.welded().into());
             if let open @ [first, ..] = mesh.open_edges().as_slice() {
                 return Err(Error::Open { edges: open.len(), position: first.position });
             }
-            search = SelfSearch::new(&mesh);
+            search = SelfSearch::with_slack(&mesh, slack);
         }
         Ok(Self::searched(mesh, search))
     }
 
-    fn searched(mesh: Held<'a>, search: SelfSearch) -> Self {
+    pub(crate) fn searched(mesh: Held<'a>, search: SelfSearch) -> Self {
         let states = debug_span!("self-contacts").in_scope(|| states(&mesh, &search));
         Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, index: Index::Searched(search), states }
     }
@@ -106,6 +108,23 @@ impl<'a> Operand<'a> {
         match &self.index {
             Index::Searched(SelfSearch { bvh, .. }) | Index::Trusted(bvh, _) => bvh,
         }
+    }
+
+    /// The pairs of triangles that may be within the slack of each other. A trusted mesh has none.
+    pub(crate) fn suspects(&self) -> &[[u32; 2]] {
+        if let Index::Searched(search) = &self.index { search.suspects() } else { &[] }
+    }
+
+    /// The pairs of triangles that clash, and each degenerate triangle paired with itself.
+    pub(crate) fn faults(&self) -> Vec<[u32; 2]> {
+        let degenerate = (0..).zip(&self.states).filter(|(_, state)| **state == State::Degenerate);
+        let mut faults: Vec<[u32; 2]> = degenerate.map(|(triangle, _)| [triangle; 2]).collect();
+        faults.par_extend(self.suspects().par_iter().with_min_len(256).copied().filter(|pair| {
+            pair.iter().all(|&triangle| self.states[triangle as usize] == State::Tangled)
+                && Contact::between(self.mesh.corners(pair[0] as usize), self.mesh.corners(pair[1] as usize))
+                    == Contact::Clash
+        }));
+        faults
     }
 
     /// Whether each triangle meets only its neighbours.

@@ -34,7 +34,33 @@ pub struct SelfSearch {
 impl SelfSearch {
     /// Searches this mesh.
     pub fn new(mesh: &Mesh) -> Self {
-        let slack = RELATIVE_SLACK * typical_size(mesh);
+        Self::with_slack(mesh, 0.0)
+    }
+
+    /// The same, with at least this slack.
+    pub fn with_slack(mesh: &Mesh, slack: f64) -> Self {
+        let mut search = Self::without_suspects(mesh, slack.max(RELATIVE_SLACK * typical_size(mesh)));
+        let vouches = |vertex: u32| search.fans[vertex as usize] == Fan::Embedded;
+        search.suspects =
+            search.bvh.stranger_pairs(mesh, search.slack, vouches, |first, second| Some([first, second])).into();
+        search
+    }
+
+    /// Searches only around the `doubtful` triangles. The others must meet only in vertices and edges that they share.
+    pub fn around(mesh: &Mesh, doubtful: &[u32]) -> Self {
+        // A whole search skips neighbours and takes each pair once, so it is the quicker for a large share.
+        if 8 * doubtful.len() > mesh.triangles().len() {
+            return Self::new(mesh);
+        }
+        let (search, mut is_doubtful) = (Self::without_suspects(mesh, 0.0), vec![false; mesh.triangles().len()]);
+        doubtful.iter().for_each(|&triangle| is_doubtful[triangle as usize] = true);
+        let is_wanted = |[own, other]: [u32; 2]| own < other || !is_doubtful[other as usize];
+        let tree = Bvh::of_items(doubtful, |triangle| mesh.triangle_bounds(triangle, 0.0));
+        let suspects = tree.triangle_pairs(&search.bvh, [mesh, mesh], is_wanted, |own, other| Some([own, other]));
+        Self { suspects: suspects.into(), ..search }
+    }
+
+    fn without_suspects(mesh: &Mesh, slack: f64) -> Self {
         let (bvh, (is_degenerate, fans)) = mortice_parallel::join(
             || Bvh::new(mesh.triangles().len(), |triangle| mesh.triangle_bounds(triangle, 2.0 * slack)),
             || {
@@ -42,9 +68,7 @@ impl SelfSearch {
                 (degenerate(mesh, &fans), fans)
             },
         );
-        let vouches = |vertex: u32| fans[vertex as usize] == Fan::Embedded;
-        let suspects = bvh.stranger_pairs(mesh, slack, vouches, |first, second| Some([first, second]));
-        Self { bvh, fans: fans.into(), is_degenerate, padding: 2.0 * slack, suspects: suspects.into(), slack }
+        Self { bvh, fans: fans.into(), is_degenerate, padding: 2.0 * slack, suspects: Arc::default(), slack }
     }
 
     /// The search of a `copy` of `mesh`, for which this was made by [`Self::new`].
@@ -67,6 +91,11 @@ impl SelfSearch {
             let (bvh, is_degenerate) = mortice_parallel::join(bvh, || degenerate(copy, &self.fans));
             Self { bvh, fans: self.fans.clone(), is_degenerate, padding, suspects: self.suspects.clone(), slack: 0.0 }
         })
+    }
+
+    /// The pairs of triangles that may be within the slack of each other, other than neighbours in an embedded fan.
+    pub fn suspects(&self) -> &[[u32; 2]] {
+        &self.suspects
     }
 
     /// The pairs of triangles that clash in the mesh for which this was made. Degenerate ones are left out.
