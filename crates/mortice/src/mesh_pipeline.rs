@@ -2,13 +2,16 @@
 
 use std::collections::HashSet;
 
-use mortice_csg::{Boundary, Expression, Input, Operand, Precision, Rounding};
+use mortice_csg::{Boundary, Expression, Input, Operand, Precision, Rounding, Stepwise};
 use mortice_io::MeshFormat;
 use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
 
 use crate::{Engine, Error, Fault, Measures, Options, Solid};
+
+/// A film is between two faces, each of which may be off by the rounding.
+const FILM: f64 = 2.0;
 
 /// Evaluates a whole tree. A bare operand comes here too, since its shells may overlap.
 ///
@@ -23,15 +26,34 @@ pub(crate) fn evaluate(
     if options.engine == Engine::Fast {
         return Ok(trusting(operands, tree, options)?.after_cut(rounding));
     }
-    if !suits_one_pass(operands, options)?
-        && let Some(result) = stepwise(expression, options)?
-    {
-        return Ok(result);
-    }
-    let (prepared, settings) = (prepared(operands.iter())?, mortice_csg::Options::default().merging(options.merging));
-    let result = Solid::from_boundary(mortice_csg::evaluate_prepared(&prepared, tree, &settings).map_err(failed)?);
-    let is_uncut = matches!(prepared[..], [only] if only.is_embedded());
-    Ok(if is_uncut { result.with_rounding(rounding) } else { result.after_cut(rounding) })
+    let is_planned = !suits_one_pass(operands, options)?;
+    let (boundary, rounding, may_have_films) = match if is_planned { stepwise(expression, options)? } else { None } {
+        Some(result) => (result.boundary, result.rounding, result.exact_steps > 0),
+        None => {
+            let prepared = prepared(operands.iter())?;
+            let settings = mortice_csg::Options::default().merging(options.merging);
+            let boundary = mortice_csg::evaluate_prepared(&prepared, tree, &settings).map_err(failed)?;
+            let is_uncut = matches!(prepared[..], [only] if only.is_embedded());
+            let cut = boundary.mesh.bounds().filter(|_| !is_uncut);
+            (boundary, cut.map_or(rounding, |bounds| rounding.after_cut(&bounds)), is_planned)
+        }
+    };
+    // A tolerance is also for the films that an operand came with. One between two given operands is theirs to keep.
+    let given = operands.iter().filter(|operand| operand.rounding == Rounding::NONE).count();
+    let own = (may_have_films && given < 2).then(|| FILM * rounding.length());
+    let boundary = match options.tolerance.or(own) {
+        Some(thickness) => without_films(boundary, thickness, options)?,
+        None => boundary,
+    };
+    Ok(Solid::from_boundary(boundary).with_rounding(rounding))
+}
+
+fn without_films(boundary: Boundary, thickness: f64, options: &Options) -> Result<Boundary, Error> {
+    let _span = tracing::debug_span!("films").entered();
+    let settings = mortice_csg::Options::default().merging(options.merging).tolerance(thickness);
+    let mut result = Boundary::of(&boundary.mesh, &settings).map_err(|error| failed(error.into()))?;
+    result.sources.iter_mut().for_each(|source| *source = boundary.sources[source.triangle as usize]);
+    Ok(result)
 }
 
 fn suits_one_pass(operands: &[Solid], options: &Options) -> Result<bool, Error> {
@@ -67,13 +89,12 @@ fn trusting(operands: &[Solid], tree: &Tree, options: &Options) -> Result<Solid,
     Ok(Solid::from_boundary(result.boundary).with_warnings(warning))
 }
 
-fn stepwise(expression: &Expression<Solid>, options: &Options) -> Result<Option<Solid>, Error> {
+fn stepwise(expression: &Expression<Solid>, options: &Options) -> Result<Option<Stepwise>, Error> {
     let mut operands = prepared(expression.leaves().into_iter())?.into_iter();
     let inputs = expression.substituted(|solid| {
         Expression::Leaf(Input::new(operands.next().expect("each leaf was prepared"), solid.rounding))
     });
-    let result = mortice_csg::evaluate_stepwise(&inputs, options.merging, options.tolerance);
-    Ok(result.map(|result| Solid::from_boundary(result.boundary).with_rounding(result.rounding)))
+    Ok(mortice_csg::evaluate_stepwise(&inputs, options.merging, options.tolerance))
 }
 
 /// Each distinct mesh is prepared once, and all of them in parallel.

@@ -136,3 +136,11 @@ fn a_tolerance_dissolves_the_films_of_single_precision() {
         assert_measures(&scene.evaluate(&Options::new().tolerance(2e-5)).unwrap(), volume, area, 1e-4);
     }
 }
+
+#[test]
+fn a_tolerance_dissolves_the_film_that_a_mesh_came_with() {
+    let closed = (block([0.0; 3], [10.0; 3]) - block([3.0, 3.0, 1e-6], [7.0, 7.0, 10.0])).unwrap();
+    let cleaned = |tolerance: f64| Scene::from(&closed).evaluate(&Options::new().tolerance(tolerance)).unwrap();
+    assert_measures(&cleaned(1e-8), 840.0, 760.0, 1e-3);
+    assert_measures(&cleaned(1e-5), 840.0, 728.0, 1e-3);
+}
