@@ -26,8 +26,8 @@ pub(crate) fn evaluate(
     if options.engine == Engine::Fast {
         return Ok(trusting(operands, tree, options)?.after_cut(rounding));
     }
-    let is_planned = !suits_one_pass(operands, options)?;
-    let (boundary, rounding, may_have_films) = match if is_planned { stepwise(expression, options)? } else { None } {
+    let planned = if suits_one_pass(operands, options)? { None } else { stepwise(expression, options)? };
+    let (boundary, rounding, may_have_films) = match planned {
         Some(result) => (result.boundary, result.rounding, result.exact_steps > 0),
         None => {
             let prepared = prepared(operands.iter())?;
@@ -35,7 +35,7 @@ pub(crate) fn evaluate(
             let boundary = mortice_csg::evaluate_prepared(&prepared, tree, &settings).map_err(failed)?;
             let is_uncut = matches!(prepared[..], [only] if only.is_embedded());
             let cut = boundary.mesh.bounds().filter(|_| !is_uncut);
-            (boundary, cut.map_or(rounding, |bounds| rounding.after_cut(&bounds)), is_planned)
+            (boundary, cut.map_or(rounding, |bounds| rounding.after_cut(&bounds)), false)
         }
     };
     // A tolerance is also for the films that an operand came with. One between two given operands is theirs to keep.

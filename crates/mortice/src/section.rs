@@ -22,7 +22,7 @@ pub struct Boundary(Source);
 
 #[derive(Clone, Debug)]
 enum Source {
-    Scene(Scene),
+    Scene(Box<Scene>),
     Surface(NurbsSurface),
 }
 
@@ -89,7 +89,7 @@ impl Boundary {
 
 impl From<Scene> for Boundary {
     fn from(scene: Scene) -> Self {
-        Self(Source::Scene(scene))
+        Self(Source::Scene(Box::new(scene)))
     }
 }
 

@@ -5,6 +5,7 @@ mod operands;
 mod pair;
 mod part;
 mod plan;
+mod scale;
 mod schedule;
 
 use mortice_arrangement::{Boundary, Merging, Operand};
@@ -45,9 +46,10 @@ pub struct Stepwise {
 /// Evaluates a tree without making films or cracks as thin as its own rounding, or as `tolerance` if that is more.
 ///
 /// Faces that were given, and never moved, keep their exact meaning unless there is a tolerance. The result is checked
-/// exactly. `None` if it fails that check, and then [`evaluate_prepared`](crate::evaluate_prepared) is the way.
+/// exactly. `None` if it fails that check, or if the coordinates are so large that their rounding matters to the
+/// smallest operand. Then [`evaluate_prepared`](crate::evaluate_prepared) is the way.
 pub fn evaluate_stepwise(expression: &Expression<Input>, merging: Merging, tolerance: Option<f64>) -> Option<Stepwise> {
-    let plan = debug_span!("plan").in_scope(|| Plan::new(expression));
+    let plan = debug_span!("plan").in_scope(|| Some(Plan::new(expression)).filter(scale::is_moderate))?;
     let (operands, meshes) = debug_span!("faces").in_scope(|| Operands::import(&plan, merging, tolerance))?;
     let mut results: Vec<Option<Part>> = vec![None; plan.steps.len()];
     meshes.into_iter().for_each(|(step, part)| results[step] = Some(part));

@@ -29,7 +29,7 @@ pub(super) fn pieces(pair: &Pair, graph: &Graph, links: &Links) -> Result<Vec<bo
                 match graph.edges[piece as usize].map(free) {
                     [Some(from), Some(to)] => {
                         groups.join(from, to);
-                        whole.push((piece, from));
+                        whole.push((edge, piece, Some(from)));
                     }
                     [from, to] => at_junctions.push((edge, piece, from.or(to))),
                 }
@@ -46,8 +46,7 @@ pub(super) fn pieces(pair: &Pair, graph: &Graph, links: &Links) -> Result<Vec<bo
             }
         }
         let mut rays = Rays::new(pair.near[1 - operand].solid, pair.tolerance);
-        let all = at_junctions.into_iter().chain(whole.into_iter().map(|(piece, vertex)| (0, piece, Some(vertex))));
-        for (edge, piece, vertex) in all {
+        for (edge, piece, vertex) in at_junctions.into_iter().chain(whole) {
             let mut alone = if vertex.is_none() { locate_at_junction(pair, graph, operand, edge, piece) } else { None };
             let location = vertex.map_or(&mut alone, |vertex| &mut known[groups[vertex as usize] as usize]);
             if location.is_none() {
@@ -79,10 +78,11 @@ fn locate_at_junction(pair: &Pair, graph: &Graph, operand: usize, edge: u32, pie
                 let blades = faces.iter().map(|at| {
                     (other.face(at.face).plane.normal * if at.is_backward { -1.0 } else { 1.0 }, at.is_backward)
                 });
+                // The edge may be in the plane of a face, if it leaves on the far side from it.
+                let is_opposite = |blade: glam::DVec3| blade.dot(normal) < -2.0 * pair.tolerance;
                 let is_apart =
-                    |(at, (blade, _)): (_, (glam::DVec3, _))| is_clear(at) || blade.dot(normal) < -2.0 * pair.tolerance;
-                let is_clear = faces.iter().map(|at| at.face).zip(blades.clone()).all(is_apart);
-                is_clear.then(|| locate_in_wedges(axis, normal, blades))
+                    faces.iter().zip(blades.clone()).all(|(at, blade)| is_clear(at.face) || is_opposite(blade.0));
+                is_apart.then(|| locate_in_wedges(axis, normal, blades))
             }
         }
     })

@@ -38,7 +38,10 @@ impl<'a> Styles<'a> {
 
 /// Colours that hold only for some uses of an item: by the item, and by the innermost entity that places it there.
 #[derive(Default)]
-pub(super) struct Overrides(FxHashMap<(Id, Id), Vec<(Vec<Id>, Colour)>>);
+pub(super) struct Overrides(FxHashMap<(Id, Id), Vec<Override>>);
+
+/// The entities that place a use, and its colour.
+type Override = (Vec<Id>, Colour);
 
 impl Overrides {
     pub fn new(styled_items: &[Entity<'_>]) -> Self {

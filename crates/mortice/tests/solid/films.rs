@@ -144,3 +144,12 @@ fn a_tolerance_dissolves_the_film_that_a_mesh_came_with() {
     assert_measures(&cleaned(1e-8), 840.0, 760.0, 1e-3);
     assert_measures(&cleaned(1e-5), 840.0, 728.0, 1e-3);
 }
+
+#[test]
+fn the_rounding_of_a_vast_operand_does_not_swallow_a_small_one() {
+    for reach in [1e3, 1e9, 1e14, 1e20, 1e38] {
+        let above = |level: f64| block([-reach, -reach, 0.0], [reach; 3]).translated([0.0, 0.0, level]).unwrap();
+        let slab = (Scene::from(above(1.0)) - above(1.5)) & block([0.0; 3], [2.0; 3]).translated([0.1; 3]).unwrap();
+        assert_measures(&slab.evaluate(&Options::new()).unwrap(), 2.0, 12.0, 1e-6);
+    }
+}
