@@ -52,7 +52,8 @@ fn spelling_does_not_matter() {
 #[test]
 fn shapes_without_size_are_empty() {
     let model =
-        parse(b"cube([1, 0, 1]); cylinder(r1 = -1); circle(1e-300); linear_extrude(-1) square(); sphere(-nan);").unwrap();
+        parse(b"cube([1, 0, 1]); cylinder(r1 = -1); circle(1e-300); linear_extrude(-1) square(); sphere(-nan);")
+            .unwrap();
     assert!(model.root.children.iter().all(|node| node.kind == Kind::Union && node.children.is_empty()));
     assert_eq!(model.warnings, ["line 1: `sphere` has a number that is not finite; left it out"]);
 }
