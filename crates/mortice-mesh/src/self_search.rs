@@ -41,8 +41,12 @@ impl SelfSearch {
     pub fn with_slack(mesh: &Mesh, slack: f64) -> Self {
         let mut search = Self::without_suspects(mesh, slack.max(RELATIVE_SLACK * typical_size(mesh)));
         let vouches = |vertex: u32| search.fans[vertex as usize] == Fan::Embedded;
-        search.suspects =
-            search.bvh.stranger_pairs(mesh, search.slack, vouches, |first, second| Some([first, second])).into();
+        let aligned = mesh.aligned_tree(search.padding);
+        search.suspects = aligned
+            .as_ref()
+            .unwrap_or(&search.bvh)
+            .stranger_pairs(mesh, search.slack, vouches, |first, second| Some([first, second]))
+            .into();
         search
     }
 
