@@ -34,7 +34,8 @@ pub(crate) struct Attempt {
     pub finds_self_contacts: bool,
     /// Whether to look for a detour from every loose end. Where solids only touch, an end is rightly loose.
     pub mends_all_ends: bool,
-    /// Whether a vertex stands for a shallow crossing as far away as its edge grazes the face.
+    /// Whether a vertex stands for a shallow crossing as far away as its edge grazes the face, and shares the gap of an
+    /// edge that it is on.
     pub joins_grazes: bool,
 }
 
@@ -82,9 +83,12 @@ pub(crate) fn until_done<T>(
         let zones = vec![Zone { bounds, gap_share, widening: widening * tolerances.exact }];
         run(&Attempt { zones, ..attempt.clone() }).ok()
     };
-    let finer = |(scale, gap_share): (f64, f64)| {
-        let tolerances = Tolerances { exact: scale * tolerances.exact, ..tolerances };
-        run(&Attempt { tolerances, gap_share, ..again.clone() }).ok()
+    let narrower = |attempt: &Attempt| {
+        let finer = |(scale, gap_share): (f64, f64)| {
+            let tolerances = Tolerances { exact: scale * tolerances.exact, ..tolerances };
+            run(&Attempt { tolerances, gap_share, ..attempt.clone() }).ok()
+        };
+        within(attempt, place(operands, &error), (0.0, 0.0)).or_else(|| FINER_STEPS.into_iter().find_map(finer))
     };
     let everywhere = || operands.iter().fold(Bounds::EMPTY, |all, body| all.union(body.rough_bounds()));
     let wider = |attempt: &Attempt| {
@@ -94,10 +98,10 @@ pub(crate) fn until_done<T>(
     };
     // Where whole faces are within their gaps of each other, the vertex that stands in may be the wrong one.
     let apart = Attempt { joins_grazes: false, ..again.clone() };
-    within(&again, place(operands, &error), (0.0, 0.0))
-        .or_else(|| FINER_STEPS.into_iter().find_map(finer))
+    narrower(&again)
         .or_else(|| run(&Attempt { mends_all_ends: true, ..again.clone() }).ok())
         .or_else(|| run(&apart).ok())
+        .or_else(|| narrower(&apart))
         .or_else(|| wider(&again))
         .or_else(|| wider(&apart))
         .ok_or(error)

@@ -68,7 +68,8 @@ impl Contacts {
                 let is_matched = nearest.get(vertex.index()).is_some_and(|distance| distance.is_finite());
                 let exact = is_matched && model.operand_bounds.len() == 2;
                 let distance = self.mark_if_near(model, vertex, other, if exact { 0.0 } else { 1.0 });
-                let is_far = distance.is_some_and(|distance| distance > model.vertex_reach[vertex.index()]);
+                let is_far = model.attempt.joins_grazes
+                    && distance.is_some_and(|distance| distance > model.vertex_reach[vertex.index()]);
                 adopted.extend(is_far.then_some((self.root(vertex), model.facts(other).reach)));
             }
         }
