@@ -99,3 +99,17 @@ fn a_long_chain_of_alternating_operations_is_evaluated() {
     });
     assert_near(stepwise(&chain, &meshes, Merging::All).boundary.mesh.volume(), 15.0, 1e-12);
 }
+
+#[test]
+fn where_faces_coincide_the_first_operand_is_named() {
+    // Neighbours are combined first, and they are not in the order of their numbers.
+    let starts = [0, 6, 2, 8, 4, 10];
+    let meshes = starts.map(|start| cuboid([start, 0, 0], [start + 3, 1, 1]));
+    let tree = Expression::Node(Operation::Union, (0..meshes.len()).map(Expression::Leaf).collect());
+    let result = stepwise(&tree, &meshes, Merging::WithinOperands).boundary;
+    for (triangle, source) in result.sources.iter().enumerate() {
+        let x = result.mesh.corners(triangle).iter().map(|corner| corner.x).sum::<f64>() / 3.0;
+        let first = starts.iter().position(|&start| (f64::from(start)..=f64::from(start + 3)).contains(&x));
+        assert_eq!(first, Some(source.operand as usize));
+    }
+}

@@ -18,12 +18,11 @@ enum Fate {
     Flipped,
 }
 
-/// Where the boundaries coincide, the piece is the first operand's.
 fn fate(operation: Operation, operand: usize, location: Location) -> Fate {
     let other = match location {
         Location::Outside => [false, false],
         Location::Inside => [true, true],
-        _ if operand == 1 => return Fate::Dropped,
+        Location::Covered => return Fate::Dropped,
         Location::Along => [false, true],
         Location::Against => [true, false],
     };
@@ -49,7 +48,7 @@ pub(super) fn draft(
     // For each vertex, how many more sides of a face arrive than leave.
     let mut balance = vec![0i32; graph.positions.len()];
     for (operand, solid) in pair.near.iter().map(|near| near.solid).enumerate() {
-        let fates = [Location::Outside, Location::Inside, Location::Along, Location::Against]
+        let fates = [Location::Outside, Location::Inside, Location::Along, Location::Against, Location::Covered]
             .map(|at| fate(operation, operand, at));
         let fate_of = |piece: u32| fates[usize::from(is_inside[piece as usize])];
         let kept =

@@ -113,10 +113,15 @@ impl Links {
                 let location = match under {
                     Some(&(face, is_backward)) => {
                         let faces = in_order(face);
-                        if !rules.may_coincide(pair.near[0].face(faces[0]).facet, pair.near[1].face(faces[1]).facet) {
+                        let [first, second] = [0, 1].map(|operand| pair.near[operand].face(faces[operand]).facet);
+                        if !rules.may_coincide(first, second) {
                             return Err(Ambiguous { cause: "two faces must be kept apart", position: middle });
                         }
-                        if is_backward == blade.1 { Location::Along } else { Location::Against }
+                        match (own == usize::from(second.operand < first.operand), is_backward == blade.1) {
+                            (false, _) => Location::Covered,
+                            (true, true) => Location::Along,
+                            (true, false) => Location::Against,
+                        }
                     }
                     None => {
                         let others = around[other].iter().map(|&theirs| (normal(other, theirs), theirs.1));

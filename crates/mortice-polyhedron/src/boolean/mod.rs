@@ -72,6 +72,8 @@ enum Location {
     Along,
     /// On a face that looks the other way.
     Against,
+    /// On a face of an earlier operand, which stands for both.
+    Covered,
 }
 
 impl Location {
