@@ -5,7 +5,6 @@ mod check;
 mod crossing;
 mod domain;
 mod drawing;
-mod label;
 mod looping;
 mod measure;
 mod primitives;
@@ -21,8 +20,8 @@ pub use check::{Fault, FaultKind};
 #[doc(hidden)]
 pub use domain::{Domain, Outline, Trim, TrimNode};
 pub use glam::{DVec2, DVec3};
-pub use label::{Colour, Label};
 pub use measure::Measures;
+pub use mortice_appearance::{Colour, Label};
 pub use primitives::PrimitiveError;
 #[doc(hidden)]
 pub use seamless::without_seams;

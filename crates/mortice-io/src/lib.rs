@@ -24,12 +24,13 @@ mod words;
 
 use std::io::{self, Write};
 
+pub use mortice_appearance::{Colour, Label};
 pub use mortice_mesh::Mesh;
 
 pub use atomic::write_atomically;
 pub use error::{ParseError, Place};
 pub use mend::{Hole, Holes, mend};
-pub use model::{Instance, MeshModel, Object};
+pub use model::{Content, Instance, MeshModel, Model, Object};
 pub use mortice_tree::Operation;
 
 /// The largest magnitude of a coordinate, in millimetres. It admits every `f32`, which some programs use for a half-space.

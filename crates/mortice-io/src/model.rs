@@ -1,87 +1,123 @@
 //! Files of several objects, which place and combine each other.
 
 use glam::{DAffine3, DVec3};
+use mortice_appearance::Label;
 use mortice_mesh::Mesh;
 use mortice_tree::Operation;
 
 use crate::{MeshFile, ParseError, Place};
 
-/// What a mesh file holds, with its objects apart. Each stands for a solid of its own, and the file for their union.
-#[derive(Clone, Debug, Default)]
+/// What a file holds, with its objects apart and each stored once. The file stands for the union of its items.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct MeshModel {
+pub struct Model<S> {
     /// Each comes after those that it uses.
-    pub objects: Vec<Object>,
+    pub objects: Vec<Object<S>>,
     /// What the file places.
     pub items: Vec<Instance>,
     /// What was odd about the file, or left out.
     pub warnings: Vec<String>,
 }
 
-/// A solid that a model can place any number of times.
+/// What a mesh file holds. In each mesh, vertices at equal positions are one.
+pub type MeshModel = Model<Mesh>;
+
+/// A part or a group of parts, which a model can place any number of times.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub enum Object {
-    /// Triangles, with vertices at equal positions made one.
-    Mesh(Mesh),
-    /// An operation on other objects.
+pub struct Object<S> {
+    /// Its name, and the colour of whatever in it has none of its own.
+    pub label: Label,
+    /// What it is made of.
+    pub content: Content<S>,
+}
+
+/// What an object is made of.
+#[derive(Clone, Debug)]
+pub enum Content<S> {
+    /// A shape, in the object's own coordinates.
+    Shape(S),
+    /// An operation on other objects. A union is a group, whose members stay apart; any other makes one part.
     Combination(Operation, Vec<Instance>),
 }
 
 /// One use of an object.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Instance {
-    /// Its index in [`MeshModel::objects`].
+    /// Its index in [`Model::objects`].
     pub object: usize,
     /// From its coordinates to those of its user, which for an item are millimetres.
     pub map: DAffine3,
+    /// The name of this use, and the colour that replaces the object's here.
+    pub label: Label,
 }
 
-impl From<MeshFile> for MeshModel {
-    fn from(MeshFile { mesh, warnings }: MeshFile) -> Self {
-        Self {
-            objects: vec![Object::Mesh(mesh)],
-            items: vec![Instance { object: 0, map: DAffine3::IDENTITY }],
-            warnings,
-        }
+impl Instance {
+    /// A use with no name or colour of its own.
+    pub fn new(object: usize, map: DAffine3) -> Self {
+        Self { object, map, label: Label::new() }
     }
 }
 
-impl MeshModel {
+impl<S> Default for Model<S> {
+    fn default() -> Self {
+        Self { objects: Vec::new(), items: Vec::new(), warnings: Vec::new() }
+    }
+}
+
+impl<S> Model<S> {
+    /// Adds an object, and gives its index.
+    pub fn add(&mut self, label: Label, content: Content<S>) -> usize {
+        self.objects.push(Object { label, content });
+        self.objects.len() - 1
+    }
+
     /// Whether it only puts objects together, and takes nothing away.
     pub fn is_union(&self) -> bool {
-        self.objects.iter().all(|object| matches!(object, Object::Mesh(_) | Object::Combination(Operation::Union, _)))
+        let unites =
+            |content: &Content<S>| matches!(content, Content::Shape(_) | Content::Combination(Operation::Union, _));
+        self.objects.iter().all(|object| unites(&object.content))
     }
 
-    /// Each mesh that it places, with its map to millimetres.
-    pub fn placed_meshes(&self) -> impl Iterator<Item = (&Mesh, DAffine3)> {
-        let mut stack: Vec<Instance> = self.items.iter().rev().copied().collect();
+    /// Each shape that it places, with its map to millimetres.
+    pub fn placed_shapes(&self) -> impl Iterator<Item = (&S, DAffine3)> {
+        let mut stack: Vec<_> = self.items.iter().rev().map(|item| (item.object, item.map)).collect();
         std::iter::from_fn(move || {
             loop {
-                let Instance { object, map } = stack.pop()?;
-                match &self.objects[object] {
-                    Object::Mesh(mesh) => return Some((mesh, map)),
-                    Object::Combination(_, parts) => {
-                        stack.extend(parts.iter().rev().map(|part| Instance { map: map * part.map, ..*part }))
+                let (object, map) = stack.pop()?;
+                match &self.objects[object].content {
+                    Content::Shape(shape) => return Some((shape, map)),
+                    Content::Combination(_, parts) => {
+                        stack.extend(parts.iter().rev().map(|part| (part.object, map * part.map)))
                     }
                 }
             }
         })
     }
+}
 
+impl From<MeshFile> for MeshModel {
+    fn from(MeshFile { mesh, warnings }: MeshFile) -> Self {
+        let mut model = Self { warnings, ..Self::default() };
+        let object = model.add(Label::new(), Content::Shape(mesh));
+        Self { items: vec![Instance::new(object, DAffine3::IDENTITY)], ..model }
+    }
+}
+
+impl MeshModel {
     /// All its triangles in their places, as one mesh. That needs it to be [a union](Self::is_union).
     pub fn into_file(mut self) -> Result<MeshFile, ParseError> {
         if !self.is_union() {
             return Err(ParseError::new(Place::Whole, "some objects are cut from others, so the file is no one mesh"));
         }
-        if let ([item], [Object::Mesh(only)]) = (&self.items[..], &mut self.objects[..])
+        if let ([item], [Object { content: Content::Shape(only), .. }]) = (&self.items[..], &mut self.objects[..])
             && item.map == DAffine3::IDENTITY
         {
             return Ok(MeshFile { mesh: std::mem::take(only), warnings: self.warnings });
         }
         let mut all = Mesh::default();
-        self.placed_meshes().for_each(|(mesh, map)| all.append(&mesh.transformed(&map)));
+        self.placed_shapes().for_each(|(mesh, map)| all.append(&mesh.transformed(&map)));
         let (positions, mut triangles) = all.welded().into_arrays();
         // A map may have flattened a triangle to nothing.
         triangles.retain(|[a, b, c]| a != b && b != c && c != a);
@@ -91,6 +127,6 @@ impl MeshModel {
     /// Whether every placed coordinate is within this magnitude.
     pub(crate) fn is_within(&self, limit: f64) -> bool {
         let fits = |point: DVec3| point.abs().cmple(DVec3::splat(limit)).all();
-        self.placed_meshes().all(|(mesh, map)| mesh.positions().iter().all(|&point| fits(map.transform_point3(point))))
+        self.placed_shapes().all(|(mesh, map)| mesh.positions().iter().all(|&point| fits(map.transform_point3(point))))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use mortice_io::{Holes, Instance, MeshFile, MeshModel, Object, ParseError, Place};
+use mortice_io::{Content, Holes, Instance, MeshFile, MeshModel, Object, ParseError, Place};
 use mortice_mesh::Mesh;
 
 use crate::scene::{MAX_NODES, Node, Primitive};
@@ -14,12 +14,13 @@ pub(crate) fn as_written(model: MeshModel, path: &Path) -> Result<(Vec<Solid>, V
     if model.is_union() {
         return together(model, path).map(|file| (vec![file.mesh.into()], file.warnings));
     }
-    Ok((model.placed_meshes().map(|(mesh, map)| mesh.transformed(&map).into()).collect(), model.warnings))
+    Ok((model.placed_shapes().map(|(mesh, map)| mesh.transformed(&map).into()).collect(), model.warnings))
 }
 
 /// Each object is mended and filled alone, so that one which is inside out takes nothing from another.
 pub(crate) fn mended(mut model: MeshModel, path: &Path, options: &Options) -> Result<(Solid, Vec<String>), Error> {
-    let is_closed = |object: &Object| if let Object::Mesh(mesh) = object { mesh.is_closed() } else { true };
+    let is_closed =
+        |object: &Object<Mesh>| if let Content::Shape(mesh) = &object.content { mesh.is_closed() } else { true };
     // Some programs make an object of each colour's triangles, and then only the whole is closed.
     let is_one_mesh = model.objects.len() == 1 && model.items.len() <= 1;
     if model.is_union() && (is_one_mesh || !model.objects.iter().all(is_closed)) {
@@ -27,7 +28,7 @@ pub(crate) fn mended(mut model: MeshModel, path: &Path, options: &Options) -> Re
         return Ok((mend(mesh, options.holes, path, &mut warnings)?.into(), warnings));
     }
     for object in &mut model.objects {
-        if let Object::Mesh(mesh) = object {
+        if let Content::Shape(mesh) = &mut object.content {
             *mesh = mend(std::mem::take(mesh), options.holes, path, &mut model.warnings)?;
             // An inward shell that reaches out of its object would be a hole in the others.
             if mesh.solid_count() < mesh.shell_count() {
@@ -42,8 +43,8 @@ pub(crate) fn mended(mut model: MeshModel, path: &Path, options: &Options) -> Re
     let solids: Vec<Option<Arc<Solid>>> = model
         .objects
         .iter()
-        .map(|object| match object {
-            Object::Mesh(mesh) => Some(Arc::new(mesh.clone().into())),
+        .map(|object| match &object.content {
+            Content::Shape(mesh) => Some(Arc::new(mesh.clone().into())),
             _ => None,
         })
         .collect();
@@ -78,8 +79,8 @@ fn node(
 ) -> Option<Node> {
     let children = instances.iter().map(|instance| {
         *budget = budget.checked_sub(1)?;
-        let inner = match &model.objects[instance.object] {
-            Object::Combination(operation, parts) => node(model, solids, (*operation, parts), budget)?,
+        let inner = match &model.objects[instance.object].content {
+            Content::Combination(operation, parts) => node(model, solids, (*operation, parts), budget)?,
             _ => Node::Primitive { shape: Primitive::Built(solids[instance.object].clone()?), key: String::new() },
         };
         Some(Node::Transform(Box::new((instance.map, inner))))

@@ -9,7 +9,7 @@ use super::error_in;
 use super::part::{self, Part, Reference};
 use super::slicer::{Extent, Role, Volume, Volumes};
 use crate::builder::MeshBuilder;
-use crate::{Instance, MAX_COORDINATE, MeshModel, Object, ParseError, memory};
+use crate::{Content, Instance, Label, MAX_COORDINATE, MeshModel, ParseError, memory};
 
 /// The most triangles, vertices and components after placing everything. A few lines can nest to billions.
 const MAX_PLACED: u64 = 100_000_000;
@@ -60,14 +60,14 @@ pub(super) fn model(parts: &FxHashMap<String, Part>, root: &str, volumes: &Volum
         _ => {}
     }
     let (mut model, unit) = (builder.model, DAffine3::from_scale([parts[root].millimetres; 3].into()));
-    model.items = uses.iter().map(|&(built, map)| Instance { object: built.index, map: unit * map }).collect();
+    model.items = uses.iter().map(|&(built, map)| Instance::new(built.index, unit * map)).collect();
     model.warnings.extend(parts.values().flat_map(|part| part.warnings.iter().cloned()));
     model.warnings.sort();
     model.warnings.dedup();
     if !model.is_within(MAX_COORDINATE) {
         return Err(error_in(root, format!("the build places a vertex that is not within ±{MAX_COORDINATE:e}")));
     }
-    if !model.warnings.is_empty() && model.placed_meshes().next().is_none() {
+    if !model.warnings.is_empty() && model.placed_shapes().next().is_none() {
         return Err(error_in(root, format!("the file holds no solid: {}", model.warnings.join("; "))));
     }
     Ok(model)
@@ -140,14 +140,13 @@ impl<'a> Builder<'a> {
         Ok(Built { height, ..self.combine(Operation::Difference, holes).0 })
     }
 
-    fn add(&mut self, object: Object, size: u64) -> Use {
-        self.model.objects.push(object);
-        (Built { index: self.model.objects.len() - 1, size: size + 1, height: 0 }, DAffine3::IDENTITY)
+    fn add(&mut self, content: Content<Mesh>, size: u64) -> Use {
+        (Built { index: self.model.add(Label::new(), content), size: size + 1, height: 0 }, DAffine3::IDENTITY)
     }
 
     fn add_mesh(&mut self, mesh: Mesh) -> Use {
         let size = mesh.positions().len() + mesh.triangles().len();
-        self.add(Object::Mesh(mesh), size as u64)
+        self.add(Content::Shape(mesh), size as u64)
     }
 
     fn combine(&mut self, operation: Operation, uses: Vec<Use>) -> Use {
@@ -156,9 +155,9 @@ impl<'a> Builder<'a> {
         {
             return only;
         }
-        let instances = uses.iter().map(|&(built, map)| Instance { object: built.index, map }).collect();
+        let instances = uses.iter().map(|&(built, map)| Instance::new(built.index, map)).collect();
         self.add(
-            Object::Combination(if uses.len() == 1 { Operation::Union } else { operation }, instances),
+            Content::Combination(if uses.len() == 1 { Operation::Union } else { operation }, instances),
             total_size(&uses),
         )
     }

@@ -1,43 +1,13 @@
-//! The names and colours of solids and faces.
+//! The names and colours of parts, solids and faces.
 
 use std::sync::Arc;
 
-/// A colour as CAD files give it, with each channel from 0 to 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Colour([f64; 4]);
+use crate::Colour;
 
-impl Colour {
-    /// An opaque colour. Channels are clamped to their range, and NaN counts as 0.
-    pub fn new(red: f64, green: f64, blue: f64) -> Self {
-        Self([red, green, blue, 1.0].map(channel))
-    }
-
-    /// The same colour, from clear at 0 to opaque at 1.
-    #[must_use]
-    pub fn with_opacity(mut self, opacity: f64) -> Self {
-        self.0[3] = channel(opacity);
-        self
-    }
-
-    /// Red, green and blue.
-    pub fn rgb(self) -> [f64; 3] {
-        [self.0[0], self.0[1], self.0[2]]
-    }
-
-    /// From clear at 0 to opaque at 1.
-    pub fn opacity(self) -> f64 {
-        self.0[3]
-    }
-}
-
-fn channel(value: f64) -> f64 {
-    if value > 0.0 { value.min(1.0) } else { 0.0 }
-}
-
-/// The name and the colour of a solid or a face. Either may be absent. Clones share their data.
+/// The name and the colour of a part, a solid or a face. Either may be absent. Clones share their data.
 ///
 /// ```
-/// use mortice_brep::{Colour, Label};
+/// use mortice_appearance::{Colour, Label};
 ///
 /// let label = Label::new().with_name("bore").with_colour(Colour::new(1.0, 0.5, 0.0));
 /// assert_eq!(label.name(), Some("bore"));

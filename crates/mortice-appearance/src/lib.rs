@@ -1,0 +1,7 @@
+#![doc = include_str!("../README.md")]
+
+mod colour;
+mod label;
+
+pub use colour::Colour;
+pub use label::Label;
