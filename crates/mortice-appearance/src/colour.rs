@@ -12,6 +12,11 @@ impl Colour {
         Self([red, green, blue, 1.0].map(channel))
     }
 
+    /// The colour of red, green, blue and opacity, which are clamped as in [`Self::new`].
+    pub fn from_rgba(rgba: [f64; 4]) -> Self {
+        Self(rgba.map(channel))
+    }
+
     /// The same colour, from clear at 0 to opaque at 1.
     #[must_use]
     pub fn with_opacity(mut self, opacity: f64) -> Self {
@@ -22,6 +27,11 @@ impl Colour {
     /// Red, green and blue.
     pub fn rgb(self) -> [f64; 3] {
         [self.0[0], self.0[1], self.0[2]]
+    }
+
+    /// Red, green, blue and opacity.
+    pub fn rgba(self) -> [f64; 4] {
+        self.0
     }
 
     /// From clear at 0 to opaque at 1.
@@ -60,6 +70,6 @@ impl fmt::Display for Colour {
     }
 }
 
-fn channel(value: f64) -> f64 {
+pub(crate) fn channel(value: f64) -> f64 {
     if value > 0.0 { value.min(1.0) } else { 0.0 }
 }

@@ -26,6 +26,17 @@ pub(crate) enum Numbering {
     Piece,
 }
 
+/// Where a triangle of the finished mesh is in the file. All count from 0, in the order in which they were added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Origin {
+    /// The face that it is, or is part of.
+    pub face: u32,
+    /// Its corners, among those of all faces.
+    pub corners: [u32; 3],
+    /// Its vertices, before those at one position became one.
+    pub vertices: [u32; 3],
+}
+
 impl MeshBuilder {
     /// The pieces of a file as one.
     pub fn joined(pieces: Vec<Self>, numbering: Numbering) -> Self {
@@ -105,7 +116,23 @@ impl MeshBuilder {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<MeshFile, ParseError> {
+    pub fn finish(self) -> Result<MeshFile, ParseError> {
+        self.finish_with(|_, _| {})
+    }
+
+    /// The mesh, and the origin of each of its triangles, by which a reader finds their attributes.
+    #[allow(dead_code)]
+    pub fn finish_with_origins(self) -> Result<(MeshFile, Vec<Origin>), ParseError> {
+        let (unwelded, mut origins) = (self.corners.clone(), Vec::with_capacity(self.face_count()));
+        let file = self.finish_with(|face, corners| {
+            let vertices = corners.map(|corner| unwelded[corner]);
+            origins.push(Origin { face: face as u32, corners: corners.map(|corner| corner as u32), vertices });
+        })?;
+        Ok((file, origins))
+    }
+
+    /// Tells `keep` the face and the corners of each triangle.
+    fn finish_with(mut self, mut keep: impl FnMut(usize, [usize; 3])) -> Result<MeshFile, ParseError> {
         let refuse = |cause: &str| ParseError::new(Place::Whole, cause);
         if self.face_sizes.is_empty() && !self.positions.is_empty() {
             return Err(refuse("the file has vertices but no faces"));
@@ -115,18 +142,23 @@ impl MeshBuilder {
         for corner in &mut self.corners {
             *corner = *welded.get(*corner as usize).ok_or_else(|| refuse("a face uses a missing vertex"))?;
         }
-        let mut triangles = Vec::with_capacity(self.face_sizes.len());
-        let mut rest = self.corners.as_slice();
-        for &size in &self.face_sizes {
-            let face;
-            (face, rest) = rest.split_at(size as usize);
-            match *face {
-                [a, b, c] => triangles.push([a, b, c]),
-                _ => polygon::triangulate(vertices.positions(), face, &mut triangles),
+        let (mut triangles, mut start) = (Vec::with_capacity(self.face_sizes.len()), 0);
+        for (index, &size) in self.face_sizes.iter().enumerate() {
+            let face = &self.corners[start..start + size as usize];
+            let mut add = |corners: [usize; 3]| {
+                let [a, b, c] = corners.map(|corner| face[corner]);
+                // A triangle with two equal corners has no area, and its other two edges cancel.
+                if a != b && b != c && c != a {
+                    triangles.push([a, b, c]);
+                    keep(index, corners.map(|corner| start + corner));
+                }
+            };
+            match size {
+                3 => add([0, 1, 2]),
+                _ => polygon::clip_ears(vertices.positions(), face, add),
             }
+            start += face.len();
         }
-        // A triangle with two equal corners has no area, and its other two edges cancel.
-        triangles.retain(|[a, b, c]| a != b && b != c && c != a);
         Ok(MeshFile { mesh: Mesh::compact(vertices.positions(), triangles), warnings: self.warnings })
     }
 }

@@ -24,8 +24,8 @@ mod words;
 
 use std::io::{self, Write};
 
-pub use mortice_appearance::{Colour, Label};
-pub use mortice_mesh::Mesh;
+pub use mortice_appearance::{Colour, Label, Material, Texture, Wrap};
+pub use mortice_mesh::{AttributeError, Attributes, Channel, Mesh, Semantic};
 
 pub use atomic::write_atomically;
 pub use error::{ParseError, Place};

@@ -118,10 +118,12 @@ impl MeshModel {
         }
         let mut all = Mesh::default();
         self.placed_shapes().for_each(|(mesh, map)| all.append(&mesh.transformed(&map)));
-        let (positions, mut triangles) = all.welded().into_arrays();
+        let all = all.welded();
         // A map may have flattened a triangle to nothing.
-        triangles.retain(|[a, b, c]| a != b && b != c && c != a);
-        Ok(MeshFile { mesh: Mesh::compact(&positions, triangles), warnings: self.warnings })
+        let whole = (0..).zip(all.triangles()).filter(|(_, [a, b, c])| a != b && b != c && c != a);
+        let whole: Vec<u32> = whole.map(|(triangle, _)| triangle).collect();
+        let mesh = if whole.len() == all.triangles().len() { all } else { all.subset(&whole) };
+        Ok(MeshFile { mesh, warnings: self.warnings })
     }
 
     /// Whether every placed coordinate is within this magnitude.

@@ -7,16 +7,21 @@ use robust::{Coord, orient2d};
 type Point = Coord<f64>;
 
 pub(crate) fn triangulate(positions: &[DVec3], face: &[u32], triangles: &mut Vec<[u32; 3]>) {
-    let mut face = face.to_vec();
-    face.dedup();
+    clip_ears(positions, face, |corners| triangles.push(corners.map(|corner| face[corner])));
+}
+
+/// Gives each triangle as three places in `face`.
+pub(crate) fn clip_ears(positions: &[DVec3], face: &[u32], mut triangle: impl FnMut([usize; 3])) {
+    let mut corners: Vec<usize> = (0..face.len()).collect();
+    corners.dedup_by_key(|corner| face[*corner]);
     if face.first() == face.last() {
-        face.pop();
+        corners.pop();
     }
-    let count = face.len();
+    let count = corners.len();
     if count < 3 {
         return;
     }
-    let points = flattened(positions, &face);
+    let points = flattened(&corners, |corner| positions[face[corner] as usize]);
     let mut next: Vec<usize> = (1..count).chain([0]).collect();
     // Only a corner that is not convex can lie inside an ear.
     let is_blunt = |&at: &usize| orient2d(points[(at + count - 1) % count], points[at], points[next[at]]) <= 0.0;
@@ -30,7 +35,7 @@ pub(crate) fn triangulate(positions: &[DVec3], face: &[u32], triangles: &mut Vec
         let near = tree.iter().flat_map(|tree| tree.overlapping(bounds(&ear))).map(|index| obstacles[index]);
         // A polygon that crosses itself may have no ear. Any cut then keeps the mesh closed.
         if misses >= left || is_ear(ear, near.filter(|&at| !clipped[at]).map(|at| points[at])) {
-            triangles.push([face[before], face[tip], face[after]]);
+            triangle([corners[before], corners[tip], corners[after]]);
             next[before] = after;
             clipped[tip] = true;
             left -= 1;
@@ -56,8 +61,7 @@ fn is_ear([a, b, c]: [Point; 3], mut obstacles: impl Iterator<Item = Point>) -> 
 }
 
 /// The corners seen along the axis nearest to the normal, counter-clockwise.
-fn flattened(positions: &[DVec3], face: &[u32]) -> Vec<Point> {
-    let at = |corner: u32| positions[corner as usize];
+fn flattened(face: &[usize], at: impl Fn(usize) -> DVec3) -> Vec<Point> {
     let origin = at(face[0]);
     let normal: DVec3 = face.windows(2).map(|edge| (at(edge[0]) - origin).cross(at(edge[1]) - origin)).sum();
     let axis = normal.abs().max_position();

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod aligned;
+mod attributes;
 mod bounds;
 mod bvh;
 mod contact;
@@ -14,6 +15,7 @@ mod sets;
 mod sieve;
 mod weld;
 
+pub use attributes::{AttributeError, Attributes, Channel, Semantic};
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use contact::Contact;
@@ -24,6 +26,7 @@ pub use glam::DVec3;
 #[doc(hidden)]
 pub use groups::Groups;
 pub use mesh::Mesh;
+pub use mortice_appearance::{Colour, Material, Texture, Wrap};
 #[doc(hidden)]
 pub use self_search::SelfSearch;
 #[doc(hidden)]

@@ -13,7 +13,9 @@ impl Mesh {
     pub fn welded(&self) -> Self {
         let first = self.first_at_same_position();
         let triangles = self.triangles().iter().map(|triangle| triangle.map(|vertex| first[vertex as usize]));
-        Self::compact(self.positions(), triangles.collect())
+        let mut welded = Self::compact(self.positions(), triangles.collect());
+        welded.attributes.clone_from(&self.attributes);
+        welded
     }
 
     /// The mesh of these triangles and of just the positions that they use, whose order is kept.

@@ -1,0 +1,70 @@
+//! The colour of a mesh, whether its materials or its corners give it.
+
+use std::sync::Arc;
+
+use mortice_appearance::{Colour, Material};
+
+use super::{Attributes, Semantic};
+use crate::Mesh;
+
+impl Mesh {
+    /// The same mesh, all of one colour or material. Its materials and corner colours go, and other channels stay.
+    #[must_use]
+    pub fn painted(mut self, material: impl Into<Material>) -> Self {
+        let mut attributes = self.take_attributes().without_channel(&Semantic::Colour);
+        attributes.set_materials(&[material.into()], vec![0; attributes.triangle_count]);
+        self.carrying(attributes)
+    }
+
+    /// The same mesh, with this colour on each triangle that has no colour and no texture.
+    #[must_use]
+    pub fn painted_where_bare(mut self, colour: Colour) -> Self {
+        let mut attributes = self.take_attributes();
+        // The materials as they are, then each with the colour, then the colour alone.
+        let (own, count) = (attributes.materials.iter().cloned(), attributes.materials.len() as u32);
+        let tinted = own.clone().map(|material| material.with_colour(colour));
+        let materials: Vec<Material> = own.chain(tinted).chain([colour.into()]).collect();
+        let indices = (0..attributes.triangle_count).map(|triangle| match attributes.material_index(triangle) {
+            index if attributes.is_coloured(triangle) => index.unwrap_or(super::NONE),
+            index => count + index.unwrap_or(count),
+        });
+        attributes.set_materials(&materials, indices.collect());
+        self.carrying(attributes)
+    }
+
+    /// Its colour, if every triangle has the same one and it has no other attribute, not even a material's name.
+    pub fn uniform_colour(&self) -> Option<Colour> {
+        let attributes = self.attributes()?;
+        let is_plain = attributes.materials.iter().all(|material| material.plain_colour().is_some())
+            && attributes.channels().all(|(semantic, _)| *semantic == Semantic::Colour);
+        is_plain.then(|| attributes.common_colour())?
+    }
+
+    fn take_attributes(&mut self) -> Attributes {
+        self.attributes.take().map_or_else(|| Attributes::new(self.triangles().len()), Arc::unwrap_or_clone)
+    }
+}
+
+impl Attributes {
+    /// The colours at the corners of a triangle: its own, times its material's. A texture is left out.
+    pub fn corner_colours(&self, triangle: usize) -> Option<[Colour; 3]> {
+        let base = self.material(triangle).and_then(Material::colour);
+        let Some(rows) = self.colours().and_then(|colours| colours.corners(triangle)) else {
+            return base.map(|colour| [colour; 3]);
+        };
+        let base = base.map_or([1.0; 4], Colour::rgba);
+        Some(rows.map(|row| Colour::from_rgba(std::array::from_fn(|part| row[part] * base[part]))))
+    }
+
+    /// Whether a triangle has colours at its corners, or a material with a colour or a texture.
+    pub fn is_coloured(&self, triangle: usize) -> bool {
+        self.material(triangle).is_some_and(|material| material.colour().is_some() || material.texture().is_some())
+            || self.colours().is_some_and(|colours| colours.indices(triangle).is_some())
+    }
+
+    /// The colour that every corner has.
+    fn common_colour(&self) -> Option<Colour> {
+        let [colour, ..] = self.corner_colours(0)?;
+        (0..self.triangle_count).all(|triangle| self.corner_colours(triangle) == Some([colour; 3])).then_some(colour)
+    }
+}
