@@ -105,7 +105,7 @@ fn a_brep_is_tessellated_for_a_mesh_format() {
 #[test]
 fn an_empty_result_is_done_and_can_be_read_back() {
     let desk = Desk::new();
-    for output in ["none.step", "none.stl", "none.obj", "none.3mf"] {
+    for output in ["none.step", "none.stl", "none.obj", "none.3mf", "none.glb"] {
         for line in [format!("subtract block.json block.json -o {output}"), format!("info {output}")] {
             let report = desk.report(&line);
             assert_eq!(

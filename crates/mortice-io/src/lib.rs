@@ -3,6 +3,9 @@
 mod atomic;
 mod builder;
 mod error;
+mod glb;
+mod indexed;
+mod limits;
 #[doc(hidden)]
 pub mod memory;
 mod mend;
@@ -15,11 +18,13 @@ mod pieces;
 mod ply;
 mod polygon;
 mod print;
+mod sharing;
 mod stl;
 #[doc(hidden)]
 pub mod text;
 mod three_mf;
 mod values;
+mod variants;
 mod words;
 
 use std::io::{self, Write};
@@ -29,6 +34,7 @@ pub use mortice_mesh::{AttributeError, Attributes, Channel, Mesh, Semantic};
 
 pub use atomic::write_atomically;
 pub use error::{ParseError, Place};
+use glb::Container;
 pub use mend::{Hole, Holes, mend};
 pub use model::{Content, Instance, MeshModel, Model, Object};
 pub use mortice_tree::Operation;
@@ -50,6 +56,10 @@ pub enum MeshFormat {
     Off,
     /// 3MF, with its units, components and transforms.
     ThreeMf,
+    /// Binary glTF 2.0, with its nodes and instances. Coordinates are `f32`.
+    Glb,
+    /// The same as JSON, with its data embedded.
+    Gltf,
 }
 
 impl MeshFormat {
@@ -61,8 +71,15 @@ impl MeshFormat {
             "ply" => Some(Self::Ply),
             "off" => Some(Self::Off),
             "3mf" => Some(Self::ThreeMf),
+            "glb" => Some(Self::Glb),
+            "gltf" => Some(Self::Gltf),
             _ => None,
         }
+    }
+
+    /// Whether a file keeps the parts of a model apart, with their names, their tree and their instances.
+    pub fn keeps_parts(self) -> bool {
+        matches!(self, Self::ThreeMf | Self::Glb | Self::Gltf)
     }
 }
 
@@ -94,7 +111,7 @@ pub fn read_mesh(bytes: &[u8], format: MeshFormat) -> Result<MeshFile, ParseErro
     read_model(bytes, format)?.into_file()
 }
 
-/// Reads the objects of a file, each apart and once. Only 3MF has more than one.
+/// Reads the objects of a file, each apart and once. Only 3MF and glTF have more than one.
 pub fn read_model(bytes: &[u8], format: MeshFormat) -> Result<MeshModel, ParseError> {
     if bytes.is_empty() {
         return Err(ParseError::new(Place::Whole, "the file is empty"));
@@ -105,16 +122,36 @@ pub fn read_model(bytes: &[u8], format: MeshFormat) -> Result<MeshModel, ParseEr
         MeshFormat::Ply => ply::read(bytes).map(Into::into),
         MeshFormat::Off => off::read(bytes).map(Into::into),
         MeshFormat::ThreeMf => three_mf::read(bytes),
+        MeshFormat::Glb | MeshFormat::Gltf => glb::read(bytes),
     }
 }
 
-/// Writes a mesh. Every format but binary STL keeps the coordinates exactly.
+/// Writes a mesh. Every format but binary STL and glTF keeps the coordinates exactly.
 pub fn write_mesh(mesh: &Mesh, format: MeshFormat, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
     match format {
         MeshFormat::Stl => stl::write(mesh, encoding, out),
         MeshFormat::Obj => obj::write(mesh, out),
         MeshFormat::Ply => ply::write(mesh, encoding, out),
         MeshFormat::Off => off::write(mesh, out),
-        MeshFormat::ThreeMf => three_mf::write(mesh, out),
+        MeshFormat::ThreeMf => three_mf::write(&Model::of_one(mesh), out),
+        MeshFormat::Glb => glb::write(&Model::of_one(mesh), Container::Binary, out),
+        MeshFormat::Gltf => glb::write(&Model::of_one(mesh), Container::Text, out),
+    }
+}
+
+/// Writes a model. A format that does not [keep parts](MeshFormat::keeps_parts) gets all its triangles in their places.
+///
+/// Objects that are empty or never placed are left out. A model that is not [a union](Model::is_union), or that is
+/// past a limit, is refused with [`io::ErrorKind::InvalidInput`].
+pub fn write_model(model: &MeshModel, format: MeshFormat, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
+    variants::check(model)?;
+    match format {
+        MeshFormat::ThreeMf => three_mf::write(model, out),
+        MeshFormat::Glb => glb::write(model, Container::Binary, out),
+        MeshFormat::Gltf => glb::write(model, Container::Text, out),
+        _ => {
+            let file = model.clone().into_file().map_err(|error| variants::refusal(error.cause))?;
+            write_mesh(&file.mesh, format, encoding, out)
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Files of several objects, which place and combine each other.
 
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 use mortice_appearance::Label;
 use mortice_mesh::Mesh;
 use mortice_tree::Operation;
@@ -60,6 +60,13 @@ impl Instance {
     }
 }
 
+impl<S> Content<S> {
+    /// The objects that it uses.
+    pub(crate) fn members(&self) -> &[Instance] {
+        if let Self::Combination(_, members) = self { members } else { &[] }
+    }
+}
+
 impl<S> Default for Model<S> {
     fn default() -> Self {
         Self { objects: Vec::new(), items: Vec::new(), warnings: Vec::new() }
@@ -71,6 +78,18 @@ impl<S> Model<S> {
     pub fn add(&mut self, label: Label, content: Content<S>) -> usize {
         self.objects.push(Object { label, content });
         self.objects.len() - 1
+    }
+
+    /// A model that places one shape as it is.
+    pub(crate) fn of_one(shape: S) -> Self {
+        let mut model = Self::default();
+        let object = model.add(Label::new(), Content::Shape(shape));
+        Self { items: vec![Instance::new(object, DAffine3::IDENTITY)], ..model }
+    }
+
+    /// The name and colour of a use: its own, or else its object's.
+    pub(crate) fn label_of(&self, instance: &Instance) -> Label {
+        instance.label.or(&self.objects[instance.object].label)
     }
 
     /// Whether it only puts objects together, and takes nothing away.
@@ -99,9 +118,7 @@ impl<S> Model<S> {
 
 impl From<MeshFile> for MeshModel {
     fn from(MeshFile { mesh, warnings }: MeshFile) -> Self {
-        let mut model = Self { warnings, ..Self::default() };
-        let object = model.add(Label::new(), Content::Shape(mesh));
-        Self { items: vec![Instance::new(object, DAffine3::IDENTITY)], ..model }
+        Self { warnings, ..Self::of_one(mesh) }
     }
 }
 
@@ -116,6 +133,7 @@ impl MeshModel {
         {
             return Ok(MeshFile { mesh: std::mem::take(only), warnings: self.warnings });
         }
+        self.check_placed_size()?;
         let mut all = Mesh::default();
         self.placed_shapes().for_each(|(mesh, map)| all.append(&mesh.transformed(&map)));
         let all = all.welded();
@@ -124,11 +142,5 @@ impl MeshModel {
         let whole: Vec<u32> = whole.map(|(triangle, _)| triangle).collect();
         let mesh = if whole.len() == all.triangles().len() { all } else { all.subset(&whole) };
         Ok(MeshFile { mesh, warnings: self.warnings })
-    }
-
-    /// Whether every placed coordinate is within this magnitude.
-    pub(crate) fn is_within(&self, limit: f64) -> bool {
-        let fits = |point: DVec3| point.abs().cmple(DVec3::splat(limit)).all();
-        self.placed_shapes().all(|(mesh, map)| mesh.positions().iter().all(|&point| fits(map.transform_point3(point))))
     }
 }

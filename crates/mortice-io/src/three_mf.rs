@@ -2,6 +2,7 @@
 
 mod build;
 mod part;
+mod properties;
 mod slicer;
 mod write;
 mod xml;
@@ -26,6 +27,8 @@ const MEMORY_PER_BYTE: u64 = 3;
 
 const RELATIONSHIPS: &str = "_rels/.rels";
 const USUAL_MODEL: &str = "3D/3dmodel.model";
+/// The namespace of what we write that 3MF has no place for.
+const OURS: &str = "urn:mortice:3mf";
 
 pub(crate) fn read(bytes: &[u8]) -> Result<MeshModel, ParseError> {
     let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
@@ -48,13 +51,13 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshModel, ParseError> {
             wanted.extend(model.references().map(|reference| &reference.part).filter(|other| **other != part).cloned());
         }
     }
-    let mut volumes = slicer::Volumes::new();
+    let mut settings = slicer::Settings::new();
     for part in slicer::SETTINGS {
         if archive.index_of_part.contains_key(part) {
-            volumes.extend(slicer::parse(&archive.text(part)?).map_err(|cause| error_in(part, cause))?);
+            settings.extend(slicer::parse(&archive.text(part)?).map_err(|cause| error_in(part, cause))?);
         }
     }
-    build::model(&parts, &root, &volumes)
+    build::model(&parts, &root, &settings)
 }
 
 /// Names of parts ignore case and a leading slash, and may be percent-encoded.

@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec3};
 use mortice_io::{Encoding, MeshFormat, read_mesh, write_atomically, write_mesh};
 use mortice_mesh::Mesh;
 
-const FORMS: [(MeshFormat, Encoding); 7] = [
+const FORMS: [(MeshFormat, Encoding); 9] = [
     (MeshFormat::Stl, Encoding::Text),
     (MeshFormat::Obj, Encoding::Text),
     (MeshFormat::Ply, Encoding::Text),
@@ -14,6 +14,8 @@ const FORMS: [(MeshFormat, Encoding); 7] = [
     (MeshFormat::Stl, Encoding::Binary),
     (MeshFormat::Ply, Encoding::Binary),
     (MeshFormat::ThreeMf, Encoding::Binary),
+    (MeshFormat::Glb, Encoding::Binary),
+    (MeshFormat::Gltf, Encoding::Text),
 ];
 
 fn brick() -> Mesh {
@@ -42,8 +44,13 @@ fn coordinates_come_back_exactly() {
     let mesh = brick().transformed(&DAffine3::from_axis_angle(DVec3::new(0.6, 0.0, 0.8), 1.0));
     for form in FORMS {
         let read = read_mesh(&written(&mesh, form), form.0).unwrap().mesh;
-        let kept =
-            |point: DVec3| if form == (MeshFormat::Stl, Encoding::Binary) { point.as_vec3().as_dvec3() } else { point };
+        let kept = |point: DVec3| {
+            if matches!(form, (MeshFormat::Stl, Encoding::Binary) | (MeshFormat::Glb | MeshFormat::Gltf, _)) {
+                point.as_vec3().as_dvec3()
+            } else {
+                point
+            }
+        };
         assert_eq!(read.positions().len(), 8, "{form:?}");
         assert!((0..12).all(|index| read.corners(index) == mesh.corners(index).map(kept)), "{form:?}");
         assert!(read_mesh(&written(&Mesh::default(), form), form.0).unwrap().mesh.is_empty(), "{form:?}");

@@ -17,7 +17,9 @@ fn made(solid: Result<mortice::Solid, Error>) -> PyResult<Solid> {
 /// The format that an extension names.
 pub fn format(extension: &str) -> PyResult<Format> {
     Format::of(format!("solid.{}", extension.trim_start_matches('.'))).map_err(|_| {
-        bad_argument(format!("'{extension}' is no format: use step, stl, obj, ply, off, 3mf, mortice or csg"))
+        bad_argument(format!(
+            "'{extension}' is no format: use step, stl, obj, ply, off, 3mf, glb, gltf, mortice or csg"
+        ))
     })
 }
 
@@ -58,7 +60,7 @@ pub fn prism(polygon: Numbers<'_>, height: f64) -> PyResult<Solid> {
     made(mortice::Solid::prism(&corners, height))
 }
 
-/// Reads a STEP, STL, OBJ, PLY, OFF, 3MF or .mortice file, or evaluates a scene or an OpenSCAD .csg.
+/// Reads a STEP, STL, OBJ, PLY, OFF, 3MF, glTF or .mortice file, or evaluates a scene or an OpenSCAD .csg.
 #[pyfunction]
 #[pyo3(signature = (path, **options))]
 pub fn read(py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<Solid> {

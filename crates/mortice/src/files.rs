@@ -48,7 +48,7 @@ impl Format {
             other => MeshFormat::from_extension(other).map(Self::Mesh).ok_or_else(|| {
                 unsuitable(
                     path,
-                    "its extension names no known format: use .step, .stp, .stpZ, .stl, .obj, .ply, .off, .3mf, .mortice, .csg or .json",
+                    "its extension names no known format: use .step, .stp, .stpZ, .stl, .obj, .ply, .off, .3mf, .glb, .gltf, .mortice, .csg or .json",
                 )
             }),
         }

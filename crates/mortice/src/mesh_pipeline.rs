@@ -112,7 +112,9 @@ fn prepared<'a>(solids: impl Iterator<Item = &'a Solid>) -> Result<Vec<&'a Opera
 pub(crate) fn fit_for(solid: &Solid, mesh: &Mesh, format: MeshFormat, options: &Options) -> Result<Solid, Error> {
     let is_single = || mesh.positions().iter().all(|&position| position.as_vec3().as_dvec3() == position);
     match format {
-        MeshFormat::Stl if !(solid.is_clean_mesh() && is_single()) => cleaned(mesh, Precision::Single, options),
+        MeshFormat::Stl | MeshFormat::Glb | MeshFormat::Gltf if !(solid.is_clean_mesh() && is_single()) => {
+            cleaned(mesh, Precision::Single, options)
+        }
         _ if solid.is_clean_mesh() => Ok(solid.clone()),
         _ => cleaned(mesh, Precision::Double, options),
     }

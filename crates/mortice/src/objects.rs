@@ -14,6 +14,7 @@ pub(crate) fn as_written(model: MeshModel, path: &Path) -> Result<(Vec<Solid>, V
     if model.is_union() {
         return together(model, path).map(|file| (vec![file.mesh.into()], file.warnings));
     }
+    model.check_placed_size().map_err(|source| Error::Parse { path: path.into(), source })?;
     Ok((model.placed_shapes().map(|(mesh, map)| mesh.transformed(&map).into()).collect(), model.warnings))
 }
 
@@ -40,6 +41,7 @@ pub(crate) fn mended(mut model: MeshModel, path: &Path, options: &Options) -> Re
     if model.is_union() {
         return together(model, path).map(|file| (file.mesh.into(), file.warnings));
     }
+    model.check_placed_size().map_err(|source| Error::Parse { path: path.into(), source })?;
     let solids: Vec<Option<Arc<Solid>>> = model
         .objects
         .iter()

@@ -1,5 +1,6 @@
 //! The XML of one model part of a 3MF archive.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DVec3};
@@ -8,10 +9,11 @@ use quick_xml::NsReader;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::name::{NamespaceResolver, QName, ResolveResult};
 
-use super::part_name;
-use super::xml::{attributes, integer, real, unescaped};
+use super::properties::{Paint, Properties};
+use super::xml::{attributes, index, integer, real, unescaped};
+use super::{OURS, part_name};
 use crate::text::{line_at, printable, quoted};
-use crate::{ParseError, Place};
+use crate::{Label, ParseError, Place};
 
 /// The elements by which extensions that are not read describe shapes.
 const OTHER_SHAPES: [&str; 3] = ["beamlattice", "displacementmesh", "levelset"];
@@ -19,29 +21,51 @@ const OTHER_SHAPES: [&str; 3] = ["beamlattice", "displacementmesh", "levelset"];
 /// What the namespace of an extension has in its name: those that are read, and those that leave shapes alone.
 const PRODUCTION: &str = "/3dmanufacturing/production/";
 const BOOLEANS: &str = "/3dmanufacturing/booleanoperations/";
-const HARMLESS: [&str; 4] = [
-    "/3dmanufacturing/core/",
-    "/3dmanufacturing/material/",
-    "/3dmanufacturing/slice/",
-    "/3dmanufacturing/trianglesets/",
-];
+const MATERIALS: &str = "/3dmanufacturing/material/";
+const HARMLESS: [&str; 3] = ["/3dmanufacturing/core/", "/3dmanufacturing/slice/", "/3dmanufacturing/trianglesets/"];
 
+#[derive(Default)]
 pub(super) struct Part {
     /// The length of its unit.
     pub millimetres: f64,
     pub objects: BTreeMap<i64, Object>,
     pub items: Vec<Reference>,
+    pub properties: Properties,
     pub warnings: Vec<String>,
+    /// The first property that could not be read, as a warning. Such a fault leaves the shapes whole.
+    pub property_fault: Option<String>,
 }
 
 pub(super) struct Object {
+    pub label: Label,
     /// Whether it is part of the model, rather than a support or a surface.
     pub is_solid: bool,
     pub vertices: Vec<DVec3>,
     pub triangles: Vec<[u32; 3]>,
+    /// What a triangle has unless it says otherwise.
+    paint: Option<Paint>,
+    /// What each triangle has, up to the last that says so.
+    paints: Vec<Option<Paint>>,
     pub components: Vec<Reference>,
     /// What is done with the components.
     pub operation: Operation,
+}
+
+impl Object {
+    pub fn paint(&self, triangle: usize) -> Option<Paint> {
+        self.paints.get(triangle).copied().unwrap_or(self.paint)
+    }
+
+    /// Reads the `pid`, `p1`, `p2` and `p3` of the last triangle.
+    fn paint_last(&mut self, [group, first, second, third]: [Option<Cow<'_, str>>; 4]) -> Result<(), String> {
+        self.paints.resize(self.triangles.len(), self.paint);
+        let read = |text: Option<Cow<'_, str>>| text.map(|text| index(Some(&text))).transpose();
+        let group = read(group)?.or(self.paint.map(|paint| paint.group)).ok_or("a triangle names no group")?;
+        let Some(first) = read(first)? else { return Ok(()) };
+        let indices = [first, read(second)?.unwrap_or(first), read(third)?.unwrap_or(first)];
+        self.paints[self.triangles.len() - 1] = Some(Paint { group, indices });
+        Ok(())
+    }
 }
 
 /// A build item or a component.
@@ -49,6 +73,7 @@ pub(super) struct Reference {
     pub part: String,
     pub id: i64,
     pub map: DAffine3,
+    pub label: Label,
 }
 
 struct Parser<'a> {
@@ -62,7 +87,7 @@ struct Parser<'a> {
 
 impl Part {
     pub fn parse(text: &str, name: &str) -> Result<Self, ParseError> {
-        let part = Self { millimetres: 1.0, objects: BTreeMap::new(), items: Vec::new(), warnings: Vec::new() };
+        let part = Self { millimetres: 1.0, ..Self::default() };
         let (mut reader, mut parser, mut depth) =
             (NsReader::from_str(text), Parser { name, part, core: None, open: None }, 0);
         loop {
@@ -120,13 +145,18 @@ impl Parser<'_> {
                 object.vertices.push(DVec3::new(x?, y?, z?));
             }
             ("triangle", Some(object)) if is_core => {
-                let [a, b, c] = attributes(element, ["v1", "v2", "v3"])?.map(|text| match integer(text.as_deref())? {
+                let [a, b, c, paint @ ..] = attributes(element, ["v1", "v2", "v3", "pid", "p1", "p2", "p3"])?;
+                let [a, b, c] = [a, b, c].map(|text| match integer(text.as_deref())? {
                     index if (0..object.vertices.len() as i64).contains(&index) => Ok(index as u32),
                     index => {
                         Err(format!("a triangle uses vertex {index}, but there are only {}", object.vertices.len()))
                     }
                 });
                 object.triangles.push([a?, b?, c?]);
+                if paint.iter().any(Option::is_some) {
+                    let read = object.paint_last(paint);
+                    self.tolerate(read);
+                }
             }
             ("component", Some(object)) if is_core => object.components.push(reference(element, names, self.name)?),
             ("booleanshape" | "boolean", Some(object)) if space.contains(BOOLEANS) => {
@@ -141,9 +171,19 @@ impl Parser<'_> {
                 let name = quoted(element.name().as_ref().as_bytes());
                 self.part.warnings.push(format!("skipped a {name}: only meshes and components are read"));
             }
+            _ if is_core || space.contains(MATERIALS) => {
+                let read = self.part.properties.element(local, element);
+                self.tolerate(read);
+            }
             _ => {}
         }
         Ok(())
+    }
+
+    /// The value of a property, or `None` and a warning.
+    fn tolerate<T>(&mut self, read: Result<T, String>) -> Option<T> {
+        let warning = |cause| format!("{}: skipped a property: {cause}", printable(self.name));
+        read.map_err(|cause| _ = self.part.property_fault.get_or_insert_with(|| warning(cause))).ok()
     }
 
     fn root(&mut self, element: &BytesStart<'_>, names: &NamespaceResolver) -> Result<(), String> {
@@ -151,7 +191,7 @@ impl Parser<'_> {
         self.part.millimetres = unit(units.as_deref())?;
         for prefix in required.iter().flat_map(|prefixes| prefixes.split_whitespace()) {
             let space = namespace(names.resolve_element(QName(&format!("{prefix}:model"))).0);
-            if ![PRODUCTION, BOOLEANS].iter().chain(&HARMLESS).any(|known| space.contains(known)) {
+            if ![PRODUCTION, BOOLEANS, MATERIALS].iter().chain(&HARMLESS).any(|known| space.contains(known)) {
                 return Err(format!("the model requires an extension that is not read: {}", printable(space)));
             }
         }
@@ -160,32 +200,51 @@ impl Parser<'_> {
 
     fn begin_object(&mut self, element: &BytesStart<'_>) -> Result<(), String> {
         self.part.objects.extend(self.open.take());
-        let [id, kind] = attributes(element, ["id", "type"])?;
+        let [id, kind, name, group, at] = attributes(element, ["id", "type", "name", "pid", "pindex"])?;
         let (id, is_solid) = (integer(id.as_deref())?, matches!(kind.as_deref(), None | Some("model")));
         if self.part.objects.contains_key(&id) {
             return Err(format!("object {id} is defined twice"));
         }
-        let (vertices, triangles, components) = Default::default();
-        self.open = Some((id, Object { is_solid, vertices, triangles, components, operation: Operation::Union }));
+        let read =
+            |group: &str| Ok(Paint { group: index(Some(group))?, indices: [index(at.as_deref().or(Some("0")))?; 3] });
+        let paint = group.and_then(|group| self.tolerate(read(&group)));
+        let (label, operation) = (named(name), Operation::Union);
+        let (vertices, triangles, paints, components) = Default::default();
+        self.open = Some((id, Object { label, is_solid, vertices, triangles, paint, paints, components, operation }));
         Ok(())
     }
 }
 
 fn reference(element: &BytesStart<'_>, names: &NamespaceResolver, part: &str) -> Result<Reference, String> {
-    let [id, transform] = attributes(element, ["objectid", "transform"])?;
+    let [id, transform, number] = attributes(element, ["objectid", "transform", "partnumber"])?;
     let numbers = transform.iter().flat_map(|text| text.split_whitespace()).map(|word| real(Some(word)));
     let map = match numbers.collect::<Result<Vec<_>, _>>()?.as_slice() {
         [] => DAffine3::IDENTITY,
         numbers if numbers.len() == 12 => DAffine3::from_cols_slice(numbers),
         numbers => return Err(format!("a transform has 12 numbers, not {}", numbers.len())),
     };
-    let path = element.attributes().with_checks(false).flatten().find(|attribute| {
+    let path = foreign(element, names, "path", |space| space.contains(PRODUCTION) || ["", UNDECLARED].contains(&space));
+    let part = path.map_or(part.into(), |path| part_name(&path));
+    let label = named(foreign(element, names, "name", |space| space == OURS).or(number));
+    Ok(Reference { part, id: integer(id.as_deref())?, map, label })
+}
+
+/// The value of an extension's attribute.
+fn foreign<'a>(
+    element: &'a BytesStart<'_>,
+    names: &NamespaceResolver,
+    name: &str,
+    is_its_space: impl Fn(&str) -> bool,
+) -> Option<Cow<'a, str>> {
+    let found = element.attributes().with_checks(false).flatten().find(|attribute| {
         let (space, local) = names.resolve_attribute(attribute.key);
-        let space = namespace(space);
-        local.as_ref() == "path" && (space.contains(PRODUCTION) || space.is_empty() || space == UNDECLARED)
+        local.as_ref() == name && is_its_space(namespace(space))
     });
-    let part = path.map_or(part.into(), |path| part_name(&unescaped(path.value)));
-    Ok(Reference { part, id: integer(id.as_deref())?, map })
+    found.map(|attribute| unescaped(attribute.value))
+}
+
+fn named(name: Option<Cow<'_, str>>) -> Label {
+    Label::new().with_name(name.as_deref().unwrap_or_default())
 }
 
 fn operation(name: Option<&str>) -> Result<Operation, String> {

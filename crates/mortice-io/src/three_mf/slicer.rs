@@ -1,4 +1,4 @@
-//! What slicers say, beside the model, of the volumes of each object: some are holes, and some only change settings.
+//! What slicers say, beside the model, of each object: its name, and its volumes, of which some are holes or modifiers.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -7,6 +7,7 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::xml::{attributes, integer};
+use crate::Label;
 
 /// Where PrusaSlicer and its kin keep them, and where Bambu Studio and its kin do.
 pub(super) const SETTINGS: [&str; 2] = ["metadata/slic3r_pe_model.config", "metadata/model_settings.config"];
@@ -28,55 +29,70 @@ pub(super) enum Extent {
 pub(super) struct Volume {
     pub extent: Extent,
     pub role: Role,
+    pub label: Label,
 }
 
-/// The volumes of the root model's objects, by their ids.
-pub(super) type Volumes = BTreeMap<i64, Vec<Volume>>;
+#[derive(Default)]
+pub(super) struct Object {
+    pub label: Label,
+    pub volumes: Vec<Volume>,
+}
 
-pub(super) fn parse(text: &str) -> Result<Volumes, String> {
-    let (mut reader, mut volumes, mut object) = (Reader::from_str(text), Volumes::new(), None);
+/// The root model's objects, by their ids.
+pub(super) type Settings = BTreeMap<i64, Object>;
+
+pub(super) fn parse(text: &str) -> Result<Settings, String> {
+    let (mut reader, mut settings, mut object) = (Reader::from_str(text), Settings::new(), None);
     // Slicers have written names without escaping them.
     reader.config_mut().allow_dangling_amp = true;
+    let mut is_in_volume = false;
     loop {
-        match reader.read_event().map_err(|error| error.to_string())? {
+        let event = reader.read_event().map_err(|error| error.to_string())?;
+        match &event {
             Event::Start(element) if element.name().as_ref() == "object" => {
-                object = Some(integer(attributes(&element, ["id"])?[0].as_deref())?);
+                object = Some(integer(attributes(element, ["id"])?[0].as_deref())?);
             }
             Event::End(element) if element.name().as_ref() == "object" => object = None,
+            Event::End(element) if is_volume(element.name().as_ref()) => is_in_volume = false,
             Event::Start(element) | Event::Empty(element) => {
-                object.map(|id| describe(&element, volumes.entry(id).or_default())).transpose()?;
+                let Some(object) = object.map(|id| settings.entry(id).or_default()) else { continue };
+                if is_volume(element.name().as_ref()) {
+                    object.volumes.push(volume(element)?);
+                    is_in_volume = matches!(event, Event::Start(_));
+                } else if element.name().as_ref() == "metadata"
+                    && let Ok([Some(key), Some(value)]) = attributes(element, ["key", "value"])
+                {
+                    describe(object, is_in_volume, &key, &value);
+                }
             }
-            Event::Eof => return Ok(volumes),
+            Event::Eof => return Ok(settings),
             _ => {}
         }
     }
 }
 
-fn describe(element: &BytesStart<'_>, volumes: &mut Vec<Volume>) -> Result<(), String> {
-    match element.name().as_ref() {
-        "volume" | "part" => {
-            let [id, first, last, kind] = attributes(element, ["id", "firstid", "lastid", "subtype"])?;
-            let index = |text: Option<&str>| usize::try_from(integer(text)?).map_err(|error| error.to_string());
-            let extent = match first {
-                Some(first) => Extent::Triangles(index(Some(&first))?..=index(last.as_deref())?),
-                None => Extent::Component(integer(id.as_deref())?),
-            };
-            volumes.push(Volume { extent, role: kind.map_or(Role::Material, |kind| role(&kind)) });
-        }
-        "metadata" => {
-            if let (Ok([Some(key), Some(value)]), Some(volume)) =
-                (attributes(element, ["key", "value"]), volumes.last_mut())
-            {
-                match (&*key, &*value) {
-                    ("volume_type" | "part_type", kind) => volume.role = role(kind),
-                    ("modifier", "1") if volume.role == Role::Material => volume.role = Role::Modifier,
-                    _ => {}
-                }
-            }
-        }
+fn is_volume(name: &str) -> bool {
+    matches!(name, "volume" | "part")
+}
+
+fn volume(element: &BytesStart<'_>) -> Result<Volume, String> {
+    let [id, first, last, kind] = attributes(element, ["id", "firstid", "lastid", "subtype"])?;
+    let index = |text: Option<&str>| usize::try_from(integer(text)?).map_err(|error| error.to_string());
+    let extent = match first {
+        Some(first) => Extent::Triangles(index(Some(&first))?..=index(last.as_deref())?),
+        None => Extent::Component(integer(id.as_deref())?),
+    };
+    Ok(Volume { extent, role: kind.map_or(Role::Material, |kind| role(&kind)), label: Label::new() })
+}
+
+fn describe(object: &mut Object, is_in_volume: bool, key: &str, value: &str) {
+    match (key, object.volumes.last_mut()) {
+        ("name", Some(volume)) if is_in_volume => volume.label = Label::new().with_name(value),
+        ("name", _) => object.label = Label::new().with_name(value),
+        ("volume_type" | "part_type", Some(volume)) => volume.role = role(value),
+        ("modifier", Some(volume)) if value == "1" && volume.role == Role::Material => volume.role = Role::Modifier,
         _ => {}
     }
-    Ok(())
 }
 
 fn role(kind: &str) -> Role {

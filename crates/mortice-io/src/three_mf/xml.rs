@@ -39,3 +39,26 @@ pub(super) fn real(text: Option<&str>) -> Result<f64, String> {
 pub(super) fn integer(text: Option<&str>) -> Result<i64, String> {
     Words::new(b"").integer(word(text)?).map_err(|error| error.cause)
 }
+
+/// An id, or a place in a list.
+pub(super) fn index(text: Option<&str>) -> Result<u32, String> {
+    let number = integer(text)?;
+    u32::try_from(number).map_err(|_| format!("{number} is not an index"))
+}
+
+/// Text as the value of an attribute. Tabs and line ends stay as they are, since lib3mf refuses numeric references.
+pub(super) fn escaped(text: &str) -> String {
+    let mut value = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => value.push_str("&amp;"),
+            '<' => value.push_str("&lt;"),
+            '>' => value.push_str("&gt;"),
+            '"' => value.push_str("&quot;"),
+            '\t' | '\n' | '\r' => value.push(character),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => value.push(char::REPLACEMENT_CHARACTER),
+            _ => value.push(character),
+        }
+    }
+    value
+}

@@ -1,0 +1,176 @@
+//! Models of named, coloured and placed parts, through the formats that keep them.
+
+use std::io::ErrorKind;
+
+use glam::{DAffine3, DMat3, DVec3};
+use mortice_io::{
+    Colour, Content, Encoding, Instance, Label, Mesh, MeshFormat, MeshModel, Operation, read_mesh, read_model,
+    write_model,
+};
+
+const FORMATS: [MeshFormat; 3] = [MeshFormat::ThreeMf, MeshFormat::Glb, MeshFormat::Gltf];
+
+fn label(name: &str, colour: &str) -> Label {
+    Label::new().with_name(name).with_colour(Colour::from_hex(colour))
+}
+
+fn brick() -> Content<Mesh> {
+    Content::Shape(Mesh::cuboid(DVec3::ZERO, DVec3::new(1.5, 2.0, 4.0)))
+}
+
+fn group(members: impl Into<Vec<Instance>>) -> Content<Mesh> {
+    Content::Combination(Operation::Union, members.into())
+}
+
+fn along(x: f64) -> DAffine3 {
+    DAffine3::from_translation(DVec3::X * x)
+}
+
+fn instance(object: usize, map: DAffine3, label: Label) -> Instance {
+    let mut instance = Instance::new(object, map);
+    instance.label = label;
+    instance
+}
+
+fn written(model: &MeshModel, format: MeshFormat) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    write_model(model, format, Encoding::Binary, &mut bytes).map(|()| bytes)
+}
+
+fn again(model: &MeshModel, format: MeshFormat) -> MeshModel {
+    let read = read_model(&written(model, format).unwrap(), format).unwrap();
+    assert_eq!(read.warnings, [""; 0]);
+    read
+}
+
+/// Each placed shape's path of names, the colour that it shows, and its triangles in their place.
+fn parts(model: &MeshModel) -> Vec<(String, Option<Colour>, Mesh)> {
+    let mut stack: Vec<_> =
+        model.items.iter().rev().map(|item| (item, String::new(), None, DAffine3::IDENTITY)).collect();
+    let mut parts = Vec::new();
+    while let Some((instance, path, colour, map)) = stack.pop() {
+        let object = &model.objects[instance.object];
+        let [own, its] = [&instance.label, &object.label].map(|label| label.name().unwrap_or_default());
+        let (path, map) = (format!("{path}/{own}:{its}"), map * instance.map);
+        let colour = instance.label.or(&object.label).colour().or(colour);
+        match &object.content {
+            Content::Shape(mesh) => parts.push((path, colour, mesh.transformed(&map))),
+            Content::Combination(_, members) => {
+                stack.extend(members.iter().rev().map(|member| (member, path.clone(), colour, map)));
+            }
+        }
+    }
+    parts
+}
+
+#[test]
+fn a_tree_comes_back_with_its_names_colours_and_exact_placements() {
+    let mut model = MeshModel::default();
+    let bolt = model.add(label("bolt <M6> & \"nut\" 'é'", "#C08040"), brick());
+    let glass = model.add(label("", "#0080FF80"), brick());
+    let turn = DAffine3::from_axis_angle(DVec3::new(0.6, 0.0, 0.8), 1.0) * along(0.1);
+    let pair = group([instance(bolt, turn, label("left", "")), Instance::new(glass, along(10.1))]);
+    let pair = model.add(label("pair", ""), pair);
+    let lone = model.add(Label::new(), group([Instance::new(pair, DAffine3::IDENTITY)]));
+    let twins = [20.0, 40.0].map(|x| instance(pair, along(x) * turn, label("twin", "")));
+    model.items = [&twins[..], &[Instance::new(lone, along(1e6 / 3.0))]].concat();
+    for format in FORMATS {
+        let read = again(&model, format);
+        assert_eq!(parts(&read), parts(&model), "{format:?}");
+        assert_eq!((read.objects.len(), &read.items), (4, &model.items), "{format:?}");
+    }
+}
+
+#[test]
+fn a_use_replaces_its_objects_colour_and_a_group_colours_what_has_none() {
+    let mut model = MeshModel::default();
+    let (red, bare) = (model.add(label("red", "#FF0000"), brick()), model.add(label("bare", ""), brick()));
+    let pair =
+        model.add(label("pair", "#00FF00"), group([Instance::new(red, along(0.0)), Instance::new(bare, along(2.0))]));
+    let blue = || label("", "#0000FF");
+    model.items = vec![
+        Instance::new(pair, along(0.0)),
+        instance(pair, along(4.0), blue()),
+        instance(red, along(8.0), blue()),
+        Instance::new(bare, along(10.0)),
+    ];
+    for format in FORMATS {
+        let colours: Vec<_> = parts(&again(&model, format)).into_iter().map(|part| part.1).collect();
+        assert_eq!(colours, ["#FF0000", "#00FF00", "#FF0000", "#0000FF", "#0000FF", ""].map(Colour::from_hex));
+    }
+}
+
+#[test]
+fn mirrors_and_shears_keep_their_places_and_their_outsides() {
+    let mut model = MeshModel::default();
+    let part = model.add(label("part", ""), brick());
+    let mirror = DAffine3::from_scale(DVec3::new(1.0, -1.0, 1.0));
+    let shear = DAffine3::from_mat3(DMat3::from_cols(DVec3::X, DVec3::new(0.5, 1.0, 0.0), DVec3::Z));
+    let all = model.add(
+        Label::new(),
+        group([along(0.0), along(4.0) * mirror, along(8.0) * shear].map(|map| Instance::new(part, map))),
+    );
+    model.items = [along(0.0), along(20.0) * mirror, along(40.0) * shear].map(|map| Instance::new(all, map)).into();
+    for format in FORMATS {
+        let read = parts(&again(&model, format));
+        assert_eq!(read.len(), 9);
+        for (read, original) in read.iter().zip(parts(&model)) {
+            assert_eq!((&read.0, read.2.bounds()), (&original.0, original.2.bounds()), "{format:?}");
+            assert!((read.2.volume() - 12.0).abs() < 1e-12, "{format:?}");
+        }
+    }
+}
+
+#[test]
+fn what_is_empty_is_left_out_and_what_xml_forbids_is_replaced() {
+    let mut model = MeshModel::default();
+    let nothing = model.add(label("nothing", "#123456"), Content::Shape(Mesh::default()));
+    let hollow = model.add(label("hollow", ""), group([Instance::new(nothing, along(0.0))]));
+    model.items.push(Instance::new(hollow, along(0.0)));
+    assert!(FORMATS.iter().all(|&format| again(&model, format).objects.is_empty()));
+    let part = model.add(label("a\u{1}\tb", ""), brick());
+    model.items.push(Instance::new(part, along(0.0)));
+    let names = FORMATS.map(|format| parts(&again(&model, format)).into_iter().map(|part| part.0).collect::<String>());
+    assert_eq!(names, ["/:a\u{fffd}\tb", "/:a\u{1}\tb", "/:a\u{1}\tb"]);
+}
+
+#[test]
+fn a_format_of_one_mesh_gets_every_placed_triangle() {
+    let mut model = MeshModel::default();
+    let part = model.add(Label::new(), brick());
+    model.items = [0.0, 5.0].map(|x| Instance::new(part, along(x))).into();
+    for format in [MeshFormat::Stl, MeshFormat::Obj, MeshFormat::Ply, MeshFormat::Off] {
+        assert!(!format.keeps_parts());
+        assert_eq!(read_mesh(&written(&model, format).unwrap(), format).unwrap().mesh.volume(), 24.0);
+    }
+}
+
+#[test]
+fn a_model_that_no_file_can_hold_is_refused() {
+    let refusal = |content: Content<Mesh>| {
+        let mut model = MeshModel::default();
+        model.add(Label::new(), brick());
+        model.items = vec![Instance::new(model.add(Label::new(), content), along(0.0))];
+        let error = written(&model, MeshFormat::ThreeMf).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidInput);
+        error.to_string()
+    };
+    assert!(refusal(group([Instance::new(1, along(0.0))])).contains("used before it is added"));
+    assert!(refusal(group([Instance::new(0, along(f64::NAN))])).contains("not finite"));
+    let cut = Content::Combination(Operation::Difference, vec![Instance::new(0, along(0.0)); 2]);
+    assert!(refusal(cut).contains("only unions"));
+}
+
+#[test]
+fn instances_cost_nothing_by_their_triangles_until_they_are_placed() {
+    let (mut model, mut row) = (MeshModel::default(), Mesh::default());
+    (0..1000)
+        .for_each(|at| row.append(&Mesh::cuboid(DVec3::splat(2.0 * at as f64), DVec3::splat(2.0 * at as f64 + 1.0))));
+    let row = model.add(Label::new(), Content::Shape(row));
+    model.items = (0..6000).map(|at| Instance::new(row, along(2.0 * at as f64))).collect();
+    for format in FORMATS {
+        let read = again(&model, format);
+        assert_eq!((read.objects.len(), read.items.len()), (1, 6000));
+        assert!(read.into_file().unwrap_err().cause.contains("more than 100000000"));
+    }
+}
