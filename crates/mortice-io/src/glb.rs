@@ -2,9 +2,9 @@
 
 mod accessor;
 mod buffer;
+mod channels;
 mod container;
 mod document;
-mod linear;
 mod materials;
 mod meshes;
 mod scene;
@@ -36,6 +36,14 @@ const KNOWN_EXTENSIONS: [&str; 6] = [
     "EXT_texture_",
     "KHR_lights_",
 ];
+
+/// The most numbers in a vertex attribute.
+const MAX_WIDTH: usize = 4;
+
+/// The attribute that holds a further part of a wider property.
+fn continuation(name: &str, part: usize) -> String {
+    format!("{name}+{part}")
+}
 
 /// Reads either container, whichever the file's name gives.
 pub(crate) fn read(bytes: &[u8]) -> Result<MeshModel, ParseError> {

@@ -2,10 +2,12 @@
 
 mod atomic;
 mod builder;
+mod distinct;
 mod error;
 mod glb;
 mod indexed;
 mod limits;
+mod linear;
 #[doc(hidden)]
 pub mod memory;
 mod mend;

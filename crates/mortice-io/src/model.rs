@@ -33,7 +33,7 @@ pub struct Object<S> {
 }
 
 /// What an object is made of.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Content<S> {
     /// A shape, in the object's own coordinates.
     Shape(S),

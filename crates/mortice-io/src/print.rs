@@ -36,6 +36,12 @@ pub(crate) fn real(bytes: &mut Vec<u8>, value: f64) {
     bytes.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
 }
 
+pub(crate) fn real_text(value: f64) -> String {
+    let mut bytes = Vec::new();
+    real(&mut bytes, value);
+    bytes.into_iter().map(char::from).collect()
+}
+
 pub(crate) fn index(bytes: &mut Vec<u8>, value: u32) {
     bytes.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
 }

@@ -1,12 +1,20 @@
 //! Finding again the one object of which a file had to hold several copies.
 
+use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
 use crate::variants::bits;
-use crate::{Content, Instance, Label, MeshModel, Operation};
+use crate::{Colour, Content, Instance, Label, MeshModel, Operation};
 
 type LabelKey = (Option<String>, Option<[u64; 4]>);
 type InstanceKey = (usize, [u64; 12], LabelKey);
+
+/// A use of an object that shows it in this colour. There is none that takes its colour away.
+pub(crate) fn recoloured(model: &MeshModel, object: usize, colour: Option<Colour>) -> Option<Instance> {
+    let is_own = model.objects[object].label.colour() == colour;
+    let label = if is_own { Label::new() } else { Label::new().with_colour(colour?) };
+    Some(Instance { object, map: DAffine3::IDENTITY, label })
+}
 
 /// The groups of a model, by what they hold.
 #[derive(Default)]

@@ -1,22 +1,26 @@
 //! 3MF: a zip archive of XML models, whose build items place objects made of meshes and other objects.
 
 mod build;
+mod palette;
 mod part;
+mod pieces;
 mod properties;
 mod slicer;
 mod write;
 mod xml;
 
-use std::collections::hash_map::Entry;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::io::{Cursor, Read};
 
+use glam::{DAffine3, DVec3};
 use quick_xml::Reader;
 use quick_xml::events::Event;
 use rustc_hash::FxHashMap;
 use zip::ZipArchive;
 
 use crate::text::{decode, printable};
-use crate::{MeshModel, ParseError, Place, memory};
+use crate::{MeshModel, ParseError, Place, Texture, memory};
 use part::Part;
 pub(crate) use write::write;
 
@@ -27,8 +31,9 @@ const MEMORY_PER_BYTE: u64 = 3;
 
 const RELATIONSHIPS: &str = "_rels/.rels";
 const USUAL_MODEL: &str = "3D/3dmodel.model";
-/// The namespace of what we write that 3MF has no place for.
-const OURS: &str = "urn:mortice:3mf";
+
+/// What is baked into an object that is placed in a mirror.
+const MIRROR: DAffine3 = DAffine3::from_cols(DVec3::NEG_X, DVec3::Y, DVec3::Z, DVec3::ZERO);
 
 pub(crate) fn read(bytes: &[u8]) -> Result<MeshModel, ParseError> {
     let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
@@ -43,7 +48,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshModel, ParseError> {
         (0..zip.len()).filter_map(|index| Some((part_name(&zip.name_for_index(index)?.ok()?), index))).collect();
     let mut archive = Archive { zip, index_of_part, unzipped: 0 };
     let root = archive.root()?;
-    let mut parts = FxHashMap::default();
+    let mut parts = BTreeMap::new();
     let mut wanted = vec![root.clone()];
     while let Some(part) = wanted.pop() {
         if let Entry::Vacant(entry) = parts.entry(part.clone()) {
@@ -57,7 +62,17 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshModel, ParseError> {
             settings.extend(slicer::parse(&archive.text(part)?).map_err(|cause| error_in(part, cause))?);
         }
     }
-    build::model(&parts, &root, &settings)
+    // Images come last, so that they take no room from what is needed.
+    let mut images = BTreeMap::new();
+    for part in parts.values_mut() {
+        part.properties
+            .load_textures(|name| images.entry(name.to_owned()).or_insert_with(|| archive.image(name)).clone().ok());
+    }
+    let mut model = build::model(&parts, &root, &settings)?;
+    model
+        .warnings
+        .extend(images.into_values().filter_map(Result::err).map(|error| format!("skipped a texture: {error}")));
+    Ok(model)
 }
 
 /// Names of parts ignore case and a leading slash, and may be percent-encoded.
@@ -93,6 +108,14 @@ impl Archive<'_> {
     }
 
     fn text(&mut self, part: &str) -> Result<String, ParseError> {
+        Ok(String::from_utf8_lossy(&decode(&self.bytes(part)?)).into_owned())
+    }
+
+    fn image(&mut self, part: &str) -> Result<Texture, ParseError> {
+        Texture::from_bytes(self.bytes(part)?).ok_or_else(|| error_in(part, "it is neither a PNG nor a JPEG"))
+    }
+
+    fn bytes(&mut self, part: &str) -> Result<Vec<u8>, ParseError> {
         let index = *self.index_of_part.get(part).ok_or_else(|| error_in(part, "the archive has no such part"))?;
         let file = self.zip.by_index(index).map_err(|error| error_in(part, error))?;
         let size = file.size();
@@ -109,7 +132,7 @@ impl Archive<'_> {
         if bytes.len() as u64 != size {
             return Err(error_in(part, "its size is not the one that the archive states"));
         }
-        Ok(String::from_utf8_lossy(&decode(&bytes)).into_owned())
+        Ok(bytes)
     }
 }
 

@@ -9,26 +9,39 @@ use glam::{DAffine3, DMat3};
 use rustc_hash::FxHashMap;
 
 use crate::limits::{Budget, MAX_DEPTH, size_of};
-use crate::{Colour, Content, Instance, Mesh, Model, Operation};
+use crate::{Colour, Content, Instance, Material, Mesh, Model, Operation, Texture};
 
 /// Parts a map into one that the format can state, and a linear one that comes before it and must be baked.
 pub(crate) type Split = fn(DAffine3) -> (DAffine3, DMat3);
 
-/// A shape of the original model, under a baked map.
-pub(crate) struct Variant<'a> {
-    /// The index of its object there.
-    pub source: usize,
-    pub baked: DMat3,
-    original: &'a Mesh,
+pub(crate) struct Variants<'a> {
+    /// Its meshes are yet to be baked, so that only one copy need be held at a time.
+    pub model: Model<&'a Mesh>,
+    /// One for each object.
+    pub origins: Vec<Origin>,
 }
 
-impl<'a> Variant<'a> {
-    pub fn mesh(&self) -> Cow<'a, Mesh> {
-        match self.baked == DMat3::IDENTITY {
-            true => Cow::Borrowed(self.original),
-            false => Cow::Owned(self.original.transformed(&DAffine3::from_mat3(self.baked))),
-        }
+/// An object of the original model, under a baked map.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    pub object: usize,
+    pub baked: DMat3,
+}
+
+impl<'a> Variants<'a> {
+    /// The mesh of an object that is a shape.
+    pub fn mesh(&self, object: usize) -> Option<Cow<'a, Mesh>> {
+        let Content::Shape(mesh) = self.model.objects[object].content else { return None };
+        Some(match self.origins[object].baked {
+            baked if baked == DMat3::IDENTITY => Cow::Borrowed(mesh),
+            baked => Cow::Owned(mesh.transformed(&DAffine3::from_mat3(baked))),
+        })
     }
+}
+
+/// Both formats take only PNG and JPEG images.
+pub(crate) fn portable_texture(material: &Material) -> Option<&Texture> {
+    material.texture().filter(|texture| [Texture::PNG, Texture::JPEG].contains(&texture.media_type()))
 }
 
 pub(crate) fn refusal(cause: impl Into<String>) -> io::Error {
@@ -56,7 +69,7 @@ pub(crate) fn check<S>(model: &Model<S>) -> io::Result<()> {
 }
 
 /// The variants of a model that has passed [`check`]. What is unused or empty is left out.
-pub(crate) fn of<S: Borrow<Mesh>>(model: &Model<S>, split: Split) -> io::Result<Model<Variant<'_>>> {
+pub(crate) fn of<S: Borrow<Mesh>>(model: &Model<S>, split: Split) -> io::Result<Variants<'_>> {
     let mut inherits: Vec<bool> = Vec::with_capacity(model.objects.len());
     for object in &model.objects {
         let is_bare = |member: &Instance| model.label_of(member).colour().is_none() && inherits[member.object];
@@ -68,11 +81,11 @@ pub(crate) fn of<S: Borrow<Mesh>>(model: &Model<S>, split: Split) -> io::Result<
         split,
         inherits,
         made: FxHashMap::default(),
-        variants: Model::default(),
+        variants: Variants { model: Model::default(), origins: Vec::new() },
         budget: Budget::default(),
     };
-    let items = maker.instances(&model.items, None, DMat3::IDENTITY)?;
-    Ok(Model { items, ..maker.variants })
+    maker.variants.model.items = maker.instances(&model.items, None, DMat3::IDENTITY)?;
+    Ok(maker.variants)
 }
 
 /// An object, and the bits of a colour and of a baked map.
@@ -85,7 +98,7 @@ struct Maker<'a, S> {
     inherits: Vec<bool>,
     /// `None` for what is empty.
     made: FxHashMap<Key, Option<usize>>,
-    variants: Model<Variant<'a>>,
+    variants: Variants<'a>,
     /// Nested shears can make every placement differ.
     budget: Budget,
 }
@@ -109,23 +122,23 @@ impl<S: Borrow<Mesh>> Maker<'_, S> {
             return Ok(made);
         }
         let object = &self.model.objects[source];
-        let (made, size) = match &object.content {
+        let (content, colour, size) = match &object.content {
             Content::Shape(mesh) => {
-                let original: &Mesh = mesh.borrow();
-                let content = Content::Shape(Variant { source, baked, original });
-                let made = (!original.is_empty()).then(|| self.variants.add(object.label.with_colour(colour), content));
-                (made, size_of(original))
+                let mesh: &Mesh = mesh.borrow();
+                ((!mesh.is_empty()).then_some(Content::Shape(mesh)), colour, size_of(mesh))
             }
             Content::Combination(_, members) => {
                 let kept = self.instances(members, colour, baked)?;
-                let content = (!kept.is_empty()).then_some(Content::Combination(Operation::Union, kept));
-                let made = content.map(|content| self.variants.add(object.label.with_colour(None), content));
-                (made, members.len() as u64)
+                ((!kept.is_empty()).then_some(Content::Combination(Operation::Union, kept)), None, members.len() as u64)
             }
         };
         if baked != DMat3::IDENTITY {
             self.budget.spend(size).map_err(refusal)?;
         }
+        let made = content.map(|content| {
+            self.variants.origins.push(Origin { object: source, baked });
+            self.variants.model.add(object.label.with_colour(colour), content)
+        });
         self.made.insert(key, made);
         Ok(made)
     }
@@ -133,6 +146,5 @@ impl<S: Borrow<Mesh>> Maker<'_, S> {
 
 /// A colour as a key.
 pub(crate) fn bits(colour: Colour) -> [u64; 4] {
-    let [red, green, blue] = colour.rgb();
-    [red, green, blue, colour.opacity()].map(f64::to_bits)
+    colour.rgba().map(f64::to_bits)
 }

@@ -4,8 +4,8 @@ use std::io::ErrorKind;
 
 use glam::{DAffine3, DMat3, DVec3};
 use mortice_io::{
-    Colour, Content, Encoding, Instance, Label, Mesh, MeshFormat, MeshModel, Operation, read_mesh, read_model,
-    write_model,
+    Attributes, Channel, Colour, Content, Encoding, Instance, Label, Material, Mesh, MeshFormat, MeshModel, Operation,
+    Semantic, Texture, Wrap, read_mesh, read_model, write_model,
 };
 
 const FORMATS: [MeshFormat; 3] = [MeshFormat::ThreeMf, MeshFormat::Glb, MeshFormat::Gltf];
@@ -118,6 +118,82 @@ fn mirrors_and_shears_keep_their_places_and_their_outsides() {
             assert_eq!((&read.0, read.2.bounds()), (&original.0, original.2.bounds()), "{format:?}");
             assert!((read.2.volume() - 12.0).abs() < 1e-12, "{format:?}");
         }
+    }
+}
+
+#[test]
+fn mirrored_and_recoloured_uses_come_back_as_uses_of_one_object() {
+    let mut model = MeshModel::default();
+    let mirror = DAffine3::from_scale(DVec3::new(1.0, -1.0, 1.0));
+    let part = model.add(label("part", "#FF0000"), brick());
+    let pair = group([Instance::new(part, along(0.0)), instance(part, along(2.0) * mirror, label("", "#0000FF"))]);
+    let pair = model.add(label("pair", ""), pair);
+    model.items = [along(0.0), along(9.0) * mirror].map(|map| Instance::new(pair, map)).into();
+    for format in FORMATS {
+        let read = again(&model, format);
+        assert_eq!((parts(&read), read.objects.len(), &read.items), (parts(&model), 2, &model.items), "{format:?}");
+    }
+}
+
+/// A brick whose sides are bare, plain, of a named material, textured, tinted, and coloured at their corners.
+fn decorated() -> Mesh {
+    let image = Texture::from_bytes(&include_bytes!("../../../fixtures/models/image.png")[..]).unwrap();
+    let print = Material::new().with_name("print").with_texture(image.with_wrap([Wrap::Clamp, Wrap::Mirror]));
+    let [blue, gold] = ["#0000FF80", "#FFD700"].map(|hex| Colour::from_hex(hex).unwrap());
+    let brass = Material::from(gold).with_name("<brass>").with_metallic(1.0).with_roughness(0.3);
+    let materials = [blue.into(), brass, print.clone(), print.with_colour(gold)];
+    let on = |sides: &'static [u32]| (0..12).map(move |at| sides.contains(&(at / 2)).then_some([0, 1, 2]));
+    let channel = |width, values: &[f64], sides| Channel::indexed(width, values.to_vec(), on(sides)).unwrap();
+    let wide: Vec<f64> = (0..27).map(f64::from).collect();
+    let attributes =
+        Attributes::new(12).with_materials(&materials, (0..12).map(|at| (2..10).contains(&at).then(|| at / 2 - 1)));
+    let channels = [
+        (Semantic::TexCoord, channel(2, &[0.0, 0.0, 1.5, 0.25, 0.5, 1.0], &[3, 4])),
+        (Semantic::Colour, channel(4, &[1.0, 0.0, 0.0, 1.0, 0.2, 0.4, 0.6, 0.8, 0.0, 0.0, 0.0, 1.0], &[5])),
+        (Semantic::Normal, channel(3, &DMat3::IDENTITY.to_cols_array(), &[0, 1, 5])),
+        (Semantic::property("Stress"), channel(9, &wide, &[0, 2])),
+    ];
+    let attributes =
+        channels.into_iter().fold(attributes.unwrap(), |all, (what, one)| all.with_channel(what, one).unwrap());
+    Mesh::cuboid(DVec3::ZERO, DVec3::new(1.5, 2.0, 4.0)).with_attributes(attributes).unwrap()
+}
+
+fn through(mesh: Mesh, colour: &str, format: MeshFormat) -> (Option<Colour>, Mesh) {
+    let mut model = MeshModel::default();
+    let mirror = DAffine3::from_scale(DVec3::new(1.0, -1.0, 1.0));
+    model.items = vec![Instance::new(model.add(label("", colour), Content::Shape(mesh)), mirror)];
+    let object = again(&model, format).objects.remove(0);
+    let Content::Shape(mesh) = object.content else { panic!("a shape became a group") };
+    (object.label.colour(), mesh)
+}
+
+#[test]
+fn gltf_keeps_every_attribute() {
+    let (mesh, green) = (decorated(), Colour::from_hex("#00FF00").unwrap());
+    for (colour, expected) in [("", mesh.clone()), ("#00FF00", mesh.clone().painted_where_bare(green))] {
+        let (_, read) = through(mesh.clone(), colour, MeshFormat::Glb);
+        assert!((0..12).all(|at| read.corners(at) == mesh.corners(at)));
+        assert_eq!((read.positions().len(), read.attributes()), (8, expected.attributes()));
+    }
+}
+
+#[test]
+fn three_mf_keeps_colours_textures_and_the_names_of_materials() {
+    let looks = |mesh: &Mesh| {
+        let attributes = mesh.attributes().unwrap();
+        let look = |at| {
+            let material = attributes.material(at).cloned().unwrap_or_default();
+            let coordinates = attributes.tex_coords().and_then(|channel| channel.corners(at)).map(|rows| rows.concat());
+            let material = material.with_colour(None).with_metallic(0.0).with_roughness(1.0);
+            (mesh.corners(at), attributes.corner_colours(at), coordinates, material)
+        };
+        (0..12).map(look).collect::<Vec<_>>()
+    };
+    let brass =
+        decorated().without_attributes().painted(decorated().attributes().unwrap().material(4).unwrap().clone());
+    for (mesh, colour) in [(decorated(), ""), (decorated(), "#00FF00"), (brass, "#00FF00")] {
+        let read = through(mesh.clone(), colour, MeshFormat::ThreeMf);
+        assert_eq!((read.0, looks(&read.1)), (Colour::from_hex(colour), looks(&mesh)));
     }
 }
 

@@ -16,6 +16,8 @@ pub(super) struct Document {
     pub asset: Asset,
     #[serde(default, skip_serializing)]
     pub extensions_required: Vec<String>,
+    #[serde(default, skip_serializing)]
+    pub extensions_used: Vec<String>,
     pub scene: Option<usize>,
     #[serde(default)]
     pub scenes: Vec<Scene>,

@@ -6,10 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::accessor::Accessor;
 use super::buffer::Buffers;
 use super::document::{Document, Instancing, Lenient, Node};
-use super::{FROM_GLTF, TO_GLTF, error_in, get, materials, meshes};
-use crate::limits::{Budget, MAX_DEPTH};
+use super::meshes::Shapes;
+use super::{FROM_GLTF, TO_GLTF, error_in, get};
+use crate::limits::MAX_DEPTH;
 use crate::sharing::Groups;
-use crate::{Content, Instance, Label, MeshModel, ParseError, Place};
+use crate::text::quoted;
+use crate::{Instance, Label, MeshModel, ParseError, Place};
 
 /// How far the last row of a matrix may be from (0, 0, 0, 1): the rounding of a few products of `f32`.
 const AFFINE_SLACK: f64 = 1e-5;
@@ -21,7 +23,7 @@ struct Builder<'a> {
     buffers: &'a Buffers<'a>,
     document: &'a Document,
     model: MeshModel,
-    budget: Budget,
+    shapes: Shapes,
     groups: Groups,
     /// `None` while it is being built.
     nodes: FxHashMap<usize, Option<Built>>,
@@ -30,8 +32,8 @@ struct Builder<'a> {
 
 pub(super) fn model(buffers: &Buffers<'_>) -> Result<MeshModel, ParseError> {
     let (document, refuse) = (buffers.document, |cause: String| ParseError::new(Place::Whole, cause));
-    let (model, budget, groups, nodes, meshes) = Default::default();
-    let mut builder = Builder { buffers, document, model, budget, groups, nodes, meshes };
+    let (model, shapes, groups, nodes, meshes) = Default::default();
+    let mut builder = Builder { buffers, document, model, shapes, groups, nodes, meshes };
     let mut roots = roots(document, &mut builder.model.warnings).map_err(refuse)?;
     // Our own root only converts, and leaving it out gives back the same numbers.
     let is_ours = |node: &Node| {
@@ -49,6 +51,12 @@ pub(super) fn model(buffers: &Buffers<'_>) -> Result<MeshModel, ParseError> {
         let (item, _) = builder.node(root, 0)?;
         builder.model.items.extend(item.map(|item| Instance { map: unit * item.map, ..item }));
     }
+    builder.model.warnings.append(&mut builder.shapes.materials.warnings);
+    let looks = document.extensions_used.iter().filter(|name| name.starts_with("KHR_materials_"));
+    builder
+        .model
+        .warnings
+        .extend(looks.map(|name| format!("skipped what {} adds to materials", quoted(name.as_bytes()))));
     let model = builder.model.checked().map_err(refuse)?;
     if model.items.is_empty() && !(document.nodes.is_empty() && document.meshes.is_empty()) {
         return Err(refuse("the file holds no solid: its scene places no triangles".into()));
@@ -132,24 +140,18 @@ impl Builder<'_> {
             return Ok(built.clone());
         }
         let json = get(&self.document.meshes, index, "mesh").map_err(|cause| ParseError::new(Place::Whole, cause))?;
-        let mut skipped = Vec::new();
-        let shape = meshes::shape(self.buffers, &json.primitives, &mut self.budget, &mut skipped)
-            .map_err(|cause| error_in(format!("mesh {index}"), cause))?;
+        let (name, mut skipped) = (self.name(&json.name, "mesh", index), Vec::new());
+        let built = self.shapes.add(self.buffers, (name, &json.primitives), &mut self.model, &mut skipped);
+        let built = built.map_err(|cause| error_in(format!("mesh {index}"), cause))?;
         self.model.warnings.extend(skipped.iter().map(|what| format!("skipped {what} in mesh {index}")));
-        let mut colours = json.primitives.iter().map(|primitive| {
-            Lenient::get(&self.document.materials, primitive.material?.value(), "material").ok().map(materials::colour)
-        });
-        let colour = colours.next().flatten().filter(|&first| colours.all(|colour| colour == Some(first)));
-        let label = self.name(&json.name, "mesh", index).with_colour(colour);
-        let object = (!shape.is_empty()).then(|| self.model.add(label, Content::Shape(shape)));
-        let built = object.map(|object| Instance::new(object, DAffine3::IDENTITY));
         self.meshes.insert(index, built.clone());
         Ok(built)
     }
 
     /// The instances of `EXT_mesh_gpu_instancing`.
     fn copies(&mut self, mesh: &Instance, Instancing { attributes }: &Instancing) -> Result<Vec<Instance>, String> {
-        let mut open = |index: &usize, widths: &[usize]| Accessor::open(self.buffers, *index, widths, &mut self.budget);
+        let mut open =
+            |index: &usize, widths: &[usize]| Accessor::open(self.buffers, *index, widths, &mut self.shapes.budget);
         let [translations, rotations, scales] = [("TRANSLATION", 3), ("ROTATION", 4), ("SCALE", 3)]
             .map(|(name, width)| attributes.get(name).map(|index| open(index, &[width])).transpose());
         let arrays = [translations?, rotations?, scales?];
@@ -159,7 +161,7 @@ impl Builder<'_> {
         if counts.any(|other| other != count) {
             return Err("its translations, rotations and scales differ in number".into());
         }
-        self.budget.spend(count.into())?;
+        self.shapes.budget.spend(count.into())?;
         let [translations, rotations, scales] = arrays.each_ref().map(Option::as_ref);
         let map = |at| {
             composed(

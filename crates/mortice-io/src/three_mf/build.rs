@@ -1,40 +1,48 @@
 //! From the parts of an archive to the objects that its build uses.
 
+use std::collections::BTreeMap;
+
 use glam::DAffine3;
 use mortice_mesh::Mesh;
 use mortice_tree::Operation;
 use rustc_hash::FxHashMap;
 
-use super::error_in;
 use super::part::{self, Part, Reference};
+use super::pieces::{self, Piece};
 use super::slicer::{self, Extent, Role, Settings, Volume};
-use crate::builder::MeshBuilder;
-use crate::indexed::add_triangles;
+use super::{MIRROR, error_in};
 use crate::limits::MAX_DEPTH;
+use crate::sharing::recoloured;
+use crate::text::printable;
 use crate::{Content, Instance, Label, MeshModel, ParseError};
 
-/// An object of the model, and how many levels are below it.
-#[derive(Clone, Copy)]
-struct Built {
-    index: usize,
-    height: usize,
-}
+/// The use of an object of the model that stands for one of the file, and how many levels are below it.
+type Built = (Instance, usize);
 
 struct Builder<'a> {
-    parts: &'a FxHashMap<String, Part>,
+    parts: &'a BTreeMap<String, Part>,
     root: &'a str,
     settings: &'a Settings,
     model: MeshModel,
     /// By part, id and whether it is a hole. `None` while it is being built.
     built: FxHashMap<(&'a str, i64, bool), Option<Built>>,
+    /// The object that was last made of each [`part::Object::original`].
+    originals: FxHashMap<u32, usize>,
 }
 
-pub(super) fn model(parts: &FxHashMap<String, Part>, root: &str, settings: &Settings) -> Result<MeshModel, ParseError> {
+pub(super) fn model(parts: &BTreeMap<String, Part>, root: &str, settings: &Settings) -> Result<MeshModel, ParseError> {
     let Part { items, objects, millimetres, .. } = &parts[root];
     if items.is_empty() && !objects.is_empty() {
         return Err(error_in(root, "the model has objects, but its build places none"));
     }
-    let mut builder = Builder { parts, root, settings, model: MeshModel::default(), built: FxHashMap::default() };
+    let mut builder = Builder {
+        parts,
+        root,
+        settings,
+        model: MeshModel::default(),
+        built: FxHashMap::default(),
+        originals: FxHashMap::default(),
+    };
     for item in items {
         let (item, _) = builder.place(item, root, false, 0)?;
         builder.model.items.push(Instance { map: DAffine3::from_scale([*millimetres; 3].into()) * item.map, ..item });
@@ -42,37 +50,36 @@ pub(super) fn model(parts: &FxHashMap<String, Part>, root: &str, settings: &Sett
     let mut model = builder.model;
     model.warnings.extend(parts.values().flat_map(|part| part.warnings.iter().cloned()));
     let mut model = model.checked().map_err(|cause| error_in(root, cause))?;
-    let mut faults: Vec<_> = parts.values().filter_map(|part| part.property_fault.clone()).collect();
-    faults.sort();
-    model.warnings.extend(faults);
+    let faults = parts.iter().filter_map(|(name, part)| Some((printable(name), part.property_fault.as_ref()?)));
+    model.warnings.extend(faults.map(|(name, cause)| format!("skipped a property in {name}: {cause}")));
     Ok(model)
 }
 
 impl<'a> Builder<'a> {
-    /// Gives the use and its object's height. `user` is the part that the reference stands in.
+    /// `user` is the part that the reference stands in.
     fn place(
         &mut self,
         reference: &'a Reference,
         user: &str,
         is_hole: bool,
         depth: usize,
-    ) -> Result<(Instance, usize), ParseError> {
+    ) -> Result<Built, ParseError> {
         let (part, id) = (reference.part.as_str(), reference.id);
         let too_deep = || error_in(part, format!("components are nested more than {MAX_DEPTH} deep"));
-        let built = match self.built.insert((part, id, is_hole), None) {
+        let (own, height) = match self.built.insert((part, id, is_hole), None) {
             Some(Some(built)) => built,
             Some(None) => return Err(error_in(part, format!("object {id} contains itself"))),
             None if depth > MAX_DEPTH => return Err(too_deep()),
             None => self.object(part, id, is_hole, depth)?,
         };
-        self.built.insert((part, id, is_hole), Some(built));
+        self.built.insert((part, id, is_hole), Some((own.clone(), height)));
         // An object that was built before may be far deeper here.
-        if depth + built.height > MAX_DEPTH {
+        if depth + height > MAX_DEPTH {
             return Err(too_deep());
         }
         let unit = self.parts[part].millimetres / self.parts[user].millimetres;
-        let map = reference.map * DAffine3::from_scale([unit; 3].into());
-        Ok((Instance { object: built.index, map, label: reference.label.clone() }, built.height))
+        let map = reference.map * DAffine3::from_scale([unit; 3].into()) * own.map;
+        Ok((Instance { object: own.object, map, label: reference.label.or(&own.label) }, height))
     }
 
     fn object(&mut self, part: &'a str, id: i64, is_hole: bool, depth: usize) -> Result<Built, ParseError> {
@@ -85,12 +92,16 @@ impl<'a> Builder<'a> {
         if object.triangles.is_empty() && !object.vertices.is_empty() {
             self.model.warnings.push(format!("skipped object {id}, which has vertices but no faces"));
         }
+        if object.is_brushed {
+            self.model.warnings.push(format!("skipped what a slicer has painted on object {id}"));
+        }
         // A slicer marks its holes as no solids, so that other programs do not print them.
         if object.is_solid || is_hole {
-            let pieces = pieces(&self.parts[part], object, volumes);
-            for Piece { role, label, mesh } in
+            let pieces = pieces::of(object, volumes, &self.parts[part].properties);
+            for Piece { role, label, mesh, skipped } in
                 pieces.map_err(|cause| error_in(part, format!("object {id}: {cause}")))?
             {
+                self.model.warnings.extend(skipped.map(|what| format!("skipped {what} in object {id}")));
                 match role {
                     Role::Material => material.push(self.add(label, Content::Shape(mesh))),
                     Role::Hole => holes.push(self.add(label, Content::Shape(mesh))),
@@ -124,7 +135,34 @@ impl<'a> Builder<'a> {
         }
         let own = &mut self.model.objects[whole.object].label;
         *own = label.or(&object.label).or(own);
-        Ok(Built { index: whole.object, height })
+        Ok((self.original(whole, object), height))
+    }
+
+    /// Where we had to write the last object as a mirrored or recoloured copy, gives a use of its original instead.
+    ///
+    /// Another program may have changed the file, so only what is equal is taken to be the same.
+    fn original(&mut self, mut copy: Instance, marks: &part::Object) -> Instance {
+        let object = &mut self.model.objects[copy.object];
+        if marks.is_mirrored {
+            match &mut object.content {
+                Content::Shape(mesh) => *mesh = mesh.transformed(&MIRROR),
+                Content::Combination(_, members) => members.iter_mut().for_each(|it| it.map = MIRROR * it.map),
+            }
+            copy.map = MIRROR;
+        }
+        let Some(number) = marks.original else { return copy };
+        let object = &self.model.objects[copy.object];
+        let is_same = |&&known: &&usize| {
+            let known = &self.model.objects[known];
+            known.label.name() == object.label.name() && known.content == object.content
+        };
+        let known = self.originals.get(&number).filter(is_same);
+        if let Some(known) = known.and_then(|&known| recoloured(&self.model, known, object.label.colour())) {
+            self.model.objects.pop();
+            return Instance { map: copy.map, ..known };
+        }
+        self.originals.insert(number, copy.object);
+        copy
     }
 
     fn add(&mut self, label: Label, content: Content<Mesh>) -> Instance {
@@ -143,50 +181,4 @@ impl<'a> Builder<'a> {
 
 fn component_volume(volume: &Volume) -> Option<(i64, &Volume)> {
     if let Extent::Component(id) = volume.extent { Some((id, volume)) } else { None }
-}
-
-/// Some of an object's own triangles.
-struct Piece {
-    role: Role,
-    label: Label,
-    mesh: Mesh,
-}
-
-/// An object's own triangles, by volume. Its material is one piece, unless each volume of that is closed.
-fn pieces(part: &Part, object: &part::Object, volumes: &[Volume]) -> Result<Vec<Piece>, String> {
-    let apart = split(part, object, volumes.iter());
-    let is_solid = |piece: &Piece| piece.role != Role::Material || piece.mesh.is_closed();
-    match apart {
-        Ok(pieces) if pieces.len() == 1 || pieces.iter().all(is_solid) => Ok(pieces),
-        _ => split(part, object, volumes.iter().filter(|volume| volume.role != Role::Material)),
-    }
-}
-
-/// The triangles of each of these volumes, and then all the rest.
-fn split<'a>(
-    part: &Part,
-    object: &part::Object,
-    volumes: impl Iterator<Item = &'a Volume>,
-) -> Result<Vec<Piece>, String> {
-    let (mut groups, mut is_taken) = (Vec::new(), vec![false; object.triangles.len()]);
-    for volume in volumes {
-        if let Extent::Triangles(range) = &volume.extent {
-            let flags = is_taken.get_mut(range.clone()).filter(|flags| !flags.contains(&true));
-            flags.ok_or("the slicer's settings name triangles that it lacks, or name them twice")?.fill(true);
-            groups.push((volume.role, volume.label.clone(), range.clone().collect::<Vec<_>>()));
-        }
-    }
-    groups.push((Role::Material, Label::new(), (0..is_taken.len()).filter(|&at| !is_taken[at]).collect()));
-    let piece = |(role, label, triangles): (Role, Label, Vec<usize>)| {
-        let colour = part.properties.one_colour(triangles.iter().map(|&triangle| object.paint(triangle)));
-        Ok(Piece { role, label: label.with_colour(colour), mesh: welded(object, &triangles)? })
-    };
-    groups.into_iter().filter(|(.., triangles)| !triangles.is_empty()).map(piece).collect()
-}
-
-fn welded(object: &part::Object, triangles: &[usize]) -> Result<Mesh, String> {
-    let triangles: Vec<_> = triangles.iter().map(|&triangle| object.triangles[triangle]).collect();
-    let mut builder = MeshBuilder::default();
-    add_triangles(&mut builder, &triangles, |vertex| object.vertices[vertex as usize])?;
-    builder.finish().map(|file| file.mesh).map_err(|error| error.cause)
 }

@@ -7,16 +7,35 @@ use glam::{DAffine3, DVec3};
 use mortice_tree::Operation;
 use quick_xml::NsReader;
 use quick_xml::events::{BytesStart, Event};
-use quick_xml::name::{NamespaceResolver, QName, ResolveResult};
+use quick_xml::name::{NamespaceResolver, QName};
 
+use super::part_name;
 use super::properties::{Paint, Properties};
-use super::xml::{attributes, index, integer, real, unescaped};
-use super::{OURS, part_name};
+use super::xml::{UNDECLARED, attributes, foreign, index, integer, namespace, ours, real};
 use crate::text::{line_at, printable, quoted};
 use crate::{Label, ParseError, Place};
 
 /// The elements by which extensions that are not read describe shapes.
 const OTHER_SHAPES: [&str; 3] = ["beamlattice", "displacementmesh", "levelset"];
+
+/// The attributes of a triangle, and then those in which slicers keep what their brushes paint.
+const TRIANGLE: [&str; 15] = [
+    "v1",
+    "v2",
+    "v3",
+    "pid",
+    "p1",
+    "p2",
+    "p3",
+    "slic3rpe:mmu_segmentation",
+    "slic3rpe:custom_supports",
+    "slic3rpe:custom_seam",
+    "slic3rpe:fuzzy_skin",
+    "paint_color",
+    "paint_supports",
+    "paint_seam",
+    "paint_fuzzy_skin",
+];
 
 /// What the namespace of an extension has in its name: those that are read, and those that leave shapes alone.
 const PRODUCTION: &str = "/3dmanufacturing/production/";
@@ -32,7 +51,7 @@ pub(super) struct Part {
     pub items: Vec<Reference>,
     pub properties: Properties,
     pub warnings: Vec<String>,
-    /// The first property that could not be read, as a warning. Such a fault leaves the shapes whole.
+    /// Why the first property that could not be read could not. Such a fault leaves the shapes whole.
     pub property_fault: Option<String>,
 }
 
@@ -43,22 +62,31 @@ pub(super) struct Object {
     pub vertices: Vec<DVec3>,
     pub triangles: Vec<[u32; 3]>,
     /// What a triangle has unless it says otherwise.
-    paint: Option<Paint>,
-    /// What each triangle has, up to the last that says so.
+    pub paint: Option<Paint>,
+    /// What each triangle says, up to the last that says anything.
     paints: Vec<Option<Paint>>,
+    /// Whether a slicer's brush has marked a triangle.
+    pub is_brushed: bool,
+    /// In our own files: a number that the copies of one object share, and whether this is its mirror image.
+    pub original: Option<u32>,
+    pub is_mirrored: bool,
     pub components: Vec<Reference>,
     /// What is done with the components.
     pub operation: Operation,
 }
 
 impl Object {
-    pub fn paint(&self, triangle: usize) -> Option<Paint> {
-        self.paints.get(triangle).copied().unwrap_or(self.paint)
+    pub fn is_painted(&self) -> bool {
+        self.paint.is_some() || !self.paints.is_empty()
+    }
+
+    pub fn paint_of(&self, triangle: usize) -> Option<Paint> {
+        *self.paints.get(triangle)?
     }
 
     /// Reads the `pid`, `p1`, `p2` and `p3` of the last triangle.
     fn paint_last(&mut self, [group, first, second, third]: [Option<Cow<'_, str>>; 4]) -> Result<(), String> {
-        self.paints.resize(self.triangles.len(), self.paint);
+        self.paints.resize(self.triangles.len(), None);
         let read = |text: Option<Cow<'_, str>>| text.map(|text| index(Some(&text))).transpose();
         let group = read(group)?.or(self.paint.map(|paint| paint.group)).ok_or("a triangle names no group")?;
         let Some(first) = read(first)? else { return Ok(()) };
@@ -115,17 +143,6 @@ impl Part {
     }
 }
 
-/// The name of a namespace. A prefix that was never declared has one that nothing else has.
-fn namespace<'a>(resolved: ResolveResult<'a>) -> &'a str {
-    match resolved {
-        ResolveResult::Bound(namespace) => namespace.0,
-        ResolveResult::Unbound => "",
-        ResolveResult::Unknown(_) => UNDECLARED,
-    }
-}
-
-const UNDECLARED: &str = "an undeclared prefix";
-
 impl Parser<'_> {
     fn element(&mut self, element: &BytesStart<'_>, names: &NamespaceResolver) -> Result<(), String> {
         let (space, local) = names.resolve_element(element.name());
@@ -145,7 +162,9 @@ impl Parser<'_> {
                 object.vertices.push(DVec3::new(x?, y?, z?));
             }
             ("triangle", Some(object)) if is_core => {
-                let [a, b, c, paint @ ..] = attributes(element, ["v1", "v2", "v3", "pid", "p1", "p2", "p3"])?;
+                let [a, b, c, group, first, second, third, brushes @ ..] = attributes(element, TRIANGLE)?;
+                let paint = [group, first, second, third];
+                object.is_brushed |= brushes.iter().flatten().any(|marks| !marks.is_empty());
                 let [a, b, c] = [a, b, c].map(|text| match integer(text.as_deref())? {
                     index if (0..object.vertices.len() as i64).contains(&index) => Ok(index as u32),
                     index => {
@@ -166,13 +185,13 @@ impl Parser<'_> {
                 object.components.push(reference(element, names, self.name)?);
             }
             ("item", _) if is_core => self.part.items.push(reference(element, names, self.name)?),
-            ("object", _) if is_core => self.begin_object(element)?,
+            ("object", _) if is_core => self.begin_object(element, names)?,
             _ if OTHER_SHAPES.contains(&local) => {
                 let name = quoted(element.name().as_ref().as_bytes());
                 self.part.warnings.push(format!("skipped a {name}: only meshes and components are read"));
             }
             _ if is_core || space.contains(MATERIALS) => {
-                let read = self.part.properties.element(local, element);
+                let read = self.part.properties.element(local, element, names);
                 self.tolerate(read);
             }
             _ => {}
@@ -182,8 +201,7 @@ impl Parser<'_> {
 
     /// The value of a property, or `None` and a warning.
     fn tolerate<T>(&mut self, read: Result<T, String>) -> Option<T> {
-        let warning = |cause| format!("{}: skipped a property: {cause}", printable(self.name));
-        read.map_err(|cause| _ = self.part.property_fault.get_or_insert_with(|| warning(cause))).ok()
+        read.map_err(|cause| _ = self.part.property_fault.get_or_insert(cause)).ok()
     }
 
     fn root(&mut self, element: &BytesStart<'_>, names: &NamespaceResolver) -> Result<(), String> {
@@ -198,7 +216,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn begin_object(&mut self, element: &BytesStart<'_>) -> Result<(), String> {
+    fn begin_object(&mut self, element: &BytesStart<'_>, names: &NamespaceResolver) -> Result<(), String> {
         self.part.objects.extend(self.open.take());
         let [id, kind, name, group, at] = attributes(element, ["id", "type", "name", "pid", "pindex"])?;
         let (id, is_solid) = (integer(id.as_deref())?, matches!(kind.as_deref(), None | Some("model")));
@@ -208,9 +226,20 @@ impl Parser<'_> {
         let read =
             |group: &str| Ok(Paint { group: index(Some(group))?, indices: [index(at.as_deref().or(Some("0")))?; 3] });
         let paint = group.and_then(|group| self.tolerate(read(&group)));
-        let (label, operation) = (named(name), Operation::Union);
-        let (vertices, triangles, paints, components) = Default::default();
-        self.open = Some((id, Object { label, is_solid, vertices, triangles, paint, paints, components, operation }));
+        let object = Object {
+            label: named(name),
+            is_solid,
+            vertices: Vec::new(),
+            triangles: Vec::new(),
+            paint,
+            paints: Vec::new(),
+            is_brushed: false,
+            original: ours(element, names, "original").and_then(|number| number.parse().ok()),
+            is_mirrored: ours(element, names, "mirrored").is_some(),
+            components: Vec::new(),
+            operation: Operation::Union,
+        };
+        self.open = Some((id, object));
         Ok(())
     }
 }
@@ -225,22 +254,8 @@ fn reference(element: &BytesStart<'_>, names: &NamespaceResolver, part: &str) ->
     };
     let path = foreign(element, names, "path", |space| space.contains(PRODUCTION) || ["", UNDECLARED].contains(&space));
     let part = path.map_or(part.into(), |path| part_name(&path));
-    let label = named(foreign(element, names, "name", |space| space == OURS).or(number));
+    let label = named(ours(element, names, "name").or(number));
     Ok(Reference { part, id: integer(id.as_deref())?, map, label })
-}
-
-/// The value of an extension's attribute.
-fn foreign<'a>(
-    element: &'a BytesStart<'_>,
-    names: &NamespaceResolver,
-    name: &str,
-    is_its_space: impl Fn(&str) -> bool,
-) -> Option<Cow<'a, str>> {
-    let found = element.attributes().with_checks(false).flatten().find(|attribute| {
-        let (space, local) = names.resolve_attribute(attribute.key);
-        local.as_ref() == name && is_its_space(namespace(space))
-    });
-    found.map(|attribute| unescaped(attribute.value))
 }
 
 fn named(name: Option<Cow<'_, str>>) -> Label {

@@ -3,92 +3,116 @@
 use std::borrow::Borrow;
 use std::io::{self, BufWriter, Cursor, Write};
 
-use glam::{DAffine3, DMat3, DVec3};
-use rustc_hash::{FxHashMap, FxHashSet};
-use zip::ZipWriter;
+use glam::{DAffine3, DMat3};
+use rustc_hash::FxHashSet;
 use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
-use super::xml::escaped;
-use super::{OURS, RELATIONSHIPS, USUAL_MODEL};
-use crate::variants::{self, Variant};
-use crate::{Content, Instance, Mesh, Model, print};
+use super::palette::{Paints, Palette};
+use super::properties::Paint;
+use super::xml::{OURS, escaped};
+use super::{MIRROR, RELATIONSHIPS, USUAL_MODEL};
+use crate::variants::{self, Variants};
+use crate::{Content, Instance, Mesh, Model, Object, print};
 
 const XML_DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 
 const CONTENT_TYPES_XML: &str = r#"<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">
 <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
 <Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/>
+<Default Extension="png" ContentType="image/png"/>
+<Default Extension="jpeg" ContentType="image/jpeg"/>
 </Types>"#;
 
-const RELATIONSHIPS_XML: &str = r#"<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
-<Relationship Id="model" Target="/3D/3dmodel.model" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
-</Relationships>"#;
-
-const CORE: &str = "http://schemas.microsoft.com/3dmanufacturing/core/2015/02";
-const MIRROR: DMat3 = DMat3::from_diagonal(DVec3::new(-1.0, 1.0, 1.0));
+const MODEL_RELATIONSHIPS: &str = "3D/_rels/3dmodel.model.rels";
+const SCHEMAS: &str = "http://schemas.microsoft.com/3dmanufacturing";
 
 pub(crate) fn write<S: Borrow<Mesh>>(model: &Model<S>, out: &mut dyn Write) -> io::Result<()> {
-    let model = variants::of(model, without_mirror)?;
+    let variants = variants::of(model, without_mirror)?;
+    let mut palette = Palette::new(variants.model.objects.len() as u32 + 1);
+    let paints = |(index, object): (usize, &Object<_>)| match variants.mesh(index) {
+        Some(mesh) => palette.add(&mesh, object.label.colour()),
+        None => Paints::default(),
+    };
+    let paints: Vec<_> = variants.model.objects.iter().enumerate().map(paints).collect();
+
     // A fixed date keeps the bytes the same from run to run.
-    let options = SimpleFileOptions::default().last_modified_time(zip::DateTime::default()).compression_level(Some(2));
+    let options = SimpleFileOptions::default().last_modified_time(zip::DateTime::default());
+    let (deflated, stored) =
+        (options.compression_level(Some(2)), options.compression_method(CompressionMethod::Stored));
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in [("[Content_Types].xml", CONTENT_TYPES_XML), (RELATIONSHIPS, RELATIONSHIPS_XML)] {
-        zip.start_file(name, options)?;
-        writeln!(zip, "{XML_DECLARATION}\n{text}")?;
-    }
-    zip.start_file(USUAL_MODEL, options)?;
+    zip.start_file("[Content_Types].xml", deflated)?;
+    writeln!(zip, "{XML_DECLARATION}\n{CONTENT_TYPES_XML}")?;
+    zip.start_file(RELATIONSHIPS, deflated)?;
+    write_relationships("3dmodel", [USUAL_MODEL.into()], &mut zip)?;
+    zip.start_file(USUAL_MODEL, deflated)?;
     let mut xml = BufWriter::new(&mut zip);
-    write_model(&model, &mut xml)?;
+    writeln!(xml, "{XML_DECLARATION}\n<model unit=\"millimeter\" xmlns=\"{SCHEMAS}/core/2015/02\"")?;
+    writeln!(xml, " xmlns:m=\"{SCHEMAS}/material/2015/02\" xmlns:mortice=\"{OURS}\">\n<resources>")?;
+    palette.write(&mut xml)?;
+    write_objects(&variants, &paints, &mut xml)?;
+    writeln!(xml, "</resources>\n<build>")?;
+    write_items(&variants.model.items, &mut xml)?;
+    writeln!(xml, "</build>\n</model>")?;
     xml.into_inner()?;
+    if palette.images().len() > 0 {
+        zip.start_file(MODEL_RELATIONSHIPS, deflated)?;
+        write_relationships("3dtexture", palette.images().map(|(part, _)| part), &mut zip)?;
+    }
+    for (part, image) in palette.images() {
+        zip.start_file(part, stored)?;
+        zip.write_all(image.bytes())?;
+    }
     out.write_all(zip.finish()?.get_ref())
 }
 
 /// The specification allows a mirror, but lib3mf turns what it places inside out.
 fn without_mirror(map: DAffine3) -> (DAffine3, DMat3) {
-    if map.matrix3.determinant() < 0.0 { (map * DAffine3::from_mat3(MIRROR), MIRROR) } else { (map, DMat3::IDENTITY) }
+    if map.matrix3.determinant() < 0.0 { (map * MIRROR, MIRROR.matrix3) } else { (map, DMat3::IDENTITY) }
 }
 
-fn write_model(model: &Model<Variant<'_>>, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{XML_DECLARATION}\n<model unit=\"millimeter\" xmlns=\"{CORE}\" xmlns:mortice=\"{OURS}\">")?;
-    writeln!(out, "<resources>")?;
-    let (materials, mut index_of) = (model.objects.len() + 1, FxHashMap::default());
-    for colour in model.objects.iter().filter_map(|object| object.label.colour()) {
-        let count = index_of.len();
-        if count == 0 {
-            writeln!(out, "<basematerials id=\"{materials}\">")?;
-        }
-        if *index_of.entry(colour.to_bytes()).or_insert(count) == count {
-            writeln!(out, "<base name=\"{colour}\" displaycolor=\"{colour}\"/>")?;
-        }
+fn write_relationships(kind: &str, parts: impl IntoIterator<Item = String>, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{XML_DECLARATION}")?;
+    writeln!(out, "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">")?;
+    for (index, part) in parts.into_iter().enumerate() {
+        writeln!(out, "<Relationship Id=\"rel{index}\" Target=\"/{part}\" Type=\"{SCHEMAS}/2013/01/{kind}\"/>")?;
     }
-    if !index_of.is_empty() {
-        writeln!(out, "</basematerials>")?;
-    }
-    for (index, object) in model.objects.iter().enumerate() {
+    writeln!(out, "</Relationships>")
+}
+
+fn write_objects(variants: &Variants<'_>, paints: &[Paints], out: &mut dyn Write) -> io::Result<()> {
+    let mut seen = FxHashSet::default();
+    let repeated: FxHashSet<_> =
+        variants.origins.iter().map(|origin| origin.object).filter(|&at| !seen.insert(at)).collect();
+    for (index, (object, (default, paints))) in variants.model.objects.iter().zip(paints).enumerate() {
         write!(out, "<object id=\"{}\" type=\"model\"", index + 1)?;
         write_name("name", object.label.name(), out)?;
-        if let Some(colour) = object.label.colour() {
-            write!(out, " pid=\"{materials}\" pindex=\"{}\"", index_of[&colour.to_bytes()])?;
+        if let Some(Paint { group, indices: [at, ..] }) = default {
+            write!(out, " pid=\"{group}\" pindex=\"{at}\"")?;
         }
-        writeln!(out, ">")?;
-        match &object.content {
-            Content::Shape(variant) => write_mesh(&variant.mesh(), out)?,
-            Content::Combination(_, members) => {
-                writeln!(out, "<components>")?;
-                members.iter().try_for_each(|member| write_instance("component", member, "mortice:name", out))?;
-                writeln!(out, "</components>")?;
-            }
+        let origin = variants.origins[index];
+        if repeated.contains(&origin.object) {
+            write!(out, " mortice:original=\"{}\"", origin.object)?;
         }
+        writeln!(out, "{}>", if origin.baked == DMat3::IDENTITY { "" } else { " mortice:mirrored=\"true\"" })?;
+        if let Content::Combination(_, members) = &object.content {
+            writeln!(out, "<components>")?;
+            members.iter().try_for_each(|member| write_instance("component", member, "mortice:name", out))?;
+            writeln!(out, "</components>")?;
+        }
+        variants.mesh(index).map_or(Ok(()), |mesh| write_mesh(&mesh, paints, out))?;
         writeln!(out, "</object>")?;
     }
-    writeln!(out, "</resources>\n<build>")?;
+    Ok(())
+}
+
+fn write_items(items: &[Instance], out: &mut dyn Write) -> io::Result<()> {
     let mut taken = FxHashSet::default();
-    for item in &model.items {
+    items.iter().try_for_each(|item| {
         // Part numbers must differ: trimesh drops an item that repeats one.
         let is_new = item.label.name().is_some_and(|name| taken.insert(escaped(name)));
-        write_instance("item", item, if is_new { "partnumber" } else { "mortice:name" }, out)?;
-    }
-    writeln!(out, "</build>\n</model>")
+        write_instance("item", item, if is_new { "partnumber" } else { "mortice:name" }, out)
+    })
 }
 
 fn write_name(key: &str, name: Option<&str>, out: &mut dyn Write) -> io::Result<()> {
@@ -99,33 +123,42 @@ fn write_instance(element: &str, instance: &Instance, name_key: &str, out: &mut 
     write!(out, "<{element} objectid=\"{}\"", instance.object + 1)?;
     write_name(name_key, instance.label.name(), out)?;
     if instance.map != DAffine3::IDENTITY {
-        let mut numbers = Vec::new();
-        for number in instance.map.to_cols_array() {
-            numbers.push(b' ');
-            // Adding zero drops the sign of a zero.
-            print::real(&mut numbers, number + 0.0);
-        }
-        out.write_all(&[b" transform=\"", &numbers[1..], b"\""].concat())?;
+        // Adding zero drops the sign of a zero.
+        let numbers = instance.map.to_cols_array().map(|number| print::real_text(number + 0.0));
+        write!(out, " transform=\"{}\"", numbers.join(" "))?;
     }
     writeln!(out, "/>")
 }
 
-fn write_mesh(mesh: &Mesh, out: &mut dyn Write) -> io::Result<()> {
+fn write_mesh(mesh: &Mesh, paints: &[Option<Paint>], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "<mesh>\n<vertices>")?;
     print::records(out, mesh.positions(), |bytes, position| {
-        element(bytes, ["<vertex x=\"", "\" y=\"", "\" z=\""], position.to_array(), print::real);
+        values(bytes, ["<vertex x=\"", "\" y=\"", "\" z=\""], position.to_array(), print::real);
+        bytes.extend_from_slice(b"\"/>\n");
     })?;
     writeln!(out, "</vertices>\n<triangles>")?;
-    print::records(out, mesh.triangles(), |bytes, &triangle| {
-        element(bytes, ["<triangle v1=\"", "\" v2=\"", "\" v3=\""], triangle, print::index);
-    })?;
+    let triangle = |bytes: &mut Vec<u8>, corners: [u32; 3], paint: Option<Paint>| {
+        values(bytes, ["<triangle v1=\"", "\" v2=\"", "\" v3=\""], corners, print::index);
+        if let Some(Paint { group, indices: [first, second, third] }) = paint {
+            values(bytes, ["\" pid=\"", "\" p1=\""], [group, first], print::index);
+            if [second, third] != [first; 2] {
+                values(bytes, ["\" p2=\"", "\" p3=\""], [second, third], print::index);
+            }
+        }
+        bytes.extend_from_slice(b"\"/>\n");
+    };
+    if paints.is_empty() {
+        print::records(out, mesh.triangles(), |bytes, &corners| triangle(bytes, corners, None))?;
+    } else {
+        let painted: Vec<_> = mesh.triangles().iter().zip(paints).collect();
+        print::records(out, &painted, |bytes, &(&corners, &paint)| triangle(bytes, corners, paint))?;
+    }
     writeln!(out, "</triangles>\n</mesh>")
 }
 
-fn element<T>(bytes: &mut Vec<u8>, prefixes: [&str; 3], values: [T; 3], print: fn(&mut Vec<u8>, T)) {
+fn values<T, const N: usize>(bytes: &mut Vec<u8>, prefixes: [&str; N], values: [T; N], print: fn(&mut Vec<u8>, T)) {
     for (prefix, value) in prefixes.into_iter().zip(values) {
         bytes.extend_from_slice(prefix.as_bytes());
         print(bytes, value);
     }
-    bytes.extend_from_slice(b"\"/>\n");
 }

@@ -3,8 +3,23 @@
 use std::borrow::Cow;
 
 use quick_xml::events::BytesStart;
+use quick_xml::name::{NamespaceResolver, ResolveResult};
 
 use crate::words::Words;
+
+/// The namespace of what we write that 3MF has no place for.
+pub(super) const OURS: &str = "urn:mortice:3mf";
+
+/// The name of a namespace. A prefix that was never declared has one that nothing else has.
+pub(super) fn namespace<'a>(resolved: ResolveResult<'a>) -> &'a str {
+    match resolved {
+        ResolveResult::Bound(namespace) => namespace.0,
+        ResolveResult::Unbound => "",
+        ResolveResult::Unknown(_) => UNDECLARED,
+    }
+}
+
+pub(super) const UNDECLARED: &str = "an undeclared prefix";
 
 /// The values of the attributes with these names. One with a prefix belongs to an extension, and is another.
 pub(super) fn attributes<'a, const N: usize>(
@@ -21,7 +36,26 @@ pub(super) fn attributes<'a, const N: usize>(
     Ok(values)
 }
 
-pub(super) fn unescaped(text: Cow<'_, str>) -> Cow<'_, str> {
+/// The value of an extension's attribute.
+pub(super) fn foreign<'a>(
+    element: &'a BytesStart<'_>,
+    names: &NamespaceResolver,
+    name: &str,
+    is_its_space: impl Fn(&str) -> bool,
+) -> Option<Cow<'a, str>> {
+    let found = element.attributes().with_checks(false).flatten().find(|attribute| {
+        let (space, local) = names.resolve_attribute(attribute.key);
+        local.as_ref() == name && is_its_space(namespace(space))
+    });
+    found.map(|attribute| unescaped(attribute.value))
+}
+
+/// The value of an attribute in [our namespace](OURS).
+pub(super) fn ours<'a>(element: &'a BytesStart<'_>, names: &NamespaceResolver, name: &str) -> Option<Cow<'a, str>> {
+    foreign(element, names, name, |space| space == OURS)
+}
+
+fn unescaped(text: Cow<'_, str>) -> Cow<'_, str> {
     match text.contains('&').then(|| quick_xml::escape::unescape(&text).map(Cow::into_owned)) {
         Some(Ok(plain)) => plain.into(),
         _ => text,
