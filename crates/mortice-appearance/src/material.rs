@@ -127,7 +127,7 @@ pub enum Wrap {
 }
 
 /// An image as a file holds it, still encoded. Clones share the bytes.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Texture {
     bytes: Arc<[u8]>,
     media_type: Arc<str>,
@@ -177,6 +177,15 @@ impl Texture {
         self.wrap
     }
 }
+
+impl PartialEq for Texture {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.media_type, self.wrap) == (&other.media_type, other.wrap)
+            && (Arc::ptr_eq(&self.bytes, &other.bytes) || self.bytes == other.bytes)
+    }
+}
+
+impl Eq for Texture {}
 
 impl Hash for Texture {
     fn hash<H: Hasher>(&self, state: &mut H) {

@@ -163,6 +163,9 @@ pub struct Settings {
     /// Span the holes of open meshes with triangles, instead of refusing them
     #[arg(long, global = true)]
     fill_holes: bool,
+    /// Leave out the colours, materials, normals, texture coordinates and properties of meshes
+    #[arg(long, global = true)]
+    ignore_attributes: bool,
     /// Which curves of an OpenSCAD model keep their facets: all, none, or those whose $fn is from 3 to N; auto is all for a mesh, else 12
     #[arg(long, global = true, value_name = "auto|all|none|N", value_parser = facets, default_value = "auto")]
     facets: Facets,
@@ -214,6 +217,7 @@ impl Settings {
         };
         let encoding = if self.ascii { Encoding::Text } else { Encoding::Binary };
         let options = Options::new().engine(engine).method(method).encoding(encoding).fill_holes(self.fill_holes);
+        let options = options.ignore_attributes(self.ignore_attributes);
         options.deflection(self.deflection).tolerance(self.tolerance).facets(self.facets)
     }
 }

@@ -13,6 +13,11 @@ impl Rounding {
     /// That of given coordinates.
     pub const NONE: Self = Self(0.0);
 
+    /// The bound of this length, unless that is negative or NaN.
+    pub fn of_length(length: f64) -> Option<Self> {
+        (length >= 0.0).then_some(Self(length))
+    }
+
     /// The bound, as a length.
     pub fn length(self) -> f64 {
         self.0

@@ -1,8 +1,9 @@
 //! Collects the vertices and polygons of a file into a mesh.
 
 use glam::DVec3;
-use mortice_mesh::Mesh;
+use mortice_mesh::{Attributes, Channel, Mesh, Semantic};
 
+use crate::text::printable;
 use crate::{MAX_COORDINATE, MeshFile, ParseError, Place, polygon};
 
 /// Cutting a concave polygon takes quadratic time; real faces stay far below this many corners.
@@ -16,6 +17,8 @@ pub(crate) struct MeshBuilder {
     corners: Vec<u32>,
     face_sizes: Vec<u32>,
     open_face_start: usize,
+    /// Other numbers that the reader keeps for each record.
+    pub columns: Vec<Vec<f64>>,
     pub warnings: Vec<String>,
 }
 
@@ -49,6 +52,7 @@ impl MeshBuilder {
             all.corners.extend(piece.corners.iter().map(|corner| corner + offset));
             all.positions.extend(piece.positions);
             all.face_sizes.extend(piece.face_sizes);
+            piece.columns.into_iter().enumerate().for_each(|(index, values)| all.column(index).extend(values));
             all.warnings.extend(piece.warnings);
         }
         all
@@ -77,6 +81,22 @@ impl MeshBuilder {
 
     pub fn face_count(&self) -> usize {
         self.face_sizes.len()
+    }
+
+    pub fn corner_count(&self) -> usize {
+        self.corners.len()
+    }
+
+    pub fn face_sizes(&self) -> &[u32] {
+        &self.face_sizes
+    }
+
+    #[inline]
+    pub fn column(&mut self, index: usize) -> &mut Vec<f64> {
+        if index >= self.columns.len() {
+            self.columns.resize(index + 1, Vec::new());
+        }
+        &mut self.columns[index]
     }
 
     #[inline]
@@ -121,7 +141,6 @@ impl MeshBuilder {
     }
 
     /// The mesh, and the origin of each of its triangles, by which a reader finds their attributes.
-    #[allow(dead_code)]
     pub fn finish_with_origins(self) -> Result<(MeshFile, Vec<Origin>), ParseError> {
         let (unwelded, mut origins) = (self.corners.clone(), Vec::with_capacity(self.face_count()));
         let file = self.finish_with(|face, corners| {
@@ -160,5 +179,23 @@ impl MeshBuilder {
             start += face.len();
         }
         Ok(MeshFile { mesh: Mesh::compact(vertices.positions(), triangles), warnings: self.warnings })
+    }
+}
+
+impl MeshFile {
+    /// Gives the mesh these attributes and channels. A channel that is malformed is dropped, with a warning.
+    pub(crate) fn with_attributes(
+        mut self,
+        mut attributes: Attributes,
+        channels: impl IntoIterator<Item = (Semantic, Result<Channel, String>)>,
+    ) -> Self {
+        for (semantic, channel) in channels {
+            let insert =
+                |channel| attributes.insert_channel(semantic.clone(), channel).map_err(|error| error.to_string());
+            if let Err(cause) = channel.and_then(insert) {
+                self.warnings.push(printable(&format!("skipped {semantic}: {cause}")));
+            }
+        }
+        Self { mesh: self.mesh.with_attributes(attributes).expect("each triangle has an origin"), ..self }
     }
 }

@@ -2,6 +2,8 @@
 
 mod atomic;
 mod builder;
+mod capacity;
+mod colouring;
 mod distinct;
 mod error;
 mod glb;
@@ -21,6 +23,7 @@ mod ply;
 mod polygon;
 mod print;
 mod sharing;
+mod side_files;
 mod stl;
 #[doc(hidden)]
 pub mod text;
@@ -40,6 +43,7 @@ use glb::Container;
 pub use mend::{Hole, Holes, mend};
 pub use model::{Content, Instance, MeshModel, Model, Object};
 pub use mortice_tree::Operation;
+pub use side_files::{SideFile, read_model_in, side_files, write_mesh_as};
 
 /// The largest magnitude of a coordinate, in millimetres. It admits every `f32`, which some programs use for a half-space.
 pub const MAX_COORDINATE: f64 = 1e39;
@@ -120,8 +124,8 @@ pub fn read_model(bytes: &[u8], format: MeshFormat) -> Result<MeshModel, ParseEr
     }
     match format {
         MeshFormat::Stl => stl::read(bytes).map(Into::into),
-        MeshFormat::Obj => obj::read(bytes).map(Into::into),
-        MeshFormat::Ply => ply::read(bytes).map(Into::into),
+        MeshFormat::Obj => obj::read(bytes, None).map(Into::into),
+        MeshFormat::Ply => ply::read(bytes, None).map(Into::into),
         MeshFormat::Off => off::read(bytes).map(Into::into),
         MeshFormat::ThreeMf => three_mf::read(bytes),
         MeshFormat::Glb | MeshFormat::Gltf => glb::read(bytes),
@@ -132,8 +136,8 @@ pub fn read_model(bytes: &[u8], format: MeshFormat) -> Result<MeshModel, ParseEr
 pub fn write_mesh(mesh: &Mesh, format: MeshFormat, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
     match format {
         MeshFormat::Stl => stl::write(mesh, encoding, out),
-        MeshFormat::Obj => obj::write(mesh, out),
-        MeshFormat::Ply => ply::write(mesh, encoding, out),
+        MeshFormat::Obj => obj::write(mesh, None, out),
+        MeshFormat::Ply => ply::write(mesh, encoding, None, out),
         MeshFormat::Off => off::write(mesh, out),
         MeshFormat::ThreeMf => three_mf::write(&Model::of_one(mesh), out),
         MeshFormat::Glb => glb::write(&Model::of_one(mesh), Container::Binary, out),

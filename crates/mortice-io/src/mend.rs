@@ -5,8 +5,10 @@ mod holes;
 mod orient;
 mod outward;
 
+use std::ops::Deref;
+
 use glam::DVec3;
-use mortice_mesh::Mesh;
+use mortice_mesh::{Mesh, Paint, Transfer};
 
 use crate::MeshFile;
 
@@ -39,16 +41,18 @@ pub struct Hole {
 }
 
 /// Makes a mesh with welded vertices closed and outward, with a warning for each kind of repair.
-pub fn mend(mut mesh: Mesh, holes: Holes) -> Result<MeshFile, Hole> {
-    let mut repairs = Repairs::default();
-    if !mesh.is_closed() {
-        repairs.close(&mut mesh, holes)?;
-        let (positions, triangles) = mesh.into_arrays();
-        mesh = Mesh::compact(&positions, triangles);
+///
+/// Triangles keep their attributes. Those that span a hole have none, unless all the others are of one colour.
+pub fn mend(mesh: Mesh, holes: Holes) -> Result<MeshFile, Hole> {
+    let (mut repairs, mut draft) = (Repairs::default(), Draft { mesh, original: None, sources: Vec::new() });
+    if !draft.is_closed() {
+        repairs.close(&mut draft, holes)?;
+        let (positions, triangles) = draft.mesh.into_arrays();
+        draft.mesh = Mesh::compact(&positions, triangles);
     }
     let mut warnings = repairs.warnings();
-    warnings.extend(outward::turn_outward(&mut mesh));
-    Ok(MeshFile { mesh, warnings })
+    warnings.extend(outward::turn_outward(&mut draft));
+    Ok(MeshFile { mesh: draft.finish(repairs.widest_crack), warnings })
 }
 
 #[derive(Default)]
@@ -62,7 +66,7 @@ struct Repairs {
 }
 
 impl Repairs {
-    fn close(&mut self, mesh: &mut Mesh, holes: Holes) -> Result<(), Hole> {
+    fn close(&mut self, mesh: &mut Draft, holes: Holes) -> Result<(), Hole> {
         self.repeats = orient::drop_repeats(mesh);
         self.flipped = orient::agree(mesh);
         let Some(bounds) = mesh.bounds() else { return Ok(()) };
@@ -105,11 +109,53 @@ impl Repairs {
     }
 }
 
-/// Replaces the triangles of a mesh, without copying its vertices.
-fn edit(mesh: &mut Mesh, change: impl FnOnce(&[DVec3], &mut Vec<[u32; 3]>)) {
-    let (positions, mut triangles) = std::mem::take(mesh).into_arrays();
-    change(&positions, &mut triangles);
-    *mesh = Mesh::new(positions, triangles);
+/// A mesh that is being mended.
+struct Draft {
+    mesh: Mesh,
+    /// As it was before the first edit, if it had attributes.
+    original: Option<Mesh>,
+    /// For each triangle, the original one that it is part of. Empty until the first edit.
+    sources: Vec<Option<u32>>,
+}
+
+/// Its corners, and its source.
+type Triangle = ([u32; 3], Option<u32>);
+
+impl Draft {
+    /// Replaces the triangles, without copying the vertices.
+    fn edit(&mut self, change: impl FnOnce(&[DVec3], &mut Vec<Triangle>)) {
+        if self.sources.is_empty() {
+            self.sources = (0..self.triangles().len() as u32).map(Some).collect();
+        }
+        if self.attributes().is_some() {
+            self.original = Some(self.mesh.clone());
+        }
+        let (positions, corners) = std::mem::take(&mut self.mesh).into_arrays();
+        let mut triangles = corners.into_iter().zip(self.sources.drain(..)).collect();
+        change(&positions, &mut triangles);
+        let (corners, sources) = triangles.into_iter().unzip();
+        (self.mesh, self.sources) = (Mesh::new(positions, corners), sources);
+    }
+
+    /// The mesh with its attributes, after cracks of this width were closed.
+    fn finish(self, width: f64) -> Mesh {
+        let Some(original) = &self.original else { return self.mesh };
+        // A vertex moves by up to the width along each axis.
+        let transfer = Transfer { donors: &[original], slack: 2.0 * width, is_repair: true };
+        let mesh = transfer.apply(self.mesh, |triangle| Some([0, self.sources[triangle]?]));
+        match Paint::of(original).filter(|_| self.sources.contains(&None)) {
+            Some(paint) => paint.applied_to(mesh),
+            None => mesh,
+        }
+    }
+}
+
+impl Deref for Draft {
+    type Target = Mesh;
+
+    fn deref(&self) -> &Mesh {
+        &self.mesh
+    }
 }
 
 fn sides([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {

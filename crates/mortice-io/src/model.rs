@@ -1,7 +1,7 @@
 //! Files of several objects, which place and combine each other.
 
 use glam::DAffine3;
-use mortice_appearance::Label;
+use mortice_appearance::{Colour, Label};
 use mortice_mesh::Mesh;
 use mortice_tree::Operation;
 
@@ -101,14 +101,24 @@ impl<S> Model<S> {
 
     /// Each shape that it places, with its map to millimetres.
     pub fn placed_shapes(&self) -> impl Iterator<Item = (&S, DAffine3)> {
-        let mut stack: Vec<_> = self.items.iter().rev().map(|item| (item.object, item.map)).collect();
+        self.coloured_shapes().map(|(shape, map, _)| (shape, map))
+    }
+
+    /// The colour of a use: its own, or else its object's, or else that of the `group` that it is in.
+    pub fn colour_of(&self, instance: &Instance, group: Option<Colour>) -> Option<Colour> {
+        instance.label.colour().or(self.objects[instance.object].label.colour()).or(group)
+    }
+
+    fn coloured_shapes(&self) -> impl Iterator<Item = (&S, DAffine3, Option<Colour>)> {
+        let mut stack: Vec<_> = self.items.iter().rev().map(|item| (item, item.map, None)).collect();
         std::iter::from_fn(move || {
             loop {
-                let (object, map) = stack.pop()?;
-                match &self.objects[object].content {
-                    Content::Shape(shape) => return Some((shape, map)),
+                let (instance, map, group) = stack.pop()?;
+                let colour = self.colour_of(instance, group);
+                match &self.objects[instance.object].content {
+                    Content::Shape(shape) => return Some((shape, map, colour)),
                     Content::Combination(_, parts) => {
-                        stack.extend(parts.iter().rev().map(|part| (part.object, map * part.map)))
+                        stack.extend(parts.iter().rev().map(|part| (part, map * part.map, colour)))
                     }
                 }
             }
@@ -124,18 +134,22 @@ impl From<MeshFile> for MeshModel {
 
 impl MeshModel {
     /// All its triangles in their places, as one mesh. That needs it to be [a union](Self::is_union).
+    ///
+    /// Triangles with no colour of their own get [that of their use](Self::colour_of).
     pub fn into_file(mut self) -> Result<MeshFile, ParseError> {
         if !self.is_union() {
             return Err(ParseError::new(Place::Whole, "some objects are cut from others, so the file is no one mesh"));
         }
+        let painted = |mesh: Mesh, colour: Option<Colour>| colour.into_iter().fold(mesh, Mesh::painted_where_bare);
+        let first_colour = self.items.first().and_then(|item| self.colour_of(item, None));
         if let ([item], [Object { content: Content::Shape(only), .. }]) = (&self.items[..], &mut self.objects[..])
             && item.map == DAffine3::IDENTITY
         {
-            return Ok(MeshFile { mesh: std::mem::take(only), warnings: self.warnings });
+            return Ok(MeshFile { mesh: painted(std::mem::take(only), first_colour), warnings: self.warnings });
         }
         self.check_placed_size()?;
         let mut all = Mesh::default();
-        self.placed_shapes().for_each(|(mesh, map)| all.append(&mesh.transformed(&map)));
+        self.coloured_shapes().for_each(|(mesh, map, colour)| all.append(&painted(mesh.transformed(&map), colour)));
         let all = all.welded();
         // A map may have flattened a triangle to nothing.
         let whole = (0..).zip(all.triangles()).filter(|(_, [a, b, c])| a != b && b != c && c != a);

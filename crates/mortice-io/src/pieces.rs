@@ -8,7 +8,7 @@ use std::ops::Range;
 use mortice_parallel::prelude::*;
 
 use crate::builder::{MeshBuilder, Numbering};
-use crate::values::whole;
+use crate::values::{Finish, whole};
 use crate::words::Words;
 use crate::{MeshFile, ParseError};
 
@@ -34,6 +34,7 @@ pub(crate) fn is_whole(line: &[u8]) -> bool {
 pub(crate) fn records(
     words: Words<'_>,
     count: usize,
+    finish: Finish<'_>,
     read: impl Fn(&mut Words<'_>, Range<usize>, &mut MeshBuilder) -> Result<(), ParseError> + Sync,
 ) -> Result<MeshFile, ParseError> {
     let in_pieces = || {
@@ -50,7 +51,7 @@ pub(crate) fn records(
             read(&mut words, starts[index]..starts[index + 1], &mut builder).ok()?;
             words.anywhere().is_none().then_some(builder)
         });
-        MeshBuilder::joined(builders.collect::<Option<_>>()?, Numbering::Whole).finish().ok()
+        finish(MeshBuilder::joined(builders.collect::<Option<_>>()?, Numbering::Whole)).ok()
     };
-    in_pieces().map_or_else(|| whole(words, |words, builder| read(words, 0..count, builder)), Ok)
+    in_pieces().map_or_else(|| whole(words, finish, |words, builder| read(words, 0..count, builder)), Ok)
 }

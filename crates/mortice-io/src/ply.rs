@@ -1,16 +1,23 @@
 //! Stanford PLY: text, and binary in either byte order.
 
-use std::io::{self, Write};
+mod columns;
+mod write;
+
 use std::ops::Range;
+use std::path::Path;
 
 use glam::DVec3;
-use mortice_mesh::Mesh;
 
 use crate::builder::MeshBuilder;
 use crate::text::{decode, quoted};
 use crate::values::{Binary, Scalar, Values, whole};
 use crate::words::{Words, keyword};
-use crate::{Encoding, MeshFile, ParseError, off, pieces, print};
+use crate::{MeshFile, ParseError, pieces};
+use columns::{Column, Domain};
+pub(crate) use write::write;
+
+/// Starts a comment that names a texture.
+const TEXTURE_FILE: &[u8] = b"TextureFile ";
 
 struct Element {
     name: Vec<u8>,
@@ -24,17 +31,22 @@ enum Property {
     Coordinate(Scalar, usize),
     Face(Scalar, Scalar),
     Strips(Scalar, Scalar),
+    /// With the index of its column.
+    Kept(Scalar, usize),
+    KeptList(Scalar, Scalar, usize),
     Other(Scalar),
     OtherList(Scalar, Scalar),
 }
 
-pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
+/// `folder` is where its textures are looked for.
+pub(crate) fn read(bytes: &[u8], folder: Option<&Path>) -> Result<MeshFile, ParseError> {
     let text = decode(bytes);
     let mut words = Words::new(&text);
     if !words.anywhere().is_some_and(|word| word.eq_ignore_ascii_case(b"ply")) {
         return Err(words.error("a PLY file starts with `ply`"));
     }
     let (mut elements, mut big_endian, mut buffer) = (Vec::<Element>::new(), None, [0; 24]);
+    let (mut columns, mut textures) = (Vec::new(), Vec::new());
     loop {
         words.skip_line();
         let word = words.anywhere().ok_or_else(|| words.missing("`end_header`"))?;
@@ -53,10 +65,15 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
             }
             b"property" => {
                 let element = elements.last_mut().ok_or_else(|| words.error("a property comes before any element"))?;
-                element.properties.push(read_property(&mut words, &element.name)?);
+                element.properties.push(read_property(&mut words, &element.name, &mut columns)?);
             }
             b"end_header" => break,
-            b"comment" | b"obj_info" => {}
+            b"comment" => {
+                let comment = words.rest_of_line().split_at_checked(TEXTURE_FILE.len());
+                let named = comment.filter(|(start, _)| start.eq_ignore_ascii_case(TEXTURE_FILE));
+                textures.extend(named.map(|(_, name)| name.trim_ascii()));
+            }
+            b"obj_info" => {}
             // Some programs sign their name at the top without marking it as a comment.
             _ if elements.is_empty() => {}
             _ => return Err(words.error(format!("{} is not a keyword of a PLY header", quoted(word)))),
@@ -65,11 +82,12 @@ pub(crate) fn read(bytes: &[u8]) -> Result<MeshFile, ParseError> {
     let vertices = vertex_count(&elements).map_err(|cause| words.error(cause))?;
     elements.retain(|element| !element.properties.is_empty());
     let count = elements.iter().fold(0, |count, element| element.count.saturating_add(count));
+    let finish = &|builder| columns::finish(builder, &columns, &textures, folder);
     match big_endian {
-        None => pieces::records(words, count, |words, records, builder| {
+        None => pieces::records(words, count, finish, |words, records, builder| {
             read_records(words, &elements, vertices, records, builder)
         }),
-        Some(big_endian) => whole(Binary::after_line(&text, words, big_endian), |values, builder| {
+        Some(big_endian) => whole(Binary::after_line(&text, words, big_endian), finish, |values, builder| {
             read_records(values, &elements, vertices, 0..count, builder)
         }),
     }
@@ -79,20 +97,27 @@ fn lower_case(words: &mut Words<'_>, what: &str) -> Result<Vec<u8>, ParseError> 
     words.on_line().map(<[u8]>::to_ascii_lowercase).ok_or_else(|| words.missing(what))
 }
 
-fn read_property(words: &mut Words<'_>, element: &[u8]) -> Result<Property, ParseError> {
-    let first = lower_case(words, "a type")?;
-    if first == b"list" {
-        let size = scalar(&lower_case(words, "a type")?, words)?;
-        let item = scalar(&lower_case(words, "a type")?, words)?;
-        return Ok(match (element, lower_case(words, "a name")?.as_slice()) {
-            (b"face", b"vertex_indices" | b"vertex_index") => Property::Face(size, item),
-            (b"tristrips", b"vertex_indices" | b"vertex_index") => Property::Strips(size, item),
-            _ => Property::OtherList(size, item),
-        });
+fn read_property(words: &mut Words<'_>, element: &[u8], columns: &mut Vec<Column>) -> Result<Property, ParseError> {
+    let mut kind = lower_case(words, "a type")?;
+    let mut size = None;
+    if kind == b"list" {
+        size = Some(scalar(&lower_case(words, "a type")?, words)?);
+        kind = lower_case(words, "a type")?;
     }
-    let scalar = scalar(&first, words)?;
-    Ok(match (element, lower_case(words, "a name")?.as_slice()) {
-        (b"vertex", &[axis @ b'x'..=b'z']) => Property::Coordinate(scalar, usize::from(axis - b'x')),
+    let scalar = scalar(&kind, words)?;
+    let name = words.on_line().ok_or_else(|| words.missing("a name"))?;
+    let mut keep = |domain| {
+        columns.push(Column { name: String::from_utf8_lossy(name).into(), domain, scalar });
+        columns.len() - 1
+    };
+    Ok(match (element, size, name.to_ascii_lowercase().as_slice()) {
+        (b"face", Some(size), b"vertex_indices" | b"vertex_index") => Property::Face(size, scalar),
+        (b"tristrips", Some(size), b"vertex_indices" | b"vertex_index") => Property::Strips(size, scalar),
+        (b"face", Some(size), _) => Property::KeptList(size, scalar, keep(Domain::Corner)),
+        (_, Some(size), _) => Property::OtherList(size, scalar),
+        (b"vertex", None, &[axis @ b'x'..=b'z']) => Property::Coordinate(scalar, usize::from(axis - b'x')),
+        (b"vertex", None, _) => Property::Kept(scalar, keep(Domain::Vertex)),
+        (b"face", None, _) => Property::Kept(scalar, keep(Domain::Face)),
         _ => Property::Other(scalar),
     })
 }
@@ -140,6 +165,12 @@ fn read_records(
                     Property::Coordinate(scalar, axis) => position[axis] = values.real(scalar)?,
                     Property::Face(size, index) => values.face(size, index, vertices, builder)?,
                     Property::Strips(size, index) => read_strips(values, size, index, builder)?,
+                    Property::Kept(scalar, column) => builder.column(column).push(values.extra(scalar)?),
+                    Property::KeptList(size, item, column) => {
+                        let (length, column) = (values.count(size)?, builder.column(column));
+                        column.push(length as f64);
+                        (0..length).try_for_each(|_| values.extra(item).map(|value| column.push(value)))?;
+                    }
                     Property::Other(scalar) => values.skip(scalar)?,
                     Property::OtherList(size, item) => (0..values.count(size)?).try_for_each(|_| values.skip(item))?,
                 }
@@ -172,25 +203,4 @@ fn read_strips(
         }
     }
     Ok(())
-}
-
-pub(crate) fn write(mesh: &Mesh, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
-    let format = if encoding == Encoding::Text { "ascii" } else { "binary_little_endian" };
-    writeln!(out, "ply\nformat {format} 1.0\ncomment mortice, millimetres")?;
-    writeln!(
-        out,
-        "element vertex {}\nproperty double x\nproperty double y\nproperty double z",
-        mesh.positions().len()
-    )?;
-    writeln!(out, "element face {}\nproperty list uchar int vertex_indices\nend_header", mesh.triangles().len())?;
-    if encoding == Encoding::Text {
-        return off::write_records(mesh, out);
-    }
-    print::records(out, mesh.positions(), |bytes, position| {
-        bytes.extend_from_slice(position.to_array().map(f64::to_le_bytes).as_flattened());
-    })?;
-    print::records(out, mesh.triangles(), |bytes, triangle| {
-        bytes.push(3);
-        bytes.extend_from_slice(triangle.map(u32::to_le_bytes).as_flattened());
-    })
 }

@@ -6,10 +6,6 @@ use robust::{Coord, orient2d};
 
 type Point = Coord<f64>;
 
-pub(crate) fn triangulate(positions: &[DVec3], face: &[u32], triangles: &mut Vec<[u32; 3]>) {
-    clip_ears(positions, face, |corners| triangles.push(corners.map(|corner| face[corner])));
-}
-
 /// Gives each triangle as three places in `face`.
 pub(crate) fn clip_ears(positions: &[DVec3], face: &[u32], mut triangle: impl FnMut([usize; 3])) {
     let mut corners: Vec<usize> = (0..face.len()).collect();

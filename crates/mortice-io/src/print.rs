@@ -16,17 +16,43 @@ pub(crate) fn records<T: Sync>(
     items: &[T],
     record: impl Fn(&mut Vec<u8>, &T) + Sync,
 ) -> io::Result<()> {
-    let format = |chunk: &[T]| {
+    numbered(out, items.len(), |bytes, index| record(bytes, &items[index]))
+}
+
+/// Writes the bytes that `record` gives for each number below `count`, in order.
+pub(crate) fn numbered(
+    out: &mut dyn Write,
+    count: usize,
+    record: impl Fn(&mut Vec<u8>, usize) + Sync,
+) -> io::Result<()> {
+    let format = |&start: &usize| {
+        let chunk = start..count.min(start + CHUNK);
         let mut bytes = Vec::with_capacity(64 * chunk.len());
-        chunk.iter().for_each(|item| record(&mut bytes, item));
+        chunk.for_each(|index| record(&mut bytes, index));
         bytes
     };
-    for batch in items.chunks(CHUNK * CHUNKS_IN_BATCH) {
-        for bytes in batch.par_chunks(CHUNK).map(format).collect::<Vec<_>>() {
+    for batch in (0..count).step_by(CHUNK).collect::<Vec<_>>().chunks(CHUNKS_IN_BATCH) {
+        for bytes in batch.par_iter().map(format).collect::<Vec<_>>() {
             out.write_all(&bytes)?;
         }
     }
     Ok(())
+}
+
+/// A name as one word, with nothing that starts a comment or continues a line.
+pub(crate) fn word(name: &str) -> String {
+    let is_special = |letter: char| {
+        letter.is_whitespace() || letter.is_control() || matches!(letter, '#' | '\\' | '\u{80}'..='\u{bf}' | '\u{feff}')
+    };
+    if name.is_empty() { "_".into() } else { name.replace(is_special, "_") }
+}
+
+/// Each number after a space.
+pub(crate) fn reals(bytes: &mut Vec<u8>, values: &[f64]) {
+    for &value in values {
+        bytes.push(b' ');
+        real(bytes, value);
+    }
 }
 
 /// A number in the shortest form that reads back exactly.

@@ -1,7 +1,7 @@
 //! The body of a PLY or OFF file: a stream of numbers, as text or as binary.
 
 use crate::builder::MeshBuilder;
-use crate::words::Words;
+use crate::words::{Words, real};
 use crate::{MeshFile, ParseError, Place};
 
 /// The type of a binary number.
@@ -23,6 +23,10 @@ pub(crate) trait Values {
     fn real(&mut self, scalar: Scalar) -> Result<f64, ParseError>;
     fn count(&mut self, scalar: Scalar) -> Result<usize, ParseError>;
     fn skip(&mut self, scalar: Scalar) -> Result<(), ParseError>;
+    /// A number that the mesh can do without. It is NaN if it is malformed.
+    fn extra(&mut self, scalar: Scalar) -> Result<f64, ParseError> {
+        self.real(scalar)
+    }
     /// An error at the current place.
     fn fault(&self, cause: String) -> ParseError;
     /// A warning, if the file goes on after all that its header announced.
@@ -43,15 +47,19 @@ pub(crate) trait Values {
     }
 }
 
+/// Makes the mesh of all the records.
+pub(crate) type Finish<'a> = &'a dyn Fn(MeshBuilder) -> Result<MeshFile, ParseError>;
+
 /// The mesh of all the records, which `read` takes in one go.
 pub(crate) fn whole<V: Values>(
     mut values: V,
+    finish: Finish<'_>,
     read: impl FnOnce(&mut V, &mut MeshBuilder) -> Result<(), ParseError>,
 ) -> Result<MeshFile, ParseError> {
     let mut builder = MeshBuilder::default();
     read(&mut values, &mut builder)?;
     builder.warnings.extend(values.leftovers());
-    builder.finish()
+    finish(builder)
 }
 
 const LEFTOVERS: &str = "the file holds more than its header says; skipped the rest";
@@ -67,6 +75,10 @@ impl Values for Words<'_> {
 
     fn skip(&mut self, _: Scalar) -> Result<(), ParseError> {
         self.anywhere().map(drop).ok_or_else(|| self.missing("a number"))
+    }
+
+    fn extra(&mut self, _: Scalar) -> Result<f64, ParseError> {
+        self.anywhere().map(|word| real(word).unwrap_or(f64::NAN)).ok_or_else(|| self.missing("a number"))
     }
 
     fn fault(&self, cause: String) -> ParseError {

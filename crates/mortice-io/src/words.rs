@@ -73,6 +73,28 @@ impl<'a> Words<'a> {
         self.at += self.rest().iter().take_while(|byte| !matches!(byte, b'\n' | b'\r')).count();
     }
 
+    /// The rest of this line, as a name that may have spaces in it.
+    pub fn rest_of_line(&mut self) -> &'a [u8] {
+        let start = self.at;
+        self.skip_line();
+        self.text[start..self.at].trim_ascii()
+    }
+
+    /// Reads numbers of this line until `values` is full, and gives their count. It stops before any other word, and
+    /// then gives `None`.
+    #[inline]
+    pub fn numbers(&mut self, values: &mut [f64]) -> Option<usize> {
+        for (count, value) in values.iter_mut().enumerate() {
+            let start = self.at;
+            let Some(word) = self.on_line() else { return Some(count) };
+            *value = real(word).or_else(|| {
+                self.at = start;
+                None
+            })?;
+        }
+        Some(values.len())
+    }
+
     /// The next number, on this line or a later one.
     pub fn next_number(&mut self) -> Result<f64, ParseError> {
         let word = self.anywhere();
@@ -91,14 +113,7 @@ impl<'a> Words<'a> {
 
     pub fn number(&self, word: Option<&[u8]>) -> Result<f64, ParseError> {
         let word = word.ok_or_else(|| self.missing("a number"))?;
-        fast_float2::parse(word).or_else(|_| self.unusual_number(word))
-    }
-
-    /// Fortran's `1.5D+02`, and a typographic minus sign.
-    #[cold]
-    fn unusual_number(&self, word: &[u8]) -> Result<f64, ParseError> {
-        let plain = String::from_utf8_lossy(word).replace(['D', 'd'], "e").replace('−', "-");
-        fast_float2::parse(plain).map_err(|_| {
+        real(word).ok_or_else(|| {
             let hint = if word.contains(&b',') { ": write decimals with a point, not a comma" } else { "" };
             self.error(format!("{} is not a number{hint}", quoted(word)))
         })
@@ -106,12 +121,8 @@ impl<'a> Words<'a> {
 
     pub fn integer(&self, word: Option<&[u8]>) -> Result<i64, ParseError> {
         let word = word.ok_or_else(|| self.missing("a whole number"))?;
-        let (sign, digits) = match word {
-            [b'-', digits @ ..] => (-1, digits),
-            [b'+', digits @ ..] | digits => (1, digits),
-        };
-        if (1..=18).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) {
-            return Ok(sign * digits.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')));
+        if let Some(value) = plain_integer(word) {
+            return Ok(value);
         }
         match fast_float2::parse::<f64, _>(word) {
             Ok(value) if value.fract() == 0.0 => Ok(value as i64),
@@ -141,6 +152,28 @@ impl<'a> Words<'a> {
     pub fn error(&self, cause: impl Into<String>) -> ParseError {
         ParseError::new(Place::Line(line_at(self.text, self.at)), cause)
     }
+}
+
+#[inline]
+pub(crate) fn real(word: &[u8]) -> Option<f64> {
+    fast_float2::parse(word).ok().or_else(|| unusual_real(word))
+}
+
+/// Fortran's `1.5D+02`, and a typographic minus sign.
+#[cold]
+fn unusual_real(word: &[u8]) -> Option<f64> {
+    fast_float2::parse(String::from_utf8_lossy(word).replace(['D', 'd'], "e").replace('−', "-")).ok()
+}
+
+/// A sign and digits, and nothing else.
+#[inline]
+pub(crate) fn plain_integer(word: &[u8]) -> Option<i64> {
+    let (sign, digits) = match word {
+        [b'-', digits @ ..] => (-1, digits),
+        [b'+', digits @ ..] | digits => (1, digits),
+    };
+    ((1..=18).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit))
+        .then(|| sign * digits.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')))
 }
 
 /// A short word in lower case, to be matched against keywords. A longer word gives the empty keyword.

@@ -2,10 +2,12 @@
 
 mod channel;
 mod paint;
+mod planes;
 mod seams;
 mod subset;
 #[cfg(test)]
 mod tests;
+mod transfer;
 
 use std::fmt;
 use std::sync::Arc;
@@ -15,9 +17,15 @@ use mortice_appearance::Material;
 use rustc_hash::FxHashMap;
 
 pub use channel::Channel;
+pub use paint::Paint;
+pub use planes::Alike;
+pub use transfer::Transfer;
 
 /// In place of an index: the triangle has no material, or no values in a channel.
 const NONE: u32 = u32::MAX;
+
+/// Triangles in one task: enough to outweigh its scheduling.
+const CHUNK: usize = 4096;
 
 /// What the values of a [`Channel`] mean.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -168,10 +176,15 @@ impl Attributes {
     /// Colours have a width of 4, or of 3 if they are opaque, and are clamped. Normals have a width of 3 and are scaled
     /// to unit length; a triangle with a zero normal has none. Texture coordinates have a width of 2.
     pub fn with_channel(mut self, semantic: Semantic, channel: Channel) -> Result<Self, AttributeError> {
+        self.insert_channel(semantic, channel).map(|()| self)
+    }
+
+    /// Like [`Self::with_channel`], in place. After an error they are as they were.
+    pub fn insert_channel(&mut self, semantic: Semantic, channel: Channel) -> Result<(), AttributeError> {
         AttributeError::expect("triangles", self.triangle_count, channel.triangle_count())?;
-        let channel = channel.conformed(&semantic)?;
+        let channel = if channel.is_empty() { channel } else { channel.conformed(&semantic)? };
         self.set_channel(semantic, channel);
-        Ok(self)
+        Ok(())
     }
 
     fn set_channel(&mut self, semantic: Semantic, channel: Channel) {

@@ -15,6 +15,8 @@ mod sets;
 mod sieve;
 mod weld;
 
+#[doc(hidden)]
+pub use attributes::{Alike, Paint, Transfer};
 pub use attributes::{AttributeError, Attributes, Channel, Semantic};
 pub use bounds::Bounds;
 pub use bvh::Bvh;

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3, U8Vec3, UVec3};
 
 use crate::Image;
+use crate::texels::Texels;
 
 /// Pictures of up to this many pixels get three by three samples each. Larger ones get two by two, to save memory.
 const SMALL_PICTURE: u32 = 1 << 21;
@@ -38,8 +39,8 @@ impl Canvas {
         DVec2::from(self.size.map(|side| side as f64))
     }
 
-    /// Fills a triangle whose corners have these colours, each from 0 to 255.
-    pub fn triangle(&mut self, corners: [DVec3; 3], colours: [DVec3; 3]) {
+    /// Fills a triangle whose corners have these colours, each from 0 to 255, and these places in a texture.
+    pub fn triangle(&mut self, corners: [DVec3; 3], colours: [DVec3; 3], texture: Option<(&Texels, [DVec2; 3])>) {
         let [a, b, c] = corners;
         let normal = (b - a).cross(c - a);
         if normal.z == 0.0 {
@@ -65,6 +66,8 @@ impl Canvas {
                     ((a.z + s * (b.z - a.z) + t * (c.z - a.z) - setback) as f32, row * self.size[0] + column);
                 if depth > self.depths[place] {
                     let colour = colours[0] + s * (colours[1] - colours[0]) + t * (colours[2] - colours[0]);
+                    let colour =
+                        texture.map_or(colour, |(image, [a, b, c])| colour * image.at(a + s * (b - a) + t * (c - a)));
                     (self.depths[place], self.colours[place]) = (depth, (colour + 0.5).as_u8vec3().into());
                 }
             }

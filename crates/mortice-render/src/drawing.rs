@@ -1,9 +1,11 @@
 //! What is drawn, and in which colours and light.
 
 use glam::{DVec3, U8Vec3};
+use mortice_mesh::Attributes;
 
 use crate::canvas::Canvas;
 use crate::features::Features;
+use crate::surface::Surface;
 use crate::view::Camera;
 use crate::{Image, View};
 
@@ -27,6 +29,7 @@ pub struct Drawing<'a> {
     triangles: &'a [[u32; 3]],
     faces: Option<&'a [usize]>,
     groups: &'a [usize],
+    attributes: Option<&'a Attributes>,
     lines: &'a [[DVec3; 2]],
     marks: &'a [DVec3],
 }
@@ -34,7 +37,7 @@ pub struct Drawing<'a> {
 impl<'a> Drawing<'a> {
     /// Triangles that share their vertices, and are counter-clockwise seen from outside.
     pub fn new(positions: &'a [DVec3], triangles: &'a [[u32; 3]]) -> Self {
-        Self { positions, triangles, faces: None, groups: &[], lines: &[], marks: &[] }
+        Self { positions, triangles, faces: None, groups: &[], attributes: None, lines: &[], marks: &[] }
     }
 
     /// Gives the face of each triangle. Edges are then drawn between faces, and not along creases.
@@ -43,10 +46,16 @@ impl<'a> Drawing<'a> {
         Self { faces: Some(faces), ..self }
     }
 
-    /// Gives the group of each triangle, which picks its colour. Group 0 has its own, and the others share six.
+    /// Gives the group of each triangle, which picks its colour unless it has one. Group 0 has its own, and the others share six.
     #[must_use]
     pub fn groups(self, groups: &'a [usize]) -> Self {
         Self { groups, ..self }
+    }
+
+    /// Gives the triangles their own colours, PNG or JPEG textures and normals. All are drawn opaque.
+    #[must_use]
+    pub fn attributes(self, attributes: impl Into<Option<&'a Attributes>>) -> Self {
+        Self { attributes: attributes.into(), ..self }
     }
 
     /// Adds lines, drawn as edges are.
@@ -65,7 +74,7 @@ impl<'a> Drawing<'a> {
     ///
     /// # Panics
     ///
-    /// If a triangle names a vertex that there is not.
+    /// If a triangle names a vertex that there is not, or the attributes are for fewer triangles.
     pub fn render(&self, view: &View) -> Image {
         let mut canvas = Canvas::new(view.size, PAPER);
         let points = self.positions.iter().chain(self.lines.as_flattened()).chain(self.marks);
@@ -77,6 +86,7 @@ impl<'a> Drawing<'a> {
 
         // Where solids touch, a back lies on a front, and in a closed mesh no back can be seen.
         let shows_backs = !features.open_edges.is_empty() || self.is_inside_out();
+        let surface = self.attributes.map(Surface::new);
         for (triangle, corners) in self.triangles.iter().enumerate() {
             let (colour, side) = match entry(self.groups, triangle) {
                 _ if features.normals[triangle].dot(eye) < 0.0 => (BACK, -1.0),
@@ -84,8 +94,15 @@ impl<'a> Drawing<'a> {
                 group => (OTHERS[(group - 1) % OTHERS.len()], 1.0),
             };
             if side > 0.0 || shows_backs {
-                let normal = |corner| camera.turn * features.corner_normal(triangle, corner) * side;
-                canvas.triangle(corners.map(place), [0, 1, 2].map(|corner| lit(colour, normal(corner))));
+                let surface = surface.as_ref().filter(|_| side > 0.0);
+                let colours =
+                    surface.and_then(|it| it.colours(triangle)).unwrap_or([U8Vec3::from(colour).as_dvec3(); 3]);
+                let colours = [0, 1, 2].map(|corner| {
+                    let given = surface.and_then(|it| it.normal(triangle, corner));
+                    let normal = given.unwrap_or_else(|| features.corner_normal(triangle, corner));
+                    colours[corner] * light(camera.turn * normal * side)
+                });
+                canvas.triangle(corners.map(place), colours, surface.and_then(|it| it.texture(triangle)));
             }
         }
         features.edges.iter().for_each(|edge| canvas.line(edge.map(place), 1.0, INK));
@@ -108,9 +125,8 @@ impl<'a> Drawing<'a> {
     }
 }
 
-fn lit(colour: [u8; 3], normal: DVec3) -> DVec3 {
-    let light = 0.5 + 0.5 * normal.dot(KEY_LIGHT).max(0.0) + 0.14 * normal.dot(FILL_LIGHT).max(0.0);
-    U8Vec3::from(colour).as_dvec3() * light
+fn light(normal: DVec3) -> f64 {
+    0.5 + 0.5 * normal.dot(KEY_LIGHT).max(0.0) + 0.14 * normal.dot(FILL_LIGHT).max(0.0)
 }
 
 #[cfg(test)]

@@ -4,6 +4,8 @@ mod canvas;
 mod drawing;
 mod features;
 mod image;
+mod surface;
+mod texels;
 mod view;
 
 pub use drawing::Drawing;

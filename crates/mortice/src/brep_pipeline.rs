@@ -4,6 +4,7 @@ use mortice_brep::{Body, FaceId, FaultKind, TessellationError};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
+use crate::attributes::with_face_colours;
 use crate::provenance::History;
 use crate::{Error, Fault, Measures, Options, Solid};
 
@@ -33,16 +34,17 @@ pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Re
     Ok(solid)
 }
 
-/// The mesh, and the face of each triangle.
+/// The mesh in the colours of the faces, and the face of each triangle.
 pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<(Mesh, Vec<FaceId>), Error> {
     let _span = tracing::debug_span!("tessellation").entered();
     if body.faces().is_empty() {
         return Ok(Default::default());
     }
-    body.tessellate_faces(deflection(body, options)).map_err(|error| match place_of(&error) {
+    let (mesh, faces) = body.tessellate_faces(deflection(body, options)).map_err(|error| match place_of(&error) {
         Some(position) => Error::failed("tessellation", error, Some(position)),
         None => Error::Argument(error.to_string()),
-    })
+    })?;
+    Ok((if options.ignores_attributes { mesh } else { with_face_colours(mesh, &faces, body) }, faces))
 }
 
 /// Where the body is at fault, unless the deflection is.

@@ -75,16 +75,9 @@ fn shells(mesh: &Mesh) -> Vec<Mesh> {
         sets.join(a, c);
     }
     let roots = sets.into_roots();
-    let mut shells = BTreeMap::<u32, (Vec<_>, Vec<_>)>::new();
-    let mut places = vec![None; roots.len()];
-    for corners in mesh.triangles() {
-        let (positions, triangles) = shells.entry(roots[corners[0] as usize]).or_default();
-        triangles.push(corners.map(|vertex| {
-            *places[vertex as usize].get_or_insert_with(|| {
-                positions.push(mesh.positions()[vertex as usize]);
-                positions.len() as u32 - 1
-            })
-        }));
+    let mut shells = BTreeMap::<u32, Vec<u32>>::new();
+    for (triangle, corners) in (0..).zip(mesh.triangles()) {
+        shells.entry(roots[corners[0] as usize]).or_default().push(triangle);
     }
-    shells.into_values().map(|(positions, triangles)| Mesh::new(positions, triangles)).collect()
+    shells.values().map(|triangles| mesh.subset(triangles)).collect()
 }

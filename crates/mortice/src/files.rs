@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mortice_io::{MeshFormat, ParseError};
+use mortice_io::{MeshFormat, MeshModel, ParseError, SideFile};
 
 use crate::cancel::watched;
 use crate::error::shown;
@@ -122,15 +122,14 @@ impl Contents {
     fn mended(bytes: &[u8], format: Format, path: &Path, options: &Options) -> Result<Self, Error> {
         let contents = match format {
             Format::Mesh(format) => {
-                let model = mortice_io::read_model(bytes, format)
-                    .map_err(|source| Error::Parse { path: path.into(), source })?;
-                let (solid, warnings) = objects::mended(model, path, options)?;
+                let (solid, warnings) = objects::mended(read_model(bytes, format, path)?, path, options)?;
                 Self { solids: vec![solid], warnings, defects: Vec::new() }
             }
             _ => Self::parse(bytes, format, path)?.with_valid_solids(path, format, options)?,
         };
         let warnings = contents.warnings.iter().map(|warning| format!("{}: {warning}", shown(path))).collect();
-        Ok(Self { warnings, ..contents })
+        let solids = contents.solids.into_iter().map(|solid| solid.wanted_by(options)).collect();
+        Ok(Self { solids, warnings, ..contents })
     }
 
     fn with_valid_solids(self, path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
@@ -147,7 +146,8 @@ impl Contents {
                 }
             },
             Shape::Mesh(mesh) => {
-                objects::mend(Arc::unwrap_or_clone(mesh), options.holes, path, &mut warnings).map(Solid::from)
+                let mesh = objects::mend(Arc::unwrap_or_clone(mesh), options.holes, path, &mut warnings)?;
+                Ok(Solid::from(mesh).with_rounding(solid.rounding))
             }
         });
         let solids = mended.collect::<Result<_, Error>>()?;
@@ -158,8 +158,7 @@ impl Contents {
         let located = |source: ParseError| Error::Parse { path: path.into(), source };
         match format {
             Format::Mesh(format) => {
-                let (solids, warnings) =
-                    objects::as_written(mortice_io::read_model(bytes, format).map_err(located)?, path)?;
+                let (solids, warnings) = objects::as_written(read_model(bytes, format, path)?, path)?;
                 Ok(Self { solids, warnings, defects: Vec::new() })
             }
             Format::Step => {
@@ -173,6 +172,15 @@ impl Contents {
             }
         }
     }
+}
+
+/// The objects of a mesh file, with the materials and textures that lie beside it.
+fn read_model(bytes: &[u8], format: MeshFormat, path: &Path) -> Result<MeshModel, Error> {
+    let model = match path.parent().filter(|_| path != Path::new(IN_MEMORY)) {
+        Some(folder) => mortice_io::read_model_in(folder, bytes, format),
+        None => mortice_io::read_model(bytes, format),
+    };
+    model.map_err(|source| Error::Parse { path: path.into(), source })
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
@@ -205,7 +213,7 @@ impl Solid {
             return Ok(Scene::from_node(&tree, path, options)?.evaluate(options)?.with_warnings(warnings));
         }
         if format == Format::Native {
-            return Ok(Contents::parse(bytes, format, path)?.solids.remove(0));
+            return Ok(Contents::parse(bytes, format, path)?.solids.remove(0).wanted_by(options));
         }
         let Contents { mut solids, warnings, .. } = Contents::mended(bytes, format, path, options)?;
         let scene = if solids.len() == 1 { solids.remove(0).into() } else { Scene::combine(Operation::Union, solids) };
@@ -213,8 +221,10 @@ impl Solid {
     }
 
     /// The contents of the file that [`Self::write`] would make in this format.
+    ///
+    /// That leaves out what would go beside it: the material library of an OBJ, and the textures of an OBJ or a PLY.
     pub fn to_bytes(&self, format: Format, options: &Options) -> Result<Vec<u8>, Error> {
-        Output { solid: self.clone(), format, path: IN_MEMORY.into() }.into_bytes(options)
+        Output { solid: self.clone(), format, path: IN_MEMORY.into() }.into_bytes(options).map(|(bytes, _)| bytes)
     }
 }
 
@@ -222,15 +232,28 @@ pub(crate) fn write(solid: &Solid, path: &Path, options: &Options) -> Result<(),
     let _span = tracing::info_span!("write", file = %shown(path)).entered();
     let output = Output { solid: solid.clone(), format: Format::of_output(path)?, path: path.into() };
     if !options.watch.is_set() {
-        return output.emit(options, |print| mortice_io::write_atomically(path, print));
+        return output.emit(options, |print, beside| write_with(path, print, &beside));
     }
     // Only this thread touches the disk, so that a call that was given up can never replace the file later.
-    let bytes = output.into_bytes(options)?;
-    let written = mortice_io::write_atomically(path, |out| {
+    let (bytes, beside) = output.into_bytes(options)?;
+    let print: Print = &|out| {
         let mut pieces = bytes.chunks(WATCHED_PIECE);
         pieces.try_for_each(|piece| out.write_all(piece).and_then(|()| options.watch.check().map_err(io::Error::other)))
-    });
-    written.map_err(|source| source.downcast().unwrap_or_else(|source| Error::Write { path: path.into(), source }))
+    };
+    write_with(path, print, &beside)
+        .map_err(|source| source.downcast().unwrap_or_else(|source| Error::Write { path: path.into(), source }))
+}
+
+/// The file is put in place last, so that it never names a side file that is not there.
+fn write_with(path: &Path, print: Print<'_>, beside: &[SideFile]) -> io::Result<()> {
+    mortice_io::write_atomically(path, |out| {
+        print(out)?;
+        out.flush()?;
+        beside.iter().try_for_each(|SideFile { name, bytes, .. }| {
+            mortice_io::write_atomically(&path.with_file_name(name), |out| out.write_all(bytes))
+                .map_err(|error| io::Error::new(error.kind(), format!("{name} beside it: {error}")))
+        })
+    })
 }
 
 /// Writes the bytes of a file.
@@ -244,22 +267,32 @@ struct Output {
 }
 
 impl Output {
-    fn into_bytes(self, options: &Options) -> Result<Vec<u8>, Error> {
+    fn into_bytes(self, options: &Options) -> Result<(Vec<u8>, Vec<SideFile>), Error> {
         let bytes = |output: &Self, options: &Options| {
             let mut bytes = Vec::new();
-            output.emit(options, |print| print(&mut bytes)).map(|()| bytes)
+            output.emit(options, |print, beside| print(&mut bytes).map(|()| beside)).map(|beside| (bytes, beside))
         };
         if options.watch.is_set() { watched(self, options, bytes) } else { bytes(&self, options) }
     }
 
-    /// Makes the solid fit for the format, and then hands its printer to `sink`.
-    fn emit(&self, options: &Options, sink: impl FnOnce(Print<'_>) -> io::Result<()>) -> Result<(), Error> {
+    /// Makes the solid fit for the format, and then hands its printer and its side files to `sink`.
+    fn emit<T>(
+        &self,
+        options: &Options,
+        sink: impl FnOnce(Print<'_>, Vec<SideFile>) -> io::Result<T>,
+    ) -> Result<T, Error> {
         let Self { solid, format, path } = self;
         let written = match *format {
             Format::Mesh(format) => {
                 let solid = solid.meshed_for(format, options)?;
                 let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
-                sink(&|out| mortice_io::write_mesh(mesh, format, options.encoding, out))
+                match path.file_stem().filter(|_| path != Path::new(IN_MEMORY)).map(|stem| stem.to_string_lossy()) {
+                    Some(stem) => sink(
+                        &|out| mortice_io::write_mesh_as(&stem, mesh, format, options.encoding, out),
+                        mortice_io::side_files(&stem, mesh, format),
+                    ),
+                    None => sink(&|out| mortice_io::write_mesh(mesh, format, options.encoding, out), Vec::new()),
+                }
             }
             Format::Step => {
                 let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
@@ -267,9 +300,10 @@ impl Output {
                 let name = if path == Path::new(IN_MEMORY) { Path::new("solid") } else { path };
                 let print: Print =
                     &|out| mortice_step::write(body, &name.file_stem().unwrap_or_default().to_string_lossy(), out);
-                if is_packed(path) { sink(&|out| mortice_io::packing::gzip(out, print)) } else { sink(print) }
+                let packed: Print = &|out| mortice_io::packing::gzip(out, print);
+                sink(if is_packed(path) { packed } else { print }, Vec::new())
             }
-            Format::Native => sink(&|out| native::write(solid, out)),
+            Format::Native => sink(&|out| native::write(&solid.clone().wanted_by(options), out), Vec::new()),
             Format::Scene | Format::OpenScad => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
         };
         written.map_err(|source| Error::Write { path: path.clone(), source })

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod attributes;
 mod brep_pipeline;
 mod builder;
 mod cancel;
@@ -61,7 +62,7 @@ pub use glam::{DAffine3, DVec2, DVec3, DVec4};
 pub use mortice_boolean::{Origin, Repair, RepairKind};
 pub use mortice_csg::{Merging, Source};
 pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
-pub use mortice_mesh::Mesh;
+pub use mortice_mesh::{AttributeError, Attributes, Channel, Colour, Material, Mesh, Semantic, Texture, Wrap};
 pub use mortice_render::View;
 pub use mortice_ssi::{ContactKind, Method};
 pub use mortice_tree::Operation;

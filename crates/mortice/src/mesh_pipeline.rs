@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use mortice_csg::{Boundary, Expression, Input, Operand, Precision, Rounding, Stepwise};
+use mortice_csg::{Boundary, Expression, Input, Merging, Operand, Precision, Rounding, Stepwise};
 use mortice_io::MeshFormat;
 use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
 
+use crate::attributes::Donors;
 use crate::{Engine, Error, Fault, Measures, Options, Solid};
 
 /// A film is between two faces, each of which may be off by the rounding.
@@ -23,8 +24,11 @@ pub(crate) fn evaluate(
     options: &Options,
 ) -> Result<Solid, Error> {
     let rounding = operands.iter().fold(Rounding::NONE, |most, operand| most.max(operand.rounding));
+    let donors = Donors::of_tree(operands, tree, rounding.length(), options);
+    let options = &options.clone().merging(merging(donors.as_ref(), options));
     if options.engine == Engine::Fast {
-        return Ok(trusting(operands, tree, options)?.after_cut(rounding));
+        let (boundary, warning) = trusting(operands, tree, options)?;
+        return Ok(finished(boundary, donors).with_warnings(warning).after_cut(rounding));
     }
     let planned = if suits_one_pass(operands, options)? { None } else { stepwise(expression, options)? };
     let (boundary, rounding, may_have_films) = match planned {
@@ -45,7 +49,19 @@ pub(crate) fn evaluate(
         Some(thickness) => without_films(boundary, thickness, options)?,
         None => boundary,
     };
-    Ok(Solid::from_boundary(boundary).with_rounding(rounding))
+    Ok(finished(boundary, donors).with_rounding(rounding))
+}
+
+fn merging(donors: Option<&Donors<'_>>, options: &Options) -> Merging {
+    donors.map_or(options.merging, |donors| donors.merging(options))
+}
+
+fn finished(mut boundary: Boundary, donors: Option<Donors<'_>>) -> Solid {
+    boundary.mesh = match donors {
+        Some(donors) => donors.pass_to(boundary.mesh, &boundary.sources),
+        None => boundary.mesh.without_attributes(),
+    };
+    Solid::from_boundary(boundary)
 }
 
 fn without_films(boundary: Boundary, thickness: f64, options: &Options) -> Result<Boundary, Error> {
@@ -77,7 +93,7 @@ fn failed(error: mortice_csg::Error) -> Error {
     Error::failed("mesh Boolean", error, None)
 }
 
-fn trusting(operands: &[Solid], tree: &Tree, options: &Options) -> Result<Solid, Error> {
+fn trusting(operands: &[Solid], tree: &Tree, options: &Options) -> Result<(Boundary, Option<String>), Error> {
     let meshes: Vec<&Mesh> = operands.iter().filter_map(Solid::as_mesh).collect();
     let settings = mortice_csg::Options::default().merging(options.merging);
     let result = mortice_csg::evaluate_trusting(&meshes, tree, &settings).map_err(failed)?;
@@ -86,7 +102,7 @@ fn trusting(operands: &[Solid], tree: &Tree, options: &Options) -> Result<Solid,
         0 => None,
         count => Some(format!("rays could not settle {count} of the triangles, so the exact engine cut those")),
     };
-    Ok(Solid::from_boundary(result.boundary).with_warnings(warning))
+    Ok((result.boundary, warning))
 }
 
 fn stepwise(expression: &Expression<Solid>, options: &Options) -> Result<Option<Stepwise>, Error> {
@@ -111,19 +127,21 @@ fn prepared<'a>(solids: impl Iterator<Item = &'a Solid>) -> Result<Vec<&'a Opera
 /// A mesh as a valid solid in this format. What is known to be one already is returned as it is.
 pub(crate) fn fit_for(solid: &Solid, mesh: &Mesh, format: MeshFormat, options: &Options) -> Result<Solid, Error> {
     let is_single = || mesh.positions().iter().all(|&position| position.as_vec3().as_dvec3() == position);
+    let donors = |epsilon| Donors::of_mesh(mesh, epsilon).filter(|_| format != MeshFormat::Stl);
     match format {
         MeshFormat::Stl | MeshFormat::Glb | MeshFormat::Gltf if !(solid.is_clean_mesh() && is_single()) => {
-            cleaned(mesh, Precision::Single, options)
+            cleaned(mesh, Precision::Single, donors(f32::EPSILON.into()), options)
         }
         _ if solid.is_clean_mesh() => Ok(solid.clone()),
-        _ => cleaned(mesh, Precision::Double, options),
+        _ => cleaned(mesh, Precision::Double, donors(f64::EPSILON), options),
     }
 }
 
 /// Rounds a closed mesh, and resolves all that crosses.
-pub(crate) fn cleaned(mesh: &Mesh, precision: Precision, options: &Options) -> Result<Solid, Error> {
-    let options = mortice_csg::Options::default().precision(precision).merging(options.merging);
-    Boundary::of(mesh, &options).map(Solid::from_boundary).map_err(|error| Error::failed("mesh cleaning", error, None))
+fn cleaned(mesh: &Mesh, precision: Precision, donors: Option<Donors<'_>>, options: &Options) -> Result<Solid, Error> {
+    let options = mortice_csg::Options::default().precision(precision).merging(merging(donors.as_ref(), options));
+    let boundary = Boundary::of(mesh, &options).map_err(|error| Error::failed("mesh cleaning", error, None))?;
+    Ok(finished(boundary, donors))
 }
 
 pub(crate) fn measure(mesh: &Mesh) -> Measures {

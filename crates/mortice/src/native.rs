@@ -3,47 +3,66 @@
 //! A header of 24 bytes is followed by the records of the version that it names. Records never change once released:
 //! a new kind of data gets a new version with a module of its own, and every older module stays.
 
+mod attributes;
 mod restore;
 mod store;
 mod v1;
+mod v2;
 
 use std::io::{self, Write};
 
+use mortice_csg::Rounding;
 use mortice_io::{ParseError, Place};
+use serde::Deserialize;
 
 use crate::Solid;
 
 /// Starts every file. The first byte is not ASCII, so that no tool takes the file for text.
 const MAGIC: &[u8; 8] = b"\x89mortice";
-/// The version that is written, and the newest that is read.
-const VERSION: u32 = 1;
+/// The newest version. A solid is written in the oldest that holds it whole, so that more releases can read it.
+const VERSION: u32 = 2;
 
 /// Little-endian, with integers at their full width.
 const ENCODING: bincode::config::Configuration<bincode::config::LittleEndian, bincode::config::Fixint> =
     bincode::config::legacy();
 
 pub(crate) fn write(solid: &Solid, out: &mut dyn Write) -> io::Result<()> {
-    let records = bincode::serde::encode_to_vec(store::solid(solid)?, ENCODING).map_err(io::Error::other)?;
+    let (version, records) = match solid.as_mesh() {
+        Some(mesh) if mesh.attributes().is_some() || solid.rounding != Rounding::NONE => {
+            (2_u32, bincode::serde::encode_to_vec(attributes::store(mesh, solid.rounding)?, ENCODING))
+        }
+        _ => (1, bincode::serde::encode_to_vec(store::solid(solid)?, ENCODING)),
+    };
+    let records = records.map_err(io::Error::other)?;
     out.write_all(MAGIC)?;
-    out.write_all(&VERSION.to_le_bytes())?;
+    out.write_all(&version.to_le_bytes())?;
     out.write_all(&crc32fast::hash(&records).to_le_bytes())?;
     out.write_all(&(records.len() as u64).to_le_bytes())?;
     out.write_all(&records)
 }
 
 pub(crate) fn read(bytes: &[u8]) -> Result<Solid, ParseError> {
-    let refusal = |cause: String| ParseError::new(Place::Whole, cause);
-    let records = checked_records(bytes).map_err(refusal)?;
-    let (solid, length) = bincode::serde::borrow_decode_from_slice::<v1::Solid<'_>, _>(records, ENCODING)
+    match checked_records(bytes).map_err(refusal)? {
+        (1, records) => restore::solid(decoded(records)?),
+        (_, records) => attributes::restore(decoded(records)?),
+    }
+}
+
+fn refusal(cause: String) -> ParseError {
+    ParseError::new(Place::Whole, cause)
+}
+
+fn decoded<'a, T: Deserialize<'a>>(records: &'a [u8]) -> Result<T, ParseError> {
+    let (solid, length) = bincode::serde::borrow_decode_from_slice(records, ENCODING)
         .map_err(|error| refusal(format!("the records cannot be decoded: {error}")))?;
     if length != records.len() {
         return Err(refusal("there are bytes after the last record".into()));
     }
-    restore::solid(solid)
+    Ok(solid)
 }
 
-/// What follows the header, once that has vouched for it.
-fn checked_records(bytes: &[u8]) -> Result<&[u8], String> {
+/// The version, and what follows the header, once that has vouched for it.
+fn checked_records(bytes: &[u8]) -> Result<(u32, &[u8]), String> {
     const CUT_SHORT: &str = "the file is cut short";
     let rest = bytes.strip_prefix(MAGIC).ok_or(match bytes {
         [] => "the file is empty",
@@ -51,9 +70,10 @@ fn checked_records(bytes: &[u8]) -> Result<&[u8], String> {
         _ => "this is not a .mortice file: it does not start as one",
     })?;
     let (&version, rest) = rest.split_first_chunk().ok_or(CUT_SHORT)?;
-    match u32::from_le_bytes(version) {
+    let version = u32::from_le_bytes(version);
+    match version {
         0 => return Err("the file is damaged: there is no version 0".into()),
-        VERSION => {}
+        1..=VERSION => {}
         newer => {
             let ours = env!("CARGO_PKG_VERSION");
             return Err(format!(
@@ -71,5 +91,5 @@ fn checked_records(bytes: &[u8]) -> Result<&[u8], String> {
     if records.len() as u64 > length || crc32fast::hash(records) != u32::from_le_bytes(checksum) {
         return Err("the file is damaged: its checksum does not match".into());
     }
-    Ok(records)
+    Ok((version, records))
 }

@@ -1,10 +1,11 @@
 //! The one solid that the objects of a mesh file make.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use mortice_io::{Content, Holes, Instance, MeshFile, MeshModel, Object, ParseError, Place};
-use mortice_mesh::Mesh;
+use mortice_mesh::{Colour, Mesh};
 
 use crate::scene::{MAX_NODES, Node, Primitive};
 use crate::{Error, Fault, Operation, Options, Scene, Solid};
@@ -42,19 +43,11 @@ pub(crate) fn mended(mut model: MeshModel, path: &Path, options: &Options) -> Re
         return together(model, path).map(|file| (file.mesh.into(), file.warnings));
     }
     model.check_placed_size().map_err(|source| Error::Parse { path: path.into(), source })?;
-    let solids: Vec<Option<Arc<Solid>>> = model
-        .objects
-        .iter()
-        .map(|object| match &object.content {
-            Content::Shape(mesh) => Some(Arc::new(mesh.clone().into())),
-            _ => None,
-        })
-        .collect();
-    let tree =
-        node(&model, &solids, (Operation::Union, &model.items), &mut { MAX_NODES }).ok_or_else(|| Error::Parse {
-            path: path.into(),
-            source: ParseError::new(Place::Whole, format!("it combines more than {MAX_NODES} objects")),
-        })?;
+    let mut nodes = Nodes { model: &model, solids: HashMap::new(), budget: MAX_NODES };
+    let tree = nodes.combination(Operation::Union, &model.items, None).ok_or_else(|| Error::Parse {
+        path: path.into(),
+        source: ParseError::new(Place::Whole, format!("it combines more than {MAX_NODES} objects")),
+    })?;
     let settings = Options::new();
     let solid = Scene::from_node(&tree, path, &settings)?.evaluate(&settings)?;
     Ok((solid, model.warnings))
@@ -72,20 +65,31 @@ fn together(model: MeshModel, path: &Path) -> Result<MeshFile, Error> {
     model.into_file().map_err(|source| Error::Parse { path: path.into(), source })
 }
 
-/// `None` once the `budget` of nodes is spent.
-fn node(
-    model: &MeshModel,
-    solids: &[Option<Arc<Solid>>],
-    (operation, instances): (Operation, &[Instance]),
-    budget: &mut usize,
-) -> Option<Node> {
-    let children = instances.iter().map(|instance| {
-        *budget = budget.checked_sub(1)?;
-        let inner = match &model.objects[instance.object].content {
-            Content::Combination(operation, parts) => node(model, solids, (*operation, parts), budget)?,
-            _ => Node::Primitive { shape: Primitive::Built(solids[instance.object].clone()?), key: String::new() },
-        };
-        Some(Node::Transform(Box::new((instance.map, inner))))
-    });
-    Some(Node::Boolean(operation, children.collect::<Option<_>>()?))
+/// Turns the objects of a model into a tree.
+struct Nodes<'a> {
+    model: &'a MeshModel,
+    /// By their object and the bits of their colour.
+    solids: HashMap<(usize, Option<[u64; 4]>), Arc<Solid>>,
+    budget: usize,
+}
+
+impl Nodes<'_> {
+    /// `None` once the budget of nodes is spent.
+    fn combination(&mut self, operation: Operation, instances: &[Instance], group: Option<Colour>) -> Option<Node> {
+        let children = instances.iter().map(|instance| {
+            self.budget = self.budget.checked_sub(1)?;
+            let colour = self.model.colour_of(instance, group);
+            let inner = match &self.model.objects[instance.object].content {
+                Content::Combination(operation, parts) => self.combination(*operation, parts, colour)?,
+                Content::Shape(mesh) => {
+                    let key = (instance.object, colour.map(|colour| colour.rgba().map(f64::to_bits)));
+                    let painted = || Arc::new(colour.into_iter().fold(mesh.clone(), Mesh::painted_where_bare).into());
+                    let solid = self.solids.entry(key).or_insert_with(painted).clone();
+                    Node::Primitive { shape: Primitive::Built(solid), key: String::new() }
+                }
+            };
+            Some(Node::Transform(Box::new((instance.map, inner))))
+        });
+        Some(Node::Boolean(operation, children.collect::<Option<_>>()?))
+    }
 }

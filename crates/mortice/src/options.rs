@@ -37,6 +37,7 @@ pub struct Options {
     pub(crate) tolerance: Option<f64>,
     pub(crate) encoding: Encoding,
     pub(crate) holes: Holes,
+    pub(crate) ignores_attributes: bool,
     pub(crate) facets: Facets,
     pub(crate) target: Option<Format>,
     pub(crate) watch: Watch,
@@ -56,6 +57,8 @@ impl Options {
     }
 
     /// Chooses which coplanar fragments of a mesh result are merged. See [`Solid::sources`](crate::Solid::sources).
+    ///
+    /// Fewer are merged where that would smear the operands' attributes.
     #[must_use]
     pub fn merging(self, merging: Merging) -> Self {
         Self { merging, ..self }
@@ -91,6 +94,12 @@ impl Options {
     #[must_use]
     pub fn fill_holes(self, fill: bool) -> Self {
         Self { holes: if fill { Holes::Fill } else { Holes::Refuse }, ..self }
+    }
+
+    /// Leaves the colours, materials and other attributes of meshes out of what is read, evaluated and written.
+    #[must_use]
+    pub fn ignore_attributes(self, ignore: bool) -> Self {
+        Self { ignores_attributes: ignore, ..self }
     }
 
     /// Chooses which curves of an OpenSCAD model keep their facets as it is read.

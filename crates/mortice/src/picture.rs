@@ -16,7 +16,7 @@ use crate::{Error, Fault, Options, Solid, brep_pipeline};
 pub struct Picture(Image);
 
 impl Solid {
-    /// Draws it, with no display and no GPU. The faces of a Boolean's result are coloured by their operand.
+    /// Draws it, with no display and no GPU. Faces show their colours and textures, or else their operand in a Boolean.
     ///
     /// ```
     /// use mortice::{Options, Solid, View};
@@ -28,7 +28,7 @@ impl Solid {
     pub fn render(&self, view: &View, options: &Options) -> Result<Picture, Error> {
         options.validate()?;
         let mut sketch = Sketch::default();
-        sketch.add(self, options)?;
+        sketch.add(&self.clone().wanted_by(options), options)?;
         Ok(sketch.render(&[], view))
     }
 }
@@ -109,7 +109,7 @@ impl Sketch {
     fn render(&self, marks: &[DVec3], view: &View) -> Picture {
         let _span = tracing::info_span!("render").entered();
         let drawing = Drawing::new(self.mesh.positions(), self.mesh.triangles());
-        let drawing = drawing.groups(&self.operands).lines(&self.lines).marks(marks);
+        let drawing = drawing.groups(&self.operands).attributes(self.mesh.attributes()).lines(&self.lines).marks(marks);
         let is_all_brep = self.faces.len() == self.mesh.triangles().len();
         Picture(if is_all_brep { drawing.faces(&self.faces) } else { drawing }.render(view))
     }

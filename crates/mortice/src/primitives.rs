@@ -23,6 +23,12 @@ impl Solid {
     /// and a hole is [`Error::Invalid`] unless the options fill it. If nothing needs mending, they keep their order.
     /// They may cross each other. Every operation resolves that, but the measures of this solid itself do not.
     pub fn from_triangles(positions: Vec<DVec3>, triangles: Vec<[u32; 3]>, options: &Options) -> Result<Self, Error> {
+        Self::from_mesh(&Mesh::new(positions, triangles), options)
+    }
+
+    /// Like [`Self::from_triangles`], for a mesh that may have attributes.
+    pub fn from_mesh(mesh: &Mesh, options: &Options) -> Result<Self, Error> {
+        let (positions, triangles) = (mesh.positions(), mesh.triangles());
         if let Some(index) = triangles.as_flattened().iter().find(|&&index| index as usize >= positions.len()) {
             let count = positions.len();
             return Err(Error::Argument(format!("a triangle names vertex {index}, but there are only {count}")));
@@ -30,9 +36,9 @@ impl Solid {
         if let Some(index) = positions.iter().position(|at| !at.abs().cmple(DVec3::splat(MAX_COORDINATE)).all()) {
             return Err(Error::Argument(format!("vertex {index} is not within ±{MAX_COORDINATE:e}")));
         }
-        let mended = mortice_io::mend(Mesh::new(positions, triangles).welded(), options.holes)
+        let mended = mortice_io::mend(mesh.welded(), options.holes)
             .map_err(|hole| Error::Invalid { fault: Fault::new(&hole, Some(hole.position)) })?;
-        Ok(Self::from(mended.mesh).with_warnings(mended.warnings))
+        Ok(Self::from(mended.mesh).wanted_by(options).with_warnings(mended.warnings))
     }
 
     /// The box from the origin to the corner `size`.

@@ -153,32 +153,36 @@ impl Solid {
         Ok(Self { warnings: self.warnings.clone(), prepared: self.prepared.moved(map), rounding, ..Self::new(shape) })
     }
 
-    /// The solid as a mesh, within the options' deflection. A mesh stays as it is.
+    /// The solid as a mesh, within the options' deflection and with the colours of its faces. A mesh stays as it is.
     pub fn tessellated(&self, options: &Options) -> Result<Self, Error> {
         options.validate()?;
         match &self.shape {
             Shape::Brep(_) if options.watch.is_set() => watched(self.clone(), options, Self::tessellated),
             Shape::Brep(body) => {
-                let mesh =
+                let (mesh, _) =
                     options.progress.begin(Task::Tessellating, 1).count(brep_pipeline::tessellate(body, options))?;
-                Ok(Self::from(mesh.0).after_cut(Rounding::NONE).with_warnings(self.warnings.to_vec()))
+                Ok(Self::from(mesh).after_cut(Rounding::NONE).with_warnings(self.warnings.to_vec()))
             }
             Shape::Mesh(_) => Ok(self.clone()),
         }
     }
 
     /// The mesh that [`Self::write`] puts in a file of this format: rounded to its precision, with nothing crossing.
+    ///
+    /// A warning names the attributes that the format cannot hold.
     pub fn meshed_for(&self, format: MeshFormat, options: &Options) -> Result<Self, Error> {
         if options.watch.is_set() {
             return watched((self.clone(), format), options, |(solid, format), options| {
                 solid.meshed_for(*format, options)
             });
         }
-        let solid = self.tessellated(options)?;
+        let solid = self.tessellated(options)?.wanted_by(options);
         let mesh = solid.as_mesh().expect("a tessellation is a mesh");
-        Ok(mesh_pipeline::fit_for(&solid, mesh, format, options)?
-            .with_rounding(solid.rounding)
-            .with_warnings(solid.warnings.to_vec()))
+        let fit = mesh_pipeline::fit_for(&solid, mesh, format, options)?;
+        // What STL cannot hold is gone by now.
+        let carrier = fit.as_mesh().filter(|fit| fit.attributes().is_some()).unwrap_or(mesh);
+        let warnings: Vec<_> = solid.warnings.iter().cloned().chain(format.loss(carrier)).collect();
+        Ok(fit.with_rounding(solid.rounding).with_warnings(warnings))
     }
 
     /// Evaluates a whole tree in the pipeline that suits its operands.
@@ -212,6 +216,11 @@ impl Solid {
     pub(crate) fn new(shape: Shape) -> Self {
         let (warnings, prepared, rounding) = Default::default();
         Self { shape, warnings, sources: None, history: None, prepared, rounding }
+    }
+
+    /// The same solid as a shape that differs only in its attributes or labels.
+    pub(crate) fn restyled(&self, shape: Shape) -> Self {
+        Self { shape, ..self.clone() }
     }
 
     pub(crate) fn from_boundary(boundary: Boundary) -> Self {

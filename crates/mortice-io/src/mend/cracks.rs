@@ -4,7 +4,7 @@ use mortice_geom::{Bounds, BoxTree, Interval};
 use mortice_mesh::{Mesh, OpenEdge};
 use rustc_hash::FxHashMap;
 
-use super::{edit, sides};
+use super::{Draft, sides};
 
 /// The vertices of the open edges, in order, and a tree of them.
 fn rim(mesh: &Mesh, open: &[OpenEdge]) -> (Vec<u32>, BoxTree) {
@@ -16,7 +16,7 @@ fn rim(mesh: &Mesh, open: &[OpenEdge]) -> (Vec<u32>, BoxTree) {
 }
 
 /// Moves vertices of open edges on to an earlier one within `width`. Gives their number.
-pub(super) fn weld(mesh: &mut Mesh, width: f64) -> usize {
+pub(super) fn weld(mesh: &mut Draft, width: f64) -> usize {
     let (vertices, tree) = rim(mesh, &mesh.open_edges());
     let mut targets: FxHashMap<u32, u32> = FxHashMap::default();
     // A vertex that has moved attracts no other, so none travels along a chain.
@@ -28,15 +28,16 @@ pub(super) fn weld(mesh: &mut Mesh, width: f64) -> usize {
             }
         }
     }
-    edit(mesh, |_, triangles| {
-        triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = *targets.get(corner).unwrap_or(corner));
-        triangles.retain(|[a, b, c]| a != b && b != c && c != a);
+    mesh.edit(|_, triangles| {
+        let corners = triangles.iter_mut().flat_map(|(corners, _)| corners);
+        corners.for_each(|corner| *corner = *targets.get(corner).unwrap_or(corner));
+        triangles.retain(|([a, b, c], _)| a != b && b != c && c != a);
     });
     targets.len()
 }
 
 /// Splits open edges at the open vertices within `width` of them. Gives the number of splits.
-pub(super) fn split_at_junctions(mesh: &mut Mesh, width: f64) -> usize {
+pub(super) fn split_at_junctions(mesh: &mut Draft, width: f64) -> usize {
     let open = mesh.open_edges();
     let (vertices, tree) = rim(mesh, &open);
     let at = |vertex: u32| mesh.positions()[vertex as usize];
@@ -60,18 +61,19 @@ pub(super) fn split_at_junctions(mesh: &mut Mesh, width: f64) -> usize {
         }
     }
     let count = stops.values().map(Vec::len).sum();
-    edit(mesh, |_, triangles| {
+    mesh.edit(|_, triangles| {
         let mut pending = std::mem::take(triangles);
         pending.reverse();
-        while let Some(triangle) = pending.pop() {
+        while let Some((triangle, source)) = pending.pop() {
             let Some((index, inner)) = (0..3).find_map(|index| Some((index, stops.remove(&sides(triangle)[index])?)))
             else {
-                triangles.push(triangle);
+                triangles.push((triangle, source));
                 continue;
             };
             let [start, end, apex] = [0, 1, 2].map(|step| triangle[(index + step) % 3]);
             let path: Vec<u32> = [start].into_iter().chain(inner).chain([end]).collect();
-            pending.extend(path.windows(2).filter(|pair| !pair.contains(&apex)).map(|pair| [pair[0], pair[1], apex]));
+            let bases = path.windows(2).filter(|pair| !pair.contains(&apex));
+            pending.extend(bases.map(|pair| ([pair[0], pair[1], apex], source)));
         }
     });
     count

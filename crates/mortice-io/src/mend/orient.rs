@@ -3,14 +3,14 @@
 use mortice_mesh::Mesh;
 use rustc_hash::FxHashSet;
 
-use super::{edit, sides};
+use super::{Draft, sides};
 
 /// Drops copies of triangles whose three sides are all used too often. Gives their number.
-pub(super) fn drop_repeats(mesh: &mut Mesh) -> usize {
+pub(super) fn drop_repeats(mesh: &mut Draft) -> usize {
     let open: FxHashSet<[u32; 2]> = mesh.open_edges().iter().map(|edge| edge.vertices).collect();
     let (before, mut seen) = (mesh.triangles().len(), FxHashSet::default());
-    edit(mesh, |_, triangles| {
-        triangles.retain(|&[a, b, c]| {
+    mesh.edit(|_, triangles| {
+        triangles.retain(|&([a, b, c], _)| {
             !sides([a, b, c]).iter().all(|side| open.contains(side))
                 || seen.insert([a, b, c].min([b, c, a]).min([c, a, b]))
         });
@@ -19,7 +19,7 @@ pub(super) fn drop_repeats(mesh: &mut Mesh) -> usize {
 }
 
 /// Makes each sheet face the way that most of its area does. Gives the number of triangles turned over.
-pub(super) fn agree(mesh: &mut Mesh) -> usize {
+pub(super) fn agree(mesh: &mut Draft) -> usize {
     let neighbours = neighbours(mesh);
     let mut differs: Vec<Option<bool>> = vec![None; neighbours.len()];
     let mut wrong = Vec::new();
@@ -44,7 +44,7 @@ pub(super) fn agree(mesh: &mut Mesh) -> usize {
             sheet.into_iter().filter(|&(_, turned)| turned == (areas[1] <= areas[0])).map(|(triangle, _)| triangle),
         );
     }
-    edit(mesh, |_, triangles| wrong.iter().for_each(|&triangle| triangles[triangle].swap(1, 2)));
+    mesh.edit(|_, triangles| wrong.iter().for_each(|&triangle| triangles[triangle].0.swap(1, 2)));
     wrong.len()
 }
 

@@ -1,13 +1,13 @@
 //! Parts of a closed mesh that are inside out.
 
 use glam::DVec3;
-use mortice_mesh::{Bounds, Bvh, DisjointSets, Mesh};
+use mortice_mesh::{Bounds, Bvh, DisjointSets};
 
-use super::edit;
+use super::Draft;
 
 /// Turns over each group of shells that has a negative volume. Shells whose boxes touch are one group, since an inward
 /// one may then be a void. Gives a warning if it turned any.
-pub(super) fn turn_outward(mesh: &mut Mesh) -> Option<String> {
+pub(super) fn turn_outward(mesh: &mut Draft) -> Option<String> {
     let mut shell_of = mesh.shells();
     let mut shells: Vec<(Bounds, DVec3, f64)> = Vec::new();
     for (vertex, &position) in mesh.positions().iter().enumerate() {
@@ -39,8 +39,11 @@ pub(super) fn turn_outward(mesh: &mut Mesh) -> Option<String> {
     let (group_of, mut volumes) = (groups.into_roots(), vec![0.0; shells.len()]);
     group_of.iter().zip(&shells).for_each(|(&group, shell)| volumes[group as usize] += shell.2);
     let is_inside_out = |shell: u32| volumes[group_of[shell as usize] as usize] < 0.0;
-    edit(mesh, |_, triangles| {
-        let turned = triangles.iter_mut().filter(|corners| is_inside_out(shell_of[corners[0] as usize]));
+    mesh.edit(|_, triangles| {
+        let turned = triangles
+            .iter_mut()
+            .map(|(corners, _)| corners)
+            .filter(|corners| is_inside_out(shell_of[corners[0] as usize]));
         turned.for_each(|corners| corners.swap(1, 2));
     });
     match (0..shells.len() as u32).filter(|&shell| is_inside_out(shell)).count() {

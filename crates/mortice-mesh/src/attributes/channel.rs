@@ -58,8 +58,12 @@ impl Channel {
         Ok(Self { width, values, indices: checked.collect::<Result<_, _>>()? })
     }
 
+    pub(super) fn from_parts(width: usize, values: Vec<f64>, indices: Vec<[u32; 3]>) -> Self {
+        Self { width, values, indices }
+    }
+
     pub(super) fn absent(width: usize, triangle_count: usize) -> Self {
-        Self { width, values: Vec::new(), indices: vec![[NONE; 3]; triangle_count] }
+        Self::from_parts(width, Vec::new(), vec![[NONE; 3]; triangle_count])
     }
 
     /// The number of numbers in a row.
@@ -75,6 +79,12 @@ impl Channel {
     /// Whether every triangle has values.
     pub fn is_complete(&self) -> bool {
         self.indices.iter().all(|rows| rows[0] != NONE)
+    }
+
+    /// Whether each triangle has the same values at its three corners.
+    pub fn is_constant_over_triangles(&self) -> bool {
+        let are_same = |a: u32, b: u32| a == b || Row(self.row(a)) == Row(self.row(b));
+        self.indices.iter().all(|&[a, b, c]| are_same(a, b) && are_same(a, c))
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -145,8 +155,10 @@ impl Channel {
             Semantic::Property(_) => return Ok(self),
         };
         AttributeError::expect(what, width, self.width)?;
-        if !self.values.iter().all(|value| value.is_finite()) {
-            return Err(AttributeError::NotFinite(semantic.clone()));
+        let is_finite = |channel: &Self| channel.values.iter().all(|value| value.is_finite());
+        if !is_finite(&self) {
+            // A row that no triangle uses may hold anything.
+            self = Some(self.deduplicated()).filter(is_finite).ok_or(AttributeError::NotFinite(semantic.clone()))?;
         }
         match semantic {
             Semantic::Colour => {
@@ -237,7 +249,7 @@ fn row_count(width: usize, values: &[f64]) -> Result<usize, AttributeError> {
     }
 }
 
-fn push_row(values: &mut Vec<f64>, row: &[f64]) -> u32 {
+pub(super) fn push_row(values: &mut Vec<f64>, row: &[f64]) -> u32 {
     values.extend_from_slice(row);
     (values.len() / row.len() - 1) as u32
 }

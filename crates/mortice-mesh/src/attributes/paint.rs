@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mortice_appearance::{Colour, Material};
 
-use super::{Attributes, Semantic};
+use super::{Attributes, Channel, NONE, Semantic};
 use crate::Mesh;
 
 impl Mesh {
@@ -25,7 +25,7 @@ impl Mesh {
         let tinted = own.clone().map(|material| material.with_colour(colour));
         let materials: Vec<Material> = own.chain(tinted).chain([colour.into()]).collect();
         let indices = (0..attributes.triangle_count).map(|triangle| match attributes.material_index(triangle) {
-            index if attributes.is_coloured(triangle) => index.unwrap_or(super::NONE),
+            index if attributes.is_coloured(triangle) => index.unwrap_or(NONE),
             index => count + index.unwrap_or(count),
         });
         attributes.set_materials(&materials, indices.collect());
@@ -66,5 +66,51 @@ impl Attributes {
     fn common_colour(&self) -> Option<Colour> {
         let [colour, ..] = self.corner_colours(0)?;
         (0..self.triangle_count).all(|triangle| self.corner_colours(triangle) == Some([colour; 3])).then_some(colour)
+    }
+}
+
+/// The material and the corner colour that all the triangles of a mesh share.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Paint {
+    material: Option<Material>,
+    colour: Option<Vec<f64>>,
+}
+
+impl Paint {
+    /// `None` if triangles differ, or have a texture, which cannot be continued over other triangles.
+    pub fn of(mesh: &Mesh) -> Option<Self> {
+        let Some(attributes) = mesh.attributes() else { return Some(Self::default()) };
+        let (material, indices) = (attributes.material(0), &attributes.material_indices);
+        if material.is_some_and(|material| material.texture().is_some())
+            || indices.iter().any(|&index| index != indices[0])
+        {
+            return None;
+        }
+        let colour = match attributes.colours() {
+            Some(colours) => {
+                let [first, ..] = colours.corners(0)?;
+                let is_uniform = (0..attributes.triangle_count).all(|at| colours.corners(at) == Some([first; 3]));
+                Some(is_uniform.then(|| first.to_vec())?)
+            }
+            None => None,
+        };
+        Some(Self { material: material.cloned(), colour })
+    }
+
+    /// Whether there is neither.
+    pub fn is_bare(&self) -> bool {
+        self.material.is_none() && self.colour.is_none()
+    }
+
+    /// The mesh with this paint all over.
+    pub fn applied_to(&self, mut mesh: Mesh) -> Mesh {
+        let (mut attributes, count) = (mesh.take_attributes(), mesh.triangles().len());
+        if let Some(material) = &self.material {
+            attributes.set_materials(std::slice::from_ref(material), vec![0; count]);
+        }
+        if let Some(colour) = &self.colour {
+            attributes.set_channel(Semantic::Colour, Channel::from_parts(4, colour.clone(), vec![[0; 3]; count]));
+        }
+        mesh.carrying(attributes)
     }
 }

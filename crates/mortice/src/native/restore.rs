@@ -19,21 +19,27 @@ const MAX_TURNS: f64 = 2.0;
 const MAX_LAP: f64 = 1e6;
 
 /// The error is a bare cause: the caller knows the record.
-type Restored<T> = Result<T, String>;
+pub(super) type Restored<T> = Result<T, String>;
 
 pub(super) fn solid(record: v1::Solid<'_>) -> Result<Solid, ParseError> {
     match record {
-        v1::Solid::Mesh { positions, triangles } => {
-            let positions = each("vertex", positions, point)?;
-            let count = positions.len();
-            let triangles = each("triangle", triangles, |[a, b, c]| index(a.max(b).max(c), count).map(|_| [a, b, c]))?;
-            Ok(Mesh::new(positions, triangles).into())
-        }
+        v1::Solid::Mesh { positions, triangles } => mesh(positions, triangles).map(Solid::from),
         v1::Solid::Brep(record) => body(record).map(Solid::from),
     }
 }
 
-fn each<T, U>(kind: &str, records: Vec<T>, mut restore: impl FnMut(T) -> Restored<U>) -> Result<Vec<U>, ParseError> {
+pub(super) fn mesh(positions: Vec<v1::Point>, triangles: Vec<[u32; 3]>) -> Result<Mesh, ParseError> {
+    let positions = each("vertex", positions, point)?;
+    let count = positions.len();
+    let triangles = each("triangle", triangles, |[a, b, c]| index(a.max(b).max(c), count).map(|_| [a, b, c]))?;
+    Ok(Mesh::new(positions, triangles))
+}
+
+pub(super) fn each<T, U>(
+    kind: &str,
+    records: Vec<T>,
+    mut restore: impl FnMut(T) -> Restored<U>,
+) -> Result<Vec<U>, ParseError> {
     let located = |(place, record): (usize, T)| {
         restore(record).map_err(|cause| ParseError::new(Place::Named(format!("{kind} {place}")), cause))
     };

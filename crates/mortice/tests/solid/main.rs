@@ -1,5 +1,6 @@
 //! What a caller can do with a `Solid`.
 
+mod attributes;
 mod building;
 mod combining;
 mod cutting;

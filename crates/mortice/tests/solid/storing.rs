@@ -67,10 +67,10 @@ fn a_native_file_that_is_newer_damaged_or_cut_short_is_refused() {
     let refusal = |bytes: &[u8]| read(bytes, Format::Native).unwrap_err().to_string();
     let changed = |at: usize| {
         let mut bytes = BREP_V1.to_vec();
-        bytes[at] += 1;
+        bytes[at] += 2;
         refusal(&bytes)
     };
-    assert!(changed(8).contains("version 2 of the format"));
+    assert!(changed(8).contains("version 3 of the format"));
     assert!(changed(100).ends_with("its checksum does not match"));
     assert!((1..MESH_V1.len()).all(|length| refusal(&MESH_V1[..length]).ends_with("the file is cut short")));
 }

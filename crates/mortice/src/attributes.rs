@@ -1,0 +1,197 @@
+//! How colours and other attributes pass from operands to results.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use mortice_brep::{Body, FaceId};
+use mortice_csg::{Merging, Source};
+use mortice_mesh::{Alike, Attributes, Bounds, Colour, Material, Mesh, Paint, Transfer};
+use mortice_tree::{Operation, Tree};
+
+use crate::solid::Shape;
+use crate::{Error, Options, Solid};
+
+/// No engine takes a vertex for one of an operand, or a corner to lie in a plane, across more than this many times the
+/// rounding: the contact distance is four times, and a retry widens that sixteenfold.
+const ROUNDINGS: f64 = 64.0;
+
+impl Solid {
+    /// The same solid, all of one colour. A mesh loses its materials and corner colours, and a B-rep those of its faces.
+    ///
+    /// ```
+    /// use mortice::{Colour, Options, Solid};
+    ///
+    /// let red = Colour::new(1.0, 0.0, 0.0);
+    /// let dented = (Solid::cuboid([2.0; 3])?.with_colour(red) - Solid::sphere(1.0)?)?;
+    /// assert_eq!(dented.tessellated(&Options::new())?.as_mesh().unwrap().uniform_colour(), Some(red));
+    /// # Ok::<(), mortice::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_colour(&self, colour: Colour) -> Self {
+        self.restyled(match &self.shape {
+            Shape::Mesh(mesh) => Shape::Mesh(Arc::new(Mesh::clone(mesh).painted(colour))),
+            Shape::Brep(body) => Shape::Brep(Arc::new(recoloured(body, colour))),
+        })
+    }
+
+    /// The same mesh with these attributes in place of its own. A B-rep has no triangles to give them to.
+    pub fn with_attributes(&self, attributes: Attributes) -> Result<Self, Error> {
+        let mesh =
+            self.as_mesh().ok_or_else(|| Error::Argument("a B-rep takes no attributes: tessellate it".into()))?;
+        let mesh = mesh.clone().with_attributes(attributes).map_err(|error| Error::Argument(error.to_string()))?;
+        Ok(self.restyled(Shape::Mesh(Arc::new(mesh))))
+    }
+
+    /// The same mesh with no attributes. A B-rep keeps its names and colours.
+    #[must_use]
+    pub fn without_attributes(&self) -> Self {
+        match self.as_mesh().filter(|mesh| mesh.attributes().is_some()) {
+            Some(mesh) => self.restyled(Shape::Mesh(Arc::new(mesh.clone().without_attributes()))),
+            None => self.clone(),
+        }
+    }
+
+    /// The solid without its attributes, if the options ignore them.
+    pub(crate) fn wanted_by(self, options: &Options) -> Self {
+        if options.ignores_attributes { self.without_attributes() } else { self }
+    }
+}
+
+fn recoloured(body: &Body, colour: Colour) -> Body {
+    let mut body = body.clone();
+    body.face_labels_mut().for_each(|label| *label = label.with_colour(None));
+    body.solid_labels_mut().for_each(|label| *label = label.with_colour(colour));
+    body
+}
+
+/// A tessellation in which each triangle has the colour of its face, or else of its solid.
+pub(crate) fn with_face_colours(mesh: Mesh, faces: &[FaceId], body: &Body) -> Mesh {
+    let (mut materials, mut of_faces) = (Vec::<Material>::new(), vec![None; body.faces().len()]);
+    for solid in body.solids() {
+        for &face in solid.shells.iter().flatten() {
+            if let Some(colour) = body.faces()[face].label.colour().or(solid.label.colour()) {
+                of_faces[face.index()] = Some(materials.len() as u32);
+                materials.push(colour.into());
+            }
+        }
+    }
+    if materials.is_empty() {
+        return mesh;
+    }
+    let attributes =
+        Attributes::new(faces.len()).with_materials(&materials, faces.iter().map(|face| of_faces[face.index()]));
+    attributes.and_then(|attributes| mesh.with_attributes(attributes)).expect("each triangle has a face")
+}
+
+/// The operands of an evaluation, as they give their attributes to its result.
+pub(crate) struct Donors<'a> {
+    meshes: Vec<Cow<'a, Mesh>>,
+    /// How far the result's vertices may be from the operands', for rounding alone.
+    slack: f64,
+}
+
+impl<'a> Donors<'a> {
+    /// The operands of a tree, which carry this much rounding. `None` if there is nothing to pass on.
+    pub fn of_tree(operands: &'a [Solid], tree: &Tree, rounding: f64, options: &Options) -> Option<Self> {
+        let meshes = || operands.iter().filter_map(Solid::as_mesh);
+        if options.ignores_attributes || meshes().all(|mesh| mesh.attributes().is_none()) {
+            return None;
+        }
+        let slack = ROUNDINGS * (rounding + f64::EPSILON * reach(meshes()));
+        let mut meshes: Vec<_> = meshes().map(Cow::Borrowed).collect();
+        paint_cutters(&mut meshes, tree);
+        Some(Self { meshes, slack })
+    }
+
+    /// One mesh, whose coordinates are rounded to this fraction of their size.
+    pub fn of_mesh(mesh: &'a Mesh, epsilon: f64) -> Option<Self> {
+        mesh.attributes().map(|_| Self { meshes: vec![Cow::Borrowed(mesh)], slack: epsilon * reach([mesh]) })
+    }
+
+    fn meshes(&self) -> Vec<&Mesh> {
+        self.meshes.iter().map(AsRef::as_ref).collect()
+    }
+
+    /// The coarsest merging that the options allow, and that smears nothing.
+    pub fn merging(&self, options: &Options) -> Merging {
+        if options.merging == Merging::WithinTriangles {
+            return options.merging;
+        }
+        match Alike::of(&self.meshes(), self.slack + options.tolerance.unwrap_or(0.0)) {
+            Alike::Always => options.merging,
+            Alike::WithinMeshes => Merging::WithinOperands,
+            Alike::Never => Merging::WithinTriangles,
+        }
+    }
+
+    /// The result with the attributes of its sources.
+    pub fn pass_to(&self, result: Mesh, sources: &[Source]) -> Mesh {
+        let _span = tracing::debug_span!("attributes").entered();
+        let source = |triangle: usize| Some([sources[triangle].operand, sources[triangle].triangle]);
+        Transfer { donors: &self.meshes(), slack: self.slack, is_repair: false }.apply(result, source)
+    }
+}
+
+/// The largest coordinate.
+fn reach<'a>(meshes: impl IntoIterator<Item = &'a Mesh>) -> f64 {
+    let of_bounds = |bounds: Bounds| bounds.min.abs().max(bounds.max.abs()).max_element();
+    meshes.into_iter().filter_map(Mesh::bounds).map(of_bounds).fold(0.0, f64::max)
+}
+
+/// How the solid of a subtree is coloured.
+#[derive(Clone, PartialEq)]
+enum Coat {
+    Bare,
+    Uniform(Paint),
+    Mixed,
+}
+
+/// A subtree's coat, and those of its operands that are still bare.
+type Coated = (Coat, Vec<u32>);
+
+/// Gives each bare operand that cuts a solid of one colour that colour, since the cut shows the solid's inside.
+fn paint_cutters(meshes: &mut [Cow<'_, Mesh>], tree: &Tree) {
+    // A chain of operations is as deep as it is long, so this keeps its own stack.
+    let (mut stack, mut done) = (vec![(tree, false)], Vec::<Coated>::new());
+    while let Some((node, is_open)) = stack.pop() {
+        let coated = match node {
+            &Tree::Operand(index) => match Paint::of(&meshes[index as usize]) {
+                Some(paint) if paint.is_bare() => (Coat::Bare, vec![index]),
+                paint => (paint.map_or(Coat::Mixed, Coat::Uniform), Vec::new()),
+            },
+            Tree::Node(operation, children) if is_open => {
+                combined(*operation, done.split_off(done.len() - children.len()), meshes)
+            }
+            Tree::Node(_, children) => {
+                stack.push((node, true));
+                stack.extend(children.iter().rev().map(|child| (child, false)));
+                continue;
+            }
+            _ => (Coat::Mixed, Vec::new()),
+        };
+        done.push(coated);
+    }
+}
+
+fn combined(operation: Operation, mut children: Vec<Coated>, meshes: &mut [Cow<'_, Mesh>]) -> Coated {
+    let model = match operation {
+        Operation::Difference => children.first(),
+        Operation::Intersection => children.iter().find(|(coat, _)| *coat != Coat::Bare),
+        _ => children.first().filter(|(first, _)| children.iter().all(|(coat, _)| coat == first)),
+    };
+    let coat = match (model, operation) {
+        (Some((coat, _)), _) => coat.clone(),
+        (None, Operation::Intersection) => Coat::Bare,
+        (None, _) => Coat::Mixed,
+    };
+    // Moving the longest list, and not copying it, keeps a deep tree from taking quadratic time.
+    children.sort_by_key(|(_, bare)| bare.len());
+    let mut bare = children.pop().map(|(_, bare)| bare).unwrap_or_default();
+    bare.extend(children.into_iter().flat_map(|(_, bare)| bare));
+    if let Coat::Uniform(paint) = &coat {
+        for index in bare.drain(..) {
+            meshes[index as usize] = Cow::Owned(paint.applied_to(Mesh::clone(&meshes[index as usize])));
+        }
+    }
+    (coat, bare)
+}

@@ -1,0 +1,73 @@
+//! The records of version 2, which holds a mesh with its attributes and its rounding. They are frozen, as those of
+//! version 1 are. A B-rep, or a mesh with neither, is written in version 1.
+//!
+//! Text and bytes are borrowed, so that a length that the file claims is checked before anything is allocated.
+
+use serde::{Deserialize, Serialize};
+
+use super::v1::Point;
+
+/// In place of an index: the triangle has no material, or no values in a channel.
+pub(super) const NONE: u32 = u32::MAX;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Mesh<'a> {
+    pub positions: Vec<Point>,
+    pub triangles: Vec<[u32; 3]>,
+    /// How far the surface may be from where exact arithmetic would have put it.
+    pub rounding: f64,
+    /// Each is listed once, however many materials share it.
+    #[serde(borrow)]
+    pub textures: Vec<Texture<'a>>,
+    #[serde(borrow)]
+    pub materials: Vec<Material<'a>>,
+    /// For each triangle. Empty if there are no materials.
+    pub material_indices: Vec<u32>,
+    /// In the order of their semantics: that of the variants, and then of the names.
+    #[serde(borrow)]
+    pub channels: Vec<Channel<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Texture<'a> {
+    pub media_type: &'a str,
+    pub bytes: &'a [u8],
+    /// Along u and along v.
+    pub wrap: [Wrap; 2],
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) enum Wrap {
+    Repeat,
+    Mirror,
+    Clamp,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Material<'a> {
+    pub name: Option<&'a str>,
+    /// Red, green, blue and opacity.
+    pub colour: Option<[f64; 4]>,
+    pub texture: Option<u32>,
+    pub metallic: f64,
+    pub roughness: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Channel<'a> {
+    #[serde(borrow)]
+    pub semantic: Semantic<'a>,
+    pub width: u32,
+    /// Rows of `width` numbers.
+    pub values: Vec<f64>,
+    /// For each triangle, the rows at its corners.
+    pub indices: Vec<[u32; 3]>,
+}
+
+#[derive(PartialEq, PartialOrd, Serialize, Deserialize)]
+pub(super) enum Semantic<'a> {
+    Colour,
+    Normal,
+    TexCoord,
+    Property(&'a str),
+}
