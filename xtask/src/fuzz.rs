@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fs, panic, thread};
 
-use mortice::{Encoding, Format, MeshFormat, Options, Scene, Solid};
+use mortice::{Encoding, Format, Mesh, MeshFormat, Options, Scene, Solid};
 use mortice_io::Holes;
 
 use crate::{Result, root};
@@ -84,15 +84,13 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
 /// Whether the input was accepted.
 fn parse(format: Format, bytes: &[u8]) -> bool {
     match format {
-        Format::Mesh(format) => {
-            mortice_io::read_mesh(bytes, format).is_ok_and(|file| mortice_io::mend(file.mesh, Holes::Fill).is_ok())
-        }
+        Format::Mesh(format) => mortice_io::read_mesh(bytes, format)
+            .is_ok_and(|file| mortice_io::mend(file.mesh, Holes::Fill).is_ok_and(|file| is_written(&file.mesh))),
         Format::Step => {
             mortice_step::read(bytes).is_ok_and(|model| model.bodies.iter().all(|body| body.check(1e-6).is_empty()))
         }
-        Format::Native => {
-            Solid::from_bytes(bytes, format, &Options::new()).is_ok_and(|solid| solid.check(&Options::new()).is_empty())
-        }
+        Format::Native => Solid::from_bytes(bytes, format, &Options::new())
+            .is_ok_and(|solid| solid.as_mesh().is_none_or(is_written) && solid.check(&Options::new()).is_empty()),
         Format::OpenScad => builds_shapes(bytes).expect("a temporary file can be written"),
         _ => Scene::from_json(&String::from_utf8_lossy(bytes), root().join("fixtures"), &Options::new()).is_ok(),
     }
@@ -135,7 +133,25 @@ fn samples(files: &[PathBuf]) -> Result<Vec<Sample>> {
         }
         samples.push(Sample { name: name.into(), format, bytes });
     }
+    samples.extend(with_attributes()?);
     Ok(samples)
+}
+
+/// The mesh that has every kind of attribute, in the formats whose readers are ours alone.
+fn with_attributes() -> Result<Vec<Sample>> {
+    let solid = Solid::read(root().join("fixtures/native/mesh-v2.mortice"), &Options::new())?;
+    let texts = ["attributes.obj", "attributes.off", "attributes-text.ply"].map(|name| (name, Encoding::Text));
+    let samples = texts.into_iter().chain([("attributes-binary.ply", Encoding::Binary)]).map(|(name, encoding)| {
+        let format = Format::of(name)?;
+        Ok(Sample { name: name.into(), format, bytes: solid.to_bytes(format, &Options::new().encoding(encoding))? })
+    });
+    samples.collect()
+}
+
+/// Whether a mesh can be written in those formats, as it always should.
+fn is_written(mesh: &Mesh) -> bool {
+    let write = |format| mortice_io::write_mesh(mesh, format, Encoding::Text, &mut std::io::sink()).is_ok();
+    [MeshFormat::Obj, MeshFormat::Ply, MeshFormat::Off].into_iter().all(write)
 }
 
 impl Sample {
