@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 
 mod raised {
     pyo3::import_exception!(mortice.errors, ArgumentError);
+    pyo3::import_exception!(mortice.errors, AttributeLossWarning);
     pyo3::import_exception!(mortice.errors, FileError);
     pyo3::import_exception!(mortice.errors, InvalidSolidError);
     pyo3::import_exception!(mortice.errors, OperationError);
@@ -31,4 +32,10 @@ pub fn exception(error: Error) -> PyErr {
 
 pub fn bad_argument(message: impl Into<String>) -> PyErr {
     raised::ArgumentError::new_err(message.into())
+}
+
+/// Issues an `AttributeLossWarning` for each of these.
+pub fn warn_of_losses(py: Python<'_>, losses: Vec<String>) -> PyResult<()> {
+    let category = py.get_type::<raised::AttributeLossWarning>();
+    losses.into_iter().try_for_each(|loss| py.import("warnings")?.call_method1("warn", (loss, &category)).map(drop))
 }

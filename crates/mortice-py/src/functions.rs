@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use mortice::{DVec2, Error, Format, Operation};
+use mortice::{DVec2, Error, Format, Mesh, Operation};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::arrays::{self, Numbers};
+use crate::attributes::{GivenMaterial, attached};
 use crate::errors::{bad_argument, exception};
 use crate::solid::Solid;
 use crate::work::{Keywords, run};
@@ -76,16 +78,24 @@ pub fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Ke
 }
 
 /// The solid within triangles that are counter-clockwise seen from outside. Both arrays have the shape (n, 3).
+///
+/// `attributes` has "colours", "normals", "tex_coords" or names of your own. Each is an array with a row for each
+/// vertex, or else for each triangle, or of the shape (triangles, 1 or 3, k). Colours that are integers go up to 255.
+/// `material_indices` has an index into `materials`, or -1, for each triangle. One material needs none.
 #[pyfunction]
-#[pyo3(signature = (vertices, triangles, **options))]
+#[pyo3(signature = (vertices, triangles, attributes = None, materials = None, material_indices = None, **options))]
 pub fn from_arrays(
     py: Python<'_>,
     vertices: Numbers<'_>,
     triangles: Numbers<'_>,
+    attributes: Option<&Bound<'_, PyDict>>,
+    materials: Option<Vec<GivenMaterial<'_>>>,
+    material_indices: Option<Vec<i64>>,
     options: Option<&Keywords<'_>>,
 ) -> PyResult<Solid> {
-    let (vertices, triangles) = (arrays::points("vertices", &vertices)?, arrays::triangles(&triangles)?);
-    run(py, options, |options| mortice::Solid::from_triangles(vertices, triangles, options)).map(Solid)
+    let mesh = Mesh::new(arrays::points("vertices", &vertices)?, arrays::triangles(&triangles)?);
+    let mesh = attached(mesh, attributes, &materials.unwrap_or_default(), material_indices)?;
+    run(py, options, move |options| mortice::Solid::from_mesh(&mesh, options)).map(Solid)
 }
 
 /// One operation on any number of solids at once.

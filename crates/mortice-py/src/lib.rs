@@ -1,6 +1,7 @@
 //! The compiled part of the Python package. `python/mortice/_native.pyi` has its types.
 
 mod arrays;
+mod attributes;
 mod errors;
 mod functions;
 mod profile;

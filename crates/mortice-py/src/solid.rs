@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use mortice::{DAffine3, DVec3, Error, Kind, Location, MeshFormat, Options, View};
+use mortice::{DAffine3, DVec3, Error, Format, Kind, Location, MeshFormat, Options, View};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
-use crate::errors::bad_argument;
-use crate::functions;
+use crate::errors::{bad_argument, warn_of_losses};
 use crate::work::{Keywords, run};
+use crate::{attributes, functions};
 
 /// The size of the picture in a notebook.
 const NOTEBOOK_SIZE: [u32; 2] = [640, 480];
@@ -39,6 +39,14 @@ impl Solid {
     fn with(&self, py: Python<'_>, operation: &str, other: Self) -> PyResult<Self> {
         functions::combine(py, operation, vec![self.clone(), other], None)
     }
+}
+
+/// The solid as it goes into a file of this format, and what that file will lack.
+fn fitted(solid: &mortice::Solid, format: Format, options: &Options) -> Result<(mortice::Solid, Vec<String>), Error> {
+    let Format::Mesh(format) = format else { return Ok((solid.clone(), Vec::new())) };
+    let meshed = solid.meshed_for(format, options)?;
+    let losses = meshed.warnings().iter().filter(|warning| !solid.warnings().contains(warning)).cloned().collect();
+    Ok((meshed, losses))
 }
 
 #[pymethods]
@@ -122,6 +130,12 @@ impl Solid {
         self.run(py, None, move |solid, _| solid.transformed(&map)).map(Self)
     }
 
+    /// The solid all in one colour: "#RRGGBB", "#RRGGBBAA", or three or four numbers from 0 to 1.
+    fn with_colour(&self, py: Python<'_>, colour: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let colour = attributes::colour(colour)?;
+        self.run(py, None, move |solid, _| Ok(solid.with_colour(colour))).map(Self)
+    }
+
     /// The solid as a mesh. A mesh stays as it is.
     #[pyo3(signature = (**options))]
     fn tessellated(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
@@ -140,10 +154,23 @@ impl Solid {
         Ok((arrays::point_table(py, mesh.positions())?, arrays::table(py, mesh.triangles().to_vec())?))
     }
 
+    /// The arrays of `to_arrays`, with the attributes and materials of the triangles.
+    #[pyo3(signature = (**options))]
+    fn to_mesh_arrays<'py>(&self, py: Python<'py>, options: Option<&Keywords<'_>>) -> PyResult<Bound<'py, PyAny>> {
+        let solid = self.run(py, options, |solid, options| solid.meshed_for(MeshFormat::Ply, options))?;
+        attributes::mesh_arrays(py, solid.as_mesh().expect("a solid that was meshed is a mesh"))
+    }
+
     /// Writes it in the format that the extension names. On failure an existing file is left as it was.
+    ///
+    /// An `AttributeLossWarning` names the attributes that the format cannot hold.
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
-        self.run(py, options, |solid, options| solid.write(path, options))
+        let losses = self.run(py, options, |solid, options| {
+            let (solid, losses) = fitted(solid, Format::of_output(&path)?, options)?;
+            solid.write(path, options).map(|()| losses)
+        })?;
+        warn_of_losses(py, losses)
     }
 
     /// The contents of a file. `format` is its extension, such as "step".
@@ -155,7 +182,15 @@ impl Solid {
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
         let format = functions::format(format)?;
-        Ok(PyBytes::new(py, &self.run(py, options, move |solid, options| solid.to_bytes(format, options))?))
+        let (bytes, losses) = self.run(py, options, move |solid, options| {
+            let (solid, mut losses) = fitted(solid, format, options)?;
+            if matches!((format, solid.as_mesh()), (Format::Mesh(format), Some(mesh)) if format.needs_side_files(mesh))
+            {
+                losses.push("this format keeps materials and textures in files beside it: use `write`".into());
+            }
+            Ok((solid.to_bytes(format, options)?, losses))
+        })?;
+        warn_of_losses(py, losses).map(|()| PyBytes::new(py, &bytes))
     }
 
     /// What keeps it from being a valid solid, each with its position: nothing, if it is one.

@@ -59,6 +59,7 @@ fn options(keywords: Option<&Keywords<'_>>) -> PyResult<Options> {
             "deflection" => options.deflection(value.extract::<Option<f64>>()?),
             "tolerance" => options.tolerance(value.extract::<Option<f64>>()?),
             "fill_holes" => options.fill_holes(value.extract()?),
+            "ignore_attributes" => options.ignore_attributes(value.extract()?),
             "facets" => options.facets(facets(&value)?),
             "target" => options.target(value.extract::<Option<String>>()?.as_deref().map(format).transpose()?),
             "engine" => options.engine(engine(&value.extract::<String>()?)?),

@@ -4,13 +4,16 @@
 >>> part.write("part.step")
 """
 
+from ._attributes import Material, MeshArrays
 from ._booleans import difference, intersection, union, xor
-from ._interop import from_build123d, from_cadquery, from_trimesh, to_build123d, to_cadquery, to_trimesh
+from ._interop import from_build123d, from_cadquery, to_build123d, to_cadquery
 from ._native import VERSION as __version__
 from ._native import Profile, Solid, box, cone, cylinder, from_arrays, from_bytes, prism, read, sphere, torus
 from ._options import Options
+from ._trimesh import from_trimesh, to_trimesh
 from .errors import (
     ArgumentError,
+    AttributeLossWarning,
     FileError,
     InvalidSolidError,
     MorticeError,
@@ -21,8 +24,11 @@ from .errors import (
 
 __all__ = [
     "ArgumentError",
+    "AttributeLossWarning",
     "FileError",
     "InvalidSolidError",
+    "Material",
+    "MeshArrays",
     "MorticeError",
     "OperationError",
     "Options",

@@ -1,29 +1,16 @@
-"""To and from trimesh, CadQuery and build123d. Each is imported only when it is used."""
+"""To and from CadQuery and build123d. Each is imported only when it is used."""
 
 from __future__ import annotations
 
 import io
 from typing import TYPE_CHECKING, Any
 
-from ._native import Solid, from_arrays, from_bytes
+from ._native import Solid, from_bytes
 from ._options import Options
 from .errors import OperationError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-
-def from_trimesh(mesh: Any, **options: Unpack[Options]) -> Solid:
-    """The solid within a `trimesh.Trimesh`."""
-    return from_arrays(mesh.vertices, mesh.faces, **options)
-
-
-def to_trimesh(solid: Solid, **options: Unpack[Options]) -> Any:
-    """A watertight `trimesh.Trimesh`. A B-rep is tessellated."""
-    import trimesh
-
-    # Processing would merge the vertices that solids which touch keep apart.
-    return trimesh.Trimesh(*solid.to_arrays(**options), process=False)
 
 
 def from_cadquery(shape: Any, **options: Unpack[Options]) -> Solid:

@@ -12,6 +12,8 @@ class Options(TypedDict, total=False):
     """For meshes. "fast" trusts that no operand intersects itself."""
     fill_holes: bool
     """Span the holes of an open mesh, instead of refusing it."""
+    ignore_attributes: bool
+    """Leave out the colours, materials and other attributes of meshes."""
     facets: Literal["auto", "all", "none"] | int
     """Which curves of an OpenSCAD model keep their facets. A number keeps those whose `$fn` is from 3 to it."""
     target: str | None

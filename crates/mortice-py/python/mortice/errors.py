@@ -31,3 +31,7 @@ class OperationError(MorticeError):
 
 class TimedOutError(MorticeError, TimeoutError):
     """The call ran past its `timeout`."""
+
+
+class AttributeLossWarning(UserWarning):
+    """A format has no room for some colours, materials or other attributes of a mesh."""
