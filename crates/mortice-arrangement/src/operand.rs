@@ -3,7 +3,6 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
-use mortice_parallel::prelude::*;
 use tracing::debug_span;
 
 use crate::Error;
@@ -18,6 +17,8 @@ pub struct Operand<'a> {
     pub(crate) index: Index,
     pub(crate) bounds: Bounds,
     pub(crate) states: Vec<State>,
+    /// The pairs of its triangles that clash. A trusted mesh has none.
+    pub(crate) clashes: Vec<[u32; 2]>,
 }
 
 /// How an operand's triangles are found.
@@ -99,8 +100,12 @@ impl<'a> Operand<'a> {
     }
 
     pub(crate) fn searched(mesh: Held<'a>, search: SelfSearch) -> Self {
-        let states = debug_span!("self-contacts").in_scope(|| states(&mesh, &search));
-        Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, index: Index::Searched(search), states }
+        let _span = debug_span!("self-contacts").entered();
+        let strangers = strangers(&mesh, &search);
+        let states = states(&mesh, &search, strangers.iter().map(|&(pair, _)| pair));
+        let clashes =
+            strangers.iter().filter(|(_, contact)| *contact == Contact::Clash).map(|&(pair, _)| pair).collect();
+        Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, index: Index::Searched(search), states, clashes }
     }
 
     #[inline]
@@ -118,13 +123,7 @@ impl<'a> Operand<'a> {
     /// The pairs of triangles that clash, and each degenerate triangle paired with itself.
     pub(crate) fn faults(&self) -> Vec<[u32; 2]> {
         let degenerate = (0..).zip(&self.states).filter(|(_, state)| **state == State::Degenerate);
-        let mut faults: Vec<[u32; 2]> = degenerate.map(|(triangle, _)| [triangle; 2]).collect();
-        faults.par_extend(self.suspects().par_iter().with_min_len(256).copied().filter(|pair| {
-            pair.iter().all(|&triangle| self.states[triangle as usize] == State::Tangled)
-                && Contact::between(self.mesh.corners(pair[0] as usize), self.mesh.corners(pair[1] as usize))
-                    == Contact::Clash
-        }));
-        faults
+        degenerate.map(|(triangle, _)| [triangle; 2]).chain(self.clashes.iter().copied()).collect()
     }
 
     /// Whether each triangle meets only its neighbours.
@@ -150,20 +149,25 @@ pub(crate) fn validate(mesh: &Mesh) -> Result<(), Error> {
     }
 }
 
-fn states(mesh: &Mesh, search: &SelfSearch) -> Vec<State> {
-    let shared = |[first, second]: [u32; 2]| {
-        let other = mesh.triangles()[second as usize];
-        mesh.triangles()[first as usize].into_iter().filter(move |vertex| other.contains(vertex))
-    };
-    let strangers = search.contacts(mesh, |pair, contact| {
-        let are_neighbours = matches!((contact, shared(pair).count()), (Contact::Corner, 1) | (Contact::Edge, 2));
-        (!are_neighbours).then_some(pair)
-    });
+fn shared_vertices(mesh: &Mesh, [first, second]: [u32; 2]) -> impl Iterator<Item = u32> {
+    let other = mesh.triangles()[second as usize];
+    mesh.triangles()[first as usize].into_iter().filter(move |vertex| other.contains(vertex))
+}
+
+/// The pairs of triangles that meet in more than the vertices and edges that they share by index.
+fn strangers(mesh: &Mesh, search: &SelfSearch) -> Vec<([u32; 2], Contact)> {
+    search.contacts(mesh, |pair, contact| {
+        let shared = shared_vertices(mesh, pair).count();
+        (!matches!((contact, shared), (Contact::Corner, 1) | (Contact::Edge, 2))).then_some((pair, contact))
+    })
+}
+
+fn states(mesh: &Mesh, search: &SelfSearch, strangers: impl Iterator<Item = [u32; 2]>) -> Vec<State> {
     let mut is_knot: Vec<bool> = search.fans.iter().map(|&fan| fan == Fan::Pinched).collect();
     let mut states = vec![State::Clear; mesh.triangles().len()];
     for pair in strangers {
         pair.into_iter().for_each(|triangle| states[triangle as usize] = State::Tangled);
-        shared(pair).for_each(|vertex| is_knot[vertex as usize] = true);
+        shared_vertices(mesh, pair).for_each(|vertex| is_knot[vertex as usize] = true);
     }
     for triangle in (0..states.len()).filter(|&triangle| search.is_degenerate[triangle]) {
         states[triangle] = State::Degenerate;

@@ -56,7 +56,7 @@ impl Boundary {
         let crossed_before = |&[first, second]: &[u32; 2]| {
             first != second && is_clash([first, second].map(|triangle| mesh.corners(triangle as usize)))
         };
-        if faults.iter().any(crossed_before) {
+        if faults.par_iter().with_min_len(256).any(crossed_before) {
             return boundary(&[&Operand::new(mesh)?], &Union, options);
         }
         in_single(single_round(&nearest, faults, &own_sources(mesh), finish)?, finish)

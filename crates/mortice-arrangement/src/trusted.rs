@@ -69,6 +69,7 @@ fn operands<'a>(meshes: &[&'a Mesh]) -> Option<Vec<Operand<'a>>> {
         meshes.par_iter().zip(boxes).zip(plans).map(|((&mesh, bounds), (near, rays)): (_, (Vec<u32>, _))| {
             near.iter().all(|&triangle| Projection::facing(mesh.corners(triangle as usize)).is_some()).then(|| {
                 Operand {
+                    clashes: Vec::new(),
                     mesh: Held::Borrowed(mesh),
                     index: Index::Trusted(Bvh::of_items(&near, |triangle| Bounds::of(mesh.corners(triangle))), rays),
                     bounds,

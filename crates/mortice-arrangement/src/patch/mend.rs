@@ -89,7 +89,7 @@ impl<'a> Mender<'a> {
         let new = new.into_par_iter().with_min_len(64).filter(|&triangle| patch.is_live(triangle));
         self.faults.par_extend(new.flat_map_iter(|triangle| {
             mortice_parallel::checkpoint();
-            let earlier = nearby.around(patch, triangle, 0.0).into_iter().filter(move |&other| other < triangle);
+            let earlier = nearby.around(patch, triangle, 0.0, |other| other < triangle).into_iter();
             earlier.chain([triangle]).map(move |other| [other, triangle]).filter(|&pair| patch.is_fault(pair))
         }));
         self.faults.clone()

@@ -44,14 +44,18 @@ impl<'a> Nearby<'a> {
     }
 
     /// The other live triangles that may come within `margin` of this one along each axis.
-    pub fn around(&self, patch: &Patch, triangle: u32, margin: f64) -> Vec<u32> {
+    ///
+    /// Boxes are loose around long triangles, so `is_wanted` is asked first, and should be quick.
+    pub fn around(&self, patch: &Patch, triangle: u32, margin: f64, is_wanted: impl Fn(u32) -> bool) -> Vec<u32> {
         let (hull, mut found) = (Hull::new(patch.corners(triangle), margin), Vec::with_capacity(64));
         for tree in std::iter::once(self.base).chain(self.layers.iter().map(|(_, tree)| tree)) {
             tree.search_shape(&hull.bounds, &|bounds| hull.misses_box(bounds), &mut found);
         }
         let loose = (self.loose..patch.triangles.len() as u32).filter(|&other| patch.is_live(other));
         found.extend(loose.filter(|&other| hull.bounds.touches(&Bounds::of(patch.corners(other)))));
-        found.retain(|&other| other != triangle && patch.is_live(other) && !hull.misses(patch.corners(other)));
+        found.retain(|&other| {
+            other != triangle && patch.is_live(other) && is_wanted(other) && !hull.misses(patch.corners(other))
+        });
         found
     }
 }
@@ -77,8 +81,9 @@ impl Hull {
         Self { bounds: Bounds { min: tight.min - margin, max: tight.max + margin }, origin: a, ranges }
     }
 
-    pub fn misses(&self, corners: [DVec3; 3]) -> bool {
-        let [a, b, c] = corners.map(|corner| corner - self.origin);
+    #[inline]
+    pub fn misses(&self, [a, b, c]: [DVec3; 3]) -> bool {
+        let (a, b, c) = (a - self.origin, b - self.origin, c - self.origin);
         let error = PROJECTION_ERROR * a.abs().max(b.abs()).max(c.abs());
         self.ranges.iter().any(|&(direction, least, most)| {
             let (a, b, c, error) = (direction.dot(a), direction.dot(b), direction.dot(c), direction.abs().dot(error));

@@ -76,7 +76,7 @@ impl Mender<'_> {
                 true => other < triangle,
                 false => !Hull::new(patch.corners(other), reach).misses(patch.corners(triangle)),
             };
-            let others = self.nearby.around(patch, triangle, reach).into_iter().filter(is_wanted);
+            let others = self.nearby.around(patch, triangle, reach, |_| true).into_iter().filter(is_wanted);
             pairs.extend(others.chain([triangle]).map(|other| [triangle, other]));
         }
         pairs

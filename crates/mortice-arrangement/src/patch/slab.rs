@@ -23,18 +23,19 @@ pub(super) struct Frame {
 
 impl Frame {
     /// The triangle is counter-clockwise in it.
-    fn of(mut corners: [DVec3; 3]) -> Option<Self> {
-        let lengths = DVec3::from_array([0, 1, 2].map(|side| corners[side].distance_squared(corners[(side + 1) % 3])));
-        corners.rotate_left(lengths.max_position());
-        let [origin, end, tip] = corners;
+    fn of(corners: [DVec3; 3]) -> Option<Self> {
+        let first = squared_sides(corners).max_position();
+        let (origin, end, tip) = (corners[first], corners[(first + 1) % 3], corners[(first + 2) % 3]);
         // The normal of a long, thin triangle is poor, but this way it is right along the length.
         let along = (end - origin).try_normalize()?;
         let normal = along.cross(tip - origin).reject_from_normalized(along).try_normalize()?;
         Some(Self { origin, axes: [along, normal.cross(along), normal] })
     }
 
+    #[inline]
     pub fn local(&self, position: DVec3) -> DVec3 {
-        DVec3::from_array(self.axes.map(|axis| axis.dot(position - self.origin)))
+        let ([x, y, z], offset) = (self.axes, position - self.origin);
+        DVec3::new(x.dot(offset), y.dot(offset), z.dot(offset))
     }
 }
 
@@ -72,15 +73,29 @@ impl Slab {
     }
 }
 
+/// The squared length of the side that leaves each corner.
+#[inline]
+pub(super) fn squared_sides([a, b, c]: [DVec3; 3]) -> DVec3 {
+    DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a))
+}
+
 /// Twice the area, times the normal.
+#[inline]
 pub(super) fn normal([a, b, c]: [DVec3; 3]) -> DVec3 {
     (b - a).cross(c - a)
 }
 
+/// Whether triangles with these normals face each other squarely enough to be the sides of a film.
+#[inline]
+pub(super) fn are_opposed([first, second]: [DVec3; 2]) -> bool {
+    let product = first.dot(second);
+    product < 0.0 && product < -LEAST_COSINE * first.length() * second.length()
+}
+
 /// Whether two triangles face opposite ways, and are within the tolerance wherever one is over the other.
 pub(crate) fn is_film(mut pair: [[DVec3; 3]; 2], tolerance: f64) -> bool {
-    let normals = pair.map(normal);
-    if normals[0].dot(normals[1]) >= -LEAST_COSINE * normals[0].length() * normals[1].length() {
+    let normals = [normal(pair[0]), normal(pair[1])];
+    if !are_opposed(normals) || are_side_by_side(pair, normals) {
         return false;
     }
     // The wider one has the surer plane.
@@ -99,6 +114,19 @@ pub(crate) fn is_film(mut pair: [[DVec3; 3]; 2], tolerance: f64) -> bool {
     // Neighbours overlap by their rounding alone. That is far narrower than the tolerance, and than either of them.
     let area: f64 = overlap.windows(2).map(|side| normal([overlap[0], side[0], side[1]]).length()).sum();
     area > 0.25 * (tolerance * perimeter(&overlap)).min(normal(other).length())
+}
+
+/// Whether an edge of one triangle has all of the other outside it. That is so of most neighbours, and quick to see.
+fn are_side_by_side(pair: [[DVec3; 3]; 2], normals: [DVec3; 2]) -> bool {
+    let parts = |own: usize| {
+        let ([a, b, c], other) = (pair[own], pair[1 - own]);
+        // In this order, the product is exactly zero for a common corner.
+        let is_outside = |from: DVec3, to: DVec3| {
+            other.iter().all(|&corner| (to - from).cross(corner - from).dot(normals[own]) <= 0.0)
+        };
+        is_outside(a, b) || is_outside(b, c) || is_outside(c, a)
+    };
+    parts(0) || parts(1)
 }
 
 type Polygon = SmallVec<[DVec3; 8]>;

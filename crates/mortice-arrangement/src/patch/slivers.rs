@@ -2,13 +2,14 @@
 
 use std::collections::BinaryHeap;
 
-use glam::DVec3;
 use mortice_mesh::DisjointSets;
+use rustc_hash::FxHashSet;
 
 use super::Patch;
+use super::slab::squared_sides;
 use crate::NONE;
 
-/// Removing a sliver can make others. This many steps for each one first found leave only those that go in circles.
+/// Removing a sliver can make others. This many steps for each one first found leave only those that multiply.
 const STEPS_PER_SLIVER: usize = 16;
 
 /// A triangle no higher than the tolerance.
@@ -31,8 +32,10 @@ impl Patch {
         // Longest first: a flat triangle is then flipped into a sound neighbour, not into another sliver.
         let mut queue: BinaryHeap<_> = triangles.into_iter().filter_map(|triangle| self.ranked(triangle)).collect();
         let (mut seen, mut steps) = (self.triangles.len() as u32, STEPS_PER_SLIVER * queue.len());
+        // Two slivers can flip into each other for ever, and being the longest, would use up the steps of all others.
+        let mut is_tried = FxHashSet::default();
         while let Some((_, triangle)) = queue.pop().filter(|_| steps > 0) {
-            if let Some(sliver) = self.sliver(triangle) {
+            if let Some(sliver) = self.sliver(triangle).filter(|sliver| is_tried.insert(sliver.corners)) {
                 steps -= 1;
                 self.remove_sliver(&sliver);
             }
@@ -52,7 +55,7 @@ impl Patch {
             return None;
         }
         let [a, b, c] = self.corners(triangle);
-        let lengths = DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a));
+        let lengths = squared_sides([a, b, c]);
         let (length, tolerance) = (lengths.max_element().sqrt(), self.tolerance([a, b, c]));
         if ((b - a).cross(c - a) / length).length() > tolerance {
             return None;
@@ -110,5 +113,29 @@ impl Patch {
                 self.remove(triangle as u32);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::dvec3;
+
+    use super::super::Finish;
+    use super::*;
+    use crate::{Merging, Precision, Source};
+
+    #[test]
+    fn slivers_that_flip_into_each_other_do_not_keep_a_shorter_one_waiting() {
+        // Either diagonal of this arch cuts off a sliver, and leaves a triangle that is none.
+        let arch = [(0.0, 0.0), (1.0, -0.01), (2.0, -0.01), (3.0, 0.0)];
+        let needle = [(0.0, 1.0), (1.0, 1.0), (1.0, 1.001)];
+        let vertices: Vec<_> = arch.iter().chain(&needle).map(|&(x, y)| (dvec3(x, y, 0.0), None, true)).collect();
+        let triangles = [[0, 1, 2], [0, 2, 3], [4, 5, 6]].map(|corners| (corners, Source { operand: 0, triangle: 0 }));
+        let (merging, precision) = (Merging::All, Precision::Double);
+        let finish = Finish { merging, tolerance: 0.0, least_length: 0.0075, precision, is_repair: true };
+        let mut patch = Patch::weld(vertices.into_iter(), triangles.into_iter(), finish);
+        patch.remove_slivers(0);
+        assert_eq!(patch.triangles().count(), 2, "the needle is left");
+        assert!(patch.triangles.len() <= 7, "the arch was flipped more than there and back");
     }
 }
