@@ -1,8 +1,9 @@
 //! Feeds mutations of our fixtures to our parsers, which must never panic or hang.
 
+mod containers;
+mod models;
 mod mutate;
 
-use std::io::{Cursor, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -84,6 +85,9 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
 /// Whether the input was accepted.
 fn parse(format: Format, bytes: &[u8]) -> bool {
     match format {
+        Format::Mesh(format) if format.keeps_parts() => {
+            mortice_io::read_model(bytes, format).is_ok_and(models::survives)
+        }
         Format::Mesh(format) => mortice_io::read_mesh(bytes, format)
             .is_ok_and(|file| mortice_io::mend(file.mesh, Holes::Fill).is_ok_and(|file| is_written(&file.mesh))),
         Format::Step => {
@@ -134,6 +138,12 @@ fn samples(files: &[PathBuf]) -> Result<Vec<Sample>> {
         samples.push(Sample { name: name.into(), format, bytes });
     }
     samples.extend(with_attributes()?);
+    let bracket = fs::read(root().join("fixtures/bracket.step"))?;
+    let packed =
+        [("packed.step.gz", containers::gzip(&bracket)?), ("packed.stpZ", containers::zip([("a.step", bracket)])?)];
+    for (name, bytes) in models::samples()?.into_iter().chain(packed) {
+        samples.push(Sample { name: name.into(), format: Format::of(name)?, bytes });
+    }
     Ok(samples)
 }
 
@@ -161,9 +171,10 @@ impl Sample {
     }
 
     fn mutated(&self, random: &mut fastrand::Rng) -> Result<Vec<u8>> {
-        // A checksum stops nearly every change to a file's bytes, so mostly what is inside is changed.
+        // A checksum or a length stops nearly every change to a file's bytes, so mostly what is inside is changed.
         match (self.format, random.u8(..4)) {
-            (Format::Mesh(MeshFormat::ThreeMf), 1..) => self.rezipped(random),
+            (_, 1..) if self.bytes.starts_with(b"PK") => containers::mutated_zip(&self.bytes, random),
+            (Format::Mesh(MeshFormat::Glb), 1..) => containers::mutated_glb(&self.bytes, random),
             (Format::Native, 1..) if self.bytes.len() > NATIVE_HEADER => Ok(self.resealed(random)),
             _ => Ok(mutate::mutated(&self.bytes, random)),
         }
@@ -177,21 +188,5 @@ impl Sample {
         }
         let (start, length) = (&self.bytes[..12], &self.bytes[16..NATIVE_HEADER]);
         [start, &crc32fast::hash(&records).to_le_bytes(), length, &records].concat()
-    }
-
-    fn rezipped(&self, random: &mut fastrand::Rng) -> Result<Vec<u8>> {
-        let (mut source, mut archive) =
-            (zip::ZipArchive::new(Cursor::new(&self.bytes))?, zip::ZipWriter::new(Cursor::new(Vec::new())));
-        for index in 0..source.len() {
-            let (mut part, mut bytes) = (source.by_index(index)?, Vec::new());
-            part.read_to_end(&mut bytes)?;
-            let name = part.name()?.into_owned();
-            archive.start_file(
-                &name,
-                zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
-            )?;
-            archive.write_all(&if name.ends_with(".model") { mutate::mutated(&bytes, random) } else { bytes })?;
-        }
-        Ok(archive.finish()?.into_inner())
     }
 }
