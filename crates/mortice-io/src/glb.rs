@@ -12,7 +12,7 @@ mod write;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use crate::text::{decode, quoted};
+use crate::text::{printable, quoted};
 use crate::{MeshModel, ParseError, Place};
 pub(crate) use container::Container;
 use document::Document;
@@ -48,10 +48,7 @@ fn continuation(name: &str, part: usize) -> String {
 /// Reads either container, whichever the file's name gives.
 pub(crate) fn read(bytes: &[u8]) -> Result<MeshModel, ParseError> {
     let (json, binary) = container::chunks(bytes)?;
-    let json = decode(json);
-    // Some programs pad the JSON with zeros.
-    let document: Document = serde_json::from_str(String::from_utf8_lossy(&json).trim_end_matches('\0'))
-        .map_err(|error| error_in("JSON", crate::text::printable(&error.to_string())))?;
+    let document = Document::parse(json).map_err(|error| error_in("JSON", printable(&error.to_string())))?;
     let version = document.asset.min_version.as_ref().unwrap_or(&document.asset.version);
     if !version.starts_with("2.") || document.asset.min_version.as_ref().is_some_and(|least| least != "2.0") {
         return Err(error_in("asset", format!("glTF {} is not read, only 2.0", quoted(version.as_bytes()))));

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3};
 use mortice_mesh::{Bounds, Mesh};
 
-use crate::{Content, Instance, MAX_COORDINATE, MeshModel, Model, ParseError, Place, memory};
+use crate::{Content, Instance, MAX_COORDINATE, Material, MeshModel, Model, ParseError, Place, memory};
 
 /// The deepest nesting of objects.
 pub(crate) const MAX_DEPTH: usize = 256;
@@ -11,6 +11,13 @@ pub(crate) const MAX_DEPTH: usize = 256;
 const MAX_PLACED: u64 = 100_000_000;
 /// What one of those takes, in bytes, once it has been placed and searched for self-intersections.
 const MEMORY_EACH: u64 = 120;
+/// The most characters in a material's name, which is hashed for each use of the material.
+const MAX_MATERIAL_NAME: usize = 1000;
+
+/// A material that has only a name, cut short at the limit.
+pub(crate) fn material_named(name: &str) -> Material {
+    Material::new().with_name(name.char_indices().nth(MAX_MATERIAL_NAME).map_or(name, |(end, _)| &name[..end]))
+}
 
 /// Refuses so many triangles, vertices and components if they are past the limit, or past the system's memory.
 pub(crate) fn check_size(size: u64) -> Result<(), String> {
@@ -32,6 +39,11 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
+    /// Counts bytes as the placed triangles that would take as many.
+    pub fn spend_bytes(&mut self, bytes: usize) -> Result<(), String> {
+        self.spend((bytes as u64).div_ceil(MEMORY_EACH))
+    }
+
     pub fn spend(&mut self, size: u64) -> Result<(), String> {
         self.spent += size;
         if self.spent > self.granted {
@@ -43,7 +55,7 @@ impl Budget {
 }
 
 /// What a mesh counts for in [`check_size`].
-pub(crate) fn size_of(mesh: &Mesh) -> u64 {
+pub(crate) fn mesh_size(mesh: &Mesh) -> u64 {
     (mesh.positions().len() + mesh.triangles().len()) as u64
 }
 
@@ -84,7 +96,7 @@ impl MeshModel {
     /// Reading costs only by the distinct meshes and the instances, so ask this before placing each triangle.
     /// [`Self::into_file`] does.
     pub fn check_placed_size(&self) -> Result<(), ParseError> {
-        check_size(self.placed_size(size_of)).map_err(|cause| ParseError::new(Place::Whole, cause))
+        check_size(self.placed_size(mesh_size)).map_err(|cause| ParseError::new(Place::Whole, cause))
     }
 
     /// What every reader of several objects asks last.
@@ -92,7 +104,7 @@ impl MeshModel {
         check_size(self.placed_size(|_| 0))?;
         if !self.has_small_box() {
             // Boxes grow with each turn, so only the vertices can convict.
-            check_size(self.placed_size(size_of))?;
+            check_size(self.placed_size(mesh_size))?;
             let fits = |(mesh, map): (&Mesh, DAffine3)| {
                 mesh.positions().iter().all(|&point| is_coordinate(map.transform_point3(point)))
             };

@@ -8,7 +8,7 @@ use std::io;
 use glam::{DAffine3, DMat3};
 use rustc_hash::FxHashMap;
 
-use crate::limits::{Budget, MAX_DEPTH, size_of};
+use crate::limits::{Budget, MAX_DEPTH, mesh_size};
 use crate::{Colour, Content, Instance, Material, Mesh, Model, Operation, Texture};
 
 /// Parts a map into one that the format can state, and a linear one that comes before it and must be baked.
@@ -125,7 +125,7 @@ impl<S: Borrow<Mesh>> Maker<'_, S> {
         let (content, colour, size) = match &object.content {
             Content::Shape(mesh) => {
                 let mesh: &Mesh = mesh.borrow();
-                ((!mesh.is_empty()).then_some(Content::Shape(mesh)), colour, size_of(mesh))
+                ((!mesh.is_empty()).then_some(Content::Shape(mesh)), colour, mesh_size(mesh))
             }
             Content::Combination(_, members) => {
                 let kept = self.instances(members, colour, baked)?;

@@ -51,6 +51,13 @@ fn colours_become_srgb_and_v_runs_up() {
 }
 
 #[test]
+fn an_integer_may_have_a_point_or_an_exponent() {
+    let json = FEATURES.replace(r#""count": 12"#, r#""count": 1.2e1"#).replace(r#""mesh": 1"#, r#""mesh": 1.0"#);
+    let model = read(&json.replace("quantized", r#"\" 2.0\\"#)).unwrap();
+    assert_eq!((shape(&model, r#"" 2.0\"#).1.triangles().len(), model.placed_shapes().count()), (4, 5));
+}
+
+#[test]
 fn what_is_left_out_gets_a_warning() {
     for (right, wrong, warning) in [
         (

@@ -35,7 +35,7 @@ pub fn mutated_zip(bytes: &[u8], random: &mut Rng) -> Result<Vec<u8>> {
         part.read_to_end(&mut bytes)?;
         parts.push((part.name()?.into_owned(), bytes));
     }
-    let mut place = random.usize(..=parts.iter().map(|(_, bytes)| bytes.len()).sum());
+    let mut place = random.usize(..=parts.iter().map(|(_, bytes)| bytes.len()).sum::<usize>());
     for (_, bytes) in &mut parts {
         if place <= bytes.len() {
             *bytes = mutated(bytes, random);

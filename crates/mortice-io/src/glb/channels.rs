@@ -16,9 +16,6 @@ use crate::limits::Budget;
 use crate::text::printable;
 use crate::{AttributeError, Attributes, Channel, Material, Semantic, linear};
 
-/// This many numbers of a channel take about as much memory as one placed triangle.
-const NUMBERS_PER_TRIANGLE: usize = 8;
-
 /// The vertices that one primitive adds to its mesh.
 pub(super) struct Vertices<'a> {
     /// The index of the first, among those of all primitives.
@@ -95,7 +92,7 @@ impl Channels {
     }
 
     pub fn finish(self, origins: &[Origin], budget: &mut Budget) -> Result<Attributes, String> {
-        budget.spend((self.channels.len() * origins.len() / NUMBERS_PER_TRIANGLE) as u64)?;
+        budget.spend_bytes(self.channels.len().saturating_mul(origins.len() * size_of::<[u32; 3]>()))?;
         self.attributes(origins).map_err(|error| error.to_string())
     }
 
@@ -159,7 +156,7 @@ fn read(
         return Err(format!("there are {} for {} vertices", other.count, vertices.count));
     }
     let width = if *semantic == Semantic::Colour { 4 } else { accessors.iter().map(|accessor| accessor.width).sum() };
-    budget.spend((width * vertices.rows.len()).div_ceil(NUMBERS_PER_TRIANGLE) as u64)?;
+    budget.spend_bytes(width.saturating_mul(vertices.rows.len() * size_of::<f64>()))?;
     let mut values = Vec::with_capacity(width * vertices.rows.len());
     for (&vertex, accessor) in vertices.rows.iter().flat_map(|vertex| accessors.iter().map(move |it| (vertex, it))) {
         let row = DVec4::from(accessor.row(vertex));

@@ -10,6 +10,12 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use crate::print;
+use crate::text::{decode, printable};
+
+/// The most characters of serde's message, which may quote a whole value.
+const MAX_CAUSE: usize = 200;
+
 #[derive(Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Document {
@@ -39,6 +45,42 @@ pub(super) struct Document {
     pub buffer_views: Vec<Lenient<View>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub buffers: Vec<Buffer>,
+}
+
+impl Document {
+    pub fn parse(json: &[u8]) -> serde_json::Result<Self> {
+        let json = with_plain_integers(&decode(json));
+        // Some programs pad it with zeros.
+        serde_json::from_str(String::from_utf8_lossy(&json).trim_end_matches('\0'))
+    }
+}
+
+/// glTF lets an integer be written as `100.0` or `1e2`, and serde does not. Spaces keep the columns for its messages.
+fn with_plain_integers(json: &[u8]) -> Vec<u8> {
+    let (mut plain, mut rest) = (Vec::with_capacity(json.len()), json);
+    while let Some(first) = rest.first() {
+        let length = match first {
+            b'"' => {
+                let mut is_escaped = true;
+                let is_end = |&byte: &u8| {
+                    let is_plain = !std::mem::take(&mut is_escaped);
+                    is_escaped = is_plain && byte == b'\\';
+                    is_plain && byte == b'"'
+                };
+                rest.iter().position(is_end).map_or(rest.len(), |end| end + 1)
+            }
+            b'-' | b'0'..=b'9' => rest.iter().take_while(|byte| b"0123456789.eE+-".contains(byte)).count(),
+            _ => 1,
+        };
+        let (token, end) = (&rest[..length], plain.len() + length);
+        match first.is_ascii_digit().then(|| fast_float2::parse::<f64, _>(token)) {
+            Some(Ok(number)) if f64::from(number as u32) == number => print::index(&mut plain, number as u32),
+            _ => plain.extend_from_slice(token),
+        }
+        plain.resize(end.max(plain.len()), b' ');
+        rest = &rest[length..];
+    }
+    plain
 }
 
 #[derive(Default, Deserialize, Serialize)]
@@ -124,7 +166,8 @@ impl<'de, T: DeserializeOwned> Deserialize<'de> for Lenient<T> {
         Ok(Self(serde_json::from_str(text).map_err(|error| {
             // Its line and column are within this value, and would mislead.
             let cause = error.to_string();
-            crate::text::printable(cause.rsplit_once(" at line ").map_or(&cause, |(cause, _)| cause))
+            let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+            printable(&cause.chars().take(MAX_CAUSE).collect::<String>())
         })))
     }
 }

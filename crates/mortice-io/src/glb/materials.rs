@@ -8,11 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::buffer::{Buffers, embedded};
 use super::document::Lenient;
-use crate::limits::Budget;
+use crate::limits::{Budget, material_named};
 use crate::{Material, Texture, Wrap, linear};
-
-/// An image of this many bytes counts as one placed triangle, which takes about as much memory.
-const BYTES_PER_TRIANGLE: usize = 128;
 
 /// A material, and how a primitive's attributes are to be read for it.
 #[derive(Clone, Default)]
@@ -61,8 +58,7 @@ impl Materials {
             texture.map_err(|cause| self.warnings.push(format!("skipped a texture: {cause}"))).ok()
         });
         let colour = DVec4::from(factors.base_color_factor.0.map(f64::from));
-        let material = Material::new()
-            .with_name(json.name.as_deref().unwrap_or_default())
+        let material = material_named(json.name.as_deref().unwrap_or_default())
             .with_colour(linear::to_colour(if is_blended { colour } else { colour.with_w(1.0) }))
             .with_texture(texture)
             .with_metallic(linear::fraction(factors.metallic_factor.0.into()))
@@ -93,7 +89,7 @@ fn image(buffers: &Buffers<'_>, index: usize, budget: &mut Budget) -> Result<Tex
     let texture = match (json.buffer_view, &json.uri) {
         (Some(view), _) => {
             let (bytes, _) = buffers.view(view.value())?;
-            budget.spend((bytes.len() / BYTES_PER_TRIANGLE) as u64)?;
+            budget.spend_bytes(bytes.len())?;
             Texture::from_bytes(bytes)
         }
         (None, Some(uri)) => Texture::from_bytes(embedded(uri).map_err(|cause| format!("image {index} {cause}"))?),

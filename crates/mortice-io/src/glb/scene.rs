@@ -1,5 +1,7 @@
 //! From the nodes of a scene to objects and their instances.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,12 +30,14 @@ struct Builder<'a> {
     /// `None` while it is being built.
     nodes: FxHashMap<usize, Option<Built>>,
     meshes: FxHashMap<usize, Option<Instance>>,
+    /// What was left out, and of which meshes. A file can have thousands that lose the same.
+    skipped: BTreeMap<String, BTreeSet<usize>>,
 }
 
 pub(super) fn model(buffers: &Buffers<'_>) -> Result<MeshModel, ParseError> {
     let (document, refuse) = (buffers.document, |cause: String| ParseError::new(Place::Whole, cause));
-    let (model, shapes, groups, nodes, meshes) = Default::default();
-    let mut builder = Builder { buffers, document, model, shapes, groups, nodes, meshes };
+    let (model, shapes, groups, nodes, meshes, skipped) = Default::default();
+    let mut builder = Builder { buffers, document, model, shapes, groups, nodes, meshes, skipped };
     let mut roots = roots(document, &mut builder.model.warnings).map_err(refuse)?;
     // Our own root only converts, and leaving it out gives back the same numbers.
     let is_ours = |node: &Node| {
@@ -50,6 +54,10 @@ pub(super) fn model(buffers: &Buffers<'_>) -> Result<MeshModel, ParseError> {
     for root in roots {
         let (item, _) = builder.node(root, 0)?;
         builder.model.items.extend(item.map(|item| Instance { map: unit * item.map, ..item }));
+    }
+    for (what, meshes) in builder.skipped {
+        let others = if meshes.len() > 1 { format!(" and {} more", meshes.len() - 1) } else { String::new() };
+        builder.model.warnings.extend(meshes.first().map(|first| format!("skipped {what} in mesh {first}{others}")));
     }
     builder.model.warnings.append(&mut builder.shapes.materials.warnings);
     let looks = document.extensions_used.iter().filter(|name| name.starts_with("KHR_materials_"));
@@ -112,6 +120,9 @@ impl Builder<'_> {
         }
         for &child in &node.children {
             let (member, below) = self.node(child, depth + 1)?;
+            // A node that has many parents gives each a copy of its name.
+            let name = member.as_ref().and_then(|member| member.label.name()).unwrap_or_default();
+            self.shapes.budget.spend_bytes(name.len()).map_err(refuse)?;
             members.extend(member);
             height = height.max(below + 1);
         }
@@ -143,7 +154,7 @@ impl Builder<'_> {
         let (name, mut skipped) = (self.name(&json.name, "mesh", index), Vec::new());
         let built = self.shapes.add(self.buffers, (name, &json.primitives), &mut self.model, &mut skipped);
         let built = built.map_err(|cause| error_in(format!("mesh {index}"), cause))?;
-        self.model.warnings.extend(skipped.iter().map(|what| format!("skipped {what} in mesh {index}")));
+        skipped.into_iter().for_each(|what| _ = self.skipped.entry(what).or_default().insert(index));
         self.meshes.insert(index, built.clone());
         Ok(built)
     }

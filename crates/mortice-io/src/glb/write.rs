@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::TO_GLTF;
 use super::container::{self, Container};
 use super::document::{self, Document, Lenient, Node, NodeExtras, Scene};
-use crate::limits::check_size;
+use crate::limits::{Budget, check_size};
 use crate::variants::{self, Origin, refusal};
 use crate::{Content, Instance, Label, Mesh, Model};
 use arrays::Arrays;
@@ -30,8 +30,10 @@ pub(crate) fn write<S: Borrow<Mesh>>(model: &Model<S>, container: Container, out
     // A node has one parent, so each use of a group repeats the nodes below it.
     check_size(variants.model.placed_size(|_| 0).saturating_mul(NODE_SIZE)).map_err(refusal)?;
     let (mut document, mut arrays, mut palette) = (Document::default(), Arrays::default(), Palette::default());
-    let (mut tree, mut patches) =
-        (Tree { model: &variants.model, mesh_of: Vec::new(), nodes: Vec::new() }, FxHashMap::default());
+    let (mut tree, mut patches) = (
+        Tree { model: &variants.model, mesh_of: Vec::new(), nodes: Vec::new(), names: Budget::default() },
+        FxHashMap::default(),
+    );
     for (index, object) in variants.model.objects.iter().enumerate() {
         tree.mesh_of.push(document.meshes.len());
         // Variants that differ only in colour share their arrays.
@@ -47,7 +49,7 @@ pub(crate) fn write<S: Borrow<Mesh>>(model: &Model<S>, container: Container, out
         document.meshes.push(document::Mesh { name: name(&object.label), primitives });
     }
     palette::write(&palette, &mut document, &mut arrays);
-    let children: Vec<_> = variants.model.items.iter().map(|item| tree.node(item)).collect();
+    let children = tree.nodes(&variants.model.items)?;
     // Converting by a node leaves the coordinates as they are.
     let root = (!children.is_empty()).then(|| tree.add(Node { children, matrix: matrix(TO_GLTF), ..Node::default() }));
     document.asset.generator = Some("mortice".into());
@@ -78,22 +80,30 @@ struct Tree<'a> {
     /// The mesh of each object that is a shape.
     mesh_of: Vec<usize>,
     nodes: Vec<Node>,
+    /// Each use repeats a name.
+    names: Budget,
 }
 
 impl Tree<'_> {
-    fn node(&mut self, instance: &Instance) -> usize {
+    fn nodes(&mut self, instances: &[Instance]) -> io::Result<Vec<usize>> {
+        instances.iter().map(|instance| self.node(instance)).collect()
+    }
+
+    fn node(&mut self, instance: &Instance) -> io::Result<usize> {
         let label = self.model.label_of(instance);
-        let mut node = Node { name: name(&label), matrix: matrix(instance.map), ..Node::default() };
         let object = &self.model.objects[instance.object];
+        let lengths = [&label, &object.label].map(|label| label.name().map_or(0, str::len));
+        self.names.spend_bytes(lengths.iter().sum()).map_err(refusal)?;
+        let mut node = Node { name: name(&label), matrix: matrix(instance.map), ..Node::default() };
         match &object.content {
             Content::Shape(_) => node.mesh = Some(self.mesh_of[instance.object]),
             Content::Combination(_, members) => {
-                node.children = members.iter().map(|member| self.node(member)).collect();
+                node.children = self.nodes(members)?;
                 let group = || NodeExtras { group: object.label.name().unwrap_or_default().into() }.into();
                 node.extras = instance.label.name().is_some().then(group);
             }
         }
-        self.add(node)
+        Ok(self.add(node))
     }
 
     fn add(&mut self, node: Node) -> usize {

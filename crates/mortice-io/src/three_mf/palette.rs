@@ -12,6 +12,14 @@ use crate::{Attributes, Colour, Material, Mesh, Texture, Wrap, print};
 const COLOURLESS: &str = "#CCCCCC";
 const WHITE: [u8; 4] = [u8::MAX; 4];
 
+const MATERIALS: u32 = 0;
+const COLOURS: u32 = 1;
+
+/// The slot of a sheet's texture. Those of its coordinates and its tints follow.
+fn texture_slot(sheet: u32) -> u32 {
+    COLOURS + 1 + 3 * sheet
+}
+
 /// The coordinates on one texture.
 #[derive(Default)]
 struct Sheet {
@@ -20,10 +28,9 @@ struct Sheet {
     tinted: Distinct<[u32; 2]>,
 }
 
-/// Ids are counted from `first`: the materials, the colours, and then three for each sheet.
+/// Until it is written, a [`Paint`] names a slot: that of the materials, that of the colours, or one of a sheet's.
 #[derive(Default)]
 pub(super) struct Palette {
-    first: u32,
     materials: Distinct<Material>,
     colours: Distinct<[u8; 4]>,
     /// The name and the texture of each sheet.
@@ -38,10 +45,6 @@ pub(super) struct Palette {
 pub(super) type Paints = (Option<Paint>, Vec<Option<Paint>>);
 
 impl Palette {
-    pub fn new(first: u32) -> Self {
-        Self { first, ..Self::default() }
-    }
-
     /// `colour` is for the triangles that have none.
     pub fn add(&mut self, mesh: &Mesh, colour: Option<Colour>) -> Paints {
         let paints = mesh.attributes().map_or(Vec::new(), |attributes| {
@@ -52,7 +55,7 @@ impl Palette {
         });
         let is_painted = colour.is_some() || paints.iter().any(Option::is_some);
         let default = is_painted.then(|| self.materials.index(Material::new().with_colour(colour)));
-        (default.map(|index| Paint { group: self.first, indices: [index; 3] }), paints)
+        (default.map(|index| Paint { group: MATERIALS, indices: [index; 3] }), paints)
     }
 
     /// `known` is the sheet of the triangle's material and its place among the materials, once they are needed.
@@ -69,7 +72,7 @@ impl Palette {
         let coordinates = attributes.tex_coords().and_then(|channel| channel.corners(triangle));
         if let Some((texture, coordinates)) = material.and_then(portable_texture).zip(coordinates) {
             let place = *known[0].get_or_insert_with(|| self.sheet(named(), texture));
-            let (sheet, group) = (&mut self.sheets[place as usize], self.first + 3 * place + 3);
+            let (sheet, group) = (&mut self.sheets[place as usize], texture_slot(place) + 1);
             let indices = coordinates.map(|row| sheet.coordinates.index([row[0], row[1]].map(f64::to_bits)));
             let Some(tints) = colours.filter(|&colours| colours != [WHITE; 3]) else {
                 return Some(Paint { group, indices });
@@ -78,11 +81,11 @@ impl Palette {
             return Some(Paint { group: group + 1, indices });
         }
         if attributes.colours().is_some_and(|channel| channel.indices(triangle).is_some()) {
-            return Some(Paint { group: self.first + 1, indices: colours?.map(|colour| self.colours.index(colour)) });
+            return Some(Paint { group: COLOURS, indices: colours?.map(|colour| self.colours.index(colour)) });
         }
         let colour = material?.colour().or(colour);
         let index = *known[1].get_or_insert_with(|| self.materials.index(named().with_colour(colour)));
-        Some(Paint { group: self.first, indices: [index; 3] })
+        Some(Paint { group: MATERIALS, indices: [index; 3] })
     }
 
     fn sheet(&mut self, named: Material, texture: &Texture) -> u32 {
@@ -99,8 +102,16 @@ impl Palette {
         self.images.values.iter().enumerate().map(|(index, image)| (image_part(index as u32, image), image))
     }
 
+    /// The id of each slot, and last the first id that is free. lib3mf mixes up layers unless ids count up from 1.
+    pub fn ids(&self) -> Vec<u32> {
+        let sheets = self.sheets.iter().flat_map(|sheet| [1, 1, sheet.tinted.values.len()]);
+        let sizes = [self.materials.values.len(), self.colours.values.len()].into_iter().chain(sheets);
+        sizes.chain([0]).scan(1, |next, size| Some(std::mem::replace(next, *next + u32::from(size > 0)))).collect()
+    }
+
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (materials, colours) = (self.first, self.first + 1);
+        let ids = self.ids();
+        let (materials, colours) = (ids[MATERIALS as usize], ids[COLOURS as usize]);
         group(out, "basematerials", materials, "", &self.materials.values, |material| match material.colour() {
             Some(colour) => {
                 let name = material.name().map_or(colour.to_string(), escaped);
@@ -115,7 +126,7 @@ impl Palette {
             format!("<m:color color=\"{}\"/>", Colour::from_bytes(bytes))
         })?;
         for (place, (sheet, material)) in self.sheets.iter().zip(&self.textured.values).enumerate() {
-            let (id, image) = (self.first + 3 * place as u32 + 2, self.image_of[place]);
+            let (id, image) = (ids[texture_slot(place as u32) as usize], self.image_of[place]);
             let texture = material.texture().unwrap_or(&self.images.values[image as usize]);
             let (part, kind, [u, v]) =
                 (image_part(image, texture), texture.media_type(), texture.wrap().map(tile_style));

@@ -6,6 +6,7 @@ use super::part::Object;
 use super::properties::{Paint, Properties};
 use super::slicer::{Extent, Role, Volume};
 use crate::builder::MeshBuilder;
+use crate::distinct::Distinct;
 use crate::indexed::add_triangles;
 use crate::{AttributeError, Attributes, Channel, Colour, Label, Material, Mesh, Semantic};
 
@@ -70,7 +71,7 @@ struct Corner {
 struct Table<'a> {
     properties: &'a Properties,
     known: FxHashMap<(u32, u32), Corner>,
-    materials: Vec<Material>,
+    materials: Distinct<Material>,
     colours: Vec<[f64; 4]>,
     coordinates: Vec<[f64; 2]>,
     skipped: Option<&'static str>,
@@ -102,7 +103,7 @@ impl<'a> Table<'a> {
         };
         // Only colours and coordinates may differ between corners.
         let attributes = Attributes::new(corners.len())
-            .with_materials(&self.materials, corners.iter().map(|[first, ..]| first.material))?
+            .with_materials(&self.materials.values, corners.iter().map(|[first, ..]| first.material))?
             .with_channel(Semantic::Colour, channel(4, self.colours.as_flattened(), |corner| corner.colour)?)?
             .with_channel(
                 Semantic::TexCoord,
@@ -131,7 +132,7 @@ impl<'a> Table<'a> {
                 self.skipped = Some("the layers over a texture");
             }
             Corner {
-                material: (look.material != Material::new()).then(|| push(&mut self.materials, look.material)),
+                material: (look.material != Material::new()).then(|| self.materials.index(look.material)),
                 colour: look.colour.map(|colour| push(&mut self.colours, colour.rgba())),
                 coordinates: look.coordinates.map(|coordinates| push(&mut self.coordinates, coordinates)),
             }

@@ -8,6 +8,7 @@ use quick_xml::name::NamespaceResolver;
 
 use super::part_name;
 use super::xml::{attributes, index, ours, real};
+use crate::limits::material_named;
 use crate::text::quoted;
 use crate::{Colour, Material, Texture, Wrap, linear};
 
@@ -92,7 +93,7 @@ impl Properties {
                 // Each needs a name and a colour, so we fill in what a material lacks.
                 let is_named = Colour::from_hex(&name) != Some(colour);
                 let colour = ours(element, names, "colourless").is_none().then_some(colour);
-                Ok(Material::new().with_name(if is_named { &name } else { "" }).with_colour(colour))
+                Ok(material_named(if is_named { &name } else { "" }).with_colour(colour))
             }),
             ("color", Some(Group::Colours(entries))) => push(entries, || colour(&value("color")?)),
             ("tex2coord", Some(Group::Coordinates { entries, .. })) => push(entries, || {
@@ -116,7 +117,7 @@ impl Properties {
             "basematerials" => Group::Materials(Vec::new()),
             "colorgroup" => Group::Colours(Vec::new()),
             "texture2dgroup" => {
-                let material = Material::new().with_name(&ours(element, names, "name").unwrap_or_default());
+                let material = material_named(&ours(element, names, "name").unwrap_or_default());
                 Group::Coordinates { texture: index(Some(&value("texid")?))?, material, entries: Vec::new() }
             }
             "compositematerials" => {

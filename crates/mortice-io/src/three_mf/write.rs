@@ -27,9 +27,22 @@ const CONTENT_TYPES_XML: &str = r#"<Types xmlns="http://schemas.openxmlformats.o
 const MODEL_RELATIONSHIPS: &str = "3D/_rels/3dmodel.model.rels";
 const SCHEMAS: &str = "http://schemas.microsoft.com/3dmanufacturing";
 
+/// The ids of the groups of properties, and then that of the first object.
+struct Ids(Vec<u32>);
+
+impl Ids {
+    fn of_group(&self, slot: u32) -> u32 {
+        self.0[slot as usize]
+    }
+
+    fn of_object(&self, index: usize) -> usize {
+        self.0[self.0.len() - 1] as usize + index
+    }
+}
+
 pub(crate) fn write<S: Borrow<Mesh>>(model: &Model<S>, out: &mut dyn Write) -> io::Result<()> {
     let variants = variants::of(model, without_mirror)?;
-    let mut palette = Palette::new(variants.model.objects.len() as u32 + 1);
+    let mut palette = Palette::default();
     let paints = |(index, object): (usize, &Object<_>)| match variants.mesh(index) {
         Some(mesh) => palette.add(&mesh, object.label.colour()),
         None => Paints::default(),
@@ -50,9 +63,10 @@ pub(crate) fn write<S: Borrow<Mesh>>(model: &Model<S>, out: &mut dyn Write) -> i
     writeln!(xml, "{XML_DECLARATION}\n<model unit=\"millimeter\" xmlns=\"{SCHEMAS}/core/2015/02\"")?;
     writeln!(xml, " xmlns:m=\"{SCHEMAS}/material/2015/02\" xmlns:mortice=\"{OURS}\">\n<resources>")?;
     palette.write(&mut xml)?;
-    write_objects(&variants, &paints, &mut xml)?;
+    let ids = Ids(palette.ids());
+    write_objects(&variants, &paints, &ids, &mut xml)?;
     writeln!(xml, "</resources>\n<build>")?;
-    write_items(&variants.model.items, &mut xml)?;
+    write_items(&variants.model.items, &ids, &mut xml)?;
     writeln!(xml, "</build>\n</model>")?;
     xml.into_inner()?;
     if palette.images().len() > 0 {
@@ -80,15 +94,15 @@ fn write_relationships(kind: &str, parts: impl IntoIterator<Item = String>, out:
     writeln!(out, "</Relationships>")
 }
 
-fn write_objects(variants: &Variants<'_>, paints: &[Paints], out: &mut dyn Write) -> io::Result<()> {
+fn write_objects(variants: &Variants<'_>, paints: &[Paints], ids: &Ids, out: &mut dyn Write) -> io::Result<()> {
     let mut seen = FxHashSet::default();
     let repeated: FxHashSet<_> =
         variants.origins.iter().map(|origin| origin.object).filter(|&at| !seen.insert(at)).collect();
     for (index, (object, (default, paints))) in variants.model.objects.iter().zip(paints).enumerate() {
-        write!(out, "<object id=\"{}\" type=\"model\"", index + 1)?;
+        write!(out, "<object id=\"{}\" type=\"model\"", ids.of_object(index))?;
         write_name("name", object.label.name(), out)?;
-        if let Some(Paint { group, indices: [at, ..] }) = default {
-            write!(out, " pid=\"{group}\" pindex=\"{at}\"")?;
+        if let &Some(Paint { group, indices: [at, ..] }) = default {
+            write!(out, " pid=\"{}\" pindex=\"{at}\"", ids.of_group(group))?;
         }
         let origin = variants.origins[index];
         if repeated.contains(&origin.object) {
@@ -97,21 +111,21 @@ fn write_objects(variants: &Variants<'_>, paints: &[Paints], out: &mut dyn Write
         writeln!(out, "{}>", if origin.baked == DMat3::IDENTITY { "" } else { " mortice:mirrored=\"true\"" })?;
         if let Content::Combination(_, members) = &object.content {
             writeln!(out, "<components>")?;
-            members.iter().try_for_each(|member| write_instance("component", member, "mortice:name", out))?;
+            members.iter().try_for_each(|member| write_instance("component", member, "mortice:name", ids, out))?;
             writeln!(out, "</components>")?;
         }
-        variants.mesh(index).map_or(Ok(()), |mesh| write_mesh(&mesh, paints, out))?;
+        variants.mesh(index).map_or(Ok(()), |mesh| write_mesh(&mesh, paints, ids, out))?;
         writeln!(out, "</object>")?;
     }
     Ok(())
 }
 
-fn write_items(items: &[Instance], out: &mut dyn Write) -> io::Result<()> {
+fn write_items(items: &[Instance], ids: &Ids, out: &mut dyn Write) -> io::Result<()> {
     let mut taken = FxHashSet::default();
     items.iter().try_for_each(|item| {
         // Part numbers must differ: trimesh drops an item that repeats one.
         let is_new = item.label.name().is_some_and(|name| taken.insert(escaped(name)));
-        write_instance("item", item, if is_new { "partnumber" } else { "mortice:name" }, out)
+        write_instance("item", item, if is_new { "partnumber" } else { "mortice:name" }, ids, out)
     })
 }
 
@@ -119,8 +133,14 @@ fn write_name(key: &str, name: Option<&str>, out: &mut dyn Write) -> io::Result<
     name.map_or(Ok(()), |name| write!(out, " {key}=\"{}\"", escaped(name)))
 }
 
-fn write_instance(element: &str, instance: &Instance, name_key: &str, out: &mut dyn Write) -> io::Result<()> {
-    write!(out, "<{element} objectid=\"{}\"", instance.object + 1)?;
+fn write_instance(
+    element: &str,
+    instance: &Instance,
+    name_key: &str,
+    ids: &Ids,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write!(out, "<{element} objectid=\"{}\"", ids.of_object(instance.object))?;
     write_name(name_key, instance.label.name(), out)?;
     if instance.map != DAffine3::IDENTITY {
         // Adding zero drops the sign of a zero.
@@ -130,7 +150,7 @@ fn write_instance(element: &str, instance: &Instance, name_key: &str, out: &mut 
     writeln!(out, "/>")
 }
 
-fn write_mesh(mesh: &Mesh, paints: &[Option<Paint>], out: &mut dyn Write) -> io::Result<()> {
+fn write_mesh(mesh: &Mesh, paints: &[Option<Paint>], ids: &Ids, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "<mesh>\n<vertices>")?;
     print::records(out, mesh.positions(), |bytes, position| {
         values(bytes, ["<vertex x=\"", "\" y=\"", "\" z=\""], position.to_array(), print::real);
@@ -140,7 +160,7 @@ fn write_mesh(mesh: &Mesh, paints: &[Option<Paint>], out: &mut dyn Write) -> io:
     let triangle = |bytes: &mut Vec<u8>, corners: [u32; 3], paint: Option<Paint>| {
         values(bytes, ["<triangle v1=\"", "\" v2=\"", "\" v3=\""], corners, print::index);
         if let Some(Paint { group, indices: [first, second, third] }) = paint {
-            values(bytes, ["\" pid=\"", "\" p1=\""], [group, first], print::index);
+            values(bytes, ["\" pid=\"", "\" p1=\""], [ids.of_group(group), first], print::index);
             if [second, third] != [first; 2] {
                 values(bytes, ["\" p2=\"", "\" p3=\""], [second, third], print::index);
             }

@@ -21,7 +21,7 @@ impl Translator<'_> {
         space: Space,
     ) -> Outcome<Option<Node>> {
         let Some(format) = Format::of(file).ok().filter(|format| !format.is_tree()) else {
-            let cause = "is in no format that can be imported: use STL, OFF, OBJ, PLY, 3MF, STEP or .mortice";
+            let cause = "is in no format that can be imported: use STL, OFF, OBJ, PLY, 3MF, GLB, STEP or .mortice";
             return Err(self.refusal(node, format!("{} {cause}", quoted(file.as_bytes()))));
         };
         if space != Space::Solids {

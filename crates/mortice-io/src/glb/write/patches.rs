@@ -92,9 +92,9 @@ impl Patch {
         let has_colours = self.primitive.attributes.contains_key(&Valid(Name::Colors(0)));
         let colour = colour.filter(|_| !has_colours && self.material.texture().is_none());
         let material = self.material.clone().with_colour(self.material.colour().or(colour));
-        // With no material, corner colours would be shown on a metal.
-        let index =
-            (has_colours || material != Material::new()).then(|| palette.index((material, self.has_clear_corners)));
+        // trimesh sees corner colours only where there is no material, so none is written that says nothing.
+        let is_needed = self.has_clear_corners || material != Material::new();
+        let index = is_needed.then(|| palette.index((material, self.has_clear_corners)));
         Primitive { material: index.map(Index::new), ..self.primitive.clone() }
     }
 }
