@@ -89,6 +89,7 @@ pub(super) struct Scene {
     pub nodes: Vec<usize>,
 }
 
+/// What few nodes have is boxed, since a file can have millions.
 #[derive(Default, Deserialize, Serialize)]
 pub(super) struct Node {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -100,15 +101,15 @@ pub(super) struct Node {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matrix: Option<Box<[f64; 16]>>,
     #[serde(skip_serializing)]
-    pub translation: Option<[f64; 3]>,
+    pub translation: Option<Box<[f64; 3]>>,
     #[serde(skip_serializing)]
-    pub rotation: Option<[f64; 4]>,
+    pub rotation: Option<Box<[f64; 4]>>,
     #[serde(skip_serializing)]
-    pub scale: Option<[f64; 3]>,
+    pub scale: Option<Box<[f64; 3]>>,
     #[serde(skip_serializing)]
     pub skin: Option<usize>,
     #[serde(skip_serializing)]
-    pub extensions: Option<NodeExtensions>,
+    pub extensions: Option<Box<NodeExtensions>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub extras: Option<Lenient<NodeExtras>>,
 }

@@ -27,7 +27,9 @@ struct Builder<'a> {
     model: MeshModel,
     shapes: Shapes,
     groups: Groups,
-    /// `None` while it is being built.
+    /// The nodes that are listed more than once. Any cycle that is reached has one.
+    shared: FxHashSet<usize>,
+    /// What those gave, or `None` while they are being built.
     nodes: FxHashMap<usize, Option<Built>>,
     meshes: FxHashMap<usize, Option<Instance>>,
     /// What was left out, and of which meshes. A file can have thousands that lose the same.
@@ -37,7 +39,12 @@ struct Builder<'a> {
 pub(super) fn model(buffers: &Buffers<'_>) -> Result<MeshModel, ParseError> {
     let (document, refuse) = (buffers.document, |cause: String| ParseError::new(Place::Whole, cause));
     let (model, shapes, groups, nodes, meshes, skipped) = Default::default();
-    let mut builder = Builder { buffers, document, model, shapes, groups, nodes, meshes, skipped };
+    let lists =
+        document.scenes.iter().map(|scene| &scene.nodes).chain(document.nodes.iter().map(|node| &node.children));
+    let mut is_seen = vec![false; document.nodes.len()];
+    let is_repeat = |&node: &usize| is_seen.get_mut(node).is_some_and(|is_seen| std::mem::replace(is_seen, true));
+    let shared = lists.flatten().copied().filter(is_repeat).collect();
+    let mut builder = Builder { buffers, document, model, shapes, groups, shared, nodes, meshes, skipped };
     let mut roots = roots(document, &mut builder.model.warnings).map_err(refuse)?;
     // Our own root only converts, and leaving it out gives back the same numbers.
     let is_ours = |node: &Node| {
@@ -88,13 +95,14 @@ fn roots(document: &Document, warnings: &mut Vec<String>) -> Result<Vec<usize>, 
 impl Builder<'_> {
     fn node(&mut self, index: usize, depth: usize) -> Result<Built, ParseError> {
         let too_deep = || error_in(format!("node {index}"), format!("nodes are nested more than {MAX_DEPTH} deep"));
-        let built = match self.nodes.insert(index, None) {
+        let is_shared = self.shared.contains(&index);
+        let built = match is_shared.then(|| self.nodes.insert(index, None)).flatten() {
             Some(Some(built)) => built,
             Some(None) => return Err(error_in(format!("node {index}"), "it contains itself")),
             None if depth > MAX_DEPTH => return Err(too_deep()),
             None => self.new_node(index, depth)?,
         };
-        self.nodes.insert(index, Some(built.clone()));
+        self.nodes.extend(is_shared.then(|| (index, Some(built.clone()))));
         if depth + built.1 > MAX_DEPTH { Err(too_deep()) } else { Ok(built) }
     }
 
@@ -190,7 +198,11 @@ fn placement(node: &Node) -> Result<DAffine3, String> {
         Some(matrix) if !matrix.row(3).abs_diff_eq(DVec4::W, AFFINE_SLACK) => Err("its matrix is not affine".into()),
         // Some programs write a unit matrix beside the three.
         Some(matrix) if matrix != DMat4::IDENTITY => Ok(DAffine3::from_mat4(matrix)),
-        _ => composed(node.translation, node.rotation, node.scale),
+        _ => composed(
+            node.translation.as_deref().copied(),
+            node.rotation.as_deref().copied(),
+            node.scale.as_deref().copied(),
+        ),
     }
 }
 
