@@ -72,9 +72,15 @@ impl MeshFormat {
         let any = |has: fn(&Material) -> bool| attributes.materials().iter().any(has);
         let wraps = || attributes.materials().iter().filter_map(Material::texture).map(Texture::wrap);
         let has_textures = any(|it| it.texture().is_some());
+        let is_covered = |triangle| {
+            attributes.material(triangle).is_some_and(|it| it.name().is_some() && it.texture().is_none())
+                && attributes.colours().is_some_and(|colours| colours.indices(triangle).is_some())
+        };
+        let has_covered_names = self == Self::ThreeMf && (0..attributes.triangle_count()).any(is_covered);
         let kinds = [
             ("colours", !holds.colours && (attributes.colours().is_some() || any(|it| it.colour().is_some()))),
             ("material names", !holds.material_names && any(|it| it.name().is_some())),
+            ("material names under corner colours", has_covered_names),
             ("metalness", !holds.finishes && any(|it| it.metallic() != 0.0)),
             ("roughness", !holds.finishes && any(|it| it.roughness() != 1.0)),
             ("textures", !holds.textures && has_textures),

@@ -156,8 +156,8 @@ pub fn write_model(model: &MeshModel, format: MeshFormat, encoding: Encoding, ou
         MeshFormat::Glb => glb::write(model, Container::Binary, out),
         MeshFormat::Gltf => glb::write(model, Container::Text, out),
         _ => {
-            let file = model.clone().into_file().map_err(|error| variants::refusal(error.cause))?;
-            write_mesh(&file.mesh, format, encoding, out)
+            let mesh = model.side_by_side().map_err(|error| variants::refusal(error.cause))?;
+            write_mesh(&mesh, format, encoding, out)
         }
     }
 }

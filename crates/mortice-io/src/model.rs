@@ -87,11 +87,6 @@ impl<S> Model<S> {
         Self { items: vec![Instance::new(object, DAffine3::IDENTITY)], ..model }
     }
 
-    /// The name and colour of a use: its own, or else its object's.
-    pub(crate) fn label_of(&self, instance: &Instance) -> Label {
-        instance.label.or(&self.objects[instance.object].label)
-    }
-
     /// Whether it only puts objects together, and takes nothing away.
     pub fn is_union(&self) -> bool {
         let unites =
@@ -140,21 +135,29 @@ impl MeshModel {
         if !self.is_union() {
             return Err(ParseError::new(Place::Whole, "some objects are cut from others, so the file is no one mesh"));
         }
-        let painted = |mesh: Mesh, colour: Option<Colour>| colour.into_iter().fold(mesh, Mesh::painted_where_bare);
         let first_colour = self.items.first().and_then(|item| self.colour_of(item, None));
         if let ([item], [Object { content: Content::Shape(only), .. }]) = (&self.items[..], &mut self.objects[..])
             && item.map == DAffine3::IDENTITY
         {
             return Ok(MeshFile { mesh: painted(std::mem::take(only), first_colour), warnings: self.warnings });
         }
-        self.check_placed_size()?;
-        let mut all = Mesh::default();
-        self.coloured_shapes().for_each(|(mesh, map, colour)| all.append(&painted(mesh.transformed(&map), colour)));
-        let all = all.welded();
+        let all = self.side_by_side()?.welded();
         // A map may have flattened a triangle to nothing.
         let whole = (0..).zip(all.triangles()).filter(|(_, [a, b, c])| a != b && b != c && c != a);
         let whole: Vec<u32> = whole.map(|(triangle, _)| triangle).collect();
         let mesh = if whole.len() == all.triangles().len() { all } else { all.subset(&whole) };
         Ok(MeshFile { mesh, warnings: self.warnings })
     }
+
+    /// Each placed shape in its colour and with its own vertices, so that no edge is shared where two touch.
+    pub(crate) fn side_by_side(&self) -> Result<Mesh, ParseError> {
+        self.check_placed_size()?;
+        let mut all = Mesh::default();
+        self.coloured_shapes().for_each(|(mesh, map, colour)| all.append(&painted(mesh.transformed(&map), colour)));
+        Ok(all)
+    }
+}
+
+fn painted(mesh: Mesh, colour: Option<Colour>) -> Mesh {
+    colour.into_iter().fold(mesh, Mesh::painted_where_bare)
 }

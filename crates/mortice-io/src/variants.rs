@@ -72,7 +72,7 @@ pub(crate) fn check<S>(model: &Model<S>) -> io::Result<()> {
 pub(crate) fn of<S: Borrow<Mesh>>(model: &Model<S>, split: Split) -> io::Result<Variants<'_>> {
     let mut inherits: Vec<bool> = Vec::with_capacity(model.objects.len());
     for object in &model.objects {
-        let is_bare = |member: &Instance| model.label_of(member).colour().is_none() && inherits[member.object];
+        let is_bare = |member: &Instance| model.colour_of(member, None).is_none() && inherits[member.object];
         let is_shape = matches!(object.content, Content::Shape(_));
         inherits.push(is_shape || object.content.members().iter().any(is_bare));
     }
@@ -107,7 +107,7 @@ impl<S: Borrow<Mesh>> Maker<'_, S> {
     fn instances(&mut self, all: &[Instance], outer: Option<Colour>, baked: DMat3) -> io::Result<Vec<Instance>> {
         let mut kept = Vec::with_capacity(all.len());
         for instance in all {
-            let colour = self.model.label_of(instance).colour().or(outer).filter(|_| self.inherits[instance.object]);
+            let colour = self.model.colour_of(instance, outer).filter(|_| self.inherits[instance.object]);
             let (map, baked) = (self.split)(DAffine3::from_mat3(baked) * instance.map);
             if let Some(object) = self.variant(instance.object, colour, baked)? {
                 kept.push(Instance { object, map, label: instance.label.with_colour(None) });

@@ -189,6 +189,10 @@ fn three_mf_keeps_colours_textures_and_the_names_of_materials() {
         };
         (0..12).map(look).collect::<Vec<_>>()
     };
+    let covered =
+        decorated().attributes().unwrap().clone().with_materials(&[Material::new().with_name("PLA")], [Some(0); 12]);
+    let loss = MeshFormat::ThreeMf.loss(&decorated().with_attributes(covered.unwrap()).unwrap());
+    assert!(loss.unwrap().contains("material names under corner colours"));
     let brass =
         decorated().without_attributes().painted(decorated().attributes().unwrap().material(4).unwrap().clone());
     for (mesh, colour) in [(decorated(), ""), (decorated(), "#00FF00"), (brass, "#00FF00")] {
@@ -219,6 +223,9 @@ fn a_format_of_one_mesh_gets_every_placed_triangle() {
         assert!(!format.keeps_parts());
         assert_eq!(read_mesh(&written(&model, format).unwrap(), format).unwrap().mesh.volume(), 24.0);
     }
+    // Parts that touch keep their own vertices, so that each edge has two triangles.
+    model.items[1].map = along(1.5);
+    assert!(written(&model, MeshFormat::Off).unwrap().starts_with(b"OFF\n16 24"));
 }
 
 #[test]

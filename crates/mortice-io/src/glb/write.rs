@@ -90,8 +90,8 @@ impl Tree<'_> {
     }
 
     fn node(&mut self, instance: &Instance) -> io::Result<usize> {
-        let label = self.model.label_of(instance);
         let object = &self.model.objects[instance.object];
+        let label = instance.label.or(&object.label);
         let lengths = [&label, &object.label].map(|label| label.name().map_or(0, str::len));
         self.names.spend_bytes(lengths.iter().sum()).map_err(refusal)?;
         let mut node = Node { name: name(&label), matrix: matrix(instance.map), ..Node::default() };
