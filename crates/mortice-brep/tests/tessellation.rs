@@ -1,7 +1,7 @@
 //! Tessellations of primitives, against their surfaces.
 
 use glam::{DAffine3, DVec3, dvec3};
-use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Solid, TessellationError, Vertex, VertexId};
+use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Fineness, Solid, TessellationError, Vertex, VertexId};
 use mortice_geom::{Curve, Frame, Interval, Knots, NurbsCurve, Surface};
 use mortice_mesh::{Mesh, SelfSearch};
 
@@ -63,6 +63,54 @@ fn a_ball_takes_at_most_twice_the_least_number_of_triangles() {
     let least = 4.0 * std::f64::consts::PI / (2.6 * 0.001);
     let count = Body::sphere(1.0).unwrap().tessellate(0.001).unwrap().triangles().len();
     assert!((count as f64) < 2.0 * least, "{count}");
+}
+
+fn within_angle(body: &Body, degrees: f64) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
+    body.tessellate_within(Fineness::new(10.0).angular_deflection(degrees.to_radians()))
+}
+
+#[test]
+fn an_angular_limit_gives_a_circle_its_sides_and_a_ruled_face_no_inner_points() {
+    let count = |body: Body, degrees| within_angle(&body, degrees).unwrap().0.positions().len();
+    for (degrees, sides) in [(0.5, 720), (7.0, 52), (15.0, 24), (180.0, 12)] {
+        assert_eq!(count(Body::cylinder(1.0, 10.0).unwrap(), degrees), 2 * sides);
+        assert_eq!(count(Body::cone(1.0, 0.0, 1.0).unwrap(), degrees), sides + 1);
+    }
+}
+
+#[test]
+fn an_angular_limit_holds_within_curved_faces_and_piles_nothing_up_at_poles() {
+    let angle = 6_f64.to_radians();
+    for body in [Body::sphere(1.0), Body::torus(2.0, 0.3), Body::cone(1.0, 0.0, 2.0)].map(Result::unwrap) {
+        for scale in [DVec3::ONE, dvec3(1.0, 1.5, 0.6)] {
+            let body = body.transformed(&(DAffine3::from_scale(scale) * DAffine3::from_rotation_x(0.4)));
+            let (mesh, faces) = within_angle(&body, angle.to_degrees()).unwrap();
+            let turns = faces.iter().enumerate().map(|(triangle, &face)| {
+                let (surface, corners) = (body.faces()[face].surface(), mesh.corners(triangle));
+                // Just within the corners, which may be poles.
+                let inner = corners.map(|corner| corner.lerp(corners.iter().sum::<DVec3>() / 3.0, 0.05));
+                let [a, b, c] = inner.map(|point| surface.jet(surface.project(point)).normal());
+                a.angle_between(b).max(b.angle_between(c)).max(c.angle_between(a))
+            });
+            let (turn, count) = (turns.fold(0.0, f64::max) / angle, mesh.triangles().len() as f64 * angle * angle);
+            let name = body.faces().last().unwrap().surface().name();
+            assert!(mesh.is_closed() && turn < 2.0 && count < 100.0, "{name}: {turn} {count}");
+        }
+    }
+}
+
+#[test]
+fn an_angular_limit_spares_what_sags_less_than_the_tolerance() {
+    // The hair's twelve sides sag by 3.4e-5, and its tolerance is 1e-4.
+    let (mesh, _) = within_angle(&Body::cylinder(1e-3, 1000.0).unwrap(), 1.0).unwrap();
+    assert_eq!(mesh.positions().len(), 2 * 12);
+}
+
+#[test]
+fn an_angle_out_of_range_is_refused() {
+    for degrees in [0.0, -10.0, 0.4, 181.0, f64::NAN] {
+        assert!(matches!(within_angle(&Body::sphere(1.0).unwrap(), degrees), Err(TessellationError::Angle { .. })));
+    }
 }
 
 /// One planar face between two arches with the same ends, of which the second is `overlap` to either side of the first.

@@ -157,6 +157,9 @@ pub struct Settings {
     /// The largest distance between a surface or curve and its tessellation [default: by the solid's size]
     #[arg(long, global = true, value_name = "D", value_parser = length, allow_negative_numbers = true)]
     deflection: Option<f64>,
+    /// The angle by which a curve or face may turn along one edge of its tessellation [default: 15, or more if D is coarse]
+    #[arg(long, global = true, value_name = "DEGREES", value_parser = angle, allow_negative_numbers = true)]
+    angular_deflection: Option<f64>,
     /// The distance under which two entities are one, and a film is none [default: by the operands' size]
     #[arg(long, global = true, value_name = "T", value_parser = length, allow_negative_numbers = true)]
     tolerance: Option<f64>,
@@ -217,7 +220,7 @@ impl Settings {
         };
         let encoding = if self.ascii { Encoding::Text } else { Encoding::Binary };
         let options = Options::new().engine(engine).method(method).encoding(encoding).fill_holes(self.fill_holes);
-        let options = options.ignore_attributes(self.ignore_attributes);
+        let options = options.ignore_attributes(self.ignore_attributes).angular_deflection(self.angular_deflection);
         options.deflection(self.deflection).tolerance(self.tolerance).facets(self.facets)
     }
 }
@@ -250,6 +253,13 @@ fn direction(text: &str) -> Result<[f64; 3], &'static str> {
 
 fn numbers<T: std::str::FromStr, const N: usize>(text: &str, separator: char) -> Option<[T; N]> {
     text.split(separator).map(|part| part.trim().parse().ok()).collect::<Option<Vec<T>>>()?.try_into().ok()
+}
+
+/// From degrees to radians.
+fn angle(text: &str) -> Result<f64, String> {
+    let (angles, radians) = (Options::ANGULAR_DEFLECTIONS, text.parse().map(f64::to_radians));
+    let [least, most] = [angles.start(), angles.end()].map(|angle| angle.to_degrees());
+    radians.ok().filter(|angle| angles.contains(angle)).ok_or(format!("expected {least} to {most} degrees, such as 10"))
 }
 
 fn length(text: &str) -> Result<f64, &'static str> {

@@ -211,6 +211,14 @@ fn what_a_person_sees() {
 }
 
 #[test]
+fn the_angular_deflection_is_in_degrees() {
+    let (desk, prism) = (Desk::new(), 20.0 * 36.0 * (PI / 36.0).sin());
+    desk.assert_volume("convert can.step -o can.obj --deflection 1 --angular-deflection 5", "mesh", prism, 1e-6);
+    let refusal = desk.transcript(&["convert can.step -o can.obj --angular-deflection 0.1"]);
+    assert!(refusal.contains("expected 0.5 to 180 degrees"), "{refusal}");
+}
+
+#[test]
 fn the_output_decides_the_facets_of_an_openscad_model() {
     let desk = Desk::new();
     desk.write("rod.csg", "cylinder($fn = 20, $fa = 12, $fs = 2, h = 1, r1 = 1, r2 = 1, center = false);\n");

@@ -57,6 +57,7 @@ fn options(keywords: Option<&Keywords<'_>>) -> PyResult<Options> {
     for (name, value) in keywords.into_iter().flatten() {
         options = match name.extract::<String>()?.as_str() {
             "deflection" => options.deflection(value.extract::<Option<f64>>()?),
+            "angular_deflection" => options.angular_deflection(value.extract::<Option<f64>>()?),
             "tolerance" => options.tolerance(value.extract::<Option<f64>>()?),
             "fill_holes" => options.fill_holes(value.extract()?),
             "ignore_attributes" => options.ignore_attributes(value.extract()?),

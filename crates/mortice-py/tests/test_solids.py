@@ -44,6 +44,11 @@ def test_files(tmp_path):
         assert (copy.kind, copy.check(), copy.volume) == (kind, [], approx(cut.volume, rel=1e-4))
 
 
+def test_angular_deflection():
+    vertices, _ = mortice.cylinder(1, 1).to_arrays(deflection=1, angular_deflection=math.radians(5))
+    assert len(vertices) == 2 * 72
+
+
 def test_arrays():
     vertices, triangles = mortice.box(1, 2, 3).to_arrays()
     assert (vertices.shape, triangles.shape) == ((8, 3), (12, 3))

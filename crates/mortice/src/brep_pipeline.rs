@@ -1,6 +1,6 @@
 //! The façade's side of B-reps: Booleans, measures and the check.
 
-use mortice_brep::{Body, FaceId, FaultKind, TessellationError};
+use mortice_brep::{Body, FaceId, FaultKind, Fineness, TessellationError};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
@@ -13,6 +13,9 @@ pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-7;
 
 /// The default deflection, as a fraction of the solid's size: 0.02 mm on a part that is 100 mm across.
 const RELATIVE_DEFLECTION: f64 = 2e-4;
+
+/// The default angular deflection. A hole has 24 sides or more, which leave it 99.1% of its width.
+const ANGULAR_DEFLECTION: f64 = 15_f64.to_radians();
 
 /// The finest deflection of the search for crossing faces, as a fraction of the size. A ball takes 2 million triangles.
 const FINEST_CROSSING: f64 = 1e-6;
@@ -40,14 +43,24 @@ pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<(Mesh, Vec<Fa
     if body.faces().is_empty() {
         return Ok(Default::default());
     }
-    let (mesh, faces) = body.tessellate_faces(deflection(body, options)).map_err(|error| match place_of(&error) {
+    let (mesh, faces) = body.tessellate_within(fineness(body, options)).map_err(|error| match place_of(&error) {
         Some(position) => Error::failed("tessellation", error, Some(position)),
         None => Error::Argument(error.to_string()),
     })?;
     Ok((if options.ignores_attributes { mesh } else { with_face_colours(mesh, &faces, body) }, faces))
 }
 
-/// Where the body is at fault, unless the deflection is.
+fn fineness(body: &Body, options: &Options) -> Fineness {
+    let usual = default_deflection(body);
+    let deflection = options.deflection.unwrap_or(usual);
+    // Whoever asks for a coarse deflection wants few triangles. A chord sags with the square of its angle, so this
+    // coarsens small curves as much as large ones.
+    let coarseness = (deflection / usual).max(1.0).sqrt();
+    let angle = options.angular_deflection.unwrap_or((coarseness * ANGULAR_DEFLECTION).min(*Fineness::ANGLES.end()));
+    Fineness::new(deflection).angular_deflection(angle)
+}
+
+/// Where the body is at fault, unless the options are.
 fn place_of(error: &TessellationError) -> Option<glam::DVec3> {
     match *error {
         TessellationError::TangledFace { position, .. } | TessellationError::IrregularFace { position, .. } => {
@@ -58,7 +71,11 @@ fn place_of(error: &TessellationError) -> Option<glam::DVec3> {
 }
 
 pub(crate) fn deflection(body: &Body, options: &Options) -> f64 {
-    options.deflection.unwrap_or_else(|| RELATIVE_DEFLECTION * body.bounds().diagonal())
+    options.deflection.unwrap_or_else(|| default_deflection(body))
+}
+
+fn default_deflection(body: &Body) -> f64 {
+    RELATIVE_DEFLECTION * body.bounds().diagonal()
 }
 
 pub(crate) fn measure(body: &Body) -> Measures {

@@ -1,7 +1,10 @@
 //! The choices that a caller can make.
 
+use std::ops::RangeInclusive;
+
 use web_time::Instant;
 
+use mortice_brep::Fineness;
 use mortice_csg::Merging;
 use mortice_io::{Encoding, Holes};
 use mortice_ssi::Method;
@@ -34,6 +37,7 @@ pub struct Options {
     pub(crate) merging: Merging,
     pub(crate) method: Method,
     pub(crate) deflection: Option<f64>,
+    pub(crate) angular_deflection: Option<f64>,
     pub(crate) tolerance: Option<f64>,
     pub(crate) encoding: Encoding,
     pub(crate) holes: Holes,
@@ -45,6 +49,9 @@ pub struct Options {
 }
 
 impl Options {
+    /// The values that [`Self::angular_deflection`] takes: 0.5° to 180°, in radians.
+    pub const ANGULAR_DEFLECTIONS: RangeInclusive<f64> = Fineness::ANGLES;
+
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
@@ -74,6 +81,22 @@ impl Options {
     #[must_use]
     pub fn deflection(self, deflection: impl Into<Option<f64>>) -> Self {
         Self { deflection: deflection.into(), ..self }
+    }
+
+    /// Sets the angle by which a curve or face may turn along one edge of its tessellation, which keeps small holes
+    /// and fillets round in a large part. It must be among [`Self::ANGULAR_DEFLECTIONS`].
+    ///
+    /// The default is 15°. It widens with the square root of a [deflection](Self::deflection) that is above its default.
+    ///
+    /// ```
+    /// let options = mortice::Options::new().deflection(1.0).angular_deflection(5_f64.to_radians());
+    /// let pin = mortice::Solid::cylinder(1.0, 10.0)?.tessellated(&options)?;
+    /// assert_eq!(pin.as_mesh().unwrap().positions().len(), 2 * 72);
+    /// # Ok::<(), mortice::Error>(())
+    /// ```
+    #[must_use]
+    pub fn angular_deflection(self, radians: impl Into<Option<f64>>) -> Self {
+        Self { angular_deflection: radians.into(), ..self }
     }
 
     /// Sets the distance under which two entities are one, so that no film that thin is left.
@@ -155,6 +178,7 @@ impl Options {
                 return Err(Error::Argument(format!("the {name} must be a positive length, not {length}")));
             }
         }
-        Ok(())
+        let angle = self.angular_deflection.map_or(Ok(()), Fineness::check_angle);
+        angle.map_err(|error| Error::Argument(error.to_string()))
     }
 }

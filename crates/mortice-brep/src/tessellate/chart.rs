@@ -6,6 +6,7 @@ use glam::{DMat2, DVec2, DVec3};
 use mortice_geom::{Bounds, Interval, Surface, Window};
 
 use super::MAX_TURN;
+use super::fineness::Limits;
 use super::polyline::Anchor;
 use super::triangulation::Node;
 use crate::Sheet;
@@ -19,7 +20,7 @@ pub(super) struct Chart<'a> {
     pub window: Window,
     /// About the sheet's diameter in space.
     pub size: f64,
-    deflection: f64,
+    limits: Limits,
     scale: DVec2,
     pinch: Option<Pinch>,
 }
@@ -47,10 +48,9 @@ impl Pinch {
 }
 
 impl<'a> Chart<'a> {
-    pub fn new(sheet: &'a Sheet, deflection: f64) -> Self {
+    pub fn new(sheet: &'a Sheet, limits: Limits) -> Self {
         let (surface, window) = (&sheet.surface, sheet.window());
-        let mut chart =
-            Self { surface, window, size: window.size().length(), deflection, scale: DVec2::ONE, pinch: None };
+        let mut chart = Self { surface, window, size: window.size().length(), limits, scale: DVec2::ONE, pinch: None };
         if chart.is_plane() {
             return chart;
         }
@@ -139,7 +139,10 @@ impl<'a> Chart<'a> {
     fn density(&self, xx: f64, xy: f64, yy: f64) -> DMat2 {
         let (mean, spread) = (0.5 * (xx + yy), (0.5 * (xx - yy)).hypot(xy));
         let [high, low] = [mean + spread, mean - spread].map(|curvature| {
-            (curvature.abs() / (8.0 * self.deflection)).max((curvature / MAX_TURN).powi(2)) + (2.0 * self.size).powi(-2)
+            // An arc of length 1 turns by its curvature, and sags by an eighth of that.
+            let (turn, sag) = (curvature.abs(), curvature.abs() / 8.0);
+            let for_angle = self.limits.angular.map_or(0.0, |angular| angular.pieces(turn, sag));
+            (sag / self.limits.deflection).max(for_angle.max(turn / MAX_TURN).powi(2)) + (2.0 * self.size).powi(-2)
         });
         let slope = if spread > 0.0 { 0.5 * (high - low) / spread } else { 0.0 };
         DMat2::from_cols_array(&[xx - mean, xy, xy, yy - mean]) * slope + DMat2::IDENTITY * (0.5 * (high + low))

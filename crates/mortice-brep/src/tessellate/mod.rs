@@ -5,12 +5,15 @@
 
 mod boundary;
 mod chart;
+mod fineness;
 mod manifold;
 mod patch;
 mod polyline;
 mod refine;
 mod triangulation;
 
+pub use fineness::Fineness;
+use fineness::Limits;
 use glam::{DVec2, DVec3};
 use mortice_mesh::{Mesh, SelfSearch};
 use mortice_parallel::prelude::*;
@@ -19,11 +22,8 @@ use polyline::{Anchor, Polylines, Segment};
 
 use crate::{Body, FaceId, Unfolded};
 
-/// No edge of the mesh turns by much more than this, so that small holes stay round: twelve sides to a circle.
+/// No edge of the mesh turns by much more than this, with or without an angular limit: twelve sides to a circle.
 const MAX_TURN: f64 = 0.53;
-
-/// The finest deflection, as a fraction of the body's size. A ball then takes some millions of triangles.
-const FINEST: f64 = 5e-7;
 
 /// How often sheets may ask for more samples of their edges. Each time halves the segments in question.
 const SAMPLING_ROUNDS: u32 = 16;
@@ -55,6 +55,18 @@ pub enum TessellationError {
         deflection: f64,
         /// The least that can be had.
         least: f64,
+    },
+    /// The angular deflection is not among [`Fineness::ANGLES`].
+    #[error(
+        "the angular deflection must be from {}° to {}°, not {:.4}° ({angle} radians)",
+        Fineness::ANGLES.start().to_degrees(),
+        Fineness::ANGLES.end().to_degrees(),
+        angle.to_degrees()
+    )]
+    #[non_exhaustive]
+    Angle {
+        /// What was asked for, in radians.
+        angle: f64,
     },
     /// The loops of a face bound no region.
     #[error("{name} has loops that cross or run the wrong way")]
@@ -105,8 +117,13 @@ impl Body {
 
     /// Like [`Self::tessellate`], with the face of each triangle.
     pub fn tessellate_faces(&self, deflection: f64) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
-        let unfolded = self.unfolded_for(deflection)?;
-        let mut job = Job::new(self, &unfolded, deflection);
+        self.tessellate_within(Fineness::new(deflection))
+    }
+
+    /// Like [`Self::tessellate_faces`], with a choice of limits.
+    pub fn tessellate_within(&self, fineness: Fineness) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
+        let (limits, unfolded) = (fineness.limits_for(self)?, self.unfolded_for_meshing());
+        let mut job = Job::new(self, &unfolded, limits);
         let (mut best, mut fewest, mut idle) = (Mesh::default(), usize::MAX, 0);
         let (mut budget, mut faces) = (None, Vec::new());
         for round in 0..PARTING_ROUNDS {
@@ -139,8 +156,8 @@ impl Body {
 
     /// The centres of each two triangles that cross, before any are refined to part them.
     pub(crate) fn crossing_triangles(&self, deflection: f64) -> Result<Vec<[FacePoint; 2]>, TessellationError> {
-        let unfolded = self.unfolded_for(deflection)?;
-        let mut job = Job::new(self, &unfolded, deflection);
+        let (limits, unfolded) = (Fineness::new(deflection).limits_for(self)?, self.unfolded_for_meshing());
+        let mut job = Job::new(self, &unfolded, limits);
         job.triangulate()?;
         let pairs = clashes(&job.assemble()).into_iter().filter(|[first, second]| first != second);
         let centre = |triangle: u32| {
@@ -151,12 +168,8 @@ impl Body {
         Ok(pairs.map(|pair| pair.map(centre)).collect())
     }
 
-    fn unfolded_for(&self, deflection: f64) -> Result<Unfolded, TessellationError> {
-        let least = || FINEST * self.bounds().diagonal();
-        if !(deflection > 0.0 && (deflection >= FINEST * self.rough_bounds().diagonal() || deflection >= least())) {
-            return Err(TessellationError::Deflection { deflection, least: least() });
-        }
-        Ok(manifold::with_twins_joined(self).as_ref().unwrap_or(self).unfolded())
+    fn unfolded_for_meshing(&self) -> Unfolded {
+        manifold::with_twins_joined(self).as_ref().unwrap_or(self).unfolded()
     }
 }
 
@@ -180,9 +193,9 @@ struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    fn new(body: &'a Body, unfolded: &'a Unfolded, deflection: f64) -> Self {
-        let patches = unfolded.sheets_with_faces().map(|(face, sheet)| Patch::new(face, sheet, deflection)).collect();
-        Self { body, polylines: Polylines::new(unfolded, deflection), patches, sources: Vec::new(), allowance: None }
+    fn new(body: &'a Body, unfolded: &'a Unfolded, limits: Limits) -> Self {
+        let patches = unfolded.sheets_with_faces().map(|(face, sheet)| Patch::new(face, sheet, limits)).collect();
+        Self { body, polylines: Polylines::new(unfolded, limits), patches, sources: Vec::new(), allowance: None }
     }
 
     /// Brings all patches up to date, sampling edges more finely as they ask.

@@ -5,6 +5,7 @@ use mortice_geom::{Bounds, Surface};
 
 use super::boundary::Boundary;
 use super::chart::Chart;
+use super::fineness::Limits;
 use super::polyline::{Polylines, Segment};
 use super::refine::{self, Refiner, Spot};
 use super::triangulation::{Node, Triangulation};
@@ -34,7 +35,7 @@ pub(super) struct Patch<'a> {
     pub is_stale: bool,
     sheet: &'a Sheet,
     chart: Chart<'a>,
-    deflection: f64,
+    limits: Limits,
     /// Set when it is first built.
     most_samples: Option<usize>,
     /// What is left of [`UNTANGLING_WORK`].
@@ -59,14 +60,14 @@ pub(super) enum Outcome {
 }
 
 impl<'a> Patch<'a> {
-    pub fn new(face: FaceId, sheet: &'a Sheet, deflection: f64) -> Self {
-        let (chart, mesh) = (Chart::new(sheet, deflection), Triangulation::default());
+    pub fn new(face: FaceId, sheet: &'a Sheet, limits: Limits) -> Self {
+        let (chart, mesh) = (Chart::new(sheet, limits), Triangulation::default());
         Self {
             face,
             is_stale: true,
             sheet,
             chart,
-            deflection,
+            limits,
             most_samples: None,
             allowance: UNTANGLING_WORK,
             spots: Vec::new(),
@@ -113,7 +114,7 @@ impl<'a> Patch<'a> {
         let Unfolded { vertices, edges, .. } = polylines.unfolded;
         let blur = sides().map(|side| edges[side.coedge.edge].tolerance).fold(0.0, f64::max);
         let widest_gap = sides().map(|side| vertices[side.coedge.start(edges)].tolerance).fold(blur, f64::max);
-        let height = self.deflection + 4.0 * widest_gap;
+        let height = self.limits.deflection + 4.0 * widest_gap;
         mesh = mesh.or_else(|| boundary.untangle(&mut self.allowance, |boundary| boundary.cut_ears(height)));
         if mesh.is_none() {
             let height = height + if self.chart.is_plane() { PLANAR_OVERLAP * self.chart.size } else { 0.0 };
@@ -126,9 +127,13 @@ impl<'a> Patch<'a> {
             let segments = boundary.segments();
             let can_be_halved =
                 |ends| may_ask && segments.get(&ends).is_some_and(|&segment| polylines.can_halve(segment));
-            let refiner = Refiner::new(&self.chart, self.deflection, &self.spots, blur);
+            let refiner = Refiner::new(&self.chart, self.limits, &self.spots, blur);
             let limit = refiner.triangle_limit(mesh.nodes.len());
             let Some(obstacles) = refiner.refine(&mut mesh, limit, can_be_halved) else {
+                if self.limits.angular.take().is_some() {
+                    tracing::debug!(face = self.face.0, limit, "too rough for the angular limit");
+                    return self.build(polylines, may_ask);
+                }
                 return Outcome::Irregular { position: mesh.nodes[mesh.nodes.len() - 1].point, limit };
             };
             tracing::trace!(face = self.face.0, triangles = mesh.corners.len(), limit, "refined");
@@ -162,7 +167,7 @@ impl<'a> Patch<'a> {
             // Shrunk, so as not to touch the neighbours.
             Spot { bounds: Bounds { min: min.lerp(max, 0.05), max: min.lerp(max, 0.95) }, deflection: 0.5 * deviation }
         };
-        let spots: Vec<Spot> = deviations.filter(|pair| pair.1 > TIGHTEST * self.deflection).map(spot).collect();
+        let spots: Vec<Spot> = deviations.filter(|pair| pair.1 > TIGHTEST * self.limits.deflection).map(spot).collect();
         self.is_stale |= !spots.is_empty();
         if spots.len() < WIDESPREAD + self.mesh.corners.len() / 20 {
             return self.spots.extend(spots);

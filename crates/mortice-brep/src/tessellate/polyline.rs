@@ -6,6 +6,7 @@ use mortice_parallel::prelude::*;
 
 use super::MAX_TURN;
 use super::chart::Chart;
+use super::fineness::{AngularLimit, Limits};
 use crate::{Edge, EdgeId, Sheet, Side, Unfolded, VertexId};
 
 /// The share of the deflection that an edge may use. The triangles beside it sag more if its face curves both ways.
@@ -68,14 +69,14 @@ impl Numbering {
 }
 
 impl<'a> Polylines<'a> {
-    pub fn new(unfolded: &'a Unfolded, deflection: f64) -> Self {
+    pub fn new(unfolded: &'a Unfolded, limits: Limits) -> Self {
         let mut uses: Vec<Vec<(&Sheet, &Side)>> = vec![Vec::new(); unfolded.edges.len()];
         for (_, sheet) in unfolded.sheets_with_faces() {
             sheet.rims.iter().flatten().for_each(|side| uses[side.coedge.edge.index()].push((sheet, side)));
         }
         let sample = |(edge, uses): (&Edge, Vec<(&Sheet, &Side)>)| match uses[..] {
             [] => Vec::new(),
-            _ => Sampler::new(edge, uses, deflection).stops(),
+            _ => Sampler::new(edge, uses, limits).stops(),
         };
         Self { unfolded, stops: unfolded.edges.par_iter().zip(uses).with_min_len(16).map(sample).collect() }
     }
@@ -131,6 +132,7 @@ struct Sampler<'a> {
     /// The curved faces along it.
     sides: Vec<(&'a Surface, &'a Side)>,
     limit: f64,
+    angular: Option<AngularLimit>,
 }
 
 /// Into how many pieces a range must be cut, which need not be a whole number.
@@ -143,11 +145,12 @@ struct Demand {
 }
 
 impl<'a> Sampler<'a> {
-    fn new(edge: &'a Edge, uses: Vec<(&'a Sheet, &'a Side)>, deflection: f64) -> Self {
+    fn new(edge: &'a Edge, uses: Vec<(&'a Sheet, &'a Side)>, limits: Limits) -> Self {
         let share = if uses.iter().all(|(sheet, _)| Chart::is_ruled(&sheet.surface)) { SHARE_IF_RULED } else { SHARE };
         let sides = uses.into_iter().map(|(sheet, side)| (&sheet.surface, side));
         let sides = sides.filter(|(surface, _)| !matches!(surface, Surface::Plane { .. })).collect();
-        Self { edge, sides, limit: share * deflection }
+        let angular = limits.angular.map(|angular| angular.blurred(edge.tolerance));
+        Self { edge, sides, limit: share * limits.deflection, angular }
     }
 
     /// Spreads samples by the demand of each chord, and then checks the segments between them.
@@ -203,16 +206,20 @@ impl<'a> Sampler<'a> {
         }
         // An arc that turns by an angle sags by an eighth of that, times its length.
         let mut turn = if sag > self.edge.tolerance && length > 0.0 { (8.0 * sag / length).min(4.0) } else { 0.0 };
+        // The angular limit takes the exact angle of that arc, so that 10° gives a circle 36 sides.
+        let pieces = |turn: f64, sag: f64| self.angular.map_or(0.0, |angular| angular.pieces(turn, sag));
+        let mut for_angle = pieces(4.0 * sag.atan2(0.5 * length), sag);
         for (surface, side) in &self.sides {
             // Just within the ends, which may be poles.
             let [a, b] = [END_MARGIN, 1.0 - END_MARGIN].map(|at| side.node_at(surface, range.at(at)).uv);
             let [a, middle, b] = [a, side.node_at(surface, range.middle()).uv, b].map(|uv| surface.jet(uv));
             let twist = a.normal().distance(middle.normal()) + middle.normal().distance(b.normal());
             turn = turn.max(if length > 10.0 * self.edge.tolerance { twist } else { 0.0 });
+            for_angle = for_angle.max(pieces(twist, twist * length / 8.0));
             // A triangle beside a twisting edge is off by the twist times its width, which is about this length.
             let across = (a.normal() - b.normal()).reject_from_normalized(direction).length();
             sag = sag.max(if Chart::is_ruled(surface) { 0.0 } else { across * length / 32.0 });
         }
-        Demand { for_deflection: (sag / self.limit).sqrt(), for_turning: turn / MAX_TURN, furthest }
+        Demand { for_deflection: (sag / self.limit).sqrt(), for_turning: for_angle.max(turn / MAX_TURN), furthest }
     }
 }

@@ -5,6 +5,7 @@ use mortice_geom::{Bounds, BoxTree, Interval, Surface};
 
 use super::MAX_TURN;
 use super::chart::Chart;
+use super::fineness::{AngularLimit, Limits};
 use super::triangulation::{BOUNDARY, Node, Triangulation, around, uprightness};
 
 /// The share of the deflection that sampled distances may use, since the greatest lies between the samples.
@@ -12,6 +13,10 @@ const SAMPLED_SHARE: f64 = 0.96;
 
 /// An inner edge may turn by this much more than the edges of the face, so that a strip between those needs no split.
 const TURN_SLACK: f64 = 1.5;
+
+/// The angular limit counts at most this many times the lesser turn of an edge's halves. Curvature that grows evenly
+/// from zero just keeps to that. A crease, which no split would smooth, puts all the turn in one half.
+const UNEVEN_TURN: f64 = 4.0;
 
 /// A triangle whose normal is further from the surface's than this cosine may cut through its neighbours.
 const LEANING: f64 = 0.6;
@@ -29,6 +34,9 @@ const FEW_TRIANGLES: f64 = 50_000.0;
 /// It may also have this many for each deflection in its size, times the root of its patches. A ball takes two.
 const TRIANGLES_PER_DEFLECTION: f64 = 20.0;
 
+/// It may also have this many over the square of an angular limit. A ball takes about 26.
+const TRIANGLES_PER_SQUARE_RADIAN: f64 = 400.0;
+
 /// No sheet may have more. They take about 3 GB.
 const MOST_TRIANGLES: f64 = 3e7;
 
@@ -45,6 +53,7 @@ pub(super) struct Spot {
 pub(super) struct Refiner<'a> {
     chart: &'a Chart<'a>,
     deflection: f64,
+    angular: Option<AngularLimit>,
     spots: &'a [Spot],
     spot_tree: BoxTree,
     /// Points of a spline, in the chart and in space, for bumps that lie between a triangle's own samples.
@@ -59,6 +68,8 @@ pub(super) struct Refiner<'a> {
 struct Bend {
     sag: f64,
     turn: f64,
+    /// As much of the turn as is spread along the edge.
+    smooth_turn: f64,
     length: f64,
 }
 
@@ -115,12 +126,18 @@ fn bend(chart: &Chart, a: &Node, b: &Node) -> Bend {
     let off_middle = [0.28, 0.72].into_iter().filter(|_| !bends_evenly(chart));
     let sag = off_middle.map(|fraction| sag_at(fraction).0).fold(middle, f64::max);
     let turn = |node: &Node| if node.normal == DVec3::ZERO { 0.0 } else { node.normal.distance(normal) };
-    Bend { sag, turn: turn(a) + turn(b), length: length.max(sag) }
+    let (first, second) = (turn(a), turn(b));
+    let smooth_turn = match a.normal == DVec3::ZERO || b.normal == DVec3::ZERO {
+        // A pole has no normal, so the other half stands for both.
+        true => 2.0 * (first + second),
+        false => (first + second).min(UNEVEN_TURN * first.min(second)),
+    };
+    Bend { sag, turn: first + second, smooth_turn, length: length.max(sag) }
 }
 
 impl<'a> Refiner<'a> {
     /// Edges may be as far as `blur` from the surface.
-    pub fn new(chart: &'a Chart<'a>, deflection: f64, spots: &'a [Spot], blur: f64) -> Self {
+    pub fn new(chart: &'a Chart<'a>, Limits { deflection, angular }: Limits, spots: &'a [Spot], blur: f64) -> Self {
         let [us, vs] = [0, 1].map(|axis| strip_middles(chart, axis));
         let grid = us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v)));
         let landmarks: Vec<_> = match chart.surface {
@@ -132,6 +149,7 @@ impl<'a> Refiner<'a> {
         Self {
             chart,
             deflection: SAMPLED_SHARE * deflection,
+            angular: angular.map(|angular| angular.blurred(blur)),
             spots,
             spot_tree: BoxTree::new(spots.iter().map(|spot| spot.bounds)),
             landmark_tree: BoxTree::new(landmarks.iter().map(|(at, _)| Bounds::of([at.extend(0.0)]))),
@@ -147,7 +165,8 @@ impl<'a> Refiner<'a> {
         let limit = FEW_TRIANGLES
             + TRIANGLES_PER_NODE * boundary_nodes as f64
             + TRIANGLES_PER_PATCH * patches
-            + TRIANGLES_PER_DEFLECTION * patches.sqrt() * size / self.deflection;
+            + TRIANGLES_PER_DEFLECTION * patches.sqrt() * size / self.deflection
+            + self.angular.map_or(0.0, |angular| TRIANGLES_PER_SQUARE_RADIAN / angular.angle.powi(2));
         limit.min(MOST_TRIANGLES) as usize
     }
 
@@ -218,7 +237,10 @@ impl<'a> Refiner<'a> {
         let limit = limit.max(if floor > 0.97 * limit { 1.4 * floor } else { 0.0 });
         let pieces = |bend: Bend| {
             let turns = minds_shape && bend.length > self.short;
-            (bend.sag / limit).sqrt().max(if turns { bend.turn / (TURN_SLACK * MAX_TURN) } else { 0.0 })
+            let for_turning = if turns { bend.turn / (TURN_SLACK * MAX_TURN) } else { 0.0 };
+            let angular = self.angular.filter(|_| minds_shape);
+            let for_angle = angular.map_or(0.0, |angular| angular.pieces(bend.smooth_turn, bend.sag) / TURN_SLACK);
+            (bend.sag / limit).sqrt().max(for_turning).max(for_angle)
         };
         let inner = || (0..3).filter(|&side| is_inner[side]);
         let demand = inner().map(|side| pieces(bends[side])).fold(0.0, f64::max);
@@ -281,10 +303,10 @@ mod tests {
 
     #[test]
     fn refinement_gives_up_at_its_limit_which_a_ball_is_far_from() {
-        let (unfolded, deflection) = (Body::sphere(1.0).unwrap().unfolded(), 1e-3);
-        let (sheet, polylines) = (&unfolded.sheets[0][0], Polylines::new(&unfolded, deflection));
-        let chart = Chart::new(sheet, deflection);
-        let refiner = Refiner::new(&chart, deflection, &[], 0.0);
+        let (unfolded, limits) = (Body::sphere(1.0).unwrap().unfolded(), Limits { deflection: 1e-3, angular: None });
+        let (sheet, polylines) = (&unfolded.sheets[0][0], Polylines::new(&unfolded, limits));
+        let chart = Chart::new(sheet, limits);
+        let refiner = Refiner::new(&chart, limits, &[], 0.0);
         let coarse = || Boundary::new(sheet, &chart, &polylines).triangulate().unwrap();
         let limit = refiner.triangle_limit(coarse().nodes.len());
         assert!(refiner.refine(&mut coarse(), limit / 10, |_| false).is_some());

@@ -6,6 +6,8 @@ from typing import Literal, TypedDict
 class Options(TypedDict, total=False):
     deflection: float | None
     """The largest distance between a surface and its tessellation."""
+    angular_deflection: float | None
+    """The angle, in radians, by which a curve or face may turn along one edge of its tessellation."""
     tolerance: float | None
     """The distance under which two B-rep entities are one."""
     engine: Literal["auto", "exact", "fast"]

@@ -7,6 +7,7 @@ mod cutting;
 mod films;
 mod profiles;
 mod storing;
+mod tessellating;
 mod validating;
 
 use mortice::{DVec3, Mesh, Options, Solid};
