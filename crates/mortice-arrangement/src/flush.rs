@@ -19,18 +19,12 @@ impl Operand<'_> {
         let padding = |operand: &Self| if let Index::Searched(search) = &operand.index { search.padding } else { 0.0 };
         let is_flush = AtomicBool::new(margin > padding(self) + padding(other));
         let meshes = [self.mesh(), other.mesh()];
-        self.bvh().near_triangles(
-            other.bvh(),
-            meshes,
-            margin,
-            |_| !is_flush.load(Relaxed),
-            |own, theirs| {
-                let (own, theirs) = (meshes[0].corners(own as usize), meshes[1].corners(theirs as usize));
-                if is_in_plane(own, theirs, margin) || is_in_plane(theirs, own, margin) {
-                    is_flush.store(true, Relaxed);
-                }
-            },
-        );
+        let is_wanted = |_| !is_flush.load(Relaxed);
+        self.bvh().triangle_pairs(other.bvh(), meshes, margin, is_wanted, |own, theirs| {
+            let (own, theirs) = (meshes[0].corners(own as usize), meshes[1].corners(theirs as usize));
+            (is_in_plane(own, theirs, margin) || is_in_plane(theirs, own, margin))
+                .then(|| is_flush.store(true, Relaxed))
+        });
         is_flush.into_inner()
     }
 }

@@ -34,7 +34,7 @@ pub(crate) fn cast<T: Send>(
     is_wanted: impl Fn([u32; 2]) -> bool + Sync,
     report: impl Fn([u32; 2], Outcome) -> Option<T> + Sync,
 ) -> Vec<T> {
-    first_tree.triangle_pairs(second_tree, [first, second], is_wanted, |s, t| {
+    first_tree.triangle_pairs(second_tree, [first, second], 0.0, is_wanted, |s, t| {
         let outcome = test(&first.corners(s as usize), &second.corners(t as usize));
         if outcome == Outcome::Miss { None } else { report([s, t], outcome) }
     })

@@ -60,7 +60,7 @@ impl SelfSearch {
         doubtful.iter().for_each(|&triangle| is_doubtful[triangle as usize] = true);
         let is_wanted = |[own, other]: [u32; 2]| own < other || !is_doubtful[other as usize];
         let tree = Bvh::of_items(doubtful, |triangle| mesh.triangle_bounds(triangle, 0.0));
-        let suspects = tree.triangle_pairs(&search.bvh, [mesh, mesh], is_wanted, |own, other| Some([own, other]));
+        let suspects = tree.triangle_pairs(&search.bvh, [mesh, mesh], 0.0, is_wanted, |own, other| Some([own, other]));
         Self { suspects: suspects.into(), ..search }
     }
 

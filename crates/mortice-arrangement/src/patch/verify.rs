@@ -29,7 +29,7 @@ impl Patch {
                     && regions.fate_at(operand.mesh.triangles()[whole as usize][0]) != Fate::Dropped
             };
             let is_wanted = |[own, whole]: [u32; 2]| is_copied(whole) && !search.is_degenerate[own as usize];
-            search.bvh.triangle_pairs(operand.bvh(), [&mesh, operand.mesh()], is_wanted, |own, whole| {
+            search.bvh.triangle_pairs(operand.bvh(), [&mesh, operand.mesh()], 0.0, is_wanted, |own, whole| {
                 let pair = [mesh.corners(own as usize), operand.mesh.corners(whole as usize)];
                 match Contact::between(pair[0], pair[1]) {
                     Contact::Clash => Some(pair),

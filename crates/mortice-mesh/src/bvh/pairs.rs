@@ -47,35 +47,19 @@ impl Bvh {
         Search { trees: [self, other], tags: Vec::new(), meshes: None, slack: 0.0, is_wanted: None }.across(&judge)
     }
 
-    /// The same for trees over the triangles of two meshes. A pair reaches `judge` if it `is_wanted` and may meet.
+    /// The same for trees over the triangles of two meshes. A pair reaches `judge` if it `is_wanted` and may be within
+    /// `slack` of meeting.
     #[doc(hidden)]
     pub fn triangle_pairs<T: Send>(
         &self,
         other: &Self,
         meshes: [&Mesh; 2],
+        slack: f64,
         is_wanted: impl Fn([u32; 2]) -> bool + Sync,
         judge: impl Fn(u32, u32) -> Option<T> + Sync,
     ) -> Vec<T> {
-        Search { trees: [self, other], tags: Vec::new(), meshes: Some(meshes), slack: 0.0, is_wanted: Some(&is_wanted) }
+        Search { trees: [self, other], tags: Vec::new(), meshes: Some(meshes), slack, is_wanted: Some(&is_wanted) }
             .across(&judge)
-    }
-
-    /// Visits each such pair that `is_wanted`, whose boxes touch, and that may be within `slack` of meeting.
-    #[doc(hidden)]
-    pub fn near_triangles(
-        &self,
-        other: &Self,
-        meshes: [&Mesh; 2],
-        slack: f64,
-        is_wanted: impl Fn([u32; 2]) -> bool + Sync,
-        visit: impl Fn(u32, u32) + Sync,
-    ) {
-        let search =
-            Search { trees: [self, other], tags: Vec::new(), meshes: Some(meshes), slack, is_wanted: Some(&is_wanted) };
-        search.across(&|first, second| {
-            visit(first, second);
-            None::<()>
-        });
     }
 
     /// What `judge` makes of each pair of different items whose boxes touch, taken once. It runs in parallel.
