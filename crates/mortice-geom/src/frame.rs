@@ -1,6 +1,6 @@
 //! Placements in space.
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 /// An x this near to z leaves a cross product of under four digits.
 const PARALLEL_SINE_SQUARED: f64 = 1e-24;
@@ -89,5 +89,12 @@ pub(crate) const EVEN_SCALE: f64 = 1e-11;
 pub fn similarity_scale(map: &DAffine3) -> Option<f64> {
     let gram = map.matrix3.transpose() * map.matrix3;
     let square = (gram.x_axis.x + gram.y_axis.y + gram.z_axis.z) / 3.0;
-    gram.abs_diff_eq(glam::DMat3::IDENTITY * square, EVEN_SCALE * square).then(|| square.sqrt())
+    gram.abs_diff_eq(DMat3::IDENTITY * square, EVEN_SCALE * square).then(|| square.sqrt())
+}
+
+/// The nearest rotation or mirror to a matrix that is close to one. Each of Newton's steps doubles the digits.
+pub fn nearest_orthogonal(matrix: DMat3) -> DMat3 {
+    let cofactors =
+        |m: DMat3| DMat3::from_cols(m.y_axis.cross(m.z_axis), m.z_axis.cross(m.x_axis), m.x_axis.cross(m.y_axis));
+    (0..3).fold(matrix, |matrix, _| (matrix + cofactors(matrix) / matrix.determinant()) * 0.5)
 }

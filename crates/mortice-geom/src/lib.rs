@@ -19,7 +19,7 @@ pub use curve::Chord;
 pub use curve::{Curve, CurveJet};
 pub use frame::Frame;
 #[doc(hidden)]
-pub use frame::similarity_scale;
+pub use frame::{nearest_orthogonal, similarity_scale};
 pub use glam::{DVec2, DVec3};
 pub use interval::{Interval, Window};
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use glam::{DMat3, DVec3};
+use mortice_geom::nearest_orthogonal;
 
 /// Half of the sixth digit, as a fraction of a number that starts with 1.
 const ROUNDING: f64 = 5e-6;
@@ -38,7 +39,8 @@ pub(crate) fn snapped(matrix: DMat3) -> DMat3 {
         return matrix;
     }
     let (scale, mirror) = (matrix.determinant().abs().cbrt(), DVec3::new(1.0, 1.0, matrix.determinant().signum()));
-    let (printed, rotation) = (matrix.mul_diagonal_scale(mirror), polar(matrix.mul_diagonal_scale(mirror / scale)));
+    let (printed, rotation) =
+        (matrix.mul_diagonal_scale(mirror), nearest_orthogonal(matrix.mul_diagonal_scale(mirror / scale)));
     let proper = if rotation.abs_diff_eq(printed, NEAR_ROTATION) {
         by_round_angles(rotation).find(|round| prints_as(round, &printed)).unwrap_or(rotation)
     } else if (rotation * scale).abs_diff_eq(printed, ROUNDING * scale) {
@@ -47,13 +49,6 @@ pub(crate) fn snapped(matrix: DMat3) -> DMat3 {
         printed
     };
     proper.mul_diagonal_scale(mirror)
-}
-
-/// The nearest rotation to a matrix that is close to one. Each of Newton's steps doubles the digits.
-fn polar(matrix: DMat3) -> DMat3 {
-    let cofactors =
-        |m: DMat3| DMat3::from_cols(m.y_axis.cross(m.z_axis), m.z_axis.cross(m.x_axis), m.x_axis.cross(m.y_axis));
-    (0..3).fold(matrix, |matrix, _| (matrix + cofactors(matrix) / matrix.determinant()) * 0.5)
 }
 
 /// Rotations near this one, by angles around x, y and z that a person would write.

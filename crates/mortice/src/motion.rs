@@ -49,8 +49,7 @@ pub(crate) fn as_meant(map: &DAffine3) -> DAffine3 {
         return *map;
     }
     let scale = Some(map.matrix3.determinant().abs().cbrt()).filter(|scale| (scale - 1.0).abs() > TYPED).unwrap_or(1.0);
-    // One of Newton's steps towards the nearest rotation doubles the digits.
-    let nearest = (map.matrix3 + map.matrix3.inverse().transpose() * (scale * scale)) * 0.5;
+    let nearest = mortice_geom::nearest_orthogonal(map.matrix3 / scale) * scale;
     if nearest.abs_diff_eq(map.matrix3, TYPED * scale) { DAffine3 { matrix3: nearest, ..*map } } else { *map }
 }
 
