@@ -47,13 +47,18 @@ impl Mesh {
 
     /// The number of solids: shells, connected by vertex index, of positive volume. A void is not a solid.
     pub fn solid_count(&self) -> usize {
-        let shells = self.shells();
+        self.shell_volumes(&self.shells()).into_iter().filter(|&volume| volume > 0.0).count()
+    }
+
+    /// The signed volume of each of these [`Self::shells`], at its least vertex. Other vertices have zero.
+    #[doc(hidden)]
+    pub fn shell_volumes(&self, shells: &[u32]) -> Vec<f64> {
         let mut volumes = vec![0.0; shells.len()];
         for (triangle, corners) in self.triangles().iter().enumerate() {
             let shell = shells[corners[0] as usize] as usize;
             volumes[shell] += cone_volume(self.positions()[shell], self.corners(triangle));
         }
-        volumes.into_iter().filter(|&volume| volume > 0.0).count()
+        volumes
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use mortice_brep::{Body, FaceId, Shell};
-use mortice_mesh::{DisjointSets, Mesh};
+use mortice_mesh::Mesh;
 
 use crate::classify::MeshLocator;
 use crate::solid::Shape;
@@ -69,12 +69,7 @@ fn mesh_components(mesh: &Mesh) -> Vec<Mesh> {
 }
 
 fn shells(mesh: &Mesh) -> Vec<Mesh> {
-    let mut sets = DisjointSets::new(mesh.positions().len());
-    for &[a, b, c] in mesh.triangles() {
-        sets.join(a, b);
-        sets.join(a, c);
-    }
-    let roots = sets.into_roots();
+    let roots = mesh.shells();
     let mut shells = BTreeMap::<u32, Vec<u32>>::new();
     for (triangle, corners) in (0..).zip(mesh.triangles()) {
         shells.entry(roots[corners[0] as usize]).or_default().push(triangle);
