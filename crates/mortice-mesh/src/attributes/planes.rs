@@ -34,6 +34,7 @@ type Look<'a> = (Option<&'a Material>, SmallVec<[(&'a Semantic, Row<'a>); 4]>);
 
 /// A triangle's look, and the range in which its plane's distance from the probe lies.
 struct Span {
+    mesh: u32,
     look: u32,
     range: [f64; 2],
 }
@@ -50,20 +51,26 @@ impl Alike {
         }
         let bounds = meshes.iter().filter_map(|mesh| mesh.bounds()).fold(Bounds::EMPTY, |all, one| all.union(&one));
         let probe = bounds.min + bounds.size() * PROBE;
-        let spans = |index: usize| {
-            let (mesh, looks) = (meshes[index], &looks[index]);
-            (0..mesh.triangles().len()).map(move |triangle| Span {
+        let mut spans: Vec<Span> = Vec::with_capacity(meshes.iter().map(|mesh| mesh.triangles().len()).sum());
+        for ((index, mesh), looks) in (0..).zip(meshes).zip(&looks) {
+            spans.extend((0..mesh.triangles().len()).map(|triangle| Span {
+                mesh: index,
                 look: looks[triangle.min(looks.len() - 1)],
                 range: distance_range(mesh.corners(triangle), probe, flatness),
-            })
-        };
-        if (0..meshes.len()).any(|index| looks[index].len() > 1 && clash(spans(index).collect())) {
-            Self::Never
-        } else if clash((0..meshes.len()).flat_map(spans).collect()) {
-            Self::WithinMeshes
-        } else {
-            Self::Always
+            }));
         }
+        // Floats that are not negative are in the order of their bits.
+        spans.sort_unstable_by_key(|span| span.range[0].to_bits());
+        let (mut of_all, mut of_meshes, mut verdict) = (Sweep::START, vec![Sweep::START; meshes.len()], Self::Always);
+        for span in &spans {
+            if of_meshes[span.mesh as usize].clashes(span) {
+                return Self::Never;
+            }
+            if of_all.clashes(span) {
+                verdict = Self::WithinMeshes;
+            }
+        }
+        verdict
     }
 }
 
@@ -116,22 +123,57 @@ fn is_facet_normal(mesh: &Mesh, normals: &Channel, triangle: usize) -> bool {
 }
 
 /// The distances from `probe` of all planes that pass within `flatness` of the corners, whichever way they face.
+#[inline]
 fn distance_range([a, b, c]: [DVec3; 3], probe: DVec3, flatness: f64) -> [f64; 2] {
-    let (normal, longest) = (normal([a, b, c]), a.distance(b).max(b.distance(c)).max(c.distance(a)));
-    let distance = normal.normalize_or_zero().dot(probe - a).abs();
+    // These sums are no less than the lengths, and take no root.
+    let [reach, longest] = [(probe - a).abs(), (b - a).abs() + (c - a).abs()].map(DVec3::element_sum);
+    let normal = normal([a, b, c]);
+    let scale = normal.length_recip();
     // The plane may tilt by twice the flatness over the triangle's height, each way.
-    let doubt = flatness * (1.0 + 4.0 * probe.distance(a) * longest / normal.length());
-    if doubt.is_finite() { [distance - doubt, distance + doubt] } else { [0.0, f64::INFINITY] }
+    let (distance, doubt) = (normal.dot(probe - a).abs() * scale, flatness * (1.0 + 4.0 * reach * longest * scale));
+    // A triangle with no area gives NaN, and lies in any plane.
+    [if distance > doubt { distance - doubt } else { 0.0 }, (distance + doubt).min(f64::INFINITY)]
 }
 
-/// Whether the ranges of two different looks overlap.
-fn clash(mut spans: Vec<Span>) -> bool {
-    spans.sort_unstable_by(|a, b| a.range[0].total_cmp(&b.range[0]));
-    // Until there is a clash, all the ranges that are open have one look.
-    let (mut look, mut reach) = (0, f64::NEG_INFINITY);
-    spans.iter().any(|span| {
-        let clashes = span.range[0] <= reach && span.look != look;
-        (look, reach) = (span.look, reach.max(span.range[1]));
+/// The spans that are open, as they are met in the order of their starts. Until two clash, they have one look.
+#[derive(Clone, Copy)]
+struct Sweep {
+    look: u32,
+    reach: f64,
+}
+
+impl Sweep {
+    const START: Self = Self { look: 0, reach: f64::NEG_INFINITY };
+
+    /// Adds a span, and tells whether it overlaps one of another look.
+    fn clashes(&mut self, span: &Span) -> bool {
+        let clashes = span.range[0] <= self.reach && span.look != self.look;
+        *self = Self { look: span.look, reach: self.reach.max(span.range[1]) };
         clashes
-    })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Colour;
+
+    #[test]
+    fn only_different_looks_in_one_plane_clash() {
+        let cube = |from: [f64; 3], red: f64| {
+            Mesh::cuboid(from.into(), DVec3::from(from) + 1.0).painted(Colour::new(red, 0.0, 0.0))
+        };
+        let (first, apart, flush) = (cube([0.0; 3], 0.0), cube([0.5; 3], 1.0), cube([0.5, 0.5, 1e-7], 1.0));
+        let together = |other| {
+            let mut both = first.clone();
+            both.append(other);
+            both
+        };
+        assert_eq!(Alike::of(&[&first, &first], 1e-6), Alike::Always);
+        assert_eq!([&apart, &flush].map(|it| Alike::of(&[&first, it], 1e-6)), [Alike::Always, Alike::WithinMeshes]);
+        assert_eq!([&apart, &flush].map(|it| Alike::of(&[&together(it)], 1e-6)), [Alike::Always, Alike::Never]);
+        assert_eq!(Alike::of(&[&first, &flush], 1e-12), Alike::Always);
+        let line = Mesh::new(vec![DVec3::ZERO, DVec3::X, 2.0 * DVec3::X], vec![[0, 1, 2]]);
+        assert_eq!(Alike::of(&[&first, &line], 1e-12), Alike::WithinMeshes);
+    }
 }
