@@ -32,7 +32,7 @@ pub(crate) fn colour_channel(
 pub(crate) struct VertexColours {
     /// The mean of its corners that have one.
     pub colours: Vec<Option<Colour>>,
-    /// Whether the corners at some vertex have different colours.
+    /// Whether the corners at some vertex have different colours, or only some have one.
     pub has_seams: bool,
 }
 
@@ -49,6 +49,10 @@ impl VertexColours {
                 (*sum, *uses, has_seams) = (*sum + offset, *uses + 1.0, has_seams || offset != DVec4::ZERO);
             }
         }
+        let is_tinted = |(triangle, vertices): (usize, &[u32; 3])| {
+            corners(triangle).is_none() && vertices.iter().any(|&vertex| firsts[vertex as usize].is_some())
+        };
+        has_seams = has_seams || mesh.triangles().iter().enumerate().any(is_tinted);
         let mean =
             |(first, (sum, uses)): (Option<DVec4>, (DVec4, f64))| Some(Colour::from_rgba((first? + sum / uses).into()));
         Self { colours: firsts.into_iter().zip(offsets).map(mean).collect(), has_seams }

@@ -116,6 +116,8 @@ fn read_property(words: &mut Words<'_>, element: &[u8], columns: &mut Vec<Column
         (b"face", Some(size), _) => Property::KeptList(size, scalar, keep(Domain::Corner)),
         (_, Some(size), _) => Property::OtherList(size, scalar),
         (b"vertex", None, &[axis @ b'x'..=b'z']) => Property::Coordinate(scalar, usize::from(axis - b'x')),
+        // MeshLab saves the bits with which it marks its own work.
+        (_, None, b"flags") if scalar == Scalar::I32 => Property::Other(scalar),
         (b"vertex", None, _) => Property::Kept(scalar, keep(Domain::Vertex)),
         (b"face", None, _) => Property::Kept(scalar, keep(Domain::Face)),
         _ => Property::Other(scalar),

@@ -78,7 +78,8 @@ def test_trimesh_gets_and_gives_colours(tmp_path):
 def test_trimesh_reads_vertex_colours(tmp_path, name):
     trimesh = pytest.importorskip("trimesh")
     cube = mortice.from_arrays(VERTICES, TRIANGLES, {"colours": VERTICES / 2})
-    (cube & mortice.box(1, 3, 3)).write(tmp_path / name)
+    inner = VERTICES / 2 + (1, 0, 0.5)
+    (cube - mortice.from_arrays(inner, TRIANGLES, {"colours": inner / 2})).write(tmp_path / name)
     mesh = trimesh.load(tmp_path / name)
     assert mesh.is_volume and np.allclose(mesh.visual.vertex_colors[:, :3] / 255, mesh.vertices / 2, atol=0.01)
 

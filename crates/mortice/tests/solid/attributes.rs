@@ -273,7 +273,7 @@ fn a_format_warns_of_what_it_leaves_out() {
     let expected = [
         "STL has no room for colours, material names, roughness, textures, normals, texture coordinates and the property `at`: left out",
         "OFF has no room for material names, roughness, textures, the jumps between colours at a vertex, normals, texture coordinates and the property `at`: left out",
-        "OBJ has no room for the property `at`: left out",
+        "OBJ has no room for the jumps between colours at a vertex and the property `at`: left out",
         "PLY has no room for material names and roughness: left out",
         "3MF has no room for roughness, normals and the property `at`: left out",
         "",
