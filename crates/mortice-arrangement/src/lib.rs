@@ -18,6 +18,7 @@ mod regions;
 mod repair;
 mod rounding;
 mod rule;
+mod shells;
 mod stitch;
 mod trace;
 mod triangulation;

@@ -1,11 +1,12 @@
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine3, DVec3};
 use mortice_mesh::{Bounds, Bvh, Contact, Fan, Mesh, SelfSearch};
 use tracing::debug_span;
 
 use crate::Error;
+use crate::shells::Shells;
 use crate::trusted::RayIndex;
 
 /// A closed mesh, ready for any number of operations. It stands for the points whose winding number is positive.
@@ -19,6 +20,8 @@ pub struct Operand<'a> {
     pub(crate) states: Vec<State>,
     /// The pairs of its triangles that clash. A trusted mesh has none.
     pub(crate) clashes: Vec<[u32; 2]>,
+    /// Found once it is seen to have many.
+    pub(crate) shells: OnceLock<Option<Shells>>,
 }
 
 /// How an operand's triangles are found.
@@ -105,7 +108,14 @@ impl<'a> Operand<'a> {
         let states = states(&mesh, &search, strangers.iter().map(|&(pair, _)| pair));
         let clashes =
             strangers.iter().filter(|(_, contact)| *contact == Contact::Clash).map(|&(pair, _)| pair).collect();
-        Self { bounds: mesh.bounds().unwrap_or(Bounds::EMPTY), mesh, index: Index::Searched(search), states, clashes }
+        Self {
+            bounds: mesh.bounds().unwrap_or(Bounds::EMPTY),
+            mesh,
+            index: Index::Searched(search),
+            states,
+            clashes,
+            shells: OnceLock::new(),
+        }
     }
 
     #[inline]

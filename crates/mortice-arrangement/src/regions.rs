@@ -6,6 +6,7 @@ use mortice_predicates::Projection;
 
 use crate::arrangement::Arrangement;
 use crate::face::{Fate, Judge};
+use crate::shells::Shells;
 use crate::winding::{Probe, Winding};
 use crate::{NONE, Rule, Source};
 
@@ -23,8 +24,12 @@ pub(crate) struct Region {
 
 impl Regions {
     pub fn find(arrangement: &Arrangement, operand: u32, rule: &dyn Rule) -> Self {
-        let mesh = arrangement.operands[operand as usize].mesh();
-        let (of_vertex, samples) = components(arrangement, operand);
+        let own = arrangement.operands[operand as usize];
+        let (mesh, (of_vertex, samples)) = (own.mesh(), components(arrangement, operand));
+        // Finding them runs in parallel, so it must not hold a lock that another task on this thread may want.
+        if samples.len() >= Shells::MANY && own.shells.get().is_none() {
+            drop(own.shells.set(Shells::of(mesh)));
+        }
         let regions = samples.into_par_iter().with_min_len(4).map(|triangle| {
             // Only a trusted operand can have untouched triangles without area.
             let region = of_vertex[mesh.triangles()[triangle as usize][0] as usize];

@@ -70,6 +70,7 @@ fn operands<'a>(meshes: &[&'a Mesh]) -> Option<Vec<Operand<'a>>> {
             near.iter().all(|&triangle| Projection::facing(mesh.corners(triangle as usize)).is_some()).then(|| {
                 Operand {
                     clashes: Vec::new(),
+                    shells: OnceLock::from(None),
                     mesh: Held::Borrowed(mesh),
                     index: Index::Trusted(Bvh::of_items(&near, |triangle| Bounds::of(mesh.corners(triangle))), rays),
                     bounds,

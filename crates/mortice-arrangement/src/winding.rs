@@ -96,8 +96,9 @@ impl Probe {
             ray.min[view.axis()] = f64::NEG_INFINITY;
         }
         found.clear();
-        match &operand.index {
-            Index::Trusted(_, Some(rays)) => rays.search(&operand.mesh, &ray, found),
+        match (&operand.index, operand.shells.get()) {
+            (Index::Trusted(_, Some(rays)), _) => rays.search(&operand.mesh, &ray, found),
+            (_, Some(Some(shells))) => shells.search(&operand.mesh, operand.bvh(), self.corners[0], &ray, found),
             _ => operand.bvh().search(&ray, found),
         }
         let seen = view.apply(self.corners[0]);

@@ -110,3 +110,22 @@ fn the_check_tells_the_faults_apart() {
         assert_eq!(check(&mesh).unwrap().iter().map(|fault| fault.kind).collect::<Vec<_>>(), [kind]);
     }
 }
+
+#[test]
+fn in_a_mesh_of_hundreds_of_shells_each_is_judged_by_those_around_it() {
+    let mut row = Mesh::default();
+    for place in 0..100 {
+        let corner = DVec3::X * 10.0 * f64::from(place);
+        // A block, a void in it, an island in that, and a lump that the block's material hides.
+        for (from, to, is_void) in [(0.0, 8.0, false), (1.0, 5.0, true), (2.0, 3.0, false), (6.0, 7.0, false)] {
+            let mut shell = Mesh::cuboid(corner + from, corner + to);
+            if is_void {
+                shell.flip();
+            }
+            row.append(&shell);
+        }
+    }
+    assert_near(combine(Union, std::slice::from_ref(&row)).volume(), 100.0 * (512.0 - 64.0 + 1.0), 1e-6);
+    let rod = Mesh::cuboid(DVec3::new(-1.0, 2.5, 2.5), DVec3::new(1000.0, 3.5, 3.5));
+    assert_near(combine(Intersection, &[row, rod]).volume(), 100.0 * (4.0 + 0.25), 1e-6);
+}
