@@ -1,8 +1,11 @@
 //! The polygons that stand for a sheet's rims, and their constrained Delaunay triangulation.
 
+use std::cmp::Reverse;
+
 use glam::{DMat2, DVec2, DVec3};
 use mortice_geom::{Bounds, BoxTree};
 use rustc_hash::FxHashMap;
+use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use super::chart::Chart;
@@ -19,6 +22,9 @@ const EAR_LENGTH_WEIGHT: f64 = 1e-6;
 /// A boundary with more links is tested for crossings before it is triangulated, which takes quadratic time for points
 /// on one circle.
 const MANY_LINKS: usize = 1000;
+
+/// The sweep takes seconds for a circle of many more points than this, so a longer polygon's are inserted one by one.
+const LONG_POLYGON: usize = 4096;
 
 /// So many of the shortest ears are cut between two triangulations. Finding one costs about that much less.
 const EARS_PER_ROUND: usize = 16;
@@ -156,19 +162,23 @@ impl<'a> Boundary<'a> {
             }
             numbers[node as usize]
         };
+        let is_long = self.polygons.iter().any(|polygon| polygon.len() > LONG_POLYGON);
+        if is_long {
+            // Coarse to fine, so that each point is near the last and upsets few triangles.
+            let mut order: Vec<_> = self.places().enumerate().collect();
+            order.sort_by_key(|&(index, _)| Reverse(index.trailing_zeros()));
+            order.into_iter().for_each(|(_, place)| _ = number(self.ends(place)[0]));
+        }
         let links: Vec<[usize; 2]> = self.places().map(|place| self.ends(place).map(&mut number)).collect();
-        let points = used.iter().map(|&node| self.nodes[node as usize].at);
-        let points = points.map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y))).collect();
-        let mut crosses = links.iter().any(|[a, b]| a == b);
-        let constraints = if crosses { Vec::new() } else { links.clone() };
-        let plane: ConstrainedDelaunayTriangulation<Point2<f64>> =
-            ConstrainedDelaunayTriangulation::try_bulk_load_cdt(points, constraints, |_| crosses = true).ok()?;
-        if crosses || plane.num_vertices() != used.len() {
+        if links.iter().any(|[a, b]| a == b) {
             return None;
         }
+        let points = used.iter().map(|&node| self.nodes[node as usize].at);
+        let points = points.map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y))).collect();
+        let plane = if is_long { inserted(points, &links) } else { swept(points, &links) }?;
 
         // Flood from the left of each link. No link may be reached from its right.
-        let vertex = spade::handles::FixedVertexHandle::from_index;
+        let vertex = FixedVertexHandle::from_index;
         let mut queue = Vec::with_capacity(links.len());
         let mut is_link = vec![false; plane.num_directed_edges()];
         for [from, to] in links {
@@ -363,4 +373,23 @@ impl<'a> Boundary<'a> {
         tips.iter().rev().for_each(|&tip| self.cut_ear(tip));
         !tips.is_empty()
     }
+}
+
+type Plane = ConstrainedDelaunayTriangulation<Point2<f64>>;
+
+/// The triangulation of distinct points and of links that do not cross, by a sweep.
+fn swept(points: Vec<Point2<f64>>, links: &[[usize; 2]]) -> Option<Plane> {
+    let (count, mut crosses) = (points.len(), false);
+    let plane = Plane::try_bulk_load_cdt(points, links.to_vec(), |_| crosses = true).ok()?;
+    (!crosses && plane.num_vertices() == count).then_some(plane)
+}
+
+/// The same, by inserting the points in their order.
+fn inserted(points: Vec<Point2<f64>>, links: &[[usize; 2]]) -> Option<Plane> {
+    let mut plane = Plane::new();
+    for (index, point) in points.into_iter().enumerate() {
+        plane.insert(point).ok().filter(|vertex| vertex.index() == index)?;
+    }
+    let mut links = links.iter().map(|link| link.map(FixedVertexHandle::from_index));
+    links.all(|[from, to]| !plane.try_add_constraint(from, to).is_empty()).then_some(plane)
 }
