@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fs, panic, thread};
 
-use mortice::{Encoding, Format, Mesh, MeshFormat, Options, Scene, Solid};
+use mortice::{Assembly, Encoding, Format, Mesh, MeshFormat, Options, Scene, Solid};
 use mortice_io::Holes;
 
 use crate::{Result, root};
@@ -92,12 +92,22 @@ fn parse(format: Format, bytes: &[u8]) -> bool {
             .is_ok_and(|file| mortice_io::mend(file.mesh, Holes::Fill).is_ok_and(|file| is_written(&file.mesh))),
         Format::Step => {
             mortice_step::read(bytes).is_ok_and(|model| model.bodies.iter().all(|body| body.check(1e-6).is_empty()))
+                && keeps_parts(format, bytes)
         }
-        Format::Native => Solid::from_bytes(bytes, format, &Options::new())
-            .is_ok_and(|solid| solid.as_mesh().is_none_or(is_written) && solid.check(&Options::new()).is_empty()),
+        Format::Native => {
+            Solid::from_bytes(bytes, format, &Options::new())
+                .is_ok_and(|solid| solid.as_mesh().is_none_or(is_written) && solid.check(&Options::new()).is_empty())
+                && keeps_parts(format, bytes)
+        }
         Format::OpenScad => builds_shapes(bytes).expect("a temporary file can be written"),
         _ => Scene::from_json(&String::from_utf8_lossy(bytes), root().join("fixtures"), &Options::new()).is_ok(),
     }
+}
+
+/// Whether it can be read as an assembly, listed and written again.
+fn keeps_parts(format: Format, bytes: &[u8]) -> bool {
+    let whole = Assembly::from_bytes(bytes, format, &Options::new());
+    whole.is_ok_and(|whole| whole.measure().is_ok() && whole.to_bytes(format, &Options::new()).is_ok())
 }
 
 /// Whether an OpenSCAD model gives its operands in any form. It lies beside the mesh that the samples import.

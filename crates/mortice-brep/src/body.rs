@@ -6,7 +6,7 @@ use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Bounds, Surface};
 use mortice_parallel::prelude::*;
 
-use crate::{Edge, EdgeId, Face, FaceId, Label, Solid, Vertex, VertexId};
+use crate::{Colour, Edge, EdgeId, Face, FaceId, Label, Solid, Vertex, VertexId};
 
 /// Any number of solids that do not overlap.
 #[derive(Clone, Debug, Default)]
@@ -91,6 +91,22 @@ impl Body {
     /// The label of each solid, to be changed.
     pub fn solid_labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         self.solids.iter_mut().map(|solid| &mut solid.label)
+    }
+
+    /// The body with its solids in this colour, or in none. Faces with a colour of their own keep it.
+    #[must_use]
+    pub fn with_solid_colour(mut self, colour: impl Into<Option<Colour>>) -> Self {
+        let colour = colour.into();
+        for solid in &mut self.solids {
+            for &face in solid.shells.iter().flatten() {
+                let label = &mut self.faces[face.index()].label;
+                if label.colour() == solid.label.colour() {
+                    *label = label.with_colour(colour);
+                }
+            }
+            solid.label = solid.label.with_colour(colour);
+        }
+        self
     }
 
     /// A box around it, which may be loose around splines.

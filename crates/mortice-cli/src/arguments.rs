@@ -13,7 +13,7 @@ use mortice::{Encoding, Engine, Facets, Format, MeshFormat, Method, Options, Vie
 #[derive(Parser)]
 #[command(name = "mortice", version)]
 #[command(
-    after_help = "Exit status: 0 done; 1 the operation failed, or `check` found a fault; 2 bad usage or unreadable input."
+    after_help = "Exit status: 0 done; 1 the operation failed, `check` found a fault, or `clash` an overlap; 2 bad usage or unreadable input."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -62,7 +62,7 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Measure a solid
+    /// Measure a solid, and list its parts
     #[command(after_help = "Example: mortice info part.step --json")]
     Info {
         /// The solid
@@ -74,6 +74,9 @@ pub enum Command {
         /// The file
         input: PathBuf,
     },
+    /// Say which parts overlap, by how much and where, and which touch
+    #[command(after_help = "Example: mortice clash gearbox.step -o overlaps.png")]
+    Clash(Clash),
     /// Draw a solid as a PNG; the faces of a scene are coloured by their operand
     #[command(after_help = "Example: mortice render scene.json -o part.png --eye 1,1,0.5")]
     Render(Render),
@@ -99,7 +102,9 @@ impl Command {
             | Self::Eval { output, .. }
             | Self::Convert { output, .. } => Format::of(&output.path).ok(),
             // These are about the mesh that OpenSCAD itself would show.
-            Self::Info { .. } | Self::Check { .. } | Self::Render(_) => Some(Format::Mesh(MeshFormat::Obj)),
+            Self::Info { .. } | Self::Check { .. } | Self::Clash(_) | Self::Render(_) => {
+                Some(Format::Mesh(MeshFormat::Obj))
+            }
             Self::Section { .. } | Self::Schema | Self::Completions { .. } => None,
         }
     }
@@ -115,6 +120,24 @@ pub struct Render {
     /// Draw the file unmended, and mark in red what `check` finds
     #[arg(long)]
     pub faults: bool,
+    #[command(flatten)]
+    pub camera: Camera,
+}
+
+#[derive(Args)]
+pub struct Clash {
+    /// An assembly, or several files whose parts are taken together
+    #[arg(required = true, num_args = 1..)]
+    pub inputs: Vec<PathBuf>,
+    /// Also draw the overlaps, in a .png file
+    #[arg(short, long, value_name = "OUT", value_parser = png_path)]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub camera: Camera,
+}
+
+#[derive(Args)]
+pub struct Camera {
     /// The width and height in pixels
     #[arg(long, value_name = "WxH", value_parser = size, default_value = "1200x900")]
     size: [u32; 2],
@@ -123,7 +146,7 @@ pub struct Render {
     eye: Option<[f64; 3]>,
 }
 
-impl Render {
+impl Camera {
     pub fn view(&self) -> View {
         self.eye.into_iter().fold(View::new().size(self.size[0], self.size[1]), View::eye)
     }
@@ -172,6 +195,12 @@ pub struct Settings {
     /// Which curves of an OpenSCAD model keep their facets: all, none, or those whose $fn is from 3 to N; auto is all for a mesh, else 12
     #[arg(long, global = true, value_name = "auto|all|none|N", value_parser = facets, default_value = "auto")]
     facets: Facets,
+    /// Take only these parts or groups of the first operand: a name or a path that `info` lists, with * and ? as wildcards
+    #[arg(long = "part", global = true, value_name = "NAME")]
+    pub parts: Vec<String>,
+    /// Keep the parts of the first operand apart, with their names, colours and tree; `subtract` and `intersect` cut each, and `union` gathers all operands
+    #[arg(long, global = true)]
+    pub keep_parts: bool,
     /// Write STL and PLY as text, not binary
     #[arg(long, global = true)]
     ascii: bool,

@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
-use mortice::{Fault, Kind, Section, Solid};
+use mortice::{Assembly, Error, Fault, Kind, Measures, Section, Solid};
 use serde::Serialize;
+
+use crate::listing::Listing;
+use crate::words::{counted, point, rounded, shown};
 
 /// Faults printed for a person to read; a broken scan can have thousands.
 const FAULTS_SHOWN: usize = 20;
@@ -15,58 +18,78 @@ pub struct Seconds {
     pub write: f64,
 }
 
+/// The size and make-up of a solid, or of one part.
 #[derive(Serialize)]
-pub struct Report {
+pub struct Figures {
     kind: &'static str,
     volume: f64,
     area: f64,
     solids: usize,
     faces: usize,
     bounds: Option<[[f64; 3]; 2]>,
-    warnings: Vec<String>,
-    seconds: Seconds,
 }
 
-impl Report {
-    pub fn new(solid: &Solid, seconds: Seconds) -> Self {
-        let measures = solid.measure();
-        Self {
-            kind: if solid.kind() == Kind::Mesh { "mesh" } else { "brep" },
-            volume: measures.volume,
-            area: measures.area,
-            solids: measures.solids,
-            faces: measures.faces,
-            bounds: measures.bounds.map(|corners| corners.map(Into::into)),
-            warnings: solid.warnings().to_vec(),
-            seconds,
-        }
-    }
-
-    /// One line about a file that was written.
-    pub fn summary(&self, output: &Path) -> String {
-        if self.faces == 0 {
-            return format!("{}: the result is empty", shown(output));
-        }
-        let (solids, faces) = (counted(self.solids, "solid"), counted(self.faces, self.face_name()));
-        format!("{}: {solids}, {faces}, volume {} mm³", shown(output), rounded(self.volume))
-    }
-
-    /// All the measures, one a line.
-    pub fn table(&self) -> String {
-        let corner = |[x, y, z]: [f64; 3]| format!("({}, {}, {})", rounded(x), rounded(y), rounded(z));
-        let rows = [
-            ("kind", self.kind.to_string()),
-            ("solids", self.solids.to_string()),
-            (&format!("{}s", self.face_name()), self.faces.to_string()),
-            ("volume", format!("{} mm³", rounded(self.volume))),
-            ("area", format!("{} mm²", rounded(self.area))),
-            ("bounds", self.bounds.map_or("none".into(), |[min, max]| format!("{} to {}", corner(min), corner(max)))),
-        ];
-        rows.map(|(name, value)| format!("{name:10} {value}")).join("\n")
+impl Figures {
+    pub fn new(kind: Kind, &Measures { volume, area, solids, faces, bounds, .. }: &Measures) -> Self {
+        let kind = if kind == Kind::Mesh { "mesh" } else { "brep" };
+        Self { kind, volume, area, solids, faces, bounds: bounds.map(|corners| corners.map(Into::into)) }
     }
 
     fn face_name(&self) -> &'static str {
         if self.kind == "mesh" { "triangle" } else { "face" }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Report {
+    #[serde(flatten)]
+    figures: Figures,
+    pub warnings: Vec<String>,
+    pub seconds: Seconds,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<Listing>,
+}
+
+impl Report {
+    pub fn new(solid: &Solid, seconds: Seconds) -> Self {
+        let figures = Figures::new(solid.kind(), &solid.measure());
+        Self { figures, warnings: solid.warnings().to_vec(), seconds, parts: None }
+    }
+
+    /// Of parts that stay apart: the sums of their measures.
+    pub fn of_parts(assembly: &Assembly, seconds: Seconds) -> Result<Self, Error> {
+        let parts = Listing::of(assembly)?;
+        let figures = Figures::new(assembly.kind(), &parts.total());
+        Ok(Self { figures, warnings: assembly.warnings().to_vec(), seconds, parts: Some(parts) })
+    }
+
+    /// One line about the file that was written, or if none was, all the measures and parts.
+    pub fn text(&self, output: Option<&Path>) -> String {
+        output.map_or_else(|| self.table(), |output| self.summary(output))
+    }
+
+    fn summary(&self, output: &Path) -> String {
+        let all = &self.figures;
+        if all.faces == 0 {
+            return format!("{}: the result is empty", shown(output));
+        }
+        let parts = self.parts.as_ref().map(|parts| counted(parts.len(), "part") + ", ").unwrap_or_default();
+        let (solids, faces) = (counted(all.solids, "solid"), counted(all.faces, all.face_name()));
+        format!("{}: {parts}{solids}, {faces}, volume {} mm³", shown(output), rounded(all.volume))
+    }
+
+    fn table(&self) -> String {
+        let all = &self.figures;
+        let rows = [
+            ("kind", all.kind.to_string()),
+            ("solids", all.solids.to_string()),
+            (&format!("{}s", all.face_name()), all.faces.to_string()),
+            ("volume", format!("{} mm³", rounded(all.volume))),
+            ("area", format!("{} mm²", rounded(all.area))),
+            ("bounds", all.bounds.map_or("none".into(), |[min, max]| format!("{} to {}", point(min), point(max)))),
+        ];
+        let rows = rows.into_iter().map(|(name, value)| format!("{name:10} {value}"));
+        rows.chain(self.parts.as_ref().map(Listing::table)).collect::<Vec<_>>().join("\n")
     }
 }
 
@@ -135,20 +158,4 @@ impl Verdict {
         }
         lines.join("\n")
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// Nine significant digits, without trailing zeros.
-fn rounded(value: f64) -> String {
-    let value = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
-    if value == 0.0 || value.abs() >= 1e-4 { value.to_string() } else { format!("{value:e}") }
-}
-
-/// A path with its control characters escaped, since a terminal would obey them.
-fn shown(path: &Path) -> String {
-    let escaped = |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
-    path.to_string_lossy().chars().map(escaped).collect()
 }

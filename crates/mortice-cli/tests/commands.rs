@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 use std::fs;
 use std::process::Command;
 
+use mortice::{Assembly, Options, Solid};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -15,9 +16,12 @@ struct Desk(TempDir);
 impl Desk {
     fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for (name, source) in
-            [("wedge.obj", "wedge.obj"), ("can.step", "step/can.step"), ("bracket.json", "bracket.json")]
-        {
+        for (name, source) in [
+            ("wedge.obj", "wedge.obj"),
+            ("can.step", "step/can.step"),
+            ("bracket.json", "bracket.json"),
+            ("hinge.step", "hinge.step"),
+        ] {
             fs::copy(format!("{FIXTURES}/{source}"), desk.0.path().join(name)).unwrap();
         }
         let wedge = String::from_utf8(desk.read("wedge.obj")).unwrap();
@@ -239,4 +243,63 @@ fn the_output_decides_the_facets_of_an_openscad_model() {
     }
     let (status, _, errors) = desk.run("check sign.csg");
     assert_eq!((status, errors.as_str()), (2, "error: sign.csg: line 2: the node `text` is not supported\n"));
+}
+
+#[test]
+fn parts_are_listed_picked_cut_and_gathered() {
+    let desk = Desk::new();
+    desk.write("saw.json", r#"{"box": {"size": [40, 10, 10]}}"#);
+    insta::assert_snapshot!(desk.transcript(&[
+        "info hinge.step",
+        "info hinge.step --part leaf[2]/screw --part pin --keep-parts",
+        "convert hinge.step --part scr* -o screws.step",
+        "subtract hinge.step saw.json --keep-parts -o sawn.step",
+        "union sawn.step wedge.obj --part pin --keep-parts -o both.mortice",
+        "info both.mortice --keep-parts",
+        "convert both.mortice --keep-parts -o both.step",
+        "convert hinge.step --keep-parts -o hinge.stl",
+        "info hinge.step --part skrew",
+        "clash hinge.step",
+        "clash hinge.step wedge.obj --part plate",
+        "clash hinge.step block.json --part plate --size 40x30 -o clash.png",
+    ]));
+    for line in ["check hinge.step --part pin", "xor hinge.step saw.json --keep-parts -o out.step"] {
+        assert_eq!(desk.run(line).0, 2, "{line}");
+    }
+    let parts = &desk.report("render hinge.step --keep-parts --size 40x30 -o hinge.png")["parts"];
+    assert_eq!((parts[6]["path"].as_str(), parts[6]["definition"].as_u64()), (Some("hinge/leaf[2]/screw[2]"), Some(2)));
+    assert_eq!(parts[6]["placement"], serde_json::json!([[-1., 0., 0., -15.], [0., -1., 0., 5.], [0., 0., 1., -6.]]));
+}
+
+#[test]
+#[cfg(unix)]
+fn control_characters_in_paths_and_names_never_reach_the_terminal() {
+    let (desk, name) = (Desk::new(), "\u{1b}[31m.step");
+    let part = Assembly::part(name, Solid::cuboid([1.0; 3]).unwrap()).with_instance_name("\u{1b}[0m");
+    Assembly::group("", [part.clone(), part]).unwrap().write(desk.0.path().join(name), &Options::new()).unwrap();
+    let lines = [format!("check {name}"), format!("info {name} -vv"), format!("convert {name} -o {name}")];
+    for line in [format!("info {name} --part \u{1b}")].iter().chain(&lines) {
+        let (_, out, errors) = desk.run(line);
+        let all = out + &errors;
+        assert!(all.contains("[31m") && !all.contains('\u{1b}'), "{all:?}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_memory_cap_a_vast_assembly_is_listed_but_not_united() {
+    let desk = Desk::new();
+    let ball = Solid::sphere(1.0).unwrap().tessellated(&Options::new()).unwrap();
+    let count = 30_000_000 / ball.measure().faces;
+    let ball = Assembly::part("ball", ball);
+    let row = Assembly::group("row", (0..count).map(|at| ball.translated([3.0 * at as f64, 0.0, 0.0]).unwrap()));
+    row.unwrap().write(desk.0.path().join("row.3mf"), &Options::new()).unwrap();
+    let capped = |line: &str| {
+        let script = format!("ulimit -v 4000000; exec \"$0\" --threads 2 {line}");
+        Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_mortice")]).current_dir(&desk.0).output().unwrap()
+    };
+    let refused = capped("info row.3mf");
+    assert_eq!(refused.status.code(), Some(2));
+    assert!(String::from_utf8(refused.stderr).unwrap().contains("row.3mf: there is not enough memory"));
+    assert!(capped("convert row.3mf -o row.glb --keep-parts").status.success());
 }

@@ -150,7 +150,7 @@ pub fn write_mesh(mesh: &Mesh, format: MeshFormat, encoding: Encoding, out: &mut
 /// Objects that are empty or never placed are left out. A model that is not [a union](Model::is_union), or that is
 /// past a limit, is refused with [`io::ErrorKind::InvalidInput`].
 pub fn write_model(model: &MeshModel, format: MeshFormat, encoding: Encoding, out: &mut dyn Write) -> io::Result<()> {
-    variants::check(model)?;
+    model.check_writable()?;
     match format {
         MeshFormat::ThreeMf => three_mf::write(model, out),
         MeshFormat::Glb => glb::write(model, Container::Binary, out),

@@ -58,6 +58,12 @@ impl Instance {
     pub fn new(object: usize, map: DAffine3) -> Self {
         Self { object, map, label: Label::new() }
     }
+
+    /// The same use, with this name and colour.
+    #[must_use]
+    pub fn with_label(self, label: Label) -> Self {
+        Self { label, ..self }
+    }
 }
 
 impl<S> Content<S> {
@@ -81,10 +87,30 @@ impl<S> Model<S> {
     }
 
     /// A model that places one shape as it is.
-    pub(crate) fn of_one(shape: S) -> Self {
+    pub fn of_one(shape: S) -> Self {
         let mut model = Self::default();
         let object = model.add(Label::new(), Content::Shape(shape));
         Self { items: vec![Instance::new(object, DAffine3::IDENTITY)], ..model }
+    }
+
+    /// The same model, with each shape converted.
+    pub fn map<T>(self, mut convert: impl FnMut(S) -> T) -> Model<T> {
+        let converted = |Object { label, content }| match content {
+            Content::Shape(shape) => Object { label, content: Content::Shape(convert(shape)) },
+            Content::Combination(operation, members) => {
+                Object { label, content: Content::Combination(operation, members) }
+            }
+        };
+        Model { objects: self.objects.into_iter().map(converted).collect(), items: self.items, warnings: self.warnings }
+    }
+
+    /// Its items and the members of its objects, to be changed.
+    pub fn instances_mut(&mut self) -> impl Iterator<Item = &mut Instance> {
+        let members = self.objects.iter_mut().filter_map(|object| match &mut object.content {
+            Content::Combination(_, members) => Some(members),
+            Content::Shape(_) => None,
+        });
+        members.flatten().chain(&mut self.items)
     }
 
     /// Whether it only puts objects together, and takes nothing away.
@@ -128,6 +154,23 @@ impl From<MeshFile> for MeshModel {
 }
 
 impl MeshModel {
+    /// The same placed shapes, with the file's unit taken out of the items' maps and put into the coordinates.
+    #[must_use]
+    pub fn in_millimetres(mut self) -> Self {
+        /// Microns, centimetres, inches, feet and metres. Any other scale is the author's.
+        const UNITS: [f64; 5] = [0.001, 10.0, 25.4, 304.8, 1000.0];
+        /// A rotation in `f32` or in six digits scales by less than this.
+        const ROUNDING: f64 = 1e-5;
+        let scale = self.items.first().map_or(1.0, |item| item.map.matrix3.determinant().abs().cbrt());
+        let Some(unit) = UNITS.into_iter().find(|unit| (scale / unit - 1.0).abs() < ROUNDING) else { return self };
+        // Items are already moved in millimetres.
+        let mut items = std::mem::take(&mut self.items);
+        items.iter_mut().for_each(|item| item.map.matrix3 /= unit);
+        self.instances_mut().for_each(|member| member.map.translation *= unit);
+        self.items = items;
+        self.map(|mesh| mesh.transformed(&DAffine3::from_scale([unit; 3].into())))
+    }
+
     /// All its triangles in their places, as one mesh. That needs it to be [a union](Self::is_union).
     ///
     /// Triangles with no colour of their own get [that of their use](Self::colour_of).

@@ -48,27 +48,29 @@ pub(crate) fn refusal(cause: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, cause.into())
 }
 
-/// Refuses a model that cannot be written in any format.
-pub(crate) fn check<S>(model: &Model<S>) -> io::Result<()> {
-    let members = model.objects.iter().map(|object| object.content.members());
-    for (user, instances) in members.chain([&model.items[..]]).enumerate() {
-        if let Some(instance) = instances.iter().find(|instance| instance.object >= user) {
-            return Err(refusal(format!("object {} is used before it is added", instance.object)));
+impl<S> Model<S> {
+    /// Refuses a model that cannot be written in any format, with [`io::ErrorKind::InvalidInput`].
+    pub fn check_writable(&self) -> io::Result<()> {
+        let members = self.objects.iter().map(|object| object.content.members());
+        for (user, instances) in members.chain([&self.items[..]]).enumerate() {
+            if let Some(instance) = instances.iter().find(|instance| instance.object >= user) {
+                return Err(refusal(format!("object {} is used before it is added", instance.object)));
+            }
+            if let Some(instance) = instances.iter().find(|instance| !instance.map.is_finite()) {
+                return Err(refusal(format!("object {} is placed by a map that is not finite", instance.object)));
+            }
         }
-        if let Some(instance) = instances.iter().find(|instance| !instance.map.is_finite()) {
-            return Err(refusal(format!("object {} is placed by a map that is not finite", instance.object)));
+        if !self.is_union() {
+            return Err(refusal("some objects are cut from others, and only unions can be written"));
         }
+        if self.depth() > MAX_DEPTH {
+            return Err(refusal(format!("objects are nested more than {MAX_DEPTH} deep")));
+        }
+        Ok(())
     }
-    if !model.is_union() {
-        return Err(refusal("some objects are cut from others, and only unions can be written"));
-    }
-    if model.depth() > MAX_DEPTH {
-        return Err(refusal(format!("objects are nested more than {MAX_DEPTH} deep")));
-    }
-    Ok(())
 }
 
-/// The variants of a model that has passed [`check`]. What is unused or empty is left out.
+/// The variants of a model that has passed [`Model::check_writable`]. What is unused or empty is left out.
 pub(crate) fn of<S: Borrow<Mesh>>(model: &Model<S>, split: Split) -> io::Result<Variants<'_>> {
     let mut inherits: Vec<bool> = Vec::with_capacity(model.objects.len());
     for object in &model.objects {

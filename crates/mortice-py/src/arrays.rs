@@ -1,6 +1,6 @@
 //! Points and triangles to and from NumPy.
 
-use mortice::DVec3;
+use mortice::{DAffine3, DVec3};
 use numpy::{AllowTypeChange, Element, PyArray1, PyArray2, PyArrayLikeDyn, PyArrayMethods};
 use pyo3::prelude::*;
 
@@ -23,6 +23,21 @@ pub fn rows<const N: usize>(name: &str, numbers: &Numbers<'_>) -> PyResult<Vec<[
 
 pub fn points(name: &str, numbers: &Numbers<'_>) -> PyResult<Vec<DVec3>> {
     Ok(rows(name, numbers)?.into_iter().map(DVec3::from_array).collect())
+}
+
+/// The map of a 3 by 4 or a 4 by 4 matrix.
+pub fn affine(matrix: &Numbers<'_>) -> PyResult<DAffine3> {
+    let ([x, y, z] | [x, y, z, [0.0, 0.0, 0.0, 1.0]]) = rows::<4>("the matrix", matrix)?[..] else {
+        return Err(bad_argument("the matrix must have three rows, or a fourth that is (0, 0, 0, 1)"));
+    };
+    Ok(DAffine3::from_cols_array_2d(&[0, 1, 2, 3].map(|column| [x[column], y[column], z[column]])))
+}
+
+/// The 4 by 4 matrix of a map.
+pub fn matrix(py: Python<'_>, map: DAffine3) -> PyResult<Table<'_, f64>> {
+    let columns = map.to_cols_array_2d();
+    let rows = (0..3).flat_map(|row| columns.map(|column| column[row]));
+    PyArray1::from_iter(py, rows.chain([0.0, 0.0, 0.0, 1.0])).reshape([4, 4])
 }
 
 /// Indices come as floats, which hold every valid one exactly, so that a cast cannot hide a bad one.

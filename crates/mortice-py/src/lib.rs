@@ -1,6 +1,7 @@
 //! The compiled part of the Python package. `python/mortice/_native.pyi` has its types.
 
 mod arrays;
+mod assembly;
 mod attributes;
 mod errors;
 mod functions;
@@ -13,7 +14,7 @@ mod _native {
     #[pymodule_export]
     use crate::functions::{combine, cone, cuboid, cylinder, from_arrays, from_bytes, prism, read, sphere, torus};
     #[pymodule_export]
-    use crate::{profile::Profile, solid::Solid};
+    use crate::{assembly::Assembly, assembly::Part, profile::Profile, solid::Solid};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

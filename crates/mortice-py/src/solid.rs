@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use mortice::{DAffine3, DVec3, Error, Format, Kind, Location, MeshFormat, Options, View};
+use mortice::{DVec3, Error, Format, Kind, Location, MeshFormat, Options, View};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
-use crate::errors::{bad_argument, warn_of_losses};
+use crate::errors::warn_of_losses;
 use crate::work::{Keywords, run};
 use crate::{attributes, functions};
 
 /// The size of the picture in a notebook.
-const NOTEBOOK_SIZE: [u32; 2] = [640, 480];
+pub const NOTEBOOK_SIZE: [u32; 2] = [640, 480];
 
 type Position = (f64, f64, f64);
 
@@ -47,6 +47,10 @@ fn fitted(solid: &mortice::Solid, format: Format, options: &Options) -> Result<(
     let meshed = solid.meshed_for(format, options)?;
     let losses = meshed.warnings().iter().filter(|warning| !solid.warnings().contains(warning)).cloned().collect();
     Ok((meshed, losses))
+}
+
+pub fn view([width, height]: [u32; 2], eye: Option<[f64; 3]>) -> View {
+    eye.into_iter().fold(View::new().size(width, height), View::eye)
 }
 
 #[pymethods]
@@ -123,10 +127,7 @@ impl Solid {
 
     /// The solid under an affine map, given as a 3 by 4 or a 4 by 4 matrix.
     fn transformed(&self, py: Python<'_>, matrix: Numbers<'_>) -> PyResult<Self> {
-        let ([x, y, z] | [x, y, z, [0.0, 0.0, 0.0, 1.0]]) = arrays::rows::<4>("the matrix", &matrix)?[..] else {
-            return Err(bad_argument("the matrix must have three rows, or a fourth that is (0, 0, 0, 1)"));
-        };
-        let map = DAffine3::from_cols_array_2d(&[0, 1, 2, 3].map(|column| [x[column], y[column], z[column]]));
+        let map = arrays::affine(&matrix)?;
         self.run(py, None, move |solid, _| solid.transformed(&map)).map(Self)
     }
 
@@ -269,7 +270,7 @@ impl Solid {
         eye: Option<[f64; 3]>,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let view = eye.into_iter().fold(View::new().size(size[0], size[1]), View::eye);
+        let view = view(size, eye);
         Ok(PyBytes::new(py, &self.run(py, options, move |solid, options| Ok(solid.render(&view, options)?.to_png()))?))
     }
 

@@ -32,12 +32,22 @@ pub struct Drawing<'a> {
     attributes: Option<&'a Attributes>,
     lines: &'a [[DVec3; 2]],
     marks: &'a [DVec3],
+    see_through: usize,
 }
 
 impl<'a> Drawing<'a> {
     /// Triangles that share their vertices, and are counter-clockwise seen from outside.
     pub fn new(positions: &'a [DVec3], triangles: &'a [[u32; 3]]) -> Self {
-        Self { positions, triangles, faces: None, groups: &[], attributes: None, lines: &[], marks: &[] }
+        Self {
+            positions,
+            triangles,
+            faces: None,
+            groups: &[],
+            attributes: None,
+            lines: &[],
+            marks: &[],
+            see_through: 0,
+        }
     }
 
     /// Gives the face of each triangle. Edges are then drawn between faces, and not along creases.
@@ -70,6 +80,12 @@ impl<'a> Drawing<'a> {
         Self { marks, ..self }
     }
 
+    /// Draws only the edges of so many of the first triangles, so that what is behind them shows.
+    #[must_use]
+    pub fn see_through(self, count: usize) -> Self {
+        Self { see_through: count, ..self }
+    }
+
     /// Draws it.
     ///
     /// # Panics
@@ -87,7 +103,7 @@ impl<'a> Drawing<'a> {
         // Where solids touch, a back lies on a front, and in a closed mesh no back can be seen.
         let shows_backs = !features.open_edges.is_empty() || self.is_inside_out();
         let surface = self.attributes.map(Surface::new);
-        for (triangle, corners) in self.triangles.iter().enumerate() {
+        for (triangle, corners) in self.triangles.iter().enumerate().skip(self.see_through) {
             let (colour, side) = match entry(self.groups, triangle) {
                 _ if features.normals[triangle].dot(eye) < 0.0 => (BACK, -1.0),
                 0 => (FIRST, 1.0),

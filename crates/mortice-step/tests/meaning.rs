@@ -87,13 +87,41 @@ fn one_use_of_a_part_may_have_its_own_colour() {
             #{f}=COLOUR_RGB('',{channels});"
         )
     };
-    let styled =
-        "#120=STYLED_ITEM('',(#100),#56);#121=CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM('',(#110),#56,#120,(#33));";
-    let text = edited(ASSEMBLY, &[], &(style(100, "1.,0.,0.") + &style(110, "0.,0.,1.") + styled));
-    for mut body in assert_read(text, 3.0 * CORNER_VOLUME, 0).bodies {
-        let expected = if body.bounds().min.x > 99.0 { [0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0] };
-        assert!(body.face_labels_mut().all(|label| label.colour().unwrap().rgb() == expected));
+    let by_placer = "#121=CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM('',(#110),#56,#120,(#33));";
+    let by_shape = "#121=OVER_RIDING_STYLED_ITEM('',(#122),#56,#120);#122=PRESENTATION_STYLE_BY_CONTEXT((#111),#123);
+        #123=SHAPE_REPRESENTATION('',(#24),#3);#124=SHAPE_DEFINITION_REPRESENTATION(#31,#123);";
+    for overriding in [by_placer, by_shape] {
+        let styles = style(100, "1.,0.,0.") + &style(110, "0.,0.,1.") + "#120=STYLED_ITEM('',(#100),#56);";
+        for mut body in assert_read(edited(ASSEMBLY, &[], &(styles + overriding)), 3.0 * CORNER_VOLUME, 0).bodies {
+            let expected = if body.bounds().min.x > 99.0 { [0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0] };
+            assert!(body.face_labels_mut().all(|label| label.colour().unwrap().rgb() == expected));
+        }
     }
+}
+
+#[test]
+fn occurrences_and_mapped_items_are_instances_and_one_stated_both_ways_is_one() {
+    let twice = edited(ASSEMBLY, &[("#26=MAPPED_ITEM('',#29,#7)", "#26=MAPPED_ITEM('',#29,#24)")], "");
+    for (text, count) in [(ASSEMBLY, 3), (&twice, 2)] {
+        let model = mortice_step::read_assembly(text.as_bytes()).unwrap();
+        assert_eq!((model.objects.len(), model.placed_shapes().count()), (2, count));
+    }
+}
+
+#[test]
+fn nesting_is_limited_even_if_the_inner_assemblies_come_first() {
+    let nested = |levels: u32| {
+        let level = |id: u32| {
+            let inner = if id == 1000 { 20 } else { id - 2 };
+            format!(
+                "#{id}=PRODUCT_DEFINITION('','',$,$);#{}=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','','',#{id},#{inner},$);",
+                id + 1
+            )
+        };
+        edited(ASSEMBLY, &[], &(0..levels).map(|step| level(1000 + 2 * step)).collect::<String>())
+    };
+    assert_read(nested(250), 3.0 * CORNER_VOLUME, 0);
+    assert!(refusal(nested(1000)).contains("nested more than 256 deep"));
 }
 
 #[test]

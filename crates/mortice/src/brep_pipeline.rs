@@ -12,7 +12,7 @@ use crate::{Error, Fault, Measures, Options, Solid};
 pub(crate) const RELATIVE_TOLERANCE: f64 = 1e-7;
 
 /// The default deflection, as a fraction of the solid's size: 0.02 mm on a part that is 100 mm across.
-const RELATIVE_DEFLECTION: f64 = 2e-4;
+pub(crate) const RELATIVE_DEFLECTION: f64 = 2e-4;
 
 /// The default angular deflection. A hole has 24 sides or more, which leave it 99.1% of its width.
 const ANGULAR_DEFLECTION: f64 = 15_f64.to_radians();

@@ -1,8 +1,10 @@
 //! What can go wrong.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::DVec3;
 use mortice_io::ParseError;
@@ -139,4 +141,10 @@ impl fmt::Display for Fault {
 /// A path as messages show it.
 pub(crate) fn shown(path: &Path) -> String {
     printable(&path.to_string_lossy())
+}
+
+/// Warnings in their order, without repeats.
+pub(crate) fn distinct(warnings: impl IntoIterator<Item = String>) -> Arc<[String]> {
+    let mut seen = HashSet::new();
+    warnings.into_iter().filter(|warning| seen.insert(warning.clone())).collect()
 }

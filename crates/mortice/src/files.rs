@@ -1,22 +1,24 @@
 //! Reading and writing solids, in the format that a file's name gives.
 
+mod output;
+
 use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use mortice_io::{MeshFormat, MeshModel, ParseError, SideFile};
+use mortice_io::{MeshFormat, MeshModel, ParseError, Place};
 
 use crate::cancel::watched;
 use crate::error::shown;
+use crate::native::Stored;
 use crate::solid::Shape;
-use crate::{Error, Fault, Operation, Options, Scene, Solid, brep_pipeline, native, objects, openscad};
+use crate::{Assembly, Error, Fault, Options, Scene, Solid, brep_pipeline, native, objects, openscad};
+pub(crate) use output::{Subject, to_bytes, write};
 
 /// What messages call a file that is in memory.
-const IN_MEMORY: &str = "<bytes>";
+pub(crate) const IN_MEMORY: &str = "<bytes>";
 const NO_SCENE_OUTPUT: &str = "a solid cannot be written as a scene: use STEP, .mortice or a mesh format";
-/// The bytes written between two looks at the watch: a few milliseconds of a disk's time.
-const WATCHED_PIECE: usize = 1 << 20;
+const NO_PARTS: &str = "this format holds one solid, and cannot keep parts apart: use STEP, 3MF, GLB or .mortice";
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +61,22 @@ impl Format {
         match Self::of(&path)? {
             Self::Scene | Self::OpenScad => Err(unsuitable(path.as_ref(), NO_SCENE_OUTPUT)),
             format => Ok(format),
+        }
+    }
+
+    /// Like [`Self::of`], but only for a format that an [`Assembly`] can be written in.
+    pub fn of_assembly_output(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Some(Self::of_output(&path)?)
+            .filter(|format| format.keeps_parts())
+            .ok_or_else(|| unsuitable(path.as_ref(), NO_PARTS))
+    }
+
+    /// Whether a file keeps parts apart, with their names, colours, tree and instances.
+    pub fn keeps_parts(self) -> bool {
+        match self {
+            Self::Mesh(format) => format.keeps_parts(),
+            Self::Step | Self::Native => true,
+            Self::Scene | Self::OpenScad => false,
         }
     }
 
@@ -119,7 +137,7 @@ impl Contents {
         Self::mended(&read_bytes(path)?, format, path, options)
     }
 
-    fn mended(bytes: &[u8], format: Format, path: &Path, options: &Options) -> Result<Self, Error> {
+    pub fn mended(bytes: &[u8], format: Format, path: &Path, options: &Options) -> Result<Self, Error> {
         let contents = match format {
             Format::Mesh(format) => {
                 let (solid, warnings) = objects::mended(read_model(bytes, format, path)?, path, options)?;
@@ -134,22 +152,7 @@ impl Contents {
 
     fn with_valid_solids(self, path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let Self { solids, mut warnings, defects } = self;
-        let mended = solids.into_iter().map(|solid| match solid.shape {
-            Shape::Brep(ref body) => match brep_pipeline::opening(body) {
-                Some(fault) => Err(Error::Open { path: path.into(), fault }),
-                // What was once stored always opens. It is validated when it is first an operand.
-                None if format == Format::Native => Ok(solid),
-                None => {
-                    let valid = solid.validated().map_err(|fault| Error::InvalidFile { path: path.into(), fault })?;
-                    warnings.extend_from_slice(valid.warnings());
-                    Ok(Solid::new(valid.shape))
-                }
-            },
-            Shape::Mesh(mesh) => {
-                let mesh = objects::mend(Arc::unwrap_or_clone(mesh), options.holes, path, &mut warnings)?;
-                Ok(Solid::from(mesh).with_rounding(solid.rounding))
-            }
-        });
+        let mended = solids.into_iter().map(|solid| mended_solid(solid, format, path, options, &mut warnings));
         let solids = mended.collect::<Result<_, Error>>()?;
         Ok(Self { solids, warnings, defects })
     }
@@ -166,7 +169,19 @@ impl Contents {
                 let solids = model.bodies.into_iter().map(Solid::from).chain(model.meshes.into_iter().map(Solid::from));
                 Ok(Self { solids: solids.collect(), warnings: model.warnings, defects: model.defects })
             }
-            Format::Native => Ok(Self { solids: vec![native::read(bytes).map_err(located)?], ..Self::default() }),
+            Format::Native => {
+                let solids = match native::read(bytes).map_err(located)? {
+                    Stored::Solid(solid) => vec![solid],
+                    Stored::Assembly(model) => {
+                        let placed = Assembly::from_model(model, path)?.to_scene();
+                        placed
+                            .map_err(|error| located(ParseError::new(Place::Whole, error.to_string())))?
+                            .operands()
+                            .to_vec()
+                    }
+                };
+                Ok(Self { solids, ..Self::default() })
+            }
             Format::Scene | Format::OpenScad => {
                 Err(unsuitable(path, "a scene is read from its text, with the folder of its files"))
             }
@@ -175,12 +190,38 @@ impl Contents {
 }
 
 /// The objects of a mesh file, with the materials and textures that lie beside it.
-fn read_model(bytes: &[u8], format: MeshFormat, path: &Path) -> Result<MeshModel, Error> {
+pub(crate) fn read_model(bytes: &[u8], format: MeshFormat, path: &Path) -> Result<MeshModel, Error> {
     let model = match path.parent().filter(|_| path != Path::new(IN_MEMORY)) {
         Some(folder) => mortice_io::read_model_in(folder, bytes, format),
         None => mortice_io::read_model(bytes, format),
     };
     model.map_err(|source| Error::Parse { path: path.into(), source })
+}
+
+/// One solid of a file, closed and valid. What that took is added to `warnings`.
+pub(crate) fn mended_solid(
+    solid: Solid,
+    format: Format,
+    path: &Path,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<Solid, Error> {
+    match solid.shape {
+        Shape::Brep(ref body) => match brep_pipeline::opening(body) {
+            Some(fault) => Err(Error::Open { path: path.into(), fault }),
+            // What was once stored always opens. It is validated when it is first an operand.
+            None if format == Format::Native => Ok(solid),
+            None => {
+                let valid = solid.validated().map_err(|fault| Error::InvalidFile { path: path.into(), fault })?;
+                warnings.extend_from_slice(valid.warnings());
+                Ok(Solid::new(valid.shape))
+            }
+        },
+        Shape::Mesh(mesh) => {
+            let mesh = objects::mend(Arc::unwrap_or_clone(mesh), options.holes, path, warnings)?;
+            Ok(Solid::from(mesh).with_rounding(solid.rounding))
+        }
+    }
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
@@ -212,100 +253,23 @@ impl Solid {
             let (tree, warnings) = openscad::read(bytes, path, None, options)?;
             return Ok(Scene::from_node(&tree, path, options)?.evaluate(options)?.with_warnings(warnings));
         }
-        if format == Format::Native {
-            return Ok(Contents::parse(bytes, format, path)?.solids.remove(0).wanted_by(options));
+        let is_native = format == Format::Native;
+        let contents = if is_native {
+            Contents::parse(bytes, format, path)
+        } else {
+            Contents::mended(bytes, format, path, options)
+        };
+        let Contents { mut solids, warnings, .. } = contents?;
+        if is_native && solids.len() == 1 {
+            return Ok(solids.remove(0).wanted_by(options));
         }
-        let Contents { mut solids, warnings, .. } = Contents::mended(bytes, format, path, options)?;
-        let scene = if solids.len() == 1 { solids.remove(0).into() } else { Scene::combine(Operation::Union, solids) };
-        Ok(scene.evaluate(options)?.with_warnings(warnings))
+        Scene::union_of(solids, warnings).evaluate(options)
     }
 
     /// The contents of the file that [`Self::write`] would make in this format.
     ///
     /// That leaves out what would go beside it: the material library of an OBJ, and the textures of an OBJ or a PLY.
     pub fn to_bytes(&self, format: Format, options: &Options) -> Result<Vec<u8>, Error> {
-        Output { solid: self.clone(), format, path: IN_MEMORY.into() }.into_bytes(options).map(|(bytes, _)| bytes)
-    }
-}
-
-pub(crate) fn write(solid: &Solid, path: &Path, options: &Options) -> Result<(), Error> {
-    let _span = tracing::info_span!("write", file = %shown(path)).entered();
-    let output = Output { solid: solid.clone(), format: Format::of_output(path)?, path: path.into() };
-    if !options.watch.is_set() {
-        return output.emit(options, |print, beside| write_with(path, print, &beside));
-    }
-    // Only this thread touches the disk, so that a call that was given up can never replace the file later.
-    let (bytes, beside) = output.into_bytes(options)?;
-    let print: Print = &|out| {
-        let mut pieces = bytes.chunks(WATCHED_PIECE);
-        pieces.try_for_each(|piece| out.write_all(piece).and_then(|()| options.watch.check().map_err(io::Error::other)))
-    };
-    write_with(path, print, &beside)
-        .map_err(|source| source.downcast().unwrap_or_else(|source| Error::Write { path: path.into(), source }))
-}
-
-/// The file is put in place last, so that it never names a side file that is not there.
-fn write_with(path: &Path, print: Print<'_>, beside: &[SideFile]) -> io::Result<()> {
-    mortice_io::write_atomically(path, |out| {
-        print(out)?;
-        out.flush()?;
-        beside.iter().try_for_each(|SideFile { name, bytes, .. }| {
-            mortice_io::write_atomically(&path.with_file_name(name), |out| out.write_all(bytes))
-                .map_err(|error| io::Error::new(error.kind(), format!("{name} beside it: {error}")))
-        })
-    })
-}
-
-/// Writes the bytes of a file.
-type Print<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
-
-/// A solid on its way to a file.
-struct Output {
-    solid: Solid,
-    format: Format,
-    path: PathBuf,
-}
-
-impl Output {
-    fn into_bytes(self, options: &Options) -> Result<(Vec<u8>, Vec<SideFile>), Error> {
-        let bytes = |output: &Self, options: &Options| {
-            let mut bytes = Vec::new();
-            output.emit(options, |print, beside| print(&mut bytes).map(|()| beside)).map(|beside| (bytes, beside))
-        };
-        if options.watch.is_set() { watched(self, options, bytes) } else { bytes(&self, options) }
-    }
-
-    /// Makes the solid fit for the format, and then hands its printer and its side files to `sink`.
-    fn emit<T>(
-        &self,
-        options: &Options,
-        sink: impl FnOnce(Print<'_>, Vec<SideFile>) -> io::Result<T>,
-    ) -> Result<T, Error> {
-        let Self { solid, format, path } = self;
-        let written = match *format {
-            Format::Mesh(format) => {
-                let solid = solid.meshed_for(format, options)?;
-                let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
-                match path.file_stem().filter(|_| path != Path::new(IN_MEMORY)).map(|stem| stem.to_string_lossy()) {
-                    Some(stem) => sink(
-                        &|out| mortice_io::write_mesh_as(&stem, mesh, format, options.encoding, out),
-                        mortice_io::side_files(&stem, mesh, format),
-                    ),
-                    None => sink(&|out| mortice_io::write_mesh(mesh, format, options.encoding, out), Vec::new()),
-                }
-            }
-            Format::Step => {
-                let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
-                let body = solid.as_brep().ok_or_else(|| unsuitable(path, cause))?;
-                let name = if path == Path::new(IN_MEMORY) { Path::new("solid") } else { path };
-                let print: Print =
-                    &|out| mortice_step::write(body, &name.file_stem().unwrap_or_default().to_string_lossy(), out);
-                let packed: Print = &|out| mortice_io::packing::gzip(out, print);
-                sink(if is_packed(path) { packed } else { print }, Vec::new())
-            }
-            Format::Native => sink(&|out| native::write(&solid.clone().wanted_by(options), out), Vec::new()),
-            Format::Scene | Format::OpenScad => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
-        };
-        written.map_err(|source| Error::Write { path: path.clone(), source })
+        to_bytes(Subject::Solid(self.clone()), format, options)
     }
 }

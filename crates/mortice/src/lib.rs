@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod assembly;
 mod attributes;
 mod brep_pipeline;
 mod builder;
@@ -67,6 +68,7 @@ pub use mortice_render::View;
 pub use mortice_ssi::{ContactKind, Method};
 pub use mortice_tree::Operation;
 
+pub use assembly::{Assembly, Clash, ClashKind, Part};
 pub use cancel::Cancellation;
 pub use classify::Location;
 pub use error::{Error, Fault};

@@ -1,11 +1,26 @@
 //! Single measures of a solid.
 
+use std::iter::Sum;
+
 use glam::DVec3;
 use mortice_geom::Bounds;
 
 use crate::brep_pipeline::RELATIVE_TOLERANCE;
 use crate::solid::Shape;
-use crate::{Options, Solid};
+use crate::{Measures, Options, Solid};
+
+/// The measures of several solids together, and the box around them all. What they share counts for each.
+impl<'a> Sum<&'a Self> for Measures {
+    fn sum<I: Iterator<Item = &'a Self>>(all: I) -> Self {
+        all.fold(Self { volume: 0.0, area: 0.0, solids: 0, faces: 0, bounds: None }, |sum, more| Self {
+            volume: sum.volume + more.volume,
+            area: sum.area + more.area,
+            solids: sum.solids + more.solids,
+            faces: sum.faces + more.faces,
+            bounds: sum.bounds.into_iter().chain(more.bounds).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
+        })
+    }
+}
 
 impl Solid {
     /// The volume, in mm³.

@@ -16,12 +16,7 @@ impl Solid {
     ///
     /// Quarter turns around a coordinate axis are exact, so that flush faces of meshes stay flush.
     pub fn rotated(&self, axis: impl Into<DVec3>, radians: f64) -> Result<Self, Error> {
-        let axis = direction("axis", axis.into())?;
-        if !radians.is_finite() {
-            return Err(Error::Argument(format!("the angle must be finite, not {radians}")));
-        }
-        let (sin, cos) = sin_cos(radians);
-        self.mapped(|v| cos * v + sin * axis.cross(v) + (1.0 - cos) * axis.dot(v) * axis)
+        self.transformed(&rotation(axis.into(), radians)?)
     }
 
     /// The solid scaled from the origin by a factor along each axis.
@@ -32,12 +27,21 @@ impl Solid {
     /// The solid reflected in the plane through the origin that has this `normal`.
     pub fn mirrored(&self, normal: impl Into<DVec3>) -> Result<Self, Error> {
         let normal = direction("normal", normal.into())?;
-        self.mapped(|v| v.reflect(normal))
+        self.transformed(&linear(|v| v.reflect(normal)))
     }
+}
 
-    fn mapped(&self, image: impl Fn(DVec3) -> DVec3) -> Result<Self, Error> {
-        self.transformed(&DAffine3::from_mat3(DMat3::from_cols(image(DVec3::X), image(DVec3::Y), image(DVec3::Z))))
+pub(crate) fn rotation(axis: DVec3, radians: f64) -> Result<DAffine3, Error> {
+    let axis = direction("axis", axis)?;
+    if !radians.is_finite() {
+        return Err(Error::Argument(format!("the angle must be finite, not {radians}")));
     }
+    let (sin, cos) = sin_cos(radians);
+    Ok(linear(|v| cos * v + sin * axis.cross(v) + (1.0 - cos) * axis.dot(v) * axis))
+}
+
+fn linear(image: impl Fn(DVec3) -> DVec3) -> DAffine3 {
+    DAffine3::from_mat3(DMat3::from_cols(image(DVec3::X), image(DVec3::Y), image(DVec3::Z)))
 }
 
 /// The similarity that a map is but for the rounding of typed digits, or else the map. It keeps circles circles.

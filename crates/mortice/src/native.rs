@@ -1,9 +1,10 @@
-//! `.mortice`, the native format: a solid exactly as it is in memory.
+//! `.mortice`, the native format: a solid or an assembly, exactly as it is in memory.
 //!
 //! A header of 24 bytes is followed by the records of the version that it names. Records never change once released:
 //! a new kind of data gets a new version with a module of its own, and every older module stays.
 
 mod attributes;
+mod model;
 mod restore;
 mod store;
 mod v1;
@@ -12,8 +13,8 @@ mod v2;
 use std::io::{self, Write};
 
 use mortice_csg::Rounding;
-use mortice_io::{ParseError, Place};
-use serde::Deserialize;
+use mortice_io::{Model, ParseError, Place};
+use serde::{Deserialize, Serialize};
 
 use crate::Solid;
 
@@ -26,14 +27,27 @@ const VERSION: u32 = 2;
 const ENCODING: bincode::config::Configuration<bincode::config::LittleEndian, bincode::config::Fixint> =
     bincode::config::legacy();
 
+/// What a file holds.
+pub(crate) enum Stored {
+    Solid(Solid),
+    Assembly(Model<Solid>),
+}
+
 pub(crate) fn write(solid: &Solid, out: &mut dyn Write) -> io::Result<()> {
-    let (version, records) = match solid.as_mesh() {
+    match solid.as_mesh() {
         Some(mesh) if mesh.attributes().is_some() || solid.rounding != Rounding::NONE => {
-            (2_u32, bincode::serde::encode_to_vec(attributes::store(mesh, solid.rounding)?, ENCODING))
+            write_records(2, v2::File::Mesh(attributes::store(mesh, solid.rounding)?), out)
         }
-        _ => (1, bincode::serde::encode_to_vec(store::solid(solid)?, ENCODING)),
-    };
-    let records = records.map_err(io::Error::other)?;
+        _ => write_records(1, store::solid(solid)?, out),
+    }
+}
+
+pub(crate) fn write_model(model: &Model<Solid>, out: &mut dyn Write) -> io::Result<()> {
+    write_records(2, v2::File::Assembly(model::store(model)?), out)
+}
+
+fn write_records(version: u32, records: impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    let records = bincode::serde::encode_to_vec(records, ENCODING).map_err(io::Error::other)?;
     out.write_all(MAGIC)?;
     out.write_all(&version.to_le_bytes())?;
     out.write_all(&crc32fast::hash(&records).to_le_bytes())?;
@@ -41,10 +55,13 @@ pub(crate) fn write(solid: &Solid, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&records)
 }
 
-pub(crate) fn read(bytes: &[u8]) -> Result<Solid, ParseError> {
+pub(crate) fn read(bytes: &[u8]) -> Result<Stored, ParseError> {
     match checked_records(bytes).map_err(refusal)? {
-        (1, records) => restore::solid(decoded(records)?),
-        (_, records) => attributes::restore(decoded(records)?),
+        (1, records) => restore::solid(decoded(records)?).map(Stored::Solid),
+        (_, records) => match decoded(records)? {
+            v2::File::Mesh(mesh) => attributes::restore(mesh).map(Stored::Solid),
+            v2::File::Assembly(assembly) => model::restore(assembly).map(Stored::Assembly),
+        },
     }
 }
 

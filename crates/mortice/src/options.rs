@@ -172,6 +172,17 @@ impl Options {
         Self { progress: Listener(Some(std::sync::Arc::new(listener))), ..self }
     }
 
+    /// For the steps of a task that reports its own progress.
+    pub(crate) fn without_progress(&self) -> Self {
+        Self { progress: Listener::default(), ..self.clone() }
+    }
+
+    /// The same lengths, in coordinates that a placement will stretch by this factor.
+    pub(crate) fn within(&self, stretch: f64) -> Self {
+        let [deflection, tolerance] = [self.deflection, self.tolerance].map(|length| Some(length? / stretch));
+        Self { deflection, tolerance, ..self.clone() }
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         for (name, length) in [("deflection", self.deflection), ("tolerance", self.tolerance)] {
             if let Some(length) = length.filter(|length| !(length.is_finite() && *length > 0.0)) {

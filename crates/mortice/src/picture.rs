@@ -4,12 +4,17 @@ use std::path::Path;
 
 use glam::DVec3;
 use mortice_brep::Body;
+use mortice_geom::Bounds;
 use mortice_mesh::Mesh;
 use mortice_render::{Drawing, Image, View};
 
+use crate::brep_pipeline::RELATIVE_DEFLECTION;
 use crate::files::Contents;
 use crate::solid::Shape;
-use crate::{Error, Fault, Options, Solid, brep_pipeline};
+use crate::{Assembly, Clash, ClashKind, Colour, Error, Fault, Options, Solid, brep_pipeline};
+
+/// The red of what two parts share.
+const OVERLAP: [u8; 4] = [225, 20, 30, 255];
 
 /// A shaded picture with edges.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +35,29 @@ impl Solid {
         let mut sketch = Sketch::default();
         sketch.add(&self.clone().wanted_by(options), options)?;
         Ok(sketch.render(&[], view))
+    }
+}
+
+impl Assembly {
+    /// Draws its parts as [`Solid::render`] would, with no union. Those that have no colour get a different one each.
+    pub fn render(&self, view: &View, options: &Options) -> Result<Picture, Error> {
+        Ok(Sketch::of_parts(self, options)?.render(&[], view))
+    }
+
+    /// Draws the edges of its parts, and what they share of these [clashes](Self::clashes) in red, with a ring around each.
+    pub fn render_clashes(&self, clashes: &[Clash], view: &View, options: &Options) -> Result<Picture, Error> {
+        let (mut sketch, mut marks) = (Sketch::of_parts(self, &options.clone().ignore_attributes(true))?, Vec::new());
+        sketch.see_through = sketch.mesh.triangles().len();
+        for Clash { kind, bounds: [min, max], .. } in clashes {
+            if let ClashKind::Overlap(shared) = kind {
+                sketch
+                    .add(&shared.with_colour(Colour::from_bytes(OVERLAP)), &options.clone().ignore_attributes(false))?;
+            }
+            marks.extend(
+                matches!(kind, ClashKind::Overlap(_) | ClashKind::PossibleOverlap(_)).then(|| min.midpoint(*max)),
+            );
+        }
+        Ok(sketch.render(&marks, view))
     }
 }
 
@@ -81,9 +109,27 @@ struct Sketch {
     faces: Vec<usize>,
     operands: Vec<usize>,
     lines: Vec<[DVec3; 2]>,
+    /// So many of the first triangles show only their edges.
+    see_through: usize,
 }
 
 impl Sketch {
+    fn of_parts(assembly: &Assembly, options: &Options) -> Result<Self, Error> {
+        options.validate()?;
+        let scene = assembly.to_scene()?;
+        // A small part needs no more triangles than the picture of the whole can show.
+        let whole = scene.operands().iter().fold(Bounds::EMPTY, |all, part| all.union(part.rough_bounds()));
+        let options = options.clone().deflection(options.deflection.unwrap_or(RELATIVE_DEFLECTION * whole.diagonal()));
+        let mut sketch = Self::default();
+        for (number, part) in scene.operands().iter().enumerate() {
+            options.watch.check()?;
+            let first = sketch.operands.len();
+            sketch.add(&part.clone().wanted_by(&options), &options)?;
+            sketch.operands[first..].fill(number);
+        }
+        Ok(sketch)
+    }
+
     fn add(&mut self, solid: &Solid, options: &Options) -> Result<(), Error> {
         let operands = solid.face_operands().unwrap_or_default();
         match &solid.shape {
@@ -108,7 +154,7 @@ impl Sketch {
 
     fn render(&self, marks: &[DVec3], view: &View) -> Picture {
         let _span = tracing::info_span!("render").entered();
-        let drawing = Drawing::new(self.mesh.positions(), self.mesh.triangles());
+        let drawing = Drawing::new(self.mesh.positions(), self.mesh.triangles()).see_through(self.see_through);
         let drawing = drawing.groups(&self.operands).attributes(self.mesh.attributes()).lines(&self.lines).marks(marks);
         let is_all_brep = self.faces.len() == self.mesh.triangles().len();
         Picture(if is_all_brep { drawing.faces(&self.faces) } else { drawing }.render(view))

@@ -107,6 +107,11 @@ impl Scene {
         Ok(result.with_warnings(self.warnings.iter().chain(operands.iter().flat_map(Solid::warnings)).cloned()))
     }
 
+    /// What several solids of one file stand for.
+    pub(crate) fn union_of(solids: Vec<Solid>, warnings: Vec<String>) -> Self {
+        Self { warnings, ..Self::combine(Operation::Union, solids).without_single_root() }
+    }
+
     /// One more operand. A chain of one operation stays one node, however long it grows.
     pub(crate) fn followed_by(mut self, operation: Operation, other: Self) -> Self {
         match &mut self.expression {

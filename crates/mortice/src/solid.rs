@@ -68,7 +68,11 @@ impl Solid {
 
     /// Writes the solid in the format that the extension names. On failure an existing file is left as it was.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<(), Error> {
-        options.progress.begin(Task::Writing, 1).count(files::write(self, path.as_ref(), options))
+        options.progress.begin(Task::Writing, 1).count(files::write(
+            files::Subject::Solid(self.clone()),
+            path.as_ref(),
+            options,
+        ))
     }
 
     /// Whether it is a mesh or a B-rep.
@@ -200,7 +204,7 @@ impl Solid {
             };
         }
         let steps = options.progress.begin(Task::Tessellating, operands.iter().filter_map(Self::as_brep).count());
-        let quiet = Options { progress: Default::default(), ..options.clone() };
+        let quiet = options.without_progress();
         let meshed = |operand: &Self| match operand.kind() {
             Kind::Brep => steps.count(operand.tessellated(&quiet)),
             Kind::Mesh => Ok(operand.clone()),
@@ -258,9 +262,11 @@ impl Solid {
 
     /// Puts warnings before those that it has, leaving out repeats.
     pub(crate) fn with_warnings(self, earlier: impl IntoIterator<Item = String>) -> Self {
-        let mut seen = std::collections::HashSet::new();
-        let all = earlier.into_iter().chain(self.warnings.iter().cloned());
-        Self { warnings: all.filter(|warning| seen.insert(warning.clone())).collect(), ..self }
+        Self { warnings: crate::error::distinct(earlier.into_iter().chain(self.warnings.iter().cloned())), ..self }
+    }
+
+    pub(crate) fn without_warnings(&self) -> Self {
+        Self { warnings: Arc::default(), ..self.clone() }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Solids whose faces are hard to cut open, written as STEP and tessellated.
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 
-use mortice::{Options, Scene};
+use mortice::{Options, Profile, Scene};
 use mortice_brep::Body;
 use mortice_mesh::SelfSearch;
 use serde_json::{Value, json};
@@ -129,4 +130,25 @@ fn a_cylinder_has_one_seam_and_nothing_has_no_solid() {
     assert_eq!(["SEAM_CURVE", "EDGE_CURVE", "=PCURVE"].map(|entity| text.matches(entity).count()), [1, 3, 4]);
     let model = mortice_step::read(written(&Body::default()).as_bytes()).unwrap();
     assert!(model.bodies.iter().all(|body| body.faces().is_empty()));
+}
+
+#[test]
+fn a_torus_whose_hole_has_just_closed_is_not_written_as_degenerate() {
+    let horn = Profile::new([0.0; 2])
+        .arc_to([5.0, 5.0], [10.0, 0.0])
+        .arc_to([5.0, -5.0], [0.0; 2])
+        .revolve(TAU, &Options::new())
+        .unwrap();
+    let body = horn.as_brep().unwrap();
+    assert!(written(body).contains("=TOROIDAL_SURFACE("));
+    assert!((read_back(body).measures().volume / (0.5 * TAU * TAU * 125.0) - 1.0).abs() < 1e-7);
+}
+
+#[test]
+fn a_face_with_thousands_of_corners_is_tessellated_whole() {
+    let corner = |index: u32| mortice::DVec2::from_angle(TAU * f64::from(index) / 5000.0) * f64::from(100 + index % 2);
+    let gear = mortice::Solid::prism(&(0..5000).map(corner).collect::<Vec<_>>(), 1.0).unwrap();
+    let mesh = gear.tessellated(&Options::new()).unwrap();
+    assert_eq!(mesh.measure().faces, 2 * 5000 + 2 * 4998);
+    assert!((mesh.volume() / (2500.0 * 100.0 * 101.0 * (TAU / 5000.0).sin()) - 1.0).abs() < 1e-9);
 }

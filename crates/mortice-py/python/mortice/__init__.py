@@ -6,9 +6,24 @@
 
 from ._attributes import Material, MeshArrays
 from ._booleans import difference, intersection, union, xor
+from ._clash import Clash
 from ._interop import from_build123d, from_cadquery, to_build123d, to_cadquery
 from ._native import VERSION as __version__
-from ._native import Profile, Solid, box, cone, cylinder, from_arrays, from_bytes, prism, read, sphere, torus
+from ._native import (
+    Assembly,
+    Part,
+    Profile,
+    Solid,
+    box,
+    cone,
+    cylinder,
+    from_arrays,
+    from_bytes,
+    prism,
+    read,
+    sphere,
+    torus,
+)
 from ._options import Options
 from ._trimesh import from_trimesh, to_trimesh
 from .errors import (
@@ -24,6 +39,8 @@ from .errors import (
 
 __all__ = [
     "ArgumentError",
+    "Assembly",
+    "Clash",
     "AttributeLossWarning",
     "FileError",
     "InvalidSolidError",
@@ -33,6 +50,7 @@ __all__ = [
     "OperationError",
     "Options",
     "ParseError",
+    "Part",
     "Profile",
     "Solid",
     "TimedOutError",

@@ -6,15 +6,20 @@ use glam::DAffine3;
 use mortice_brep::Colour;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::graph::{Graph, Holding, MAX_INSTANCES};
 use super::labels::{Overrides, Styles};
-use super::links::{Links, is_geometry, is_shape, own_attributes};
-use super::space::{MAX_INDIRECTION, Space};
+use super::links::{Links, is_geometry};
+use super::space::Space;
 use crate::part21::{Entity, Exchange, Id, Result};
 
-/// The most placements in a file. A few lines can nest to billions, while a whole aircraft has under a million parts.
-const MAX_INSTANCES: u64 = 1_000_000;
-/// The deepest nesting of assemblies and mapped items.
-const MAX_DEPTH: usize = 256;
+/// What a file places, and where.
+pub(super) struct Assembly<'a> {
+    /// In the order of their entity numbers.
+    pub items: Vec<Item<'a>>,
+    /// Each comes after its parent.
+    pub occurrences: Vec<Occurrence<'a>>,
+    pub styles: Styles<'a>,
+}
 
 /// A solid, a surface model or a tessellated shape.
 pub(super) struct Item<'a> {
@@ -26,334 +31,193 @@ pub(super) struct Item<'a> {
     pub product: Option<Entity<'a>>,
 }
 
-/// One use of an item.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Placement {
+/// One use of a product, by one path from a root.
+pub(super) struct Occurrence<'a> {
+    pub parent: Option<usize>,
+    pub product: Entity<'a>,
+    /// The occurrence or mapped item that places it, and so names it.
+    pub by: Option<Entity<'a>>,
+    /// To its parent's coordinates.
     pub map: DAffine3,
-    /// The colour that it has here in place of its own.
     pub colour: Option<Colour>,
 }
 
-/// The items, in the order of their entity numbers, and their styles.
-pub(super) fn contents<'a>(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> Result<(Vec<Item<'a>>, Styles<'a>)> {
-    let links = Links::collect(file);
-    Ok((items(file, &links, warnings)?, Styles::new(&links.styled_items)))
+/// One use of an item.
+#[derive(Clone, Copy)]
+pub(super) struct Placement {
+    /// To the coordinates of the whole file.
+    pub map: DAffine3,
+    /// The colour that it has here in place of its own.
+    pub colour: Option<Colour>,
+    /// The use of a product that it is in, and the map to that product's coordinates.
+    pub occurrence: Option<usize>,
+    pub local: DAffine3,
+    /// Whether a mapped item leads to it.
+    is_mapped: bool,
+    /// Whether another occurrence has the same item in the same place.
+    pub is_duplicate: bool,
 }
 
-fn items<'a>(file: &'a Exchange<'a>, links: &Links<'a>, warnings: &mut Vec<String>) -> Result<Vec<Item<'a>>> {
-    let graph = Graph::build(links)?;
-    warnings.extend(links.omissions());
-    let mut items = BTreeMap::new();
-    // Products say what the file is about. Without them any representation will do.
-    for candidates in [&graph.products, &links.representations] {
-        let roots: Vec<_> = candidates.iter().filter(|node| !graph.placed.contains(&node.id())).collect();
-        let mut sizes = FxHashMap::default();
-        let mut total = 0;
-        for &&root in &roots {
-            total += graph.size(root, &mut sizes, 0)?.placements;
-            if total > MAX_INSTANCES {
-                return Err(root.error(format!("the assembly has more than {MAX_INSTANCES} placements")));
+impl Placement {
+    const ROOT: Self = Self {
+        map: DAffine3::IDENTITY,
+        colour: None,
+        occurrence: None,
+        local: DAffine3::IDENTITY,
+        is_mapped: false,
+        is_duplicate: false,
+    };
+
+    fn then(self, inner: DAffine3) -> Self {
+        Self { map: self.map * inner, local: self.local * inner, ..self }
+    }
+}
+
+impl Item<'_> {
+    /// The placements that add something to the union of the file's solids.
+    pub fn distinct_placements(&self) -> impl Iterator<Item = &Placement> {
+        self.placements.iter().filter(|placement| !placement.is_duplicate)
+    }
+
+    pub fn is_placed_like(&self, other: &Self) -> bool {
+        let seen = |placement: &Placement| (placement.map, placement.colour);
+        self.space == other.space && self.distinct_placements().map(seen).eq(other.distinct_placements().map(seen))
+    }
+}
+
+impl<'a> Assembly<'a> {
+    pub fn of(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> Result<Self> {
+        let links = Links::collect(file);
+        let graph = Graph::build(&links)?;
+        warnings.extend(links.omissions());
+        let (styles, overrides) = (Styles::new(&links.styled_items), Overrides::new(&links));
+        let mut walk =
+            Walk { graph: &graph, overrides, path: Vec::new(), items: BTreeMap::new(), occurrences: Vec::new() };
+        // Products say what the file is about. Without them any representation will do.
+        for candidates in [&graph.products, &links.representations] {
+            for root in roots(&graph, candidates)? {
+                walk.enter(Holding { child: root, map: DAffine3::IDENTITY, by: [None; 2] }, Placement::ROOT);
+            }
+            if !walk.items.is_empty() {
+                break;
             }
         }
-        // A cycle that no root leads to would otherwise just vanish.
-        candidates.iter().try_for_each(|&node| graph.size(node, &mut sizes, 0).map(drop))?;
-        roots.into_iter().for_each(|root| graph.place(*root, None, &DAffine3::IDENTITY, &mut Vec::new(), &mut items));
-        if !items.is_empty() {
-            break;
+        let Walk { mut items, occurrences, .. } = walk;
+        let loose: Vec<_> = links.solids.iter().filter(|solid| !items.contains_key(&solid.id())).collect();
+        if items.is_empty() && loose.is_empty() && file.entities().any(is_geometry) {
+            warnings.push("its curves or faces belong to no shape".into());
         }
-    }
-    let loose: Vec<_> = links.solids.iter().filter(|solid| !items.contains_key(&solid.id())).collect();
-    if items.is_empty() && loose.is_empty() && file.entities().any(is_geometry) {
-        warnings.push("its curves or faces belong to no shape".into());
-    }
-    if items.is_empty() {
-        let space = links.context.map_or(Ok(Space::DEFAULT), Space::of)?;
-        return Ok(loose
-            .into_iter()
-            .map(|&entity| Item {
+        if items.is_empty() {
+            let space = links.context.map_or(Ok(Space::DEFAULT), Space::of)?;
+            let item = |&entity| Item {
                 entity,
                 space,
-                placements: vec![Placement { map: DAffine3::IDENTITY, colour: None }],
+                placements: vec![Placement::ROOT],
                 representation: None,
                 product: None,
-            })
-            .collect());
-    }
-    if let Some(first) = loose.first() {
-        warnings.push(format!("skipped {} solids that no product uses, such as #{}", loose.len(), first.id()));
-    }
-    items.values_mut().for_each(|item| drop_repeats(&mut item.placements));
-    Ok(items.into_values().collect())
-}
-
-/// Some programs state each placement twice, as an occurrence and as a mapped item.
-fn drop_repeats(placements: &mut Vec<Placement>) {
-    let mut seen = FxHashSet::default();
-    placements
-        .retain(|placement| seen.insert(placement.map.to_cols_array().map(|value| (value * 1e9).round() as i128)));
-}
-
-struct Representation<'a> {
-    /// In the order of their numbers.
-    items: Vec<Entity<'a>>,
-    /// Those that have area, with each replica as the solid that it copies and a map.
-    shapes: Vec<(Entity<'a>, DAffine3)>,
-    space: Space,
-}
-
-/// What a node holds, and the entities by which it does. A style may name any of them to mean this use.
-#[derive(Clone, Copy)]
-struct Holding<'a> {
-    child: Entity<'a>,
-    map: DAffine3,
-    by: [Option<Id>; 2],
-}
-
-/// What a node expands to.
-#[derive(Clone, Copy)]
-struct Size {
-    placements: u64,
-    levels: usize,
-}
-
-/// Products and representations, each with what it holds.
-#[derive(Default)]
-struct Graph<'a> {
-    products: Vec<Entity<'a>>,
-    representations: FxHashMap<Id, Representation<'a>>,
-    children: FxHashMap<Id, Vec<Holding<'a>>>,
-    overrides: Overrides,
-    /// What another node holds, and so is no root.
-    placed: FxHashSet<Id>,
-    /// Representations of one shape, which relationships without a transformation tie together.
-    peers: FxHashMap<Id, Vec<Entity<'a>>>,
-    /// The product of each representation that is named as its shape.
-    owners: FxHashMap<Id, Id>,
-}
-
-/// The solid that an item is or is a replica of, and the map from that to the item.
-fn original(item: Entity<'_>, space: Space) -> Result<(Entity<'_>, DAffine3)> {
-    let (mut solid, mut map) = (item, DAffine3::IDENTITY);
-    for _ in 0..=MAX_INDIRECTION {
-        let Some(mut replica) = solid.own("SOLID_REPLICA", 1) else { return Ok((solid, map)) };
-        (solid, map) = (replica.entity()?, map * space.map(replica.entity()?)?);
-    }
-    Err(item.error("the solid is a replica of itself, or through too many others"))
-}
-
-fn ends(relationship: Entity<'_>) -> Option<[Entity<'_>; 2]> {
-    let mut attributes =
-        relationship.own("REPRESENTATION_RELATIONSHIP", 0).unwrap_or_else(|| relationship.attributes());
-    Some([attributes.skip(2).known_entity()?, attributes.known_entity()?])
-}
-
-fn transformation(relationship: Entity<'_>) -> Result<Option<Entity<'_>>> {
-    relationship
-        .own("REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION", 4)
-        .map(|mut attributes| attributes.entity())
-        .transpose()
-}
-
-impl<'a> Graph<'a> {
-    fn build(links: &Links<'a>) -> Result<Self> {
-        let mut graph = Self { overrides: Overrides::new(&links.overrides), ..Self::default() };
-        for &entity in &links.representations {
-            let mut attributes = own_attributes(entity);
-            let mut items: Vec<_> =
-                attributes.skip(1).list(|item| Ok(item.known_entity()))?.into_iter().flatten().collect();
-            items.sort_by_key(|item| item.id());
-            let space = attributes.known_entity().map_or(Ok(Space::DEFAULT), Space::of)?;
-            let shapes = items
-                .iter()
-                .filter(|&&item| is_shape(item))
-                .map(|&item| original(item, space))
-                .collect::<Result<_>>()?;
-            graph.representations.insert(entity.id(), Representation { items, shapes, space });
-        }
-        let parent_of = |occurrence: Entity<'a>| occurrence.attributes_from(3).known_entity();
-        let owned = links.shapes.iter().filter_map(|&(subject, shape)| match subject.kind() {
-            "NEXT_ASSEMBLY_USAGE_OCCURRENCE" if !links.placers.contains_key(&subject.id()) => {
-                Some((parent_of(subject)?, shape))
-            }
-            kind => (kind.is_empty() || kind.starts_with("PRODUCT_DEFINITION")).then_some((subject, shape)),
-        });
-        let owned: Vec<_> = owned.collect();
-        graph.owners = owned.iter().map(|(product, shape)| (shape.id(), product.id())).collect();
-        graph.products = owned
-            .iter()
-            .map(|&(product, _)| product)
-            .chain(links.occurrences.iter().copied().filter_map(parent_of))
-            .collect();
-        graph.products.sort_by_key(|product| product.id());
-        graph.products.dedup_by_key(|product| product.id());
-
-        let placers: FxHashSet<Id> = links.placers.values().map(|relationship| relationship.id()).collect();
-        let mut nested = Vec::new();
-        for &relationship in links.relationships.iter().filter(|relationship| !placers.contains(&relationship.id())) {
-            let Some([first, second]) =
-                ends(relationship).filter(|ends| ends.iter().all(|end| graph.representations.contains_key(&end.id())))
-            else {
-                continue;
             };
-            if transformation(relationship)?.is_some() {
-                nested.push((second, first, graph.placement(relationship, [first, second])?, relationship.id()));
-            } else {
-                graph.peers.entry(first.id()).or_default().push(second);
-                graph.peers.entry(second.id()).or_default().push(first);
-            }
+            return Ok(Self { items: loose.into_iter().map(item).collect(), occurrences, styles });
         }
-        for &parent in &links.representations {
-            for &item in graph.representations[&parent.id()].items.iter().filter(|item| item.kind() == "MAPPED_ITEM") {
-                let mut attributes = item.attributes_from(1);
-                let (mut source, target) = (attributes.entity()?.attributes(), attributes.entity()?);
-                let (origin, child) = (source.entity()?, source.entity()?);
-                if graph.representations.contains_key(&child.id()) {
-                    nested.push((
-                        parent,
-                        child,
-                        graph.space(parent).map(target)? * graph.space(child).map(origin)?.inverse(),
-                        item.id(),
-                    ));
-                }
-            }
+        if let Some(first) = loose.first() {
+            warnings.push(format!("skipped {} solids that no product uses, such as #{}", loose.len(), first.id()));
         }
-        for (product, shape) in owned {
-            graph.hold_shape(product, Holding { child: shape, map: DAffine3::IDENTITY, by: [None; 2] });
+        items.values_mut().for_each(|item| drop_repeats(&mut item.placements, &occurrences));
+        Ok(Self { items: items.into_values().collect(), occurrences, styles })
+    }
+}
+
+/// The candidates that nothing holds, once it is known that they expand to a finite tree within the limits.
+fn roots<'a>(graph: &Graph<'a>, candidates: &[Entity<'a>]) -> Result<Vec<Entity<'a>>> {
+    let roots: Vec<_> = candidates.iter().copied().filter(|node| !graph.placed.contains(&node.id())).collect();
+    let (mut sizes, mut total) = (FxHashMap::default(), 0);
+    for &root in &roots {
+        total += graph.size(root, &mut sizes, 0)?.placements;
+        if total > MAX_INSTANCES {
+            return Err(root.error(format!("the assembly has more than {MAX_INSTANCES} placements")));
         }
-        let mut mapped_products = FxHashSet::default();
-        for (parent, child, map, by) in nested {
-            let owner = graph.owner(child).filter(|&owner| Some(owner) != graph.owner(parent));
-            mapped_products.extend(owner);
-            graph.hold_shape(parent, Holding { child, map, by: [Some(by), None] });
+    }
+    // A cycle that no root leads to would otherwise just vanish.
+    candidates.iter().try_for_each(|&node| graph.size(node, &mut sizes, 0).map(drop))?;
+    Ok(roots)
+}
+
+/// Some programs state each placement twice, as an occurrence and as a mapped item. Two occurrences are two parts.
+fn drop_repeats(placements: &mut Vec<Placement>, occurrences: &[Occurrence<'_>]) {
+    /// Maps that agree to nine decimals are one, whichever way their products were rounded.
+    const SAME: f64 = 1e9;
+    let place = |placement: &Placement| placement.map.to_cols_array().map(|value| (value * SAME).round() as i128);
+    let unmapped: FxHashSet<_> = placements.iter().filter(|placement| !placement.is_mapped).map(place).collect();
+    placements.retain(|placement| !(placement.is_mapped && unmapped.contains(&place(placement))));
+    let (mut places, mut uses) = (FxHashSet::default(), FxHashSet::default());
+    placements.retain_mut(|placement| {
+        placement.is_duplicate = !places.insert(place(placement));
+        let is_component = placement.occurrence.is_some_and(|occurrence| occurrences[occurrence].parent.is_some());
+        let is_own_use = is_component && !placement.is_mapped && uses.insert(placement.occurrence);
+        !placement.is_duplicate || is_own_use
+    });
+}
+
+/// Goes down every path of the graph.
+struct Walk<'a, 'g> {
+    graph: &'g Graph<'a>,
+    overrides: Overrides,
+    /// The entities by which the current node is held, from the root down.
+    path: Vec<Id>,
+    items: BTreeMap<Id, Item<'a>>,
+    occurrences: Vec<Occurrence<'a>>,
+}
+
+impl<'a> Walk<'a, '_> {
+    fn enter(&mut self, holding: Holding<'a>, outer: Placement) {
+        let (graph, node, depth) = (self.graph, holding.child, self.path.len());
+        self.path.extend(holding.by.into_iter().flatten().map(Entity::id));
+        let own = graph.representations.get(&node.id());
+        let mut here = outer.then(holding.map);
+        let is_mapped = own.is_some() && holding.by[0].is_some();
+        here.is_mapped |= is_mapped;
+        let another_product =
+            || graph.product_of(node).filter(|new| Some(new.id()) != self.product(&outer).map(Entity::id));
+        if let Some(product) = if is_mapped { another_product() } else { own.is_none().then_some(node) } {
+            here = self.begin_occurrence(product, holding.by[0], here);
         }
-        graph.placed.extend(&mapped_products);
-        links
-            .occurrences
-            .iter()
-            .try_for_each(|&occurrence| graph.add_occurrence(occurrence, links, &mapped_products))?;
-        Ok(graph)
+        if let Some(own) = own {
+            own.shapes.iter().for_each(|&(entity, inner)| self.place(entity, node, own.space, here.then(inner)));
+        }
+        graph.children.get(&node.id()).into_iter().flatten().for_each(|&holding| self.enter(holding, here));
+        self.path.truncate(depth);
     }
 
-    fn add_occurrence(
-        &mut self,
-        occurrence: Entity<'a>,
-        links: &Links<'a>,
-        mapped_products: &FxHashSet<Id>,
-    ) -> Result<()> {
-        let mut attributes = occurrence.attributes_from(3);
-        let (parent, child) = (attributes.entity()?, attributes.entity()?);
-        let map = match links.placers.get(&occurrence.id()) {
-            Some(&relationship) => {
-                let ends =
-                    ends(relationship).ok_or_else(|| relationship.error("it does not relate two representations"))?;
-                let map = self.placement(relationship, ends)?;
-                // The first representation should be the child's, but some programs write the parent's.
-                let swapped = self.owner(ends[0]) == Some(parent.id()) || self.owner(ends[1]) == Some(child.id());
-                if swapped { map.inverse() } else { map }
-            }
-            None if mapped_products.contains(&child.id()) => return Ok(()),
-            None => DAffine3::IDENTITY,
+    fn product(&self, placement: &Placement) -> Option<Entity<'a>> {
+        placement.occurrence.map(|occurrence| self.occurrences[occurrence].product)
+    }
+
+    fn begin_occurrence(&mut self, product: Entity<'a>, by: Option<Entity<'a>>, at: Placement) -> Placement {
+        // The representations of one shape are held one after another, by the same mapped item.
+        let is_this = |last: &Occurrence| {
+            last.parent == at.occurrence && last.by.is_some() && last.by.map(Entity::id) == by.map(Entity::id)
         };
-        let by = [Some(occurrence.id()), links.placers.get(&occurrence.id()).map(|placer| placer.id())];
-        self.hold(parent, Holding { child, map, by });
-        Ok(())
+        if !self.occurrences.last().is_some_and(is_this) {
+            let colour = by.and_then(|by| self.overrides.of_occurrence(by));
+            self.occurrences.push(Occurrence { parent: at.occurrence, product, by, map: at.local, colour });
+        }
+        let occurrence = self.occurrences.len() - 1;
+        Placement {
+            occurrence: Some(occurrence),
+            local: DAffine3::IDENTITY,
+            colour: self.occurrences[occurrence].colour,
+            ..at
+        }
     }
 
-    fn space(&self, representation: Entity<'_>) -> Space {
-        self.representations.get(&representation.id()).map_or(Space::DEFAULT, |representation| representation.space)
-    }
-
-    /// The map from the first representation's coordinates to the second's.
-    fn placement(&self, relationship: Entity<'_>, [first, second]: [Entity<'_>; 2]) -> Result<DAffine3> {
-        let Some(transformation) = transformation(relationship)? else { return Ok(DAffine3::IDENTITY) };
-        let Some(mut attributes) = transformation.own("ITEM_DEFINED_TRANSFORMATION", 0) else {
-            return self.space(second).map(transformation);
+    fn place(&mut self, entity: Entity<'a>, representation: Entity<'a>, space: Space, at: Placement) {
+        let colour = [entity, representation].into_iter().find_map(|styled| self.overrides.colour(styled, &self.path));
+        let item = Item {
+            entity,
+            space,
+            placements: Vec::new(),
+            representation: Some(representation),
+            product: self.product(&at),
         };
-        let (from, to) = (attributes.skip(2).entity()?, attributes.entity()?);
-        let has = |shape: Entity<'_>, item: Entity<'_>| {
-            self.representations
-                .get(&shape.id())
-                .is_some_and(|shape| shape.items.binary_search_by_key(&item.id(), |own| own.id()).is_ok())
-        };
-        // Each placement should belong to its own representation, but some programs list the parent's first.
-        let swapped = has(first, to) && has(second, from) && !(has(first, from) && has(second, to));
-        let (from, to) = if swapped { (to, from) } else { (from, to) };
-        Ok(self.space(second).map(to)? * self.space(first).map(from)?.inverse())
-    }
-
-    /// `shape` and its peers, short of those that are another product's shape.
-    fn family(&self, shape: Entity<'a>) -> Vec<Entity<'a>> {
-        let (mut family, mut seen, mut next) = (vec![shape], FxHashSet::from_iter([shape.id()]), 0);
-        while let Some(member) = family.get(next) {
-            let peers = self.peers.get(&member.id()).into_iter().flatten();
-            family.extend(peers.filter(|peer| !self.owners.contains_key(&peer.id()) && seen.insert(peer.id())));
-            next += 1;
-        }
-        family
-    }
-
-    fn owner(&self, shape: Entity<'_>) -> Option<Id> {
-        let peers = self.peers.get(&shape.id()).into_iter().flatten().map(|peer| peer.id());
-        [shape.id()].into_iter().chain(peers).find_map(|id| self.owners.get(&id).copied())
-    }
-
-    fn hold_shape(&mut self, parent: Entity<'a>, holding: Holding<'a>) {
-        let is_held = |member: &Entity| member.id() != parent.id() || member.id() == holding.child.id();
-        for child in self.family(holding.child).into_iter().filter(is_held) {
-            self.hold(parent, Holding { child, ..holding });
-        }
-    }
-
-    fn hold(&mut self, parent: Entity<'a>, holding: Holding<'a>) {
-        self.children.entry(parent.id()).or_default().push(holding);
-        self.placed.insert(holding.child.id());
-    }
-
-    /// `sizes` has `None` for nodes being counted.
-    fn size(&self, node: Entity<'_>, sizes: &mut FxHashMap<Id, Option<Size>>, depth: usize) -> Result<Size> {
-        match sizes.get(&node.id()) {
-            Some(None) => return Err(node.error("the assembly contains itself")),
-            // A node that was counted before may be far deeper here.
-            known if depth + known.copied().flatten().map_or(0, |size| size.levels) > MAX_DEPTH => {
-                return Err(node.error(format!("assemblies are nested more than {MAX_DEPTH} deep")));
-            }
-            Some(&Some(size)) => return Ok(size),
-            None => sizes.insert(node.id(), None),
-        };
-        let own = self.representations.get(&node.id()).map_or(0, |own| own.shapes.len());
-        let mut size = Size { placements: 1 + own as u64, levels: 0 };
-        for holding in self.children.get(&node.id()).into_iter().flatten() {
-            let below = self.size(holding.child, sizes, depth + 1)?;
-            size.placements = (size.placements + below.placements).min(MAX_INSTANCES + 1);
-            size.levels = size.levels.max(below.levels + 1);
-        }
-        sizes.insert(node.id(), Some(size));
-        Ok(size)
-    }
-
-    /// `path` holds the entities by which the node is held, from the root down.
-    fn place(
-        &self,
-        node: Entity<'a>,
-        product: Option<Entity<'a>>,
-        map: &DAffine3,
-        path: &mut Vec<Id>,
-        items: &mut BTreeMap<Id, Item<'a>>,
-    ) {
-        let own = self.representations.get(&node.id());
-        let product = if own.is_some() { product } else { Some(node) };
-        for (&(entity, inner), space) in
-            own.into_iter().flat_map(|own| own.shapes.iter().map(|shape| (shape, own.space)))
-        {
-            let item = Item { entity, space, placements: Vec::new(), representation: Some(node), product };
-            let colour = [entity, node].into_iter().find_map(|styled| self.overrides.colour(styled, path));
-            items.entry(entity.id()).or_insert(item).placements.push(Placement { map: *map * inner, colour });
-        }
-        for holding in self.children.get(&node.id()).into_iter().flatten() {
-            let depth = path.len();
-            path.extend(holding.by.into_iter().flatten());
-            self.place(holding.child, product, &(*map * holding.map), path, items);
-            path.truncate(depth);
-        }
+        self.items.entry(entity.id()).or_insert(item).placements.push(Placement { colour: colour.or(at.colour), ..at });
     }
 }

@@ -3,12 +3,13 @@
 use glam::DVec3;
 use mortice_brep::{Coedge, Colour, Edge, EdgeId, Face, Loop, Vertex, VertexId};
 use mortice_geom::{Bounds, Curve, Frame, Surface};
+use mortice_parallel::try_map;
 use rustc_hash::FxHashMap;
 
 use super::labels::Styles;
 use super::space::{MAX_INDIRECTION, Space};
 use super::surface::Sheet;
-use super::{curve, loops, try_map};
+use super::{curve, loops};
 use crate::part21::{Entity, Id, Result};
 
 /// What the file says of the shell that a face is in.

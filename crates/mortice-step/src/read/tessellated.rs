@@ -88,3 +88,8 @@ impl Collector {
         Ok(place)
     }
 }
+
+/// Whether a tessellated shape bounds a solid by itself. Others may close only together.
+pub(super) fn is_whole_solid(entity: Entity<'_>) -> bool {
+    entity.kind() == "TESSELLATED_SOLID"
+}

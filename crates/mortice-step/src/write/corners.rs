@@ -4,7 +4,7 @@ use glam::DVec3;
 use mortice_brep::{Coedge, Unfolded};
 use mortice_geom::Surface;
 
-use super::LEAST_UNCERTAINTY;
+use super::solids::LEAST_UNCERTAINTY;
 
 /// Edges that leave a vertex at a smaller sine cross several times further from it than they miss it.
 const SHARP_SINE: f64 = 0.3;

@@ -14,7 +14,7 @@ const LONGEST_STRING: usize = 32_769;
 const END_OF_RUN: &str = r"\X0\";
 
 /// The number of an entity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Id(u32);
 
 /// A file being written. The first error is kept until the end.

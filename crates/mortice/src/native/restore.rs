@@ -149,7 +149,7 @@ impl Shared {
     }
 }
 
-fn label(record: &v1::Label<'_>) -> Label {
+pub(super) fn label(record: &v1::Label<'_>) -> Label {
     let colour = record.colour.map(|[red, green, blue, opacity]| Colour::new(red, green, blue).with_opacity(opacity));
     Label::new().with_name(record.name.unwrap_or_default()).with_colour(colour)
 }
@@ -178,7 +178,7 @@ fn spline_surface(record: v1::SplineSurface) -> Restored<NurbsSurface> {
         .map_err(|error| error.to_string())
 }
 
-fn index(place: u32, count: usize) -> Restored<usize> {
+pub(super) fn index(place: u32, count: usize) -> Restored<usize> {
     let place = place as usize;
     if place < count { Ok(place) } else { Err(format!("it refers to item {place} of a list of {count}")) }
 }

@@ -1,14 +1,53 @@
-//! The records of version 2, which holds a mesh with its attributes and its rounding. They are frozen, as those of
-//! version 1 are. A B-rep, or a mesh with neither, is written in version 1.
+//! The records of version 2, which holds an assembly, or a mesh with its attributes and its rounding. They are frozen,
+//! as those of version 1 are. A B-rep, or a mesh with neither, is written in version 1.
 //!
 //! Text and bytes are borrowed, so that a length that the file claims is checked before anything is allocated.
 
 use serde::{Deserialize, Serialize};
 
-use super::v1::Point;
+use super::v1::{self, Label, Point};
 
 /// In place of an index: the triangle has no material, or no values in a channel.
 pub(super) const NONE: u32 = u32::MAX;
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum File<'a> {
+    Mesh(#[serde(borrow)] Mesh<'a>),
+    Assembly(#[serde(borrow)] Assembly<'a>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Assembly<'a> {
+    /// Each comes after those that it uses.
+    #[serde(borrow)]
+    pub objects: Vec<Object<'a>>,
+    #[serde(borrow)]
+    pub items: Vec<Instance<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Object<'a> {
+    #[serde(borrow)]
+    pub label: Label<'a>,
+    #[serde(borrow)]
+    pub content: Content<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Content<'a> {
+    Solid(#[serde(borrow)] v1::Solid<'a>),
+    Mesh(#[serde(borrow)] Mesh<'a>),
+    Group(#[serde(borrow)] Vec<Instance<'a>>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Instance<'a> {
+    pub object: u32,
+    /// The images of the x, y and z axes, and of the origin.
+    pub map: [f64; 12],
+    #[serde(borrow)]
+    pub label: Label<'a>,
+}
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Mesh<'a> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 use mortice_csg::Expression;
-use mortice_parallel::prelude::*;
+use mortice_parallel::try_map;
 use mortice_tree::Operation;
 
 use super::Scene;
@@ -192,11 +192,6 @@ impl Leaf {
 pub(crate) fn resolve(folder: &Path, name: &str) -> PathBuf {
     let path = folder.join(name);
     if name.contains('\\') && !path.exists() { folder.join(name.replace('\\', "/")) } else { path }
-}
-
-/// Maps in parallel. The error is that of the first item that fails, however the threads ran.
-fn try_map<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> Result<U, Error> + Sync + Send) -> Result<Vec<U>, Error> {
-    items.par_iter().map(map).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// What a leaf stands for: its one solid, or the union of its several.

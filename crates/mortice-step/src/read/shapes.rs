@@ -1,0 +1,173 @@
+//! The distinct shapes of a file, each read once however often it is placed.
+
+use glam::{DAffine3, DVec3};
+use mortice_brep::{Body, Label};
+use mortice_geom::Bounds;
+use mortice_io::{MAX_COORDINATE, ParseError, Place};
+use mortice_mesh::Mesh;
+use mortice_parallel::try_map;
+use rustc_hash::FxHashSet;
+
+use super::assembly::{Assembly, Item, Placement};
+use super::labels::{self, Styles};
+use super::mends::Mends;
+use super::patchwork::{Member, Patchwork, Role};
+use super::{Model, links, tessellated};
+use crate::part21::{Entity, Result};
+
+/// The widest gaps of real parts are about half this fraction of their size.
+const DOUBTFUL_GAP: f64 = 5e-3;
+
+/// Shapes in their own coordinates, each with the item whose placements it has.
+#[derive(Default)]
+pub(super) struct Shapes<'a> {
+    pub bodies: Vec<(&'a Item<'a>, Vec<Body>)>,
+    /// The tessellated shapes of the products that have no exact solid.
+    pub meshes: Vec<(&'a Item<'a>, Mesh)>,
+    pub warnings: Vec<String>,
+    pub defects: Vec<String>,
+}
+
+impl<'a> Shapes<'a> {
+    pub fn read(assembly: &'a Assembly<'a>, warnings: Vec<String>) -> Result<Self> {
+        let mut shapes = Self { warnings, ..Self::default() };
+        if assembly.items.iter().any(|item| !item.space.has_length_unit) {
+            shapes.warnings.push("the file gives no unit of length; took millimetres".into());
+        }
+        let (tessellated, exact): (Vec<_>, Vec<_>) =
+            assembly.items.iter().partition(|item| tessellated::is_tessellated(item.entity));
+        shapes.add_bodies(&exact, &assembly.styles)?;
+        shapes.add_meshes(tessellated)?;
+        // An empty result is written as a file with no geometry at all, which is no error.
+        if shapes.bodies.is_empty() && shapes.meshes.is_empty() && !shapes.warnings.is_empty() {
+            return Err(ParseError::new(
+                Place::Whole,
+                format!("the file holds no solid: {}", shapes.warnings.join("; ")),
+            ));
+        }
+        Ok(shapes)
+    }
+
+    fn add_bodies(&mut self, items: &[&'a Item<'a>], styles: &Styles<'_>) -> Result<()> {
+        let groups = grouped(items, styles, &mut self.warnings)?;
+        for (group, part) in groups.iter().zip(try_map(&groups, |group| group.read(styles))?) {
+            self.warnings.extend(part.warnings);
+            self.defects.extend(part.defects);
+            if group.first.placements.iter().any(|placement| placement.map != DAffine3::IDENTITY) {
+                let bounds = part.bodies.iter().fold(Bounds::EMPTY, |all, body| all.union(body.rough_bounds()));
+                limit_reach(group.first, bounds.min.abs().max(bounds.max.abs()).min(DVec3::splat(MAX_COORDINATE)))?;
+            }
+            self.bodies.extend((!part.bodies.is_empty()).then_some((group.first, part.bodies)));
+        }
+        Ok(())
+    }
+
+    fn add_meshes(&mut self, items: Vec<&'a Item<'a>>) -> Result<()> {
+        let exact_products: FxHashSet<_> = self.bodies.iter().map(|(item, _)| item.product.map(Entity::id)).collect();
+        // Beside exact solids, a tessellation is of a part that has none, or else a picture of one or an annotation.
+        let is_part = |item: &&Item| {
+            let is_closed = || tessellated::mesh(item.entity, item.space).is_ok_and(|mesh| mesh.is_closed());
+            self.bodies.is_empty() || !exact_products.contains(&item.product.map(Entity::id)) && is_closed()
+        };
+        let (parts, pictures): (Vec<_>, Vec<_>) = items.into_iter().partition(is_part);
+        self.warnings.extend(pictures.first().map(|first| {
+            format!("skipped tessellated shapes, such as #{}, in favour of the exact solids", first.entity.id())
+        }));
+        for (&item, mesh) in parts.iter().zip(try_map(&parts, |item| tessellated::mesh(item.entity, item.space))?) {
+            limit_reach(item, mesh.positions().iter().fold(DVec3::ZERO, |reach, position| reach.max(position.abs())))?;
+            self.meshes.extend((!mesh.is_empty()).then_some((item, mesh)));
+        }
+        Ok(())
+    }
+}
+
+/// `reach` is the largest magnitude of each of the item's own coordinates.
+fn limit_reach(item: &Item<'_>, reach: DVec3) -> Result<()> {
+    let fits = |Placement { map, .. }: &Placement| {
+        (map.matrix3.abs() * reach + map.translation.abs()).cmple(DVec3::splat(MAX_COORDINATE)).all()
+    };
+    match item.placements.iter().all(fits) {
+        true => Ok(()),
+        false => Err(item.entity.error(format!("the assembly places it beyond ±{MAX_COORDINATE:e}"))),
+    }
+}
+
+/// Shells that are read together: those of one solid, or all the loose ones in one place.
+struct Group<'a> {
+    first: &'a Item<'a>,
+    label: Label,
+    shells: Vec<Member<'a>>,
+}
+
+impl Group<'_> {
+    fn read(&self, styles: &Styles<'_>) -> Result<Model> {
+        let _span = tracing::debug_span!("solid", entity = self.first.entity.id()).entered();
+        let mut patchwork = Patchwork::read(&self.shells, self.first.space, styles)?;
+        let mut mends = Mends::default();
+        patchwork.sew(self.first.space.uncertainty, &mut mends);
+        patchwork.orient(&mut mends);
+        let mut bodies = patchwork.into_bodies(&mut mends);
+        bodies.iter_mut().flat_map(Body::solid_labels_mut).for_each(|label| label.clone_from(&self.label));
+        for (fraction, gap) in bodies.iter().filter_map(doubtful_gap) {
+            if fraction > 1.0 {
+                return Err(self.first.entity.error(gap));
+            }
+            mends.note(gap);
+        }
+        // Validating here spares each placed copy. A body that fails is returned all the same, for `check` to describe.
+        bodies.iter().for_each(|body| _ = body.validate_faces());
+        let named = |text: String| format!("#{}: {text}", self.first.entity.id());
+        let [warnings, defects] = [mends.warnings, mends.defects].map(|texts| texts.into_iter().map(named).collect());
+        Ok(Model { bodies, warnings, defects, meshes: Vec::new() })
+    }
+}
+
+/// The widest gap as a fraction of the solid's size, and in words, if it puts the solid's shape in doubt.
+fn doubtful_gap(body: &Body) -> Option<(f64, String)> {
+    let size = Bounds::of(body.edges().iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
+    let edge = body.edges().iter().max_by(|a, b| a.tolerance.total_cmp(&b.tolerance))?;
+    let position = edge.point_at(0.5);
+    let words = || format!("an edge lies up to {:.2e} mm off its faces near {position:.4}", edge.tolerance);
+    (edge.tolerance > DOUBTFUL_GAP * size).then(|| (edge.tolerance / size, words()))
+}
+
+/// A shape with no name takes its product's, and with no colour its representation's.
+pub(super) fn label(item: &Item<'_>, styles: &Styles<'_>) -> Label {
+    let own = styles.label(item.entity, item.representation.and_then(|shape| styles.colour(shape)));
+    match item.product {
+        Some(product) if own.name().is_none() => own.with_name(&labels::product_name(product)),
+        _ => own,
+    }
+}
+
+fn grouped<'a>(items: &[&'a Item<'a>], styles: &Styles<'_>, warnings: &mut Vec<String>) -> Result<Vec<Group<'a>>> {
+    let (mut solids, mut sheets) = (Vec::new(), Vec::<Group<'a>>::new());
+    for &item in items {
+        let (entity, label) = (item.entity, label(item, styles));
+        let colour = label.colour();
+        let member = |role: Role| move |shell| Member { shell, role, colour };
+        if links::is_solid(entity) {
+            let outer = entity.own("MANIFOLD_SOLID_BREP", 1).unwrap_or_else(|| entity.attributes_from(1)).entity()?;
+            let voids = entity.own("BREP_WITH_VOIDS", 2).map_or(Ok(Vec::new()), |mut voids| voids.entities())?;
+            let shells = [member(Role::Outer)(outer)].into_iter().chain(voids.into_iter().map(member(Role::Void)));
+            solids.push(Group { first: item, label, shells: shells.collect() });
+            continue;
+        }
+        let shells = match entity.kind() {
+            "SHELL_BASED_SURFACE_MODEL" | "FACE_BASED_SURFACE_MODEL" => entity.attributes_from(1).entities()?,
+            "OPEN_SHELL" | "CLOSED_SHELL" | "ADVANCED_FACE" => vec![entity],
+            "GEOMETRIC_SET" => {
+                warnings.push(format!("#{}: skipped surfaces that belong to no face", entity.id()));
+                continue;
+            }
+            _ => return Err(entity.unexpected("a boundary representation")),
+        };
+        let shells = shells.into_iter().map(member(Role::Loose));
+        match sheets.last_mut().filter(|group| group.first.is_placed_like(item)) {
+            Some(group) => group.shells.extend(shells),
+            None => sheets.push(Group { first: item, label, shells: shells.collect() }),
+        }
+    }
+    solids.extend(sheets);
+    Ok(solids)
+}

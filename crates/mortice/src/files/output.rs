@@ -1,0 +1,123 @@
+//! Writing a solid or an assembly, so that a failure leaves the old file as it was.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use mortice_io::SideFile;
+
+use super::{IN_MEMORY, NO_PARTS, NO_SCENE_OUTPUT, is_packed, unsuitable};
+use crate::cancel::watched;
+use crate::error::shown;
+use crate::{Assembly, Error, Format, Options, Solid, native};
+
+/// The bytes written between two looks at the watch: a few milliseconds of a disk's time.
+const WATCHED_PIECE: usize = 1 << 20;
+
+/// What a file is written from.
+pub(crate) enum Subject {
+    Solid(Solid),
+    Assembly(Assembly),
+}
+
+pub(crate) fn to_bytes(subject: Subject, format: Format, options: &Options) -> Result<Vec<u8>, Error> {
+    Output { subject, format, path: IN_MEMORY.into() }.into_bytes(options).map(|(bytes, _)| bytes)
+}
+
+pub(crate) fn write(subject: Subject, path: &Path, options: &Options) -> Result<(), Error> {
+    let _span = tracing::info_span!("write", file = %shown(path)).entered();
+    let output = Output { subject, format: Format::of_output(path)?, path: path.into() };
+    if !options.watch.is_set() {
+        return output.emit(options, |print, beside| write_with(path, print, &beside));
+    }
+    // Only this thread touches the disk, so that a call that was given up can never replace the file later.
+    let (bytes, beside) = output.into_bytes(options)?;
+    let print: Print = &|out| {
+        let mut pieces = bytes.chunks(WATCHED_PIECE);
+        pieces.try_for_each(|piece| out.write_all(piece).and_then(|()| options.watch.check().map_err(io::Error::other)))
+    };
+    write_with(path, print, &beside)
+        .map_err(|source| source.downcast().unwrap_or_else(|source| Error::Write { path: path.into(), source }))
+}
+
+/// The file is put in place last, so that it never names a side file that is not there.
+fn write_with(path: &Path, print: Print<'_>, beside: &[SideFile]) -> io::Result<()> {
+    mortice_io::write_atomically(path, |out| {
+        print(out)?;
+        out.flush()?;
+        beside.iter().try_for_each(|SideFile { name, bytes, .. }| {
+            mortice_io::write_atomically(&path.with_file_name(name), |out| out.write_all(bytes))
+                .map_err(|error| io::Error::new(error.kind(), format!("{name} beside it: {error}")))
+        })
+    })
+}
+
+/// Writes the bytes of a file.
+type Print<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+/// A solid or an assembly on its way to a file.
+struct Output {
+    subject: Subject,
+    format: Format,
+    path: PathBuf,
+}
+
+impl Output {
+    fn into_bytes(self, options: &Options) -> Result<(Vec<u8>, Vec<SideFile>), Error> {
+        let bytes = |output: &Self, options: &Options| {
+            let mut bytes = Vec::new();
+            output.emit(options, |print, beside| print(&mut bytes).map(|()| beside)).map(|beside| (bytes, beside))
+        };
+        if options.watch.is_set() { watched(self, options, bytes) } else { bytes(&self, options) }
+    }
+
+    /// Makes the subject fit for the format, and then hands its printer and its side files to `sink`.
+    fn emit<T>(
+        &self,
+        options: &Options,
+        sink: impl FnOnce(Print<'_>, Vec<SideFile>) -> io::Result<T>,
+    ) -> Result<T, Error> {
+        let Self { subject, format, path } = self;
+        let stem = path.file_stem().filter(|_| path != Path::new(IN_MEMORY)).map(|stem| stem.to_string_lossy());
+        let name = stem.as_deref().unwrap_or("solid");
+        let sink = |print: Print, beside| {
+            let packed: Print = &|out| mortice_io::packing::gzip(out, print);
+            sink(if is_packed(path) { packed } else { print }, beside)
+        };
+        let written = match (*format, subject) {
+            (Format::Scene | Format::OpenScad, _) => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
+            (format, Subject::Assembly(_)) if !format.keeps_parts() => return Err(unsuitable(path, NO_PARTS)),
+            (Format::Mesh(format), Subject::Solid(solid)) => {
+                let solid = solid.meshed_for(format, options)?;
+                let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
+                match &stem {
+                    Some(stem) => sink(
+                        &|out| mortice_io::write_mesh_as(stem, mesh, format, options.encoding, out),
+                        mortice_io::side_files(stem, mesh, format),
+                    ),
+                    None => sink(&|out| mortice_io::write_mesh(mesh, format, options.encoding, out), Vec::new()),
+                }
+            }
+            (Format::Mesh(format), Subject::Assembly(assembly)) => {
+                let model = assembly.mesh_model(format, options)?;
+                sink(&|out| mortice_io::write_model(&model, format, options.encoding, out), Vec::new())
+            }
+            (Format::Step, Subject::Solid(solid)) => {
+                let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
+                let body = solid.as_brep().ok_or_else(|| unsuitable(path, cause))?;
+                sink(&|out| mortice_step::write(body, name, out), Vec::new())
+            }
+            (Format::Step, Subject::Assembly(assembly)) => {
+                let model = assembly.brep_model().map_err(|cause| unsuitable(path, &cause))?;
+                sink(&|out| mortice_step::write_assembly(&model, name, out), Vec::new())
+            }
+            (Format::Native, Subject::Solid(solid)) => {
+                sink(&|out| native::write(&solid.clone().wanted_by(options), out), Vec::new())
+            }
+            (Format::Native, Subject::Assembly(assembly)) => {
+                let model = assembly.to_model().map(|solid| solid.wanted_by(options));
+                sink(&|out| native::write_model(&model, out), Vec::new())
+            }
+        };
+        written.map_err(|source| Error::Write { path: path.clone(), source })
+    }
+}
