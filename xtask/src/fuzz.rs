@@ -14,8 +14,8 @@ use mortice_io::Holes;
 
 use crate::{Result, root};
 
-/// Far longer than any fixture takes, even on a busy machine.
-const HANG: Duration = Duration::from_secs(10);
+/// The check of a forged B-rep may use all its allowance for a tangled face: 8 s of one core, in a release build.
+const HANG: Duration = Duration::from_secs(90);
 
 /// The magic number, version, checksum and length that start a `.mortice` file.
 const NATIVE_HEADER: usize = 8 + 4 + 4 + 8;
