@@ -2,6 +2,7 @@
 
 mod body;
 mod check;
+mod complex;
 mod crossing;
 mod domain;
 mod drawing;
@@ -17,6 +18,7 @@ mod validate;
 
 pub use body::Body;
 pub use check::{Fault, FaultKind};
+pub use complex::{Cell, Coface, Complex};
 #[doc(hidden)]
 pub use domain::{Domain, Outline, Trim, TrimNode};
 pub use glam::{DVec2, DVec3};
