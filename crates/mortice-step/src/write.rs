@@ -1,17 +1,12 @@
 //! Writes a body or an assembly as an AP214 file.
 
-mod adapt;
 mod assembly;
-mod chart;
-mod corners;
-mod cusps;
 mod geometry;
 mod product;
 mod solids;
 mod styles;
 mod text;
 mod topology;
-mod uv_curve;
 
 use std::io::{self, Write};
 

@@ -1,11 +1,10 @@
 //! Points, curves and surfaces as entities.
 
 use glam::{DVec3, DVec4};
+use mortice_exchange::export::{Chart, UvCurve, is_rational};
 use mortice_geom::{Curve, Frame, Interval, Knots, NurbsCurve, NurbsSurface, Surface};
 
-use super::chart::Chart;
 use super::text::{Id, Text, Value};
-use super::uv_curve::UvCurve;
 
 const POLYNOMIAL_CURVE: &str = "B_SPLINE_CURVE_WITH_KNOTS('',?,?,.UNSPECIFIED.,?,.F.,?,?,.UNSPECIFIED.)";
 const RATIONAL_CURVE: &str = "(BOUNDED_CURVE()B_SPLINE_CURVE(?,?,.UNSPECIFIED.,?,.F.)\
@@ -15,9 +14,6 @@ const POLYNOMIAL_SURFACE: &str = "B_SPLINE_SURFACE_WITH_KNOTS('',?,?,?,.UNSPECIF
 const RATIONAL_SURFACE: &str = "(BOUNDED_SURFACE()B_SPLINE_SURFACE(?,?,?,.UNSPECIFIED.,?,?,.F.)\
     B_SPLINE_SURFACE_WITH_KNOTS(?,?,?,?,.UNSPECIFIED.)GEOMETRIC_REPRESENTATION_ITEM()\
     RATIONAL_B_SPLINE_SURFACE(?)REPRESENTATION_ITEM('')SURFACE())";
-
-/// Weights that differ by less, relatively, differ by rounding.
-const SAME_WEIGHT: f64 = 1e-14;
 
 impl Text<'_> {
     pub fn point(&mut self, point: DVec3) -> Id {
@@ -107,8 +103,7 @@ impl Text<'_> {
     /// The control points, and their weights unless those are all the same.
     fn control_points(&mut self, points: &[DVec4]) -> (Vec<Id>, Option<Vec<f64>>) {
         let ids = points.iter().map(|point| self.point(point.truncate() / point.w)).collect();
-        let is_rational = points.iter().any(|point| (point.w - points[0].w).abs() > SAME_WEIGHT * point.w);
-        (ids, is_rational.then(|| points.iter().map(|point| point.w).collect()))
+        (ids, is_rational(points).then(|| points.iter().map(|point| point.w).collect()))
     }
 
     fn spline_curve(&mut self, spline: &NurbsCurve) -> Id {
@@ -137,10 +132,12 @@ impl Text<'_> {
         }
     }
 
-    /// A curve in the parameters of `surface`, whose plane is the `context`.
-    pub fn uv_curve(&mut self, curve: &UvCurve, surface: Id, context: Id) -> Id {
+    /// A curve in the parameters of `surface`, which is that of the `chart`. Their plane is the `context`.
+    pub fn uv_curve(&mut self, curve: &UvCurve, chart: &Chart, surface: Id, context: Id) -> Id {
+        // On a cone, STEP measures v along the axis.
+        let scale = if let Surface::Cone { half_angle, .. } = chart.surface { half_angle.cos() } else { 1.0 };
         let points: Vec<Id> =
-            curve.points.iter().map(|uv| self.add("CARTESIAN_POINT('',(?,?))", &[&uv.x, &uv.y])).collect();
+            curve.points.iter().map(|uv| self.add("CARTESIAN_POINT('',(?,?))", &[&uv.x, &(scale * uv.y)])).collect();
         let mut counts = vec![2; curve.breaks.len()];
         (counts[0], counts[curve.breaks.len() - 1]) = (curve.degree + 1, curve.degree + 1);
         let spline = self.add(POLYNOMIAL_CURVE, &[&curve.degree, &points, &false, &counts, &curve.breaks]);

@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 
 use mortice_brep::{Body, Label};
+use mortice_exchange::export::LEAST_UNCERTAINTY;
 use mortice_geom::Frame;
 use rustc_hash::FxHashMap;
 
-use super::solids::{self, LEAST_UNCERTAINTY};
+use super::solids;
 use super::styles::Styles;
 use super::text::{Id, Text};
 

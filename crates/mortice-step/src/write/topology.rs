@@ -2,9 +2,8 @@
 
 use glam::DVec3;
 use mortice_brep::{Body, EdgeId, FaceId, Rim, Shell, Solid, Unfolded, VertexId};
+use mortice_exchange::export::{Atlas, Chart};
 
-use super::chart::Chart;
-use super::corners;
 use super::styles::Styles;
 use super::text::{Id, Text};
 
@@ -20,7 +19,7 @@ pub(super) struct Topology<'a, 'out> {
     styles: &'a mut Styles,
     body: &'a Body,
     unfolded: &'a Unfolded,
-    positions: Vec<DVec3>,
+    positions: &'a [DVec3],
     /// The surface of each sheet of each face.
     surfaces: Vec<Vec<Id>>,
     images: Vec<Vec<Image>>,
@@ -30,19 +29,14 @@ pub(super) struct Topology<'a, 'out> {
 
 impl<'a, 'out> Topology<'a, 'out> {
     /// Writes all that a body is made of, and returns its solids.
-    pub fn write(
-        text: &'a mut Text<'out>,
-        styles: &'a mut Styles,
-        body: &'a Body,
-        unfolded: &'a Unfolded,
-        charts: &[Vec<Chart>],
-    ) -> Vec<Id> {
+    pub fn write(text: &'a mut Text<'out>, styles: &'a mut Styles, body: &'a Body, atlas: &'a Atlas) -> Vec<Id> {
+        let Atlas { unfolded, charts, positions, .. } = atlas;
         let mut topology = Self {
             text,
             styles,
             body,
             unfolded,
-            positions: corners::positions(unfolded),
+            positions,
             surfaces: vec![Vec::new(); charts.len()],
             images: vec![Vec::new(); unfolded.edges.len()],
             vertices: vec![None; unfolded.vertices.len()],
@@ -62,7 +56,7 @@ impl<'a, 'out> Topology<'a, 'out> {
             self.surfaces[face.index()].push(surface);
             for (side, curve) in sheet.rims.iter().flatten().zip(&chart.curves) {
                 let (curve, images) =
-                    (self.text.uv_curve(curve, surface, context), &mut self.images[side.coedge.edge.index()]);
+                    (self.text.uv_curve(curve, chart, surface, context), &mut self.images[side.coedge.edge.index()]);
                 // Of a seam's two curves, the one that runs with the rim comes first.
                 images.insert(if side.coedge.reversed { images.len() } else { 0 }, Image { curve, surface });
             }

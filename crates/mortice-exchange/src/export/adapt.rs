@@ -13,7 +13,7 @@ const WIDEST_ELLIPTIC_FACE: f64 = 2.0;
 const SAME_CURVE: f64 = 1e-9;
 
 /// The body without slits and wide elliptic cylinders, if it has any.
-pub(super) fn adapted(body: &Body) -> Option<Body> {
+pub fn adapted(body: &Body) -> Option<Body> {
     let closed = without_slits(body);
     let body = closed.as_ref().unwrap_or(body);
     let splines: Vec<Option<Face>> = body.faces().iter().map(|face| as_spline(face, body.edges())).collect();
@@ -67,7 +67,11 @@ fn without_slits(body: &Body) -> Option<Body> {
     let faces: Vec<Face> = body.faces().iter().map(closed).collect();
     let parted = |solid: &Solid| {
         let mut parted = solid.clone();
-        parted.shells = solid.shells.iter().flat_map(|shell| connected_parts(shell, &faces, body.edges())).collect();
+        parted.shells = solid
+            .shells
+            .iter()
+            .flat_map(|shell| largest_first(connected_parts(shell, &faces), &faces, body.edges()))
+            .collect();
         parted
     };
     let solids = body.solids().iter().map(parted).collect();
@@ -102,8 +106,8 @@ fn slits(face: &Face, edges: &[Edge]) -> Vec<[Coedge; 2]> {
     found
 }
 
-/// The parts of a shell that edges hold together, by falling volume: a cavity that touched the wall is now a void.
-fn connected_parts(shell: &Shell, faces: &[Face], edges: &[Edge]) -> Vec<Shell> {
+/// The parts of a shell that edges hold together.
+pub fn connected_parts(shell: &[FaceId], faces: &[Face]) -> Vec<Shell> {
     let mut sets = DisjointSets::new(shell.len());
     let mut users = FxHashMap::default();
     for (place, &face) in (0..).zip(shell) {
@@ -111,10 +115,13 @@ fn connected_parts(shell: &Shell, faces: &[Face], edges: &[Edge]) -> Vec<Shell> 
     }
     let mut members: Vec<(u32, FaceId)> = sets.into_roots().into_iter().zip(shell.iter().copied()).collect();
     members.sort_unstable();
-    let parts = members.chunk_by(|a, b| a.0 == b.0).map(|part| part.iter().map(|member| member.1).collect());
-    let mut parts: Vec<Shell> = parts.collect();
+    members.chunk_by(|a, b| a.0 == b.0).map(|part| part.iter().map(|member| member.1).collect()).collect()
+}
+
+/// Sorts the parts of a shell by falling volume: a cavity that touched the wall is now a void.
+fn largest_first(mut parts: Vec<Shell>, faces: &[Face], edges: &[Edge]) -> Vec<Shell> {
     if parts.len() > 1 {
-        let apex = faces[shell[0]].coedges().next().map_or(DVec3::ZERO, |coedge| edges[coedge.edge].point_at(0.0));
+        let apex = faces[parts[0][0]].coedges().next().map_or(DVec3::ZERO, |coedge| edges[coedge.edge].point_at(0.0));
         let volume = |part: &Shell| part.iter().map(|&face| faces[face].measures(edges, apex).volume).sum::<f64>();
         parts.sort_by(|a, b| volume(b).total_cmp(&volume(a)));
     }

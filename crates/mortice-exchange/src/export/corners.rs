@@ -4,7 +4,7 @@ use glam::DVec3;
 use mortice_brep::{Coedge, Unfolded};
 use mortice_geom::Surface;
 
-use super::solids::LEAST_UNCERTAINTY;
+use super::LEAST_UNCERTAINTY;
 
 /// Edges that leave a vertex at a smaller sine cross several times further from it than they miss it.
 const SHARP_SINE: f64 = 0.3;
@@ -15,7 +15,7 @@ const FURTHEST_IN_LENGTHS: f64 = 1e-3;
 
 /// The position of each vertex. Where two edges of a plane face cross just before their vertex, it is at the crossing.
 ///
-/// A file has no tolerance for each vertex. Readers measure how far its edges miss it, and take a crossing beyond that
+/// A STEP file has no tolerance for each vertex. Readers measure how far its edges miss it, and take a crossing beyond that
 /// distance for a loop that cuts itself.
 pub(super) fn positions(unfolded: &Unfolded) -> Vec<DVec3> {
     let mut positions: Vec<DVec3> = unfolded.vertices.iter().map(|vertex| vertex.point).collect();

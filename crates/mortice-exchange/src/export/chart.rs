@@ -1,8 +1,8 @@
-//! A sheet's surface as it is written, and its sides as curves in the parameters that STEP gives that surface.
+//! A sheet's surface as it is written, and its sides as curves in the parameters of that.
 
 use std::f64::consts::TAU;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, Sheet};
 use mortice_geom::{Curve, Frame, Interval, Knots, Surface, Window};
 
@@ -20,7 +20,7 @@ const LEAST_MARGIN: f64 = 1e-4;
 /// A face that leaves less than this share of a closed spline uses all of it.
 const WHOLE_PERIOD: f64 = 1e-6;
 
-pub(super) struct Chart {
+pub struct Chart {
     /// The surface, turned so that the face starts at u = 0, or trimmed to about the face.
     pub surface: Surface,
     /// On a cone, the distance from the apex at which the written v is zero.
@@ -31,7 +31,7 @@ pub(super) struct Chart {
 
 impl Chart {
     /// The curves stay within `precision` of the edges' true images, or within a part of the edges' tolerance.
-    pub fn of(sheet: &Sheet, edges: &[Edge], precision: f64) -> Self {
+    pub(super) fn of(sheet: &Sheet, edges: &[Edge], precision: f64) -> Self {
         let mut chart = Self { surface: sheet.surface.clone(), level: 0.0, curves: Vec::new() };
         if matches!(sheet.surface, Surface::Plane { .. }) || sheet.rims.is_empty() {
             return chart;
@@ -41,27 +41,31 @@ impl Chart {
             chart.level = window[1].middle();
         }
         if sheet.is_flat {
-            let (origin, scale) = chart.settle(window);
+            let origin = chart.settle(window);
             for (side, neighbours) in sheet.rims.iter().flatten().zip(neighbours(sheet, edges)) {
                 let gap = edges[side.coedge.edge].tolerance;
                 let mut curve = UvCurve::fit(&sheet.surface, side, precision + 0.1 * gap);
                 curve.open_cusps(&sheet.surface, side, &neighbours, precision + gap.min(20.0 * precision));
-                curve.points.iter_mut().for_each(|point| *point = (*point - origin) * scale);
+                curve.points.iter_mut().for_each(|point| *point -= origin);
                 chart.curves.push(curve);
             }
         }
         chart
     }
 
-    /// Makes the surface's range hold the `window`. Returns the origin and the scale of the written parameters.
-    fn settle(&mut self, window: Window) -> (DVec2, DVec2) {
+    /// The point at `uv`, in the parameters of its curves.
+    pub fn point(&self, uv: DVec2) -> DVec3 {
+        self.surface.point(uv + self.level * DVec2::Y)
+    }
+
+    /// Makes the surface's range hold the `window`. Returns the origin of the written parameters.
+    fn settle(&mut self, window: Window) -> DVec2 {
         let (periods, domain) = (self.surface.periods(), self.surface.domain());
         let mut origin = DVec2::from([0, 1].map(|axis| {
             periods[axis].map_or(0.0, |period| period * ((window[axis].middle() - domain[axis].start) / period).floor())
         }));
         let [u, v] =
             [0, 1].map(|axis| Interval::new(window[axis].start - origin[axis], window[axis].end - origin[axis]));
-        let mut scale = DVec2::ONE;
         match &mut self.surface {
             Surface::Nurbs(spline) => {
                 for (axis, used) in [u, v].into_iter().enumerate() {
@@ -72,14 +76,14 @@ impl Chart {
             }
             Surface::Extrusion { profile, .. } => trim_profile(profile, u),
             Surface::Revolution { profile, .. } => trim_profile(profile, v),
-            Surface::Cone { half_angle, .. } => (origin.y, scale.y) = (self.level, half_angle.cos()),
+            Surface::Cone { .. } => origin.y = self.level,
             _ => {}
         }
         if !holds(Interval::TURN, u) {
             let angle = if u.length() < TAU { u.middle() - 0.5 * TAU } else { u.start };
             origin.x += turn(&mut self.surface, angle);
         }
-        (origin, scale)
+        origin
     }
 }
 

@@ -12,7 +12,8 @@ const MAX_DEPTH: u32 = 3;
 const CUSP_ANGLE: f64 = 1e-3;
 
 /// A spline in uv that has the parameter and direction of its edge.
-pub(super) struct UvCurve {
+#[derive(Clone)]
+pub struct UvCurve {
     /// 1, or 3 with double knots.
     pub degree: usize,
     pub breaks: Vec<f64>,
@@ -21,7 +22,7 @@ pub(super) struct UvCurve {
 
 impl UvCurve {
     /// The curve within `tolerance` of the side, measured on the surface.
-    pub fn fit(surface: &Surface, side: &Side, tolerance: f64) -> Self {
+    pub(super) fn fit(surface: &Surface, side: &Side, tolerance: f64) -> Self {
         let mut coarse = side.trim.nodes().to_vec();
         if side.coedge.reversed {
             coarse.reverse();
@@ -44,7 +45,7 @@ impl UvCurve {
     /// Bends the curve by `margin`, away from the `neighbours` of its `side` that leave a vertex along with it.
     ///
     /// Curves that hug each other would cross by their errors, and readers mend that with a far wider tolerance.
-    pub fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: &[Neighbour], margin: f64) {
+    pub(super) fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: &[Neighbour], margin: f64) {
         for neighbour @ &Neighbour { end, .. } in neighbours.iter().filter(|_| self.degree == 3) {
             let Some(sense) = cusp_sense(surface, side, neighbour) else {
                 continue;
@@ -62,6 +63,26 @@ impl UvCurve {
                 }
             }
         }
+    }
+
+    /// The point at `t`.
+    pub fn point(&self, t: f64) -> DVec2 {
+        let span = self.breaks.partition_point(|&end| end <= t).clamp(1, self.breaks.len() - 1) - 1;
+        let s = (t - self.breaks[span]) / (self.breaks[span + 1] - self.breaks[span]);
+        if self.degree == 1 {
+            return self.points[span].lerp(self.points[span + 1], s);
+        }
+        let [a, b, c, d] =
+            [self.joint(span), self.points[2 * span + 1], self.points[2 * span + 2], self.joint(span + 1)];
+        let [ab, bc, cd] = [a.lerp(b, s), b.lerp(c, s), c.lerp(d, s)];
+        ab.lerp(bc, s).lerp(bc.lerp(cd, s), s)
+    }
+
+    /// The point of a cubic at one of its breaks, which is on the leg between two control points.
+    fn joint(&self, index: usize) -> DVec2 {
+        let [before, after] =
+            [index.saturating_sub(1), (index + 1).min(self.breaks.len() - 1)].map(|at| self.breaks[at]);
+        self.points[2 * index].lerp(self.points[2 * index + 1], (self.breaks[index] - before) / (after - before))
     }
 }
 

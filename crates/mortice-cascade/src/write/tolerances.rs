@@ -1,0 +1,92 @@
+//! The tolerances of edges and vertices, measured on the curves that are written.
+//!
+//! OpenCASCADE mends nothing as it reads. It compares an edge with each of its curves in uv at equal parameters.
+
+use mortice_brep::{Edge, Sheet, Side};
+use mortice_exchange::export::{Atlas, Chart, LEAST_UNCERTAINTY, UvCurve};
+use mortice_geom::numeric::BETWEEN_SAMPLES;
+use mortice_geom::{Curve, Interval};
+use mortice_parallel::prelude::*;
+
+use super::walls::pole_side;
+
+/// An edge is sampled so many times at least, and so many times on each span of its curve in uv.
+const LEAST_SAMPLES: usize = 24;
+const SAMPLES_IN_SPAN: usize = 4;
+
+/// A vertex reaches this many times as far as what it must hold, so that a reader's rounding decides nothing.
+const VERTEX_MARGIN: f64 = 1.05;
+
+pub(super) struct Tolerances {
+    pub vertices: Vec<f64>,
+    pub edges: Vec<f64>,
+}
+
+/// How far a side is from its edge, and from the vertices at its start and its end.
+struct Gaps {
+    along: f64,
+    ends: [f64; 2],
+}
+
+impl Tolerances {
+    pub fn of(atlas: &Atlas) -> Self {
+        let edges = &atlas.unfolded.edges;
+        let sheets: Vec<(&Sheet, &Chart)> =
+            atlas.unfolded.sheets.iter().flatten().zip(atlas.charts.iter().flatten()).collect();
+        let gaps: Vec<Vec<Gaps>> =
+            sheets.par_iter().with_min_len(16).map(|(sheet, chart)| gaps(atlas, sheet, chart)).collect();
+        let mut tolerances = Self {
+            vertices: vec![LEAST_UNCERTAINTY; atlas.positions.len()],
+            edges: edges.iter().map(|edge| edge.tolerance.max(LEAST_UNCERTAINTY)).collect(),
+        };
+        let sides = sheets.iter().flat_map(|(sheet, _)| sheet.rims.iter().flatten());
+        for (&Side { coedge, .. }, gaps) in sides.zip(gaps.iter().flatten()) {
+            let edge = &mut tolerances.edges[coedge.edge.index()];
+            *edge = edge.max(BETWEEN_SAMPLES * gaps.along);
+            for (id, gap) in [coedge.start(edges), coedge.end(edges)].into_iter().zip(gaps.ends) {
+                let vertex = &mut tolerances.vertices[id.index()];
+                *vertex = vertex.max(*edge).max(VERTEX_MARGIN * gap);
+            }
+        }
+        tolerances
+    }
+}
+
+fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart) -> Vec<Gaps> {
+    let (edges, mut all) = (&atlas.unfolded.edges, Vec::new());
+    for rim in &sheet.rims {
+        let curves = chart.curves.get(all.len()..all.len() + rim.len());
+        for (place, side) in rim.iter().enumerate() {
+            let (edge, curve) = (&edges[side.coedge.edge], curves.map(|curves| &curves[place]));
+            let image = |t: f64| match curve {
+                Some(curve) => chart.point(curve.point(t)),
+                None => chart.surface.point(chart.surface.project(edge.curve().point(t))),
+            };
+            let mut ends = [(0, edge.range().start), (1, edge.range().end)].map(|(end, t)| {
+                let vertex = atlas.positions[edge.vertices[end].index()];
+                vertex.distance(edge.curve().point(t)).max(vertex.distance(image(t)))
+            });
+            if side.coedge.reversed {
+                ends.reverse();
+            }
+            if let Some([from, to]) = curves.and_then(|curves| pole_side(rim, curves, place)) {
+                let vertex = atlas.positions[side.coedge.end(edges).index()];
+                let points = Interval::new(0.0, 1.0).parts(LEAST_SAMPLES).map(|part| from.lerp(to, part.middle()));
+                ends[1] = points.map(|uv| BETWEEN_SAMPLES * vertex.distance(chart.point(uv))).fold(ends[1], f64::max);
+            }
+            all.push(Gaps { along: widest(edge, curve, |t| image(t).distance(edge.curve().point(t))), ends });
+        }
+    }
+    all
+}
+
+/// The greatest sampled `gap` along an edge. It has no curve in uv on a plane.
+fn widest(edge: &Edge, curve: Option<&UvCurve>, gap: impl Fn(f64) -> f64) -> f64 {
+    let (range, at_end) = (edge.range(), gap(edge.range().end));
+    if curve.is_none() && matches!(edge.curve(), Curve::Line { .. }) {
+        return at_end.max(gap(range.start));
+    }
+    let breaks = curve.map_or(&[][..], |curve| &curve.breaks);
+    let spans = breaks.windows(2).flat_map(|ends| Interval::new(ends[0], ends[1]).parts(SAMPLES_IN_SPAN));
+    range.parts(LEAST_SAMPLES).chain(spans).map(|part| gap(part.start)).fold(at_end, f64::max)
+}

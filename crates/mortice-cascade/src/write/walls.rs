@@ -1,0 +1,167 @@
+//! Vertices, edges, wires and faces as shapes.
+
+use glam::DVec2;
+use mortice_brep::{EdgeId, FaceId, Side, VertexId};
+use mortice_exchange::export::{Atlas, LEAST_UNCERTAINTY, UvCurve};
+
+use super::document::{Document, Kind, ShapeId, Use};
+use super::geometry::{Parameter, uv_shift};
+use super::tolerances::Tolerances;
+
+/// OpenCASCADE takes parameters that are nearer than this for one.
+const SAME_PARAMETER: f64 = 1e-9;
+
+/// An edge's curve in uv on one sheet, by the numbers of their records.
+#[derive(Clone, Copy)]
+struct Image {
+    surface: usize,
+    curve: usize,
+}
+
+/// Writes each shape as it is first asked for.
+pub(super) struct Walls<'a> {
+    pub document: &'a mut Document,
+    atlas: &'a Atlas,
+    tolerances: Tolerances,
+    /// For each sheet of each face. No two share a record, so a curve in uv is always for one sheet.
+    surfaces: Vec<Vec<usize>>,
+    images: Vec<Vec<Image>>,
+    vertices: Vec<Option<ShapeId>>,
+    edges: Vec<Option<ShapeId>>,
+    faces: Vec<Vec<ShapeId>>,
+}
+
+/// The step in uv along a pole, if there is one between the side at `place` and the next. `curves` are the rim's.
+pub(super) fn pole_side(rim: &[Side], curves: &[UvCurve], place: usize) -> Option<[DVec2; 2]> {
+    let next = (place + 1) % rim.len();
+    rim[place].trim.poles()[1].or(rim[next].trim.poles()[0])?;
+    let end = |place: usize, is_last: bool| {
+        let points = &curves[place].points;
+        points[if is_last != rim[place].coedge.reversed { points.len() - 1 } else { 0 }]
+    };
+    Some([end(place, true), end(next, false)]).filter(|[from, to]| from.distance(*to) > SAME_PARAMETER)
+}
+
+/// Whether a rim only runs out along an edge and back.
+fn is_slit(rim: &[Side]) -> bool {
+    matches!(rim, [out, back] if out.coedge == back.coedge.opposite() && !out.is_seam
+        && rim.iter().any(|side| side.trim.poles()[1].is_none()))
+}
+
+impl<'a> Walls<'a> {
+    pub fn new(document: &'a mut Document, atlas: &'a Atlas) -> Self {
+        let (unfolded, face_count) = (&atlas.unfolded, atlas.charts.len());
+        let mut surfaces = vec![Vec::new(); face_count];
+        let mut images: Vec<Vec<Image>> = vec![Vec::new(); unfolded.edges.len()];
+        for ((face, sheet), chart) in unfolded.sheets_with_faces().zip(atlas.charts.iter().flatten()) {
+            let (surface, shift) = (document.surfaces.add(|text| text.surface(chart)), uv_shift(&chart.surface));
+            surfaces[face.index()].push(surface);
+            let sides = sheet.rims.iter().flat_map(|rim| rim.iter().map(|side| (side.coedge, is_slit(rim))));
+            for ((coedge, is_slit), curve) in sides.zip(&chart.curves) {
+                if is_slit && coedge.reversed {
+                    continue;
+                }
+                let (parameter, images) =
+                    (Parameter::of_edge(&unfolded.edges[coedge.edge]), &mut images[coedge.edge.index()]);
+                let curve = document.uv_curves.add(|text| text.uv_curve(curve, parameter, shift));
+                // Of a seam's two curves, the one that runs with the rim comes first.
+                let is_first = !coedge.reversed && images.last().is_some_and(|last| last.surface == surface);
+                images.insert(images.len() - usize::from(is_first), Image { surface, curve });
+            }
+        }
+        Self {
+            document,
+            atlas,
+            tolerances: Tolerances::of(atlas),
+            surfaces,
+            images,
+            vertices: vec![None; unfolded.vertices.len()],
+            edges: vec![None; unfolded.edges.len()],
+            faces: vec![Vec::new(); face_count],
+        }
+    }
+
+    /// The sheets of a face, each with the normal of its surface.
+    pub fn sheets(&mut self, face: FaceId) -> &[ShapeId] {
+        if self.faces[face.index()].is_empty() {
+            let count = self.surfaces[face.index()].len();
+            self.faces[face.index()] = (0..count).map(|sheet| self.sheet(face.index(), sheet)).collect();
+        }
+        &self.faces[face.index()]
+    }
+
+    fn sheet(&mut self, face: usize, index: usize) -> ShapeId {
+        let (sheet, chart) = (&self.atlas.unfolded.sheets[face][index], &self.atlas.charts[face][index]);
+        let (surface, shift) = (self.surfaces[face][index], uv_shift(&chart.surface));
+        let (mut wires, mut first) = (Vec::<Use>::new(), 0);
+        for rim in &sheet.rims {
+            let curves = chart.curves.get(first..first + rim.len());
+            first += rim.len();
+            if is_slit(rim) {
+                let edge = self.edge(rim[0].coedge.edge);
+                wires.push(self.document.group(Kind::Slit, [edge.internal()]).into());
+                continue;
+            }
+            let mut edges = Vec::with_capacity(rim.len());
+            for (place, &Side { coedge, .. }) in rim.iter().enumerate() {
+                edges.push(self.edge(coedge.edge).oriented(coedge.reversed));
+                if let Some(step) = curves.and_then(|curves| pole_side(rim, curves, place)) {
+                    let vertex = coedge.end(&self.atlas.unfolded.edges);
+                    edges.push(self.degenerate_edge(vertex, surface, step.map(|uv| uv + shift)).into());
+                }
+            }
+            wires.push(self.document.group(Kind::Wire, edges).into());
+        }
+        self.document.shape(Kind::Face, wires, |text| {
+            text.integers([0]).reals([LEAST_UNCERTAINTY]).integers([surface, 0]).end_line();
+        })
+    }
+
+    fn edge(&mut self, id: EdgeId) -> ShapeId {
+        if let Some(written) = self.edges[id.index()] {
+            return written;
+        }
+        let edge = &self.atlas.unfolded.edges[id];
+        let ends = self.ends(edge.vertices);
+        let curve = self.document.curves.add(|text| text.edge_curve(edge));
+        let range = [edge.range().start, edge.range().end].map(|t| Parameter::of_edge(edge).at(t));
+        let written = self.document.shape(Kind::Edge, ends, |text| {
+            // Its curves have the same parameter and the same range, and it is not degenerate.
+            text.reals([self.tolerances.edges[id.index()]]).integers([1, 1, 0]).end_line();
+            text.integers([1, curve, 0]).reals(range).end_line();
+            for images in self.images[id.index()].chunk_by(|a, b| a.surface == b.surface) {
+                match images {
+                    [along, against] => text.integers([3, along.curve, against.curve]).raw("C0 "),
+                    _ => text.integers([2, images[0].curve]),
+                };
+                text.integers([images[0].surface, 0]).reals(range).end_line();
+            }
+            text.raw("0\n");
+        });
+        *self.edges[id.index()].insert(written)
+    }
+
+    /// An edge that is a point in space, and closes a wire in uv.
+    fn degenerate_edge(&mut self, vertex: VertexId, surface: usize, [from, to]: [DVec2; 2]) -> ShapeId {
+        let (ends, length) = (self.ends([vertex; 2]), from.distance(to));
+        let line = UvCurve { degree: 1, breaks: vec![0.0, length], points: vec![from, to] };
+        let curve = self.document.uv_curves.add(|text| text.uv_curve(&line, Parameter::SAME, DVec2::ZERO));
+        self.document.shape(Kind::Edge, ends, |text| {
+            text.reals([self.tolerances.vertices[vertex.index()]]).integers([1, 1, 1]).end_line();
+            text.integers([2, curve, surface, 0]).reals([0.0, length]).end_line().raw("0\n");
+        })
+    }
+
+    fn ends(&mut self, [start, end]: [VertexId; 2]) -> [Use; 2] {
+        [self.vertex(start).oriented(false), self.vertex(end).oriented(true)]
+    }
+
+    fn vertex(&mut self, id: VertexId) -> ShapeId {
+        *self.vertices[id.index()].get_or_insert_with(|| {
+            self.document.shape(Kind::Vertex, [], |text| {
+                text.reals([self.tolerances.vertices[id.index()]]).end_line();
+                text.vector(self.atlas.positions[id.index()]).end_line().raw("0 0\n");
+            })
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! A body made ready for other readers.
+
+mod adapt;
+mod chart;
+mod corners;
+mod cusps;
+mod placement;
+mod uv_curve;
+
+use glam::{DVec3, DVec4};
+use mortice_brep::{Body, Unfolded};
+use mortice_geom::Bounds;
+use mortice_parallel::prelude::*;
+
+pub use adapt::{adapted, connected_parts};
+pub use chart::Chart;
+pub use placement::factored;
+pub use uv_curve::UvCurve;
+
+/// Curves in uv follow exact edges to this fraction of the body's size.
+const FIT: f64 = 2e-8;
+
+/// No system tells shorter distances apart, in millimetres.
+pub const LEAST_UNCERTAINTY: f64 = 1e-7;
+
+/// Weights that differ by less, relatively, differ by rounding.
+const SAME_WEIGHT: f64 = 1e-14;
+
+/// The faces of a body, cut open along seams and with their curves in uv.
+pub struct Atlas {
+    pub unfolded: Unfolded,
+    /// One for each sheet of each face.
+    pub charts: Vec<Vec<Chart>>,
+    /// Where each vertex is written.
+    pub positions: Vec<DVec3>,
+    /// How near the curves in uv stay to exact edges.
+    pub precision: f64,
+}
+
+impl Atlas {
+    /// The body should have been [`adapted`].
+    pub fn of(body: &Body) -> Self {
+        let mut unfolded = tracing::info_span!("unfold").in_scope(|| body.unfolded_by_turns());
+        let size = Bounds::of(unfolded.edges.iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
+        let precision = (FIT * size).max(0.5 * LEAST_UNCERTAINTY);
+        cusps::open_on_planes(&mut unfolded, precision);
+        let charts = (unfolded.sheets.par_iter().with_min_len(8))
+            .map(|sheets| sheets.iter().map(|sheet| Chart::of(sheet, &unfolded.edges, precision)).collect())
+            .collect();
+        Self { positions: corners::positions(&unfolded), unfolded, charts, precision }
+    }
+}
+
+/// Whether the weights of a spline's control points have to be written.
+pub fn is_rational(points: &[DVec4]) -> bool {
+    points.iter().any(|point| (point.w - points[0].w).abs() > SAME_WEIGHT * point.w)
+}
