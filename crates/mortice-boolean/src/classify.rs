@@ -1,4 +1,4 @@
-//! Decides which pieces bound the result.
+//! Finds which operands are on either side of each piece, and so which pieces bound the result.
 //!
 //! Pieces that are joined across edges that nothing else touches form a patch, which is wholly inside, outside or on
 //! each other operand. The direction of a crossing edge tells which at no cost. Pieces with the same edges on one
@@ -37,39 +37,85 @@ enum Side {
 type Labels = SmallVec<[(usize, Side); 4]>;
 
 /// The input faces that a patch is on.
-type Doubles = SmallVec<[FaceId; 1]>;
+pub(crate) type Doubles = SmallVec<[FaceId; 1]>;
 
-/// A piece of the result's boundary.
-pub(crate) struct Kept {
-    /// Facing out of the result.
+/// Operands, in order.
+pub(crate) type Holders = SmallVec<[usize; 2]>;
+
+/// A piece that stands for all those that coincide with it.
+pub(crate) struct Wall {
     pub piece: Piece,
     /// The other operands' faces that it stands for too.
     pub doubles: Doubles,
+    /// The solids that hold the space behind it, and the space that its outward normal points into.
+    pub sides: [Holders; 2],
 }
 
-/// The pieces that bound the result, each facing out of it.
-pub(crate) fn select(model: &Model, graph: &Graph, pieces: Vec<Piece>, tree: &Tree) -> Result<Vec<Kept>, BooleanError> {
+impl Wall {
+    /// Its own input face, and then its doubles.
+    pub fn sources(&self) -> impl Iterator<Item = FaceId> + '_ {
+        std::iter::once(self.piece.source).chain(self.doubles.iter().copied())
+    }
+}
+
+/// The pieces that bound the value of `tree`, each facing out of it.
+pub(crate) fn boundary(model: &Model, graph: &Graph, pieces: Vec<Piece>, tree: &Tree) -> Result<Vec<Wall>, BooleanError> {
+    let formula = Formula::new(tree, model.operand_bounds.len());
+    let outward = |sides: &[Holders; 2]| {
+        let [behind, ahead] = sides.each_ref().map(|holders| formula.holds(holders.iter().copied()));
+        (behind != ahead).then_some(ahead)
+    };
+    select(model, graph, pieces, |_| true, outward)
+}
+
+/// All the pieces of the operands that are `wanted`.
+pub(crate) fn walls(
+    model: &Model,
+    graph: &Graph,
+    pieces: Vec<Piece>,
+    wanted: impl Fn(usize) -> bool + Sync,
+) -> Result<Vec<Wall>, BooleanError> {
+    select(model, graph, pieces, wanted, |_| Some(false))
+}
+
+/// `fate` says from the sides of a patch whether to turn it over, or nothing to leave it out.
+fn select(
+    model: &Model,
+    graph: &Graph,
+    pieces: Vec<Piece>,
+    wanted: impl Fn(usize) -> bool + Sync,
+    fate: impl Fn(&[Holders; 2]) -> Option<bool> + Sync,
+) -> Result<Vec<Wall>, BooleanError> {
     let _span = tracing::debug_span!("classify").entered();
     let classifier = Classifier::new(model, graph, &pieces);
-    let patches = patches(graph, &pieces);
-    let formula = Formula::new(tree, model.operand_bounds.len());
-    let fate = |patch: &Vec<usize>| {
-        let mut doubles = Doubles::new();
+    let operand = |patch: &[usize]| model.operand(pieces[patch[0]].source);
+    let mut patches = patches(graph, &pieces);
+    patches.retain(|patch| wanted(operand(patch)));
+    let judged = |patch: &Vec<usize>| {
+        let (own, mut doubles) = (operand(patch), Doubles::new());
         let labels = classifier.labels(patch, &mut doubles)?;
-        Ok(fate(&formula, model.operand(pieces[patch[0]].source), &labels).map(|flip| (flip, doubles)))
+        // Of coincident pieces, the first operand's stands for all.
+        if doubles.iter().map(|&face| model.operand(face)).any(|other| other < own && wanted(other)) {
+            return Ok(None);
+        }
+        let sides = sides(model, own, &labels);
+        Ok(fate(&sides).map(|flip| (flip, doubles, sides)))
     };
-    let of_patches: Vec<Result<Option<(bool, Doubles)>, BooleanError>> =
-        patches.par_iter().with_min_len(4).map(fate).collect();
-    let mut fates = vec![None; pieces.len()];
-    for (patch, fate) in patches.iter().zip(of_patches) {
-        let fate = fate?;
-        patch.iter().for_each(|&piece| fates[piece] = fate.clone());
+    let fates: Vec<Result<_, BooleanError>> = patches.par_iter().with_min_len(4).map(judged).collect();
+    let fates = fates.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let mut of_pieces = vec![None; pieces.len()];
+    for (patch, fate) in patches.iter().zip(&fates) {
+        patch.iter().for_each(|&piece| of_pieces[piece] = fate.as_ref());
     }
-    let keep = |(piece, fate): (Piece, Option<(bool, Doubles)>)| {
-        let (flip, doubles) = fate?;
-        Some(Kept { piece: if flip { Piece { face: piece.face.flipped(), ..piece } } else { piece }, doubles })
+    let keep = |(mut piece, fate): (Piece, Option<&(bool, Doubles, [Holders; 2])>)| {
+        let (flip, doubles, mut sides) = fate?.clone();
+        if flip {
+            piece.face = piece.face.flipped();
+            sides.reverse();
+        }
+        Some(Wall { piece, doubles, sides })
     };
-    Ok(pieces.into_iter().zip(fates).filter_map(keep).collect())
+    Ok(pieces.into_iter().zip(of_pieces).filter_map(keep).collect())
 }
 
 fn patches(graph: &Graph, pieces: &[Piece]) -> Vec<Vec<usize>> {
@@ -82,17 +128,15 @@ fn patches(graph: &Graph, pieces: &[Piece]) -> Vec<Vec<usize>> {
     sets.groups()
 }
 
-/// Whether a patch of `operand` must be turned over to bound the result, or nothing if it does not bound it.
-fn fate(formula: &Formula, operand: usize, labels: &Labels) -> Option<bool> {
-    // Of coincident pieces, the first operand's stands for all.
-    if labels.iter().any(|&(other, side)| other < operand && matches!(side, Side::Along | Side::Against)) {
-        return None;
-    }
-    let holding =
-        |on: Side| labels.iter().filter(move |label| [Side::Inside, on].contains(&label.1)).map(|label| label.0);
-    let behind = formula.holds(holding(Side::Along).chain([operand]));
-    let ahead = formula.holds(holding(Side::Against));
-    (behind != ahead).then_some(ahead)
+/// The solids behind and ahead of a patch of operand `own`.
+fn sides(model: &Model, own: usize, labels: &Labels) -> [Holders; 2] {
+    [Side::Along, Side::Against].map(|on| {
+        let all = labels.iter().copied().chain([(own, Side::Along)]);
+        let holding = all.filter(|&(operand, side)| !model.is_sheet[operand] && [Side::Inside, on].contains(&side));
+        let mut holders: Holders = holding.map(|label| label.0).collect();
+        holders.sort_unstable();
+        holders
+    })
 }
 
 struct Classifier<'a> {
@@ -108,6 +152,7 @@ struct Classifier<'a> {
 impl<'a> Classifier<'a> {
     fn new(model: &'a Model, graph: &'a Graph, pieces: &'a [Piece]) -> Self {
         let mut crossings: FxHashMap<_, SmallVec<_>> = FxHashMap::default();
+        let is_of_solid = |face: FaceId| !model.is_sheet[model.operand(face)];
         for (index, facts) in model.edge_facts.iter().enumerate().filter(|(_, facts)| facts.kind == EdgeKind::Crossing)
         {
             for coedge in graph.along(Coedge { edge: EdgeId::new(index), reversed: false }) {
@@ -115,7 +160,7 @@ impl<'a> Classifier<'a> {
                 for (side, coedge) in [coedge, coedge.opposite()]
                     .into_iter()
                     .enumerate()
-                    .filter(|(side, _)| within(facts.faces[1 - side]))
+                    .filter(|(side, _)| within(facts.faces[1 - side]) && is_of_solid(facts.faces[1 - side]))
                 {
                     crossings
                         .entry((facts.faces[side], coedge))
@@ -160,8 +205,7 @@ impl<'a> Classifier<'a> {
                 if labels.iter().any(|label| label.0 == other) {
                     return false;
                 }
-                let (model, bounds) = (self.model, self.model.operand_bounds[other]);
-                let inside = model.indexed().enclose(sample.point, bounds, |face| model.operand(face) == other);
+                let inside = self.is_inside(sample.point, other);
                 tracing::trace!(piece, other, ?sample, ?inside);
                 labels.extend(inside.map(|inside| (other, if inside { Side::Inside } else { Side::Outside })));
                 inside.is_none()
@@ -178,6 +222,18 @@ impl<'a> Classifier<'a> {
             self.label_doubles(*only, (witness, uv), is_tangent, &mut labels, doubles);
         }
         unknown.iter().all(|&other| labels.iter().any(|label| label.0 == other)).then_some(labels).ok_or_else(undecided)
+    }
+
+    /// Nothing if `point` is on the operand, or no ray can tell.
+    fn is_inside(&self, point: DVec3, operand: usize) -> Option<bool> {
+        let (model, faces) = (self.model, self.model.indexed());
+        let is_own = |face: FaceId| model.operand(face) == operand;
+        if !model.is_sheet[operand] {
+            return faces.enclose(point, model.operand_bounds[operand], is_own);
+        }
+        let is_on = |face| faces.foot_within(face, point, model.tolerance()).is_some_and(|uv| faces.contains(face, uv));
+        let near = model.index.overlapping(Bounds::around(point, 0.0));
+        (!near.into_iter().any(|face| is_own(face) && is_on(face))).then_some(false)
     }
 
     /// A point of the patch or its rim. An operand whose box misses it cannot hold the patch.

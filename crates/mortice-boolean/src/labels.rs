@@ -3,7 +3,7 @@
 use mortice_brep::{Body, Label};
 use mortice_tree::{Operation, Tree};
 
-use crate::{Origin, Outcome};
+use crate::{Fragments, Origin, Outcome};
 
 /// Gives each solid the colour of the first solid whose material it has, and the first name among those.
 ///
@@ -35,6 +35,27 @@ pub(crate) fn inherit(outcome: Outcome, operands: &[&Body], tree: &Tree) -> Outc
         }
     }
     Outcome { body, origins, ..outcome }
+}
+
+/// Gives each cell the label of the first solid that it lies in. A face that parts share has each one's own label.
+pub(crate) fn inherit_in_cells(mut all: Fragments, operands: &[&Body]) -> Fragments {
+    let owners: Vec<Vec<usize>> = operands.iter().map(|body| solid_of_each_face(body)).collect();
+    for (cell, fragment) in all.complex.cells().iter().zip(&mut all.fragments) {
+        let origins = || cell.cofaces().map(|coface| &all.origins[coface.face.index()]);
+        for (label, origins) in fragment.body.face_labels_mut().zip(origins()) {
+            if let Some(own) = origins.iter().find(|origin| fragment.operands.contains(&origin.operand)) {
+                label.clone_from(&operands[own.operand].faces()[own.face].label);
+            }
+        }
+        let first = fragment.operands[0];
+        let on_first = origins().flatten().find(|origin| origin.operand == first);
+        let solid = &operands[first].solids()[on_first.map_or(0, |origin| owners[first][origin.face.index()])];
+        fragment.body.solid_labels_mut().for_each(|label| label.clone_from(&solid.label));
+    }
+    for (label, fragment) in all.complex.cell_labels_mut().zip(&all.fragments) {
+        label.clone_from(&fragment.body.solids()[0].label);
+    }
+    all
 }
 
 /// Marks the operands that bring material, as opposed to those that only take it away.

@@ -8,37 +8,40 @@ mod curves;
 mod error;
 mod face_index;
 mod formula;
+mod fragment;
 mod graph;
+mod history;
 mod labels;
 mod locate;
 mod model;
 mod options;
+mod pipeline;
 mod repair;
 mod retry;
 mod sample;
 mod sets;
+mod sheets;
 mod split;
 mod stepwise;
 mod verify;
 mod widening;
 
 pub use error::{BooleanError, Stage};
+pub use fragment::{Fragment, Fragments, fragment};
 pub use glam::DVec3;
+pub use history::{Change, Entity, History, Link};
 #[doc(hidden)]
 pub use locate::Locator;
 pub use mortice_brep::{Body, FaceId};
 pub use mortice_repair::{Repair, RepairKind};
 pub use mortice_tree::{Operation, Tree};
 pub use options::Options;
+pub use sheets::evaluate_sheets;
 pub use widening::{Widening, WideningCause};
 
-use crate::contacts::Contacts;
-use crate::curves::{Intersection, LooseEnd};
-use crate::graph::Graph;
-use crate::model::{Model, Operands};
 use crate::options::Tolerances;
+use crate::pipeline::{Cut, cut, with_given_faces};
 use crate::retry::Attempt;
-use crate::widening::WideZone;
 
 /// A checked result.
 #[derive(Clone, Debug)]
@@ -91,36 +94,11 @@ fn in_one_pass(operands: &[&Body], tree: &Tree, tolerances: Tolerances) -> Resul
 }
 
 fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: &Attempt) -> Result<Outcome, BooleanError> {
-    let (mut model, mut contacts, loose_ends) = intersect(Operands::new(operands), attempt)?;
-    let repairs = repair::mend(&mut model, &mut contacts, &loose_ends)?;
-    let graph = Graph::new(&model, &contacts);
-    let pieces = split::faces(&model, &graph)?;
-    let kept = classify::select(&model, &graph, pieces, tree)?;
-    let (flush, zones) = (widening::flush(&model), widening::zones(&model));
-    let widenings = flush.into_iter().chain(zones.iter().map(WideZone::widening)).collect();
-    let outcome = Outcome { repairs, widenings, ..assemble::outcome(&model, graph, kept)? };
-    // The check looks at the faces as they were given.
-    let uncut = model.has_cut_faces().then(|| Model::new(Operands::new(operands), attempt));
-    let tolerance = flush.map_or(model.tolerance(), |flush| flush.tolerance);
-    verify::check(operands, uncut.as_ref().unwrap_or(&model).indexed(), tree, &outcome, tolerance, &zones)?;
+    let Cut { model, graph, pieces, repairs } = cut(operands, attempt)?;
+    let walls = classify::boundary(&model, &graph, pieces, tree)?;
+    let outcome = Outcome { repairs, widenings: widening::all(&model), ..assemble::solids(&model, graph, walls)? };
+    with_given_faces(operands, &model, |faces, tolerance, zones| {
+        verify::check(operands, faces, tree, &outcome, tolerance, zones)
+    })?;
     Ok(outcome)
-}
-
-/// Finds the contacts and curves, afresh each time that the operands have to be amended.
-fn intersect(mut operands: Operands, attempt: &Attempt) -> Result<(Model, Contacts, Vec<LooseEnd>), BooleanError> {
-    let mut rounds = 0;
-    loop {
-        mortice_parallel::checkpoint();
-        let mut model = Model::new(operands, attempt);
-        let mut contacts = Contacts::find(&mut model);
-        let flush_edges = contacts.flush_edges(&model);
-        let amendments = match curves::add(&mut model, &mut contacts, flush_edges)? {
-            Intersection::Added(loose_ends) => return Ok((model, contacts, loose_ends)),
-            Intersection::Postponed(amendments) => amendments,
-        };
-        if rounds == amend::MAX_ROUNDS {
-            return Err(amendments[0].error(&model));
-        }
-        (operands, rounds) = (amend::apply(model, amendments)?, rounds + 1);
-    }
 }

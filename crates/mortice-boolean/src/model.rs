@@ -26,6 +26,8 @@ pub(crate) struct Model {
     widest_gaps: Vec<f64>,
     pub index: FaceIndex,
     pub operand_bounds: Vec<Bounds>,
+    /// For each operand, whether it is a sheet, which has no inside.
+    pub is_sheet: Vec<bool>,
     operand_tree: BoxTree,
     /// How many of the edges are the operands' own.
     pub input_edges: usize,
@@ -34,7 +36,7 @@ pub(crate) struct Model {
 
 /// The parts of all operands, numbered through.
 pub(crate) struct Operands {
-    pub count: usize,
+    pub is_sheet: Vec<bool>,
     pub vertices: Vec<Vertex>,
     pub edges: Vec<Edge>,
     pub faces: Vec<Face>,
@@ -85,7 +87,7 @@ impl Operands {
             origins.extend((0..body.faces().len()).map(|face| Origin { operand, face: FaceId::new(face) }));
         }
         Self {
-            count: operands.len(),
+            is_sheet: operands.iter().map(|body| body.is_sheet()).collect(),
             flush: Flush { faces: vec![0.0; faces.len()], edges: Vec::new() },
             vertices,
             edges,
@@ -98,8 +100,8 @@ impl Operands {
 impl Model {
     pub fn new(operands: Operands, attempt: &Attempt) -> Self {
         let _span = tracing::debug_span!("candidates").entered();
-        let (Operands { count, vertices, edges, faces, origins, flush }, tolerance) =
-            (operands, attempt.tolerances.exact);
+        let Operands { is_sheet, vertices, edges, faces, origins, flush } = operands;
+        let (count, tolerance) = (is_sheet.len(), attempt.tolerances.exact);
         let mut index = FaceIndex::new(&faces, &edges, tolerance);
         let (mut operand_bounds, mut widest_gaps) = (vec![Bounds::EMPTY; count], vec![0.0_f64; count]);
         let (mut widenings, mut edge_gaps) = (flush.faces.clone(), vec![0.0_f64; edges.len()]);
@@ -151,6 +153,7 @@ impl Model {
             origins,
             index,
             operand_bounds,
+            is_sheet,
         };
         for edge in 0..input_edges {
             let EdgeFacts { faces, bounds, reach, .. } = &model.edge_facts[edge];
@@ -162,10 +165,10 @@ impl Model {
 
     /// The operands as they were given, without what was added.
     pub fn into_operands(self) -> Operands {
-        let Self { mut vertices, mut edges, faces, origins, flush, .. } = self;
+        let Self { mut vertices, mut edges, faces, origins, flush, is_sheet, .. } = self;
         vertices.truncate(self.input_vertices);
         edges.truncate(self.input_edges);
-        Operands { count: self.operand_bounds.len(), vertices, edges, faces, origins, flush }
+        Operands { is_sheet, vertices, edges, faces, origins, flush }
     }
 
     /// How far a fitted face may be from the surface that its author meant.

@@ -48,9 +48,14 @@ pub(crate) struct WideZone {
 }
 
 impl WideZone {
-    pub fn widening(&self) -> Widening {
+    fn widening(&self) -> Widening {
         Widening { cause: WideningCause::Retry, tolerance: self.tolerance, position: self.bounds.centre() }
     }
+}
+
+/// Every place of `model` that has a wider tolerance.
+pub(crate) fn all(model: &Model) -> Vec<Widening> {
+    flush(model).into_iter().chain(zones(model).iter().map(WideZone::widening)).collect()
 }
 
 /// The widest of the flush contacts in `model`.

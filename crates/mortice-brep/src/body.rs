@@ -8,7 +8,7 @@ use mortice_parallel::prelude::*;
 
 use crate::{Colour, Edge, EdgeId, Face, FaceId, Label, Solid, Vertex, VertexId};
 
-/// Any number of solids that do not overlap.
+/// Any number of solids that do not overlap, or else a [sheet](Self::is_sheet).
 #[derive(Clone, Debug, Default)]
 pub struct Body {
     pub(crate) vertices: Vec<Vertex>,
@@ -63,6 +63,12 @@ impl Body {
         self
     }
 
+    /// Its vertices, edges and faces.
+    #[doc(hidden)]
+    pub fn into_parts(self) -> (Vec<Vertex>, Vec<Edge>, Vec<Face>) {
+        (self.vertices, self.edges, self.faces)
+    }
+
     /// The vertices.
     pub fn vertices(&self) -> &[Vertex] {
         &self.vertices
@@ -81,6 +87,11 @@ impl Body {
     /// The solids.
     pub fn solids(&self) -> &[Solid] {
         &self.solids
+    }
+
+    /// Whether it has faces but no solid, as an open shell or a lone face has.
+    pub fn is_sheet(&self) -> bool {
+        self.solids.is_empty() && !self.faces.is_empty()
     }
 
     /// The label of each face, to be changed.

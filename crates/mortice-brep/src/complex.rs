@@ -55,6 +55,12 @@ impl Complex {
         Self::new(walls.vertices, walls.edges, walls.faces, cells)
     }
 
+    /// The same faces, with these cells.
+    #[must_use]
+    pub fn with_cells(self, cells: Vec<Cell>) -> Self {
+        Self { cells, ..self }
+    }
+
     /// Its vertices, edges and faces, each once, as a body with no solids.
     pub fn walls(&self) -> &Body {
         &self.walls

@@ -11,11 +11,22 @@ impl Draft<'_> {
         // The ways out of each vertex, and for each edge whether all its faces are new, and so will be checked.
         let mut spokes: Vec<SmallVec<[Coedge; 3]>> = vec![SmallVec::new(); self.vertices.len()];
         let mut is_free = vec![true; self.edges.len()];
+        let mut add_spoke = |coedge: Coedge| {
+            let spokes = &mut spokes[coedge.start(&self.edges).index()];
+            // Three are enough to keep a vertex.
+            if spokes.len() < 3 && !spokes.contains(&coedge) {
+                spokes.push(coedge);
+            }
+        };
         for draft in &self.faces {
             for coedge in draft.face.coedges() {
-                spokes[coedge.start(&self.edges).index()].push(coedge);
+                add_spoke(coedge);
                 is_free[coedge.edge.index()] &= draft.is_new;
             }
+        }
+        // The boundary of a sheet is run in one direction only.
+        if self.model.is_sheet.contains(&true) {
+            self.faces.iter().flat_map(|draft| draft.face.coedges()).map(Coedge::opposite).for_each(add_spoke);
         }
         let mut is_absorbed = vec![false; self.edges.len()];
         for vertex in 0..spokes.len() {

@@ -1,6 +1,6 @@
 //! Joins neighbours that lie on one surface, across the edges that the operation made or touched.
 
-use mortice_brep::{Coedge, Loop};
+use mortice_brep::{Coedge, EdgeId, Loop};
 use mortice_ssi::ClosedForm;
 use rustc_hash::FxHashMap;
 
@@ -8,15 +8,28 @@ use super::{Draft, DraftFace};
 use crate::labels;
 use crate::sets::Sets;
 
+/// Which neighbours on one surface become one face.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Merging {
+    /// Those of different operands too.
+    AcrossOperands,
+    /// Only pieces of the same input faces, so that every imprint stays.
+    WithinFaces,
+}
+
 impl Draft<'_> {
-    pub(super) fn merge_faces(&mut self) {
+    pub(super) fn merge_faces(&mut self, merging: Merging, is_manifold: impl Fn(EdgeId) -> bool) {
+        let may_go = |coedge: &Coedge| self.is_contact[coedge.edge.index()] && is_manifold(coedge.edge);
+        let belong_together = |a: &DraftFace, b: &DraftFace| {
+            self.are_on_one_surface(a, b) && (merging == Merging::AcrossOperands || self.have_same_origins(a, b))
+        };
         let (mut sets, mut owners) = (Sets::new(self.faces.len()), vec![None; self.edges.len()]);
         let mut has_slit = vec![false; self.faces.len()];
         for (index, draft) in self.faces.iter().enumerate() {
-            for coedge in draft.face.coedges().filter(|coedge| self.is_contact[coedge.edge.index()]) {
+            for coedge in draft.face.coedges().filter(may_go) {
                 match owners[coedge.edge.index()].replace(index) {
                     Some(other) if other == index => has_slit[index] = true,
-                    Some(other) if self.are_on_one_surface(&self.faces[other], draft) => sets.join(other, index),
+                    Some(other) if belong_together(&self.faces[other], draft) => sets.join(other, index),
                     _ => {}
                 }
             }
@@ -34,8 +47,13 @@ impl Draft<'_> {
             (0..is_grouped.len())
                 .filter(|&root| is_grouped[root])
                 .filter_map(|root| groups.get(&root))
-                .map(|members| joined(members)),
+                .map(|members| joined(members, &is_manifold)),
         );
+    }
+
+    fn have_same_origins(&self, a: &DraftFace, b: &DraftFace) -> bool {
+        let [a, b] = [a, b].map(|draft| draft.sources.iter().map(|source| self.model.origins[source.index()]));
+        a.len() == b.len() && a.into_iter().all(|origin| b.clone().any(|other| other == origin))
     }
 
     fn are_on_one_surface(&self, a: &DraftFace, b: &DraftFace) -> bool {
@@ -57,11 +75,11 @@ impl Draft<'_> {
 }
 
 /// One face on the first one's surface, without the edges that two of them share.
-fn joined(members: &[DraftFace]) -> DraftFace {
+fn joined(members: &[DraftFace], is_manifold: impl Fn(EdgeId) -> bool) -> DraftFace {
     let chains = || members.iter().flat_map(|member| member.face.loops());
     let mut next: FxHashMap<Coedge, Coedge> = FxHashMap::default();
     next.extend(chains().flat_map(|chain| chain.iter().copied().zip(chain.iter().copied().cycle().skip(1))));
-    let is_inner = |coedge: Coedge| next.contains_key(&coedge.opposite());
+    let is_inner = |coedge: Coedge| is_manifold(coedge.edge) && next.contains_key(&coedge.opposite());
     let mut left: rustc_hash::FxHashSet<Coedge> = next.keys().copied().filter(|&coedge| !is_inner(coedge)).collect();
     let mut loops = Vec::new();
     for &start in chains().flatten() {
@@ -80,5 +98,5 @@ fn joined(members: &[DraftFace]) -> DraftFace {
     let mut sources: super::Sources = members.iter().flat_map(|member| member.sources.iter().copied()).collect();
     sources.sort_unstable();
     sources.dedup();
-    DraftFace { face, sources, is_new: true }
+    DraftFace { face, sources, is_new: true, wall: members[0].wall }
 }

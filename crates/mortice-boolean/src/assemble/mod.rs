@@ -1,15 +1,20 @@
-//! Joins the kept pieces into solids, and checks them.
+//! Joins the kept pieces into solids, cells or a sheet, and checks them.
 
+mod cells;
 mod fan;
 mod merge_edges;
 mod merge_faces;
 mod sew;
+mod sheet;
 mod shells;
 
-use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Vertex};
+use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Solid, Vertex};
 use smallvec::SmallVec;
 
-use crate::classify::Kept;
+pub(crate) use self::cells::fragments;
+use self::merge_faces::Merging;
+pub(crate) use self::sheet::sheet;
+use crate::classify::Wall;
 use crate::graph::Graph;
 use crate::model::Model;
 use crate::{BooleanError, Outcome, Stage};
@@ -30,25 +35,47 @@ struct DraftFace {
     face: Face,
     sources: Sources,
     is_new: bool,
+    /// The place of one of the walls that it is made of.
+    wall: usize,
 }
 
-pub(crate) fn outcome(model: &Model, graph: Graph, kept: Vec<Kept>) -> Result<Outcome, BooleanError> {
+/// The solids that these walls bound.
+pub(crate) fn solids(model: &Model, graph: Graph, walls: Vec<Wall>) -> Result<Outcome, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
-    let faces = kept.into_iter().map(|Kept { piece, doubles }| DraftFace {
-        face: piece.face,
-        sources: std::iter::once(piece.source).chain(doubles).collect(),
-        is_new: piece.is_new,
-    });
-    let Graph { vertices, edges, is_contact, .. } = graph;
-    let mut draft = Draft { model, vertices, edges, is_contact, faces: faces.collect() };
+    let mut draft = Draft::new(model, graph, walls);
     draft.sew()?;
-    draft.merge_faces();
-    draft.merge_edges();
-    draft.widen_vertices();
-    draft.finish()
+    draft.simplify(Merging::AcrossOperands, |_| true);
+    draft.finish(|faces, edges, sources| shells::solids(model, faces, edges, sources))
 }
 
-impl Draft<'_> {
+impl<'a> Draft<'a> {
+    fn new(model: &'a Model, graph: Graph, walls: Vec<Wall>) -> Self {
+        let face = |(place, wall): (usize, Wall)| DraftFace {
+            sources: wall.sources().collect(),
+            face: wall.piece.face,
+            is_new: wall.piece.is_new,
+            wall: place,
+        };
+        let Graph { vertices, edges, is_contact, .. } = graph;
+        Self { model, vertices, edges, is_contact, faces: walls.into_iter().enumerate().map(face).collect() }
+    }
+
+    /// Takes out the edges and vertices that divide nothing. Faces are merged only across edges that are `manifold`.
+    fn simplify(&mut self, merging: Merging, is_manifold: impl Fn(EdgeId) -> bool) {
+        self.merge_faces(merging, is_manifold);
+        self.merge_edges();
+        self.widen_vertices();
+    }
+
+    /// For each edge, whether it is used just once in each direction.
+    fn manifold_edges(&self) -> Vec<bool> {
+        let mut uses = vec![[0_u32; 2]; self.edges.len()];
+        for coedge in self.faces.iter().flat_map(|draft| draft.face.coedges()) {
+            uses[coedge.edge.index()][usize::from(coedge.reversed)] += 1;
+        }
+        uses.into_iter().map(|uses| uses == [1, 1]).collect()
+    }
+
     /// Lets each vertex reach the ends of the edges that now meet there.
     fn widen_vertices(&mut self) {
         for coedge in self.faces.iter().filter(|face| face.is_new).flat_map(|face| face.face.coedges()) {
@@ -63,14 +90,16 @@ impl Draft<'_> {
         }
     }
 
-    fn finish(self) -> Result<Outcome, BooleanError> {
+    /// The checked body, with the `solids` that are found for its faces.
+    fn finish(
+        self,
+        solids: impl FnOnce(&[Face], &[Edge], &[Sources]) -> Result<Vec<Solid>, BooleanError>,
+    ) -> Result<Outcome, BooleanError> {
         let model = self.model;
         let new: Vec<FaceId> = (0..self.faces.len()).filter(|&face| self.faces[face].is_new).map(FaceId::new).collect();
         let (faces, sources): (Vec<Face>, Vec<Sources>) =
             self.faces.into_iter().map(|face| (face.face, face.sources)).unzip();
-        let solids = shells::solids(&faces, &self.edges, model.tolerance()).map_err(|(face, position)| {
-            model.error(Stage::Assemble, "a shell is inside out", &sources[face.index()], position)
-        })?;
+        let solids = solids(&faces, &self.edges, &sources)?;
         let is_new = |edge: EdgeId| edge.index() >= model.input_edges || self.is_contact[edge.index()];
         let body = Body::new(self.vertices, self.edges, faces, solids);
         let faults = tracing::debug_span!("check").in_scope(|| body.check_changes(&new, is_new, model.tolerance()));

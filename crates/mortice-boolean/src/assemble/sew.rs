@@ -56,7 +56,8 @@ impl Draft<'_> {
             around.iter().map(|user| (&self.faces[user.face].face, user.coedge.reversed)).collect();
         let angles = super::fan::angles(edge, &faces, self.model.tolerance());
         let mut ways: Vec<(f64, Use)> = angles.into_iter().zip(around.iter().copied()).collect();
-        ways.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // Both sides of a sheet leave at one angle. One ends a wedge, and then the other begins the next.
+        ways.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.coedge.reversed.cmp(&a.1.coedge.reversed)));
         around.iter_mut().zip(ways).for_each(|(user, way)| *user = way.1);
     }
 

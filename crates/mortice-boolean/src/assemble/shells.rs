@@ -1,26 +1,34 @@
 //! Groups faces into shells, and puts each void into the solid around it.
 
-use glam::DVec3;
 use mortice_brep::{Edge, Face, FaceId, Shell, Solid};
 use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
 
+use super::Sources;
 use crate::face_index::{FaceIndex, Faces};
+use crate::model::Model;
 use crate::sample::samples;
 use crate::sets::Sets;
+use crate::{BooleanError, Stage};
 
-/// The solids, or a face and a point of a shell that faces inwards with nothing around it.
-pub(super) fn solids(faces: &[Face], edges: &[Edge], tolerance: f64) -> Result<Vec<Solid>, (FaceId, DVec3)> {
+/// The faces, in sets that are connected by their edges.
+pub(super) fn connected(faces: &[Face], edges: &[Edge]) -> Sets {
     let (mut sets, mut owners) = (Sets::new(faces.len()), vec![None; edges.len()]);
     for (index, face) in faces.iter().enumerate() {
         face.coedges().for_each(|coedge| sets.join(index, *owners[coedge.edge.index()].get_or_insert(index)));
     }
+    sets
+}
+
+/// It is an error if a shell faces inwards with nothing around it.
+pub(super) fn solids(model: &Model, faces: &[Face], edges: &[Edge], sources: &[Sources]) -> Result<Vec<Solid>, BooleanError> {
+    let sets = connected(faces, edges);
     if (0..faces.len()).all(|face| sets.find(face) == 0) && !faces.is_empty() {
         return Ok(vec![Solid::new(vec![(0..faces.len()).map(FaceId::new).collect()])]);
     }
     let shells: Vec<Shell> =
         sets.groups().into_iter().map(|group| group.into_iter().map(FaceId::new).collect()).collect();
-    let index = FaceIndex::new(faces, edges, tolerance);
+    let index = FaceIndex::new(faces, edges, model.tolerance());
     let indexed = Faces { faces, edges, index: &index };
     let bounds: Vec<Bounds> = shells
         .iter()
@@ -51,7 +59,10 @@ pub(super) fn solids(faces: &[Face], edges: &[Edge], tolerance: f64) -> Result<V
         let around =
             (0..outer.len()).filter(|&solid| bounds[outer[solid]].overlaps(bounds[void]) && holds(outer[solid], void));
         let innermost = around.reduce(|best, other| if holds(outer[best], outer[other]) { other } else { best });
-        solids[innermost.ok_or((shells[void][0], bounds[void].centre()))?].push(shells[void].clone());
+        let inside_out = || {
+            model.error(Stage::Assemble, "a shell is inside out", &sources[shells[void][0].index()], bounds[void].centre())
+        };
+        solids[innermost.ok_or_else(inside_out)?].push(shells[void].clone());
     }
     Ok(solids.into_iter().map(Solid::new).collect())
 }

@@ -10,9 +10,9 @@ use super::{CLEARANCE_FACTOR, Claim};
 use crate::BooleanError;
 
 /// Tests the result's vertices and its `sites`. The boxes of its faces will not do, since they are loose.
-pub(super) fn check(claim: &Claim, sites: &[Site]) -> Result<(), BooleanError> {
+pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[Site]) -> Result<(), BooleanError> {
     let Claim { body, operands, .. } = claim;
-    let allowed = |margin: f64| implied(claim.tree, &operands.bounds, margin);
+    let allowed = |margin: f64| implied(tree, &operands.bounds, margin);
     let anywhere = allowed(CLEARANCE_FACTOR * (claim.tolerance + claim.widest_gap));
     let is_outside = |point: DVec3| {
         !anywhere.contains(point) && !allowed(claim.clearance_at(claim.widest_gap, point)).contains(point)

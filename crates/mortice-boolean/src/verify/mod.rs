@@ -13,6 +13,7 @@ mod screen;
 mod sites;
 #[cfg(test)]
 mod tests;
+mod walls;
 
 use glam::DVec3;
 use mortice_brep::{Body, FaceId};
@@ -23,6 +24,7 @@ use mortice_tree::Tree;
 use self::operands::IndexedOperands;
 use self::screen::Screen;
 use self::sites::Site;
+pub(crate) use self::walls::check_walls;
 use crate::face_index::{FaceIndex, Faces};
 use crate::widening::WideZone;
 use crate::{BooleanError, Origin, Outcome, Stage};
@@ -36,7 +38,6 @@ const MAX_SUSPECTS: usize = 24;
 /// What was asked for, and the answer.
 struct Claim<'a> {
     operands: IndexedOperands<'a>,
-    tree: &'a Tree,
     body: &'a Body,
     result: Faces<'a>,
     origins: &'a [Vec<Origin>],
@@ -62,29 +63,40 @@ pub(crate) fn check(
     let _span = tracing::debug_span!("verify").entered();
     let Outcome { body, origins, .. } = outcome;
     let index = FaceIndex::new(body.faces(), body.edges(), tolerance);
-    let result = Faces { faces: body.faces(), edges: body.edges(), index: &index };
-    let gap = operands.iter().chain([&body]).map(|body| widest_gap(body)).fold(0.0, f64::max);
-    let widest = wide_zones.iter().map(|zone| zone.tolerance).fold(tolerance, f64::max);
-    let (operands, widest_clearance) = (IndexedOperands::new(operands, faces), CLEARANCE_FACTOR * (widest + gap));
-    let claim =
-        Claim { operands, tree, body, result, origins, tolerance, wide_zones, widest_gap: gap, widest_clearance };
+    let claim = Claim::new(IndexedOperands::new(operands, faces), body, &index, origins, tolerance, wide_zones);
 
     let shells = sites::on_shells(&claim);
     orientation::check(&claim, &shells)?;
     let mut on_result = sites::on_changed_faces(&claim);
     on_result.extend(sites::spread(shells.into_iter().flatten().collect(), sites::MAX_PER_KIND));
-    bounds::check(&claim, &on_result)?;
+    bounds::check(&claim, tree, &on_result)?;
 
     let exposed = claim.operands.exposed_faces();
     let on_operands = [sites::near_other_operands(&claim, &exposed), sites::on_vanished_faces(&claim)].concat();
     let sites = [penetration::sites(&claim, &exposed), on_result, on_operands].concat();
     let screen = Screen::new(&claim);
-    let suspects: Vec<&Site> = sites.par_iter().with_min_len(16).filter(|site| screen.suspects(site)).collect();
+    let suspects: Vec<&Site> = sites.par_iter().with_min_len(16).filter(|site| screen.suspects(site, tree)).collect();
     tracing::trace!(sites = sites.len(), suspects = suspects.len());
-    probes::check(&claim, &sites::spread(suspects, MAX_SUSPECTS))
+    probes::check(&claim, tree, &sites::spread(suspects, MAX_SUSPECTS))
 }
 
-impl Claim<'_> {
+impl<'a> Claim<'a> {
+    /// `index` is that of the faces of `body`.
+    fn new(
+        operands: IndexedOperands<'a>,
+        body: &'a Body,
+        index: &'a FaceIndex,
+        origins: &'a [Vec<Origin>],
+        tolerance: f64,
+        wide_zones: &'a [WideZone],
+    ) -> Self {
+        let result = Faces { faces: body.faces(), edges: body.edges(), index };
+        let widest_gap = operands.bodies.iter().chain([&body]).map(|body| widest_gap(body)).fold(0.0, f64::max);
+        let widest = wide_zones.iter().map(|zone| zone.tolerance).fold(tolerance, f64::max);
+        let widest_clearance = CLEARANCE_FACTOR * (widest + widest_gap);
+        Self { operands, body, result, origins, tolerance, wide_zones, widest_gap, widest_clearance }
+    }
+
     /// How far a point must be from a face with this gap for its side to be certain, anywhere within `place`.
     fn clearance(&self, gap: f64, place: Bounds) -> f64 {
         // A boundary that moved at the side of a zone casts doubt a clearance beyond it.

@@ -2,15 +2,16 @@
 
 use glam::DVec3;
 use mortice_geom::Bounds;
-use smallvec::SmallVec;
+use mortice_tree::Tree;
 
 use super::Claim;
 use super::boundary::Boundary;
 use super::sites::Site;
 use crate::BooleanError;
+use crate::classify::Holders;
 
 /// How far probes are from their site, in clearances. The first fits thin faults, and the others clear wider gaps.
-const OFFSETS: [f64; 4] = [1.3, 5.0, 40.0, 600.0];
+pub(super) const OFFSETS: [f64; 4] = [1.3, 5.0, 40.0, 600.0];
 
 /// How many of the six rays must contradict the tree. Beside a missing face only those that pass through the hole do.
 const QUORUM: usize = 3;
@@ -19,17 +20,15 @@ const QUORUM: usize = 3;
 const FIRST_RAYS: usize = 2;
 
 /// Probes either side of each site, at the first offset that is clear of every boundary.
-pub(super) fn check(claim: &Claim, sites: &[&Site]) -> Result<(), BooleanError> {
+pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[&Site]) -> Result<(), BooleanError> {
     let result = result_boundary(claim);
     for site in sites {
         let clearance = claim.clearance_at(claim.operands.faces.index.gaps[site.source.index()], site.point);
         for side in [-clearance, clearance] {
             let mut points = OFFSETS.into_iter().map(|offset| site.point + offset * side * site.normal);
-            let is_clear = |&point: &DVec3| {
-                operands_near(claim, point).all(|operand| operand.1.is_clear_of(point)) && result.is_clear_of(point)
-            };
+            let is_clear = |&point: &DVec3| is_clear_of_operands(claim, point) && result.is_clear_of(point);
             if let Some(point) = points.find(is_clear)
-                && let Some(what) = fault(claim, &result, point)
+                && let Some(what) = fault(claim, tree, &result, point)
             {
                 return Err(claim.error(what, site.source, point));
             }
@@ -39,12 +38,12 @@ pub(super) fn check(claim: &Claim, sites: &[&Site]) -> Result<(), BooleanError> 
 }
 
 /// What is wrong with the result at a point that is clear of every boundary.
-fn fault(claim: &Claim, result: &Boundary, point: DVec3) -> Option<&'static str> {
-    let likely = expected(claim, point, 1)?;
+fn fault(claim: &Claim, tree: &Tree, result: &Boundary, point: DVec3) -> Option<&'static str> {
+    let likely = expected(claim, tree, point, 1)?;
     if result.windings(point).take(FIRST_RAYS).all(|winding| winding == likely) {
         return None;
     }
-    let expected = expected(claim, point, usize::MAX)?;
+    let expected = expected(claim, tree, point, usize::MAX)?;
     let found = result.windings(point).filter(|&winding| winding != expected).nth(QUORUM - 1)?;
     Some(match found {
         2.. => "material is enclosed twice beside a face",
@@ -54,10 +53,20 @@ fn fault(claim: &Claim, result: &Boundary, point: DVec3) -> Option<&'static str>
     })
 }
 
-/// One if `point` belongs in the result, else zero. Nothing unless up to `rays` rays agree on each operand.
-fn expected(claim: &Claim, point: DVec3, rays: usize) -> Option<i32> {
-    let mut holders = SmallVec::<[usize; 8]>::new();
-    for (operand, boundary) in operands_near(claim, point) {
+/// One if `point` belongs in the result, else zero.
+fn expected(claim: &Claim, tree: &Tree, point: DVec3, rays: usize) -> Option<i32> {
+    let holders = holders(claim, point, rays)?;
+    Some(i32::from(tree.contains(&|operand| holders.contains(&(operand as usize)))))
+}
+
+pub(super) fn is_clear_of_operands(claim: &Claim, point: DVec3) -> bool {
+    operands_near(claim, point).all(|operand| operand.1.is_clear_of(point))
+}
+
+/// The solids that hold `point`. Nothing unless up to `rays` rays agree on each.
+pub(super) fn holders(claim: &Claim, point: DVec3, rays: usize) -> Option<Holders> {
+    let mut holders = Holders::new();
+    for (operand, boundary) in operands_near(claim, point).filter(|operand| !operand.1.body.is_sheet()) {
         let mut windings = boundary.windings(point).take(rays);
         // Where an operand overlaps itself, the tree has no value.
         let winding = windings.next().filter(|winding| (0..=1).contains(winding))?;
@@ -66,7 +75,7 @@ fn expected(claim: &Claim, point: DVec3, rays: usize) -> Option<i32> {
         }
         holders.extend((winding == 1).then_some(operand));
     }
-    Some(i32::from(claim.tree.contains(&|operand| holders.contains(&(operand as usize)))))
+    Some(holders)
 }
 
 fn operands_near<'a>(claim: &'a Claim, point: DVec3) -> impl Iterator<Item = (usize, Boundary<'a>)> {

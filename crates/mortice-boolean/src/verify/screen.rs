@@ -5,10 +5,12 @@
 use glam::DVec2;
 use mortice_brep::{Face, FaceId};
 use mortice_geom::Bounds;
+use mortice_tree::Tree;
 use smallvec::SmallVec;
 
 use super::Claim;
 use super::sites::Site;
+use crate::classify::Holders;
 
 /// Faces through one point whose normals have a smaller cosine cross there, and are not coincident.
 const COINCIDENT_COSINE: f64 = 0.9;
@@ -32,9 +34,10 @@ impl<'a> Screen<'a> {
         Self { claim, descendants }
     }
 
-    pub fn suspects(&self, site: &Site) -> bool {
+    pub fn suspects(&self, site: &Site, tree: &Tree) -> bool {
         let through = self.operand_faces_through(site);
-        let Some(expected) = self.expected(site, &through) else { return true };
+        let Some(holders) = self.holders(site, &through) else { return true };
+        let expected = holders.map(|holders| tree.contains(&|operand| holders.contains(&(operand as usize))));
         let sources = through.iter().map(|found| found.0).filter(|&face| face != site.source).chain([site.source]);
         let mut candidates: SmallVec<[FaceId; 8]> = sources.flat_map(|source| self.pieces_near(source, site)).collect();
         candidates.sort_unstable();
@@ -56,7 +59,7 @@ impl<'a> Screen<'a> {
     }
 
     /// The operands' faces that pass through the site, with its parameters on each.
-    fn operand_faces_through(&self, site: &Site) -> SmallVec<[(FaceId, DVec2); 2]> {
+    pub fn operand_faces_through(&self, site: &Site) -> SmallVec<[(FaceId, DVec2); 2]> {
         let (operands, faces) = (&self.claim.operands, self.claim.operands.faces);
         let own = operands.range(operands.origin(site.source).operand);
         let foot = |face: FaceId| {
@@ -73,23 +76,24 @@ impl<'a> Screen<'a> {
         near.into_iter().filter_map(foot).collect()
     }
 
-    /// The tree's value on either side. Nothing if that is unclear.
-    fn expected(&self, site: &Site, through: &[(FaceId, DVec2)]) -> Option<Sides> {
+    /// The solids just behind and just ahead of the site. Nothing if that is unclear.
+    pub fn holders(&self, site: &Site, through: &[(FaceId, DVec2)]) -> Option<[Holders; 2]> {
         let (operands, faces) = (&self.claim.operands, self.claim.operands.faces);
         let mut known: SmallVec<[(usize, Sides); 4]> = SmallVec::new();
         for &(face, uv) in through {
             known.push((operands.origin(face).operand, sides(&faces.faces[face], uv, site)?));
         }
         for operand in operands.near(Bounds::around(site.point, 0.0)) {
-            if known.iter().all(|known| known.0 != operand) {
+            if !operands.bodies[operand].is_sheet() && known.iter().all(|known| known.0 != operand) {
                 let range = operands.range(operand);
                 let inside =
                     faces.enclose(site.point, operands.bounds[operand], |face| range.contains(&face.index()))?;
                 known.push((operand, [inside; 2]));
             }
         }
-        let holds = |side: usize, operand: u32| known.iter().any(|known| known.0 == operand as usize && known.1[side]);
-        Some([0, 1].map(|side| self.claim.tree.contains(&|operand| holds(side, operand))))
+        known.retain(|known| !operands.bodies[known.0].is_sheet());
+        known.sort_unstable();
+        Some([0, 1].map(|side| known.iter().filter(|known| known.1[side]).map(|known| known.0).collect()))
     }
 
     /// The faces of the result that came from `source` and may reach the site.
@@ -102,7 +106,7 @@ impl<'a> Screen<'a> {
 }
 
 /// On which side of the site the solid of a face through it is. Nothing if the face crosses the site's own.
-fn sides(face: &Face, uv: DVec2, site: &Site) -> Option<Sides> {
+pub(super) fn sides(face: &Face, uv: DVec2, site: &Site) -> Option<Sides> {
     let cosine = face.normal(uv).dot(site.normal);
     (cosine.abs() > COINCIDENT_COSINE).then_some([cosine > 0.0, cosine < 0.0])
 }

@@ -56,13 +56,13 @@ pub(super) fn on_changed_faces<'a>(claim: &Claim<'a>) -> Vec<Site<'a>> {
         !std::ptr::eq(face.surface(), source.surface()) || face.is_reversed() != source.is_reversed()
     };
     let changed = (0..faces.len()).map(FaceId::new).filter(is_changed);
-    riskiest(faces, changed).filter_map(|face| on_result(claim, face)).collect()
+    riskiest(faces, changed, MAX_PER_KIND).filter_map(|face| on_result(claim, face)).collect()
 }
 
 /// Sites on the operands' `exposed` faces, within the boxes of other operands.
 pub(super) fn near_other_operands<'a>(claim: &Claim<'a>, exposed: &[FaceId]) -> Vec<Site<'a>> {
     let mut sites = Vec::new();
-    for face in riskiest(claim.operands.faces.faces, exposed.iter().copied()) {
+    for face in riskiest(claim.operands.faces.faces, exposed.iter().copied(), MAX_PER_KIND) {
         near_others(claim, face, &mut sites);
     }
     sites
@@ -99,11 +99,11 @@ pub(super) fn spread<T: Copy>(items: Vec<T>, limit: usize) -> Vec<T> {
     (0..limit).map(pick).collect()
 }
 
-/// Some of the `candidates`. Free-form faces may take up to two thirds of the places.
-fn riskiest(faces: &[Face], candidates: impl Iterator<Item = FaceId>) -> impl Iterator<Item = FaceId> {
+/// At most `limit` of the `candidates`. Free-form faces may take up to two thirds of the places.
+pub(super) fn riskiest(faces: &[Face], candidates: impl Iterator<Item = FaceId>, limit: usize) -> impl Iterator<Item = FaceId> {
     let (analytic, free_form): (Vec<_>, Vec<_>) = candidates.partition(|&face| faces[face].surface().is_analytic());
-    let free_form = spread(free_form, 2 * MAX_PER_KIND / 3);
-    let analytic = spread(analytic, MAX_PER_KIND - free_form.len());
+    let free_form = spread(free_form, 2 * limit / 3);
+    let analytic = spread(analytic, limit - free_form.len());
     free_form.into_iter().chain(analytic)
 }
 
@@ -115,7 +115,7 @@ fn cheapest_first<'a>(faces: &'a [Face], shell: &'a Shell) -> impl Iterator<Item
     of_kind(true).chain(of_kind(false))
 }
 
-fn on_result<'a>(claim: &Claim<'a>, face: FaceId) -> Option<Site<'a>> {
+pub(super) fn on_result<'a>(claim: &Claim<'a>, face: FaceId) -> Option<Site<'a>> {
     anywhere(claim.source(face), &claim.body.faces()[face], claim.body.edges())
 }
 

@@ -1,0 +1,77 @@
+//! Checks that the solids on either side of a wall are the ones that it names.
+
+use mortice_brep::{Body, FaceId};
+use mortice_geom::Bounds;
+use mortice_parallel::prelude::*;
+
+use super::operands::IndexedOperands;
+use super::probes::{OFFSETS, holders, is_clear_of_operands};
+use super::screen::{Screen, sides};
+use super::sites::{self, Site};
+use super::{Claim, MAX_SUSPECTS, penetration};
+use crate::classify::{Holders, Wall};
+use crate::face_index::FaceIndex;
+use crate::graph::Graph;
+use crate::model::Model;
+use crate::pipeline::with_given_faces;
+use crate::{BooleanError, Origin};
+
+/// Looks at sites on the walls, and at the peaks of the distance between curved faces, where a lost loop would be.
+pub(crate) fn check_walls(operands: &[&Body], model: &Model, graph: &Graph, walls: &[Wall]) -> Result<(), BooleanError> {
+    let _span = tracing::debug_span!("verify").entered();
+    let faces = walls.iter().map(|wall| wall.piece.face.clone()).collect();
+    let body = Body::new(graph.vertices.clone(), graph.edges.clone(), faces, Vec::new());
+    let origins: Vec<Vec<Origin>> =
+        walls.iter().map(|wall| wall.sources().map(|face| model.origins[face.index()]).collect()).collect();
+    with_given_faces(operands, model, |faces, tolerance, zones| {
+        let index = FaceIndex::new(body.faces(), body.edges(), tolerance);
+        check(&Claim::new(IndexedOperands::new(operands, faces), &body, &index, &origins, tolerance, zones), walls)
+    })
+}
+
+fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
+    let is_exposed = |wall: &FaceId| claim.operands.near(claim.result.index.bounds[wall.index()]).len() > 1;
+    let exposed = (0..walls.len()).map(FaceId::new).filter(is_exposed);
+    // As many as a Boolean of two has, and one more for each operand.
+    let limit = 2 * sites::MAX_PER_KIND + claim.operands.bodies.len();
+    let chosen: Vec<FaceId> = sites::riskiest(claim.body.faces(), exposed, limit).collect();
+    let mut sites = penetration::sites(claim, &claim.operands.exposed_faces());
+    sites.extend(chosen.par_iter().with_min_len(16).filter_map(|&wall| sites::on_result(claim, wall)).collect::<Vec<_>>());
+
+    let screen = Screen::new(claim);
+    let suspect = |site| {
+        let named = named_at(claim, walls, site)?;
+        let found = screen.holders(site, &screen.operand_faces_through(site));
+        found.is_none_or(|found| found.each_ref() != named).then_some((site, named))
+    };
+    let suspects = sites.par_iter().with_min_len(16).filter_map(suspect).collect();
+    for (site, named) in sites::spread(suspects, MAX_SUSPECTS) {
+        for (side, named) in [-1.0, 1.0].into_iter().zip(named) {
+            // A probe any further out might pass through a thin cell.
+            let point = site.point + side * OFFSETS[0] * clearance(claim, site) * site.normal;
+            if is_clear_of_operands(claim, point) && holders(claim, point, usize::MAX).is_some_and(|found| found != *named) {
+                return Err(claim.error("the wrong solids are named beside a face", site.source, point));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// What the wall through a site says is behind and ahead of it. Nothing if several walls are too near to tell apart.
+fn named_at<'a>(claim: &Claim, walls: &'a [Wall], site: &Site) -> Option<[&'a Holders; 2]> {
+    let (faces, reach) = (claim.result, clearance(claim, site));
+    let foot = |wall: FaceId| {
+        let is_own_surface = faces.faces[wall].surface() == site.surface;
+        let uv = if is_own_surface { site.uv } else { faces.foot_within(wall, site.point, reach)? };
+        faces.contains(wall, uv).then_some((wall, uv))
+    };
+    let mut through = faces.index.overlapping(Bounds::around(site.point, reach)).into_iter().filter_map(foot);
+    let (wall, uv) = through.next().filter(|_| through.next().is_none())?;
+    let [is_along, _] = sides(&faces.faces[wall], uv, site)?;
+    let [behind, ahead] = &walls[wall.index()].sides;
+    Some(if is_along { [behind, ahead] } else { [ahead, behind] })
+}
+
+fn clearance(claim: &Claim, site: &Site) -> f64 {
+    claim.clearance_at(claim.operands.faces.index.gaps[site.source.index()], site.point)
+}
