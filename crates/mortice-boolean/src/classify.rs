@@ -59,7 +59,12 @@ impl Wall {
 }
 
 /// The pieces that bound the value of `tree`, each facing out of it.
-pub(crate) fn boundary(model: &Model, graph: &Graph, pieces: Vec<Piece>, tree: &Tree) -> Result<Vec<Wall>, BooleanError> {
+pub(crate) fn boundary(
+    model: &Model,
+    graph: &Graph,
+    pieces: Vec<Piece>,
+    tree: &Tree,
+) -> Result<Vec<Wall>, BooleanError> {
     let formula = Formula::new(tree, model.operand_bounds.len());
     let outward = |sides: &[Holders; 2]| {
         let [behind, ahead] = sides.each_ref().map(|holders| formula.holds(holders.iter().copied()));

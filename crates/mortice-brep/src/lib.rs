@@ -27,7 +27,7 @@ pub use mortice_appearance::{Colour, Label};
 pub use primitives::PrimitiveError;
 #[doc(hidden)]
 pub use seamless::without_seams;
-pub use tessellate::{Fineness, TessellationError};
+pub use tessellate::{CellMesh, Fineness, TessellationError};
 pub use topology::{Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid, Vertex, VertexId};
 #[doc(hidden)]
 pub use unfold::{Rim, Sheet, Side, Unfolded};

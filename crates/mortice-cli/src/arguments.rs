@@ -44,6 +44,9 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Divide parts into cells that share the faces where they meet, for a mesher
+    #[command(after_help = "Example: mortice fragment heatsink.step air.step -o cells.brep")]
+    Fragment(Fragment),
     /// Find the curves and points where two boundaries or bare surfaces meet
     #[command(after_help = "Example: mortice section pipe.step flange.step -o seam.json")]
     Section {
@@ -99,6 +102,7 @@ impl Command {
             | Self::Intersect(Boolean { output, .. })
             | Self::Subtract(Boolean { output, .. })
             | Self::Xor(Boolean { output, .. })
+            | Self::Fragment(Fragment { output, .. })
             | Self::Eval { output, .. }
             | Self::Convert { output, .. } => Format::of(&output.path).ok(),
             // These are about the mesh that OpenSCAD itself would show.
@@ -134,6 +138,18 @@ pub struct Clash {
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub camera: Camera,
+}
+
+#[derive(Args)]
+pub struct Fragment {
+    /// An assembly, or several files whose parts are taken together
+    #[arg(required = true, num_args = 1..)]
+    pub inputs: Vec<PathBuf>,
+    /// Keep every part whole, and refuse parts that overlap
+    #[arg(long)]
+    pub imprint: bool,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Args)]

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bar;
+mod cells;
 mod clashes;
 mod listing;
 mod report;

@@ -22,7 +22,7 @@ pub struct Seconds {
 #[derive(Serialize)]
 pub struct Figures {
     kind: &'static str,
-    volume: f64,
+    pub volume: f64,
     area: f64,
     solids: usize,
     faces: usize,

@@ -12,7 +12,8 @@ use mortice::{Assembly, Boundary, Error, Format, Merging, Operation, Options, Pi
 use serde::Serialize;
 
 use crate::FAILED;
-use crate::arguments::{Arguments, Boolean, Clash, Command, Render};
+use crate::arguments::{Arguments, Boolean, Clash, Command, Fragment, Render};
+use crate::cells::CellReport;
 use crate::clashes::ClashReport;
 use crate::listing::Listing;
 use crate::report::{Report, Seconds, SectionReport, Verdict};
@@ -48,6 +49,7 @@ impl Runner {
                 self.print(&[], &verdict, &verdict.text(input));
                 Ok(if verdict.valid { ExitCode::SUCCESS } else { FAILED.into() })
             }
+            Command::Fragment(fragment) => self.fragment(fragment),
             Command::Clash(clash) => self.clash(clash),
             Command::Render(render) => self.render(render),
             Command::Schema => Ok(self.print_text(Scene::SCHEMA.trim_end())),
@@ -130,7 +132,7 @@ impl Runner {
         let (format, mut seconds) = (Format::of_output(output)?, Seconds::default());
         let scene = timed(&mut seconds.read, read)?;
         let solid = timed(&mut seconds.compute, || {
-            let solid = scene.evaluate(&self.options)?;
+            let solid = scene.evaluate(&self.options)?.without_history();
             if let Format::Mesh(format) = format { solid.meshed_for(format, &self.options) } else { Ok(solid) }
         })?;
         drop(scene);
@@ -211,6 +213,20 @@ impl Runner {
         timed(&mut seconds.write, || solid.render(&view, &options)?.write(output))?;
         let report = Report::new(&solid, seconds);
         Ok(self.report(&report, Some(output)))
+    }
+
+    fn fragment(&self, Fragment { inputs, imprint, output }: &Fragment) -> Result<ExitCode, Error> {
+        let (format, mut seconds) = (Format::of_assembly_output(&output.path)?, Seconds::default());
+        let (first, others) = inputs.split_first().expect("an input is required");
+        let whole = timed(&mut seconds.read, || self.gathered(first, others))?;
+        let fragments = timed(&mut seconds.compute, || {
+            let all = whole.fragments(&self.options).map_err(|error| about(first, error))?;
+            let all = if *imprint { all.without_overlaps()? } else { all };
+            if let Format::Mesh(format) = format { all.meshed_for(format, &self.options) } else { Ok(all) }
+        })?;
+        timed(&mut seconds.write, || fragments.write(&output.path, &self.options))?;
+        let report = CellReport::new(&fragments, seconds);
+        Ok(self.print(&report.warnings, &report, &report.table(&output.path)))
     }
 
     fn clash(&self, Clash { inputs, output, camera }: &Clash) -> Result<ExitCode, Error> {

@@ -19,6 +19,7 @@ use crate::solid::require_invertible;
 use crate::{Error, Measures, Solid};
 pub use clash::{Clash, ClashKind};
 pub use parts::Part;
+pub(crate) use parts::placed_solids;
 
 /// The most parts and groups, counting each use. A few lines of a file can nest to billions.
 const MAX_PLACED: usize = 1_000_000;

@@ -1,11 +1,15 @@
 //! The façade's side of B-reps: Booleans, measures and the check.
 
+use std::sync::Arc;
+
+use mortice_boolean::{BooleanError, Repair, Widening};
 use mortice_brep::{Body, FaceId, FaultKind, Fineness, TessellationError};
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
 use crate::attributes::with_face_colours;
-use crate::provenance::History;
+use crate::provenance::Operands;
+use crate::solid::Shape;
 use crate::{Error, Fault, Measures, Options, Solid};
 
 /// The default tolerance of the check, as a fraction of the solid's size.
@@ -21,20 +25,24 @@ const ANGULAR_DEFLECTION: f64 = 15_f64.to_radians();
 const FINEST_CROSSING: f64 = 1e-6;
 
 /// Evaluates a whole tree in one pass. A bare operand never comes here.
-pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Solid, Error> {
-    let settings =
-        options.tolerance.into_iter().fold(mortice_boolean::Options::default(), |all, set| all.tolerance(set));
-    let outcome = mortice_boolean::evaluate(operands, tree, &settings);
-    let outcome = outcome.map_err(|error| Error::failed(error.stage, error.cause, Some(error.position)))?;
-    let mended = |repair: &mortice_boolean::Repair| {
-        Fault::new("a defect of the intersection was mended", Some(repair.position)).to_string()
-    };
-    let widened =
-        |widening: &mortice_boolean::Widening| Fault::new(widening.to_string(), Some(widening.position)).to_string();
-    let mut solid = Solid::from(outcome.body)
-        .with_warnings(outcome.repairs.iter().map(mended).chain(outcome.widenings.iter().map(widened)));
-    solid.history = Some(History { origins: outcome.origins, repairs: outcome.repairs }.into());
+pub(crate) fn evaluate(operands: Vec<Arc<Body>>, tree: &Tree, options: &Options) -> Result<Solid, Error> {
+    let operands = Operands::new(operands, options);
+    let outcome = mortice_boolean::evaluate(&operands.bodies(), tree, &operands.options).map_err(failed)?;
+    let (body, warnings) = (Arc::new(outcome.body), warnings(&outcome.repairs, &outcome.widenings));
+    let mut solid = Solid::new(Shape::Brep(body.clone())).with_warnings(warnings);
+    (solid.provenance, solid.repairs) = (Some(operands.provenance(body, outcome.origins)), outcome.repairs.into());
     Ok(solid)
+}
+
+pub(crate) fn failed(error: BooleanError) -> Error {
+    Error::failed(error.stage, error.cause, Some(error.position))
+}
+
+pub(crate) fn warnings(repairs: &[Repair], widenings: &[Widening]) -> Vec<String> {
+    let mended =
+        repairs.iter().map(|repair| Fault::new("a defect of the intersection was mended", Some(repair.position)));
+    let widened = widenings.iter().map(|widening| Fault::new(widening, Some(widening.position)));
+    mended.chain(widened).map(|fault| fault.to_string()).collect()
 }
 
 /// The mesh in the colours of the faces, and the face of each triangle.
@@ -43,14 +51,18 @@ pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<(Mesh, Vec<Fa
     if body.faces().is_empty() {
         return Ok(Default::default());
     }
-    let (mesh, faces) = body.tessellate_within(fineness(body, options)).map_err(|error| match place_of(&error) {
-        Some(position) => Error::failed("tessellation", error, Some(position)),
-        None => Error::Argument(error.to_string()),
-    })?;
+    let (mesh, faces) = body.tessellate_within(fineness(body, options)).map_err(untessellated)?;
     Ok((if options.ignores_attributes { mesh } else { with_face_colours(mesh, &faces, body) }, faces))
 }
 
-fn fineness(body: &Body, options: &Options) -> Fineness {
+pub(crate) fn untessellated(error: TessellationError) -> Error {
+    match place_of(&error) {
+        Some(position) => Error::failed("tessellation", error, Some(position)),
+        None => Error::Argument(error.to_string()),
+    }
+}
+
+pub(crate) fn fineness(body: &Body, options: &Options) -> Fineness {
     let usual = default_deflection(body);
     let deflection = options.deflection.unwrap_or(usual);
     // Whoever asks for a coarse deflection wants few triangles. A chord sags with the square of its angle, so this

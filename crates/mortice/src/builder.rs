@@ -11,12 +11,12 @@ use mortice_mesh::DisjointSets;
 
 use crate::brep_pipeline::{RELATIVE_TOLERANCE, described};
 use crate::components::{extracted, owners};
-use crate::{Error, Fault, Options, Solid};
+use crate::{Error, Fault, Options, Sheet, Solid};
 
 /// Unit vectors that were written with sixteen digits and turned a few times are right to about this.
 const UNIT_SLACK: f64 = 1e-11;
 
-/// Collects vertices, edges and faces, and makes a checked solid of them.
+/// Collects vertices, edges and faces, and makes a checked solid or sheet of them.
 ///
 /// Seen from outside, a face lies to the left of its loops. Seams are not needed: two circles bound a cylinder, and
 /// nothing bounds a sphere. Any that are given are taken out. Shells and voids are found from the faces.
@@ -88,25 +88,23 @@ impl Builder {
     /// Edges must be within the options' tolerance of their vertices and faces. Faces must not cross each other,
     /// which only [`Solid::check`] looks for.
     pub fn build(self, options: &Options) -> Result<Solid, Error> {
+        let (tolerance, shells) = (self.tolerance(options)?, self.shells());
+        let loose = checked(self.body(vec![mortice_brep::Solid::new(shells.clone())]), tolerance)?;
+        measured(self.body(nested(&loose, shells, tolerance)?), tolerance).map(Solid::from)
+    }
+
+    /// Like [`Self::build`], for faces that need not enclose anything.
+    pub fn build_sheet(self, options: &Options) -> Result<Sheet, Error> {
+        let tolerance = self.tolerance(options)?;
+        measured(checked(self.body(Vec::new()), tolerance)?, tolerance).map(Sheet::new)
+    }
+
+    /// The tolerance of the checks, if each part makes sense on its own.
+    fn tolerance(&self, options: &Options) -> Result<f64, Error> {
         options.validate()?;
         self.misuse().map_or(Ok(()), |cause| Err(Error::Argument(cause)))?;
         let size = self.edges.iter().map(Edge::bounds).fold(Bounds::EMPTY, Bounds::union);
-        let tolerance =
-            options.tolerance.unwrap_or(if size.is_empty() { 0.0 } else { RELATIVE_TOLERANCE * size.diagonal() });
-        let shells = self.shells();
-        let loose = self.body(vec![mortice_brep::Solid::new(shells.clone())]);
-        if let Some(fault) = loose.check_faces(&shells.concat(), tolerance).first() {
-            return Err(Error::Invalid { fault: described(&loose, fault) });
-        }
-        let body = self.body(nested(&loose, shells, tolerance)?).with_measured_tolerances();
-        // The check samples each edge once, and measuring samples it all along.
-        match body.edges().iter().find(|edge| edge.tolerance > 2.0 * tolerance) {
-            Some(edge) => {
-                let cause = format!("an edge strays {:.1e} mm from its faces", edge.tolerance);
-                Err(Error::Invalid { fault: Fault::new(cause, Some(edge.point_at(0.5))) })
-            }
-            None => Ok(Solid::from_valid(body)),
-        }
+        Ok(options.tolerance.unwrap_or(if size.is_empty() { 0.0 } else { RELATIVE_TOLERANCE * size.diagonal() }))
     }
 
     fn body(&self, solids: Vec<mortice_brep::Solid>) -> Body {
@@ -150,6 +148,25 @@ impl Builder {
         }
         shells.into_values().collect()
     }
+}
+
+fn checked(body: Body, tolerance: f64) -> Result<Body, Error> {
+    let faces: Vec<FaceId> = (0..body.faces().len()).map(FaceId::new).collect();
+    match body.check_faces(&faces, tolerance).first() {
+        Some(fault) => Err(Error::Invalid { fault: described(&body, fault) }),
+        None => Ok(body),
+    }
+}
+
+/// The check samples each edge once, and measuring samples it all along.
+fn measured(body: Body, tolerance: f64) -> Result<Body, Error> {
+    let body = body.with_measured_tolerances();
+    if let Some(edge) = body.edges().iter().find(|edge| edge.tolerance > 2.0 * tolerance) {
+        let cause = format!("an edge strays {:.1e} mm from its faces", edge.tolerance);
+        return Err(Error::Invalid { fault: Fault::new(cause, Some(edge.point_at(0.5))) });
+    }
+    body.assume_valid();
+    Ok(body)
 }
 
 /// Puts each shell that faces inwards into the solid around it.

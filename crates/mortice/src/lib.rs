@@ -10,6 +10,7 @@ mod combine;
 mod components;
 mod error;
 mod files;
+mod fragments;
 mod measure;
 mod mesh_pipeline;
 mod motion;
@@ -25,6 +26,7 @@ mod progress;
 mod provenance;
 mod scene;
 mod section;
+mod sheet;
 mod slice;
 mod solid;
 mod split;
@@ -45,7 +47,8 @@ mod validate;
 /// ```
 pub mod brep {
     pub use mortice_brep::{
-        Body, Coedge, Colour, Edge, EdgeId, Face, FaceId, Label, Loop, Shell, Solid as Component, Vertex, VertexId,
+        Body, Cell, Coedge, Coface, Colour, Complex, Edge, EdgeId, Face, FaceId, Label, Loop, Shell,
+        Solid as Component, Vertex, VertexId,
     };
 
     pub use crate::builder::Builder;
@@ -60,7 +63,7 @@ pub mod geometry {
 }
 
 pub use glam::{DAffine3, DVec2, DVec3, DVec4};
-pub use mortice_boolean::{Origin, Repair, RepairKind};
+pub use mortice_boolean::{Change, Entity, History, Link, Origin, Repair, RepairKind};
 pub use mortice_csg::{Merging, Source};
 pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
 pub use mortice_mesh::{AttributeError, Attributes, Channel, Colour, Material, Mesh, Semantic, Texture, Wrap};
@@ -73,6 +76,7 @@ pub use cancel::Cancellation;
 pub use classify::Location;
 pub use error::{Error, Fault};
 pub use files::{Format, check_file};
+pub use fragments::{Fragment, Fragments, Interface};
 pub use openscad::Facets;
 pub use options::{Engine, Options};
 pub use picture::Picture;
@@ -80,5 +84,6 @@ pub use profile::Profile;
 pub use progress::{Progress, Task};
 pub use scene::Scene;
 pub use section::{Boundary, Section, SectionCurve};
+pub use sheet::Sheet;
 pub use slice::Outline;
 pub use solid::{Kind, Measures, Solid};

@@ -1,12 +1,13 @@
-//! Plane regions bounded by lines and arcs, and the solids that they sweep.
+//! Plane regions bounded by lines and arcs, and the sheets and solids that they make.
 
 mod extrude;
+mod flat;
 pub(crate) mod revolve;
 pub(crate) mod side;
 
 use glam::DVec2;
 
-use crate::{Error, Operation, Options, Solid};
+use crate::{Error, Operation, Options, Sheet, Solid};
 use side::Contour;
 
 /// A plane region within a closed chain of lines and arcs, in either winding, less any holes.
@@ -76,6 +77,16 @@ impl Profile {
     pub fn with_hole(mut self, hole: Self) -> Self {
         self.holes.push(hole);
         self
+    }
+
+    /// The region itself, in the xy plane and facing up.
+    pub fn sheet(&self, options: &Options) -> Result<Sheet, Error> {
+        let whole = flat::sheet(&Contour::new(self.start, &self.steps)?)?;
+        if self.holes.is_empty() {
+            return Ok(whole);
+        }
+        let holes = self.holes.iter().map(|hole| hole.sheet(options)).collect::<Result<Vec<_>, _>>()?;
+        Sheet::combine(Operation::Difference, std::iter::once(&whole).chain(&holes), options)
     }
 
     /// Raises it from the xy plane to z = `height`. Lines give planes, and arcs cylinders.

@@ -12,8 +12,8 @@ use mortice_tree::Tree;
 
 use crate::cancel::watched;
 use crate::prepared::Prepared;
-use crate::provenance::History;
-use crate::{Error, Fault, Options, Scene, Task, brep_pipeline, files, mesh_pipeline, motion};
+use crate::provenance::Provenance;
+use crate::{Error, Fault, Options, Repair, Scene, Task, brep_pipeline, files, mesh_pipeline, motion};
 
 /// How a solid's boundary is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +46,11 @@ pub struct Measures {
 pub struct Solid {
     pub(crate) shape: Shape,
     warnings: Arc<[String]>,
-    /// Only a mesh that the engine has made, and therefore checked, has them.
-    sources: Option<Arc<Vec<Source>>>,
-    pub(crate) history: Option<Arc<History>>,
+    pub(crate) sources: Option<Arc<Vec<Source>>>,
+    /// Whether it is a mesh that has been checked where it stands.
+    is_clean_mesh: bool,
+    pub(crate) provenance: Option<Arc<Provenance>>,
+    pub(crate) repairs: Arc<[Repair]>,
     prepared: Prepared,
     /// Of a mesh, from all that moved and cut it since its coordinates were given.
     pub(crate) rounding: Rounding,
@@ -130,6 +132,8 @@ impl Solid {
     }
 
     /// Its image under an invertible affine map. Mirrors and uneven scales are allowed.
+    ///
+    /// Faces, edges, vertices and triangles keep their places, so its [history](Self::history) still holds.
     pub fn transformed(&self, map: &DAffine3) -> Result<Self, Error> {
         require_invertible(map).map_err(Error::Argument)?;
         if *map == DAffine3::IDENTITY {
@@ -154,7 +158,8 @@ impl Solid {
             return Err(Error::Argument(format!("the matrix takes the solid beyond ±{MAX_COORDINATE:e}")));
         }
         let rounding = self.rounding.after_transform(map, &self.mesh_bounds());
-        Ok(Self { warnings: self.warnings.clone(), prepared: self.prepared.moved(map), rounding, ..Self::new(shape) })
+        let (prepared, repairs) = (self.prepared.moved(map), Arc::default());
+        Ok(Self { shape, is_clean_mesh: false, repairs, prepared, rounding, ..self.clone() })
     }
 
     /// The solid as a mesh, within the options' deflection and with the colours of its faces. A mesh stays as it is.
@@ -196,11 +201,11 @@ impl Solid {
         tree: &Tree,
         options: &Options,
     ) -> Result<Self, Error> {
-        if let Some(bodies) = operands.iter().map(Self::as_brep).collect::<Option<Vec<_>>>() {
+        if let Some(bodies) = operands.iter().map(Self::shared_brep).collect::<Option<Vec<_>>>() {
             return match *tree {
                 Tree::Operand(index) => Ok(operands[index as usize].clone()),
                 _ if bodies.is_empty() => Ok(Body::default().into()),
-                _ => options.progress.begin(Task::Combining, 1).count(brep_pipeline::evaluate(&bodies, tree, options)),
+                _ => options.progress.begin(Task::Combining, 1).count(brep_pipeline::evaluate(bodies, tree, options)),
             };
         }
         let steps = options.progress.begin(Task::Tessellating, operands.iter().filter_map(Self::as_brep).count());
@@ -218,8 +223,12 @@ impl Solid {
     }
 
     pub(crate) fn new(shape: Shape) -> Self {
-        let (warnings, prepared, rounding) = Default::default();
-        Self { shape, warnings, sources: None, history: None, prepared, rounding }
+        let (warnings, repairs, prepared, rounding) = Default::default();
+        Self { shape, warnings, sources: None, is_clean_mesh: false, provenance: None, repairs, prepared, rounding }
+    }
+
+    pub(crate) fn shared_brep(&self) -> Option<Arc<Body>> {
+        if let Shape::Brep(body) = &self.shape { Some(body.clone()) } else { None }
     }
 
     /// The same solid as a shape that differs only in its attributes or labels.
@@ -228,7 +237,12 @@ impl Solid {
     }
 
     pub(crate) fn from_boundary(boundary: Boundary) -> Self {
-        Self { sources: Some(Arc::new(boundary.sources)), ..boundary.mesh.into() }
+        Self { sources: Some(Arc::new(boundary.sources)), ..Self::from_clean_mesh(boundary.mesh) }
+    }
+
+    /// A mesh that is known to be a valid solid.
+    pub(crate) fn from_clean_mesh(mesh: Mesh) -> Self {
+        Self { is_clean_mesh: true, ..mesh.into() }
     }
 
     /// A mesh whose vertices were computed from others that had this much rounding.
@@ -257,7 +271,7 @@ impl Solid {
     }
 
     pub(crate) fn is_clean_mesh(&self) -> bool {
-        self.sources.is_some()
+        self.is_clean_mesh
     }
 
     /// Puts warnings before those that it has, leaving out repeats.

@@ -31,7 +31,8 @@ pub(crate) fn fragments(model: &Model, graph: Graph, walls: Vec<Wall>) -> Result
     if model.is_sheet.contains(&true) {
         let faces = draft.faces.iter().map(|draft| draft.face.clone()).collect();
         let complex = Complex::new(draft.vertices.clone(), draft.edges.clone(), faces, Vec::new());
-        let mut divides = Walls { model, complex, sources: sources(&draft), sides: sides(&draft) }.dividing()?.into_iter();
+        let mut divides =
+            Walls { model, complex, sources: sources(&draft), sides: sides(&draft) }.dividing()?.into_iter();
         draft.faces.retain(|_| divides.next() == Some(true));
     }
     let is_manifold = draft.manifold_edges();
@@ -69,7 +70,12 @@ impl Walls<'_> {
         let faces = faces.into_iter().zip(cofaces).map(face).collect();
         let mut draft = Draft { model: self.model, vertices, is_contact: vec![true; edges.len()], edges, faces };
         draft.sew()?;
-        Ok(Body::new(draft.vertices, draft.edges, draft.faces.into_iter().map(|draft| draft.face).collect(), Vec::new()))
+        Ok(Body::new(
+            draft.vertices,
+            draft.edges,
+            draft.faces.into_iter().map(|draft| draft.face).collect(),
+            Vec::new(),
+        ))
     }
 
     /// For each wall, whether it has different cells on its two sides. Only a piece of a sheet may not.

@@ -21,7 +21,12 @@ pub(super) fn connected(faces: &[Face], edges: &[Edge]) -> Sets {
 }
 
 /// It is an error if a shell faces inwards with nothing around it.
-pub(super) fn solids(model: &Model, faces: &[Face], edges: &[Edge], sources: &[Sources]) -> Result<Vec<Solid>, BooleanError> {
+pub(super) fn solids(
+    model: &Model,
+    faces: &[Face],
+    edges: &[Edge],
+    sources: &[Sources],
+) -> Result<Vec<Solid>, BooleanError> {
     let sets = connected(faces, edges);
     if (0..faces.len()).all(|face| sets.find(face) == 0) && !faces.is_empty() {
         return Ok(vec![Solid::new(vec![(0..faces.len()).map(FaceId::new).collect()])]);
@@ -60,7 +65,12 @@ pub(super) fn solids(model: &Model, faces: &[Face], edges: &[Edge], sources: &[S
             (0..outer.len()).filter(|&solid| bounds[outer[solid]].overlaps(bounds[void]) && holds(outer[solid], void));
         let innermost = around.reduce(|best, other| if holds(outer[best], outer[other]) { other } else { best });
         let inside_out = || {
-            model.error(Stage::Assemble, "a shell is inside out", &sources[shells[void][0].index()], bounds[void].centre())
+            model.error(
+                Stage::Assemble,
+                "a shell is inside out",
+                &sources[shells[void][0].index()],
+                bounds[void].centre(),
+            )
         };
         solids[innermost.ok_or_else(inside_out)?].push(shells[void].clone());
     }

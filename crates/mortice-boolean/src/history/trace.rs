@@ -30,7 +30,8 @@ pub(super) fn links(operands: &[&Body], result: &Body, origins: &[Vec<Origin>], 
         edge.vertices.iter().for_each(|vertex| faces_by_vertex[vertex.index()].extend(faces));
     }
     let of_vertices = faces_by_vertex.par_iter().enumerate();
-    let mut links: Vec<Link> = of_vertices.flat_map_iter(|(at, faces)| tracer.vertex(VertexId::new(at), faces)).collect();
+    let mut links: Vec<Link> =
+        of_vertices.flat_map_iter(|(at, faces)| tracer.vertex(VertexId::new(at), faces)).collect();
     let of_edges = faces_by_edge.par_iter().enumerate();
     links.extend(of_edges.flat_map_iter(|(at, faces)| tracer.edge(EdgeId::new(at), faces)).collect::<Vec<_>>());
     for (face, origins) in (0..).map(FaceId::new).zip(origins) {
@@ -63,12 +64,17 @@ impl Tracer<'_> {
             let ends = near.iter().flat_map(|&(_, edge)| body.edges()[edge].vertices);
             let apart = |end: VertexId| body.vertices()[end].point.distance(vertex.point);
             let same = ends.filter(|&end| apart(end) <= self.reach(vertex.tolerance + body.vertices()[end].tolerance));
-            kept.extend(same.min_by(|&a, &b| apart(a).total_cmp(&apart(b))).map(|end| link(operand, end, Change::Kept, id)));
+            kept.extend(
+                same.min_by(|&a, &b| apart(a).total_cmp(&apart(b))).map(|end| link(operand, end, Change::Kept, id)),
+            );
 
-            let through = near.iter().filter(|near| self.is_on_edge(vertex.point, vertex.tolerance, &body.edges()[near.1]));
+            let through =
+                near.iter().filter(|near| self.is_on_edge(vertex.point, vertex.tolerance, &body.edges()[near.1]));
             let mut inputs: Vec<Entity> = through.map(|near| near.1.into()).collect();
             if inputs.is_empty() {
-                inputs.extend(self.holding(origins, &[vertex.point], vertex.tolerance).map(|origin| Entity::Face(origin.face)));
+                inputs.extend(
+                    self.holding(origins, &[vertex.point], vertex.tolerance).map(|origin| Entity::Face(origin.face)),
+                );
             }
             generated.extend(inputs.into_iter().map(|input| link(operand, input, Change::Generated, id)));
         }
@@ -112,7 +118,8 @@ impl Tracer<'_> {
     fn stretches(&self, edge: &Edge, cuts: impl Iterator<Item = f64>) -> Vec<Interval> {
         let mut cuts: Vec<f64> = cuts.chain([edge.range().start, edge.range().end]).collect();
         cuts.sort_by(f64::total_cmp);
-        let gap = edge.vertices.map(|end| self.result.vertices()[end].tolerance).into_iter().fold(edge.tolerance, f64::max);
+        let gap =
+            edge.vertices.map(|end| self.result.vertices()[end].tolerance).into_iter().fold(edge.tolerance, f64::max);
         let is_long = |range: &Interval| {
             edge.curve().point(range.start).distance(edge.curve().point(range.middle())) > self.reach(gap)
         };
@@ -124,7 +131,9 @@ impl Tracer<'_> {
     fn holding<'a>(&self, origins: &'a [Origin], points: &[DVec3], gap: f64) -> impl Iterator<Item = &'a Origin> {
         let holds = |origin: &&Origin| {
             let faces = self.faces(origin.operand);
-            let foot = |&point: &DVec3| faces.foot_within(origin.face, point, self.reach(gap + faces.index.gaps[origin.face.index()]));
+            let foot = |&point: &DVec3| {
+                faces.foot_within(origin.face, point, self.reach(gap + faces.index.gaps[origin.face.index()]))
+            };
             points.iter().filter_map(foot).any(|uv| faces.contains(origin.face, uv))
         };
         let found: Vec<&Origin> = origins.iter().filter(|_| origins.len() > 1).filter(holds).collect();

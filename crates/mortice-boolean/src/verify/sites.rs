@@ -100,7 +100,11 @@ pub(super) fn spread<T: Copy>(items: Vec<T>, limit: usize) -> Vec<T> {
 }
 
 /// At most `limit` of the `candidates`. Free-form faces may take up to two thirds of the places.
-pub(super) fn riskiest(faces: &[Face], candidates: impl Iterator<Item = FaceId>, limit: usize) -> impl Iterator<Item = FaceId> {
+pub(super) fn riskiest(
+    faces: &[Face],
+    candidates: impl Iterator<Item = FaceId>,
+    limit: usize,
+) -> impl Iterator<Item = FaceId> {
     let (analytic, free_form): (Vec<_>, Vec<_>) = candidates.partition(|&face| faces[face].surface().is_analytic());
     let free_form = spread(free_form, 2 * limit / 3);
     let analytic = spread(analytic, limit - free_form.len());

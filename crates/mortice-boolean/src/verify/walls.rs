@@ -17,7 +17,12 @@ use crate::pipeline::with_given_faces;
 use crate::{BooleanError, Origin};
 
 /// Looks at sites on the walls, and at the peaks of the distance between curved faces, where a lost loop would be.
-pub(crate) fn check_walls(operands: &[&Body], model: &Model, graph: &Graph, walls: &[Wall]) -> Result<(), BooleanError> {
+pub(crate) fn check_walls(
+    operands: &[&Body],
+    model: &Model,
+    graph: &Graph,
+    walls: &[Wall],
+) -> Result<(), BooleanError> {
     let _span = tracing::debug_span!("verify").entered();
     let faces = walls.iter().map(|wall| wall.piece.face.clone()).collect();
     let body = Body::new(graph.vertices.clone(), graph.edges.clone(), faces, Vec::new());
@@ -36,7 +41,9 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
     let limit = 2 * sites::MAX_PER_KIND + claim.operands.bodies.len();
     let chosen: Vec<FaceId> = sites::riskiest(claim.body.faces(), exposed, limit).collect();
     let mut sites = penetration::sites(claim, &claim.operands.exposed_faces());
-    sites.extend(chosen.par_iter().with_min_len(16).filter_map(|&wall| sites::on_result(claim, wall)).collect::<Vec<_>>());
+    sites.extend(
+        chosen.par_iter().with_min_len(16).filter_map(|&wall| sites::on_result(claim, wall)).collect::<Vec<_>>(),
+    );
 
     let screen = Screen::new(claim);
     let suspect = |site| {
@@ -49,7 +56,9 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
         for (side, named) in [-1.0, 1.0].into_iter().zip(named) {
             // A probe any further out might pass through a thin cell.
             let point = site.point + side * OFFSETS[0] * clearance(claim, site) * site.normal;
-            if is_clear_of_operands(claim, point) && holders(claim, point, usize::MAX).is_some_and(|found| found != *named) {
+            if is_clear_of_operands(claim, point)
+                && holders(claim, point, usize::MAX).is_some_and(|found| found != *named)
+            {
                 return Err(claim.error("the wrong solids are named beside a face", site.source, point));
             }
         }

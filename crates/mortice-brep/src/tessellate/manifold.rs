@@ -8,7 +8,7 @@ use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::triangulation::around;
-use crate::{Body, EdgeId, FaceId};
+use crate::{Body, EdgeId};
 
 /// The same body with one edge in place of each set of copies, if there are any.
 pub(super) fn with_twins_joined(body: &Body) -> Option<Body> {
@@ -33,7 +33,7 @@ pub(super) fn with_twins_joined(body: &Body) -> Option<Body> {
 }
 
 /// The same triangles by position, with two on each edge and no unused vertex, and the face of each.
-pub(super) fn parted(mesh: Mesh, faces: &[FaceId]) -> (Mesh, Vec<FaceId>) {
+pub(super) fn parted<T: Copy>(mesh: Mesh, faces: &[T]) -> (Mesh, Vec<T>) {
     let tail = |half: u32| mesh.triangles()[half as usize / 3][half as usize % 3];
     let point = |half: u32| mesh.positions()[tail(half) as usize];
     let count = 3 * mesh.triangles().len() as u32;

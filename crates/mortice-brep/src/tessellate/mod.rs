@@ -4,6 +4,7 @@
 //! refined. Where the samples turn out too few, or triangles cross in space, the sheets concerned are done again.
 
 mod boundary;
+mod cells;
 mod chart;
 mod fineness;
 mod manifold;
@@ -12,6 +13,7 @@ mod polyline;
 mod refine;
 mod triangulation;
 
+pub use cells::CellMesh;
 pub use fineness::Fineness;
 use fineness::Limits;
 use glam::{DVec2, DVec3};
@@ -20,7 +22,7 @@ use mortice_parallel::prelude::*;
 use patch::{Outcome, Patch};
 use polyline::{Anchor, Polylines, Segment};
 
-use crate::{Body, FaceId, Unfolded};
+use crate::{Body, EdgeId, FaceId, Unfolded};
 
 /// No edge of the mesh turns by much more than this, with or without an angular limit: twelve sides to a circle.
 const MAX_TURN: f64 = 0.53;
@@ -122,8 +124,19 @@ impl Body {
 
     /// Like [`Self::tessellate_faces`], with a choice of limits.
     pub fn tessellate_within(&self, fineness: Fineness) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
+        self.tessellate_joined(fineness, &[]).map(|(mesh, faces)| manifold::parted(mesh, &faces))
+    }
+
+    /// A mesh in which faces that meet share vertices, however many they are. The `divided` edges get an inner vertex.
+    fn tessellate_joined(
+        &self,
+        fineness: Fineness,
+        divided: &[EdgeId],
+    ) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
         let (limits, unfolded) = (fineness.limits_for(self)?, self.unfolded_for_meshing());
         let mut job = Job::new(self, &unfolded, limits);
+        let undivided = divided.iter().filter(|&&edge| job.polylines.stops(edge).len() == 2);
+        job.polylines.halve(undivided.map(|&edge| Segment { edge, index: 0 }).collect());
         let (mut best, mut fewest, mut idle) = (Mesh::default(), usize::MAX, 0);
         let (mut budget, mut faces) = (None, Vec::new());
         for round in 0..PARTING_ROUNDS {
@@ -150,8 +163,7 @@ impl Body {
                 break;
             }
         }
-        drop(job);
-        Ok(manifold::parted(best, &faces))
+        Ok((best, faces))
     }
 
     /// The centres of each two triangles that cross, before any are refined to part them.

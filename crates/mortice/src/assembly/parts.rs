@@ -111,8 +111,13 @@ impl Part {
         similarity_scale(&self.placement).unwrap_or_else(norm)
     }
 
+    /// The last segment of its path.
+    pub(crate) fn short_path(&self) -> String {
+        self.step.segment().unwrap_or_default()
+    }
+
     /// Its path as messages show it.
-    pub(super) fn shown_path(&self) -> String {
+    pub(crate) fn shown_path(&self) -> String {
         mortice_io::text::printable(&self.path())
     }
 
@@ -173,7 +178,7 @@ impl Assembly {
 }
 
 /// The solid of each in its place, unless that would be too much for the memory.
-pub(super) fn placed_solids(parts: &[Part]) -> Result<Vec<Solid>, Error> {
+pub(crate) fn placed_solids(parts: &[Part]) -> Result<Vec<Solid>, Error> {
     require_room_for(parts.iter())?;
     try_map(parts, Part::solid)
 }

@@ -1,0 +1,32 @@
+//! Cells in files.
+
+use std::path::Path;
+
+use mortice_io::MeshFormat;
+
+use super::Fragments;
+use crate::{Error, Format, Options};
+
+impl Fragments {
+    /// The meshes that [`Self::write`] puts in a file of this format. They conform, in its precision.
+    pub fn meshed_for(&self, _format: MeshFormat, options: &Options) -> Result<Self, Error> {
+        self.tessellated(options)
+    }
+
+    /// Writes the cells in their order, in a format that [keeps parts](Format::keeps_parts).
+    ///
+    /// `.brep` holds each shared face once. The others hold the cells' names and colours, and a copy of the face for
+    /// each cell. On failure an existing file is left as it was.
+    pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<(), Error> {
+        self.fitted(Format::of_assembly_output(&path)?, options)?.to_assembly()?.write(path, options)
+    }
+
+    /// The contents of the file that [`Self::write`] would make in this format.
+    pub fn to_bytes(&self, format: Format, options: &Options) -> Result<Vec<u8>, Error> {
+        self.fitted(format, options)?.to_assembly()?.to_bytes(format, options)
+    }
+
+    fn fitted(&self, format: Format, options: &Options) -> Result<Self, Error> {
+        if let Format::Mesh(format) = format { self.meshed_for(format, options) } else { Ok(self.clone()) }
+    }
+}
