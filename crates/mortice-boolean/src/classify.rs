@@ -83,6 +83,9 @@ pub(crate) fn walls(
     select(model, graph, pieces, wanted, |_| Some(false))
 }
 
+/// Of a patch that is kept: whether it is turned over, its doubles, and its sides before that.
+type Fate = (bool, Doubles, [Holders; 2]);
+
 /// `fate` says from the sides of a patch whether to turn it over, or nothing to leave it out.
 fn select(
     model: &Model,
@@ -112,7 +115,7 @@ fn select(
     for (patch, fate) in patches.iter().zip(&fates) {
         patch.iter().for_each(|&piece| of_pieces[piece] = fate.as_ref());
     }
-    let keep = |(mut piece, fate): (Piece, Option<&(bool, Doubles, [Holders; 2])>)| {
+    let keep = |(mut piece, fate): (Piece, Option<&Fate>)| {
         let (flip, doubles, mut sides) = fate?.clone();
         if flip {
             piece.face = piece.face.flipped();
