@@ -126,7 +126,7 @@ def test_a_coloured_model_cut_in_two_and_pinned_is_two_coloured_objects(tmp_path
     model = mortice.box(40, 20, 20).translated((-20, -10, -10)).with_colour(ORANGE)
     top, bottom = (model if kind == "brep" else model.tessellated()).split_by_plane((0, 0, 0), (0, 0, 1))
     pins = [mortice.box(2, 2, 10).translated((x, 0, -5)) for x in (-10, 10)]
-    top, bottom = mortice.difference(top, *pins), mortice.union(bottom, *(pin.with_colour(ORANGE) for pin in pins))
+    top, bottom = mortice.difference(top, *pins), mortice.union(bottom, *pins)
     Assembly([Assembly(top, "top"), Assembly(bottom, "bottom").translated((50, 0, 0))]).write(tmp_path / "halves.3mf")
     found, items = read_3mf(tmp_path / "halves.3mf")
     assert (items, [name for name, *_ in found]) == (2, ["top", "bottom"])

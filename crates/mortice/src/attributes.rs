@@ -8,6 +8,7 @@ use mortice_csg::{Merging, Source};
 use mortice_mesh::{Alike, Attributes, Bounds, Colour, Material, Mesh, Paint, Transfer};
 use mortice_tree::{Operation, Tree};
 
+use crate::components::triangles_of_pieces;
 use crate::solid::Shape;
 use crate::{Error, Options, Solid};
 
@@ -88,6 +89,15 @@ pub(crate) struct Donors<'a> {
     meshes: Vec<Cow<'a, Mesh>>,
     /// How far the result's vertices may be from the operands', for rounding alone.
     slack: f64,
+    /// What each is to the colour of the result. Empty unless some are bare and some are not.
+    roles: Vec<Role>,
+}
+
+#[derive(Clone, Copy)]
+struct Role {
+    is_bare: bool,
+    /// Whether it brings material, as opposed to only taking it away.
+    adds: bool,
 }
 
 impl<'a> Donors<'a> {
@@ -100,12 +110,13 @@ impl<'a> Donors<'a> {
         let slack = ROUNDINGS * (rounding + f64::EPSILON * reach(meshes()));
         let mut meshes: Vec<_> = meshes().map(Cow::Borrowed).collect();
         paint_cutters(&mut meshes, tree);
-        Some(Self { meshes, slack })
+        Some(Self { roles: roles(&meshes, tree), meshes, slack })
     }
 
     /// One mesh, whose coordinates are rounded to this fraction of their size.
     pub fn of_mesh(mesh: &'a Mesh, epsilon: f64) -> Option<Self> {
-        mesh.attributes().map(|_| Self { meshes: vec![Cow::Borrowed(mesh)], slack: epsilon * reach([mesh]) })
+        mesh.attributes()?;
+        Some(Self { meshes: vec![Cow::Borrowed(mesh)], slack: epsilon * reach([mesh]), roles: Vec::new() })
     }
 
     fn meshes(&self) -> Vec<&Mesh> {
@@ -128,8 +139,52 @@ impl<'a> Donors<'a> {
     pub fn pass_to(&self, result: Mesh, sources: &[Source]) -> Mesh {
         let _span = tracing::debug_span!("attributes").entered();
         let source = |triangle: usize| Some([sources[triangle].operand, sources[triangle].triangle]);
-        Transfer { donors: &self.meshes(), slack: self.slack, is_repair: false }.apply(result, source)
+        let result = Transfer { donors: &self.meshes(), slack: self.slack, is_repair: false }.apply(result, source);
+        if self.roles.is_empty() { result } else { self.paint_joined(result, sources) }
     }
+
+    /// Gives the triangles of bare operands the colour of the first operand that has one in their piece of the result.
+    ///
+    /// A cut may run through any part of the piece, so it is painted only if no other colour is there.
+    fn paint_joined(&self, result: Mesh, sources: &[Source]) -> Mesh {
+        let operand = |triangle: u32| sources[triangle as usize].operand;
+        let role = |triangle: u32| self.roles[operand(triangle) as usize];
+        let (mut paints, mut choices) = (Vec::new(), vec![None; sources.len()]);
+        for piece in triangles_of_pieces(&result) {
+            let (bare, mut coated): (Vec<u32>, Vec<u32>) = piece.into_iter().partition(|&at| role(at).is_bare);
+            coated.retain(|&at| role(at).adds);
+            let Some(first) = coated.iter().map(|&at| operand(at)).min().filter(|_| !bare.is_empty()) else { continue };
+            let is_uniform = Paint::of(&result.subset(&coated)).is_some();
+            coated.retain(|&at| operand(at) == first);
+            if let Some(paint) = Paint::of(&result.subset(&coated)) {
+                let painted = bare.into_iter().filter(|&at| is_uniform || role(at).adds);
+                painted.for_each(|at| choices[at as usize] = Some(paints.len()));
+                paints.push(paint);
+            }
+        }
+        if paints.is_empty() { result } else { Paint::applied_in_places(&paints, result, |at| choices[at]) }
+    }
+}
+
+fn is_bare(mesh: &Mesh) -> bool {
+    Paint::of(mesh).is_some_and(|paint| paint.is_bare())
+}
+
+fn roles(meshes: &[Cow<'_, Mesh>], tree: &Tree) -> Vec<Role> {
+    let mut roles: Vec<Role> = meshes.iter().map(|mesh| Role { is_bare: is_bare(mesh), adds: false }).collect();
+    let mut stack = vec![(tree, true)];
+    while let Some((node, adds)) = stack.pop() {
+        match node {
+            &Tree::Operand(index) => roles[index as usize].adds |= adds,
+            Tree::Node(operation, children) => {
+                let takes_away = |place: usize| *operation == Operation::Difference && place > 0;
+                stack.extend(children.iter().enumerate().map(|(place, child)| (child, adds != takes_away(place))));
+            }
+            _ => {}
+        }
+    }
+    let is_mixed = roles.iter().any(|role| role.is_bare) && roles.iter().any(|role| role.adds && !role.is_bare);
+    if is_mixed { roles } else { Vec::new() }
 }
 
 /// The largest coordinate.

@@ -55,24 +55,28 @@ pub(crate) fn owners(volumes: &[f64], encloses: impl Fn(usize, usize) -> bool) -
 }
 
 fn mesh_components(mesh: &Mesh) -> Vec<Mesh> {
-    let shells = shells(mesh);
+    triangles_of_pieces(mesh).iter().map(|triangles| mesh.subset(triangles)).collect()
+}
+
+/// The triangles of each separate piece of a valid mesh, with those of its voids.
+pub(crate) fn triangles_of_pieces(mesh: &Mesh) -> Vec<Vec<u32>> {
+    let roots = mesh.shells();
+    let mut by_root = BTreeMap::<u32, Vec<u32>>::new();
+    for (triangle, corners) in (0..).zip(mesh.triangles()) {
+        by_root.entry(roots[corners[0] as usize]).or_default().push(triangle);
+    }
+    if by_root.len() < 2 {
+        return by_root.into_values().collect();
+    }
+    let shells: Vec<Mesh> = by_root.values().map(|triangles| mesh.subset(triangles)).collect();
     let locators: Vec<_> = shells.iter().map(MeshLocator::new).collect();
     // A void touches its outer shell at most in edges, so the middle of a triangle is clear of it.
     let encloses =
         |outer: usize, void: usize| locators[outer].encloses(shells[void].corners(0).iter().sum::<glam::DVec3>() / 3.0);
     let owners = owners(&shells.iter().map(Mesh::volume).collect::<Vec<_>>(), encloses);
-    let mut pieces = BTreeMap::<usize, Mesh>::new();
-    for (index, (shell, owner)) in shells.iter().zip(owners).enumerate() {
-        pieces.entry(owner.unwrap_or(index)).or_default().append(shell);
+    let mut pieces = BTreeMap::<usize, Vec<u32>>::new();
+    for (index, (triangles, owner)) in by_root.into_values().zip(owners).enumerate() {
+        pieces.entry(owner.unwrap_or(index)).or_default().extend(triangles);
     }
     pieces.into_values().collect()
-}
-
-fn shells(mesh: &Mesh) -> Vec<Mesh> {
-    let roots = mesh.shells();
-    let mut shells = BTreeMap::<u32, Vec<u32>>::new();
-    for (triangle, corners) in (0..).zip(mesh.triangles()) {
-        shells.entry(roots[corners[0] as usize]).or_default().push(triangle);
-    }
-    shells.values().map(|triangles| mesh.subset(triangles)).collect()
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use mortice_appearance::{Colour, Material};
 
+use super::channel::push_row;
 use super::{Attributes, Channel, NONE, Semantic};
 use crate::Mesh;
 
@@ -111,6 +112,30 @@ impl Paint {
         if let Some(colour) = &self.colour {
             attributes.set_channel(Semantic::Colour, Channel::from_parts(4, colour.clone(), vec![[0; 3]; count]));
         }
+        mesh.carrying(attributes)
+    }
+
+    /// The mesh with a paint on each triangle for which `choice` gives an index into `paints`.
+    pub fn applied_in_places(paints: &[Self], mut mesh: Mesh, choice: impl Fn(usize) -> Option<usize>) -> Mesh {
+        let mut attributes = mesh.take_attributes();
+        let (triangles, mut materials) = (0..attributes.triangle_count, attributes.materials.clone());
+        let mut values: Vec<f64> = attributes.colours().iter().flat_map(|it| it.rows().flatten()).copied().collect();
+        let mut add = |paint: &Self| {
+            materials.extend(paint.material.clone());
+            let row = paint.colour.as_ref().map(|colour| [push_row(&mut values, colour); 3]);
+            (paint.material.as_ref().map(|_| materials.len() as u32 - 1), row)
+        };
+        let places: Vec<_> = paints.iter().map(&mut add).collect();
+        let (indices, rows) = triangles
+            .map(|triangle| {
+                let own =
+                    || (attributes.material_index(triangle), attributes.colours().and_then(|it| it.indices(triangle)));
+                let (material, rows) = choice(triangle).map_or_else(own, |paint| places[paint]);
+                (material.unwrap_or(NONE), rows.unwrap_or([NONE; 3]))
+            })
+            .unzip();
+        attributes.set_materials(&materials, indices);
+        attributes.set_channel(Semantic::Colour, Channel::from_parts(4, values, rows));
         mesh.carrying(attributes)
     }
 }

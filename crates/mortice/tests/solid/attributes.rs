@@ -165,10 +165,26 @@ fn a_model_of_one_colour_keeps_it_and_grows_no_more_than_a_plain_one() {
     assert!(parts.iter().all(|part| mesh(part).triangles() == mesh(&parts[3]).triangles()));
     let (above, below) = parts[0].split_by_plane([0.0, 0.0, 0.5], DVec3::Z, &Options::new()).unwrap();
     assert_eq!([&parts[0], &parts[1], &above, &below].map(|part| mesh(part).uniform_colour()), [Some(red()); 4]);
-    // What is added is not part of the model, and a tool with a colour of its own shows it.
+    // A tool with a colour of its own shows it.
     let cube = block([0.0; 3], [2.0; 3]).with_colour(red());
-    assert_eq!(area_of(&(&cube | block([1.0; 3], [3.0; 3])).unwrap(), None), 21.0);
     assert_eq!(area_of(&(&cube - block([1.0; 3], [3.0; 3]).with_colour(blue())).unwrap(), Some(blue())), 3.0);
+}
+
+#[test]
+fn a_bare_solid_takes_the_colour_of_the_one_that_it_joins() {
+    let cube = |x: f64| block([x, 0.0, 0.0], [x + 2.0, 2.0, 2.0]);
+    let pin = |x: f64| block([x + 0.5, 0.5, 2.0], [x + 1.5, 1.5, 3.0]);
+    let areas = |solid: &Solid| [Some(red()), Some(blue()), None].map(|colour| area_of(solid, colour));
+    let by_corners = with_vertex_values(&cube(4.0), Semantic::Colour, |_| blue().rgb());
+    for options in engines() {
+        let parts = [pin(0.0), cube(0.0).with_colour(red()), by_corners.clone(), pin(4.0), pin(8.0)];
+        assert_eq!(areas(&Solid::combine(Operation::Union, &parts, &options).unwrap()), [28.0, 28.0, 6.0]);
+        let hollow = (Scene::from(&parts[0]) | &parts[1]) - block([0.5; 3], [1.5; 3]);
+        assert_eq!(mesh(&hollow.evaluate(&options).unwrap()).uniform_colour(), Some(red()));
+        // The colour of a tool is no colour of the solid.
+        let notched = cube(0.0).difference(&cube(1.0).with_colour(blue()), &options).unwrap();
+        assert_eq!(areas(&notched), [0.0, 4.0, 12.0]);
+    }
 }
 
 #[test]
