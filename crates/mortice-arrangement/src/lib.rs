@@ -7,6 +7,7 @@ mod ears;
 mod error;
 mod face;
 mod flush;
+mod fragments;
 mod grid;
 mod operand;
 mod options;
@@ -28,6 +29,8 @@ mod winding;
 
 pub use check::{Fault, FaultKind, check};
 pub use error::Error;
+#[doc(hidden)]
+pub use fragments::{Fragment, fragments};
 pub use glam::DVec3;
 pub use mortice_mesh::Mesh;
 pub use operand::Operand;

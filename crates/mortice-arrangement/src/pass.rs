@@ -17,6 +17,7 @@ use crate::regions::Regions;
 use crate::stitch::{Piece, Search, stitch};
 use crate::trace::{Intricate, Tracer};
 use crate::triangulation::triangulate;
+use crate::vertices::Vertices;
 use crate::{Error, Operand, Rule};
 
 /// A triangle of an operand.
@@ -127,6 +128,16 @@ fn patch<'a>(
     finish: Finish,
 ) -> Result<Patch, Error> {
     let (vertices, pieces) = debug_span!("stitch").in_scope(|| stitch(arrangement, outlines, search));
+    let triangles = triangulated(arrangement, &vertices, &pieces)?;
+    Ok(Patch::new(&vertices, pieces.iter().map(|piece| piece.source).zip(triangles), finish))
+}
+
+/// The triangles of each piece.
+pub(crate) fn triangulated(
+    arrangement: &Arrangement,
+    vertices: &Vertices,
+    pieces: &[Piece],
+) -> Result<Vec<Vec<[u32; 3]>>, Error> {
     let _span = debug_span!("triangulate").entered();
     let triangulated = |piece: &Piece| {
         clip_ears(piece, &vertices.points).map(Ok).unwrap_or_else(|| {
@@ -136,7 +147,6 @@ fn patch<'a>(
         })
     };
     let triangles =
-        share_out(&pieces, |piece| piece.source, || (), |(), batch, all| all.extend(batch.iter().map(triangulated)));
-    let triangles = triangles.into_iter().collect::<Result<Vec<_>, _>>()?;
-    Ok(Patch::new(&vertices, pieces.iter().map(|piece| piece.source).zip(triangles), finish))
+        share_out(pieces, |piece| piece.source, || (), |(), batch, all| all.extend(batch.iter().map(triangulated)));
+    triangles.into_iter().collect()
 }

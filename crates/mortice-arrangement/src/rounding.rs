@@ -12,7 +12,7 @@ use crate::{Boundary, Error, Operand, Options, Precision, Rule, Source, Union};
 
 /// A vertex that belongs on a plane is off it by its own rounding and by that of the plane's corners, which adds up
 /// over a chain of operations. Relative to the size of the coordinates, tidying takes this much for nothing.
-const TOLERANCE: f64 = 8.0 * f64::EPSILON;
+pub(crate) const TOLERANCE: f64 = 8.0 * f64::EPSILON;
 
 /// Rounding to `f32` moves a vertex by less than this, relative to the size of its coordinates.
 const SINGLE_EPSILON: f64 = f32::EPSILON as f64;

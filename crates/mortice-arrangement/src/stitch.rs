@@ -189,7 +189,9 @@ fn split(rim: &[[u32; 2]], stops: &Groups<[u32; 2]>) -> Vec<[u32; 2]> {
 /// Gives each piece the vertices and edges of the others that lie on its triangle.
 fn add_touching(arrangement: &Arrangement, points: &[Point], pieces: &mut [Piece]) {
     let bvh = Bvh::new(points.len(), |vertex| Bounds::of([points[vertex].position()]));
-    let leaving = Groups::new(points.len(), pieces.iter().flat_map(|piece| &piece.rim).map(|&[from, to]| (from, to)));
+    // Where walls of several cells meet, all may run along an edge the same way.
+    let rims = pieces.iter().flat_map(|piece| &piece.rim);
+    let rising = Groups::new(points.len(), rims.map(|&[from, to]| (from.min(to), from.max(to))));
     pieces.par_iter_mut().for_each_init(Vec::new, |near, piece| {
         let mut own: Vec<u32> = piece.rim.iter().map(|edge| edge[0]).collect();
         own.sort_unstable();
@@ -215,7 +217,7 @@ fn add_touching(arrangement: &Arrangement, points: &[Point], pieces: &mut [Piece
         let mut rim: Vec<[u32; 2]> = piece.rim.iter().map(|&[from, to]| [from.min(to), from.max(to)]).collect();
         rim.sort_unstable();
         for &from in &own {
-            let edges = leaving[from].iter().filter(|&&to| from < to && own.binary_search(&to).is_ok());
+            let edges = rising[from].iter().filter(|&to| own.binary_search(to).is_ok());
             piece.touching_edges.extend(edges.map(|&to| [from, to]).filter(|edge| rim.binary_search(edge).is_err()));
         }
     });

@@ -3,6 +3,13 @@
 use glam::{DAffine3, DVec3};
 use mortice_mesh::Bounds;
 
+/// The most rounding, as a share of the smallest operand. Contacts are then within about a millionth of that.
+pub(crate) const MOST_ROUNDING: f64 = 1e-7;
+
+/// How many spacings of its coordinates a corner may be off the plane of its face. The corners of a flat quad that were
+/// each rounded once are within two, and computing the plane and the height takes as much again.
+pub(crate) const FLATNESS: f64 = 4.0;
+
 /// How far the surface of a mesh may be from where exact arithmetic would have put it.
 ///
 /// Coordinates that were given have none, and keep their exact meaning.
@@ -40,6 +47,21 @@ impl Rounding {
     #[must_use]
     pub fn max(self, other: Self) -> Self {
         Self(self.0.max(other.0))
+    }
+
+    /// The distance within which meshes with these boxes, and at most this rounding, are in contact.
+    ///
+    /// `None` if that would swallow features of the smallest.
+    #[doc(hidden)]
+    pub fn contact_distance(self, boxes: &[Bounds]) -> Option<f64> {
+        if self == Self::NONE {
+            return Some(0.0);
+        }
+        let spacing = boxes.iter().map(spacing).fold(0.0, f64::max);
+        let rounding = self.0.max(FLATNESS * spacing);
+        let is_moderate = boxes.iter().all(|bounds| rounding <= MOST_ROUNDING * bounds.size().length());
+        // As between two steps of a tree: twice the rounding of each mesh, and that of the tests.
+        is_moderate.then_some(4.0 * (rounding + spacing))
     }
 
     pub(crate) fn at_least(self, length: f64) -> Self {

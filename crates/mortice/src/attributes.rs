@@ -103,14 +103,18 @@ struct Role {
 impl<'a> Donors<'a> {
     /// The operands of a tree, which carry this much rounding. `None` if there is nothing to pass on.
     pub fn of_tree(operands: &'a [Solid], tree: &Tree, rounding: f64, options: &Options) -> Option<Self> {
+        let mut donors = Self::of_operands(operands, rounding, options)?;
+        paint_cutters(&mut donors.meshes, tree);
+        Some(Self { roles: roles(&donors.meshes, tree), ..donors })
+    }
+
+    fn of_operands(operands: &'a [Solid], rounding: f64, options: &Options) -> Option<Self> {
         let meshes = || operands.iter().filter_map(Solid::as_mesh);
         if options.ignores_attributes || meshes().all(|mesh| mesh.attributes().is_none()) {
             return None;
         }
         let slack = ROUNDINGS * (rounding + f64::EPSILON * reach(meshes()));
-        let mut meshes: Vec<_> = meshes().map(Cow::Borrowed).collect();
-        paint_cutters(&mut meshes, tree);
-        Some(Self { roles: roles(&meshes, tree), meshes, slack })
+        Some(Self { meshes: meshes().map(Cow::Borrowed).collect(), slack, roles: Vec::new() })
     }
 
     /// One mesh, whose coordinates are rounded to this fraction of their size.
@@ -163,6 +167,40 @@ impl<'a> Donors<'a> {
             }
         }
         if paints.is_empty() { result } else { Paint::applied_in_places(&paints, result, |at| choices[at]) }
+    }
+}
+
+/// Parts, as they give their attributes to the cells into which they divide space.
+pub(crate) struct CellDonors<'a> {
+    all: Donors<'a>,
+    paints: Vec<Option<Paint>>,
+}
+
+impl<'a> CellDonors<'a> {
+    /// `None` if there is nothing to pass on.
+    pub fn of(parts: &'a [Solid], rounding: f64, options: &Options) -> Option<Self> {
+        let all = Donors::of_operands(parts, rounding, options)?;
+        Some(Self { paints: all.meshes.iter().map(|mesh| Paint::of(mesh)).collect(), all })
+    }
+
+    pub fn merging(&self, options: &Options) -> Merging {
+        self.all.merging(options)
+    }
+
+    /// A cell with the attributes that the intersection of its `parts` has, once all others are cut from it.
+    pub fn pass_to(&self, cell: Mesh, sources: &[Source], parts: &[u32]) -> Mesh {
+        // Naming only the donors that it has keeps the cost of a cell from growing with the number of parts.
+        let mut own: Vec<u32> = sources.iter().map(|source| source.operand).collect();
+        own.sort_unstable();
+        own.dedup();
+        let donors: Vec<&Mesh> = own.iter().map(|&part| &*self.all.meshes[part as usize]).collect();
+        let source = |at: usize| Some([own.binary_search(&sources[at].operand).ok()? as u32, sources[at].triangle]);
+        let cell = Transfer { donors: &donors, slack: self.all.slack, is_repair: false }.apply(cell, source);
+        let is_bare = |part: u32| self.paints[part as usize].as_ref().is_some_and(Paint::is_bare);
+        match parts.iter().find(|&&part| !is_bare(part)).and_then(|&part| self.paints[part as usize].clone()) {
+            Some(paint) => Paint::applied_in_places(&[paint], cell, |at| is_bare(sources[at].operand).then_some(0)),
+            None => cell,
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The cells into which parts divide space, joined by the faces that they share.
 
 mod breps;
+mod meshes;
 mod write;
 
 use std::collections::{BTreeMap, HashMap};
@@ -78,7 +79,9 @@ impl Assembly {
         let step = options.progress.begin(Task::Combining, 1);
         let (mut cells, complex, warnings) = step.count(match solids.iter().map(Solid::shared_brep).collect() {
             Some(bodies) => breps::cells(bodies, sheets, options).map(|all| (all.0, Some(Arc::new(all.1)), all.2)),
-            None if sheets.is_empty() => Err(Error::Argument("meshes".into())),
+            None if sheets.is_empty() => {
+                meshes::fragments_of(&solids, options).map(|(cells, warnings)| (cells, None, warnings))
+            }
             None => Err(Error::Argument(NO_SHEETS.into())),
         })?;
         for cell in &mut cells {

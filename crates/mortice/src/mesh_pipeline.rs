@@ -114,7 +114,7 @@ fn stepwise(expression: &Expression<Solid>, options: &Options) -> Result<Option<
 }
 
 /// Each distinct mesh is prepared once, and all of them in parallel.
-fn prepared<'a>(solids: impl Iterator<Item = &'a Solid>) -> Result<Vec<&'a Operand<'static>>, Error> {
+pub(crate) fn prepared<'a>(solids: impl Iterator<Item = &'a Solid>) -> Result<Vec<&'a Operand<'static>>, Error> {
     let (solids, mut seen): (Vec<_>, _) = (solids.collect(), HashSet::new());
     let distinct: Vec<_> = solids.iter().filter(|solid| seen.insert(solid.as_mesh().map(std::ptr::from_ref))).collect();
     distinct.par_iter().for_each(|solid| _ = solid.prepared());

@@ -46,6 +46,15 @@ impl Cell {
         }
         Self { corners: (0..3).map(|index| Corner { point: index, plane: index }).collect(), segments, winding }
     }
+
+    /// Its edges, if it has this fate.
+    #[inline]
+    pub fn strokes(&self, fate: Fate) -> impl Iterator<Item = Stroke> {
+        self.corners.iter().zip(self.corners.iter().cycle().skip(1)).map(move |(from, to)| Stroke {
+            plane: from.plane,
+            ends: if fate == Fate::Kept { [from.point, to.point] } else { [to.point, from.point] },
+        })
+    }
 }
 
 impl<'a> Cutter<'a, '_> {
@@ -57,23 +66,23 @@ impl<'a> Cutter<'a, '_> {
         while let Some(mut cell) = self.cells.pop() {
             match self.judge.fate(face.source.operand, &cell.winding, &cell.segments) {
                 Some(Fate::Dropped) => {}
-                Some(fate) => {
-                    let next = cell.corners.iter().cycle().skip(1);
-                    self.strokes.extend(cell.corners.iter().zip(next).map(|(from, to)| Stroke {
-                        plane: from.plane,
-                        ends: if fate == Fate::Kept { [from.point, to.point] } else { [to.point, from.point] },
-                    }));
-                }
+                Some(fate) => self.strokes.extend(cell.strokes(fate)),
                 None => {
-                    let halves = self.balancing_plane(face, &cell).and_then(|plane| self.split(face, &cell, plane));
-                    let halves = halves.or_else(|| self.split(face, &cell, chosen_segment(&cell)?.plane));
-                    self.cells.extend(halves?);
+                    let halves = self.halves(face, &cell)?;
+                    self.cells.extend(halves);
                 }
             }
             cell.segments.clear();
             self.spare_segments.push(cell.segments);
         }
         Some(())
+    }
+
+    /// Splits a cell that has segments.
+    #[inline]
+    pub(super) fn halves(&mut self, face: &Face<'a>, cell: &Cell) -> Option<[Cell; 2]> {
+        let halves = self.balancing_plane(face, cell).and_then(|plane| self.split(face, cell, plane));
+        halves.or_else(|| self.split(face, cell, chosen_segment(cell)?.plane))
     }
 
     /// A level plane with about half of the segments on each side, if the cell is crowded and they are short.

@@ -7,6 +7,7 @@
 //! Trettner, Nehring-Wirxel and Kobbelt, "EMBER: exact mesh Booleans via efficient & robust local arrangements", 2022.
 
 mod cells;
+mod divide;
 mod fate;
 mod outline;
 mod slice;
@@ -16,6 +17,7 @@ use mortice_mesh::Bounds;
 use mortice_predicates::{Gauge, Plane, Point, Projection};
 
 use self::cells::Cell;
+pub(crate) use self::divide::{Between, Label};
 pub(crate) use self::fate::{Fate, Judge};
 pub(crate) use self::outline::Outline;
 use crate::arrangement::Arrangement;
@@ -97,20 +99,10 @@ impl<'a, 'r> Cutter<'a, 'r> {
 
     /// The outline of the part of a triangle that is on the result's boundary, if any is.
     pub fn cut(&mut self, source: Source) -> Option<Outline<'a>> {
-        let operand = self.arrangement.operands[source.operand as usize];
-        let mut vertices = operand.mesh.triangles()[source.triangle as usize];
-        let regions = &self.regions[source.operand as usize];
-        let known = (0..3).find_map(|corner| Some((corner, regions.at(vertices[corner])?)));
-        let mut corners = operand.corners(source.triangle);
-        if let Some((corner, _)) = known {
-            corners.rotate_left(corner);
-            vertices.rotate_left(corner);
-        }
-        let face = self.begin(source, vertices, corners)?;
-
+        let (face, first_corner) = self.begin_at_region(source)?;
         let mut near = std::mem::take(&mut self.near_operands);
         self.arrangement.operands_near(&face.bounds, &mut near);
-        let is_decided = self.decide_among(&face, &mut near, known.map(|(_, region)| region));
+        let is_decided = self.decide_among(&face, &mut near, first_corner);
         self.near_operands = near;
         is_decided.and_then(|()| self.outline(&face))
     }
@@ -161,6 +153,20 @@ impl<'a, 'r> Cutter<'a, 'r> {
             (outward, Sides::OUTSIDE) => 2000 - outward,
             (outward, _) => 2000 + outward,
         }
+    }
+
+    /// Starts at a corner whose winding numbers are known, if there is one, and gives its region.
+    fn begin_at_region(&mut self, source: Source) -> Option<(Face<'a>, Option<&'r Region>)> {
+        let operand = self.arrangement.operands[source.operand as usize];
+        let mut vertices = operand.mesh.triangles()[source.triangle as usize];
+        let regions: &'r Regions = &self.regions[source.operand as usize];
+        let known = (0..3).find_map(|corner| Some((corner, regions.at(vertices[corner])?)));
+        let mut corners = operand.corners(source.triangle);
+        if let Some((corner, _)) = known {
+            corners.rotate_left(corner);
+            vertices.rotate_left(corner);
+        }
+        Some((self.begin(source, vertices, corners)?, known.map(|(_, region)| region)))
     }
 
     fn begin(&mut self, source: Source, vertices: [u32; 3], corners: [&'a DVec3; 3]) -> Option<Face<'a>> {

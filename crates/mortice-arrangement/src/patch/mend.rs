@@ -4,10 +4,9 @@
 //! that outlast that see a wider tolerance.
 
 use glam::DVec3;
-use mortice_mesh::{Contact, Mesh};
+use mortice_mesh::{Bvh, Contact, Mesh};
 use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
-use smallvec::SmallVec;
 use tracing::debug_span;
 
 use super::nearby::Nearby;
@@ -32,25 +31,20 @@ pub(crate) struct Mender<'a> {
 impl<'a> Mender<'a> {
     /// Takes a mesh with all its faults, and the source of each of its triangles.
     pub fn new(operand: &'a Operand, faults: Vec<Fault>, sources: &[Source], finish: Finish) -> Self {
-        let mesh = operand.mesh();
+        Self::over(operand.mesh(), operand.bvh(), faults, sources, finish)
+    }
+
+    /// The same for triangles that need not be closed, and a tree over them. Only nudging suits those.
+    pub fn over(mesh: &Mesh, tree: &'a Bvh, faults: Vec<Fault>, sources: &[Source], finish: Finish) -> Self {
         let (count, first) = (mesh.positions().len(), mesh.first_at_same_position());
-        let mut patch = Patch {
-            finish,
-            positions: mesh.positions().to_vec(),
-            pins: vec![None; count],
-            is_rounded: vec![true; count],
-            drifts: Some(vec![0.0; count]),
-            stars: vec![SmallVec::new(); count],
-            triangles: Vec::with_capacity(sources.len()),
-            sources: Vec::with_capacity(sources.len()),
-        };
+        let mut patch = Patch { drifts: Some(vec![0.0; count]), ..Patch::over(mesh.positions(), finish) };
         for (index, (corners, &source)) in mesh.triangles().iter().zip(sources).enumerate() {
             patch.add(corners.map(|vertex| first[vertex as usize]), source);
             // A triangle that vanishes keeps its number, by which the tree knows the others.
             patch.triangles.resize(index + 1, [NONE; 3]);
             patch.sources.resize(index + 1, source);
         }
-        Self { nearby: Nearby::new(operand.bvh(), &patch), checked: patch.triangles.len() as u32, patch, faults }
+        Self { nearby: Nearby::new(tree, &patch), checked: patch.triangles.len() as u32, patch, faults }
     }
 
     /// Mends as many faults as it can. The relative tolerance may double `doublings` times.
@@ -69,6 +63,14 @@ impl<'a> Mender<'a> {
             self.dissolve_films(faults);
             let faults = self.faults();
             self.nudge_corners(&faults, scale);
+        }
+    }
+
+    /// Mends what moving single vertices by up to `steps` can, which changes no triangle's neighbours.
+    pub fn nudge_only(&mut self, steps: f64) {
+        for _ in 0..ROUNDS_PER_SCALE {
+            let faults = self.faults();
+            self.nudge_corners(&faults, steps);
         }
     }
 

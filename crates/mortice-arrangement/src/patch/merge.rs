@@ -14,7 +14,7 @@ const SURE_CREASE: f64 = 1e-4;
 /// Filling the hole of a vertex takes the square of its degree.
 const MOST_WEDGES: usize = 2000;
 
-type Filling = SmallVec<[([u32; 3], Source); 8]>;
+pub(super) type Filling = SmallVec<[([u32; 3], Source); 8]>;
 
 impl Patch {
     pub(super) fn merge_flat_stars(&mut self) {
@@ -58,17 +58,22 @@ impl Patch {
         let mut bends: SmallVec<[(f64, usize); 12]> = bends.collect();
         bends.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let [(sharpest, first), (_, second), (third, _), ..] = bends[..] else { return None };
-        let (from, to) = (spoke(cycle[first].next), spoke(cycle[second].next));
-        let tolerance = self.tolerance([vertex, cycle[first].next, cycle[second].next].map(|end| self.position(end)));
-        let is_straight = from.dot(to) < 0.0 && from.cross(to).length() <= tolerance * from.distance(to);
+        let is_straight = self.is_straight([cycle[first].next, vertex, cycle[second].next]);
         cycle.rotate_left(first);
         let split = if is_straight { (second + cycle.len() - first) % cycle.len() } else { 0 };
         let may_be_flat = || sharpest < SURE_CREASE && self.flat_view(vertex, &cycle).is_some();
         (third < SURE_CREASE && (is_straight || may_be_flat())).then_some((cycle, split))
     }
 
+    /// Whether the middle vertex is on the line between the others, within the tolerance.
+    pub(super) fn is_straight(&self, vertices: [u32; 3]) -> bool {
+        let corners @ [from, middle, to] = vertices.map(|vertex| self.position(vertex));
+        let (from, to) = (from - middle, to - middle);
+        from.dot(to) < 0.0 && from.cross(to).length() <= self.tolerance(corners) * from.distance(to)
+    }
+
     /// The triangles that cover a vertex's star without it.
-    fn filling(&self, vertex: u32) -> Option<Filling> {
+    pub(super) fn filling(&self, vertex: u32) -> Option<Filling> {
         let (cycle, split) = self.creased_cycle(vertex)?;
         let mut filling = Filling::new();
         for side in [&cycle[..split], &cycle[split..]].into_iter().filter(|side| !side.is_empty()) {
@@ -98,7 +103,7 @@ impl Patch {
     }
 
     /// Cuts ears off the rim of a whole fan, or of the half on one side of a crease, the best shaped first.
-    fn fill(&self, vertex: u32, wedges: &[Wedge], filling: &mut Filling) -> Option<()> {
+    pub(super) fn fill(&self, vertex: u32, wedges: &[Wedge], filling: &mut Filling) -> Option<()> {
         let view = self.flat_view(vertex, wedges)?;
         let seen = |vertex: u32| view.apply(self.position(vertex));
         let center = seen(vertex);

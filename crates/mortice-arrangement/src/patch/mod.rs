@@ -2,6 +2,7 @@
 
 mod films;
 mod folds;
+mod junctions;
 mod manifold;
 mod mend;
 mod merge;
@@ -22,8 +23,10 @@ use crate::regions::Regions;
 use crate::vertices::{Pin, Vertices, key};
 use crate::{Error, Merging, NONE, Precision, Source};
 
+pub(crate) use junctions::merged_walls;
 pub(crate) use mend::{Mender, is_clash};
-pub(crate) use slab::is_film;
+pub(crate) use nearby::Hull;
+pub(crate) use slab::{Frame, is_film};
 
 /// How many tolerances the edits at one place may add up to, where that is limited.
 const MOST_DRIFT: f64 = 8.0;
@@ -78,6 +81,21 @@ impl Patch {
         let triangles =
             pieces.flat_map(|(source, triangles)| triangles.into_iter().map(move |corners| (corners, source)));
         Self::weld(all, triangles, finish)
+    }
+
+    /// These vertices, all taken as rounded, and no triangles yet.
+    fn over(positions: &[DVec3], finish: Finish) -> Self {
+        let count = positions.len();
+        Self {
+            finish,
+            positions: positions.to_vec(),
+            pins: vec![None; count],
+            is_rounded: vec![true; count],
+            drifts: None,
+            stars: vec![SmallVec::new(); count],
+            triangles: Vec::with_capacity(2 * count),
+            sources: Vec::with_capacity(2 * count),
+        }
     }
 
     fn welded(&self) -> Self {
@@ -230,12 +248,15 @@ impl Patch {
         let reverse = self.wedges(a).find(|wedge| wedge.next == c && wedge.previous == b);
         match reverse {
             Some(reverse) => _ = self.remove(reverse.triangle),
-            None => {
-                corners.into_iter().for_each(|vertex| self.stars[vertex as usize].push(self.triangles.len() as u32));
-                self.triangles.push(corners);
-                self.sources.push(source);
-            }
+            None => self.push(corners, source),
         }
+    }
+
+    #[inline]
+    fn push(&mut self, corners: [u32; 3], source: Source) {
+        corners.into_iter().for_each(|vertex| self.stars[vertex as usize].push(self.triangles.len() as u32));
+        self.triangles.push(corners);
+        self.sources.push(source);
     }
 
     fn remove(&mut self, triangle: u32) -> ([u32; 3], Source) {

@@ -49,7 +49,7 @@ impl<'a> Nearby<'a> {
     pub fn around(&self, patch: &Patch, triangle: u32, margin: f64, is_wanted: impl Fn(u32) -> bool) -> Vec<u32> {
         let (hull, mut found) = (Hull::new(patch.corners(triangle), margin), Vec::with_capacity(64));
         for tree in std::iter::once(self.base).chain(self.layers.iter().map(|(_, tree)| tree)) {
-            tree.search_shape(&hull.bounds, &|bounds| hull.misses_box(bounds), &mut found);
+            hull.search(tree, &mut found);
         }
         let loose = (self.loose..patch.triangles.len() as u32).filter(|&other| patch.is_live(other));
         found.extend(loose.filter(|&other| hull.bounds.touches(&Bounds::of(patch.corners(other)))));
@@ -61,7 +61,7 @@ impl<'a> Nearby<'a> {
 }
 
 /// The space around a triangle, between planes along it and along its edges.
-pub(super) struct Hull {
+pub(crate) struct Hull {
     bounds: Bounds,
     origin: DVec3,
     /// A direction, which need not be accurate, and the least and greatest projection on it.
@@ -79,6 +79,11 @@ impl Hull {
             (direction, u.min(v).min(0.0) - margin - f64::MIN_POSITIVE, u.max(v).max(0.0) + margin + f64::MIN_POSITIVE)
         });
         Self { bounds: Bounds { min: tight.min - margin, max: tight.max + margin }, origin: a, ranges }
+    }
+
+    /// Adds to `found` the items of a tree that may be within it.
+    pub fn search(&self, tree: &Bvh, found: &mut Vec<u32>) {
+        tree.search_shape(&self.bounds, &|bounds| self.misses_box(bounds), found);
     }
 
     #[inline]

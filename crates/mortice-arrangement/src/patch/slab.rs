@@ -16,14 +16,14 @@ const LEAST_COSINE: f64 = 0.45;
 
 /// Coordinates in the plane of a triangle, and the height above it.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     origin: DVec3,
     axes: [DVec3; 3],
 }
 
 impl Frame {
     /// The triangle is counter-clockwise in it.
-    fn of(corners: [DVec3; 3]) -> Option<Self> {
+    pub fn of(corners: [DVec3; 3]) -> Option<Self> {
         let first = squared_sides(corners).max_position();
         let (origin, end, tip) = (corners[first], corners[(first + 1) % 3], corners[(first + 2) % 3]);
         // The normal of a long, thin triangle is poor, but this way it is right along the length.

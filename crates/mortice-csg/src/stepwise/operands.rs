@@ -12,11 +12,7 @@ use mortice_predicates::{Sign, orient3d};
 use super::Input;
 use super::part::Part;
 use super::plan::{Leaf, Plan, Work};
-use crate::rounding::spacing;
-
-/// How many spacings of its coordinates a corner may be off the plane of its face. The corners of a flat quad that were
-/// each rounded once are within two, and computing the plane and the height takes as much again.
-const FLATNESS: f64 = 4.0;
+use crate::rounding::{FLATNESS, spacing};
 
 /// With a tolerance, this share of it is flat too. It leaves room for the errors of both faces in a contact.
 const FLAT_SHARE: f64 = 0.125;

@@ -7,9 +7,7 @@ use mortice_mesh::Bounds;
 
 use super::plan::{Child, Plan, Work};
 use crate::Rounding;
-
-/// The most rounding, as a share of the smallest operand. Contacts are then within about a millionth of that.
-const MOST_ROUNDING: f64 = 1e-7;
+use crate::rounding::MOST_ROUNDING;
 
 /// Below this size, the fourth powers in the distance between two edges could underflow.
 const LEAST_SIZE: f64 = 1e-50;

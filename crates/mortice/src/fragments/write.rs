@@ -4,13 +4,30 @@ use std::path::Path;
 
 use mortice_io::MeshFormat;
 
-use super::Fragments;
+use super::meshes::{MeshCell, in_single_precision};
+use super::{Fragment, Fragments};
+use crate::cancel::watched;
 use crate::{Error, Format, Options};
 
 impl Fragments {
     /// The meshes that [`Self::write`] puts in a file of this format. They conform, in its precision.
-    pub fn meshed_for(&self, _format: MeshFormat, options: &Options) -> Result<Self, Error> {
-        self.tessellated(options)
+    pub fn meshed_for(&self, format: MeshFormat, options: &Options) -> Result<Self, Error> {
+        if options.watch.is_set() {
+            return watched((self.clone(), format), options, |(all, format), options| all.meshed_for(*format, options));
+        }
+        let wide = self.tessellated(options)?;
+        if !matches!(format, MeshFormat::Stl | MeshFormat::Glb | MeshFormat::Gltf) {
+            return Ok(wide);
+        }
+        let unnamed = |Fragment { solid, parts, walls, .. }| MeshCell { solid, parts, walls };
+        let narrow = in_single_precision(&wide.cells.iter().cloned().map(unnamed).collect::<Vec<_>>(), options)?;
+        let named = |(MeshCell { solid, parts, walls }, cell): (_, &Fragment)| Fragment {
+            solid,
+            parts,
+            name: cell.name.clone(),
+            walls,
+        };
+        Ok(Self { cells: narrow.into_iter().zip(wide.cells.iter()).map(named).collect(), ..wide })
     }
 
     /// Writes the cells in their order, in a format that [keeps parts](Format::keeps_parts).

@@ -1,8 +1,8 @@
 //! Attributes through Booleans and files. A property that is a linear function of position must stay that function.
 
 use mortice::{
-    Attributes, Channel, Colour, DAffine3, DVec3, Encoding, Engine, Format, Material, Mesh, MeshFormat, Operation,
-    Options, Scene, Semantic, Solid, Texture, View,
+    Attributes, Channel, Colour, DAffine3, DVec3, Encoding, Engine, Format, Fragments, Material, Mesh, MeshFormat,
+    Operation, Options, Scene, Semantic, Solid, Texture, View,
 };
 
 const MESH_V2: &[u8] = include_bytes!("../../../../fixtures/native/mesh-v2.mortice");
@@ -184,6 +184,28 @@ fn a_bare_solid_takes_the_colour_of_the_one_that_it_joins() {
         // The colour of a tool is no colour of the solid.
         let notched = cube(0.0).difference(&cube(1.0).with_colour(blue()), &options).unwrap();
         assert_eq!(areas(&notched), [0.0, 4.0, 12.0]);
+    }
+}
+
+#[test]
+fn fragments_get_attributes_as_from_booleans() {
+    let cube = block([0.0; 3], [2.0; 3]).with_colour(red());
+    let (lid, peg) =
+        (block([0.0, 0.0, 2.0], [2.0, 1.0, 3.0]).with_colour(blue()), block([1.0, 1.0, -1.0], [2.0, 2.0, 1.0]));
+    let fragments = Fragments::of([&cube, &lid, &peg], &Options::new()).unwrap();
+    let colours = fragments.cells().iter().map(|cell| (cell.parts(), mesh(cell.solid()).uniform_colour()));
+    let expected = [(&[0][..], Some(red())), (&[0, 2], Some(red())), (&[1], Some(blue()))];
+    assert_eq!(colours.take(3).collect::<Vec<_>>(), expected);
+    assert_eq!(area_of(fragments.cells()[3].solid(), Some(red())), 1.0);
+
+    let map = DAffine3::from_axis_angle(DVec3::new(1.0, 2.0, 3.0).normalize(), 0.7);
+    let parts =
+        [(cube, 1.0), (lid, 2.0), (peg, 3.0)].map(|(part, number)| marked(&part, number).transformed(&map).unwrap());
+    let fragments = Fragments::of(&parts, &Options::new()).unwrap();
+    for (fragments, within) in
+        [(fragments.meshed_for(MeshFormat::Glb, &Options::new()).unwrap(), 1e-5), (fragments, 1e-12)]
+    {
+        assert_eq!(fragments.cells().iter().inspect(|cell| assert_marked(cell.solid(), map, within)).count(), 4);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Meshes whose faces are flush but for rounding.
 
-use mortice::{DAffine3, DVec3, Mesh, Operation, Options, Scene, Solid};
+use mortice::{DAffine3, DVec3, Fragments, Mesh, MeshFormat, Operation, Options, Scene, Solid};
 
 fn block(min: [f64; 3], max: [f64; 3]) -> Solid {
     Mesh::cuboid(min.into(), max.into()).into()
@@ -152,4 +152,23 @@ fn the_rounding_of_a_vast_operand_does_not_swallow_a_small_one() {
         let slab = (Scene::from(above(1.0)) - above(1.5)) & block([0.0; 3], [2.0; 3]).translated([0.1; 3]).unwrap();
         assert_measures(&slab.evaluate(&Options::new()).unwrap(), 2.0, 12.0, 1e-6);
     }
+}
+
+#[test]
+fn turned_fragments_share_their_flush_faces_and_given_ones_warn_of_a_film() {
+    let options = Options::new();
+    let pad = |bottom: f64| block([1.0, 1.0, bottom], [2.0, 5.0, 2.0]);
+    let plate = Solid::cuboid([4.0, 4.0, 1.0]).unwrap();
+    let turned = [&plate, &pad(1.0)].map(|part| part.rotated([1.0, 2.0, 3.0], 0.7).unwrap());
+    let fragments = Fragments::of(&turned, &options).unwrap();
+    assert_eq!((fragments.cells().len(), fragments.warnings()), (2, &[][..]));
+    let shared: Vec<u32> = fragments.interfaces()[0].faces.iter().map(|faces| faces[0] as u32).collect();
+    crate::assert_near(fragments.cells()[0].solid().as_mesh().unwrap().subset(&shared).area(), 3.0);
+    fragments.cells().iter().zip([16.0, 4.0]).for_each(|(cell, volume)| crate::assert_valid(cell.solid(), volume));
+
+    let sunk = [plate.tessellated(&options).unwrap(), pad(1.0 - 1e-9)];
+    let with_film = Fragments::of(&sunk, &options).unwrap();
+    assert!(with_film.cells().len() == 3 && with_film.warnings()[0].contains("films"));
+    assert!(with_film.meshed_for(MeshFormat::Glb, &options).unwrap_err().to_string().contains("too thin"));
+    assert_eq!(Fragments::of(&sunk, &options.tolerance(1e-8)).unwrap().cells().len(), 2);
 }
