@@ -94,6 +94,10 @@ fn parse(format: Format, bytes: &[u8]) -> bool {
             mortice_step::read(bytes).is_ok_and(|model| model.bodies.iter().all(|body| body.check(1e-6).is_empty()))
                 && keeps_parts(format, bytes)
         }
+        Format::Brep => {
+            let is_valid = |model: mortice_cascade::Model| model.bodies.iter().all(|body| body.check(1e-6).is_empty());
+            mortice_cascade::read(bytes).is_ok_and(is_valid) && keeps_parts(format, bytes)
+        }
         Format::Native => {
             Solid::from_bytes(bytes, format, &Options::new())
                 .is_ok_and(|solid| solid.as_mesh().is_none_or(is_written) && solid.check(&Options::new()).is_empty())
@@ -126,7 +130,7 @@ fn samples(files: &[PathBuf]) -> Result<Vec<Sample>> {
         return files.iter().map(|path| Sample::read(path)).collect();
     }
     let mut paths = Vec::new();
-    for folder in ["fixtures", "fixtures/step", "fixtures/native", "fixtures/openscad"] {
+    for folder in ["fixtures", "fixtures/step", "fixtures/brep", "fixtures/native", "fixtures/openscad"] {
         paths.extend(
             fs::read_dir(root().join(folder))?
                 .flatten()

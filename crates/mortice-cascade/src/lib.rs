@@ -1,6 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod read;
 mod write;
 
 pub use mortice_brep::{Body, Complex};
+pub use mortice_io::ParseError;
+pub use read::{Model, read, read_assembly, read_solids};
 pub use write::{write, write_assembly};

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod cells;
+mod corners;
 mod document;
 mod geometry;
 mod spline;

@@ -8,7 +8,7 @@ use mortice::{Encoding, Engine, Facets, Format, MeshFormat, Method, Options, Vie
 
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
-/// An operand is a STEP, STL, OBJ, PLY, OFF, 3MF, glTF (.glb, .gltf) or .mortice file, a scene (.json) or an OpenSCAD model (.csg).
+/// An operand is a STEP, .brep, STL, OBJ, PLY, OFF, 3MF, glTF (.glb, .gltf) or .mortice file, a scene (.json) or an OpenSCAD model (.csg).
 /// The output's extension picks its format. Lengths are millimetres.
 #[derive(Parser)]
 #[command(name = "mortice", version)]

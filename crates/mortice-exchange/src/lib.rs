@@ -2,3 +2,5 @@
 
 #[doc(hidden)]
 pub mod export;
+#[doc(hidden)]
+pub mod import;

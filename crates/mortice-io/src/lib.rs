@@ -30,7 +30,8 @@ pub mod text;
 mod three_mf;
 mod values;
 mod variants;
-mod words;
+#[doc(hidden)]
+pub mod words;
 
 use std::io::{self, Write};
 

@@ -7,7 +7,7 @@ use crate::{ParseError, Place};
 
 /// A cursor over words. A `#` starts a comment, and a backslash at the end of a line continues it.
 #[derive(Clone)]
-pub(crate) struct Words<'a> {
+pub struct Words<'a> {
     text: &'a [u8],
     at: usize,
 }
@@ -57,6 +57,7 @@ impl<'a> Words<'a> {
     }
 
     /// The next word, on this line or a later one.
+    #[inline]
     pub fn anywhere(&mut self) -> Option<&'a [u8]> {
         while self.at < self.text.len() {
             if let Some(word) = self.on_line() {

@@ -28,6 +28,8 @@ pub enum Format {
     Mesh(MeshFormat),
     /// B-reps, in ISO 10303-21.
     Step,
+    /// B-reps, in OpenCASCADE's text format. It has no units, names or colours.
+    Brep,
     /// `.mortice`: a mesh or a B-rep exactly as it is in memory. Every later release can read it.
     Native,
     /// A CSG tree, in JSON. It is only read.
@@ -43,6 +45,7 @@ impl Format {
         match extension(path).as_str() {
             "step" | "stp" | "p21" => Ok(Self::Step),
             _ if is_packed(path) => Ok(Self::Step),
+            "brep" | "brp" => Ok(Self::Brep),
             "mortice" => Ok(Self::Native),
             "json" => Ok(Self::Scene),
             "csg" => Ok(Self::OpenScad),
@@ -50,7 +53,7 @@ impl Format {
             other => MeshFormat::from_extension(other).map(Self::Mesh).ok_or_else(|| {
                 unsuitable(
                     path,
-                    "its extension names no known format: use .step, .stp, .stpZ, .stl, .obj, .ply, .off, .3mf, .glb, .gltf, .mortice, .csg or .json",
+                    "its extension names no known format: use .step, .stp, .stpZ, .brep, .stl, .obj, .ply, .off, .3mf, .glb, .gltf, .mortice, .csg or .json",
                 )
             }),
         }
@@ -71,13 +74,18 @@ impl Format {
             .ok_or_else(|| unsuitable(path.as_ref(), NO_PARTS))
     }
 
-    /// Whether a file keeps parts apart, with their names, colours, tree and instances.
+    /// Whether a file keeps parts apart, with their instances. All but [`Self::Brep`] keep their names, colours and tree.
     pub fn keeps_parts(self) -> bool {
         match self {
             Self::Mesh(format) => format.keeps_parts(),
-            Self::Step | Self::Native => true,
+            Self::Step | Self::Brep | Self::Native => true,
             Self::Scene | Self::OpenScad => false,
         }
+    }
+
+    /// Whether it holds only true surfaces, so that a mesh cannot be written in it.
+    pub(crate) fn needs_brep(self) -> bool {
+        matches!(self, Self::Step | Self::Brep)
     }
 
     /// Whether it holds a CSG tree, and not solids.
@@ -131,7 +139,7 @@ impl Contents {
         mended.chain(self.solids.iter().flat_map(|solid| solid.check(options))).collect()
     }
 
-    /// Reads a file that is not a scene, and mends what can be mended. Each B-rep from STEP is valid.
+    /// Reads a file that is not a scene, and mends what can be mended. Each B-rep from another kernel is valid.
     pub fn read(path: &Path, format: Format, options: &Options) -> Result<Self, Error> {
         let _span = tracing::info_span!("read", file = %shown(path)).entered();
         Self::mended(&read_bytes(path)?, format, path, options)
@@ -168,6 +176,11 @@ impl Contents {
                 let model = mortice_step::read(bytes).map_err(located)?;
                 let solids = model.bodies.into_iter().map(Solid::from).chain(model.meshes.into_iter().map(Solid::from));
                 Ok(Self { solids: solids.collect(), warnings: model.warnings, defects: model.defects })
+            }
+            Format::Brep => {
+                let model = mortice_cascade::read_solids(bytes).map_err(located)?;
+                let solids = model.bodies.into_iter().map(Solid::from).collect();
+                Ok(Self { solids, warnings: model.warnings, defects: model.defects })
             }
             Format::Native => {
                 let solids = match native::read(bytes).map_err(located)? {

@@ -63,7 +63,7 @@ impl Form {
     fn of(options: &Options) -> Self {
         let brep = |most_sides| Self { kind: Kind::Brep, most_sides };
         match (options.facets, options.target) {
-            (Facets::All, Some(Format::Step)) => brep(None),
+            (Facets::All, Some(target)) if target.needs_brep() => brep(None),
             (Facets::All, _) | (Facets::Auto, Some(Format::Mesh(_))) => Self::MESH,
             (Facets::Auto, _) => brep(Some(MEANT_SIDES)),
             (Facets::UpTo(sides), _) => brep(Some(sides)),
@@ -88,7 +88,7 @@ pub(crate) fn read(
     let translate = |form| Translator::new(path, folder, form, options).model(&model.root);
     let (mut warnings, form) = (model.warnings.clone(), Form::of(options));
     let outcome = match translate(form).map_err(|stop| *stop) {
-        Err(Stop::NoTrueForm { line, cause }) if options.target != Some(Format::Step) => {
+        Err(Stop::NoTrueForm { line, cause }) if !options.target.is_some_and(Format::needs_brep) => {
             warnings.push(format!("line {line}: {cause}; read the whole model as OpenSCAD's mesh"));
             translate(Form::MESH).map_err(|stop| *stop)
         }

@@ -133,7 +133,7 @@ impl Options {
 
     /// Says in which format the result will be written, which decides how an OpenSCAD model is read.
     ///
-    /// For a mesh format it is the mesh that OpenSCAD would make. For STEP it is a B-rep, or an error that names the
+    /// For a mesh format it is the mesh that OpenSCAD would make. For STEP and `.brep` it is a B-rep, or an error that names the
     /// node that has no true form. Otherwise it is a B-rep if it can be, and else that mesh, with a warning.
     ///
     /// ```

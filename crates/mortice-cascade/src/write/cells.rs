@@ -7,6 +7,7 @@ use mortice_exchange::export::{Atlas, adapted, connected_parts};
 use mortice_mesh::DisjointSets;
 use rustc_hash::FxHashMap;
 
+use super::corners;
 use super::document::{Document, Kind, ShapeId, Use};
 use super::walls::Walls;
 
@@ -14,11 +15,12 @@ use super::walls::Walls;
 pub(super) fn add(document: &mut Document, complex: &Complex) -> io::Result<ShapeId> {
     let adapted = adapted(complex.walls());
     let body = adapted.as_ref().unwrap_or(complex.walls());
-    let atlas = Atlas::of(body);
+    let mut atlas = Atlas::of(body);
     if let Some((face, _)) = atlas.unfolded.sheets_with_faces().find(|(_, sheet)| !sheet.is_flat) {
         let cause = format!("{} has loops between which no seam fits", body.faces()[face].describe(face));
         return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
     }
+    corners::untangle(&mut atlas);
     let sides = complex.cells_by_face();
     let mut shells = Shells { walls: Walls::new(document, &atlas), body, sides: &sides };
     let mut members: Vec<ShapeId> = complex.cells().iter().map(|cell| shells.solid(cell)).collect();

@@ -30,11 +30,14 @@ impl Parameter {
         }
     }
 
-    /// An edge on a circle or an ellipse starts in the first turn.
+    /// An edge on a line starts at 0, and one on a circle or an ellipse in the first turn.
     pub fn of_edge(edge: &Edge) -> Self {
         let mut parameter = Self::of(edge.curve());
-        if let Curve::Circle { .. } | Curve::Ellipse { .. } = edge.curve() {
-            parameter.shift -= TAU * (parameter.at(edge.range().start) / TAU).floor();
+        let start = parameter.at(edge.range().start);
+        match edge.curve() {
+            Curve::Line { .. } => parameter.shift -= start,
+            Curve::Circle { .. } | Curve::Ellipse { .. } => parameter.shift -= TAU * (start / TAU).floor(),
+            _ => {}
         }
         parameter
     }
@@ -64,6 +67,8 @@ impl Text {
             Curve::Nurbs(spline) if edge.range() != spline.knots().domain() && edge.range().length() > 0.0 => {
                 self.spline_curve(&spline.trimmed(edge.range()));
             }
+            // Some programs put the origin of a line a kilometre away, which costs OpenCASCADE too many digits.
+            &Curve::Line { direction, .. } => self.curve(&Curve::Line { origin: edge.point_at(0.0), direction }),
             curve => self.curve(curve),
         }
     }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, Sheet};
-use mortice_geom::{Curve, Frame, Interval, Knots, Surface, Window};
+use mortice_geom::{Curve, Frame, Interval, Knots, Surface, SurfaceJet, Window};
 
 use super::uv_curve::{UvCurve, neighbours};
 
@@ -56,6 +56,11 @@ impl Chart {
     /// The point at `uv`, in the parameters of its curves.
     pub fn point(&self, uv: DVec2) -> DVec3 {
         self.surface.point(uv + self.level * DVec2::Y)
+    }
+
+    /// Like [`Self::point`], with the derivatives there.
+    pub fn jet(&self, uv: DVec2) -> SurfaceJet {
+        self.surface.jet(uv + self.level * DVec2::Y)
     }
 
     /// Makes the surface's range hold the `window`. Returns the origin of the written parameters.

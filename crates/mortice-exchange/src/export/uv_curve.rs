@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 use mortice_brep::{Edge, Sheet, Side, TrimNode, VertexId};
-use mortice_geom::{Interval, Surface};
+use mortice_geom::{Interval, Surface, SurfaceJet};
 use rustc_hash::FxHashMap;
 
 /// Fitting stops after this many rounds, at corners that no cubic follows.
@@ -46,21 +46,29 @@ impl UvCurve {
     ///
     /// Curves that hug each other would cross by their errors, and readers mend that with a far wider tolerance.
     pub(super) fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: &[Neighbour], margin: f64) {
-        for neighbour @ &Neighbour { end, .. } in neighbours.iter().filter(|_| self.degree == 3) {
+        if self.degree != 3 {
+            return;
+        }
+        for neighbour @ &Neighbour { end, .. } in neighbours {
             let Some(sense) = cusp_sense(surface, side, neighbour) else {
                 continue;
             };
-            let (count, from_start) = (self.points.len(), (end == 0) != side.coedge.reversed);
-            let place = |step: usize| if from_start { step } else { count - 1 - step };
-            for step in (1..count.div_ceil(2)).rev() {
-                let (uv, along) = (self.points[place(step)], self.points[place(step)] - self.points[place(step - 1)]);
-                let jet = surface.jet(uv);
-                let left = jet.normal().cross(along.x * jet.du + along.y * jet.dv).normalize_or_zero();
-                let bent = uv + jet.parameter_step(sense * margin * left);
-                // Where the surface is nearly degenerate, the step goes astray.
-                if surface.point(bent).distance(jet.point) < 2.0 * margin {
-                    self.points[place(step)] = bent;
-                }
+            self.bend(|uv| surface.jet(uv), (end == 0) != side.coedge.reversed, sense * margin);
+        }
+    }
+
+    /// Moves one half of a cubic, but for its end, by `offset` in space: to the left, as it is seen from that end.
+    pub fn bend(&mut self, jet_at: impl Fn(DVec2) -> SurfaceJet, from_start: bool, offset: f64) {
+        let count = self.points.len();
+        let place = |step: usize| if from_start { step } else { count - 1 - step };
+        for step in (1..count.div_ceil(2)).rev() {
+            let (uv, along) = (self.points[place(step)], self.points[place(step)] - self.points[place(step - 1)]);
+            let jet = jet_at(uv);
+            let left = jet.normal().cross(along.x * jet.du + along.y * jet.dv).normalize_or_zero();
+            let bent = uv + jet.parameter_step(offset * left);
+            // Where the surface is nearly degenerate, the step goes astray.
+            if jet_at(bent).point.distance(jet.point) < 2.0 * offset.abs() {
+                self.points[place(step)] = bent;
             }
         }
     }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use mortice_exchange::import::offset_curve;
 use mortice_geom::{Curve, Interval};
 
 use super::composite::{Composite, Segment};
 use super::space::{MAX_INDIRECTION, Space, direction};
-use super::spline::fitted_curve;
 use super::uv_curve::only_in_uv;
 use crate::part21::{Attributes, Entity, Result};
 
@@ -18,9 +18,6 @@ const NEARLY_CLOSED: f64 = 1e-3;
 
 /// Trims that are within this share of the period are one parameter, written with about ten digits.
 const WHOLE_TURN: f64 = 1e-9;
-
-/// Directions at a smaller sine are one direction, written with twelve digits or more.
-const PARALLEL_SINE: f64 = 1e-12;
 
 /// A relative difference that comes from computing one value in two ways.
 const ROUNDING: f64 = 1e-12;
@@ -197,23 +194,8 @@ impl Space {
     fn offset_curve(&self, entity: Entity<'_>, attributes: &mut Attributes<'_>, depth: usize) -> Result<Path> {
         let (basis, distance) = (self.curve(attributes.entity()?, depth + 1)?, self.length(attributes)?);
         let reference = direction(attributes.skip(1).entity()?)?;
-        let point = |t: f64| {
-            let jet = basis.curve.jet(t);
-            jet.point + distance * reference.cross(jet.first).normalize_or_zero()
-        };
-        let curve = match basis.curve {
-            Curve::Line { direction, .. } => Curve::Line { origin: point(0.0), direction },
-            Curve::Circle { frame, .. }
-                if frame.z.cross(reference).length() < PARALLEL_SINE && frame.local(point(0.0)).x > 0.0 =>
-            {
-                Curve::Circle { frame, radius: frame.local(point(0.0)).x }
-            }
-            _ if basis.is_bounded() => {
-                let fit = fitted_curve(basis.range, &basis.curve.breaks(basis.range), point);
-                Curve::Nurbs(fit.map_err(|error| entity.error(error.to_string()))?)
-            }
-            _ => return Err(entity.error("the offset of an unbounded conic cannot be read")),
-        };
+        let curve =
+            offset_curve(&basis.curve, basis.range, distance, reference).map_err(|cause| entity.error(cause))?;
         Ok(Path { curve, ..basis })
     }
 }

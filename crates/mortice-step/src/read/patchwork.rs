@@ -1,25 +1,16 @@
-//! The faces of some shells with their edges and vertices, before they are sorted into solids.
+//! The faces of some shells, with their edges and vertices.
 
 use glam::DVec3;
 use mortice_brep::{Coedge, Colour, Edge, EdgeId, Face, Loop, Vertex, VertexId};
+use mortice_exchange::import::{Evidence, Patchwork, Role, Sheet, edge_on, seamless_face};
 use mortice_geom::{Bounds, Curve, Frame, Surface};
 use mortice_parallel::try_map;
 use rustc_hash::FxHashMap;
 
+use super::curve;
 use super::labels::Styles;
 use super::space::{MAX_INDIRECTION, Space};
-use super::surface::Sheet;
-use super::{curve, loops};
 use crate::part21::{Entity, Id, Result};
-
-/// What the file says of the shell that a face is in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    Outer,
-    Void,
-    /// Part of a surface model, which may or may not close.
-    Loose,
-}
 
 /// A shell of the file, with the colour of the shape that it is part of.
 pub(super) struct Member<'a> {
@@ -28,60 +19,39 @@ pub(super) struct Member<'a> {
     pub colour: Option<Colour>,
 }
 
-pub(super) struct Patchwork {
-    pub vertices: Vec<Vertex>,
-    pub edges: Vec<Edge>,
-    pub faces: Vec<Face>,
-    /// For each face.
-    pub roles: Vec<Role>,
-    /// For each face.
-    pub evidence: Vec<Evidence>,
-}
-
-/// What the file shows of which side of its loops a face lies on, beyond what the face keeps.
-pub(super) struct Evidence {
-    /// The edges that its loops used in both directions.
-    pub seams: Vec<EdgeId>,
-    /// False if the file's surface covers the face twice, with opposite normals, and nothing says which is meant.
-    pub is_sense_known: bool,
-}
-
-impl Patchwork {
-    pub fn read(shells: &[Member<'_>], space: Space, styles: &Styles<'_>) -> Result<Self> {
-        let mut walk = Walk {
-            space,
-            points: Vec::new(),
-            vertex_ids: FxHashMap::default(),
-            edges: Vec::new(),
-            edge_ids: FxHashMap::default(),
-        };
-        let (mut drafts, mut roles) = (Vec::new(), Vec::new());
-        for &Member { shell, role, colour } in shells {
-            let (shell, forward) = unwrapped(shell)?;
-            let colour = styles.colour(shell).or(colour);
-            let faces =
-                if shell.kind() == "ADVANCED_FACE" { vec![shell] } else { shell.attributes_from(1).entities()? };
-            for face in faces {
-                drafts.push((walk.face(face, forward)?, colour));
-                roles.push(role);
-            }
+pub(super) fn read(shells: &[Member<'_>], space: Space, styles: &Styles<'_>) -> Result<Patchwork> {
+    let mut walk = Walk {
+        space,
+        points: Vec::new(),
+        vertex_ids: FxHashMap::default(),
+        edges: Vec::new(),
+        edge_ids: FxHashMap::default(),
+    };
+    let (mut drafts, mut roles) = (Vec::new(), Vec::new());
+    for &Member { shell, role, colour } in shells {
+        let (shell, forward) = unwrapped(shell)?;
+        let colour = styles.colour(shell).or(colour);
+        let faces = if shell.kind() == "ADVANCED_FACE" { vec![shell] } else { shell.attributes_from(1).entities()? };
+        for face in faces {
+            drafts.push((walk.face(face, forward)?, colour));
+            roles.push(role);
         }
-        let size = Bounds::of(walk.points.iter().copied()).diagonal();
-        let edges = try_map(&walk.edges, |draft| draft.build(&walk.points, size, space))?;
-        let faces = try_map(&drafts, |(draft, colour)| {
-            let (mut face, evidence) = draft.build(&edges, &walk.edges, space)?;
-            face.label = styles.label(draft.entity, *colour);
-            Ok((face, evidence))
-        })?;
-        let (faces, evidence) = faces.into_iter().unzip();
-        Ok(Self {
-            vertices: walk.points.into_iter().map(|point| Vertex::new(point, 0.0)).collect(),
-            edges,
-            faces,
-            roles,
-            evidence,
-        })
     }
+    let size = Bounds::of(walk.points.iter().copied()).diagonal();
+    let edges = try_map(&walk.edges, |draft| draft.build(&walk.points, size, space))?;
+    let faces = try_map(&drafts, |(draft, colour)| {
+        let (mut face, evidence) = draft.build(&edges, &walk.edges, space)?;
+        face.label = styles.label(draft.entity, *colour);
+        Ok((face, evidence))
+    })?;
+    let (faces, evidence) = faces.into_iter().unzip();
+    Ok(Patchwork {
+        vertices: walk.points.into_iter().map(|point| Vertex::new(point, 0.0)).collect(),
+        edges,
+        faces,
+        roles,
+        evidence,
+    })
 }
 
 /// What an `ORIENTED_…` entity stands for, and whether it keeps its sense.
@@ -208,13 +178,7 @@ impl EdgeDraft<'_> {
         };
         let path = space.edge_curve(entity, ends)?.reversed_unless(forward);
         let (curve, range) = curve::between(path, ends, self.vertices[0] == self.vertices[1]);
-        // A first estimate of the tolerance, by which edges are traced on their faces and so measured.
-        let gaps = [curve.point(range.start).distance(ends[0]), curve.point(range.end).distance(ends[1])];
-        let reach = size.max(0.1 * curve.point(range.middle()).distance(ends[0]));
-        match gaps.into_iter().find(|gap| !gap.is_finite() || *gap > reach) {
-            Some(gap) => Err(entity.error(format!("the curve passes {gap:.2e} mm from a vertex of its edge"))),
-            None => Ok(Edge::new(curve, range, self.vertices, gaps[0].max(gaps[1]))),
-        }
+        edge_on(curve, range, self.vertices, ends, size).map_err(|cause| entity.error(cause))
     }
 }
 
@@ -242,8 +206,7 @@ impl FaceDraft<'_> {
             let shown = if is_double { self.loops.iter().flatten().find_map(shown_by) } else { Some(flipped) };
             (surface, attributes.flag()? == shown.unwrap_or(flipped), shown.is_some())
         };
-        let (loops, seams) = mortice_brep::without_seams(&self.loops);
-        let mut face = Face::new(loops::closed_across(surface, &seams, edges), reversed, loops);
+        let (mut face, seams) = seamless_face(surface, reversed, &self.loops, edges);
         face.tag = Some(self.entity.id());
         Ok((if self.forward { face } else { face.flipped() }, Evidence { seams, is_sense_known }))
     }

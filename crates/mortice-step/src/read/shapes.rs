@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 use mortice_brep::{Body, Label};
+use mortice_exchange::import::{Mends, Role};
 use mortice_geom::Bounds;
 use mortice_io::{MAX_COORDINATE, ParseError, Place};
 use mortice_mesh::Mesh;
@@ -10,13 +11,9 @@ use rustc_hash::FxHashSet;
 
 use super::assembly::{Assembly, Item, Placement};
 use super::labels::{self, Styles};
-use super::mends::Mends;
-use super::patchwork::{Member, Patchwork, Role};
+use super::patchwork::{self, Member};
 use super::{Model, links, tessellated};
 use crate::part21::{Entity, Result};
-
-/// The widest gaps of real parts are about half this fraction of their size.
-const DOUBTFUL_GAP: f64 = 5e-3;
 
 /// Shapes in their own coordinates, each with the item whose placements it has.
 #[derive(Default)]
@@ -102,33 +99,15 @@ struct Group<'a> {
 impl Group<'_> {
     fn read(&self, styles: &Styles<'_>) -> Result<Model> {
         let _span = tracing::debug_span!("solid", entity = self.first.entity.id()).entered();
-        let mut patchwork = Patchwork::read(&self.shells, self.first.space, styles)?;
+        let patchwork = patchwork::read(&self.shells, self.first.space, styles)?;
         let mut mends = Mends::default();
-        patchwork.sew(self.first.space.uncertainty, &mut mends);
-        patchwork.orient(&mut mends);
-        let mut bodies = patchwork.into_bodies(&mut mends);
+        let solids = patchwork.into_solids(self.first.space.uncertainty, &mut mends);
+        let mut bodies = solids.map_err(|cause| self.first.entity.error(cause))?;
         bodies.iter_mut().flat_map(Body::solid_labels_mut).for_each(|label| label.clone_from(&self.label));
-        for (fraction, gap) in bodies.iter().filter_map(doubtful_gap) {
-            if fraction > 1.0 {
-                return Err(self.first.entity.error(gap));
-            }
-            mends.note(gap);
-        }
-        // Validating here spares each placed copy. A body that fails is returned all the same, for `check` to describe.
-        bodies.iter().for_each(|body| _ = body.validate_faces());
         let named = |text: String| format!("#{}: {text}", self.first.entity.id());
         let [warnings, defects] = [mends.warnings, mends.defects].map(|texts| texts.into_iter().map(named).collect());
         Ok(Model { bodies, warnings, defects, meshes: Vec::new() })
     }
-}
-
-/// The widest gap as a fraction of the solid's size, and in words, if it puts the solid's shape in doubt.
-fn doubtful_gap(body: &Body) -> Option<(f64, String)> {
-    let size = Bounds::of(body.edges().iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
-    let edge = body.edges().iter().max_by(|a, b| a.tolerance.total_cmp(&b.tolerance))?;
-    let position = edge.point_at(0.5);
-    let words = || format!("an edge lies up to {:.2e} mm off its faces near {position:.4}", edge.tolerance);
-    (edge.tolerance > DOUBTFUL_GAP * size).then(|| (edge.tolerance / size, words()))
 }
 
 /// A shape with no name takes its product's, and with no colour its representation's.

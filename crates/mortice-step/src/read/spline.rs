@@ -1,19 +1,12 @@
-//! B-spline curves and surfaces of every form, and splines made to stand for other geometry.
+//! B-spline curves and surfaces of every form, and one spline for several curves.
 
 use std::iter::repeat_n;
 
-use glam::{DVec2, DVec3, DVec4};
-use mortice_geom::{Bounds, Curve, Interval, Knots, NurbsCurve, NurbsSurface, SplineError, Window};
+use glam::{DVec3, DVec4};
+use mortice_geom::{Curve, Interval, Knots, NurbsCurve, NurbsSurface, SplineError};
 
 use super::space::Space;
 use crate::part21::{Attributes, Entity, Result};
-
-/// A fit is refined until it is this near, relative to its size: a tenth of the default tolerance of a Boolean.
-const FIT_ACCURACY: f64 = 1e-7;
-/// Quintics reach that with few points.
-const FIT_DEGREE: usize = 5;
-/// The most points along one parameter of a fit. What error is left shows in the tolerances of the edges.
-const MAX_FIT_POINTS: usize = 256;
 
 /// How a spline's knots are given.
 #[derive(Clone, Copy, PartialEq)]
@@ -172,62 +165,4 @@ fn elevated(points: &[DVec4]) -> Vec<DVec4> {
     (0..=count)
         .map(|index| points[index.min(count - 1)].lerp(points[index.saturating_sub(1)], index as f64 / count as f64))
         .collect()
-}
-
-/// Rising parameters that cover `range` with `per_span` steps between breaks.
-fn stations(range: Interval, breaks: &[f64], per_span: usize) -> Vec<f64> {
-    let ends: Vec<f64> = [range.start].into_iter().chain(breaks.iter().copied()).chain([range.end]).collect();
-    let parts = ends.windows(2).flat_map(|ends| Interval::new(ends[0], ends[1]).parts(per_span));
-    parts.map(|part| part.start).chain([range.end]).collect()
-}
-
-fn middles(stations: &[f64]) -> impl Iterator<Item = f64> + Clone {
-    stations.windows(2).map(|pair| pair[0].midpoint(pair[1]))
-}
-
-/// A spline through `point(t)`, which is smooth between `breaks`.
-pub(super) fn fitted_curve(
-    range: Interval,
-    breaks: &[f64],
-    point: impl Fn(f64) -> DVec3,
-) -> std::result::Result<NurbsCurve, SplineError> {
-    let mut per_span = FIT_DEGREE;
-    loop {
-        let parameters = stations(range, breaks, per_span);
-        let points: Vec<DVec3> = parameters.iter().map(|&t| point(t)).collect();
-        let fit = NurbsCurve::interpolate(FIT_DEGREE, &parameters, &points)?;
-        let allowed = FIT_ACCURACY * Bounds::of(points).diagonal();
-        if parameters.len() > MAX_FIT_POINTS || middles(&parameters).all(|t| fit.point(t).distance(point(t)) <= allowed)
-        {
-            return Ok(fit);
-        }
-        per_span *= 2;
-    }
-}
-
-/// A spline through `point(uv)`, which is smooth between the `breaks` of each parameter.
-pub(super) fn fitted_surface(
-    window: Window,
-    breaks: [Vec<f64>; 2],
-    point: impl Fn(DVec2) -> DVec3,
-) -> std::result::Result<NurbsSurface, SplineError> {
-    let mut per_span = breaks.each_ref().map(|breaks| FIT_DEGREE.div_ceil(breaks.len() + 1));
-    loop {
-        let [us, vs] = [0, 1].map(|axis| stations(window[axis], &breaks[axis], per_span[axis]));
-        let grid = |us: &[f64], vs: &[f64]| -> Vec<DVec2> {
-            us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v))).collect()
-        };
-        let points: Vec<DVec3> = grid(&us, &vs).into_iter().map(&point).collect();
-        let fit = NurbsSurface::interpolate(FIT_DEGREE, [&us, &vs], &points)?;
-        let allowed = FIT_ACCURACY * Bounds::of(points).diagonal();
-        let strays = |probes: Vec<DVec2>| probes.into_iter().any(|uv| fit.point(uv).distance(point(uv)) > allowed);
-        let refine = [
-            us.len() <= MAX_FIT_POINTS / 2 && strays(grid(&middles(&us).collect::<Vec<_>>(), &vs)),
-            vs.len() <= MAX_FIT_POINTS / 2 && strays(grid(&us, &middles(&vs).collect::<Vec<_>>())),
-        ];
-        if refine == [false; 2] {
-            return Ok(fit);
-        }
-        per_span = [0, 1].map(|axis| per_span[axis] << usize::from(refine[axis]));
-    }
 }

@@ -1,21 +1,19 @@
 //! Curves that a file gives in the parameters of a surface.
 
-use std::f64::consts::TAU;
-
 use glam::{DVec2, DVec3};
 use mortice_brep::Edge;
+use mortice_exchange::import::{fitted_curve, recognized};
 use mortice_geom::{Curve, Frame, Interval, Window};
 
 use super::curve::Path;
 use super::space::{MAX_INDIRECTION, Space};
-use super::spline::fitted_curve;
 use crate::part21::{Entity, Result};
 
-/// An image this near to a line or a circle, relative to its size, is one: files have at least twelve digits.
+/// A slope or a distance under this is none: files have at least twelve digits.
 const EXACT: f64 = 1e-10;
 /// A vertex is on an endless image if it is this near, relative to the edge.
 const ON_CURVE: f64 = 1e-3;
-/// The samples with which a stretch of an image is recognized or searched.
+/// The samples with which a stretch of an image is searched.
 const SAMPLES: usize = 256;
 /// The step of differences that give a normal, in the file's parameters: the cube root of `f64`'s precision.
 const STEP: f64 = 6e-6;
@@ -184,26 +182,6 @@ fn within(flat: &Path, window: Window) -> Interval {
         }
         _ => flat.range,
     }
-}
-
-/// The line or the circle that `image` runs along, if it is either, and the part of it that `range` covers.
-fn recognized(range: Interval, image: impl Fn(f64) -> DVec3) -> Option<(Curve, Interval)> {
-    let [start, second, third, end] = [0.0, 0.3, 0.6, 1.0].map(|at| image(range.at(at)));
-    let allowed = EXACT * (start.distance(second) + second.distance(third) + third.distance(end));
-    let follows = |(curve, _): &(Curve, Interval)| {
-        let mut points = range.parts(SAMPLES).map(|part| image(part.middle()));
-        points.all(|point| curve.point(curve.project(point, curve.domain())).distance(point) <= allowed)
-    };
-    let circle = || {
-        let (a, b) = (second - start, third - start);
-        let normal = a.cross(b);
-        let spoke = (a.length_squared() * b - b.length_squared() * a).cross(normal) / (2.0 * normal.length_squared());
-        let frame = Frame::new(start + spoke, normal.try_normalize()?, -spoke.try_normalize()?);
-        let sweep = frame.local(end).truncate().to_angle().rem_euclid(TAU);
-        let sweep = if start.distance(end) <= allowed { TAU } else { sweep };
-        Some((Curve::Circle { frame, radius: spoke.length() }, Interval::new(0.0, sweep)))
-    };
-    Some(Curve::segment(start, end)).filter(follows).or_else(|| circle().filter(follows))
 }
 
 /// The parameters between which an endless image, such as a helix, joins two points.

@@ -88,6 +88,7 @@ impl Reader<'_> {
                 Stored::Solid(solid) => Model::of_one(solid),
                 Stored::Assembly(model) => model,
             },
+            Format::Brep => mortice_cascade::read_assembly(bytes).map_err(located)?.map(Solid::from),
             _ => mortice_step::read_assembly(bytes).map_err(located)?.map(|shape| match shape {
                 Shape::Brep(body) => body.into(),
                 Shape::Mesh(mesh) => mesh.into(),

@@ -74,10 +74,10 @@ impl Assembly {
         Ok(self.meshed_for(format, options)?.to_model().map(|solid| solid.as_mesh().expect("it was meshed").clone()))
     }
 
-    /// The error says which part is a mesh.
-    pub(crate) fn brep_model(&self) -> Result<Model<Body>, String> {
+    /// The error says which part is a mesh, and so unfit for the `format` of this name.
+    pub(crate) fn brep_model(&self, format: &str) -> Result<Model<Body>, String> {
         if let Some(part) = self.parts().iter().find(|part| part.unplaced().as_mesh().is_some()) {
-            return Err(format!("{} is a mesh, with no true surfaces for STEP: use 3MF or GLB", part.shown_path()));
+            return Err(format!("{} is a mesh, with no true surfaces for {format}: use 3MF or GLB", part.shown_path()));
         }
         let mut model = self.to_model().map(|solid| solid.as_brep().expect("no part is a mesh").clone());
         model.instances_mut().for_each(|instance| instance.map = as_meant(&instance.map));

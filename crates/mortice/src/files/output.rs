@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use mortice_brep::Complex;
 use mortice_io::SideFile;
 
 use super::{IN_MEMORY, NO_PARTS, NO_SCENE_OUTPUT, is_packed, unsuitable};
@@ -83,6 +84,9 @@ impl Output {
             let packed: Print = &|out| mortice_io::packing::gzip(out, print);
             sink(if is_packed(path) { packed } else { print }, beside)
         };
+        let is_mesh = |format: &str| {
+            unsuitable(path, &format!("the result is a mesh, with no true surfaces for {format}: use a mesh format"))
+        };
         let written = match (*format, subject) {
             (Format::Scene | Format::OpenScad, _) => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
             (format, Subject::Assembly(_)) if !format.keeps_parts() => return Err(unsuitable(path, NO_PARTS)),
@@ -102,13 +106,20 @@ impl Output {
                 sink(&|out| mortice_io::write_model(&model, format, options.encoding, out), Vec::new())
             }
             (Format::Step, Subject::Solid(solid)) => {
-                let cause = "the result is a mesh, with no true surfaces for STEP: use a mesh format";
-                let body = solid.as_brep().ok_or_else(|| unsuitable(path, cause))?;
+                let body = solid.as_brep().ok_or_else(|| is_mesh("STEP"))?;
                 sink(&|out| mortice_step::write(body, name, out), Vec::new())
             }
             (Format::Step, Subject::Assembly(assembly)) => {
-                let model = assembly.brep_model().map_err(|cause| unsuitable(path, &cause))?;
+                let model = assembly.brep_model("STEP").map_err(|cause| unsuitable(path, &cause))?;
                 sink(&|out| mortice_step::write_assembly(&model, name, out), Vec::new())
+            }
+            (Format::Brep, Subject::Solid(solid)) => {
+                let complex = Complex::from(solid.as_brep().ok_or_else(|| is_mesh(".brep"))?.clone());
+                sink(&|out| mortice_cascade::write(&complex, out), Vec::new())
+            }
+            (Format::Brep, Subject::Assembly(assembly)) => {
+                let model = assembly.brep_model(".brep").map_err(|cause| unsuitable(path, &cause))?;
+                sink(&|out| mortice_cascade::write_assembly(&model, out), Vec::new())
             }
             (Format::Native, Subject::Solid(solid)) => {
                 sink(&|out| native::write(&solid.clone().wanted_by(options), out), Vec::new())

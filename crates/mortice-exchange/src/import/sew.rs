@@ -6,7 +6,7 @@ use mortice_mesh::DisjointSets;
 use rustc_hash::FxHashMap;
 
 use super::mends::{Mends, counted};
-use super::patchwork::Patchwork;
+use super::patchwork::{Patchwork, size_of_edges};
 
 /// An edge shorter than this fraction of the model is a point: it is lost in the twelve digits of a file.
 const NO_LENGTH: f64 = 1e-10;
@@ -15,8 +15,8 @@ const SEWING_GAP: f64 = 1e-5;
 
 impl Patchwork {
     /// Closes the loops, and joins the faces along their edges.
-    pub fn sew(&mut self, uncertainty: Option<f64>, mends: &mut Mends) {
-        let size = Bounds::of(self.edges.iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
+    pub(super) fn sew(&mut self, uncertainty: Option<f64>, mends: &mut Mends) {
+        let size = size_of_edges(&self.edges);
         let gap = uncertainty.unwrap_or(0.0).min(100.0 * SEWING_GAP * size).max(SEWING_GAP * size);
         let mut same = DisjointSets::new(self.vertices.len());
         self.drop_points(NO_LENGTH * size, &mut same);
@@ -26,11 +26,23 @@ impl Patchwork {
         }
         self.close_loops(gap, &mut same);
         let sewn = self.join_free_edges(gap, &mut same);
-        for edge in &mut self.edges {
-            edge.vertices = edge.vertices.map(|vertex| VertexId(same.find(vertex.0)));
-        }
+        self.merge_vertices(same);
         if sewn > 0 {
             mends.note(format!("sewed {} of edges within {gap:.1e} mm", counted(sewn, "pair")));
+        }
+    }
+
+    /// Closes the loops, and leaves faces apart that are so.
+    pub(super) fn hem(&mut self) {
+        let (size, mut same) = (size_of_edges(&self.edges), DisjointSets::new(self.vertices.len()));
+        self.drop_points(NO_LENGTH * size, &mut same);
+        self.close_loops(SEWING_GAP * size, &mut same);
+        self.merge_vertices(same);
+    }
+
+    fn merge_vertices(&mut self, mut same: DisjointSets) {
+        for edge in &mut self.edges {
+            edge.vertices = edge.vertices.map(|vertex| VertexId(same.find(vertex.0)));
         }
     }
 

@@ -95,7 +95,7 @@ pub(super) fn with_other_sense(face: &Face) -> Face {
 }
 
 /// Makes a face bound a region, taking its outer loop as right. Gives the number of loops that it reversed.
-fn settle(face: &mut Face, edges: &[Edge]) -> usize {
+pub(super) fn settle(face: &mut Face, edges: &[Edge]) -> usize {
     let partner = parallel_loop(face.domain(edges));
     reverse_loops(face, partner.as_slice());
     if let Some(surface) = with_tips(face, edges) {

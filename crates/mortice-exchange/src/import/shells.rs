@@ -30,7 +30,7 @@ impl Shell {
 }
 
 impl Patchwork {
-    pub fn into_bodies(mut self, mends: &mut Mends) -> Vec<Body> {
+    pub(super) fn into_bodies(mut self, mends: &mut Mends) -> Vec<Body> {
         let (mut shells, skipped): (Vec<_>, Vec<_>) =
             self.take_shells().into_iter().partition(|shell| shell.is_closed || shell.role != Role::Loose);
         if !skipped.is_empty() {

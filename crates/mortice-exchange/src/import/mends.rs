@@ -2,7 +2,7 @@
 
 /// What was mended, assumed or skipped.
 #[derive(Default)]
-pub(super) struct Mends {
+pub struct Mends {
     pub warnings: Vec<String>,
     /// What keeps the solid from being valid as it is written.
     pub defects: Vec<String>,
@@ -22,6 +22,6 @@ impl Mends {
 }
 
 /// Such as `1 face` or `2 faces`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
