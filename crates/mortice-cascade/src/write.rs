@@ -5,6 +5,7 @@ mod cells;
 mod corners;
 mod document;
 mod geometry;
+mod poles;
 mod spline;
 mod text;
 mod tolerances;

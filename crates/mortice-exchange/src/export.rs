@@ -14,6 +14,7 @@ use mortice_parallel::prelude::*;
 
 pub use adapt::{adapted, connected_parts};
 pub use chart::Chart;
+pub use corners::Crossing;
 pub use placement::factored;
 pub use uv_curve::UvCurve;
 

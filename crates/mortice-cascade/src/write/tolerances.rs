@@ -2,13 +2,13 @@
 //!
 //! OpenCASCADE mends nothing as it reads. It compares an edge with each of its curves in uv at equal parameters.
 
-use mortice_brep::{Edge, Sheet, Side};
-use mortice_exchange::export::{Atlas, Chart, LEAST_UNCERTAINTY, UvCurve};
+use mortice_brep::{Coedge, Edge, Sheet, Side};
+use mortice_exchange::export::{Atlas, Chart, Crossing, LEAST_UNCERTAINTY, UvCurve};
 use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Curve, Interval};
 use mortice_parallel::prelude::*;
 
-use super::walls::pole_side;
+use super::poles::pole_side;
 
 /// An edge is sampled so many times at least, and so many times on each span of its curve in uv.
 const LEAST_SAMPLES: usize = 24;
@@ -16,6 +16,13 @@ const SAMPLES_IN_SPAN: usize = 4;
 
 /// A vertex reaches this many times as far as what it must hold, so that a reader's rounding decides nothing.
 const VERTEX_MARGIN: f64 = 1.05;
+
+/// A crossing is found from tangents, so curved edges may cross so many times as far from their vertex.
+const CROSSING_MARGIN: f64 = 1.3;
+
+/// A vertex holds a crossing that is within this share of both edges, and within so many times its gap.
+const FURTHEST_IN_LENGTHS: f64 = 0.2;
+const FURTHEST_IN_GAPS: f64 = 30.0;
 
 pub(super) struct Tolerances {
     pub vertices: Vec<f64>,
@@ -69,15 +76,32 @@ fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart) -> Vec<Gaps> {
             if side.coedge.reversed {
                 ends.reverse();
             }
-            if let Some([from, to]) = curves.and_then(|curves| pole_side(rim, curves, place)) {
+            if let Some([from, to]) = curves.and_then(|curves| pole_side(atlas, chart, rim, curves, place)) {
                 let vertex = atlas.positions[side.coedge.end(edges).index()];
                 let points = Interval::new(0.0, 1.0).parts(LEAST_SAMPLES).map(|part| from.lerp(to, part.middle()));
                 ends[1] = points.map(|uv| BETWEEN_SAMPLES * vertex.distance(chart.point(uv))).fold(ends[1], f64::max);
+            }
+            let next = &rim[(place + 1) % rim.len()];
+            if curves.is_none_or(|curves| curves[place].degree.max(curves[(place + 1) % rim.len()].degree) == 1) {
+                ends[1] = ends[1].max(CROSSING_MARGIN * early_crossing(atlas, [side.coedge.opposite(), next.coedge]));
             }
             all.push(Gaps { along: widest(edge, curve, |t| image(t).distance(edge.curve().point(t))), ends });
         }
     }
     all
+}
+
+/// How far from their vertex two coedges that leave it cross, or 0 if they do not.
+///
+/// Straight curves in uv are not bent apart, and nor are edges on a plane, so the vertex has to hold the crossing.
+fn early_crossing(atlas: &Atlas, coedges: [Coedge; 2]) -> f64 {
+    let edges = &atlas.unfolded.edges;
+    let Some(Crossing { point, along, gap, .. }) = Crossing::of(&atlas.unfolded, coedges) else { return 0.0 };
+    let is_near = |coedge: Coedge| along[0] < FURTHEST_IN_LENGTHS * edges[coedge.edge].rough_length();
+    match along[0] < FURTHEST_IN_GAPS * gap && coedges.into_iter().all(is_near) {
+        true => point.distance(atlas.positions[coedges[0].start(edges).index()]),
+        false => 0.0,
+    }
 }
 
 /// The greatest sampled `gap` along an edge. It has no curve in uv on a plane.

@@ -6,10 +6,8 @@ use mortice_exchange::export::{Atlas, LEAST_UNCERTAINTY, UvCurve};
 
 use super::document::{Document, Kind, ShapeId, Use};
 use super::geometry::{Parameter, uv_shift};
+use super::poles::pole_side;
 use super::tolerances::Tolerances;
-
-/// OpenCASCADE takes parameters that are nearer than this for one.
-const SAME_PARAMETER: f64 = 1e-9;
 
 /// An edge's curve in uv on one sheet, by the numbers of their records.
 #[derive(Clone, Copy)]
@@ -29,17 +27,6 @@ pub(super) struct Walls<'a> {
     vertices: Vec<Option<ShapeId>>,
     edges: Vec<Option<ShapeId>>,
     faces: Vec<Vec<ShapeId>>,
-}
-
-/// The step in uv along a pole, if there is one between the side at `place` and the next. `curves` are the rim's.
-pub(super) fn pole_side(rim: &[Side], curves: &[UvCurve], place: usize) -> Option<[DVec2; 2]> {
-    let next = (place + 1) % rim.len();
-    rim[place].trim.poles()[1].or(rim[next].trim.poles()[0])?;
-    let end = |place: usize, is_last: bool| {
-        let points = &curves[place].points;
-        points[if is_last != rim[place].coedge.reversed { points.len() - 1 } else { 0 }]
-    };
-    Some([end(place, true), end(next, false)]).filter(|[from, to]| from.distance(*to) > SAME_PARAMETER)
 }
 
 /// Whether a rim only runs out along an edge and back.
@@ -105,7 +92,7 @@ impl<'a> Walls<'a> {
             let mut edges = Vec::with_capacity(rim.len());
             for (place, &Side { coedge, .. }) in rim.iter().enumerate() {
                 edges.push(self.edge(coedge.edge).oriented(coedge.reversed));
-                if let Some(step) = curves.and_then(|curves| pole_side(rim, curves, place)) {
+                if let Some(step) = curves.and_then(|curves| pole_side(self.atlas, chart, rim, curves, place)) {
                     let vertex = coedge.end(&self.atlas.unfolded.edges);
                     edges.push(self.degenerate_edge(vertex, surface, step.map(|uv| uv + shift)).into());
                 }

@@ -32,16 +32,34 @@ pub(super) fn positions(unfolded: &Unfolded) -> Vec<DVec3> {
 
 /// Where two coedges that leave one vertex cross, if that is near it and yet beyond their gap.
 fn early_crossing(unfolded: &Unfolded, coedges: [Coedge; 2]) -> Option<DVec3> {
-    let [(a, u), (b, v)] = coedges.map(|coedge| {
-        let edge = &unfolded.edges[coedge.edge];
-        let jet = edge.curve().jet(if coedge.reversed { edge.range().end } else { edge.range().start });
-        (jet.point, if coedge.reversed { -jet.first } else { jet.first }.normalize_or_zero())
-    });
-    let (vertex, normal) = (unfolded.vertices[coedges[0].start(&unfolded.edges)].point, u.cross(v));
-    let gap = a.distance(vertex).max(b.distance(vertex));
-    let [along_a, along_b] = [v, u].map(|other| (b - a).cross(other).dot(normal) / normal.length_squared());
+    let Crossing { point, along, sine, gap } = Crossing::of(unfolded, coedges)?;
     let length =
         || coedges.iter().map(|coedge| unfolded.edges[coedge.edge].rough_length()).fold(f64::INFINITY, f64::min);
-    let is_early = gap > LEAST_UNCERTAINTY && normal.length() < SHARP_SINE && along_a.min(along_b) > gap;
-    (is_early && along_a < (FURTHEST_IN_GAPS * gap).min(FURTHEST_IN_LENGTHS * length())).then(|| a + along_a * u)
+    let is_early = gap > LEAST_UNCERTAINTY && sine < SHARP_SINE && along[0].min(along[1]) > gap;
+    (is_early && along[0] < (FURTHEST_IN_GAPS * gap).min(FURTHEST_IN_LENGTHS * length())).then_some(point)
+}
+
+/// Where the tangents of two coedges cross, after they have left one vertex.
+pub struct Crossing {
+    pub point: DVec3,
+    /// How far that is along each.
+    pub along: [f64; 2],
+    /// Of the angle between them.
+    pub sine: f64,
+    /// How far they start from the vertex, at most.
+    pub gap: f64,
+}
+
+impl Crossing {
+    pub fn of(unfolded: &Unfolded, coedges: [Coedge; 2]) -> Option<Self> {
+        let [(a, u), (b, v)] = coedges.map(|coedge| {
+            let edge = &unfolded.edges[coedge.edge];
+            let jet = edge.curve().jet(if coedge.reversed { edge.range().end } else { edge.range().start });
+            (jet.point, if coedge.reversed { -jet.first } else { jet.first }.normalize_or_zero())
+        });
+        let (vertex, normal) = (unfolded.vertices[coedges[0].start(&unfolded.edges)].point, u.cross(v));
+        let along = [v, u].map(|other| (b - a).cross(other).dot(normal) / normal.length_squared());
+        let gap = a.distance(vertex).max(b.distance(vertex));
+        (along[0] > 0.0 && along[1] > 0.0).then(|| Self { point: a + along[0] * u, along, sine: normal.length(), gap })
+    }
 }
