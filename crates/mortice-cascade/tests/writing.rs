@@ -1,5 +1,7 @@
 //! Bodies, complexes and models, written and read back.
 
+use std::f64::consts::PI;
+
 use glam::{DAffine3, DVec3, dvec3};
 use mortice_brep::{Cell, Coedge, Coface, Edge, EdgeId, Face, FaceId, Label, Vertex, VertexId};
 use mortice_cascade::{Body, Complex, read, read_assembly, write, write_assembly};
@@ -85,11 +87,39 @@ fn what_cells_share_is_written_once() {
     assert_eq!(counts(&text, ["Ve", "Ed", "Fa", "Sh", "So", "Co"]), [4, 6, 6, 3, 2, 1]);
     let model = read(text.as_bytes()).unwrap();
     assert_eq!(model.warnings, [""; 0]);
-    assert_close(model.bodies[0].measures().volume, 2.0 * std::f64::consts::PI);
-    assert_close(model.bodies[1].measures().volume, std::f64::consts::PI);
-    assert_close(model.sheets.measures().area, 3.0 * std::f64::consts::PI);
+    assert_close(model.bodies[0].measures().volume, 2.0 * PI);
+    assert_close(model.bodies[1].measures().volume, PI);
+    assert_close(model.sheets.measures().area, 3.0 * PI);
     let is_shared = |face: &&Face| model.bodies[1].faces().iter().any(|other| other.tag == face.tag);
     assert_eq!(model.bodies[0].faces().iter().filter(is_shared).count(), 1);
+}
+
+/// The same rod as one cell, with the disc within it, and a fin that stands on the middle of its top.
+fn rod_with_fin() -> Complex {
+    let walls = rod_with_washer().walls().clone();
+    let (mut vertices, mut edges, mut faces) =
+        (walls.vertices().to_vec(), walls.edges().to_vec(), walls.faces().to_vec());
+    let ends = [dvec3(-0.5, 0.0, 3.0), dvec3(0.5, 0.0, 3.0)];
+    let ((line, range), frame) = (Curve::segment(ends[0], ends[1]), Frame::new(3.0 * DVec3::Z, -DVec3::Y, DVec3::X));
+    vertices.extend(ends.map(|end| Vertex::new(end, 0.0)));
+    edges.push(Edge::new(line, range, [4, 5].map(VertexId), 0.0));
+    edges.push(Edge::new(Curve::Circle { frame, radius: 0.5 }, Interval::new(0.0, PI), [5, 4].map(VertexId), 0.0));
+    let [foot, arc] = [4, 5].map(|edge| Coedge { edge: EdgeId(edge), reversed: false });
+    faces[2] =
+        Face::new(faces[2].surface().clone(), false, vec![faces[2].loops()[0].clone(), vec![foot, foot.opposite()]]);
+    faces[5] = Face::new(Surface::Plane { frame }, false, vec![vec![foot, arc]]);
+    let shell = rod_with_washer().cells().iter().flat_map(Cell::cofaces).collect();
+    Complex::new(vertices, edges, faces, vec![Cell::new(vec![shell], Label::new())])
+}
+
+#[test]
+fn what_parts_nothing_is_internal() {
+    let text = text_of(&rod_with_fin());
+    assert_eq!(text.lines().filter(|line| line.starts_with('i')).count(), 2);
+    let model = read(text.as_bytes()).unwrap();
+    assert_eq!((model.bodies.len(), model.bodies[0].faces().len(), model.sheets.faces().len()), (1, 4, 2));
+    assert_close(model.bodies[0].measures().volume, 3.0 * PI);
+    assert_close(model.sheets.measures().area, 1.125 * PI);
 }
 
 #[test]

@@ -42,6 +42,22 @@ fn names_and_colours_survive_a_boolean_and_both_formats() {
 }
 
 #[test]
+fn a_brep_file_holds_true_surfaces_and_parts_but_no_mesh() {
+    let (options, can) = (Options::new(), read(CAN.as_bytes(), Format::Step).unwrap());
+    let bored = (can - Solid::cylinder(1.0, 5.0).unwrap()).unwrap();
+    let copy = through(&bored, Format::of("can.BRP").unwrap());
+    assert_eq!(copy.measure().faces, bored.measure().faces);
+    assert!((copy.volume() - bored.volume()).abs() < 1e-9 * bored.volume());
+
+    let apart = [bored.clone(), bored.translated([50.0, 0.0, 0.0]).unwrap()].map(mortice::Assembly::from);
+    let bytes = mortice::Assembly::group("two", apart).unwrap().to_bytes(Format::Brep, &options).unwrap();
+    assert_eq!(mortice::Assembly::from_bytes(&bytes, Format::Brep, &options).unwrap().parts().len(), 2);
+
+    let refusal = bored.tessellated(&options).unwrap().to_bytes(Format::Brep, &options).unwrap_err();
+    assert!(refusal.to_string().contains("the result is a mesh, with no true surfaces for .brep"));
+}
+
+#[test]
 fn the_native_format_keeps_every_bit() {
     let squashed = Solid::torus(3.0, 1.0).and_then(|ring| ring.scaled([1.0, 0.7, 1.0])).unwrap();
     let [brep, mesh] = cubes(0.1, 2.7);
