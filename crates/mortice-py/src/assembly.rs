@@ -8,8 +8,10 @@ use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
 use crate::errors::{exception, warn_of_losses};
+use crate::fragments::Fragments;
+use crate::sheet::Sheet;
 use crate::solid::{NOTEBOOK_SIZE, Solid, view};
-use crate::work::{Keywords, run};
+use crate::work::{Keywords, Wrapper, run};
 use crate::{attributes, functions};
 
 type Rgba = (f64, f64, f64, f64);
@@ -19,11 +21,11 @@ type Rgba = (f64, f64, f64, f64);
 /// Moved copies are instances of one definition, in memory and in STEP, 3MF, GLB and .mortice files.
 #[pyclass(frozen, from_py_object, module = "mortice")]
 #[derive(Clone)]
-pub struct Assembly(mortice::Assembly);
+pub struct Assembly(pub mortice::Assembly);
 
 /// One use of a part, in the coordinates of the whole assembly.
 #[pyclass(frozen, module = "mortice")]
-pub struct Part(mortice::Part);
+pub struct Part(pub mortice::Part);
 
 #[derive(FromPyObject)]
 enum Member {
@@ -43,18 +45,6 @@ fn made(assembly: Result<mortice::Assembly, Error>) -> PyResult<Assembly> {
 
 fn rgba(colour: Colour) -> Rgba {
     colour.rgba().into()
-}
-
-impl Assembly {
-    fn run<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        keywords: Option<&Keywords<'_>>,
-        work: impl FnOnce(&mortice::Assembly, &Options) -> Result<T, Error> + Send + 'static,
-    ) -> PyResult<T> {
-        let whole = self.0.clone();
-        run(py, keywords, move |options| work(&whole, options))
-    }
 }
 
 /// The assembly as it goes into a file of this format, and what that file will lack.
@@ -207,6 +197,24 @@ impl Assembly {
             class.call1(((Part(first), Part(second)), kind, (min, max), shared, cause))
         };
         self.run(py, options, mortice::Assembly::clashes)?.into_iter().map(converted).collect()
+    }
+
+    /// Every cell of its parts, also divided by any `sheets`. With `imprint`, parts that overlap are an error.
+    #[pyo3(signature = (*, sheets = Vec::new(), imprint = false, **options))]
+    #[pyo3(text_signature = "($self, *, sheets=(), imprint=False, **options)")]
+    fn fragments(
+        &self,
+        py: Python<'_>,
+        sheets: Vec<Sheet>,
+        imprint: bool,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Fragments> {
+        let sheets: Vec<_> = sheets.into_iter().map(|sheet| sheet.0).collect();
+        let found = self.run(py, options, move |whole, options| {
+            let all = whole.fragments_by(&sheets, options)?;
+            if imprint { all.without_overlaps() } else { Ok(all) }
+        });
+        found.map(Fragments)
     }
 
     /// Its parts as one solid.

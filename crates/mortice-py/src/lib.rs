@@ -4,9 +4,13 @@ mod arrays;
 mod assembly;
 mod attributes;
 mod errors;
+mod fragments;
 mod functions;
+mod history;
 mod profile;
+mod sheet;
 mod solid;
+mod topology;
 mod work;
 
 #[pyo3::pymodule]
@@ -15,6 +19,9 @@ mod _native {
     use crate::functions::{combine, cone, cuboid, cylinder, from_arrays, from_bytes, prism, read, sphere, torus};
     #[pymodule_export]
     use crate::{assembly::Assembly, assembly::Part, profile::Profile, solid::Solid};
+
+    #[pymodule_export]
+    use crate::{fragments::Fragment, fragments::Fragments, history::History, sheet::Sheet};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -4,12 +4,13 @@ use std::f64::consts::TAU;
 
 use pyo3::prelude::*;
 
+use crate::sheet::Sheet;
 use crate::solid::Solid;
-use crate::work::{Keywords, run};
+use crate::work::{Keywords, Wrapper};
 
 /// A plane region within a chain of lines and arcs that begins at `start`. A line closes the chain.
 #[pyclass(frozen, module = "mortice")]
-pub struct Profile(mortice::Profile);
+pub struct Profile(pub mortice::Profile);
 
 #[pymethods]
 impl Profile {
@@ -39,17 +40,21 @@ impl Profile {
         Self(self.0.clone().with_hole(hole.0.clone()))
     }
 
+    /// The region itself, in the xy plane and facing up.
+    #[pyo3(signature = (**options))]
+    fn sheet(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Sheet> {
+        self.run(py, options, mortice::Profile::sheet).map(Sheet)
+    }
+
     /// Raises it from the xy plane to z = `height`.
     #[pyo3(signature = (height, **options))]
     fn extrude(&self, py: Python<'_>, height: f64, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
-        let profile = self.0.clone();
-        run(py, options, move |options| profile.extrude(height, options)).map(Solid)
+        self.run(py, options, move |profile, options| profile.extrude(height, options)).map(Solid)
     }
 
     /// Turns it around the z axis, with its x as the radius and its y as the height.
     #[pyo3(signature = (radians = TAU, **options))]
     fn revolve(&self, py: Python<'_>, radians: f64, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
-        let profile = self.0.clone();
-        run(py, options, move |options| profile.revolve(radians, options)).map(Solid)
+        self.run(py, options, move |profile, options| profile.revolve(radians, options)).map(Solid)
     }
 }

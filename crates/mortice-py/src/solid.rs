@@ -8,13 +8,15 @@ use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
 use crate::errors::warn_of_losses;
-use crate::work::{Keywords, run};
-use crate::{attributes, functions};
+use crate::history::History;
+use crate::sheet::Sheet;
+use crate::work::{Keywords, Wrapper};
+use crate::{attributes, functions, topology};
 
 /// The size of the picture in a notebook.
 pub const NOTEBOOK_SIZE: [u32; 2] = [640, 480];
 
-type Position = (f64, f64, f64);
+pub type Position = (f64, f64, f64);
 
 /// A region of space: a B-rep or a mesh. It never changes. Combine solids with `|`, `&`, `-` and `^`.
 #[pyclass(frozen, from_py_object, module = "mortice")]
@@ -22,16 +24,6 @@ type Position = (f64, f64, f64);
 pub struct Solid(pub mortice::Solid);
 
 impl Solid {
-    fn run<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        keywords: Option<&Keywords<'_>>,
-        work: impl FnOnce(&mortice::Solid, &Options) -> Result<T, Error> + Send + 'static,
-    ) -> PyResult<T> {
-        let solid = self.0.clone();
-        run(py, keywords, move |options| work(&solid, options))
-    }
-
     fn ask<T: Send + 'static>(&self, py: Python<'_>, question: fn(&mortice::Solid) -> T) -> PyResult<T> {
         self.run(py, None, move |solid, _| Ok(question(solid)))
     }
@@ -90,6 +82,18 @@ impl Solid {
     #[getter]
     fn face_operands(&self) -> Option<Vec<usize>> {
         self.0.face_operands()
+    }
+
+    /// The faces, edges and vertices of a B-rep, or None for a mesh. A history numbers them as they are listed here.
+    #[getter]
+    fn topology<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        self.0.as_brep().map(|body| topology::of(py, body)).transpose()
+    }
+
+    /// What the operation that made this B-rep did with the faces, edges and vertices of its operands, or None.
+    #[getter]
+    fn history(&self, py: Python<'_>) -> PyResult<Option<History>> {
+        self.ask(py, |solid| solid.history().cloned().map(History))
     }
 
     /// Whether there is nothing in it.
@@ -225,6 +229,13 @@ impl Solid {
         let (above, below) =
             self.run(py, options, move |solid, options| solid.split_by_plane(point, normal, options))?;
         Ok((Self(above), Self(below)))
+    }
+
+    /// The pieces into which a sheet cuts a B-rep.
+    #[pyo3(signature = (sheet, **options))]
+    fn split_by_sheet(&self, py: Python<'_>, sheet: Sheet, options: Option<&Keywords<'_>>) -> PyResult<Vec<Self>> {
+        let pieces = self.run(py, options, move |solid, options| solid.split_by_sheet(&sheet.0, options))?;
+        Ok(pieces.into_iter().map(Self).collect())
     }
 
     /// Its outlines in a plane, as arrays of points. Seen from where the normal points, the material is to their left.

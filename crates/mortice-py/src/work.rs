@@ -39,6 +39,39 @@ pub fn run<T: Send + 'static>(
     }
 }
 
+/// A class that holds one value of the library, which is cheap to clone.
+pub trait Wrapper {
+    type Inner: Clone + Send + 'static;
+
+    fn inner(&self) -> &Self::Inner;
+
+    /// Like [`run`], on that value.
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        keywords: Option<&Keywords<'_>>,
+        work: impl FnOnce(&Self::Inner, &Options) -> Result<T, Error> + Send + 'static,
+    ) -> PyResult<T> {
+        let inner = self.inner().clone();
+        run(py, keywords, move |options| work(&inner, options))
+    }
+}
+
+/// Makes each of these classes a [`Wrapper`] of the library's type of the same name.
+macro_rules! wrappers {
+    ($($module:ident::$class:ident),*) => {$(
+        impl Wrapper for crate::$module::$class {
+            type Inner = mortice::$class;
+
+            fn inner(&self) -> &Self::Inner {
+                &self.0
+            }
+        }
+    )*};
+}
+
+wrappers!(assembly::Assembly, fragments::Fragments, profile::Profile, sheet::Sheet, solid::Solid);
+
 /// The threads of this process. A child of `multiprocessing` inherits its parent's pool, but not the threads.
 fn pool() -> PyResult<Arc<ThreadPool>> {
     static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);

@@ -84,6 +84,6 @@ pub use profile::Profile;
 pub use progress::{Progress, Task};
 pub use scene::Scene;
 pub use section::{Boundary, Section, SectionCurve};
-pub use sheet::Sheet;
+pub use sheet::{Sheet, SheetOrSolid};
 pub use slice::Outline;
 pub use solid::{Kind, Measures, Solid};

@@ -12,6 +12,7 @@ use mortice_mesh::Mesh;
 use crate::motion::{finite, rotation};
 use crate::solid::Shape;
 use crate::{Error, History, Options, Origin, Picture, Solid, View};
+pub use combine::SheetOrSolid;
 
 /// Faces on true surfaces that need not enclose anything: a lone face, an open shell, or several. It never changes.
 ///

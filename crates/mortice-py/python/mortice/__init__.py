@@ -5,14 +5,19 @@
 """
 
 from ._attributes import Material, MeshArrays
-from ._booleans import difference, intersection, union, xor
+from ._booleans import difference, fragment, intersection, union, xor
 from ._clash import Clash
+from ._interface import Interface
 from ._interop import from_build123d, from_cadquery, to_build123d, to_cadquery
 from ._native import VERSION as __version__
 from ._native import (
     Assembly,
+    Fragment,
+    Fragments,
+    History,
     Part,
     Profile,
+    Sheet,
     Solid,
     box,
     cone,
@@ -25,6 +30,7 @@ from ._native import (
     torus,
 )
 from ._options import Options
+from ._topology import Edge, Face, Link, Topology
 from ._trimesh import from_trimesh, to_trimesh
 from .errors import (
     ArgumentError,
@@ -40,10 +46,17 @@ from .errors import (
 __all__ = [
     "ArgumentError",
     "Assembly",
-    "Clash",
     "AttributeLossWarning",
+    "Clash",
+    "Edge",
+    "Face",
     "FileError",
+    "Fragment",
+    "Fragments",
+    "History",
+    "Interface",
     "InvalidSolidError",
+    "Link",
     "Material",
     "MeshArrays",
     "MorticeError",
@@ -52,13 +65,16 @@ __all__ = [
     "ParseError",
     "Part",
     "Profile",
+    "Sheet",
     "Solid",
     "TimedOutError",
+    "Topology",
     "__version__",
     "box",
     "cone",
     "cylinder",
     "difference",
+    "fragment",
     "from_arrays",
     "from_build123d",
     "from_bytes",

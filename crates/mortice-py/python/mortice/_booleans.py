@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ._native import Solid, combine
+from ._native import Assembly, Fragments, Sheet, Solid, combine
 from ._options import Options
 
 if TYPE_CHECKING:
@@ -29,3 +30,10 @@ def difference(*solids: Solid, **options: Unpack[Options]) -> Solid:
 def xor(*solids: Solid, **options: Unpack[Options]) -> Solid:
     """What is inside an odd number of them."""
     return combine("xor", solids, **options)
+
+
+def fragment(
+    *parts: Solid | Assembly, sheets: Sequence[Sheet] = (), imprint: bool = False, **options: Unpack[Options]
+) -> Fragments:
+    """Every cell of the parts. Neighbours share the faces where they meet. See `Assembly.fragments`."""
+    return Assembly(parts).fragments(sheets=sheets, imprint=imprint, **options)

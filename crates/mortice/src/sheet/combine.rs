@@ -9,8 +9,31 @@ use crate::{Assembly, Error, Operation, Options, Solid, Task, brep_pipeline, val
 
 const NOT_DIVIDED: &str = "the sheet does not pass right through the solid, so it divides nothing";
 
+/// An operand of a Boolean whose result is a sheet.
+#[derive(Clone, Debug)]
+pub enum SheetOrSolid {
+    /// It holds the points that are on it.
+    Sheet(Sheet),
+    /// It holds the points that are in it or on its boundary, and must be a B-rep.
+    Solid(Solid),
+}
+
+impl From<&Sheet> for SheetOrSolid {
+    fn from(sheet: &Sheet) -> Self {
+        Self::Sheet(sheet.clone())
+    }
+}
+
+impl From<&Solid> for SheetOrSolid {
+    fn from(solid: &Solid) -> Self {
+        Self::Solid(solid.clone())
+    }
+}
+
 impl Sheet {
     /// One operation on the areas of any number of sheets, which may lie on one plane or on any other surface.
+    ///
+    /// Solids may trim them, in an intersection or after the first operand of a difference.
     ///
     /// Sheets that only cross have no area in common: their union has both, joined along the crossing. Faces that are
     /// joined turn the way of the first operand's, and those on one surface are merged.
@@ -24,12 +47,25 @@ impl Sheet {
     /// assert!((both.area() - 7.0).abs() < 1e-9 && both.as_brep().faces().len() == 1);
     /// # Ok::<(), mortice::Error>(())
     /// ```
-    pub fn combine<'a>(
+    pub fn combine(
         operation: Operation,
-        operands: impl IntoIterator<Item = &'a Self>,
+        operands: impl IntoIterator<Item = impl Into<SheetOrSolid>>,
         options: &Options,
     ) -> Result<Self, Error> {
-        evaluate(&(operation, operands.into_iter().map(|sheet| sheet.faces.clone()).collect()), options)
+        let operands: Vec<SheetOrSolid> = operands.into_iter().map(Into::into).collect();
+        let is_sheet = |operand: &SheetOrSolid| matches!(operand, SheetOrSolid::Sheet(_));
+        let gives_sheet = match operation {
+            Operation::Intersection => operands.is_empty() || operands.iter().any(is_sheet),
+            Operation::Difference => operands.first().is_none_or(is_sheet),
+            _ => operands.iter().all(is_sheet),
+        };
+        if !gives_sheet {
+            return Err(Error::Argument("the result would have a volume, and be no sheet: a solid can only trim one".into()));
+        }
+        let faces = |operand| match operand {
+            SheetOrSolid::Sheet(Self { faces }) | SheetOrSolid::Solid(faces) => faces,
+        };
+        evaluate(&(operation, operands.into_iter().map(faces).collect()), options)
     }
 
     /// What is on either.
@@ -54,12 +90,12 @@ impl Sheet {
 
     /// What is in a B-rep `solid`, or on its boundary.
     pub fn inside(&self, solid: &Solid, options: &Options) -> Result<Self, Error> {
-        evaluate(&(Operation::Intersection, vec![self.faces.clone(), solid.clone()]), options)
+        Self::combine(Operation::Intersection, [SheetOrSolid::from(self), solid.into()], options)
     }
 
     /// What [`Self::inside`] leaves out.
     pub fn outside(&self, solid: &Solid, options: &Options) -> Result<Self, Error> {
-        evaluate(&(Operation::Difference, vec![self.faces.clone(), solid.clone()]), options)
+        Self::combine(Operation::Difference, [SheetOrSolid::from(self), solid.into()], options)
     }
 }
 
