@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fs, panic, thread};
 
-use mortice::{Assembly, Encoding, Format, Mesh, MeshFormat, Options, Scene, Solid};
+use mortice::{Assembly, Encoding, Format, Mesh, MeshFormat, Options, Scene, Sheet, Solid};
 use mortice_io::Holes;
 
 use crate::{Result, root};
@@ -84,6 +84,11 @@ pub fn run(arguments: &Arguments) -> Result<bool> {
 
 /// Whether the input was accepted.
 fn parse(format: Format, bytes: &[u8]) -> bool {
+    let may_be_sheet = matches!(format, Format::Step | Format::Brep | Format::Native);
+    parse_solids(format, bytes) || (may_be_sheet && Sheet::from_bytes(bytes, format, &Options::new()).is_ok())
+}
+
+fn parse_solids(format: Format, bytes: &[u8]) -> bool {
     match format {
         Format::Mesh(format) if format.keeps_parts() => {
             mortice_io::read_model(bytes, format).is_ok_and(models::survives)

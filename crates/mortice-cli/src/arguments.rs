@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
-use mortice::{Encoding, Engine, Facets, Format, MeshFormat, Method, Options, View};
+use mortice::{Encoding, Engine, Facets, Format, MeshFormat, Method, Operation, Options, View};
 
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
@@ -47,6 +47,14 @@ pub enum Command {
     /// Divide parts into cells that share the faces where they meet, for a mesher
     #[command(after_help = "Example: mortice fragment heatsink.step air.step -o cells.brep")]
     Fragment(Fragment),
+    /// Combine open shells and faces, or trim them by solids
+    #[command(after_help = "Example: mortice sheet intersect parting.step stock.step -o trimmed.step")]
+    Sheet {
+        /// In `intersect` and `subtract`, a later operand that holds a solid trims the first
+        operation: OperationName,
+        #[command(flatten)]
+        boolean: Boolean,
+    },
     /// Find the curves and points where two boundaries or bare surfaces meet
     #[command(after_help = "Example: mortice section pipe.step flange.step -o seam.json")]
     Section {
@@ -109,6 +117,7 @@ impl Command {
             Self::Info { .. } | Self::Check { .. } | Self::Clash(_) | Self::Render(_) => {
                 Some(Format::Mesh(MeshFormat::Obj))
             }
+            Self::Sheet { .. } => Some(Format::Step),
             Self::Section { .. } | Self::Schema | Self::Completions { .. } => None,
         }
     }
@@ -148,6 +157,9 @@ pub struct Fragment {
     /// Keep every part whole, and refuse parts that overlap
     #[arg(long)]
     pub imprint: bool,
+    /// Also divide them by the open shells or faces of this file
+    #[arg(long = "sheet", value_name = "FILE")]
+    pub sheets: Vec<PathBuf>,
     #[command(flatten)]
     pub output: Output,
 }
@@ -170,7 +182,7 @@ impl Camera {
 
 #[derive(Args)]
 pub struct Boolean {
-    /// Two or more solids, or one for `union`
+    /// Two or more operands, or one for `union`
     #[arg(required = true, num_args = 1..)]
     pub operands: Vec<PathBuf>,
     #[command(flatten)]
@@ -229,6 +241,25 @@ pub struct Settings {
     /// Print the time of each stage; twice, a log of every step
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum OperationName {
+    Union,
+    Intersect,
+    Subtract,
+    Xor,
+}
+
+impl From<OperationName> for Operation {
+    fn from(name: OperationName) -> Self {
+        match name {
+            OperationName::Union => Self::Union,
+            OperationName::Intersect => Self::Intersection,
+            OperationName::Subtract => Self::Difference,
+            OperationName::Xor => Self::Xor,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

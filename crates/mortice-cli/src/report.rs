@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use mortice::{Assembly, Error, Fault, Kind, Measures, Section, Solid};
+use mortice::{Assembly, Error, Fault, Kind, Measures, Section, Sheet, Solid};
 use serde::Serialize;
 
 use crate::listing::Listing;
@@ -114,6 +114,29 @@ impl SectionReport {
     pub fn summary(&self, output: &Path) -> String {
         let (curves, points) = (counted(self.curves, "curve"), counted(self.points, "isolated point"));
         format!("{}: {curves}, {points}{}", shown(output), if self.overlap { ", a shared region" } else { "" })
+    }
+}
+
+/// What `sheet` made.
+#[derive(Serialize)]
+pub struct SheetReport {
+    kind: &'static str,
+    area: f64,
+    faces: usize,
+    bounds: Option<[[f64; 3]; 2]>,
+    warnings: Vec<String>,
+    seconds: Seconds,
+}
+
+impl SheetReport {
+    pub fn new(sheet: &Sheet, seconds: Seconds) -> Self {
+        let (faces, bounds) = (sheet.as_brep().faces().len(), sheet.bounds().map(|corners| corners.map(Into::into)));
+        Self { kind: "sheet", area: sheet.area(), faces, bounds, warnings: sheet.warnings().to_vec(), seconds }
+    }
+
+    /// One line about the file that was written.
+    pub fn summary(&self, output: &Path) -> String {
+        format!("{}: {}, area {} mm²", shown(output), counted(self.faces, "face"), rounded(self.area))
     }
 }
 

@@ -8,7 +8,9 @@ use std::time::Instant;
 use clap::CommandFactory;
 use clap::error::ErrorKind;
 use indicatif::ProgressBar;
-use mortice::{Assembly, Boundary, Error, Format, Merging, Operation, Options, Picture, Scene, Section, Solid};
+use mortice::{
+    Assembly, Boundary, Error, Format, Merging, Operation, Options, Picture, Scene, Section, Sheet, SheetOrSolid, Solid,
+};
 use serde::Serialize;
 
 use crate::FAILED;
@@ -16,7 +18,7 @@ use crate::arguments::{Arguments, Boolean, Clash, Command, Fragment, Render};
 use crate::cells::CellReport;
 use crate::clashes::ClashReport;
 use crate::listing::Listing;
-use crate::report::{Report, Seconds, SectionReport, Verdict};
+use crate::report::{Report, Seconds, SectionReport, SheetReport, Verdict};
 use crate::words::shown;
 
 pub struct Runner {
@@ -50,6 +52,7 @@ impl Runner {
                 Ok(if verdict.valid { ExitCode::SUCCESS } else { FAILED.into() })
             }
             Command::Fragment(fragment) => self.fragment(fragment),
+            Command::Sheet { operation, boolean } => self.sheet((*operation).into(), boolean),
             Command::Clash(clash) => self.clash(clash),
             Command::Render(render) => self.render(render),
             Command::Schema => Ok(self.print_text(Scene::SCHEMA.trim_end())),
@@ -77,6 +80,9 @@ impl Runner {
                 ErrorKind::ArgumentConflict,
                 "`xor` and `section` take each operand as one solid, without --keep-parts",
             ),
+            Command::Sheet { .. } if picks || keeps => {
+                (ErrorKind::ArgumentConflict, "`sheet` takes each operand whole, without --part and --keep-parts")
+            }
             _ => return,
         };
         self.bar.finish_and_clear();
@@ -215,18 +221,36 @@ impl Runner {
         Ok(self.report(&report, Some(output)))
     }
 
-    fn fragment(&self, Fragment { inputs, imprint, output }: &Fragment) -> Result<ExitCode, Error> {
+    fn fragment(&self, Fragment { inputs, imprint, sheets, output }: &Fragment) -> Result<ExitCode, Error> {
         let (format, mut seconds) = (Format::of_assembly_output(&output.path)?, Seconds::default());
         let (first, others) = inputs.split_first().expect("an input is required");
-        let whole = timed(&mut seconds.read, || self.gathered(first, others))?;
+        let (whole, sheets) = timed(&mut seconds.read, || {
+            let sheets = sheets.iter().map(|path| Sheet::read(path, &self.options));
+            Ok::<_, Error>((self.gathered(first, others)?, sheets.collect::<Result<Vec<_>, _>>()?))
+        })?;
         let fragments = timed(&mut seconds.compute, || {
-            let all = whole.fragments(&self.options).map_err(|error| about(first, error))?;
+            let all = whole.fragments_by(&sheets, &self.options).map_err(|error| about(first, error))?;
             let all = if *imprint { all.without_overlaps()? } else { all };
             if let Format::Mesh(format) = format { all.meshed_for(format, &self.options) } else { Ok(all) }
         })?;
         timed(&mut seconds.write, || fragments.write(&output.path, &self.options))?;
         let report = CellReport::new(&fragments, seconds);
         Ok(self.print(&report.warnings, &report, &report.table(&output.path)))
+    }
+
+    fn sheet(&self, operation: Operation, Boolean { operands, output }: &Boolean) -> Result<ExitCode, Error> {
+        Format::of_output(&output.path)?;
+        let (options, mut seconds) = (&self.options, Seconds::default());
+        let read = |(place, path): (usize, &PathBuf)| match operation {
+            Operation::Intersection | Operation::Difference if place > 0 => SheetOrSolid::read(path, options),
+            _ => Sheet::read(path, options).map(SheetOrSolid::Sheet),
+        };
+        let operands =
+            timed(&mut seconds.read, || operands.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>())?;
+        let sheet = timed(&mut seconds.compute, || Sheet::combine(operation, operands, options))?;
+        timed(&mut seconds.write, || sheet.write(&output.path, options))?;
+        let report = SheetReport::new(&sheet, seconds);
+        Ok(self.print(sheet.warnings(), &report, &report.summary(&output.path)))
     }
 
     fn clash(&self, Clash { inputs, output, camera }: &Clash) -> Result<ExitCode, Error> {

@@ -303,3 +303,24 @@ fn under_a_memory_cap_a_vast_assembly_is_listed_but_not_united() {
     assert!(String::from_utf8(refused.stderr).unwrap().contains("row.3mf: there is not enough memory"));
     assert!(capped("convert row.3mf -o row.glb --keep-parts").status.success());
 }
+
+#[test]
+fn fragments_and_sheets() {
+    let desk = Desk::new();
+    let corners = "[[[-3, -3, 2, 1], [-3, 3, 2, 1]], [[3, -3, 2, 1], [3, 3, 2, 1]]]";
+    let knots = r#""degree": [1, 1], "knots_u": [0, 0, 1, 1], "knots_v": [0, 0, 1, 1]"#;
+    desk.write("knife.json", &format!(r#"{{"surface": {{{knots}, "points": {corners}}}}}"#));
+    insta::assert_snapshot!(desk.transcript(&[
+        "fragment can.step block.json -o cells.brep",
+        "info cells.brep",
+        "fragment can.step block.json --imprint -o cells.brep",
+        "fragment can.step block.json -o cells.stl",
+        "fragment can.step --sheet knife.json --imprint -o halves.step",
+        "sheet subtract knife.json can.step -o outside.step",
+        "sheet subtract knife.json outside.step -o inside.obj",
+        "sheet union knife.json wedge.obj -o both.step",
+    ]));
+    let report = desk.report("fragment can.step block.json -o cells.3mf");
+    assert_eq!((&report["kind"], &report["cells"][1]["parts"]), (&"mesh".into(), &serde_json::json!([0, 1])));
+    assert_eq!(desk.report("info cells.3mf")["parts"].as_array().unwrap().len(), 3);
+}

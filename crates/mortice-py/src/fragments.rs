@@ -74,7 +74,12 @@ impl Fragments {
 
     /// The contents of a file. `format` is its extension, such as "brep".
     #[pyo3(signature = (format, **options))]
-    fn to_bytes<'py>(&self, py: Python<'py>, format: &str, options: Option<&Keywords<'_>>) -> PyResult<Bound<'py, PyBytes>> {
+    fn to_bytes<'py>(
+        &self,
+        py: Python<'py>,
+        format: &str,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
         let format = functions::format(format)?;
         Ok(PyBytes::new(py, &self.run(py, options, move |fragments, options| fragments.to_bytes(format, options))?))
     }

@@ -43,7 +43,10 @@ fn word(change: Change) -> &'static str {
 
 fn converted<'py>(py: Python<'py>, links: &[Link]) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let class = py.import("mortice")?.getattr("Link")?;
-    links.iter().map(|link| class.call1((link.operand, named(link.input), word(link.change), named(link.output)))).collect()
+    links
+        .iter()
+        .map(|link| class.call1((link.operand, named(link.input), word(link.change), named(link.output))))
+        .collect()
 }
 
 #[pymethods]

@@ -27,7 +27,13 @@ enum Other {
 }
 
 impl Sheet {
-    fn with(&self, py: Python<'_>, operation: Operation, others: Vec<Other>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+    fn with(
+        &self,
+        py: Python<'_>,
+        operation: Operation,
+        others: Vec<Other>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Self> {
         let operand = |other| match other {
             Other::Sheet(Self(sheet)) => SheetOrSolid::Sheet(sheet),
             Other::Solid(Solid(solid)) => SheetOrSolid::Solid(solid),
@@ -138,7 +144,11 @@ impl Sheet {
 
     /// The vertices and the triangles of its tessellation, as arrays of the shape (n, 3).
     #[pyo3(signature = (**options))]
-    fn to_arrays<'py>(&self, py: Python<'py>, options: Option<&Keywords<'_>>) -> PyResult<(Table<'py, f64>, Table<'py, u32>)> {
+    fn to_arrays<'py>(
+        &self,
+        py: Python<'py>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<(Table<'py, f64>, Table<'py, u32>)> {
         let mesh = self.run(py, options, mortice::Sheet::tessellated)?;
         Ok((arrays::point_table(py, mesh.positions())?, arrays::table(py, mesh.triangles().to_vec())?))
     }
@@ -151,7 +161,12 @@ impl Sheet {
 
     /// The contents of a file. `format` is its extension, such as "step".
     #[pyo3(signature = (format, **options))]
-    fn to_bytes<'py>(&self, py: Python<'py>, format: &str, options: Option<&Keywords<'_>>) -> PyResult<Bound<'py, PyBytes>> {
+    fn to_bytes<'py>(
+        &self,
+        py: Python<'py>,
+        format: &str,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
         let format = functions::format(format)?;
         Ok(PyBytes::new(py, &self.run(py, options, move |sheet, options| sheet.to_bytes(format, options))?))
     }
@@ -178,7 +193,8 @@ impl Sheet {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        (py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py, "mortice", None)?, "mortice")).into_pyobject(py)
+        (py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py, "mortice", None)?, "mortice"))
+            .into_pyobject(py)
     }
 
     fn __or__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {

@@ -22,7 +22,7 @@ use mortice_mesh::Mesh;
 
 use crate::part21::Exchange;
 use assembly::Assembly;
-use shapes::Shapes;
+use shapes::{Shapes, Wanted};
 
 /// The solids of a file, in millimetres, each where its assembly puts it. They may touch or overlap.
 #[derive(Clone, Debug, Default)]
@@ -49,18 +49,24 @@ pub enum Shape {
 
 /// Reads the contents of a STEP file, which may be gzipped or zipped.
 pub fn read(bytes: &[u8]) -> Result<Model, ParseError> {
-    read_with(bytes, |_, shapes| flat::model(shapes))
+    read_with(bytes, Wanted::Solids, |_, shapes| flat::model(shapes))
+}
+
+/// Like [`read`], but the faces of surface models are kept whether they close or not, as [sheets](Body::is_sheet).
+pub fn read_sheets(bytes: &[u8]) -> Result<Model, ParseError> {
+    read_with(bytes, Wanted::Faces, |_, shapes| flat::model(shapes))
 }
 
 /// Like [`read`], but keeps the tree of products, and each part once however often it is placed.
 ///
 /// A product that is one solid is a shape. One that has several is a group, in which those are shapes with no name.
 pub fn read_assembly(bytes: &[u8]) -> Result<mortice_io::Model<Shape>, ParseError> {
-    read_with(bytes, |assembly, shapes| Ok(tree::model(assembly, shapes)))
+    read_with(bytes, Wanted::Solids, |assembly, shapes| Ok(tree::model(assembly, shapes)))
 }
 
 fn read_with<T>(
     bytes: &[u8],
+    wanted: Wanted,
     arrange: impl FnOnce(&Assembly<'_>, Shapes<'_>) -> Result<T, ParseError>,
 ) -> Result<T, ParseError> {
     let bytes = packing::unpacked(bytes)?;
@@ -68,5 +74,5 @@ fn read_with<T>(
     let file = tracing::debug_span!("parse").in_scope(|| Exchange::parse(&text))?;
     let mut warnings = Vec::new();
     let assembly = tracing::debug_span!("assembly").in_scope(|| Assembly::of(&file, &mut warnings))?;
-    arrange(&assembly, Shapes::read(&assembly, warnings)?)
+    arrange(&assembly, Shapes::read(&assembly, wanted, warnings)?)
 }

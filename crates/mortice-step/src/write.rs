@@ -17,7 +17,7 @@ use product::Writer;
 
 /// Writes `body` with its true surfaces, in millimetres, as a product called `name`.
 ///
-/// Names and colours are kept, and a lone solid with a name gives it to the product.
+/// A [sheet](Body::is_sheet) is a surface model. Names and colours are kept, and a lone solid with a name gives it to the product.
 ///
 /// Faces get the seam edges and the curves in uv that other readers expect. The same body always gives the same bytes.
 pub fn write(body: &Body, name: &str, out: &mut dyn Write) -> io::Result<()> {

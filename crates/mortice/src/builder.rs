@@ -88,7 +88,7 @@ impl Builder {
     /// Edges must be within the options' tolerance of their vertices and faces. Faces must not cross each other,
     /// which only [`Solid::check`] looks for.
     pub fn build(self, options: &Options) -> Result<Solid, Error> {
-        let (tolerance, shells) = (self.tolerance(options)?, self.shells());
+        let (tolerance, shells) = (self.tolerance(options)?, connected_faces(&self.faces, self.edges.len()));
         let loose = checked(self.body(vec![mortice_brep::Solid::new(shells.clone())]), tolerance)?;
         measured(self.body(nested(&loose, shells, tolerance)?), tolerance).map(Solid::from)
     }
@@ -136,18 +136,19 @@ impl Builder {
             .or_else(|| first_misuse("edge", &self.edges, edge))
             .or_else(|| first_misuse("face", &self.faces, face))
     }
+}
 
-    fn shells(&self) -> Vec<Shell> {
-        let (mut sets, mut users) = (DisjointSets::new(self.faces.len()), vec![None; self.edges.len()]);
-        for (index, face) in (0..).zip(&self.faces) {
-            face.coedges().for_each(|coedge| sets.join(index, *users[coedge.edge.index()].get_or_insert(index)));
-        }
-        let mut shells = BTreeMap::<u32, Shell>::new();
-        for (face, root) in sets.into_roots().into_iter().enumerate() {
-            shells.entry(root).or_default().push(FaceId::new(face));
-        }
-        shells.into_values().collect()
+/// The sets of `faces` that their edges hold together.
+pub(crate) fn connected_faces(faces: &[Face], edge_count: usize) -> Vec<Shell> {
+    let (mut sets, mut users) = (DisjointSets::new(faces.len()), vec![None; edge_count]);
+    for (index, face) in (0..).zip(faces) {
+        face.coedges().for_each(|coedge| sets.join(index, *users[coedge.edge.index()].get_or_insert(index)));
     }
+    let mut shells = BTreeMap::<u32, Shell>::new();
+    for (face, root) in sets.into_roots().into_iter().enumerate() {
+        shells.entry(root).or_default().push(FaceId::new(face));
+    }
+    shells.into_values().collect()
 }
 
 fn checked(body: Body, tolerance: f64) -> Result<Body, Error> {

@@ -104,7 +104,7 @@ fn is_packed(path: &Path) -> bool {
     matches!((before.as_str(), extension(path).as_str()), (_, "stpz" | "stepz") | ("step" | "stp", "gz"))
 }
 
-fn unsuitable(path: &Path, cause: &str) -> Error {
+pub(crate) fn unsuitable(path: &Path, cause: &str) -> Error {
     Error::Format { path: path.into(), cause: cause.into() }
 }
 

@@ -1,4 +1,4 @@
-//! `.mortice`, the native format: a solid or an assembly, exactly as it is in memory.
+//! `.mortice`, the native format: a solid, a sheet or an assembly, exactly as it is in memory.
 //!
 //! A header of 24 bytes is followed by the records of the version that it names. Records never change once released:
 //! a new kind of data gets a new version with a module of its own, and every older module stays.
@@ -12,6 +12,7 @@ mod v2;
 
 use std::io::{self, Write};
 
+use mortice_brep::Body;
 use mortice_csg::Rounding;
 use mortice_io::{Model, ParseError, Place};
 use serde::{Deserialize, Serialize};
@@ -46,6 +47,10 @@ pub(crate) fn write_model(model: &Model<Solid>, out: &mut dyn Write) -> io::Resu
     write_records(2, v2::File::Assembly(model::store(model)?), out)
 }
 
+pub(crate) fn write_sheet(sheet: &Body, out: &mut dyn Write) -> io::Result<()> {
+    write_records(2, v2::File::Sheet(store::body(sheet)?), out)
+}
+
 fn write_records(version: u32, records: impl Serialize, out: &mut dyn Write) -> io::Result<()> {
     let records = bincode::serde::encode_to_vec(records, ENCODING).map_err(io::Error::other)?;
     out.write_all(MAGIC)?;
@@ -61,6 +66,18 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Stored, ParseError> {
         (_, records) => match decoded(records)? {
             v2::File::Mesh(mesh) => attributes::restore(mesh).map(Stored::Solid),
             v2::File::Assembly(assembly) => model::restore(assembly).map(Stored::Assembly),
+            v2::File::Sheet(_) => Err(refusal("the file holds a sheet, and no solid".into())),
+        },
+    }
+}
+
+/// Nothing if the file holds solids.
+pub(crate) fn read_sheet(bytes: &[u8]) -> Result<Option<Body>, ParseError> {
+    match checked_records(bytes).map_err(refusal)? {
+        (1, _) => Ok(None),
+        (_, records) => match decoded(records)? {
+            v2::File::Sheet(sheet) => restore::sheet(sheet).map(Some),
+            _ => Ok(None),
         },
     }
 }

@@ -1,6 +1,7 @@
 //! Faces that enclose nothing.
 
 mod combine;
+mod files;
 mod patch;
 
 use std::sync::Arc;
@@ -115,6 +116,10 @@ impl Sheet {
     pub(crate) fn new(body: Body) -> Self {
         body.assume_valid();
         Self { faces: Solid::new(Shape::Brep(Arc::new(body))) }
+    }
+
+    fn with_warnings(self, earlier: impl IntoIterator<Item = String>) -> Self {
+        Self { faces: self.faces.with_warnings(earlier) }
     }
 
     pub(crate) fn shared_brep(&self) -> Arc<Body> {

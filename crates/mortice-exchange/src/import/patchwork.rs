@@ -65,6 +65,17 @@ impl Patchwork {
     pub fn into_sheets(mut self) -> Body {
         self.hem();
         self.faces.par_iter_mut().with_min_len(16).for_each(|face| _ = settle(face, &self.edges));
+        self.into_faces()
+    }
+
+    /// Like [`Self::into_sheets`], for a format whose faces need sewing and orienting as those of a solid do.
+    pub fn into_sewn_sheets(mut self, uncertainty: Option<f64>, mends: &mut Mends) -> Body {
+        self.sew(uncertainty, mends);
+        self.orient(mends);
+        self.into_faces()
+    }
+
+    fn into_faces(self) -> Body {
         Body::from_used(&self.vertices, &self.edges, self.faces, Vec::new()).with_measured_tolerances()
     }
 }

@@ -15,6 +15,15 @@ use super::patchwork::{self, Member};
 use super::{Model, links, tessellated};
 use crate::part21::{Entity, Result};
 
+/// What is made of a surface model.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    /// A solid of each closed shell.
+    Solids,
+    /// A sheet of all its faces.
+    Faces,
+}
+
 /// Shapes in their own coordinates, each with the item whose placements it has.
 #[derive(Default)]
 pub(super) struct Shapes<'a> {
@@ -26,28 +35,27 @@ pub(super) struct Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    pub fn read(assembly: &'a Assembly<'a>, warnings: Vec<String>) -> Result<Self> {
+    pub fn read(assembly: &'a Assembly<'a>, wanted: Wanted, warnings: Vec<String>) -> Result<Self> {
         let mut shapes = Self { warnings, ..Self::default() };
         if assembly.items.iter().any(|item| !item.space.has_length_unit) {
             shapes.warnings.push("the file gives no unit of length; took millimetres".into());
         }
         let (tessellated, exact): (Vec<_>, Vec<_>) =
             assembly.items.iter().partition(|item| tessellated::is_tessellated(item.entity));
-        shapes.add_bodies(&exact, &assembly.styles)?;
+        shapes.add_bodies(&exact, wanted, &assembly.styles)?;
         shapes.add_meshes(tessellated)?;
         // An empty result is written as a file with no geometry at all, which is no error.
         if shapes.bodies.is_empty() && shapes.meshes.is_empty() && !shapes.warnings.is_empty() {
-            return Err(ParseError::new(
-                Place::Whole,
-                format!("the file holds no solid: {}", shapes.warnings.join("; ")),
-            ));
+            let lack = if wanted == Wanted::Solids { "solid" } else { "face" };
+            let cause = format!("the file holds no {lack}: {}", shapes.warnings.join("; "));
+            return Err(ParseError::new(Place::Whole, cause));
         }
         Ok(shapes)
     }
 
-    fn add_bodies(&mut self, items: &[&'a Item<'a>], styles: &Styles<'_>) -> Result<()> {
+    fn add_bodies(&mut self, items: &[&'a Item<'a>], wanted: Wanted, styles: &Styles<'_>) -> Result<()> {
         let groups = grouped(items, styles, &mut self.warnings)?;
-        for (group, part) in groups.iter().zip(try_map(&groups, |group| group.read(styles))?) {
+        for (group, part) in groups.iter().zip(try_map(&groups, |group| group.read(wanted, styles))?) {
             self.warnings.extend(part.warnings);
             self.defects.extend(part.defects);
             if group.first.placements.iter().any(|placement| placement.map != DAffine3::IDENTITY) {
@@ -97,12 +105,15 @@ struct Group<'a> {
 }
 
 impl Group<'_> {
-    fn read(&self, styles: &Styles<'_>) -> Result<Model> {
+    fn read(&self, wanted: Wanted, styles: &Styles<'_>) -> Result<Model> {
         let _span = tracing::debug_span!("solid", entity = self.first.entity.id()).entered();
         let patchwork = patchwork::read(&self.shells, self.first.space, styles)?;
         let mut mends = Mends::default();
-        let solids = patchwork.into_solids(self.first.space.uncertainty, &mut mends);
-        let mut bodies = solids.map_err(|cause| self.first.entity.error(cause))?;
+        let uncertainty = self.first.space.uncertainty;
+        let mut bodies = match wanted == Wanted::Faces && !links::is_solid(self.first.entity) {
+            true => vec![patchwork.into_sewn_sheets(uncertainty, &mut mends)],
+            false => patchwork.into_solids(uncertainty, &mut mends).map_err(|cause| self.first.entity.error(cause))?,
+        };
         bodies.iter_mut().flat_map(Body::solid_labels_mut).for_each(|label| label.clone_from(&self.label));
         let named = |text: String| format!("#{}: {text}", self.first.entity.id());
         let [warnings, defects] = [mends.warnings, mends.defects].map(|texts| texts.into_iter().map(named).collect());

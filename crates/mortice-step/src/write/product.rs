@@ -63,8 +63,11 @@ impl<'a> Writer<'a> {
             all.extend(solids);
             uncertainty = gap.max(uncertainty);
         }
-        let kind =
-            if all.is_empty() { "SHAPE_REPRESENTATION(?,?,?)" } else { "ADVANCED_BREP_SHAPE_REPRESENTATION(?,?,?)" };
+        let kind = match bodies {
+            _ if all.is_empty() => "SHAPE_REPRESENTATION(?,?,?)",
+            [only] if only.is_sheet() => "MANIFOLD_SURFACE_SHAPE_REPRESENTATION(?,?,?)",
+            _ => "ADVANCED_BREP_SHAPE_REPRESENTATION(?,?,?)",
+        };
         let product = self.product(name, kind, &all, uncertainty);
         self.styles.list(&mut self.text, product.context);
         Product { solids: all, ..product }

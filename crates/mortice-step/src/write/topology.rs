@@ -1,8 +1,8 @@
 //! Vertices, edges, faces, shells and solids as entities.
 
 use glam::DVec3;
-use mortice_brep::{Body, EdgeId, FaceId, Rim, Shell, Solid, Unfolded, VertexId};
-use mortice_exchange::export::{Atlas, Chart};
+use mortice_brep::{Body, Colour, EdgeId, FaceId, Rim, Shell, Solid, Unfolded, VertexId};
+use mortice_exchange::export::{Atlas, Chart, connected_parts};
 
 use super::styles::Styles;
 use super::text::{Id, Text};
@@ -28,7 +28,7 @@ pub(super) struct Topology<'a, 'out> {
 }
 
 impl<'a, 'out> Topology<'a, 'out> {
-    /// Writes all that a body is made of, and returns its solids.
+    /// Writes all that a body is made of, and returns its solids, or the surface model of a sheet.
     pub fn write(text: &'a mut Text<'out>, styles: &'a mut Styles, body: &'a Body, atlas: &'a Atlas) -> Vec<Id> {
         let Atlas { unfolded, charts, positions, .. } = atlas;
         let mut topology = Self {
@@ -43,7 +43,21 @@ impl<'a, 'out> Topology<'a, 'out> {
             edges: vec![None; unfolded.edges.len()],
         };
         topology.charts(charts);
+        if body.is_sheet() {
+            return vec![topology.surface_model()];
+        }
         body.solids().iter().map(|solid| topology.solid(solid)).collect()
+    }
+
+    fn surface_model(&mut self) -> Id {
+        let faces: Vec<FaceId> = (0..self.body.faces().len()).map(FaceId::new).collect();
+        let parts = connected_parts(&faces, self.body.faces());
+        let open = |shell: &Shell| {
+            let faces = self.faces(shell, None, false);
+            self.text.add("OPEN_SHELL('',?)", &[&faces])
+        };
+        let shells: Vec<Id> = parts.iter().map(open).collect();
+        self.text.add("SHELL_BASED_SURFACE_MODEL('',?)", &[&shells])
     }
 
     fn charts(&mut self, charts: &[Vec<Chart>]) {
@@ -82,15 +96,20 @@ impl<'a, 'out> Topology<'a, 'out> {
     }
 
     fn shell(&mut self, shell: &Shell, solid: &Solid, flipped: bool) -> Id {
+        let faces = self.faces(shell, solid.label.colour(), flipped);
+        self.text.add("CLOSED_SHELL('',?)", &[&faces])
+    }
+
+    /// A face is painted unless it has the `inherited` colour.
+    fn faces(&mut self, shell: &Shell, inherited: Option<Colour>, flipped: bool) -> Vec<Id> {
         let sheets = |&face: &FaceId| (0..self.unfolded.sheets[face.index()].len()).map(move |sheet| (face, sheet));
         let sheets: Vec<(FaceId, usize)> = shell.iter().flat_map(sheets).collect();
         let painted = |(face, sheet): (FaceId, usize)| {
             let (id, colour) = (self.face(face, sheet, flipped), self.body.faces()[face].label.colour());
-            self.styles.paint(self.text, id, colour.filter(|_| colour != solid.label.colour()));
+            self.styles.paint(self.text, id, colour.filter(|_| colour != inherited));
             id
         };
-        let faces: Vec<Id> = sheets.into_iter().map(painted).collect();
-        self.text.add("CLOSED_SHELL('',?)", &[&faces])
+        sheets.into_iter().map(painted).collect()
     }
 
     fn face(&mut self, face: FaceId, index: usize, flipped: bool) -> Id {

@@ -1,23 +1,30 @@
-//! Writing a solid or an assembly, so that a failure leaves the old file as it was.
+//! Writing a file, so that a failure leaves the old file as it was.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use mortice_brep::Complex;
-use mortice_io::SideFile;
+use mortice_io::{MeshFormat, SideFile};
 
 use super::{IN_MEMORY, NO_PARTS, NO_SCENE_OUTPUT, is_packed, unsuitable};
 use crate::cancel::watched;
 use crate::error::shown;
-use crate::{Assembly, Error, Format, Options, Solid, native};
+use crate::{Assembly, Error, Format, Mesh, Options, Sheet, Solid, native};
 
 /// The bytes written between two looks at the watch: a few milliseconds of a disk's time.
 const WATCHED_PIECE: usize = 1 << 20;
+
+const NO_OPEN_MESH: &str =
+    "3MF holds closed meshes, and a sheet need not be one: use STEP, .brep, OBJ, PLY, STL or GLB";
 
 /// What a file is written from.
 pub(crate) enum Subject {
     Solid(Solid),
     Assembly(Assembly),
+    Sheet(Sheet),
+    /// Only for `.brep`.
+    Complex(Arc<Complex>),
 }
 
 pub(crate) fn to_bytes(subject: Subject, format: Format, options: &Options) -> Result<Vec<u8>, Error> {
@@ -55,7 +62,7 @@ fn write_with(path: &Path, print: Print<'_>, beside: &[SideFile]) -> io::Result<
 /// Writes the bytes of a file.
 type Print<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
-/// A solid or an assembly on its way to a file.
+/// A subject on its way to a file.
 struct Output {
     subject: Subject,
     format: Format,
@@ -90,16 +97,23 @@ impl Output {
         let written = match (*format, subject) {
             (Format::Scene | Format::OpenScad, _) => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
             (format, Subject::Assembly(_)) if !format.keeps_parts() => return Err(unsuitable(path, NO_PARTS)),
+            (_, Subject::Complex(complex)) => sink(&|out| mortice_cascade::write(complex, out), Vec::new()),
             (Format::Mesh(format), Subject::Solid(solid)) => {
                 let solid = solid.meshed_for(format, options)?;
-                let mesh = solid.as_mesh().expect("a cleaned mesh is a mesh");
-                match &stem {
-                    Some(stem) => sink(
-                        &|out| mortice_io::write_mesh_as(stem, mesh, format, options.encoding, out),
-                        mortice_io::side_files(stem, mesh, format),
-                    ),
-                    None => sink(&|out| mortice_io::write_mesh(mesh, format, options.encoding, out), Vec::new()),
-                }
+                emit_mesh(solid.as_mesh().expect("a cleaned mesh is a mesh"), format, stem.as_deref(), options, sink)
+            }
+            (Format::Mesh(MeshFormat::ThreeMf), Subject::Sheet(_)) => return Err(unsuitable(path, NO_OPEN_MESH)),
+            (Format::Mesh(format), Subject::Sheet(sheet)) => {
+                emit_mesh(&sheet.tessellated(options)?, format, stem.as_deref(), options, sink)
+            }
+            (Format::Step, Subject::Sheet(sheet)) => {
+                sink(&|out| mortice_step::write(sheet.as_brep(), name, out), Vec::new())
+            }
+            (Format::Brep, Subject::Sheet(sheet)) => {
+                sink(&|out| mortice_cascade::write(&sheet.as_brep().clone().into(), out), Vec::new())
+            }
+            (Format::Native, Subject::Sheet(sheet)) => {
+                sink(&|out| native::write_sheet(sheet.as_brep(), out), Vec::new())
             }
             (Format::Mesh(format), Subject::Assembly(assembly)) => {
                 let model = assembly.mesh_model(format, options)?;
@@ -130,5 +144,22 @@ impl Output {
             }
         };
         written.map_err(|source| Error::Write { path: path.clone(), source })
+    }
+}
+
+/// A file in memory has no `stem`, and nothing beside it.
+fn emit_mesh<T>(
+    mesh: &Mesh,
+    format: MeshFormat,
+    stem: Option<&str>,
+    options: &Options,
+    sink: impl FnOnce(Print<'_>, Vec<SideFile>) -> io::Result<T>,
+) -> io::Result<T> {
+    match stem {
+        Some(stem) => sink(
+            &|out| mortice_io::write_mesh_as(stem, mesh, format, options.encoding, out),
+            mortice_io::side_files(stem, mesh, format),
+        ),
+        None => sink(&|out| mortice_io::write_mesh(mesh, format, options.encoding, out), Vec::new()),
     }
 }

@@ -7,7 +7,9 @@ use mortice_io::MeshFormat;
 use super::meshes::{MeshCell, in_single_precision};
 use super::{Fragment, Fragments};
 use crate::cancel::watched;
-use crate::{Error, Format, Options};
+use super::Fragments;
+use crate::files::{self, Subject};
+use crate::{Error, Format, Options, Task};
 
 impl Fragments {
     /// The meshes that [`Self::write`] puts in a file of this format. They conform, in its precision.
@@ -35,15 +37,20 @@ impl Fragments {
     /// `.brep` holds each shared face once. The others hold the cells' names and colours, and a copy of the face for
     /// each cell. On failure an existing file is left as it was.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<(), Error> {
-        self.fitted(Format::of_assembly_output(&path)?, options)?.to_assembly()?.write(path, options)
+        let subject = self.subject(Format::of_assembly_output(&path)?, options)?;
+        options.progress.begin(Task::Writing, 1).count(files::write(subject, path.as_ref(), options))
     }
 
     /// The contents of the file that [`Self::write`] would make in this format.
     pub fn to_bytes(&self, format: Format, options: &Options) -> Result<Vec<u8>, Error> {
-        self.fitted(format, options)?.to_assembly()?.to_bytes(format, options)
+        files::to_bytes(self.subject(format, options)?, format, options)
     }
 
-    fn fitted(&self, format: Format, options: &Options) -> Result<Self, Error> {
-        if let Format::Mesh(format) = format { self.meshed_for(format, options) } else { Ok(self.clone()) }
+    fn subject(&self, format: Format, options: &Options) -> Result<Subject, Error> {
+        match (format, &self.complex) {
+            (Format::Brep, Some(complex)) => Ok(Subject::Complex(complex.clone())),
+            (Format::Mesh(format), _) => self.meshed_for(format, options)?.to_assembly().map(Subject::Assembly),
+            _ => self.to_assembly().map(Subject::Assembly),
+        }
     }
 }

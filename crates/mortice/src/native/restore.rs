@@ -24,7 +24,14 @@ pub(super) type Restored<T> = Result<T, String>;
 pub(super) fn solid(record: v1::Solid<'_>) -> Result<Solid, ParseError> {
     match record {
         v1::Solid::Mesh { positions, triangles } => mesh(positions, triangles).map(Solid::from),
-        v1::Solid::Brep(record) => body(record).map(Solid::from),
+        v1::Solid::Brep(record) => body(record, false).map(Solid::from),
+    }
+}
+
+pub(super) fn sheet(record: v1::Body<'_>) -> Result<Body, ParseError> {
+    match record.solids.is_empty() {
+        true => body(record, true),
+        false => Err(ParseError::new(Place::Whole, "a sheet cannot have solids")),
     }
 }
 
@@ -46,7 +53,7 @@ pub(super) fn each<T, U>(
     records.into_iter().enumerate().map(located).collect()
 }
 
-fn body(record: v1::Body<'_>) -> Result<Body, ParseError> {
+fn body(record: v1::Body<'_>, is_sheet: bool) -> Result<Body, ParseError> {
     let shared = Shared {
         curves: each("spline curve", record.spline_curves, spline_curve)?,
         surfaces: each("spline surface", record.spline_surfaces, spline_surface)?,
@@ -57,7 +64,7 @@ fn body(record: v1::Body<'_>) -> Result<Body, ParseError> {
     let faces = each("face", record.faces, |face| shared.face(face, edges.len()))?;
     let mut is_used = vec![false; faces.len()];
     let solids = each("solid", record.solids, |solid| shared.lump(solid, &mut is_used))?;
-    match is_used.iter().position(|is_used| !is_used) {
+    match is_used.iter().position(|is_used| !is_used && !is_sheet) {
         Some(face) => Err(ParseError::new(Place::Named(format!("face {face}")), "it belongs to no solid")),
         None => Ok(Body::new(vertices, edges, faces, solids)),
     }

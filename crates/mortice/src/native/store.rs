@@ -17,8 +17,12 @@ pub(super) fn solid(solid: &Solid) -> io::Result<v1::Solid<'_>> {
             positions: mesh.positions().iter().map(|position| position.to_array()).collect(),
             triangles: mesh.triangles().to_vec(),
         },
-        Shape::Brep(body) => v1::Solid::Brep(Store::default().body(body)?),
+        Shape::Brep(body) => v1::Solid::Brep(self::body(body)?),
     })
+}
+
+pub(super) fn body(body: &Body) -> io::Result<v1::Body<'_>> {
+    Store::default().body(body)
 }
 
 /// The records so far, and the place in them of all that can be shared.

@@ -1,4 +1,4 @@
-//! The records of version 2, which holds an assembly, or a mesh with its attributes and its rounding. They are frozen,
+//! The records of version 2, which holds an assembly, a sheet, or a mesh with its attributes and its rounding. They are frozen,
 //! as those of version 1 are. A B-rep, or a mesh with neither, is written in version 1.
 //!
 //! Text and bytes are borrowed, so that a length that the file claims is checked before anything is allocated.
@@ -14,6 +14,8 @@ pub(super) const NONE: u32 = u32::MAX;
 pub(super) enum File<'a> {
     Mesh(#[serde(borrow)] Mesh<'a>),
     Assembly(#[serde(borrow)] Assembly<'a>),
+    /// It has no solids.
+    Sheet(#[serde(borrow)] v1::Body<'a>),
 }
 
 #[derive(Serialize, Deserialize)]

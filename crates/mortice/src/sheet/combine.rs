@@ -60,7 +60,9 @@ impl Sheet {
             _ => operands.iter().all(is_sheet),
         };
         if !gives_sheet {
-            return Err(Error::Argument("the result would have a volume, and be no sheet: a solid can only trim one".into()));
+            return Err(Error::Argument(
+                "the result would have a volume, and be no sheet: a solid can only trim one".into(),
+            ));
         }
         let faces = |operand| match operand {
             SheetOrSolid::Sheet(Self { faces }) | SheetOrSolid::Solid(faces) => faces,
@@ -130,7 +132,5 @@ fn evaluate(input: &(Operation, Vec<Solid>), options: &Options) -> Result<Sheet,
     let mut sheet = Sheet::new(outcome.body);
     sheet.faces.provenance = Some(operands.provenance(sheet.shared_brep(), outcome.origins));
     let earlier = given.iter().flat_map(Solid::warnings).cloned();
-    Ok(Sheet {
-        faces: sheet.faces.with_warnings(earlier.chain(brep_pipeline::warnings(&outcome.repairs, &outcome.widenings))),
-    })
+    Ok(sheet.with_warnings(earlier.chain(brep_pipeline::warnings(&outcome.repairs, &outcome.widenings))))
 }

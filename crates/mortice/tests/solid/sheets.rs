@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use mortice::brep::FaceId;
 use mortice::geometry::{Frame, Interval, Surface, Window};
-use mortice::{Assembly, DVec3, Error, Operation, Options, Profile, Sheet, Solid};
+use mortice::{Assembly, DVec3, Error, Format, Operation, Options, Profile, Sheet, Solid};
 
 use crate::{assert_near, assert_valid, cubes};
 
@@ -116,4 +116,20 @@ fn sheets_divide_together_and_are_imprinted_where_they_lie() {
     cells.sort_by_key(|cell| cell.faces);
     assert!(cells.iter().map(|cell| (cell.volume.round(), cell.faces)).eq([(2.0, 6), (6.0, 9)]));
     assert_pieces(&cube, &Sheet::combine(Operation::Union, &corner, &options).unwrap(), &[2.0, 6.0]);
+}
+
+#[test]
+fn a_sheet_survives_each_format_and_is_no_solid() {
+    let options = Options::new();
+    let cross = tube(1.0, 0.0, 2.0).union(&rectangle([-2.0; 2], [2.0; 2], 1.0), &options).unwrap();
+    for format in [Format::Step, Format::Brep, Format::Native] {
+        let bytes = cross.to_bytes(format, &options).unwrap();
+        assert_sheet(Sheet::from_bytes(&bytes, format, &options), 4.0 * PI + 16.0, [4, 7]);
+        assert!(Solid::from_bytes(&bytes, format, &options).unwrap_err().to_string().contains("no solid"));
+        let [cube, _] = cubes(0.0, 1.0);
+        assert_sheet(Sheet::from_bytes(&cube.to_bytes(format, &options).unwrap(), format, &options), 6.0, [6, 12]);
+    }
+    assert!((cross.tessellated(&options).unwrap().area() / cross.area() - 1.0).abs() < 1e-3);
+    let stored = include_bytes!("../../../../fixtures/native/sheet-v2.mortice");
+    assert_sheet(Sheet::from_bytes(stored, Format::Native, &options), 9.0, [1, 4]);
 }
