@@ -6,7 +6,7 @@
 
 use glam::{DVec2, DVec3};
 use mortice_brep::{Coedge, EdgeId, Face, FaceId};
-use mortice_geom::Bounds;
+use mortice_geom::{Bounds, Surface};
 use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
 use rustc_hash::FxHashMap;
@@ -22,6 +22,9 @@ use crate::{BooleanError, Stage};
 
 /// Normals of one surface, found in two ways, differ by less than this.
 const PARALLEL_SINE: f64 = 1e-6;
+
+/// A part that only borders on a piece misses one of this many corners, most often.
+const CORNERS_TRIED: usize = 4;
 
 /// Where a patch is, with respect to one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -192,7 +195,14 @@ impl<'a> Classifier<'a> {
         let mut labels = self.labels_from_crossings(patch)?;
         let witness = self.witness(patch);
         let mut unknown = self.model.operands_near(Bounds::around(witness, 0.0));
-        unknown.retain(|&mut other| other != operand && labels.iter().all(|label| label.0 != other));
+        let is_known = |other: usize, labels: &Labels| labels.iter().any(|label| label.0 == other);
+        unknown.retain(|&mut other| other != operand && !is_known(other, &labels) && self.may_hold(other, first));
+        // The same edges bound the same region of a plane, so no point within it has to be found.
+        if let ([only], Surface::Plane { frame }, false) = (patch, first.face.surface(), unknown.is_empty()) {
+            let is_coplanar = |twin: &Face, _| matches!(twin.surface(), Surface::Plane { frame: its } if its.z.cross(frame.z).length() < PARALLEL_SINE);
+            self.label_doubles(*only, (witness, DVec2::ZERO), is_coplanar, &mut labels, doubles);
+            unknown.retain(|&mut other| !is_known(other, &labels));
+        }
         if unknown.is_empty() {
             return Ok(labels);
         }
@@ -210,7 +220,7 @@ impl<'a> Classifier<'a> {
                 self.label_doubles(*only, (sample.point, sample.uv), holds, &mut labels, doubles);
             }
             unknown.retain(|&mut other| {
-                if labels.iter().any(|label| label.0 == other) {
+                if is_known(other, &labels) {
                     return false;
                 }
                 let inside = self.is_inside(sample.point, other);
@@ -229,19 +239,25 @@ impl<'a> Classifier<'a> {
                 |twin: &Face, at: DVec2| twin.normal(at).cross(first.face.normal(uv)).length() < PARALLEL_SINE;
             self.label_doubles(*only, (witness, uv), is_tangent, &mut labels, doubles);
         }
-        unknown.iter().all(|&other| labels.iter().any(|label| label.0 == other)).then_some(labels).ok_or_else(undecided)
+        unknown.iter().all(|&other| is_known(other, &labels)).then_some(labels).ok_or_else(undecided)
+    }
+
+    /// False if the box of `operand` clearly misses a corner of `piece`.
+    fn may_hold(&self, operand: usize, piece: &Piece) -> bool {
+        let (model, bounds) = (self.model, self.model.operand_bounds[operand]);
+        let mut corners = piece.face.coedges().take(CORNERS_TRIED).map(|coedge| coedge.start(&self.graph.edges));
+        corners.all(|corner| bounds.distance(model.vertices[corner].point) <= 3.0 * model.vertex_reach[corner.index()])
     }
 
     /// Nothing if `point` is on the operand, or no ray can tell.
     fn is_inside(&self, point: DVec3, operand: usize) -> Option<bool> {
         let (model, faces) = (self.model, self.model.indexed());
-        let is_own = |face: FaceId| model.operand(face) == operand;
         if !model.is_sheet[operand] {
-            return faces.enclose(point, model.operand_bounds[operand], is_own);
+            return faces.range_encloses(point, model.operand_bounds[operand], model.faces_of(operand));
         }
         let is_on = |face| faces.foot_within(face, point, model.tolerance()).is_some_and(|uv| faces.contains(face, uv));
         let near = model.index.overlapping(Bounds::around(point, 0.0));
-        (!near.into_iter().any(|face| is_own(face) && is_on(face))).then_some(false)
+        (!near.into_iter().any(|face| model.operand(face) == operand && is_on(face))).then_some(false)
     }
 
     /// A point of the patch or its rim. An operand whose box misses it cannot hold the patch.

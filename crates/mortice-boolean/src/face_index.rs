@@ -1,5 +1,6 @@
 //! Boxes and meshes for a list of faces, and rays against them.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3};
@@ -23,6 +24,9 @@ const DIRECTIONS: [DVec3; 8] = [
 
 /// A ray that meets a face at a smaller sine says nothing for sure.
 const GRAZING_SINE: f64 = 0.02;
+
+/// Trying the boxes of this many faces in a row is quicker than a search among those of all operands.
+const FEW_FACES: usize = 32;
 
 /// What is known about a list of faces, which the caller keeps.
 pub(crate) struct FaceIndex {
@@ -126,6 +130,24 @@ impl<'a> Faces<'a> {
 
     /// Whether the closed faces that pass `filter`, all within `bounds`, enclose `point`. Nothing if no ray can tell.
     pub fn enclose(self, point: DVec3, bounds: Bounds, filter: impl Fn(FaceId) -> bool) -> Option<bool> {
+        self.enclose_by(point, bounds, |ray| self.index.overlapping(ray).into_iter().filter(|&face| filter(face)))
+    }
+
+    /// Like [`Self::enclose`], for the faces at these `places`.
+    pub fn range_encloses(self, point: DVec3, bounds: Bounds, places: Range<usize>) -> Option<bool> {
+        match places.len() <= FEW_FACES {
+            true => self.enclose_by(point, bounds, |_| places.clone().map(FaceId::new)),
+            false => self.enclose(point, bounds, |face| places.contains(&face.index())),
+        }
+    }
+
+    /// `near` gives the faces that may be in the box of a ray.
+    fn enclose_by<I: Iterator<Item = FaceId>>(
+        self,
+        point: DVec3,
+        bounds: Bounds,
+        near: impl Fn(Bounds) -> I,
+    ) -> Option<bool> {
         if !bounds.contains(point) {
             return Some(false);
         }
@@ -135,15 +157,16 @@ impl<'a> Faces<'a> {
         };
         let mut rays = DIRECTIONS.map(ray);
         rays.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let mut sights = rays.into_iter().map(|(direction, length)| self.look(point, direction, length, &filter));
+        let mut sights = rays.into_iter().map(|(direction, length)| self.look(point, direction, length, &near));
         sights.find(|sight| *sight != Sight::Unclear).map(|sight| sight == Sight::Back)
     }
 
     /// Whether the shell that passes `filter`, which has `point` on it, shows its outside to a viewer far away.
     pub fn faces_outwards(self, point: DVec3, bounds: Bounds, filter: impl Fn(FaceId) -> bool) -> Option<bool> {
         let length = 1.01 * bounds.diagonal();
+        let near = |ray: Bounds| self.index.overlapping(ray).into_iter().filter(|&face| filter(face));
         DIRECTIONS.into_iter().map(DVec3::normalize).find_map(|direction| {
-            match self.look(point - length * direction, direction, 1.01 * length, &filter) {
+            match self.look(point - length * direction, direction, 1.01 * length, &near) {
                 Sight::Front => Some(true),
                 Sight::Back => Some(false),
                 _ => None,
@@ -151,13 +174,15 @@ impl<'a> Faces<'a> {
         })
     }
 
-    fn look(self, origin: DVec3, direction: DVec3, length: f64, filter: &impl Fn(FaceId) -> bool) -> Sight {
+    fn look<I: Iterator<Item = FaceId>>(
+        self,
+        origin: DVec3,
+        direction: DVec3,
+        length: f64,
+        near: &impl Fn(Bounds) -> I,
+    ) -> Sight {
         let entry = |bounds: Bounds| bounds.clip(origin, direction, Interval::new(0.0, length));
-        let near = self
-            .index
-            .overlapping(Bounds::of([origin, origin + length * direction]))
-            .into_iter()
-            .filter(|&id| filter(id));
+        let near = near(Bounds::of([origin, origin + length * direction]));
         let mut ahead: Vec<(f64, FaceId)> =
             near.filter_map(|id| Some((entry(self.index.bounds[id.index()])?.start, id))).collect();
         ahead.sort_by(|a, b| a.0.total_cmp(&b.0));

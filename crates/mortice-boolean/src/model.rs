@@ -1,5 +1,7 @@
 //! All operands in one set of lists, to which the new vertices and edges are added.
 
+use std::ops::Range;
+
 use glam::DVec3;
 use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
 use mortice_geom::{Bounds, BoxTree};
@@ -209,6 +211,12 @@ impl Model {
         self.origins[face.index()].operand
     }
 
+    /// The places of an operand's faces.
+    pub fn faces_of(&self, operand: usize) -> Range<usize> {
+        let first_of = |operand: usize| self.origins.partition_point(|origin| origin.operand < operand);
+        first_of(operand)..first_of(operand + 1)
+    }
+
     pub fn facts(&self, edge: EdgeId) -> &EdgeFacts {
         &self.edge_facts[edge.index()]
     }
@@ -222,7 +230,7 @@ impl Model {
     pub fn is_near_others(&self, face: FaceId, bounds: Bounds) -> bool {
         match self.operand_bounds[..] {
             [_, _] => self.operand_bounds[1 - self.operand(face)].overlaps(bounds),
-            _ => self.operands_near(bounds).iter().any(|&operand| operand != self.operand(face)),
+            _ => self.operand_tree.any_overlapping(bounds, |operand| operand != self.operand(face)),
         }
     }
 

@@ -76,6 +76,13 @@ impl BoxTree {
         }
     }
 
+    /// Whether the box of any item that `is_wanted` overlaps `bounds`. The search ends at the first.
+    pub fn any_overlapping(&self, bounds: Bounds, is_wanted: impl Fn(usize) -> bool) -> bool {
+        let found = std::cell::Cell::new(false);
+        self.search(|other| !found.get() && other.overlaps(bounds), |item| found.set(is_wanted(item)));
+        found.get()
+    }
+
     /// The items whose boxes overlap `bounds`, in increasing order.
     pub fn overlapping(&self, bounds: Bounds) -> SmallVec<[usize; 8]> {
         let mut found = SmallVec::<[usize; 8]>::new();

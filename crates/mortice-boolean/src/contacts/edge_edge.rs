@@ -1,11 +1,11 @@
 //! Vertices on vertices, vertices on edges, and edges across edges.
 
 use mortice_brep::{EdgeId, VertexId};
-use mortice_geom::BoxTree;
+use mortice_geom::{BoxTree, Curve};
 use mortice_parallel::prelude::*;
-use mortice_ssi::curve_meetings;
+use mortice_ssi::{EXACT_SHARE, curve_meetings};
 
-use super::edge_face::Approach;
+use super::edge_face::{Approach, GRAZING_SINE};
 use super::{Contacts, Mark};
 use crate::model::{EdgeKind, Model};
 
@@ -107,7 +107,8 @@ impl Contacts {
                 curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), reach(model, pair));
             found.into_iter().map(move |at| (pair, at))
         };
-        let meetings: Vec<_> = neighbours.par_iter().with_min_len(16).flat_map_iter(meetings).collect();
+        let crossing = neighbours.par_iter().with_min_len(16).filter(|&&pair| self.may_cross(model, pair));
+        let meetings: Vec<_> = crossing.flat_map_iter(meetings).collect();
         for (pair, at) in meetings {
             let reach = reach(model, pair);
             // A vertex on either edge stands for the meeting, if the edges stay together from there to here.
@@ -134,6 +135,28 @@ impl Contacts {
         }
     }
 
+    /// False if the edges are on one line or circle, or are lines that part steeply from a vertex that both have.
+    fn may_cross(&self, model: &Model, [a, b]: [EdgeId; 2]) -> bool {
+        let rounding = EXACT_SHARE * model.tolerance();
+        match (model.edges[a].curve(), model.edges[b].curve()) {
+            (&Curve::Line { origin, direction }, &Curve::Line { direction: other, .. }) => {
+                match direction.cross(other).length() >= GRAZING_SINE {
+                    true => !self.marks(model, a).any(|mark| self.is_on_edge(model, mark.vertex, b)),
+                    false => {
+                        let is_off =
+                            |end: f64| (model.edges[b].point_at(end) - origin).cross(direction).length() > rounding;
+                        is_off(0.0) || is_off(1.0)
+                    }
+                }
+            }
+            (Curve::Circle { frame, radius }, Curve::Circle { frame: other, radius: its_radius }) => {
+                let tilt = radius * frame.z.cross(other.z).length();
+                frame.origin.distance(other.origin) + (radius - its_radius).abs() + tilt > rounding
+            }
+            _ => true,
+        }
+    }
+
     /// Cuts each new edge at the vertices within its faces that lie on it, as where an operand touches itself.
     pub(crate) fn cut_new_edges_at_inlays(&mut self, model: &Model) {
         for edge in (model.input_edges..model.edges.len()).map(EdgeId::new) {
@@ -147,8 +170,8 @@ impl Contacts {
 
     /// Hands the vertices that a third operand put on an edge to the edges that run along it.
     pub(super) fn share_marks(&mut self, model: &Model) {
-        let pairs: Vec<_> = self.neighbours.iter().flat_map(|&[a, b]| [(a, b), (b, a)]).collect();
-        for (edge, other) in pairs {
+        let neighbours = std::mem::take(&mut self.neighbours);
+        for (edge, other) in neighbours.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
             let both_input = [edge, other].iter().all(|&id| model.facts(id).kind == EdgeKind::Input);
             for index in 0..self.marks[edge.index()].len() {
                 self.mark_if_near(
@@ -159,5 +182,6 @@ impl Contacts {
                 );
             }
         }
+        self.neighbours = neighbours;
     }
 }

@@ -8,7 +8,7 @@ use mortice_ssi::{Contact, surface_contacts};
 use rustc_hash::FxHashSet;
 
 use super::edge_edge::joint_reach;
-use super::twins::Twins;
+use super::tips::{Extent, Polygons};
 use super::{Contacts, Inlay, Lying, Mark};
 use crate::model::Model;
 
@@ -16,7 +16,7 @@ use crate::model::Model;
 const STEEP_SINE: f64 = 0.05;
 
 /// At this sine or more, an edge leaves a surface as a straight line would, before either can bend back.
-const GRAZING_SINE: f64 = 0.5;
+pub(super) const GRAZING_SINE: f64 = 0.5;
 
 /// The way from a shallow crossing to a vertex is sampled this often. The distance has few humps along it.
 const GRAZE_SAMPLES: usize = 7;
@@ -35,18 +35,26 @@ pub(super) struct Approach {
 }
 
 /// The approaches of the edges from `first_edge` on to the faces of the operands that they do not come from.
-pub(super) fn approaches(model: &Model, twins: &Twins, first_edge: usize) -> Vec<Approach> {
-    let of_edge = |index: usize| {
-        mortice_parallel::checkpoint();
-        let edge = EdgeId::new(index);
-        let faces = model.index.overlapping(model.facts(edge).bounds).into_iter();
-        faces
-            .filter(move |&face| !model.involves(edge, model.operand(face)) && !twins.explain_edge(model, edge, face))
-            .flat_map(move |face| between(model, edge, face))
+pub(super) fn approaches(model: &Model, contacts: &Contacts, first_edge: usize) -> Vec<Approach> {
+    let polygons = &Polygons::new(model, contacts);
+    let candidates = |edge: EdgeId| {
+        let (faces, extent) =
+            (model.index.overlapping(model.facts(edge).bounds), polygons.extents(model, contacts, edge));
+        let foreign = faces.into_iter().filter(move |&face| !model.involves(edge, model.operand(face)));
+        foreign.map(move |face| (edge, face, extent(face))).filter(|&(edge, face, extent)| {
+            extent != Extent::Nothing && !contacts.twins.explain_edge(model, edge, face)
+        })
     };
-    let exposed: Vec<usize> =
-        (first_edge..model.edges.len()).filter(|&index| model.edge_facts[index].is_exposed).collect();
-    exposed.into_par_iter().with_min_len(16).flat_map_iter(of_edge).collect()
+    let exposed: Vec<EdgeId> =
+        (first_edge..model.edges.len()).map(EdgeId::new).filter(|&edge| model.facts(edge).is_exposed).collect();
+    let mut candidates: Vec<_> = exposed.into_par_iter().with_min_len(64).flat_map_iter(candidates).collect();
+    let mut tips = FxHashSet::default();
+    candidates.retain(|&(_, face, extent)| !matches!(extent, Extent::Tip(vertex) if !tips.insert((vertex, face))));
+    let of_pair = |(edge, face, _)| {
+        mortice_parallel::checkpoint();
+        between(model, edge, face)
+    };
+    candidates.into_par_iter().with_min_len(32).flat_map_iter(of_pair).collect()
 }
 
 fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Approach> {

@@ -8,6 +8,7 @@ mod departures;
 mod edge_edge;
 mod edge_face;
 mod flush;
+mod tips;
 mod twins;
 
 use glam::DVec2;
@@ -15,6 +16,7 @@ use mortice_brep::{EdgeId, FaceId, VertexId};
 use mortice_geom::{Bounds, BoxTree, Interval};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::model::Model;
 use crate::sets::Sets;
@@ -53,7 +55,7 @@ pub(crate) struct Contacts {
     /// For each face.
     pub lying: Vec<Vec<Lying>>,
     /// The same, by a face of the edge and then the face that it lies on.
-    lying_by_pair: FxHashMap<[FaceId; 2], Vec<Lying>>,
+    lying_by_pair: FxHashMap<[FaceId; 2], SmallVec<[Lying; 1]>>,
     /// Edges that come near each other.
     neighbours: Vec<[EdgeId; 2]>,
     approaches: Vec<edge_face::Approach>,
@@ -81,7 +83,7 @@ impl Contacts {
     /// Adds the contacts of the edges from `first_edge` on.
     pub fn extend(&mut self, model: &mut Model, first_edge: usize) {
         self.make_room(model);
-        let approaches = edge_face::approaches(model, &self.twins, first_edge);
+        let approaches = edge_face::approaches(model, self, first_edge);
         let neighbours = edge_edge::neighbours(model, &approaches);
         self.join_ends(model, &neighbours);
         self.mark_departures(model, &approaches, &neighbours);
@@ -124,7 +126,7 @@ impl Contacts {
         marks
     }
 
-    fn is_on_edge(&self, model: &Model, vertex: VertexId, edge: EdgeId) -> bool {
+    pub fn is_on_edge(&self, model: &Model, vertex: VertexId, edge: EdgeId) -> bool {
         let root = self.root(vertex);
         self.marks(model, edge).any(|mark| mark.vertex == root)
     }
@@ -195,7 +197,7 @@ impl Contacts {
 
     /// The stretches of the edges of `owner` that lie on the surface of `face`.
     pub fn lying_on(&self, owner: FaceId, face: FaceId) -> &[Lying] {
-        self.lying_by_pair.get(&[owner, face]).map_or(&[], Vec::as_slice)
+        self.lying_by_pair.get(&[owner, face]).map_or(&[], SmallVec::as_slice)
     }
 
     /// Whether nothing cuts `edge` or moves its ends.

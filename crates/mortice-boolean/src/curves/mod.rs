@@ -51,12 +51,11 @@ pub(crate) fn add(
         model.operand(face) + 1 < model.operand_bounds.len()
             && model.is_near_others(face, model.index.bounds[face.index()])
     };
-    let pairs: Vec<[FaceId; 2]> = (0..model.faces.len())
-        .map(FaceId::new)
-        .filter(has_partners)
-        .flat_map(partners)
-        .filter(|&faces| !contacts.twins.explain_faces(model, faces))
-        .collect();
+    let may_cross = |&faces: &[FaceId; 2]| {
+        !contacts.twins.explain_faces(model, faces) && !residents.are_touching_planes(model, faces)
+    };
+    let faces = (0..model.faces.len()).into_par_iter().with_min_len(64).map(FaceId::new);
+    let pairs: Vec<[FaceId; 2]> = faces.filter(has_partners).flat_map_iter(partners).filter(may_cross).collect();
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
     let mut found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
     amendments.extend(found.iter_mut().flatten().flat_map(|met| met.amendments.drain(..)));
@@ -75,7 +74,7 @@ pub(crate) fn add(
             model.add_edge(Edge::new(curve, range, ends.map(|end| vertices[end]), gap), faces, kind);
         }
     }
-    if model.operand_bounds.len() > 2 {
+    if model.operand_bounds.len() > 2 && model.edges.len() > first_edge {
         contacts.extend(model, first_edge);
     } else {
         contacts.make_room(model);

@@ -4,9 +4,11 @@ use std::sync::OnceLock;
 
 use glam::DVec2;
 use mortice_brep::{Coedge, FaceId, VertexId};
+use mortice_geom::{Curve, Surface};
 use mortice_ssi::{Role, Stop};
+use smallvec::SmallVec;
 
-use crate::contacts::{Contacts, Inlay};
+use crate::contacts::{Contacts, Inlay, Lying, Mark};
 use crate::model::Model;
 
 /// How a vertex is on a face.
@@ -54,16 +56,39 @@ impl<'a> Residents<'a> {
         })
     }
 
-    /// The vertices on both faces, and a stop for each.
-    pub fn common(&self, model: &Model, faces: [FaceId; 2]) -> (Vec<VertexId>, Vec<Stop>) {
+    /// Whether the faces are planes that touch in no more than a vertex, or along one straight edge of either.
+    pub fn are_touching_planes(&self, model: &Model, faces: [FaceId; 2]) -> bool {
+        if !faces.iter().all(|&face| matches!(model.faces[face].surface(), Surface::Plane { .. })) {
+            return false;
+        }
+        let common: SmallVec<[_; 3]> = self.on_both(model, faces).take(3).collect();
+        let [a, b] = faces;
+        let runs_between = |lying: &Lying| {
+            let is_end =
+                |mark: &Mark| lying.span.contains(mark.t) && common.iter().any(|both| both[0].vertex == mark.vertex);
+            matches!(model.edges[lying.edge].curve(), Curve::Line { .. })
+                && self.contacts.marks(model, lying.edge).filter(is_end).count() == 2
+        };
+        let has_shared_edge =
+            || [(a, b), (b, a)].iter().any(|&(a, b)| self.contacts.lying_on(a, b).iter().any(runs_between));
+        common.iter().all(|&both| role(model, faces, both) == Role::Unknown)
+            && (common.len() < 2 || (common.len() == 2 && has_shared_edge()))
+    }
+
+    /// How each vertex that is on both faces is on either.
+    fn on_both(&self, model: &Model, faces: [FaceId; 2]) -> impl Iterator<Item = [Resident; 2]> {
         let lists = faces.map(|face| self.of(model, face));
         let shorter = usize::from(lists[1].len() < lists[0].len());
-        let both = lists[shorter].iter().filter_map(|resident| {
+        lists[shorter].iter().filter_map(move |resident| {
             let place = lists[1 - shorter].binary_search_by_key(&resident.vertex, |other| other.vertex).ok()?;
             let mut both = [lists[1 - shorter][place]; 2];
             both[shorter] = *resident;
             Some(both)
-        });
+        })
+    }
+
+    /// The vertices on both faces, and a stop for each.
+    pub fn common(&self, model: &Model, faces: [FaceId; 2]) -> (Vec<VertexId>, Vec<Stop>) {
         let stop = |both: [Resident; 2]| {
             let uv = [0, 1].map(|side| parameters(model, faces[side], &both[side]));
             let vertex = both[0].vertex;
@@ -73,7 +98,7 @@ impl<'a> Residents<'a> {
                     .reach(model.vertex_reach[vertex.index()]),
             )
         };
-        both.map(stop).unzip()
+        self.on_both(model, faces).map(stop).unzip()
     }
 }
 

@@ -85,9 +85,7 @@ impl<'a> Screen<'a> {
         }
         for operand in operands.near(Bounds::around(site.point, 0.0)) {
             if !operands.bodies[operand].is_sheet() && known.iter().all(|known| known.0 != operand) {
-                let range = operands.range(operand);
-                let inside =
-                    faces.enclose(site.point, operands.bounds[operand], |face| range.contains(&face.index()))?;
+                let inside = faces.range_encloses(site.point, operands.bounds[operand], operands.range(operand))?;
                 known.push((operand, [inside; 2]));
             }
         }

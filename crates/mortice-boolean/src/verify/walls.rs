@@ -35,7 +35,11 @@ pub(crate) fn check_walls(
 }
 
 fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
-    let is_exposed = |wall: &FaceId| claim.operands.near(claim.result.index.bounds[wall.index()]).len() > 1;
+    let is_exposed = |wall: &FaceId| match claim.operands.bounds[..] {
+        [_] => false,
+        [a, b] => [a, b].iter().all(|bounds| bounds.overlaps(claim.result.index.bounds[wall.index()])),
+        _ => true,
+    };
     let exposed = (0..walls.len()).map(FaceId::new).filter(is_exposed);
     // As many as a Boolean of two has, and one more for each operand.
     let limit = 2 * sites::MAX_PER_KIND + claim.operands.bodies.len();

@@ -111,11 +111,19 @@ impl Path<'_> {
             }
         }
         let along = |trim: &Trim| {
-            let across = |step: &[TrimNode]| self.across_step(trim, &step[0], &step[1], 0, &mut 0);
-            trim.nodes().windows(2).map(across).sum::<i32>()
+            let near = trim
+                .nodes()
+                .windows(2)
+                .filter(|step| !self.misses([step[0].uv, step[1].uv], step[0].stray(&step[1]).x));
+            near.map(|step| self.across_step(trim, &step[0], &step[1], 0, &mut 0)).sum::<i32>()
         };
-        outline.trims().iter().map(along).sum::<i32>()
-            + outline.joins().map(|join| self.across_straight(join)).sum::<i32>()
+        let joins = outline.joins().filter(|&join| !self.misses(join, 0.0));
+        outline.trims().iter().map(along).sum::<i32>() + joins.map(|join| self.across_straight(join)).sum::<i32>()
+    }
+
+    /// Whether the path passes to one side of a step, by more than `stray`. Most do, and on a plane that is quick to see.
+    fn misses(&self, [a, b]: [DVec2; 2], stray: f64) -> bool {
+        self.periods == [None; 2] && (a.x.min(b.x) - stray > self.uv.x || a.x.max(b.x) + stray < self.uv.x)
     }
 
     fn across_step(&self, trim: &Trim, a: &TrimNode, b: &TrimNode, depth: u32, halvings: &mut u32) -> i32 {
