@@ -1,5 +1,6 @@
 //! Checks that the solids on either side of a wall are the ones that it names.
 
+use glam::DVec2;
 use mortice_brep::{Body, FaceId};
 use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
@@ -51,8 +52,8 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
 
     let screen = Screen::new(claim);
     let suspect = |site| {
-        let named = named_at(claim, walls, site)?;
-        let found = screen.holders(site, &screen.operand_faces_through(site));
+        let through = screen.operand_faces_through(site);
+        let (named, found) = (named_at(claim, walls, site, &through)?, screen.holders(site, &through));
         found.is_none_or(|found| found.each_ref() != named).then_some((site, named))
     };
     let suspects = sites.par_iter().with_min_len(16).filter_map(suspect).collect();
@@ -70,17 +71,19 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
     Ok(())
 }
 
-/// What the wall through a site says is behind and ahead of it. Nothing if several walls are too near to tell apart.
-fn named_at<'a>(claim: &Claim, walls: &'a [Wall], site: &Site) -> Option<[&'a Holders; 2]> {
+/// What the wall through a site says is behind and ahead of it. Nothing if a probe would pass another wall, or
+/// one of the operands' faces `through` the site that this wall does not stand for.
+fn named_at<'a>(claim: &Claim, walls: &'a [Wall], site: &Site, through: &[(FaceId, DVec2)]) -> Option<[&'a Holders; 2]> {
     let (faces, reach) = (claim.result, clearance(claim, site));
     let foot = |wall: FaceId| {
         let is_own_surface = faces.faces[wall].surface() == site.surface;
         let uv = if is_own_surface { site.uv } else { faces.foot_within(wall, site.point, reach)? };
         faces.contains(wall, uv).then_some((wall, uv))
     };
-    let mut through = faces.index.overlapping(Bounds::around(site.point, reach)).into_iter().filter_map(foot);
-    let (wall, uv) = through.next().filter(|_| through.next().is_none())?;
-    let [is_along, _] = sides(&faces.faces[wall], uv, site)?;
+    let mut near = faces.index.overlapping(Bounds::around(site.point, reach)).into_iter().filter_map(foot);
+    let (wall, uv) = near.next().filter(|_| near.next().is_none())?;
+    let is_alone = through.iter().all(|&(face, _)| claim.origins[wall.index()].contains(&claim.operands.origin(face)));
+    let [is_along, _] = sides(&faces.faces[wall], uv, site).filter(|_| is_alone)?;
     let [behind, ahead] = &walls[wall.index()].sides;
     Some(if is_along { [behind, ahead] } else { [ahead, behind] })
 }
