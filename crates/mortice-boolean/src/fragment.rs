@@ -1,9 +1,15 @@
 //! The cells into which solids and sheets divide space.
 
+mod insert;
+
 use mortice_brep::{Body, Complex};
 
+use crate::options::Tolerances;
 use crate::pipeline::{Cut, cut};
 use crate::{BooleanError, Options, Origin, Repair, Widening, assemble, classify, labels, retry, verify, widening};
+
+/// Each solid that is set aside costs a pass over all the others, with its retries.
+const MAX_INSERTED: usize = 8;
 
 /// Cells that share the faces, edges and vertices in which they meet.
 #[derive(Clone, Debug)]
@@ -45,11 +51,32 @@ pub struct Fragment {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn fragment(operands: &[&Body], options: &Options) -> Result<Fragments, BooleanError> {
-    let fragments = retry::until_done(operands, options.tolerances(operands), |attempt| {
+    let fragments = cells(operands, options.tolerances(operands), MAX_INSERTED)?;
+    Ok(labels::inherit_in_cells(fragments, operands))
+}
+
+/// In one pass, or else without a solid that the failure names, which is then inserted. So may `spare` more be.
+fn cells(operands: &[&Body], tolerances: Tolerances, spare: usize) -> Result<Fragments, BooleanError> {
+    let error = match in_one_pass(operands, tolerances) {
+        Ok(fragments) => return Ok(fragments),
+        Err(error) => error,
+    };
+    let solids = operands.iter().filter(|body| !body.solids().is_empty()).count();
+    // A sheet that divides nothing without the solid would be gone before that is inserted.
+    let may_insert = spare > 0 && solids > 2 && !operands.iter().any(|body| body.is_sheet());
+    let Some(added) = error.faces.last().map(|origin| origin.operand).filter(|_| may_insert) else { return Err(error) };
+    let (nothing, mut others) = (Body::default(), operands.to_vec());
+    others[added] = &nothing;
+    cells(&others, tolerances, spare - 1)
+        .and_then(|earlier| insert::insert(&earlier, operands, added, tolerances))
+        .map_err(|_| error)
+}
+
+fn in_one_pass(operands: &[&Body], tolerances: Tolerances) -> Result<Fragments, BooleanError> {
+    retry::until_done(operands, tolerances, |attempt| {
         let Cut { model, graph, pieces, repairs } = cut(operands, attempt)?;
         let walls = classify::walls(&model, &graph, pieces, |_| true)?;
         verify::check_walls(operands, &model, &graph, &walls)?;
         Ok(Fragments { repairs, widenings: widening::all(&model), ..assemble::fragments(&model, graph, walls)? })
-    });
-    fragments.map(|fragments| labels::inherit_in_cells(fragments, operands))
+    })
 }

@@ -73,7 +73,12 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
 
 /// What the wall through a site says is behind and ahead of it. Nothing if a probe would pass another wall, or
 /// one of the operands' faces `through` the site that this wall does not stand for.
-fn named_at<'a>(claim: &Claim, walls: &'a [Wall], site: &Site, through: &[(FaceId, DVec2)]) -> Option<[&'a Holders; 2]> {
+fn named_at<'a>(
+    claim: &Claim,
+    walls: &'a [Wall],
+    site: &Site,
+    through: &[(FaceId, DVec2)],
+) -> Option<[&'a Holders; 2]> {
     let (faces, reach) = (claim.result, clearance(claim, site));
     let foot = |wall: FaceId| {
         let is_own_surface = faces.faces[wall].surface() == site.surface;

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use mortice_io::MeshFormat;
 
+use super::Fragments;
 use super::meshes::{MeshCell, in_single_precision};
 use super::{Fragment, Fragments};
 use crate::cancel::watched;
-use super::Fragments;
 use crate::files::{self, Subject};
 use crate::{Error, Format, Options, Task};
 

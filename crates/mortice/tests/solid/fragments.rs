@@ -50,6 +50,21 @@ fn assert_conforming(fragments: &Fragments) {
     assert!(sides[0] == sides[1], "the skin has a T-junction");
 }
 
+/// The cells of each part, of the first two together and of all have the volumes of those.
+fn assert_adding_up(solids: &[Solid]) {
+    let all = fragments(solids);
+    let total = |wanted: &dyn Fn(&[usize]) -> bool| -> f64 {
+        all.cells().iter().filter(|cell| wanted(cell.parts())).map(|cell| cell.solid().volume()).sum()
+    };
+    // Fitted edges are good to the tolerance, which is 1e-7 of the size.
+    let assert_near = |found: f64, expected: f64| assert!((found - expected).abs() < 1e-5, "{found} is not {expected}");
+    for (part, solid) in solids.iter().enumerate() {
+        assert_near(total(&|parts| parts.contains(&part)), solid.volume());
+    }
+    assert_near(total(&|_| true), Solid::combine(Operation::Union, solids, &Options::new()).unwrap().volume());
+    assert_near(total(&|parts| parts.starts_with(&[0, 1])), (&solids[0] & &solids[1]).unwrap().volume());
+}
+
 #[test]
 fn boxes_that_touch_share_the_face_between_them() {
     let both = fragments(&[block([0.0; 3], [2.0; 3]), block([2.0, 0.0, 0.0], [3.0, 2.0, 2.0])]);
@@ -117,6 +132,18 @@ fn imprinting_keeps_parts_whole_and_refuses_an_overlap() {
 }
 
 #[test]
+fn three_parts_that_are_tangent_in_one_place_have_their_cells() {
+    let turned = |solid: Solid| solid.rotated([1.0, 2.0, 3.0], 0.7).unwrap();
+    let drum = Solid::cylinder(2.0, 2.0).unwrap().rotated(DVec3::X, -PI / 2.0).unwrap();
+    let solids = [
+        Solid::sphere(1.0).unwrap().translated([1.0, 1.0, 0.0]).unwrap(),
+        drum.translated([3.0, 0.0, -1.0]).unwrap(),
+        block([1.0, 0.0, -3.0], [4.0, 2.0, 0.0]),
+    ];
+    assert_adding_up(&solids.map(turned));
+}
+
+#[test]
 fn nothing_has_no_cells() {
     assert!(fragments(&[]).cells().is_empty());
     assert_eq!(fragments(&[Solid::empty(), block([0.0; 3], [1.0; 3])]).cells()[0].parts(), [1]);
@@ -135,17 +162,6 @@ fn the_cells_of_random_primitives_add_up() {
             };
             solid.unwrap().translated([whole(3), whole(3), whole(3)]).unwrap()
         };
-        let solids: Vec<Solid> = (0..4).map(primitive).collect();
-        let all = fragments(&solids);
-        let total = |wanted: &dyn Fn(&[usize]) -> bool| -> f64 {
-            all.cells().iter().filter(|cell| wanted(cell.parts())).map(|cell| cell.solid().volume()).sum()
-        };
-        // Fitted edges are good to the tolerance, which is 1e-7 of the size.
-        let assert_near = |found: f64, expected: f64| assert!((found - expected).abs() < 1e-5, "seed {seed}");
-        for (part, solid) in solids.iter().enumerate() {
-            assert_near(total(&|parts| parts.contains(&part)), solid.volume());
-        }
-        assert_near(total(&|_| true), Solid::combine(Operation::Union, &solids, &Options::new()).unwrap().volume());
-        assert_near(total(&|parts| parts.starts_with(&[0, 1])), (&solids[0] & &solids[1]).unwrap().volume());
+        assert_adding_up(&(0..4).map(primitive).collect::<Vec<_>>());
     }
 }

@@ -1,0 +1,80 @@
+//! Adds one solid to cells that are finished.
+//!
+//! Where three operands are tangent in one place, the decisions of one pass can contradict each other. The walls of the
+//! finished cells are taken as one sheet, so that only two operands meet.
+
+use mortice_brep::Body;
+
+use super::Fragments;
+use crate::classify::{self, Holders, Wall};
+use crate::graph::Graph;
+use crate::locate::Locator;
+use crate::model::Model;
+use crate::options::Tolerances;
+use crate::pipeline::{Cut, cut};
+use crate::sample::samples;
+use crate::{BooleanError, Origin, Stage, assemble, retry, verify, widening};
+
+/// The places of the two operands of a step.
+const WALLS: usize = 0;
+const SOLID: usize = 1;
+
+/// The cells of all `operands`, from the `earlier` ones of all but the solid at place `added`.
+pub(super) fn insert(
+    earlier: &Fragments,
+    operands: &[&Body],
+    added: usize,
+    tolerances: Tolerances,
+) -> Result<Fragments, BooleanError> {
+    let holders =
+        |cell: Option<usize>| cell.map_or_else(Holders::new, |cell| earlier.fragments[cell].operands[..].into());
+    let sides: Vec<[Holders; 2]> =
+        earlier.complex.cells_by_face().into_iter().map(|cells| cells.map(holders)).collect();
+    let bounds = operands[added].rough_bounds();
+    let near = (0..operands.len()).filter(|&place| place != added && operands[place].rough_bounds().overlaps(bounds));
+    let locators: Vec<_> = near.map(|place| (place, Locator::new(operands[place], tolerances.exact))).collect();
+
+    let pair = [earlier.complex.walls(), operands[added]];
+    let mut all = retry::until_done(&pair, tolerances, |attempt| {
+        let Cut { model, graph, pieces, repairs } = cut(&pair, attempt)?;
+        let mut walls = classify::walls(&model, &graph, pieces, |_| true)?;
+        verify::check_walls(&pair, &model, &graph, &walls)?;
+        for wall in &mut walls {
+            let before = match model.origins[wall.piece.source.index()] {
+                Origin { operand: WALLS, face } => sides[face.index()].clone(),
+                _ => holders_around(wall, &model, &graph, &locators).map(|holders| [holders.clone(), holders])?,
+            };
+            for (side, mut holders) in wall.sides.iter_mut().zip(before) {
+                holders.extend(side.contains(&SOLID).then_some(added));
+                holders.sort_unstable();
+                *side = holders;
+            }
+        }
+        Ok(Fragments { repairs, widenings: widening::all(&model), ..assemble::fragments(&model, graph, walls)? })
+    })?;
+    let given = |origin: &Origin| match origin.operand {
+        WALLS => earlier.origins[origin.face.index()].clone(),
+        _ => vec![Origin { operand: added, ..*origin }],
+    };
+    all.origins.iter_mut().for_each(|origins| *origins = origins.iter().flat_map(given).collect());
+    all.repairs.extend_from_slice(&earlier.repairs);
+    all.widenings.extend_from_slice(&earlier.widenings);
+    Ok(all)
+}
+
+/// The earlier solids that hold a wall which is on none of theirs.
+fn holders_around(
+    wall: &Wall,
+    model: &Model,
+    graph: &Graph,
+    locators: &[(usize, Locator)],
+) -> Result<Holders, BooleanError> {
+    let mut holders = Holders::new();
+    for (operand, locator) in locators {
+        let inside = samples(&wall.piece.face, &graph.edges).find_map(|sample| locator.encloses(sample.point));
+        let (source, what) = (wall.piece.source, "no point of a piece is clearly inside or outside");
+        let undecided = || model.error(Stage::Classify, what, &[source], model.index.bounds[source.index()].centre());
+        holders.extend(inside.ok_or_else(undecided)?.then_some(*operand));
+    }
+    Ok(holders)
+}
