@@ -68,12 +68,13 @@ fn recoloured(body: &Body, colour: Colour) -> Body {
 /// A tessellation in which each triangle has the colour of its face, or else of its solid.
 pub(crate) fn with_face_colours(mesh: Mesh, faces: &[FaceId], body: &Body) -> Mesh {
     let (mut materials, mut of_faces) = (Vec::<Material>::new(), vec![None; body.faces().len()]);
-    for solid in body.solids() {
-        for &face in solid.shells.iter().flatten() {
-            if let Some(colour) = body.faces()[face].label.colour().or(solid.label.colour()) {
-                of_faces[face.index()] = Some(materials.len() as u32);
-                materials.push(colour.into());
-            }
+    let of_solids =
+        body.solids().iter().flat_map(|solid| solid.shells.iter().flatten().map(|&face| (face, solid.label.colour())));
+    let of_sheet = (0..body.faces().len()).filter(|_| body.is_sheet()).map(|face| (FaceId::new(face), None));
+    for (face, inherited) in of_solids.chain(of_sheet) {
+        if let Some(colour) = body.faces()[face].label.colour().or(inherited) {
+            of_faces[face.index()] = Some(materials.len() as u32);
+            materials.push(colour.into());
         }
     }
     if materials.is_empty() {

@@ -126,15 +126,21 @@ pub(crate) fn prepared<'a>(solids: impl Iterator<Item = &'a Solid>) -> Result<Ve
 
 /// A mesh as a valid solid in this format. What is known to be one already is returned as it is.
 pub(crate) fn fit_for(solid: &Solid, mesh: &Mesh, format: MeshFormat, options: &Options) -> Result<Solid, Error> {
-    let is_single = || mesh.positions().iter().all(|&position| position.as_vec3().as_dvec3() == position);
     let donors = |epsilon| Donors::of_mesh(mesh, epsilon).filter(|_| format != MeshFormat::Stl);
-    match format {
-        MeshFormat::Stl | MeshFormat::Glb | MeshFormat::Gltf if !(solid.is_clean_mesh() && is_single()) => {
-            cleaned(mesh, Precision::Single, donors(f32::EPSILON.into()), options)
-        }
-        _ if solid.is_clean_mesh() => Ok(solid.clone()),
-        _ => cleaned(mesh, Precision::Double, donors(f64::EPSILON), options),
+    if needs_narrowing(solid, format) {
+        cleaned(mesh, Precision::Single, donors(f32::EPSILON.into()), options)
+    } else if solid.is_clean_mesh() {
+        Ok(solid.clone())
+    } else {
+        cleaned(mesh, Precision::Double, donors(f64::EPSILON), options)
     }
+}
+
+/// Whether the format holds `f32`, and the solid is not known to be valid in that precision.
+pub(crate) fn needs_narrowing(solid: &Solid, format: MeshFormat) -> bool {
+    let is_single = |mesh: &Mesh| mesh.positions().iter().all(|&position| position.as_vec3().as_dvec3() == position);
+    matches!(format, MeshFormat::Stl | MeshFormat::Glb | MeshFormat::Gltf)
+        && !(solid.is_clean_mesh() && solid.as_mesh().is_some_and(is_single))
 }
 
 /// Rounds a closed mesh, and resolves all that crosses.

@@ -9,6 +9,7 @@ use super::meshes::{MeshCell, in_single_precision};
 use super::{Fragment, Fragments};
 use crate::cancel::watched;
 use crate::files::{self, Subject};
+use crate::mesh_pipeline::needs_narrowing;
 use crate::{Error, Format, Options, Task};
 
 impl Fragments {
@@ -18,7 +19,7 @@ impl Fragments {
             return watched((self.clone(), format), options, |(all, format), options| all.meshed_for(*format, options));
         }
         let wide = self.tessellated(options)?;
-        if !matches!(format, MeshFormat::Stl | MeshFormat::Glb | MeshFormat::Gltf) {
+        if !wide.cells.iter().any(|cell| needs_narrowing(&cell.solid, format)) {
             return Ok(wide);
         }
         let unnamed = |Fragment { solid, parts, walls, .. }| MeshCell { solid, parts, walls };
