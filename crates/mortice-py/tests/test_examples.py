@@ -23,6 +23,15 @@ def test_a_readme_example_writes_its_part(readme, tmp_path, monkeypatch):
     assert mortice.read("part.step").volume == approx(8 - math.pi / 6)
 
 
+@pytest.mark.parametrize(
+    ("page", "printed"), [("fragments", "plate & pin [0, 1] 3.14159"), ("sheets", "15.70796"), ("history", "modified")]
+)
+def test_the_example_of_a_page_of_the_manual_runs(page, printed, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL)[1], {})
+    assert printed in capsys.readouterr().out
+
+
 def run_batch(folder, *flags):
     (folder / "jobs").mkdir()
     for radius in (1, -2, 3):

@@ -15,7 +15,9 @@ DISC = Profile.circle((0, 0), 1).sheet()
 def test_operators_combine_sheets_and_trim_them_by_solids():
     quarter = math.pi / 4
     results = [SQUARE & DISC, SQUARE - DISC, SQUARE | DISC, SQUARE ^ DISC, SQUARE & mortice.sphere(1)]
-    assert [sheet.area for sheet in results] == approx([quarter, 4 - quarter, 4 + 3 * quarter, 4 + 2 * quarter, quarter])
+    assert [sheet.area for sheet in results] == approx(
+        [quarter, 4 - quarter, 4 + 3 * quarter, 4 + 2 * quarter, quarter]
+    )
     assert pickle.loads(pickle.dumps(results[1])).topology == results[1].topology
     with pytest.raises(mortice.ArgumentError, match="a solid can only trim"):
         SQUARE.union(mortice.sphere(1))
@@ -50,7 +52,10 @@ def test_a_face_is_followed_through_a_cut_and_a_move():
     assert history.change(0, top) == "modified" and topology.faces[image].area == approx(16 - math.pi)
     [rim] = [place for kind, place in history.generated(0, top) if kind == "edge"]
     assert topology.edges[rim].curve == "circle" and topology.vertices[topology.edges[rim].vertices[0]][2] == 12
-    assert [(link.operand, link.change) for link in history.sources(("edge", rim))] == [(0, "generated"), (1, "generated")]
+    assert [(link.operand, link.change) for link in history.sources(("edge", rim))] == [
+        (0, "generated"),
+        (1, "generated"),
+    ]
     assert sorted(history.change(1, ("face", place)) for place in range(3)) == ["deleted", "deleted", "modified"]
     assert block.history is None
     with pytest.raises(mortice.ArgumentError, match="not 'wire'"):
