@@ -4,7 +4,6 @@ use std::path::Path;
 
 use mortice_io::MeshFormat;
 
-use super::Fragments;
 use super::meshes::{MeshCell, in_single_precision};
 use super::{Fragment, Fragments};
 use crate::cancel::watched;
