@@ -50,16 +50,16 @@ impl Boundary {
             return boundary(&[&Operand::new(mesh)?], &Union, options);
         }
         validate(mesh)?;
-        let nearest = Operand::owning(narrowed(mesh)?)?;
+        let (nearest, sources) = without_collapsed(narrowed(mesh)?);
+        let nearest = Operand::owning(nearest)?;
         let faults = nearest.faults();
         // Mending is for what rounding has done. What crossed before may cross deeply.
-        let crossed_before = |&[first, second]: &[u32; 2]| {
-            first != second && is_clash([first, second].map(|triangle| mesh.corners(triangle as usize)))
-        };
+        let before = |triangle: u32| mesh.corners(sources[triangle as usize].triangle as usize);
+        let crossed_before = |&[first, second]: &[u32; 2]| first != second && is_clash([first, second].map(before));
         if faults.par_iter().with_min_len(256).any(crossed_before) {
             return boundary(&[&Operand::new(mesh)?], &Union, options);
         }
-        in_single(single_round(&nearest, faults, &own_sources(mesh), finish)?, finish)
+        in_single(single_round(&nearest, faults, &sources, finish)?, finish)
     }
 
     /// Names the sources of the mesh that this was made from, in place of that mesh's triangles.
@@ -141,6 +141,23 @@ fn narrowed(mesh: &Mesh) -> Result<Mesh, Error> {
         Some(vertex) => Err(Error::OutOfRange { position: mesh.positions()[vertex] }),
         None => Ok(Mesh::new(positions, mesh.triangles().to_vec())),
     }
+}
+
+/// A mesh without the triangles that have two corners at one position, and the source of each other.
+///
+/// Mending would drop them too, but until then they tangle all their neighbours, which makes the search dear.
+fn without_collapsed(mesh: Mesh) -> (Mesh, Vec<Source>) {
+    let mut sources = own_sources(&mesh);
+    sources.retain(|source| {
+        let [a, b, c] = mesh.corners(source.triangle as usize);
+        a != b && b != c && c != a
+    });
+    if sources.len() == mesh.triangles().len() {
+        return (mesh, sources);
+    }
+    let first = mesh.first_at_same_position();
+    let welded = |source: &Source| mesh.triangles()[source.triangle as usize].map(|vertex| first[vertex as usize]);
+    (Mesh::compact(mesh.positions(), sources.iter().map(welded).collect()), sources)
 }
 
 /// Mends and resolves a mesh with `f32` positions. Only faults that outlast mending leave it any others.

@@ -8,7 +8,7 @@ use mortice_mesh::{Bounds, Bvh};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::{Edit, Plan};
-use super::slab::{Frame, Slab, are_opposed, is_film, normal};
+use super::slab::{Frame, Slab, is_film, normal};
 use super::{Mender, Patch};
 use crate::Source;
 
@@ -60,10 +60,8 @@ impl Mender<'_> {
         let (mut triangles, mut is_member, mut done) = (vec![seed], FxHashSet::from_iter([seed]), 0);
         while let Some(&triangle) = triangles.get(done) {
             done += 1;
-            let facing = normal(patch.corners(triangle));
-            let may_join = |other| are_opposed([facing, normal(patch.corners(other))]) && !is_member.contains(&other);
-            for other in self.nearby.around(patch, triangle, tolerance, may_join) {
-                if patch.is_film([triangle, other]) {
+            for other in self.nearby.opposite(patch, triangle, tolerance) {
+                if !is_member.contains(&other) && patch.is_film([triangle, other]) {
                     thin.extend([triangle, other]);
                     if slab.admit(patch.corners(other)).is_some() {
                         is_member.insert(other);

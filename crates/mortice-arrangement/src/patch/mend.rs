@@ -59,6 +59,8 @@ impl<'a> Mender<'a> {
             }
             tracing::debug!(round, faults = faults.len(), "mending");
             self.patch.remove_slivers_among(triangles_of(faults));
+            // Many of the triangles that this has made are in the films that are known, and go without a check.
+            self.dissolve_films(self.faults.clone());
             let faults = self.faults();
             self.dissolve_films(faults);
             let faults = self.faults();

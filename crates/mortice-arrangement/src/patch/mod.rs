@@ -58,6 +58,8 @@ pub(crate) struct Patch {
     /// A removed triangle has `NONE` for corners.
     triangles: Vec<[u32; 3]>,
     sources: Vec<Source>,
+    /// How many triangles have been removed.
+    removed: usize,
 }
 
 /// A triangle seen from one of its corners.
@@ -95,6 +97,7 @@ impl Patch {
             stars: vec![SmallVec::new(); count],
             triangles: Vec::with_capacity(2 * count),
             sources: Vec::with_capacity(2 * count),
+            removed: 0,
         }
     }
 
@@ -119,6 +122,7 @@ impl Patch {
             stars: Vec::with_capacity(count),
             triangles: Vec::with_capacity(3 * count),
             sources: Vec::with_capacity(3 * count),
+            removed: 0,
         };
         let mut at_position = FxHashMap::with_capacity_and_hasher(count, Default::default());
         let welded = vertices.map(|(position, pin, is_rounded)| {
@@ -261,6 +265,7 @@ impl Patch {
 
     fn remove(&mut self, triangle: u32) -> ([u32; 3], Source) {
         let corners = std::mem::replace(&mut self.triangles[triangle as usize], [NONE; 3]);
+        self.removed += 1;
         for vertex in corners {
             let star = &mut self.stars[vertex as usize];
             if let Some(at) = star.iter().position(|&other| other == triangle) {

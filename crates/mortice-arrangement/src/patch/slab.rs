@@ -1,7 +1,6 @@
 //! Whether triangles lie flat on each other.
 
 use glam::{DVec2, DVec3};
-use smallvec::SmallVec;
 
 /// A plane is fitted through corners of both sides of a film, which tilts it by up to twice the film's thickness.
 const HALF_THICKNESS: f64 = 2.0;
@@ -87,7 +86,7 @@ pub(super) fn normal([a, b, c]: [DVec3; 3]) -> DVec3 {
 
 /// Whether triangles with these normals face each other squarely enough to be the sides of a film.
 #[inline]
-pub(super) fn are_opposed([first, second]: [DVec3; 2]) -> bool {
+fn are_opposed([first, second]: [DVec3; 2]) -> bool {
     let product = first.dot(second);
     product < 0.0 && product < -LEAST_COSINE * first.length() * second.length()
 }
@@ -105,15 +104,16 @@ pub(crate) fn is_film(mut pair: [[DVec3; 3]; 2], tolerance: f64) -> bool {
     }
     let Some(frame) = Frame::of(pair[0]) else { return false };
     let [base, other] = pair.map(|corners| corners.map(|corner| frame.local(corner)));
-    let overlap = (0..3).fold(Polygon::from_slice(&other), |polygon, side| {
-        left_part(&polygon, [base[side].truncate(), base[(side + 1) % 3].truncate()])
-    });
+    let (mut first, mut second) = ([DVec3::ZERO; MOST_CORNERS], [DVec3::ZERO; MOST_CORNERS]);
+    let [a, b, c] = base.map(DVec3::truncate);
+    let overlap = left_part(left_part(&other, [a, b], &mut first), [b, c], &mut second);
+    let overlap = left_part(overlap, [c, a], &mut first);
     if overlap.len() < 3 || overlap.iter().any(|corner| corner.z.abs() > tolerance) {
         return false;
     }
     // Neighbours overlap by their rounding alone. That is far narrower than the tolerance, and than either of them.
     let area: f64 = overlap.windows(2).map(|side| normal([overlap[0], side[0], side[1]]).length()).sum();
-    area > 0.25 * (tolerance * perimeter(&overlap)).min(normal(other).length())
+    area > 0.25 * (tolerance * perimeter(overlap)).min(normal(other).length())
 }
 
 /// Whether an edge of one triangle has all of the other outside it. That is so of most neighbours, and quick to see.
@@ -129,23 +129,30 @@ fn are_side_by_side(pair: [[DVec3; 3]; 2], normals: [DVec3; 2]) -> bool {
     parts(0) || parts(1)
 }
 
-type Polygon = SmallVec<[DVec3; 8]>;
+/// Clipping adds at most half as many corners, even where rounding has made a polygon concave: 3, 4, 6, 9.
+const MOST_CORNERS: usize = 9;
 
+#[inline]
 fn perimeter(polygon: &[DVec3]) -> f64 {
-    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(from, to)| from.distance(*to)).sum()
+    let closing = polygon[0].distance(polygon[polygon.len() - 1]);
+    polygon.windows(2).fold(closing, |sum, side| sum + side[0].distance(side[1]))
 }
 
-/// What is left of a line, seen from above.
-fn left_part(polygon: &[DVec3], [start, end]: [DVec2; 2]) -> Polygon {
-    let (mut part, side) = (Polygon::new(), |point: DVec3| (end - start).perp_dot(point.truncate() - start));
-    for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
-        let (before, after) = (side(from), side(to));
-        if before >= 0.0 {
-            part.push(from);
-        }
+/// What is left of a line, seen from above. It is kept in `room`.
+#[inline]
+fn left_part<'a>(polygon: &[DVec3], [start, end]: [DVec2; 2], room: &'a mut [DVec3; MOST_CORNERS]) -> &'a [DVec3] {
+    let Some(&(mut from)) = polygon.last() else { return &[] };
+    let side = |point: DVec3| (end - start).perp_dot(point.truncate() - start);
+    let (mut before, mut count) = (side(from), 0);
+    for &to in polygon {
+        let after = side(to);
         if (before >= 0.0) != (after >= 0.0) {
-            part.push(from + before / (before - after) * (to - from));
+            (room[count], count) = (from + before / (before - after) * (to - from), count + 1);
         }
+        if after >= 0.0 {
+            (room[count], count) = (to, count + 1);
+        }
+        (from, before) = (to, after);
     }
-    part
+    &room[..count]
 }
