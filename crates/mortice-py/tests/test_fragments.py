@@ -35,6 +35,11 @@ def crossed_pipes():
     return [pipe, pipe.scaled((0.7, 0.7, 1)).rotated((1, 0, 0), 1.2), mortice.cone(1.5, 0, 2).translated((0, 0, 3))]
 
 
+def key_in_a_shaft():
+    """The edges of the key lie on the shaft's side, and end there."""
+    return [mortice.cylinder(math.sqrt(2), 4), block((2, 2, 1), (-1, -1, 1.5))]
+
+
 @pytest.fixture
 def mesher():
     gmsh.initialize(interruptible=False)
@@ -44,7 +49,7 @@ def mesher():
     gmsh.finalize()
 
 
-@pytest.mark.parametrize("make", [bricks, pinned_stack, bearing, crossed_pipes])
+@pytest.mark.parametrize("make", [bricks, pinned_stack, bearing, crossed_pipes, key_in_a_shaft])
 def test_gmsh_meshes_the_cells_into_conforming_tetrahedra(make, mesher, tmp_path):
     fragments = mortice.fragment(*make())
     fragments.write(tmp_path / "cells.brep")

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use mortice_brep::{Body, Cell, Coface, Complex, FaceId, Label};
 use mortice_parallel::try_map;
 
-use super::{Draft, DraftFace, Merging, Sources, shells};
+use super::{Draft, DraftFace, Merging, Sources, shells, without_slits};
 use crate::classify::{Holders, Wall};
 use crate::graph::Graph;
 use crate::model::Model;
@@ -22,11 +22,12 @@ struct Walls<'a> {
     sides: Vec<&'a [Holders; 2]>,
 }
 
-pub(crate) fn fragments(model: &Model, graph: Graph, walls: Vec<Wall>) -> Result<Fragments, BooleanError> {
+pub(crate) fn fragments(model: &Model, mut graph: Graph, walls: Vec<Wall>) -> Result<Fragments, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
     let all_sides: Vec<[Holders; 2]> = walls.iter().map(|wall| wall.sides.clone()).collect();
     let sides = |draft: &Draft| draft.faces.iter().map(|face| &all_sides[face.wall]).collect();
     let sources = |draft: &Draft| draft.faces.iter().map(|face| face.sources.clone()).collect();
+    let imprints = std::mem::take(&mut graph.imprints);
     let mut draft = Draft::new(model, graph, walls);
     if model.is_sheet.contains(&true) {
         let faces = draft.faces.iter().map(|draft| draft.face.clone()).collect();
@@ -35,6 +36,7 @@ pub(crate) fn fragments(model: &Model, graph: Graph, walls: Vec<Wall>) -> Result
             Walls { model, complex, sources: sources(&draft), sides: sides(&draft) }.dividing()?.into_iter();
         draft.faces.retain(|_| divides.next() == Some(true));
     }
+    draft.add_slits(&imprints);
     let is_manifold = draft.manifold_edges();
     draft.simplify(Merging::WithinFaces, |edge| is_manifold[edge.index()]);
     let (sources, sides) = (sources(&draft), sides(&draft));
@@ -65,7 +67,7 @@ impl Walls<'_> {
         let (vertices, edges, faces) = loose.into_parts();
         let face = |(face, coface): (_, &Coface)| {
             let wall = coface.face.index();
-            DraftFace { face, sources: self.sources[wall].clone(), is_new: false, wall }
+            DraftFace { face: without_slits(face, &edges), sources: self.sources[wall].clone(), is_new: false, wall }
         };
         let faces = faces.into_iter().zip(cofaces).map(face).collect();
         let mut draft = Draft { model: self.model, vertices, is_contact: vec![true; edges.len()], edges, faces };

@@ -28,11 +28,13 @@ impl Draft<'_> {
         if self.model.is_sheet.contains(&true) {
             self.faces.iter().flat_map(|draft| draft.face.coedges()).map(Coedge::opposite).for_each(add_spoke);
         }
+        let users: Vec<u32> = self.uses().into_iter().map(|[along, against]| along + against).collect();
         let mut is_absorbed = vec![false; self.edges.len()];
         for vertex in 0..spokes.len() {
             let [kept, other] = spokes[vertex][..] else { continue };
             let is_touched = |edge: EdgeId| edge.index() >= self.model.input_edges || self.is_contact[edge.index()];
             if kept.edge == other.edge
+                || users[kept.edge.index()] != users[other.edge.index()]
                 || !is_free[kept.edge.index()]
                 || !is_free[other.edge.index()]
                 || !(is_touched(kept.edge) || is_touched(other.edge))
@@ -49,7 +51,8 @@ impl Draft<'_> {
         let is_gone = |edge: EdgeId| is_absorbed[edge.index()];
         for draft in self.faces.iter_mut().filter(|draft| draft.face.coedges().any(|coedge| is_gone(coedge.edge))) {
             let shorter = |chain: &Loop| chain.iter().copied().filter(|coedge| !is_gone(coedge.edge)).collect();
-            draft.face = draft.face.with_edited_loops(draft.face.loops().iter().map(shorter).collect(), &self.edges);
+            let loops = draft.face.loops().iter().map(shorter).filter(|chain: &Loop| !chain.is_empty());
+            draft.face = draft.face.with_edited_loops(loops.collect(), &self.edges);
         }
     }
 

@@ -7,6 +7,7 @@ mod merge_faces;
 mod sew;
 mod sheet;
 mod shells;
+mod slits;
 
 use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Solid, Vertex};
 use smallvec::SmallVec;
@@ -14,6 +15,7 @@ use smallvec::SmallVec;
 pub(crate) use self::cells::fragments;
 use self::merge_faces::Merging;
 pub(crate) use self::sheet::sheet;
+pub(crate) use self::slits::without_slits;
 use crate::classify::Wall;
 use crate::graph::Graph;
 use crate::model::Model;
@@ -69,11 +71,16 @@ impl<'a> Draft<'a> {
 
     /// For each edge, whether it is used just once in each direction.
     fn manifold_edges(&self) -> Vec<bool> {
+        self.uses().into_iter().map(|uses| uses == [1, 1]).collect()
+    }
+
+    /// How many faces run along each edge, and how many against it.
+    fn uses(&self) -> Vec<[u32; 2]> {
         let mut uses = vec![[0_u32; 2]; self.edges.len()];
         for coedge in self.faces.iter().flat_map(|draft| draft.face.coedges()) {
             uses[coedge.edge.index()][usize::from(coedge.reversed)] += 1;
         }
-        uses.into_iter().map(|uses| uses == [1, 1]).collect()
+        uses
     }
 
     /// Lets each vertex reach the ends of the edges that now meet there.

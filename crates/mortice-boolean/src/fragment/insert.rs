@@ -34,7 +34,9 @@ pub(super) fn insert(
     let near = (0..operands.len()).filter(|&place| place != added && operands[place].rough_bounds().overlaps(bounds));
     let locators: Vec<_> = near.map(|place| (place, Locator::new(operands[place], tolerances.exact))).collect();
 
-    let pair = [earlier.complex.walls(), operands[added]];
+    let (vertices, edges, faces) = earlier.complex.walls().clone().into_parts();
+    let faces = faces.into_iter().map(|face| assemble::without_slits(face, &edges)).collect();
+    let pair = [&Body::from_used(&vertices, &edges, faces, Vec::new()), operands[added]];
     let mut all = retry::until_done(&pair, tolerances, |attempt| {
         let Cut { model, graph, pieces, repairs } = cut(&pair, attempt)?;
         let mut walls = classify::walls(&model, &graph, pieces, |_| true)?;

@@ -116,6 +116,17 @@ fn a_cell_may_touch_itself_along_an_edge() {
 }
 
 #[test]
+fn a_line_of_contact_is_an_edge_of_both_faces_though_it_ends_within_one() {
+    let roller = Solid::cylinder(1.0, 2.0).unwrap().rotated(DVec3::Y, PI / 2.0).unwrap();
+    let both = fragments(&[block([-1.0, -2.0, -2.0], [3.0, 2.0, -1.0]), roller]);
+    assert_eq!(topology(&both)[..2], [2, 9]);
+    assert_eq!(both.as_brep().unwrap().walls().faces_by_edge().iter().filter(|faces| faces.len() == 4).count(), 1);
+    assert_eq!(both.cells()[0].solid().as_brep().unwrap().edges().len(), 12);
+    assert_valid(both.cells()[1].solid(), 2.0 * PI);
+    assert_conforming(&both);
+}
+
+#[test]
 fn imprinting_keeps_parts_whole_and_refuses_an_overlap() {
     let red = Colour::new(1.0, 0.0, 0.0);
     let plate = Assembly::part("plate", block([0.0; 3], [4.0, 4.0, 1.0]));
