@@ -223,7 +223,7 @@ impl Assembly {
         self.run(py, options, mortice::Assembly::united).map(Solid)
     }
 
-    /// Writes its tree as STEP, 3MF, GLB or .mortice. On failure an existing file is left as it was.
+    /// Writes its tree as STEP, .brep, 3MF, GLB or .mortice. On failure an existing file is left as it was.
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
         let losses = self.run(py, options, |whole, options| {

@@ -26,6 +26,10 @@ const FINEST_CROSSING: f64 = 1e-6;
 
 /// Evaluates a whole tree in one pass. A bare operand never comes here.
 pub(crate) fn evaluate(operands: Vec<Arc<Body>>, tree: &Tree, options: &Options) -> Result<Solid, Error> {
+    if let Some(place) = operands.iter().position(|body| body.is_sheet()) {
+        let cause = format!("operand {} is not a valid solid: its faces belong to none", place + 1);
+        return Err(Error::Invalid { fault: Fault::new(cause, None) });
+    }
     let operands = Operands::new(operands, options);
     let outcome = mortice_boolean::evaluate(&operands.bodies(), tree, &operands.options).map_err(failed)?;
     let (body, warnings) = (Arc::new(outcome.body), warnings(&outcome.repairs, &outcome.widenings));

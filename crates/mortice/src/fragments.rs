@@ -77,13 +77,14 @@ impl Assembly {
         let solids = placed_solids(&parts)?;
         let solids = validate::operands(&solids)?.unwrap_or(solids);
         let step = options.progress.begin(Task::Combining, 1);
-        let (mut cells, complex, warnings) = step.count(match solids.iter().map(Solid::shared_brep).collect() {
-            Some(bodies) => breps::cells(bodies, sheets, options).map(|all| (all.0, Some(Arc::new(all.1)), all.2)),
-            None if sheets.is_empty() => {
-                meshes::fragments_of(&solids, options).map(|(cells, warnings)| (cells, None, warnings))
+        let ((mut cells, warnings), complex) = match solids.iter().map(Solid::shared_brep).collect() {
+            Some(bodies) => {
+                let (cells, complex, warnings) = step.count(breps::cells(bodies, sheets, options))?;
+                ((cells, warnings), Some(Arc::new(complex)))
             }
-            None => Err(Error::Argument(NO_SHEETS.into())),
-        })?;
+            None if sheets.is_empty() => (step.count(meshes::cells(&solids, options))?, None),
+            None => return Err(Error::Argument(NO_SHEETS.into())),
+        };
         for cell in &mut cells {
             cell.name = cell.parts.iter().map(|&part| parts[part].short_path()).collect::<Vec<_>>().join(" & ");
         }

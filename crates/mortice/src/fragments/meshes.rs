@@ -1,11 +1,12 @@
 //! The cells of meshes, which share their triangles.
 
-use mortice_arrangement::{Fragment, Options as Settings, Precision};
+use mortice_arrangement::{Fragment as Found, Options as Settings, Precision};
 use mortice_csg::{Boundary, Rounding};
 use mortice_mesh::{Bounds, Mesh};
 use mortice_parallel::prelude::*;
 use mortice_parallel::try_map;
 
+use super::Fragment;
 use crate::attributes::CellDonors;
 use crate::mesh_pipeline::prepared;
 use crate::{Error, Fault, Options, Solid};
@@ -15,27 +16,10 @@ const STAGE: &str = "mesh fragments";
 /// A cell that is thinner than this share of its coordinates is likely to come of a file in single precision.
 const FILM: f64 = f32::EPSILON as f64;
 
-/// A connected piece of space that lies in the same operands throughout.
-#[derive(Clone, Debug)]
-pub(crate) struct MeshCell {
-    /// A valid closed manifold mesh, with its attributes passed on as Booleans pass them.
-    pub solid: Solid,
-    /// The operands that it lies in, rising.
-    pub parts: Vec<usize>,
-    /// For each triangle of `solid`, its number among the distinct triangles of all cells.
-    pub walls: Vec<u32>,
-}
-
 /// The cells, which have no names yet, and the warnings. B-reps among the solids are tessellated.
-pub(super) fn fragments_of(solids: &[Solid], options: &Options) -> Result<(Vec<super::Fragment>, Vec<String>), Error> {
+pub(super) fn cells(solids: &[Solid], options: &Options) -> Result<(Vec<Fragment>, Vec<String>), Error> {
     let quiet = options.without_progress();
-    let (cells, warnings) = cells(&try_map(solids, |solid| solid.tessellated(&quiet))?, options)?;
-    let unnamed = |MeshCell { solid, parts, walls }| super::Fragment { solid, parts, name: String::new(), walls };
-    Ok((cells.into_iter().map(unnamed).collect(), warnings))
-}
-
-/// The cells of meshes in their places, ordered by their parts, and warnings.
-pub(crate) fn cells(operands: &[Solid], options: &Options) -> Result<(Vec<MeshCell>, Vec<String>), Error> {
+    let operands = &try_map(solids, |solid| solid.tessellated(&quiet))?;
     let rounding = most_rounding(operands);
     let boxes: Vec<Bounds> = operands.iter().filter_map(|operand| operand.as_mesh()?.bounds()).collect();
     let contact = rounding.contact_distance(&boxes);
@@ -45,9 +29,10 @@ pub(crate) fn cells(operands: &[Solid], options: &Options) -> Result<(Vec<MeshCe
     let bent = Rounding::of_length(0.5 * used).filter(|_| options.tolerance.is_none()).unwrap_or_default();
     let cells = fragments.into_iter().map(|fragment| {
         let solid = Solid::from_boundary(fragment.boundary).after_cut(rounding.max(bent));
-        MeshCell { solid, parts: fragment.operands.into_iter().map(|it| it as usize).collect(), walls: fragment.walls }
+        let parts = fragment.operands.into_iter().map(|operand| operand as usize).collect();
+        Fragment { solid, parts, name: String::new(), walls: fragment.walls }
     });
-    let cells: Vec<MeshCell> = cells.collect();
+    let cells: Vec<Fragment> = cells.collect();
     let vast = contact.is_none().then(|| {
         "the rounding of the largest coordinates is too coarse for the smallest part, so flush faces may keep films"
             .into()
@@ -63,11 +48,11 @@ pub(crate) fn cells(operands: &[Solid], options: &Options) -> Result<(Vec<MeshCe
 }
 
 /// The same cells, in the same order, with coordinates that `f32` holds.
-pub(crate) fn in_single_precision(cells: &[MeshCell], options: &Options) -> Result<Vec<MeshCell>, Error> {
+pub(super) fn in_single_precision(cells: &[Fragment], options: &Options) -> Result<Vec<Fragment>, Error> {
     let solids: Vec<Solid> = cells.iter().map(|cell| cell.solid.clone()).collect();
     let mut narrow = fragments(&solids, Settings::default().precision(Precision::Single), options)?.0.into_iter();
     let cells = (0..).zip(cells).map(|(number, cell)| {
-        let Some(Fragment { mut boundary, walls, .. }) = narrow.next().filter(|it| it.operands == [number]) else {
+        let Some(Found { mut boundary, walls, .. }) = narrow.next().filter(|it| it.operands == [number]) else {
             let cause = "a cell is too thin for single precision; a tolerance dissolves such films";
             return Err(Error::failed(STAGE, cause, cell.solid.as_mesh().map(|mesh| mesh.corners(0)[0])));
         };
@@ -75,7 +60,7 @@ pub(crate) fn in_single_precision(cells: &[MeshCell], options: &Options) -> Resu
             boundary.sources.iter_mut().for_each(|source| *source = earlier[source.triangle as usize]);
         }
         let solid = Solid::from_boundary(boundary).with_rounding(cell.solid.rounding);
-        Ok(MeshCell { solid, parts: cell.parts.clone(), walls })
+        Ok(Fragment { solid, walls, ..cell.clone() })
     });
     cells.collect()
 }
@@ -85,13 +70,13 @@ fn most_rounding(operands: &[Solid]) -> Rounding {
 }
 
 /// The checked cells with their attributes, and the tolerance that gave them.
-fn fragments(operands: &[Solid], settings: Settings, options: &Options) -> Result<(Vec<Fragment>, f64), Error> {
+fn fragments(operands: &[Solid], settings: Settings, options: &Options) -> Result<(Vec<Found>, f64), Error> {
     let donors = CellDonors::of(operands, most_rounding(operands).length(), options);
     let settings = settings.merging(donors.as_ref().map_or(options.merging, |donors| donors.merging(options)));
     let (mut fragments, tolerance) = mortice_arrangement::fragments(&prepared(operands.iter())?, &settings)
         .map_err(|error| Error::failed(STAGE, error, None))?;
     if let Some(donors) = donors {
-        fragments.par_iter_mut().for_each(|Fragment { boundary: Boundary { mesh, sources, .. }, operands, .. }| {
+        fragments.par_iter_mut().for_each(|Found { boundary: Boundary { mesh, sources, .. }, operands, .. }| {
             *mesh = donors.pass_to(std::mem::take(mesh), sources, operands);
         });
     }
@@ -99,7 +84,7 @@ fn fragments(operands: &[Solid], settings: Settings, options: &Options) -> Resul
 }
 
 /// A warning of the operands that have triangles and no cell.
-fn vanished(operands: &[Solid], cells: &[MeshCell]) -> Option<String> {
+fn vanished(operands: &[Solid], cells: &[Fragment]) -> Option<String> {
     let mut is_lost: Vec<bool> = operands.iter().map(|it| it.as_mesh().is_some_and(|mesh| !mesh.is_empty())).collect();
     cells.iter().flat_map(|cell| &cell.parts).for_each(|&part| is_lost[part] = false);
     let mut lost = operands.iter().zip(is_lost).filter_map(|(operand, is_lost)| operand.as_mesh().filter(|_| is_lost));
@@ -110,7 +95,7 @@ fn vanished(operands: &[Solid], cells: &[MeshCell]) -> Option<String> {
 }
 
 /// A warning of the cells that are hardly there, and that no mesher can fill.
-fn films(cells: &[MeshCell]) -> Option<String> {
+fn films(cells: &[Fragment]) -> Option<String> {
     let is_film = |mesh: &&Mesh| {
         let size = mesh.bounds().map_or(0.0, |bounds| bounds.min.abs().max(bounds.max.abs()).max_element());
         2.0 * mesh.volume() < FILM * size * mesh.area()

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use mortice_io::MeshFormat;
 
-use super::meshes::{MeshCell, in_single_precision};
-use super::{Fragment, Fragments};
+use super::Fragments;
+use super::meshes::in_single_precision;
 use crate::cancel::watched;
 use crate::files::{self, Subject};
 use crate::mesh_pipeline::needs_narrowing;
@@ -21,15 +21,7 @@ impl Fragments {
         if !wide.cells.iter().any(|cell| needs_narrowing(&cell.solid, format)) {
             return Ok(wide);
         }
-        let unnamed = |Fragment { solid, parts, walls, .. }| MeshCell { solid, parts, walls };
-        let narrow = in_single_precision(&wide.cells.iter().cloned().map(unnamed).collect::<Vec<_>>(), options)?;
-        let named = |(MeshCell { solid, parts, walls }, cell): (_, &Fragment)| Fragment {
-            solid,
-            parts,
-            name: cell.name.clone(),
-            walls,
-        };
-        Ok(Self { cells: narrow.into_iter().zip(wide.cells.iter()).map(named).collect(), ..wide })
+        Ok(Self { cells: in_single_precision(&wide.cells, options)?.into(), ..wide })
     }
 
     /// Writes the cells in their order, in a format that [keeps parts](Format::keeps_parts).

@@ -130,6 +130,7 @@ fn a_sheet_survives_each_format_and_is_no_solid() {
         assert_sheet(Sheet::from_bytes(&cube.to_bytes(format, &options).unwrap(), format, &options), 6.0, [6, 12]);
     }
     assert!((cross.tessellated(&options).unwrap().area() / cross.area() - 1.0).abs() < 1e-3);
+    assert!(matches!(Solid::sphere(1.0).unwrap() - Solid::from(cross.as_brep().clone()), Err(Error::Invalid { .. })));
     let stored = include_bytes!("../../../../fixtures/native/sheet-v2.mortice");
     assert_sheet(Sheet::from_bytes(stored, Format::Native, &options), 9.0, [1, 4]);
 }
