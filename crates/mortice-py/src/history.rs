@@ -8,7 +8,31 @@ use crate::errors::bad_argument;
 
 /// What an operation kept, modified, generated and deleted. An entity is a kind and a place, such as ("face", 3).
 #[pyclass(frozen, module = "mortice")]
-pub struct History(pub mortice::History);
+pub struct History(Owner);
+
+/// The result keeps its history, so asking for that again copies nothing.
+enum Owner {
+    Solid(mortice::Solid),
+    Sheet(mortice::Sheet),
+}
+
+impl History {
+    pub fn of_solid(solid: &mortice::Solid) -> Option<Self> {
+        solid.history().map(|_| Self(Owner::Solid(solid.clone())))
+    }
+
+    pub fn of_sheet(sheet: &mortice::Sheet) -> Option<Self> {
+        sheet.history().map(|_| Self(Owner::Sheet(sheet.clone())))
+    }
+
+    fn traced(&self) -> &mortice::History {
+        let history = match &self.0 {
+            Owner::Solid(solid) => solid.history(),
+            Owner::Sheet(sheet) => sheet.history(),
+        };
+        history.expect("its owner has one")
+    }
+}
 
 type Given = (String, u32);
 type Named = (&'static str, u32);
@@ -54,30 +78,30 @@ impl History {
     /// Every pair of an operand's entity and one that came from it.
     #[getter]
     fn links<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        converted(py, self.0.links())
+        converted(py, self.traced().links())
     }
 
     /// Whether an entity of an operand was "kept", "modified" or "deleted".
     fn change(&self, operand: usize, entity: Given) -> PyResult<&'static str> {
-        Ok(word(self.0.change(operand, parsed(entity)?)))
+        Ok(word(self.traced().change(operand, parsed(entity)?)))
     }
 
     /// What an entity of an operand became: itself, its pieces, or what it was merged into.
     fn images(&self, operand: usize, entity: Given) -> PyResult<Vec<Named>> {
-        Ok(self.0.images(operand, parsed(entity)?).into_iter().map(named).collect())
+        Ok(self.traced().images(operand, parsed(entity)?).into_iter().map(named).collect())
     }
 
     /// The new edges and vertices within an entity of an operand.
     fn generated(&self, operand: usize, entity: Given) -> PyResult<Vec<Named>> {
-        Ok(self.0.generated(operand, parsed(entity)?).into_iter().map(named).collect())
+        Ok(self.traced().generated(operand, parsed(entity)?).into_iter().map(named).collect())
     }
 
     /// Where an entity of the result came from.
     fn sources<'py>(&self, py: Python<'py>, entity: Given) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        converted(py, self.0.sources(parsed(entity)?))
+        converted(py, self.traced().sources(parsed(entity)?))
     }
 
     fn __repr__(&self) -> String {
-        format!("<mortice.History: {} links>", self.0.links().len())
+        format!("<mortice.History: {} links>", self.traced().links().len())
     }
 }

@@ -93,7 +93,7 @@ impl Sheet {
     /// What the operation that made it did with the faces, edges and vertices of its operands, or None.
     #[getter]
     fn history(&self, py: Python<'_>) -> PyResult<Option<History>> {
-        self.run(py, None, |sheet, _| Ok(sheet.history().cloned().map(History)))
+        self.run(py, None, |sheet, _| Ok(History::of_sheet(sheet)))
     }
 
     /// What was mended, assumed or skipped on the way to it.

@@ -93,7 +93,7 @@ impl Solid {
     /// What the operation that made this B-rep did with the faces, edges and vertices of its operands, or None.
     #[getter]
     fn history(&self, py: Python<'_>) -> PyResult<Option<History>> {
-        self.ask(py, |solid| solid.history().cloned().map(History))
+        self.ask(py, History::of_solid)
     }
 
     /// Whether there is nothing in it.

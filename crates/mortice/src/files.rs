@@ -18,7 +18,8 @@ pub(crate) use output::{Subject, to_bytes, write};
 /// What messages call a file that is in memory.
 pub(crate) const IN_MEMORY: &str = "<bytes>";
 const NO_SCENE_OUTPUT: &str = "a solid cannot be written as a scene: use STEP, .mortice or a mesh format";
-const NO_PARTS: &str = "this format holds one solid, and cannot keep parts apart: use STEP, .brep, 3MF, GLB or .mortice";
+const NO_PARTS: &str =
+    "this format holds one solid, and cannot keep parts apart: use STEP, .brep, 3MF, GLB or .mortice";
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
