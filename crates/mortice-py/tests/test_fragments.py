@@ -45,6 +45,8 @@ def mesher():
     gmsh.initialize(interruptible=False)
     gmsh.option.setNumber("General.Terminal", 0)
     gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", 24)
+    # Without a floor, sizing by curvature never ends at the tip of a cone.
+    gmsh.option.setNumber("Mesh.MeshSizeMin", 0.05)
     yield gmsh.model
     gmsh.finalize()
 
