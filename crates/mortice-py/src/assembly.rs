@@ -7,10 +7,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
-use crate::errors::{exception, warn_of_losses};
+use crate::errors::exception;
 use crate::fragments::Fragments;
+use crate::output::{self, Losses, NOTEBOOK_SIZE};
 use crate::sheet::Sheet;
-use crate::solid::{NOTEBOOK_SIZE, Solid, view};
+use crate::solid::Solid;
 use crate::work::{Keywords, Wrapper, run};
 use crate::{attributes, functions};
 
@@ -48,11 +49,7 @@ fn rgba(colour: Colour) -> Rgba {
 }
 
 /// The assembly as it goes into a file of this format, and what that file will lack.
-fn fitted(
-    whole: &mortice::Assembly,
-    format: Format,
-    options: &Options,
-) -> Result<(mortice::Assembly, Vec<String>), Error> {
+fn fitted(whole: &mortice::Assembly, format: Format, options: &Options) -> Result<(mortice::Assembly, Losses), Error> {
     let (Format::Mesh(mesh_format), true) = (format, format.keeps_parts()) else {
         return Ok((whole.clone(), Vec::new()));
     };
@@ -226,11 +223,10 @@ impl Assembly {
     /// Writes its tree as STEP, .brep, 3MF, GLB or .mortice. On failure an existing file is left as it was.
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
-        let losses = self.run(py, options, |whole, options| {
-            let (whole, losses) = fitted(whole, Format::of_assembly_output(&path)?, options)?;
+        output::write(py, self, path, options, |whole, path, options| {
+            let (whole, losses) = fitted(whole, Format::of_assembly_output(path)?, options)?;
             whole.write(path, options).map(|()| losses)
-        })?;
-        warn_of_losses(py, losses)
+        })
     }
 
     /// The contents of a file. `format` is its extension, such as "step".
@@ -241,12 +237,10 @@ impl Assembly {
         format: &str,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let format = functions::format(format)?;
-        let (bytes, losses) = self.run(py, options, move |whole, options| {
+        output::to_bytes(py, self, format, options, |whole, format, options| {
             let (whole, losses) = fitted(whole, format, options)?;
             Ok((whole.to_bytes(format, options)?, losses))
-        })?;
-        warn_of_losses(py, losses).map(|()| PyBytes::new(py, &bytes))
+        })
     }
 
     /// A PNG picture of its parts, seen from the direction `eye`.
@@ -258,8 +252,7 @@ impl Assembly {
         eye: Option<[f64; 3]>,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let png = self.run(py, options, move |whole, options| Ok(whole.render(&view(size, eye), options)?.to_png()))?;
-        Ok(PyBytes::new(py, &png))
+        output::png(py, self, size, eye, options, mortice::Assembly::render)
     }
 
     fn _repr_png_<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {

@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use mortice::Kind;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::assembly::{Assembly, Part};
-use crate::functions;
-use crate::solid::Solid;
+use crate::output::{self, Losses};
+use crate::solid::{Solid, kind_name};
 use crate::work::{Keywords, Wrapper};
 
 /// Cells that do not overlap, and that have the very same faces, edges and vertices where they meet.
@@ -24,7 +23,7 @@ impl Fragments {
     /// "brep" or "mesh".
     #[getter]
     fn kind(&self) -> &'static str {
-        if self.0.kind() == Kind::Mesh { "mesh" } else { "brep" }
+        kind_name(self.0.kind())
     }
 
     /// The parts that were divided.
@@ -80,8 +79,9 @@ impl Fragments {
         format: &str,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let format = functions::format(format)?;
-        Ok(PyBytes::new(py, &self.run(py, options, move |fragments, options| fragments.to_bytes(format, options))?))
+        output::to_bytes(py, self, format, options, |all, format, options| {
+            Ok((all.to_bytes(format, options)?, Losses::new()))
+        })
     }
 
     fn __repr__(&self) -> String {

@@ -7,6 +7,7 @@ mod errors;
 mod fragments;
 mod functions;
 mod history;
+mod output;
 mod profile;
 mod sheet;
 mod solid;

@@ -9,7 +9,8 @@ use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
 use crate::history::History;
-use crate::solid::{NOTEBOOK_SIZE, Position, Solid, view};
+use crate::output::{self, Losses, NOTEBOOK_SIZE};
+use crate::solid::{Position, Solid};
 use crate::work::{Keywords, Wrapper, run};
 use crate::{functions, topology};
 
@@ -167,8 +168,9 @@ impl Sheet {
         format: &str,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let format = functions::format(format)?;
-        Ok(PyBytes::new(py, &self.run(py, options, move |sheet, options| sheet.to_bytes(format, options))?))
+        output::to_bytes(py, self, format, options, |sheet, format, options| {
+            Ok((sheet.to_bytes(format, options)?, Losses::new()))
+        })
     }
 
     /// A PNG picture of it, seen from the direction `eye`.
@@ -180,8 +182,7 @@ impl Sheet {
         eye: Option<[f64; 3]>,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let png = self.run(py, options, move |sheet, options| Ok(sheet.render(&view(size, eye), options)?.to_png()))?;
-        Ok(PyBytes::new(py, &png))
+        output::png(py, self, size, eye, options, mortice::Sheet::render)
     }
 
     fn _repr_png_<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {

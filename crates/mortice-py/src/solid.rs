@@ -2,19 +2,16 @@
 
 use std::path::PathBuf;
 
-use mortice::{DVec3, Error, Format, Kind, Location, MeshFormat, Options, View};
+use mortice::{DVec3, Error, Format, Kind, Location, MeshFormat, Options};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
-use crate::errors::warn_of_losses;
 use crate::history::History;
+use crate::output::{self, Losses, NOTEBOOK_SIZE};
 use crate::sheet::Sheet;
 use crate::work::{Keywords, Wrapper};
 use crate::{attributes, functions, topology};
-
-/// The size of the picture in a notebook.
-pub const NOTEBOOK_SIZE: [u32; 2] = [640, 480];
 
 pub type Position = (f64, f64, f64);
 
@@ -34,15 +31,15 @@ impl Solid {
 }
 
 /// The solid as it goes into a file of this format, and what that file will lack.
-fn fitted(solid: &mortice::Solid, format: Format, options: &Options) -> Result<(mortice::Solid, Vec<String>), Error> {
+fn fitted(solid: &mortice::Solid, format: Format, options: &Options) -> Result<(mortice::Solid, Losses), Error> {
     let Format::Mesh(format) = format else { return Ok((solid.clone(), Vec::new())) };
     let meshed = solid.meshed_for(format, options)?;
     let losses = meshed.warnings().iter().filter(|warning| !solid.warnings().contains(warning)).cloned().collect();
     Ok((meshed, losses))
 }
 
-pub fn view([width, height]: [u32; 2], eye: Option<[f64; 3]>) -> View {
-    eye.into_iter().fold(View::new().size(width, height), View::eye)
+pub fn kind_name(kind: Kind) -> &'static str {
+    if kind == Kind::Mesh { "mesh" } else { "brep" }
 }
 
 #[pymethods]
@@ -50,7 +47,7 @@ impl Solid {
     /// "brep" or "mesh".
     #[getter]
     fn kind(&self) -> &'static str {
-        if self.0.kind() == Kind::Mesh { "mesh" } else { "brep" }
+        kind_name(self.0.kind())
     }
 
     /// The volume, in cubic millimetres.
@@ -171,11 +168,10 @@ impl Solid {
     /// An `AttributeLossWarning` names the attributes that the format cannot hold.
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
-        let losses = self.run(py, options, |solid, options| {
-            let (solid, losses) = fitted(solid, Format::of_output(&path)?, options)?;
+        output::write(py, self, path, options, |solid, path, options| {
+            let (solid, losses) = fitted(solid, Format::of_output(path)?, options)?;
             solid.write(path, options).map(|()| losses)
-        })?;
-        warn_of_losses(py, losses)
+        })
     }
 
     /// The contents of a file. `format` is its extension, such as "step".
@@ -186,16 +182,14 @@ impl Solid {
         format: &str,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let format = functions::format(format)?;
-        let (bytes, losses) = self.run(py, options, move |solid, options| {
+        output::to_bytes(py, self, format, options, |solid, format, options| {
             let (solid, mut losses) = fitted(solid, format, options)?;
             if matches!((format, solid.as_mesh()), (Format::Mesh(format), Some(mesh)) if format.needs_side_files(mesh))
             {
                 losses.push("this format keeps materials and textures in files beside it: use `write`".into());
             }
             Ok((solid.to_bytes(format, options)?, losses))
-        })?;
-        warn_of_losses(py, losses).map(|()| PyBytes::new(py, &bytes))
+        })
     }
 
     /// What keeps it from being a valid solid, each with its position: nothing, if it is one.
@@ -281,8 +275,7 @@ impl Solid {
         eye: Option<[f64; 3]>,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let view = view(size, eye);
-        Ok(PyBytes::new(py, &self.run(py, options, move |solid, options| Ok(solid.render(&view, options)?.to_png()))?))
+        output::png(py, self, size, eye, options, mortice::Solid::render)
     }
 
     fn _repr_png_<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
