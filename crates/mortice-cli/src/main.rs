@@ -19,6 +19,10 @@ use arguments::Arguments;
 use runner::Runner;
 use stages::Stages;
 
+/// A Boolean makes many small allocations on several threads, and in a new process each fresh page is a fault.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
