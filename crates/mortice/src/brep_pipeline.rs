@@ -1,9 +1,11 @@
 //! The façade's side of B-reps: Booleans, measures and the check.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use mortice_boolean::{BooleanError, Repair, Widening};
 use mortice_brep::{Body, FaceId, FaultKind, Fineness, TessellationError};
+use mortice_geom::Bounds;
 use mortice_mesh::Mesh;
 use mortice_tree::Tree;
 
@@ -49,14 +51,39 @@ pub(crate) fn warnings(repairs: &[Repair], widenings: &[Widening]) -> Vec<String
     mended.chain(widened).map(|fault| fault.to_string()).collect()
 }
 
+/// The mesh of a B-rep. As a solid it remembers whether it is valid, so that writing it needs no second search.
+#[derive(Default)]
+pub(crate) struct Tessellated {
+    mesh: Mesh,
+    is_clean: bool,
+}
+
+impl Deref for Tessellated {
+    type Target = Mesh;
+
+    fn deref(&self) -> &Mesh {
+        &self.mesh
+    }
+}
+
+impl From<Tessellated> for Solid {
+    fn from(Tessellated { mesh, is_clean }: Tessellated) -> Self {
+        if is_clean { Self::from_clean_mesh(mesh) } else { mesh.into() }
+    }
+}
+
 /// The mesh in the colours of the faces, and the face of each triangle.
-pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<(Mesh, Vec<FaceId>), Error> {
+pub(crate) fn tessellate(body: &Body, options: &Options) -> Result<(Tessellated, Vec<FaceId>), Error> {
     let _span = tracing::debug_span!("tessellation").entered();
     if body.faces().is_empty() {
         return Ok(Default::default());
     }
-    let (mesh, faces) = body.tessellate_within(fineness(body, options)).map_err(untessellated)?;
-    Ok((if options.ignores_attributes { mesh } else { with_face_colours(mesh, &faces, body) }, faces))
+    let made = body.tessellation(fineness(body, options)).map_err(untessellated)?;
+    // Several shells may be nested wrongly, and a sliver's chords may turn it inside out.
+    let is_one_shell = matches!(body.solids(), [only] if only.shells.len() == 1);
+    let is_clean = made.is_embedded && is_one_shell && made.mesh.volume() > 0.0;
+    let mesh = if options.ignores_attributes { made.mesh } else { with_face_colours(made.mesh, &made.faces, body) };
+    Ok((Tessellated { mesh, is_clean }, made.faces))
 }
 
 pub(crate) fn untessellated(error: TessellationError) -> Error {
@@ -67,7 +94,9 @@ pub(crate) fn untessellated(error: TessellationError) -> Error {
 }
 
 pub(crate) fn fineness(body: &Body, options: &Options) -> Fineness {
-    let usual = default_deflection(body);
+    // The box of the vertices is far quicker to find than the body's, and shows most given deflections to be fine.
+    let least = RELATIVE_DEFLECTION * Bounds::of(body.vertices().iter().map(|vertex| vertex.point)).diagonal();
+    let usual = options.deflection.filter(|&given| given <= least).unwrap_or_else(|| default_deflection(body));
     let deflection = options.deflection.unwrap_or(usual);
     // Whoever asks for a coarse deflection wants few triangles. A chord sags with the square of its angle, so this
     // coarsens small curves as much as large ones.

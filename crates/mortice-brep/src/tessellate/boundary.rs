@@ -9,8 +9,10 @@ use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use super::chart::Chart;
+use super::fineness::Limits;
+use super::lattice;
 use super::polyline::{Anchor, Polylines, Segment};
-use super::triangulation::{BOUNDARY, Node, Triangulation};
+use super::triangulation::{BOUNDARY, Node, Triangulation, around};
 use crate::{Sheet, Side};
 
 /// A bulge under this share of its link is rounding.
@@ -147,14 +149,24 @@ impl<'a> Boundary<'a> {
 
     /// The triangles within the polygons, unless those cross or run the wrong way.
     pub fn triangulate(&self) -> Option<Triangulation> {
-        let mut result = Triangulation { nodes: self.nodes.clone(), ..Triangulation::default() };
+        self.triangulate_around(Triangulation { nodes: self.nodes.clone(), ..Triangulation::default() })
+    }
+
+    /// The same with a lattice inside, if the sheet suits one.
+    pub fn triangulate_with_lattice(&self, limits: Limits) -> Option<Triangulation> {
+        let links: Vec<[u32; 2]> = self.places().map(|place| self.ends(place)).collect();
+        self.triangulate_around(lattice::within(self.chart, limits, &self.nodes, &links)?)
+    }
+
+    /// Fills the band between the polygons and the triangles that `result` has. It starts with the polygons' nodes.
+    fn triangulate_around(&self, mut result: Triangulation) -> Option<Triangulation> {
         if self.polygons.iter().all(|polygon| polygon.len() < 3) {
             return Some(result);
         }
         if self.link_count() > MANY_LINKS && self.crossings().next().is_some() {
             return None;
         }
-        let (mut used, mut numbers) = (Vec::new(), vec![usize::MAX; self.nodes.len()]);
+        let (mut used, mut numbers) = (Vec::new(), vec![usize::MAX; result.nodes.len()]);
         let mut number = |node: u32| {
             if numbers[node as usize] == usize::MAX {
                 numbers[node as usize] = used.len();
@@ -169,11 +181,14 @@ impl<'a> Boundary<'a> {
             order.sort_by_key(|&(index, _)| Reverse(index.trailing_zeros()));
             order.into_iter().for_each(|(_, place)| _ = number(self.ends(place)[0]));
         }
-        let links: Vec<[usize; 2]> = self.places().map(|place| self.ends(place).map(&mut number)).collect();
+        let shores: Vec<u32> = (0..result.twins.len() as u32).filter(|&half| result.twin(half) == BOUNDARY).collect();
+        let shore_links = shores.iter().map(|&half| [around(half, 1), half].map(|half| result.tail(half)));
+        let links = self.places().map(|place| self.ends(place)).chain(shore_links);
+        let links: Vec<[usize; 2]> = links.map(|ends| ends.map(&mut number)).collect();
         if links.iter().any(|[a, b]| a == b) {
             return None;
         }
-        let points = used.iter().map(|&node| self.nodes[node as usize].at);
+        let points = used.iter().map(|&node| result.nodes[node as usize].at);
         let points = points.map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y))).collect();
         let plane = if is_long { inserted(points, &links) } else { swept(points, &links) }?;
 
@@ -188,6 +203,7 @@ impl<'a> Boundary<'a> {
             }
             queue.push(edge);
         }
+        let shore_edges = queue[self.link_count()..].to_vec();
         let (mut halves, mut edges) = (vec![BOUNDARY; is_link.len()], Vec::new());
         while let Some(first) = queue.pop() {
             if halves[first.index()] != BOUNDARY {
@@ -197,7 +213,7 @@ impl<'a> Boundary<'a> {
             let sides = [first, first.next(), first.prev()];
             result.corners.push(sides.map(|side| used[side.from().index()]));
             for side in sides {
-                halves[side.index()] = edges.len() as u32;
+                halves[side.index()] = (result.twins.len() + edges.len()) as u32;
                 edges.push(side);
                 match [side, side.rev()].map(|side| is_link[side.index()]) {
                     [true, _] => {}
@@ -206,11 +222,12 @@ impl<'a> Boundary<'a> {
                 }
             }
         }
-        result.twins = edges
-            .iter()
-            .map(|edge| if is_link[edge.index()] { BOUNDARY } else { halves[edge.rev().index()] })
-            .collect();
-        result.changed = vec![true; result.corners.len()];
+        let twins = edges.iter().map(|edge| if is_link[edge.index()] { BOUNDARY } else { halves[edge.rev().index()] });
+        result.twins.extend(twins);
+        for (shore, half) in shores.into_iter().zip(shore_edges.into_iter().map(|edge| halves[edge.index()])) {
+            (result.twins[shore as usize], result.twins[half as usize]) = (half, shore);
+        }
+        result.changed.resize(result.corners.len(), true);
         Some(result)
     }
 

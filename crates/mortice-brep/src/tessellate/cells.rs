@@ -4,7 +4,7 @@ use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Fineness, TessellationError, manifold};
+use super::{Fineness, Tessellation, TessellationError, manifold};
 use crate::{Cell, Complex, EdgeId, FaceId};
 
 /// The tessellation of one cell.
@@ -24,7 +24,7 @@ impl Complex {
     pub fn tessellate_within(&self, fineness: Fineness) -> Result<Vec<CellMesh>, TessellationError> {
         // The wedges of a cell that touches itself along an edge must each have a vertex of their own there.
         let pinches: Vec<EdgeId> = self.cells().iter().flat_map(|cell| self.pinches(cell)).collect();
-        let (joined, owners) = self.walls.tessellate_joined(fineness, &pinches)?;
+        let Tessellation { mesh: joined, faces: owners, .. } = self.walls.tessellate_joined(fineness, &pinches)?;
         let mut of_faces = vec![Vec::new(); self.walls.faces.len()];
         (0..).zip(owners).for_each(|(triangle, face): (u32, FaceId)| of_faces[face.index()].push(triangle));
         Ok(self.cells().par_iter().map(|cell| cell_mesh(cell, &joined, &of_faces)).collect())

@@ -14,6 +14,12 @@ use crate::Sheet;
 /// Where a pinched chart is narrower than this, the point is the pole, and any angle will do.
 const LEAST_WIDTH: f64 = 1e-12;
 
+/// Points of a sphere's chart within this many radians are on one side of any seam, even where it is pinched.
+const CLOSE: f64 = 0.4;
+
+/// That holds up to this sine of the latitude, where a pinched chart is still wider than that.
+const POLAR_SINE: f64 = 0.9;
+
 /// The surface's parameters, scaled so that good triangles are about equilateral, and pinched to a point at each pole.
 pub(super) struct Chart<'a> {
     pub surface: &'a Surface,
@@ -107,6 +113,21 @@ impl<'a> Chart<'a> {
         offset + self.window.middle()
     }
 
+    /// Whether two nodes are on a sphere, and so close that the chart cannot lead a line between them astray.
+    pub fn are_close(&self, a: &Node, b: &Node) -> bool {
+        let Surface::Sphere { frame, .. } = self.surface else { return false };
+        let is_temperate = |node: &Node| node.normal != DVec3::ZERO && node.normal.dot(frame.z).abs() < POLAR_SINE;
+        (b.at - a.at).abs().cmplt(CLOSE * self.scale).all()
+            && (self.pinch.is_none() || [a, b].into_iter().all(is_temperate))
+    }
+
+    /// The depth of a `point` near `a` and `b` under a sphere, and the normal over it, if those [are close](Self::are_close).
+    pub fn sag_on_sphere(&self, a: &Node, b: &Node, point: DVec3) -> Option<(f64, DVec3)> {
+        let Surface::Sphere { frame, radius } = self.surface else { return None };
+        let (normal, distance) = self.are_close(a, b).then(|| (point - frame.origin).normalize_and_length())?;
+        Some(((radius - distance).abs(), normal))
+    }
+
     /// A node on the surface.
     pub fn node(&self, at: DVec2) -> Node {
         let uv = self.uv(at);
@@ -124,9 +145,13 @@ impl<'a> Chart<'a> {
         }
         let x = jet.du.normalize();
         let y = node.normal.cross(x);
-        let steps = [x, y].map(|tangent| jet.parameter_step(tangent));
-        let bend = |a: usize, b: usize| jet.second(steps[a], steps[b]).dot(node.normal);
-        let density = self.density(bend(0, 0), bend(0, 1), bend(1, 1));
+        let density = if let Surface::Sphere { .. } = self.surface {
+            DMat2::IDENTITY
+        } else {
+            let steps = [x, y].map(|tangent| jet.parameter_step(tangent));
+            let bend = |a: usize, b: usize| jet.second(steps[a], steps[b]).dot(node.normal);
+            self.density(bend(0, 0), bend(0, 1), bend(1, 1))
+        };
         let in_tangent_plane = |vector: DVec3| DVec2::new(vector.dot(x), vector.dot(y));
         let map = DMat2::from_cols(in_tangent_plane(jet.du), in_tangent_plane(jet.dv)) * self.uv_by_chart(uv);
         let metric = map.transpose() * density * map;

@@ -7,6 +7,7 @@ mod boundary;
 mod cells;
 mod chart;
 mod fineness;
+mod lattice;
 mod manifold;
 mod patch;
 mod polyline;
@@ -17,7 +18,7 @@ pub use cells::CellMesh;
 pub use fineness::Fineness;
 use fineness::Limits;
 use glam::{DVec2, DVec3};
-use mortice_mesh::{Mesh, SelfSearch};
+use mortice_mesh::{Contact, Fan, Mesh, SelfSearch};
 use mortice_parallel::prelude::*;
 use patch::{Outcome, Patch};
 use polyline::{Anchor, Polylines, Segment};
@@ -96,6 +97,18 @@ pub enum TessellationError {
     },
 }
 
+/// The mesh of a body.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Tessellation {
+    /// The triangles.
+    pub mesh: Mesh,
+    /// The face of each.
+    pub faces: Vec<FaceId>,
+    /// Whether it is a closed manifold whose triangles meet only in the edges and vertices that they share.
+    pub is_embedded: bool,
+}
+
 /// A point of a face, in the parameters of its surface.
 #[derive(Clone, Copy)]
 pub(crate) struct FacePoint {
@@ -124,21 +137,27 @@ impl Body {
 
     /// Like [`Self::tessellate_faces`], with a choice of limits.
     pub fn tessellate_within(&self, fineness: Fineness) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
-        self.tessellate_joined(fineness, &[]).map(|(mesh, faces)| manifold::parted(mesh, &faces))
+        self.tessellation(fineness).map(|Tessellation { mesh, faces, .. }| (mesh, faces))
+    }
+
+    /// Like [`Self::tessellate_within`], with what is known of the mesh.
+    #[doc(hidden)]
+    pub fn tessellation(&self, fineness: Fineness) -> Result<Tessellation, TessellationError> {
+        let joined = self.tessellate_joined(fineness, &[])?;
+        if joined.is_embedded {
+            return Ok(joined);
+        }
+        let (mesh, faces) = manifold::parted(joined.mesh, &joined.faces);
+        Ok(Tessellation { mesh, faces, is_embedded: false })
     }
 
     /// A mesh in which faces that meet share vertices, however many they are. The `divided` edges get an inner vertex.
-    fn tessellate_joined(
-        &self,
-        fineness: Fineness,
-        divided: &[EdgeId],
-    ) -> Result<(Mesh, Vec<FaceId>), TessellationError> {
+    fn tessellate_joined(&self, fineness: Fineness, divided: &[EdgeId]) -> Result<Tessellation, TessellationError> {
         let (limits, unfolded) = (fineness.limits_for(self)?, self.unfolded_for_meshing());
         let mut job = Job::new(self, &unfolded, limits);
         let undivided = divided.iter().filter(|&&edge| job.polylines.stops(edge).len() == 2);
         job.polylines.halve(undivided.map(|&edge| Segment { edge, index: 0 }).collect());
-        let (mut best, mut fewest, mut idle) = (Mesh::default(), usize::MAX, 0);
-        let (mut budget, mut faces) = (None, Vec::new());
+        let (mut best, mut fewest, mut idle, mut budget) = (Tessellation::default(), usize::MAX, 0, None);
         for round in 0..PARTING_ROUNDS {
             match job.triangulate() {
                 Ok(()) => {}
@@ -147,14 +166,14 @@ impl Body {
                 Err(_) => break,
             }
             let mesh = job.assemble();
-            let clashes = clashes(&mesh);
+            let (clashes, is_embedded) = clashes(&mesh);
             tracing::debug!(triangles = mesh.triangles().len(), clashes = clashes.len());
             idle += 1;
             let size = mesh.triangles().len();
             let allowed = *budget.get_or_insert(GROWTH * size + SMALL_MESH);
             if clashes.len() < fewest {
-                (best, fewest, idle) = (mesh, clashes.len(), 0);
-                faces = job.sources.iter().map(|&(patch, _)| job.patches[patch as usize].face).collect();
+                let faces = job.sources.iter().map(|&(patch, _)| job.patches[patch as usize].face).collect();
+                (best, fewest, idle) = (Tessellation { mesh, faces, is_embedded }, clashes.len(), 0);
             }
             // A thin wall has more crossings with each round until it suddenly has none. Faces that touch have few.
             let is_stuck = idle >= PATIENCE && 100 * clashes.len() < size + 5000;
@@ -163,7 +182,7 @@ impl Body {
                 break;
             }
         }
-        Ok((best, faces))
+        Ok(best)
     }
 
     /// The centres of each two triangles that cross, before any are refined to part them.
@@ -171,7 +190,7 @@ impl Body {
         let (limits, unfolded) = (Fineness::new(deflection).limits_for(self)?, self.unfolded_for_meshing());
         let mut job = Job::new(self, &unfolded, limits);
         job.triangulate()?;
-        let pairs = clashes(&job.assemble()).into_iter().filter(|[first, second]| first != second);
+        let pairs = clashes(&job.assemble()).0.into_iter().filter(|[first, second]| first != second);
         let centre = |triangle: u32| {
             let (patch, place) = job.sources[triangle as usize];
             let patch = &job.patches[patch as usize];
@@ -185,13 +204,22 @@ impl Body {
     }
 }
 
-/// The pairs of triangles that cross. One without area is paired with itself.
-fn clashes(mesh: &Mesh) -> Vec<[u32; 2]> {
+/// The pairs of triangles that cross, and whether the mesh is embedded. A triangle without area is paired with itself.
+fn clashes(mesh: &Mesh) -> (Vec<[u32; 2]>, bool) {
+    let _span = tracing::debug_span!("self-search").entered();
     let search = SelfSearch::new(mesh);
+    let strangers = search.contacts(mesh, |pair, contact| {
+        let [first, second] = pair.map(|triangle| mesh.triangles()[triangle as usize]);
+        let shared = first.iter().filter(|vertex| second.contains(vertex)).count();
+        (!matches!((contact, shared), (Contact::Corner, 1) | (Contact::Edge, 2))).then_some((pair, contact))
+    });
     let degenerate = (0..).zip(&search.is_degenerate).filter(|(_, flat)| **flat).map(|(triangle, _)| [triangle; 2]);
-    let mut pairs: Vec<[u32; 2]> = degenerate.chain(search.clashes(mesh)).collect();
+    let crossing = strangers.iter().filter(|(_, contact)| *contact == Contact::Clash).map(|&(pair, _)| pair);
+    let mut pairs: Vec<[u32; 2]> = degenerate.chain(crossing).collect();
     pairs.sort_unstable();
-    pairs
+    let is_manifold = search.fans.iter().all(|fan| matches!(fan, Fan::Embedded | Fan::Cycle));
+    let is_embedded = is_manifold && pairs.is_empty() && strangers.is_empty();
+    (pairs, is_embedded)
 }
 
 struct Job<'a> {
@@ -247,8 +275,11 @@ impl<'a> Job<'a> {
 
     fn assemble(&mut self) -> Mesh {
         let (mut positions, numbering) = self.polylines.points();
-        let mut triangles = Vec::new();
-        self.sources.clear();
+        let count = self.patches.iter().map(|patch| patch.triangles().count()).sum();
+        let mut triangles = Vec::with_capacity(count);
+        self.sources = Vec::with_capacity(count);
+        // A closed mesh has about half as many vertices.
+        positions.reserve(count / 2);
         for (index, patch) in self.patches.iter().enumerate() {
             let number = |node: &triangulation::Node| match node.anchor {
                 Anchor::Inner => {

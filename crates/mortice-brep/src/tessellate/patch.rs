@@ -104,7 +104,7 @@ impl<'a> Patch<'a> {
         let mut boundary = Boundary::new(self.sheet, &self.chart, polylines);
         let samples = boundary.link_count();
         let may_ask = samples < *self.most_samples.get_or_insert(SAMPLE_GROWTH * samples + FEW_SAMPLES) && may_ask;
-        let mut mesh = boundary.triangulate();
+        let mut mesh = boundary.triangulate_with_lattice(self.limits).or_else(|| boundary.triangulate());
         if may_ask && (mesh.is_none() || boundary.has_collapsed()) {
             let coarse = boundary.too_coarse();
             if !coarse.is_empty() {
@@ -128,7 +128,7 @@ impl<'a> Patch<'a> {
             let can_be_halved =
                 |ends| may_ask && segments.get(&ends).is_some_and(|&segment| polylines.can_halve(segment));
             let refiner = Refiner::new(&self.chart, self.limits, &self.spots, blur);
-            let limit = refiner.triangle_limit(mesh.nodes.len());
+            let limit = refiner.triangle_limit(samples);
             let Some(obstacles) = refiner.refine(&mut mesh, limit, can_be_halved) else {
                 if self.limits.angular.take().is_some() {
                     tracing::debug!(face = self.face.0, limit, "too rough for the angular limit");

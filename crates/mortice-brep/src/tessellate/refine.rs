@@ -9,10 +9,10 @@ use super::fineness::{AngularLimit, Limits};
 use super::triangulation::{BOUNDARY, Node, Triangulation, around, uprightness};
 
 /// The share of the deflection that sampled distances may use, since the greatest lies between the samples.
-const SAMPLED_SHARE: f64 = 0.96;
+pub(super) const SAMPLED_SHARE: f64 = 0.96;
 
 /// An inner edge may turn by this much more than the edges of the face, so that a strip between those needs no split.
-const TURN_SLACK: f64 = 1.5;
+pub(super) const TURN_SLACK: f64 = 1.5;
 
 /// The angular limit counts at most this many times the lesser turn of an edge's halves. Curvature that grows evenly
 /// from zero just keeps to that. A crease, which no split would smooth, puts all the turn in one half.
@@ -97,6 +97,9 @@ fn bends_evenly(chart: &Chart) -> bool {
 
 fn inner_sag(chart: &Chart, nodes @ [a, b, c]: [&Node; 3]) -> f64 {
     let (at, centre) = ((a.at + b.at + c.at) / 3.0, (a.foot + b.foot + c.foot) / 3.0);
+    if let Some((sag, _)) = chart.sag_on_sphere(a, b, centre).filter(|_| chart.are_close(a, c)) {
+        return sag;
+    }
     let length = a.foot.distance(b.foot).max(a.foot.distance(c.foot));
     let off_centre = nodes.iter().filter(|_| !bends_evenly(chart));
     let sags = off_centre.map(|node| sag(chart, at.lerp(node.at, 0.35), centre.lerp(node.foot, 0.35), length).0);
@@ -122,7 +125,7 @@ fn sag(chart: &Chart, at: DVec2, on_mesh: DVec3, length: f64) -> (f64, DVec3) {
 fn bend(chart: &Chart, a: &Node, b: &Node) -> Bend {
     let length = a.foot.distance(b.foot);
     let sag_at = |fraction: f64| sag(chart, a.at.lerp(b.at, fraction), a.foot.lerp(b.foot, fraction), length);
-    let (middle, normal) = sag_at(0.5);
+    let (middle, normal) = chart.sag_on_sphere(a, b, a.foot.midpoint(b.foot)).unwrap_or_else(|| sag_at(0.5));
     let off_middle = [0.28, 0.72].into_iter().filter(|_| !bends_evenly(chart));
     let sag = off_middle.map(|fraction| sag_at(fraction).0).fold(middle, f64::max);
     let turn = |node: &Node| if node.normal == DVec3::ZERO { 0.0 } else { node.normal.distance(normal) };
@@ -180,7 +183,13 @@ impl<'a> Refiner<'a> {
         can_be_halved: impl Fn([u32; 2]) -> bool,
     ) -> Option<Vec<[u32; 2]>> {
         let ends = |mesh: &Triangulation, half: u32| [mesh.tail(half), mesh.tail(around(half, 1))];
-        mesh.relax((0..mesh.twins.len() as u32).filter(|&half| half < mesh.twin(half)).collect());
+        let is_unsettled = |twin: u32| twin != BOUNDARY && mesh.changed[twin as usize / 3];
+        let halves = (0..).zip(&mesh.twins).filter(|&(half, &twin)| half < twin && is_unsettled(twin));
+        mesh.relax(halves.map(|(half, _)| half).collect());
+        // A lattice keeps the limits of the whole sheet, but knows nothing of spots.
+        if !self.spots.is_empty() {
+            mesh.changed.fill(true);
+        }
         let mut obstacles: Vec<Option<[u32; 2]>> = Vec::new();
         for pass in 0..MAX_PASSES {
             mortice_parallel::checkpoint();
@@ -269,11 +278,17 @@ impl<'a> Refiner<'a> {
     /// The deflection that a triangle must keep.
     fn limit(&self, nodes: [&Node; 3]) -> f64 {
         let (bounds, mut limit) = (chart_bounds(nodes), self.deflection);
-        self.spot_tree.search(|other| other.overlaps(bounds), |spot| limit = limit.min(self.spots[spot].deflection));
+        if !self.spots.is_empty() {
+            let tighten = |spot: usize| limit = limit.min(self.spots[spot].deflection);
+            self.spot_tree.search(|other| other.overlaps(bounds), tighten);
+        }
         limit
     }
 
     fn misses_landmark(&self, nodes @ [a, b, c]: [&Node; 3], limit: f64) -> bool {
+        if self.landmarks.is_empty() {
+            return false;
+        }
         let (bounds, mut misses) = (chart_bounds(nodes), false);
         let normal = (b.foot - a.foot).cross(c.foot - a.foot).normalize_or_zero();
         let visit = |index: usize| {

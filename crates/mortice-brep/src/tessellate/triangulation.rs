@@ -149,6 +149,14 @@ impl Triangulation {
         [around(half, 1), around(half, 2), around(twin, 1), around(twin, 2)].map(|half| self.twin(half))
     }
 
+    /// Adds a triangle, and makes it the twin of its `twins`.
+    pub fn push(&mut self, corners: [u32; 3], twins: [u32; 3]) {
+        self.corners.push(corners);
+        self.changed.push(true);
+        self.twins.extend(twins);
+        self.set(self.twins.len() as u32 - 3, corners, twins);
+    }
+
     fn set(&mut self, first: u32, corners: [u32; 3], twins: [u32; 3]) {
         self.corners[first as usize / 3] = corners;
         self.changed[first as usize / 3] = true;
