@@ -4,6 +4,8 @@
 //! each other operand. The direction of a crossing edge tells which at no cost. Pieces with the same edges on one
 //! surface are on each other. A ray settles the rest.
 
+use std::sync::OnceLock;
+
 use glam::{DVec2, DVec3};
 use mortice_brep::{Coedge, EdgeId, Face, FaceId};
 use mortice_geom::{Bounds, Surface};
@@ -38,6 +40,9 @@ enum Side {
 }
 
 type Labels = SmallVec<[(usize, Side); 4]>;
+
+/// The edges around a piece, in order.
+type Rim = SmallVec<[EdgeId; 6]>;
 
 /// The input faces that a patch is on.
 pub(crate) type Doubles = SmallVec<[FaceId; 1]>;
@@ -156,13 +161,15 @@ struct Classifier<'a> {
     pieces: &'a [Piece],
     /// A piece of this face that uses this coedge is inside these operands, and one that opposes it is outside.
     crossings: FxHashMap<(FaceId, Coedge), SmallVec<[usize; 1]>>,
-    /// The pieces whose edges are all contacts, by those edges.
-    by_rim: FxHashMap<Vec<EdgeId>, Vec<usize>>,
+    /// The pieces whose edges are all contacts, by those edges. Most operations never ask.
+    by_rim: OnceLock<FxHashMap<Rim, SmallVec<[usize; 2]>>>,
 }
 
 impl<'a> Classifier<'a> {
     fn new(model: &'a Model, graph: &'a Graph, pieces: &'a [Piece]) -> Self {
-        let mut crossings: FxHashMap<_, SmallVec<_>> = FxHashMap::default();
+        let expected = 2 * (model.edges.len() - model.input_edges);
+        let mut crossings: FxHashMap<_, SmallVec<_>> =
+            FxHashMap::with_capacity_and_hasher(expected, Default::default());
         let is_of_solid = |face: FaceId| !model.is_sheet[model.operand(face)];
         for (index, facts) in model.edge_facts.iter().enumerate().filter(|(_, facts)| facts.kind == EdgeKind::Crossing)
         {
@@ -180,23 +187,28 @@ impl<'a> Classifier<'a> {
                 }
             }
         }
-        let mut by_rim: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (index, piece) in pieces.iter().enumerate() {
-            if let Some(rim) = contact_rim(graph, piece) {
-                by_rim.entry(rim).or_default().push(index);
+        Self { model, graph, pieces, crossings, by_rim: OnceLock::new() }
+    }
+
+    fn by_rim(&self) -> &FxHashMap<Rim, SmallVec<[usize; 2]>> {
+        self.by_rim.get_or_init(|| {
+            let mut by_rim = FxHashMap::<_, SmallVec<_>>::default();
+            for (index, piece) in self.pieces.iter().enumerate() {
+                if let Some(rim) = contact_rim(self.graph, piece) {
+                    by_rim.entry(rim).or_default().push(index);
+                }
             }
-        }
-        Self { model, graph, pieces, crossings, by_rim }
+            by_rim
+        })
     }
 
     fn labels(&self, patch: &[usize], doubles: &mut Doubles) -> Result<Labels, BooleanError> {
         let first = &self.pieces[patch[0]];
-        let operand = self.model.operand(first.source);
         let mut labels = self.labels_from_crossings(patch)?;
         let witness = self.witness(patch);
-        let mut unknown = self.model.operands_near(Bounds::around(witness, 0.0));
+        let mut unknown = self.model.others_near(first.source, Bounds::around(witness, 0.0));
         let is_known = |other: usize, labels: &Labels| labels.iter().any(|label| label.0 == other);
-        unknown.retain(|&mut other| other != operand && !is_known(other, &labels) && self.may_hold(other, first));
+        unknown.retain(|&mut other| !is_known(other, &labels) && self.may_hold(other, first));
         // The same edges bound the same region of a plane, so no point within it has to be found.
         if let ([only], Surface::Plane { frame }, false) = (patch, first.face.surface(), unknown.is_empty()) {
             let is_coplanar = |twin: &Face, _| matches!(twin.surface(), Surface::Plane { frame: its } if its.z.cross(frame.z).length() < PARALLEL_SINE);
@@ -216,7 +228,7 @@ impl<'a> Classifier<'a> {
         };
         for (piece, sample) in self.samples(patch) {
             if let [only] = patch {
-                let holds = |twin: &Face, uv: DVec2| twin.domain(&self.graph.edges).contains(uv);
+                let holds = |twin: &Face, uv: DVec2| twin.contains(&self.graph.edges, uv);
                 self.label_doubles(*only, (sample.point, sample.uv), holds, &mut labels, doubles);
             }
             unknown.retain(|&mut other| {
@@ -253,11 +265,11 @@ impl<'a> Classifier<'a> {
     fn is_inside(&self, point: DVec3, operand: usize) -> Option<bool> {
         let (model, faces) = (self.model, self.model.indexed());
         if !model.is_sheet[operand] {
-            return faces.range_encloses(point, model.operand_bounds[operand], model.faces_of(operand));
+            return faces.operand_encloses(operand, point, model.operand_bounds[operand]);
         }
         let is_on = |face| faces.foot_within(face, point, model.tolerance()).is_some_and(|uv| faces.contains(face, uv));
-        let near = model.index.overlapping(Bounds::around(point, 0.0));
-        (!near.into_iter().any(|face| model.operand(face) == operand && is_on(face))).then_some(false)
+        let near = model.index.overlapping_in([operand], Bounds::around(point, 0.0));
+        (!near.into_iter().any(is_on)).then_some(false)
     }
 
     /// A point of the patch or its rim. An operand whose box misses it cannot hold the patch.
@@ -329,7 +341,7 @@ impl<'a> Classifier<'a> {
         doubles: &mut Doubles,
     ) {
         let own = &self.pieces[piece];
-        let twins = contact_rim(self.graph, own).and_then(|rim| self.by_rim.get(&rim));
+        let twins = contact_rim(self.graph, own).and_then(|rim| self.by_rim().get(&rim));
         for twin in twins.into_iter().flatten().map(|&twin| &self.pieces[twin]) {
             let other = self.model.operand(twin.source);
             if other != self.model.operand(own.source)
@@ -348,11 +360,11 @@ impl<'a> Classifier<'a> {
 }
 
 /// The edges that part a piece from others, in order, if they are all contacts.
-fn contact_rim(graph: &Graph, piece: &Piece) -> Option<Vec<EdgeId>> {
+fn contact_rim(graph: &Graph, piece: &Piece) -> Option<Rim> {
     if !piece.face.coedges().all(|coedge| graph.is_contact[coedge.edge.index()]) {
         return None;
     }
-    let mut edges: Vec<EdgeId> = piece.face.coedges().map(|coedge| coedge.edge).collect();
+    let mut edges: Rim = piece.face.coedges().map(|coedge| coedge.edge).collect();
     edges.sort_unstable();
     Some(edges.chunk_by(|a, b| a == b).filter(|uses| uses.len() == 1).map(|uses| uses[0]).collect())
 }

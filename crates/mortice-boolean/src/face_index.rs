@@ -1,7 +1,7 @@
 //! Boxes and meshes for a list of faces, and rays against them.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, EdgeId, Face, FaceId};
@@ -10,28 +10,31 @@ use mortice_parallel::prelude::*;
 use mortice_ssi::{Patches, surface_contacts};
 use smallvec::SmallVec;
 
+use crate::plain;
+
 /// Directions along which nothing is likely to have been designed.
-const DIRECTIONS: [DVec3; 8] = [
-    DVec3::new(0.531, 0.677, 0.509),
-    DVec3::new(-0.713, 0.319, -0.624),
-    DVec3::new(0.227, -0.871, -0.436),
-    DVec3::new(-0.389, -0.463, 0.796),
-    DVec3::new(0.919, -0.173, 0.354),
-    DVec3::new(-0.137, 0.947, -0.291),
-    DVec3::new(0.283, 0.199, -0.938),
-    DVec3::new(-0.829, -0.541, -0.142),
-];
+static RAYS: LazyLock<[Ray; 8]> = LazyLock::new(|| {
+    [
+        Ray::along(0.531, 0.677, 0.509),
+        Ray::along(-0.713, 0.319, -0.624),
+        Ray::along(0.227, -0.871, -0.436),
+        Ray::along(-0.389, -0.463, 0.796),
+        Ray::along(0.919, -0.173, 0.354),
+        Ray::along(-0.137, 0.947, -0.291),
+        Ray::along(0.283, 0.199, -0.938),
+        Ray::along(-0.829, -0.541, -0.142),
+    ]
+});
 
 /// A ray that meets a face at a smaller sine says nothing for sure.
 const GRAZING_SINE: f64 = 0.02;
-
-/// Trying the boxes of this many faces in a row is quicker than a search among those of all operands.
-const FEW_FACES: usize = 32;
 
 /// What is known about a list of faces, which the caller keeps.
 pub(crate) struct FaceIndex {
     pub bounds: Vec<Bounds>,
     tree: LazyTree,
+    /// The places of each operand's faces, and a tree over just those.
+    operands: Vec<(Range<usize>, LazyTree)>,
     /// For each face, the largest tolerance among its edges.
     pub gaps: Vec<f64>,
     tolerance: f64,
@@ -45,6 +48,26 @@ pub(crate) struct Faces<'a> {
     pub faces: &'a [Face],
     pub edges: &'a [Edge],
     pub index: &'a FaceIndex,
+}
+
+/// A unit vector with no zero coordinate.
+#[derive(Clone, Copy)]
+struct Ray {
+    direction: DVec3,
+    reciprocal: DVec3,
+}
+
+impl Ray {
+    fn along(x: f64, y: f64, z: f64) -> Self {
+        let direction = DVec3::new(x, y, z).normalize();
+        Self { direction, reciprocal: direction.recip() }
+    }
+
+    /// The distances from `origin` at which its line enters and leaves `bounds`. They fall if it misses.
+    fn through(self, bounds: Bounds, origin: DVec3) -> Interval {
+        let (low, high) = ((bounds.min - origin) * self.reciprocal, (bounds.max - origin) * self.reciprocal);
+        Interval::new(low.min(high).max_element(), low.max(high).min_element())
+    }
 }
 
 /// What a ray meets first.
@@ -63,7 +86,33 @@ impl FaceIndex {
         let bounds =
             faces.par_iter().zip(&gaps).with_min_len(32).map(|(face, gap)| face.bounds(edges).widened(tolerance + gap));
         let (patches, rims) = faces.iter().map(|_| (OnceLock::new(), OnceLock::new())).unzip();
-        Self { bounds: bounds.collect(), tree: LazyTree::default(), gaps, tolerance, patches, rims }
+        let (tree, operands) = Default::default();
+        Self { bounds: bounds.collect(), tree, operands, gaps, tolerance, patches, rims }
+    }
+
+    /// The same for the faces of several operands, each of which has the next so many.
+    pub fn divided(self, counts: impl IntoIterator<Item = usize>) -> Self {
+        let places = |end: &mut usize, count: usize| Some(std::mem::replace(end, *end + count)..*end);
+        Self {
+            operands: counts.into_iter().scan(0, places).map(|range| (range, LazyTree::default())).collect(),
+            ..self
+        }
+    }
+
+    /// The places of an operand's faces.
+    pub fn faces_of(&self, operand: usize) -> Range<usize> {
+        self.operands[operand].0.clone()
+    }
+
+    /// The faces of these `operands` whose boxes overlap `bounds`, in order.
+    pub fn overlapping_in(&self, operands: impl IntoIterator<Item = usize>, bounds: Bounds) -> SmallVec<[FaceId; 8]> {
+        let mut found = SmallVec::<[FaceId; 8]>::new();
+        for (range, tree) in operands.into_iter().map(|operand| &self.operands[operand]) {
+            let boxes = self.bounds[range.clone()].iter().copied();
+            tree.search(boxes, bounds, |face| found.push(FaceId::new(range.start + face)));
+        }
+        found.sort_unstable();
+        found
     }
 
     /// The faces whose boxes overlap `bounds`, in order.
@@ -115,7 +164,7 @@ impl<'a> Faces<'a> {
     }
 
     pub fn contains(self, id: FaceId, uv: DVec2) -> bool {
-        self.faces[id].domain(self.edges).contains(uv)
+        self.faces[id].contains(self.edges, uv)
     }
 
     /// The parameters of the foot of `point` on the face's surface, if that is within `reach`.
@@ -133,12 +182,9 @@ impl<'a> Faces<'a> {
         self.enclose_by(point, bounds, |ray| self.index.overlapping(ray).into_iter().filter(|&face| filter(face)))
     }
 
-    /// Like [`Self::enclose`], for the faces at these `places`.
-    pub fn range_encloses(self, point: DVec3, bounds: Bounds, places: Range<usize>) -> Option<bool> {
-        match places.len() <= FEW_FACES {
-            true => self.enclose_by(point, bounds, |_| places.clone().map(FaceId::new)),
-            false => self.enclose(point, bounds, |face| places.contains(&face.index())),
-        }
+    /// Like [`Self::enclose`], for the faces of one operand.
+    pub fn operand_encloses(self, operand: usize, point: DVec3, bounds: Bounds) -> Option<bool> {
+        self.enclose_by(point, bounds, |ray| self.index.overlapping_in([operand], ray).into_iter())
     }
 
     /// `near` gives the faces that may be in the box of a ray.
@@ -151,13 +197,9 @@ impl<'a> Faces<'a> {
         if !bounds.contains(point) {
             return Some(false);
         }
-        let ray = |direction: DVec3| {
-            let direction = direction.normalize();
-            (direction, bounds.clip(point, direction, Interval::new(0.0, f64::INFINITY)).map_or(0.0, |range| range.end))
-        };
-        let mut rays = DIRECTIONS.map(ray);
+        let mut rays = RAYS.map(|ray| (ray, ray.through(bounds, point).end.max(0.0)));
         rays.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let mut sights = rays.into_iter().map(|(direction, length)| self.look(point, direction, length, &near));
+        let mut sights = rays.into_iter().map(|(ray, length)| self.look(point, ray, length, &near));
         sights.find(|sight| *sight != Sight::Unclear).map(|sight| sight == Sight::Back)
     }
 
@@ -165,25 +207,26 @@ impl<'a> Faces<'a> {
     pub fn faces_outwards(self, point: DVec3, bounds: Bounds, filter: impl Fn(FaceId) -> bool) -> Option<bool> {
         let length = 1.01 * bounds.diagonal();
         let near = |ray: Bounds| self.index.overlapping(ray).into_iter().filter(|&face| filter(face));
-        DIRECTIONS.into_iter().map(DVec3::normalize).find_map(|direction| {
-            match self.look(point - length * direction, direction, 1.01 * length, &near) {
-                Sight::Front => Some(true),
-                Sight::Back => Some(false),
-                _ => None,
-            }
+        RAYS.into_iter().find_map(|ray| match self.look(point - length * ray.direction, ray, 1.01 * length, &near) {
+            Sight::Front => Some(true),
+            Sight::Back => Some(false),
+            _ => None,
         })
     }
 
     fn look<I: Iterator<Item = FaceId>>(
         self,
         origin: DVec3,
-        direction: DVec3,
+        ray @ Ray { direction, .. }: Ray,
         length: f64,
         near: &impl Fn(Bounds) -> I,
     ) -> Sight {
-        let entry = |bounds: Bounds| bounds.clip(origin, direction, Interval::new(0.0, length));
+        let entry = |bounds: Bounds| {
+            Some(ray.through(bounds, origin).intersection(Interval::new(0.0, length)))
+                .filter(|part| part.start <= part.end)
+        };
         let near = near(Bounds::of([origin, origin + length * direction]));
-        let mut ahead: Vec<(f64, FaceId)> =
+        let mut ahead: SmallVec<[(f64, FaceId); 8]> =
             near.filter_map(|id| Some((entry(self.index.bounds[id.index()])?.start, id))).collect();
         ahead.sort_by(|a, b| a.0.total_cmp(&b.0));
 
@@ -195,12 +238,14 @@ impl<'a> Faces<'a> {
                 break;
             }
             let (face, bounds) = (&self.faces[id], self.index.bounds[id.index()]);
-            for hit in surface_contacts(&line, &chords, face.surface(), || self.patches(id), bounds, 0.01 * tolerance) {
+            let (surface, accuracy) = (face.surface(), 0.01 * tolerance);
+            let search = || surface_contacts(&line, &chords, surface, || self.patches(id), bounds, accuracy);
+            for hit in plain::or_search(plain::crossings(&line, chords[0].range, surface, accuracy), search) {
                 let point = line.point(hit.t);
                 if hit.t > nearest + tolerance || !bounds.contains(point) {
                     continue;
                 }
-                let near = |edge: &Edge| edge.project_within(point, 3.0 * (edge.tolerance + tolerance)).is_some();
+                let near = |edge: &Edge| edge.is_within(point, 3.0 * (edge.tolerance + tolerance));
                 let on_rim = self
                     .edges_near(id, Bounds::around(point, 3.0 * (self.index.gaps[id.index()] + tolerance)))
                     .iter()

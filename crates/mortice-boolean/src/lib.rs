@@ -16,6 +16,7 @@ mod locate;
 mod model;
 mod options;
 mod pipeline;
+mod plain;
 mod repair;
 mod retry;
 mod sample;
@@ -40,7 +41,6 @@ pub use sheets::evaluate_sheets;
 pub use widening::{Widening, WideningCause};
 
 use crate::options::Tolerances;
-use crate::pipeline::{Cut, cut, with_given_faces};
 use crate::retry::Attempt;
 
 /// A checked result.
@@ -94,11 +94,15 @@ fn in_one_pass(operands: &[&Body], tree: &Tree, tolerances: Tolerances) -> Resul
 }
 
 fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: &Attempt) -> Result<Outcome, BooleanError> {
-    let Cut { model, graph, pieces, repairs } = cut(operands, attempt)?;
-    let walls = classify::boundary(&model, &graph, pieces, tree)?;
-    let outcome = Outcome { repairs, widenings: widening::all(&model), ..assemble::solids(&model, graph, walls)? };
-    with_given_faces(operands, &model, |faces, tolerance, zones| {
-        verify::check(operands, faces, tree, &outcome, tolerance, zones)
-    })?;
-    Ok(outcome)
+    let (model, contacts, repairs) = pipeline::meet(operands, attempt)?;
+    let build = || {
+        let (graph, pieces) = pipeline::divide(&model, contacts)?;
+        let walls = classify::boundary(&model, &graph, pieces, tree)?;
+        Ok(Outcome { repairs, widenings: widening::all(&model), ..assemble::solids(&model, graph, walls)? })
+    };
+    pipeline::with_given_faces(operands, &model, |given| {
+        // Much of the check needs only the operands, so it fills the time in which building keeps one thread busy.
+        let (outcome, expectations) = mortice_parallel::join(build, || verify::expectations(given, tree));
+        outcome.and_then(|outcome| verify::check(given, tree, expectations, &outcome).map(|()| outcome))
+    })
 }

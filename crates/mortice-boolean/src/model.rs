@@ -1,16 +1,21 @@
 //! All operands in one set of lists, to which the new vertices and edges are added.
 
-use std::ops::Range;
-
 use glam::DVec3;
 use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
 use mortice_geom::{Bounds, BoxTree};
+use mortice_parallel::prelude::*;
 use mortice_ssi::Coincidence;
 use smallvec::SmallVec;
 
 use crate::face_index::{FaceIndex, Faces};
 use crate::retry::Attempt;
 use crate::{BooleanError, Origin, Stage};
+
+/// Trying the boxes of this many neighbours in a row is quicker than a search among all operands.
+const FEW_NEIGHBOURS: usize = 24;
+
+/// An operand's edges and curves stay within its box, widened by this share of its size, unless their gaps are huge.
+const VICINITY_SHARE: f64 = 0.01;
 
 pub(crate) struct Model {
     pub attempt: Attempt,
@@ -31,6 +36,8 @@ pub(crate) struct Model {
     /// For each operand, whether it is a sheet, which has no inside.
     pub is_sheet: Vec<bool>,
     operand_tree: BoxTree,
+    /// For each operand, a box a little wider than its own, and the other operands that reach into it.
+    vicinities: Vec<(Bounds, SmallVec<[usize; 8]>)>,
     /// How many of the edges are the operands' own.
     pub input_edges: usize,
     input_vertices: usize,
@@ -77,7 +84,11 @@ pub(crate) enum EdgeKind {
 
 impl Operands {
     pub fn new(operands: &[&Body]) -> Self {
-        let (mut vertices, mut edges, mut faces, mut origins) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let total = |count: fn(&Body) -> usize| operands.iter().map(|body| count(body)).sum::<usize>();
+        let mut vertices = Vec::with_capacity(2 * total(|body| body.vertices().len()));
+        let mut edges = Vec::with_capacity(2 * total(|body| body.edges().len()));
+        let mut faces = Vec::with_capacity(total(|body| body.faces().len()));
+        let mut origins = Vec::with_capacity(faces.capacity());
         for (operand, body) in operands.iter().enumerate() {
             let (first_vertex, first_edge) = (vertices.len() as u32, edges.len() as u32);
             vertices.extend(body.vertices());
@@ -104,7 +115,9 @@ impl Model {
         let _span = tracing::debug_span!("candidates").entered();
         let Operands { is_sheet, vertices, edges, faces, origins, flush } = operands;
         let (count, tolerance) = (is_sheet.len(), attempt.tolerances.exact);
-        let mut index = FaceIndex::new(&faces, &edges, tolerance);
+        let mut counts = vec![0; count];
+        origins.iter().for_each(|origin| counts[origin.operand] += 1);
+        let mut index = FaceIndex::new(&faces, &edges, tolerance).divided(counts);
         let (mut operand_bounds, mut widest_gaps) = (vec![Bounds::EMPTY; count], vec![0.0_f64; count]);
         let (mut widenings, mut edge_gaps) = (flush.faces.clone(), vec![0.0_f64; edges.len()]);
         flush.edges.iter().for_each(|&(edge, gap)| edge_gaps[edge.index()] = edge_gaps[edge.index()].max(gap));
@@ -139,7 +152,12 @@ impl Model {
             face.coedges().for_each(|coedge| edge_facts[coedge.edge.index()].faces.push(FaceId::new(index)));
         }
         let (operand_tree, input_edges) = (BoxTree::new(operand_bounds.iter().copied()), edges.len());
+        let vicinity = |(own, bounds): (usize, &Bounds)| {
+            let bounds = bounds.widened(VICINITY_SHARE * bounds.diagonal());
+            (bounds, operand_tree.overlapping(bounds).into_iter().filter(|&other| other != own).collect())
+        };
         let mut model = Self {
+            vicinities: operand_bounds.par_iter().enumerate().with_min_len(64).map(vicinity).collect(),
             operand_tree,
             input_edges,
             input_vertices: vertices.len(),
@@ -211,27 +229,41 @@ impl Model {
         self.origins[face.index()].operand
     }
 
-    /// The places of an operand's faces.
-    pub fn faces_of(&self, operand: usize) -> Range<usize> {
-        let first_of = |operand: usize| self.origins.partition_point(|origin| origin.operand < operand);
-        first_of(operand)..first_of(operand + 1)
-    }
-
     pub fn facts(&self, edge: EdgeId) -> &EdgeFacts {
         &self.edge_facts[edge.index()]
     }
 
-    /// The operands whose boxes overlap `bounds`, in order.
-    pub fn operands_near(&self, bounds: Bounds) -> SmallVec<[usize; 8]> {
-        self.operand_tree.overlapping(bounds)
+    /// The operands whose boxes overlap `bounds`, in order, but for that of `face`.
+    pub fn others_near(&self, face: FaceId, bounds: Bounds) -> SmallVec<[usize; 8]> {
+        match self.neighbours_around(face, bounds) {
+            Some(few) => few.iter().copied().filter(|&other| self.operand_bounds[other].overlaps(bounds)).collect(),
+            None => {
+                let all = self.operand_tree.overlapping(bounds);
+                all.into_iter().filter(|&other| other != self.operand(face)).collect()
+            }
+        }
     }
 
-    /// Whether `bounds` reaches the box of an operand other than that of `face`.
+    /// Whether there are any such operands.
     pub fn is_near_others(&self, face: FaceId, bounds: Bounds) -> bool {
-        match self.operand_bounds[..] {
-            [_, _] => self.operand_bounds[1 - self.operand(face)].overlaps(bounds),
-            _ => self.operand_tree.any_overlapping(bounds, |operand| operand != self.operand(face)),
+        match self.neighbours_around(face, bounds) {
+            Some(few) => few.iter().any(|&other| self.operand_bounds[other].overlaps(bounds)),
+            None => self.operand_tree.any_overlapping(bounds, |operand| operand != self.operand(face)),
         }
+    }
+
+    /// The neighbours of the operand of `face`, if they are few and no other operand can reach `bounds`.
+    fn neighbours_around(&self, face: FaceId, bounds: Bounds) -> Option<&[usize]> {
+        let (vicinity, neighbours) = &self.vicinities[self.operand(face)];
+        let is_within = vicinity.contains(bounds.min) && vicinity.contains(bounds.max);
+        (is_within && neighbours.len() <= FEW_NEIGHBOURS).then_some(neighbours)
+    }
+
+    /// The faces of `wanted` operands whose boxes overlap `bounds`, in order. None of the `own` faces' is wanted.
+    pub fn faces_near(&self, own: &[FaceId], bounds: Bounds, wanted: impl Fn(usize) -> bool) -> SmallVec<[FaceId; 8]> {
+        let loneliest = own.iter().min_by_key(|&&face| self.vicinities[self.operand(face)].1.len());
+        let others = loneliest.map(|&face| self.others_near(face, bounds)).unwrap_or_default();
+        self.index.overlapping_in(others.into_iter().filter(|&other| wanted(other)), bounds)
     }
 
     /// The coedges of `face` that another operand may touch.

@@ -5,13 +5,12 @@ use mortice_repair::Repair;
 
 use crate::contacts::Contacts;
 use crate::curves::{self, Intersection, LooseEnd};
-use crate::face_index::Faces;
 use crate::graph::Graph;
 use crate::model::{Model, Operands};
 use crate::retry::Attempt;
 use crate::split::{self, Piece};
-use crate::widening::{self, WideZone};
-use crate::{BooleanError, amend, repair};
+use crate::verify::Given;
+use crate::{BooleanError, amend, repair, widening};
 
 /// The operands, with every face cut where another operand meets it.
 pub(crate) struct Cut {
@@ -22,11 +21,23 @@ pub(crate) struct Cut {
 }
 
 pub(crate) fn cut(operands: &[&Body], attempt: &Attempt) -> Result<Cut, BooleanError> {
+    let (model, contacts, repairs) = meet(operands, attempt)?;
+    let (graph, pieces) = divide(&model, contacts)?;
+    Ok(Cut { model, graph, pieces, repairs })
+}
+
+/// The first half of [`cut`], after which the model no longer changes.
+pub(crate) fn meet(operands: &[&Body], attempt: &Attempt) -> Result<(Model, Contacts, Vec<Repair>), BooleanError> {
     let (mut model, mut contacts, loose_ends) = intersect(Operands::new(operands), attempt)?;
     let repairs = repair::mend(&mut model, &mut contacts, &loose_ends)?;
-    let graph = Graph::new(&model, &contacts);
-    let pieces = split::faces(&model, &graph)?;
-    Ok(Cut { model, graph, pieces, repairs })
+    Ok((model, contacts, repairs))
+}
+
+/// The second half.
+pub(crate) fn divide(model: &Model, contacts: Contacts) -> Result<(Graph, Vec<Piece>), BooleanError> {
+    let graph = Graph::new(model, &contacts);
+    let pieces = split::faces(model, &graph)?;
+    Ok((graph, pieces))
 }
 
 /// Finds the contacts and curves, afresh each time that the operands have to be amended.
@@ -49,12 +60,8 @@ fn intersect(mut operands: Operands, attempt: &Attempt) -> Result<(Model, Contac
 }
 
 /// Hands `check` the faces as they were given, the tolerance that `model` needed, and the zones that needed more.
-pub(crate) fn with_given_faces<T>(
-    operands: &[&Body],
-    model: &Model,
-    check: impl FnOnce(Faces, f64, &[WideZone]) -> T,
-) -> T {
+pub(crate) fn with_given_faces<T>(operands: &[&Body], model: &Model, check: impl FnOnce(&Given) -> T) -> T {
     let uncut = model.has_cut_faces().then(|| Model::new(Operands::new(operands), &model.attempt));
     let tolerance = widening::flush(model).map_or(model.tolerance(), |flush| flush.tolerance);
-    check(uncut.as_ref().unwrap_or(model).indexed(), tolerance, &widening::zones(model))
+    check(&Given::new(operands, uncut.as_ref().unwrap_or(model).indexed(), tolerance, &widening::zones(model)))
 }

@@ -1,7 +1,7 @@
 //! The validity check.
 
 use glam::{DVec2, DVec3};
-use mortice_geom::Bounds;
+use mortice_geom::CurveJet;
 use mortice_parallel::prelude::*;
 
 use crate::domain::ODD_FRACTION;
@@ -17,6 +17,9 @@ const WIDEST_GAP: f64 = 0.05;
 /// A loop that leaps across its surface strays by about the whole size.
 const WIDEST_JOIN: f64 = 0.05;
 const JOIN_GAPS: f64 = 10.0;
+
+/// So many loops of one face are worth another thread's time.
+const MANY_LOOPS: usize = 16;
 
 /// One thing that is wrong with a body.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -134,7 +137,7 @@ impl Body {
                 self.chain_fault(face, &is_new, tolerance).or_else(|| self.domain_fault(face, &is_new, tolerance));
             fault.map(|(kind, position)| self.fault(kind, id, position))
         };
-        faults.extend(faces.par_iter().with_min_len(8).filter_map(face_fault).collect::<Vec<_>>());
+        faults.extend(faces.par_iter().with_min_len(4).with_max_len(32).filter_map(face_fault).collect::<Vec<_>>());
         faults
     }
 
@@ -205,41 +208,54 @@ impl Body {
             .then(|| (FaultKind::Unbounded, self.edges[first.edge].point_at(0.5)))
     }
 
-    fn domain_fault(&self, face: &Face, is_new: impl Fn(EdgeId) -> bool, tolerance: f64) -> Option<(FaultKind, DVec3)> {
-        let (surface, domain) = (face.surface(), face.domain(&self.edges));
-        if face.loops().is_empty() && surface.poles().len() < 2 && surface.periods().contains(&None) {
+    fn domain_fault(
+        &self,
+        face: &Face,
+        is_new: impl Fn(EdgeId) -> bool + Sync,
+        tolerance: f64,
+    ) -> Option<(FaultKind, DVec3)> {
+        let (surface, count) = (face.surface(), face.loops().len());
+        if count == 0 && surface.poles().len() < 2 && surface.periods().contains(&None) {
             return Some((FaultKind::Unbounded, surface.point(surface.domain().clamp(DVec2::ZERO))));
         }
         let gaps = face.coedges().map(|coedge| self.local_tolerance(&self.edges[coedge.edge]));
         let least_offset = 4.0 * gaps.fold(tolerance, f64::max);
-        let has_news = |&(index, _): &(usize, _)| face.loops()[index].iter().any(|coedge| is_new(coedge.edge));
-        for (index, outline) in domain.outlines().iter().enumerate().filter(has_news) {
-            for trim in outline.trims().iter().filter(|trim| is_new(face.coedge_of(index, trim.position()).edge)) {
-                let (id, nodes) = (face.coedge_of(index, trim.position()).edge, trim.nodes());
-                let span = nodes[nodes.len() - 1].t - nodes[0].t;
-                let node = trim.node_at(surface, nodes[0].t + ODD_FRACTION * span);
-                let (along, jet) = (trim.curve().jet(node.t), surface.jet(node.uv));
-                let gap = jet.point.distance(along.point);
-                if gap > 2.0 * (self.edges[id].tolerance + tolerance) || gap.is_nan() {
-                    return Some((FaultKind::EdgeOffFace(gap), along.point));
-                }
-                // Just left of each edge the face must be, once, unless that is already beyond another edge.
-                let offset = least_offset.max(LEAST_PROBE_OFFSET * self.edges[id].rough_length());
-                let left = jet.normal().cross(span * along.first).normalize_or_zero() * offset;
-                let crowded = || {
-                    let others = face.coedges().map(|coedge| coedge.edge).filter(|&other| other != id);
-                    let near = |edge: &Edge| {
-                        edge.bounds().overlaps(Bounds::around(along.point, 3.0 * offset))
-                            && edge.project(along.point).1 < 3.0 * offset
-                    };
-                    self.edges[id].rough_length() < 10.0 * offset
-                        || others.into_iter().any(|other| near(&self.edges[other]))
-                };
-                if domain.winding(node.uv + jet.parameter_step(left)) != 1 && !crowded() {
-                    return Some((FaultKind::TangledLoops, along.point));
-                }
-            }
+        let loop_fault = |chain: usize| {
+            face.borders(&self.edges, chain).filter(|border| is_new(border.edge)).find_map(|border| {
+                let place = border.at(ODD_FRACTION, surface, &self.edges);
+                self.edge_fault(face, border.edge, place, tolerance, least_offset)
+            })
+        };
+        if count < 2 * MANY_LOOPS {
+            return (0..count).find_map(loop_fault);
         }
-        None
+        let faults: Vec<_> = (0..count).into_par_iter().with_min_len(MANY_LOOPS).filter_map(loop_fault).collect();
+        faults.first().copied()
+    }
+
+    /// At this place the edge must lie on the face's surface, with the face on its left from `least_offset` on.
+    fn edge_fault(
+        &self,
+        face: &Face,
+        id: EdgeId,
+        (uv, along): (DVec2, CurveJet),
+        tolerance: f64,
+        least_offset: f64,
+    ) -> Option<(FaultKind, DVec3)> {
+        let (edge, jet) = (&self.edges[id], face.surface().jet(uv));
+        let gap = jet.point.distance(along.point);
+        if gap > 2.0 * (edge.tolerance + tolerance) || gap.is_nan() {
+            return Some((FaultKind::EdgeOffFace(gap), along.point));
+        }
+        // Just left of each edge the face must be, once, unless that is already beyond another edge.
+        let offset = least_offset.max(LEAST_PROBE_OFFSET * edge.rough_length());
+        let left = jet.normal().cross(along.first).normalize_or_zero() * offset;
+        let crowded = || {
+            let mut others = face.coedges().map(|coedge| coedge.edge).filter(|&other| other != id);
+            edge.rough_length() < 10.0 * offset
+                || others.any(|other| self.edges[other].is_within(along.point, 3.0 * offset))
+        };
+        let winding = face.winding(&self.edges, uv + jet.parameter_step(left));
+        (winding != 1 && !crowded()).then_some((FaultKind::TangledLoops, along.point))
     }
 }

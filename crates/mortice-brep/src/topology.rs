@@ -1,10 +1,14 @@
 //! Vertices, edges, loops, faces, shells and solids, which refer to each other by index.
 
+mod contour;
+mod region;
+
 use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
 
+use self::contour::Contour;
 use crate::{Domain, Label, Outline};
 
 macro_rules! id {
@@ -116,10 +120,13 @@ impl Edge {
         *self.shape.bounds.get_or_init(|| self.shape.curve.bounds(self.shape.range))
     }
 
-    /// About how long it is: the length of its polyline.
+    /// About how long it is: the length of its polyline, unless it is a line or a circle.
     #[doc(hidden)]
     pub fn rough_length(&self) -> f64 {
-        self.chords().iter().map(|chord| chord.ends[0].distance(chord.ends[1])).sum()
+        match self.shape.curve {
+            Curve::Line { .. } | Curve::Circle { .. } => self.shape.curve.length(self.shape.range),
+            _ => self.chords().iter().map(|chord| chord.ends[0].distance(chord.ends[1])).sum(),
+        }
     }
 
     /// The parameter of its point nearest to `point`, and the distance.
@@ -137,9 +144,21 @@ impl Edge {
         if self.bounds().distance(point) > reach {
             return None;
         }
-        let simple = matches!(self.shape.curve, Curve::Line { .. } | Curve::Circle { .. });
-        let possible = simple || self.chords().iter().any(|chord| chord.nearest(point).1 - chord.sag <= reach);
+        let possible = match self.shape.curve {
+            Curve::Line { .. } => true,
+            // The whole circle is no further than the arc, and its distance takes no angle. The slack is for rounding.
+            Curve::Circle { frame, radius } => frame.meridian(point).distance(radius * DVec2::X) <= 2.0 * reach,
+            _ => self.chords().iter().any(|chord| chord.nearest(point).1 - chord.sag <= reach),
+        };
         possible.then(|| self.project(point)).filter(|(_, distance)| *distance <= reach)
+    }
+
+    /// Whether [`Self::project_within`] would find anything.
+    #[doc(hidden)]
+    pub fn is_within(&self, point: DVec3, reach: f64) -> bool {
+        let bounds = self.bounds();
+        let furthest = (point - bounds.min).abs().max((point - bounds.max).abs());
+        furthest.length_squared() <= reach * reach || self.project_within(point, reach).is_some()
     }
 }
 
@@ -189,13 +208,21 @@ pub struct Face {
 struct FaceShape {
     surface: Surface,
     domain: OnceLock<Box<Domain>>,
+    contour: OnceLock<Option<Box<Contour>>>,
     bounds: OnceLock<Bounds>,
+}
+
+impl FaceShape {
+    fn new(surface: Surface, domain: Option<Domain>) -> Self {
+        let domain = domain.map_or_else(OnceLock::new, |domain| Box::new(domain).into());
+        Self { surface, domain, contour: OnceLock::new(), bounds: OnceLock::new() }
+    }
 }
 
 impl Face {
     /// The piece of `surface` left of `loops`, in any order. If `reversed`, the surface's normal points inwards.
     pub fn new(surface: Surface, reversed: bool, loops: Vec<Loop>) -> Self {
-        let shape = Arc::new(FaceShape { surface, domain: OnceLock::new(), bounds: OnceLock::new() });
+        let shape = Arc::new(FaceShape::new(surface, None));
         Self { shape, reversed, loops: loops.into(), tag: None, label: Label::new() }
     }
 
@@ -209,15 +236,15 @@ impl Face {
     /// Another piece of the same surface, facing the same way. Its `domain`, if given, must be made from `loops`.
     #[doc(hidden)]
     pub fn with_loops(&self, loops: Vec<Loop>, domain: Option<Domain>) -> Self {
-        let domain = domain.map_or_else(OnceLock::new, |domain| Box::new(domain).into());
-        let shape = Arc::new(FaceShape { surface: self.surface().clone(), domain, bounds: OnceLock::new() });
+        let shape = Arc::new(FaceShape::new(self.surface().clone(), domain));
         Self { shape, reversed: self.reversed, loops: loops.into(), tag: self.tag, label: self.label.clone() }
     }
 
     /// Like [`Self::with_loops`], keeping the outline of each loop that is in its old place and unchanged.
     #[doc(hidden)]
     pub fn with_edited_loops(&self, loops: Vec<Loop>, edges: &[Edge]) -> Self {
-        let domain = self.shape.domain.get().filter(|_| loops.len() > 1).map(|old| {
+        let needs_domain = |_: &_| loops.len() > 1 && self.contour_of(&loops, edges).is_none();
+        let domain = self.shape.domain.get().filter(needs_domain).map(|old| {
             let outline = |(place, chain): (usize, &Loop)| match self.loops.get(place) == Some(chain) {
                 true => old.outlines()[place].clone(),
                 false => Outline::of(self.surface(), self.reversed, chain, edges),
@@ -269,9 +296,16 @@ impl Face {
         match &self.shape.surface {
             // Each point of these lies on a straight line between two points of the boundary.
             Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Extrusion { .. } => rim(),
-            Surface::Cone { frame, .. } if self.domain(edges).window()[1].start <= 0.0 => rim().including(frame.origin),
+            Surface::Cone { frame, .. } if self.uv_box(edges)[1].start <= 0.0 => rim().including(frame.origin),
             Surface::Cone { .. } => rim(),
+            Surface::Sphere { frame, radius } if self.loops.is_empty() => Bounds::around(frame.origin, *radius),
             Surface::Nurbs(spline) => Bounds::of(spline.homogeneous_points().iter().map(|p| p.truncate() / p.w)),
+            // Along each axis, it peaks on its boundary or where the whole sphere does.
+            surface @ Surface::Sphere { frame, radius } => {
+                let peaks =
+                    DVec3::AXES.into_iter().flat_map(|axis| [*radius, -radius].map(|far| frame.origin + far * axis));
+                peaks.filter(|&peak| self.domain(edges).contains(surface.project(peak))).fold(rim(), Bounds::including)
+            }
             surface => Bounds::of(surface.net(self.domain(edges).window()).points),
         }
     }
@@ -289,14 +323,16 @@ impl Face {
     /// The same face, for a list in which its edges have other places.
     #[doc(hidden)]
     pub fn renumbered(mut self, mut place: impl FnMut(EdgeId) -> EdgeId) -> Self {
-        // The loops stay shared with the original for as long as nothing moves.
-        for chain in 0..self.loops.len() {
-            for position in 0..self.loops[chain].len() {
-                let (old, new) = (self.loops[chain][position].edge, place(self.loops[chain][position].edge));
-                if new != old {
-                    Arc::make_mut(&mut self.loops)[chain][position].edge = new;
-                }
-            }
+        // The loops stay shared with the original if nothing moves.
+        let moves = |(position, coedge): (usize, Coedge)| {
+            Some((position, place(coedge.edge))).filter(|&(_, new)| new != coedge.edge)
+        };
+        let first = self.coedges().enumerate().find_map(moves);
+        if let Some((position, new)) = first {
+            let mut edges =
+                Arc::make_mut(&mut self.loops).iter_mut().flatten().skip(position).map(|coedge| &mut coedge.edge);
+            edges.next().into_iter().for_each(|edge| *edge = new);
+            edges.for_each(|edge| *edge = place(*edge));
         }
         self
     }

@@ -10,7 +10,7 @@ impl Draft<'_> {
     pub(super) fn merge_edges(&mut self) {
         // The ways out of each vertex, and for each edge whether all its faces are new, and so will be checked.
         let mut spokes: Vec<SmallVec<[Coedge; 3]>> = vec![SmallVec::new(); self.vertices.len()];
-        let mut is_free = vec![true; self.edges.len()];
+        let (mut is_free, mut users) = (vec![true; self.edges.len()], vec![0_u32; self.edges.len()]);
         let mut add_spoke = |coedge: Coedge| {
             let spokes = &mut spokes[coedge.start(&self.edges).index()];
             // Three are enough to keep a vertex.
@@ -22,13 +22,13 @@ impl Draft<'_> {
             for coedge in draft.face.coedges() {
                 add_spoke(coedge);
                 is_free[coedge.edge.index()] &= draft.is_new;
+                users[coedge.edge.index()] += 1;
             }
         }
         // The boundary of a sheet is run in one direction only.
         if self.model.is_sheet.contains(&true) {
             self.faces.iter().flat_map(|draft| draft.face.coedges()).map(Coedge::opposite).for_each(add_spoke);
         }
-        let users: Vec<u32> = self.uses().into_iter().map(|[along, against]| along + against).collect();
         let mut is_absorbed = vec![false; self.edges.len()];
         for vertex in 0..spokes.len() {
             let [kept, other] = spokes[vertex][..] else { continue };

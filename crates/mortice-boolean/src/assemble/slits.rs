@@ -24,7 +24,7 @@ impl Draft<'_> {
             for &edge in imprints[source.index()].iter().filter(|edge| !used.contains(edge)) {
                 let holds = |&&piece: &&usize| {
                     let (face, point) = (&self.faces[piece].face, self.edges[edge].point_at(ODD_FRACTION));
-                    face.domain(&self.edges).contains(face.surface().project(point))
+                    face.contains(&self.edges, face.surface().project(point))
                 };
                 slits.extend(pieces.iter().find(holds).map(|&piece| (edge, piece)));
             }

@@ -1,9 +1,10 @@
 //! Vertices on vertices, vertices on edges, and edges across edges.
 
-use mortice_brep::{EdgeId, VertexId};
-use mortice_geom::{BoxTree, Curve};
+use mortice_brep::{EdgeId, FaceId, VertexId};
+use mortice_geom::{Curve, LazyTree};
 use mortice_parallel::prelude::*;
 use mortice_ssi::{EXACT_SHARE, curve_meetings};
+use rustc_hash::FxHashMap;
 
 use super::edge_face::{Approach, GRAZING_SINE};
 use super::{Contacts, Mark};
@@ -12,17 +13,24 @@ use crate::model::{EdgeKind, Model};
 /// The pairs of edges that may meet. Two edges can meet only where one approaches a face of the other.
 pub(super) fn neighbours(model: &Model, approaches: &[Approach]) -> Vec<[EdgeId; 2]> {
     // The edges that operations made have no place in any face's rim yet.
-    let new_edges = BoxTree::new(model.edge_facts[model.input_edges..].iter().map(|facts| facts.bounds));
+    let mut made: Vec<(FaceId, EdgeId)> = Vec::new();
+    for edge in (model.input_edges..model.edges.len()).map(EdgeId::new) {
+        made.extend(model.facts(edge).faces.iter().map(|&face| (face, edge)));
+    }
+    made.sort_unstable();
+    let made: FxHashMap<FaceId, _> =
+        made.chunk_by(|a, b| a.0 == b.0).map(|edges| (edges[0].0, (edges, LazyTree::default()))).collect();
     let near = |approach: &Approach| {
         let (point, radius) = (approach.bounds.centre(), 0.5 * approach.bounds.diagonal());
         let (edge, face) = (approach.edge, approach.face);
-        let rim = model.indexed().edges_near(face, approach.bounds.widened(model.tolerance()));
-        let others = rim.into_iter().chain(
-            new_edges.overlapping(approach.bounds).into_iter().map(|place| EdgeId::new(model.input_edges + place)),
-        );
+        let mut others = model.indexed().edges_near(face, approach.bounds.widened(model.tolerance()));
+        if let Some((edges, tree)) = made.get(&face) {
+            let boxes = edges.iter().map(|&(_, edge)| model.facts(edge).bounds);
+            tree.search(boxes, approach.bounds, |place| others.push(edges[place].1));
+        }
+        let others = others.into_iter().filter(move |&other| other != edge);
         others
-            .filter(move |&other| other != edge && model.facts(other).faces.contains(&face))
-            .filter(move |&other| model.edges[other].project_within(point, radius + model.facts(other).reach).is_some())
+            .filter(move |&other| model.edges[other].is_within(point, radius + model.facts(other).reach))
             .map(move |other| [edge.min(other), edge.max(other)])
     };
     let mut pairs: Vec<[EdgeId; 2]> = approaches.par_iter().with_min_len(64).flat_map_iter(near).collect();
@@ -135,7 +143,7 @@ impl Contacts {
         }
     }
 
-    /// False if the edges are on one line or circle, or are lines that part steeply from a vertex that both have.
+    /// False if the edges are on one line or circle, or are lines and circles that part for good from a vertex that both have.
     fn may_cross(&self, model: &Model, [a, b]: [EdgeId; 2]) -> bool {
         let rounding = EXACT_SHARE * model.tolerance();
         match (model.edges[a].curve(), model.edges[b].curve()) {
@@ -152,9 +160,29 @@ impl Contacts {
             (Curve::Circle { frame, radius }, Curve::Circle { frame: other, radius: its_radius }) => {
                 let tilt = radius * frame.z.cross(other.z).length();
                 frame.origin.distance(other.origin) + (radius - its_radius).abs() + tilt > rounding
+                    && !self.are_tangent_at_vertex(model, [a, b])
+            }
+            (Curve::Line { direction, .. }, Curve::Circle { frame, .. })
+            | (Curve::Circle { frame, .. }, Curve::Line { direction, .. }) => {
+                match direction.dot(frame.z).abs() >= GRAZING_SINE {
+                    true => !self.marks(model, a).any(|mark| self.is_on_edge(model, mark.vertex, b)),
+                    false => !self.are_tangent_at_vertex(model, [a, b]),
+                }
             }
             _ => true,
         }
+    }
+
+    /// Whether two lines or circles that bend differently are tangent at a vertex of both, and so meet nowhere else.
+    fn are_tangent_at_vertex(&self, model: &Model, [a, b]: [EdgeId; 2]) -> bool {
+        self.marks(model, a).any(|first| {
+            self.marks(model, b).filter(|second| second.vertex == first.vertex).any(|second| {
+                let [p, q] = [(a, first), (b, second)].map(|(edge, mark)| model.edges[edge].curve().jet(mark.t));
+                let sine_squared = p.first.normalize().cross(q.first.normalize()).length_squared();
+                // They may meet again, but part by under half of the one over the other before they do.
+                sine_squared < EXACT_SHARE * model.tolerance() * p.curvature().distance(q.curvature())
+            })
+        })
     }
 
     /// Cuts each new edge at the vertices within its faces that lie on it, as where an operand touches itself.

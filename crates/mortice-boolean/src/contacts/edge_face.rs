@@ -2,18 +2,17 @@
 
 use mortice_brep::{EdgeId, FaceId, VertexId};
 use mortice_geom::numeric::nearest_turn;
-use mortice_geom::{Bounds, Interval, Pole, Surface};
+use mortice_geom::{Bounds, Curve, Interval, Pole, Surface};
 use mortice_parallel::prelude::*;
-use mortice_ssi::{Contact, surface_contacts};
+use mortice_ssi::surface_contacts;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::edge_edge::joint_reach;
 use super::tips::{Extent, Polygons};
 use super::{Contacts, Inlay, Lying, Mark};
 use crate::model::Model;
-
-/// At this sine or more, an edge passes through a surface and does not run along it.
-const STEEP_SINE: f64 = 0.05;
+use crate::plain::{self, STEEP_SINE, Stretch};
 
 /// At this sine or more, an edge leaves a surface as a straight line would, before either can bend back.
 pub(super) const GRAZING_SINE: f64 = 0.5;
@@ -27,10 +26,10 @@ pub(super) struct Approach {
     pub face: FaceId,
     /// Any edge of the face that meets the stretch does so within this box.
     pub bounds: Bounds,
-    pub contact: Contact,
+    pub contact: Stretch,
     /// The length of the edge for each unit of its parameter.
     speed: f64,
-    /// Whether the contact's own point is in the face.
+    /// Whether the contact's own point is in the face, unless the whole edge lies on the surface.
     is_inside: bool,
 }
 
@@ -38,10 +37,9 @@ pub(super) struct Approach {
 pub(super) fn approaches(model: &Model, contacts: &Contacts, first_edge: usize) -> Vec<Approach> {
     let polygons = &Polygons::new(model, contacts);
     let candidates = |edge: EdgeId| {
-        let (faces, extent) =
-            (model.index.overlapping(model.facts(edge).bounds), polygons.extents(model, contacts, edge));
-        let foreign = faces.into_iter().filter(move |&face| !model.involves(edge, model.operand(face)));
-        foreign.map(move |face| (edge, face, extent(face))).filter(|&(edge, face, extent)| {
+        let (facts, extent) = (model.facts(edge), polygons.extents(model, contacts, edge));
+        let foreign = model.faces_near(&facts.faces, facts.bounds, |operand| !model.involves(edge, operand));
+        foreign.into_iter().map(move |face| (edge, face, extent(face))).filter(|&(edge, face, extent)| {
             extent != Extent::Nothing && !contacts.twins.explain_edge(model, edge, face)
         })
     };
@@ -54,27 +52,37 @@ pub(super) fn approaches(model: &Model, contacts: &Contacts, first_edge: usize) 
         mortice_parallel::checkpoint();
         between(model, edge, face)
     };
-    candidates.into_par_iter().with_min_len(32).flat_map_iter(of_pair).collect()
+    let is_dear = |&(edge, face, _): &(EdgeId, FaceId, Extent)| {
+        !model.faces[face].surface().is_analytic() || matches!(model.edges[edge].curve(), Curve::Nurbs(_))
+    };
+    let batch = if candidates.iter().any(is_dear) { 4 } else { 64 };
+    candidates.into_par_iter().with_min_len(batch).with_max_len(8 * batch).flat_map_iter(of_pair).collect()
 }
 
 fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Approach> {
     let (curve, reach, within) = (model.edges[edge].curve(), model.facts(edge).reach, model.index.bounds[face.index()]);
-    let patches = || model.indexed().patches(face);
-    let contacts =
-        surface_contacts(curve, model.edges[edge].chords(), model.faces[face].surface(), patches, within, reach);
-    contacts.into_iter().filter_map(move |contact| {
-        let jet = curve.jet(contact.t);
-        let rim_gap = model.attempt.at(within).0 * model.index.gaps[face.index()];
-        let speed = jet.first.length();
-        let stretch = match contact.span.length() * speed {
-            length if length <= 100.0 * reach => Bounds::around(jet.point, length),
-            _ => curve.bounds(contact.span),
-        };
-        let bounds = stretch.widened(reach + rim_gap / contact.sine.abs().max(STEEP_SINE));
-        let is_inside =
-            contact.distance <= reach && within.contains(jet.point) && model.indexed().contains(face, contact.uv);
-        bounds.overlaps(within).then_some(Approach { edge, face, bounds, contact, speed, is_inside })
-    })
+    let patches = move || model.indexed().patches(face);
+    let surface = model.faces[face].surface();
+    let search = move || surface_contacts(curve, model.edges[edge].chords(), surface, patches, within, reach);
+    plain::or_search(plain::meet(&model.edges[edge], surface, within, reach), search).into_iter().filter_map(
+        move |contact| {
+            let jet = curve.jet(contact.t);
+            let rim_gap = model.attempt.at(within).0 * model.index.gaps[face.index()];
+            let (speed, is_whole) = (jet.first.length(), contact.span == model.edges[edge].range());
+            let stretch = match contact.span.length() * speed {
+                length if length <= 100.0 * reach => Bounds::around(jet.point, length),
+                _ if is_whole => model.edges[edge].bounds(),
+                _ => curve.bounds(contact.span),
+            };
+            let bounds = stretch.widened(reach + rim_gap / contact.sine.abs().max(STEEP_SINE));
+            // The ends of an edge that lies on the surface stand for all of it.
+            let is_inside = !(is_whole && contact.sine == 0.0)
+                && contact.distance <= reach
+                && within.contains(jet.point)
+                && model.indexed().contains(face, contact.uv);
+            bounds.overlaps(within).then_some(Approach { edge, face, bounds, contact, speed, is_inside })
+        },
+    )
 }
 
 impl Approach {
@@ -86,7 +94,7 @@ impl Approach {
 
     /// Whether `mark` is on the stretch, or would be if the edge's reach were `reach`.
     fn covers(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
-        let Contact { span, t, sine, .. } = self.contact;
+        let Stretch { span, t, sine, .. } = self.contact;
         let at = nearest_turn(mark.t, t, model.edges[self.edge].curve().period());
         span.contains(mark.t) || span.contains(at) || (at - t).abs() * self.speed * sine.abs().max(STEEP_SINE) <= reach
     }
@@ -106,7 +114,7 @@ impl Approach {
 
     /// Whether the edge passes from one side to the other, at an angle that leaves no doubt.
     fn is_clean(&self, model: &Model) -> bool {
-        let Contact { span, sine, .. } = self.contact;
+        let Stretch { span, sine, .. } = self.contact;
         let rise = sine.abs() * span.length() * self.speed / model.facts(self.edge).reach;
         sine.abs() > STEEP_SINE || (0.5..3.0).contains(&rise)
     }
@@ -120,7 +128,7 @@ impl Contacts {
         let mut faces: Vec<FaceId> = approaches.iter().map(|approach| approach.face).collect();
         faces.sort_unstable();
         faces.dedup();
-        let mut pairs = FxHashSet::default();
+        let mut pairs = FxHashSet::with_capacity_and_hasher(8 * faces.len(), Default::default());
         for face in faces {
             let rim =
                 model.edges_near_others(face).flat_map(|coedge| self.marks(model, coedge.edge)).map(|mark| mark.vertex);
@@ -137,15 +145,19 @@ impl Contacts {
         for approach in approaches {
             let (face, reach) = (approach.face, model.facts(approach.edge).reach);
             let covered = |mark: &Mark| approach.contact.span.contains(mark.t);
-            let marks: Vec<Mark> = self.marks(model, approach.edge).filter(covered).collect();
+            let marks: SmallVec<[Mark; 8]> = self.marks(model, approach.edge).filter(covered).collect();
             for Mark { vertex, .. } in marks {
                 let reach = 2.0 * reach.max(model.vertex_reach[vertex.index()]);
                 if !presence.0.contains(&(face, vertex))
+                    && !self.outside.contains(&(face, vertex))
                     && let Some(uv) = model.indexed().foot_within(face, model.vertices[vertex].point, reach)
-                    && model.indexed().contains(face, uv)
                 {
-                    presence.0.insert((face, vertex));
-                    self.inlays[face.index()].push(Inlay { vertex, uv, piercing: None });
+                    if model.indexed().contains(face, uv) {
+                        presence.0.insert((face, vertex));
+                        self.inlays[face.index()].push(Inlay { vertex, uv, piercing: None });
+                    } else {
+                        self.outside.insert((face, vertex));
+                    }
                 }
             }
         }

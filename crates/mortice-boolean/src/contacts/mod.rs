@@ -11,15 +11,18 @@ mod flush;
 mod tips;
 mod twins;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use mortice_brep::{EdgeId, FaceId, VertexId};
-use mortice_geom::{Bounds, BoxTree, Interval};
+use mortice_geom::{Bounds, Interval};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::model::Model;
 use crate::sets::Sets;
+
+/// Vertices are sorted along this unit vector, which no row of them is likely to be square to.
+const SWEEP: DVec3 = DVec3::new(0.48, 0.6, 0.64);
 
 /// A vertex on an edge.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +59,8 @@ pub(crate) struct Contacts {
     pub lying: Vec<Vec<Lying>>,
     /// The same, by a face of the edge and then the face that it lies on.
     lying_by_pair: FxHashMap<[FaceId; 2], SmallVec<[Lying; 1]>>,
+    /// Vertices that were found to be on the surface of a face, but outside it.
+    outside: FxHashSet<(FaceId, VertexId)>,
     /// Edges that come near each other.
     neighbours: Vec<[EdgeId; 2]>,
     approaches: Vec<edge_face::Approach>,
@@ -118,8 +123,8 @@ impl Contacts {
     }
 
     /// The same in order along the edge.
-    pub fn sorted_marks(&self, model: &Model, edge: EdgeId) -> Vec<Mark> {
-        let mut marks: Vec<Mark> = self.marks(model, edge).collect();
+    pub fn sorted_marks(&self, model: &Model, edge: EdgeId) -> SmallVec<[Mark; 8]> {
+        let mut marks: SmallVec<[Mark; 8]> = self.marks(model, edge).collect();
         let end = marks.remove(1);
         marks[1..].sort_by(|a, b| a.t.total_cmp(&b.t));
         marks.push(end);
@@ -139,7 +144,7 @@ impl Contacts {
     }
 
     /// Makes `vertices` one, at `point`, with the reach to cover where they were.
-    pub fn gather(&mut self, model: &mut Model, vertices: &[VertexId], point: glam::DVec3) {
+    pub fn gather(&mut self, model: &mut Model, vertices: &[VertexId], point: DVec3) {
         let spread =
             vertices.iter().map(|&vertex| model.vertices[self.root(vertex)].point.distance(point)).fold(0.0, f64::max);
         vertices.iter().for_each(|&vertex| self.join(model, vertices[0], vertex));
@@ -157,7 +162,7 @@ impl Contacts {
         }
     }
 
-    pub fn add_vertex(&mut self, model: &mut Model, point: glam::DVec3, reach: f64) -> VertexId {
+    pub fn add_vertex(&mut self, model: &mut Model, point: DVec3, reach: f64) -> VertexId {
         let vertex = model.add_vertex(point, reach);
         self.same.grow(model.vertices.len());
         vertex
@@ -174,9 +179,13 @@ impl Contacts {
         vertices.dedup();
         let boxes: Vec<Bounds> =
             vertices.iter().map(|&id| Bounds::around(model.vertices[id].point, 0.5 * model.tolerance())).collect();
-        let tree = BoxTree::new(boxes.iter().copied());
-        for (&vertex, &bounds) in vertices.iter().zip(&boxes) {
-            tree.overlapping(bounds).into_iter().for_each(|other| self.join(model, vertex, vertices[other]));
+        let mut row: Vec<_> = boxes.into_iter().zip(vertices).map(|entry| (entry.0.min.dot(SWEEP), entry)).collect();
+        row.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        for (place, &(_, (bounds, vertex))) in row.iter().enumerate() {
+            let near = row[place + 1..].iter().take_while(|other| other.0 <= bounds.max.dot(SWEEP));
+            for (_, (_, other)) in near.filter(|(_, other)| other.0.overlaps(bounds)) {
+                self.join(model, vertex, *other);
+            }
         }
     }
 

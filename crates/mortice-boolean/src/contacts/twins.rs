@@ -11,12 +11,10 @@ use mortice_ssi::ClosedForm;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::SWEEP;
 use crate::model::Model;
 use crate::sample::{SPAN_FRACTIONS, samples};
 use crate::sets::Sets;
-
-/// Vertices are sorted along this unit vector, which no row of them is likely to be square to.
-const SWEEP: DVec3 = DVec3::new(0.48, 0.6, 0.64);
 
 #[derive(Default)]
 pub(crate) struct Twins {

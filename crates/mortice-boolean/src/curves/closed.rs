@@ -1,8 +1,9 @@
 //! Cuts the lines and conics of a closed form at the stops, and keeps the pieces that are in both faces.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use mortice_geom::{Curve, Interval};
 use mortice_ssi::{ClosedForm, Role};
+use smallvec::SmallVec;
 
 use super::{Arc, Meeting, Pair};
 use crate::model::EdgeKind;
@@ -17,15 +18,18 @@ struct Cut {
     role: Role,
 }
 
+type Cuts = SmallVec<[Cut; 4]>;
+
 impl Pair<'_> {
     pub(super) fn cut_closed_form(&self, form: ClosedForm, meeting: &mut Meeting) {
         let crossing = form.crossing.iter().map(|curve| (curve, EdgeKind::Crossing));
-        let curves: Vec<_> = crossing.chain(form.tangent.iter().map(|curve| (curve, EdgeKind::Tangent))).collect();
+        let curves: SmallVec<[_; 2]> =
+            crossing.chain(form.tangent.iter().map(|curve| (curve, EdgeKind::Tangent))).collect();
         if curves.is_empty() {
             return;
         }
         // Each place where curves must be cut, with how far from them it may be.
-        let mut places: Vec<(DVec3, Role, f64)> = Vec::new();
+        let mut places: SmallVec<[(DVec3, Role, f64); 4]> = SmallVec::new();
         for (stop, vertex) in self.stops.iter().zip(&self.vertices) {
             let reach = self.model.vertex_reach[vertex.index()].max(self.gap_at(stop.point, stop.uv)) + self.tolerance;
             let floor = if stop.role == Role::Unknown { self.blur_sine() } else { 0.0 };
@@ -41,13 +45,20 @@ impl Pair<'_> {
         let ends = places.len() + meeting.points.len();
         places
             .extend(meeting.points.iter().chain(&barriers).map(|&point| (point, Role::Unknown, 3.0 * self.tolerance)));
-        let mut cuts: Vec<Vec<Cut>> = vec![Vec::new(); curves.len()];
+        let mut cuts: SmallVec<[Cuts; 2]> = curves.iter().map(|_| Cuts::new()).collect();
         for (end, &(point, role, reach)) in places.iter().enumerate() {
             let foot = |(curve, _): &(&Curve, EdgeKind)| {
-                let t = curve.project(point, curve.domain());
+                let t = match **curve {
+                    // Only a foot that is close counts, and that is beside the point's own angle.
+                    Curve::Ellipse { frame, a, b } => {
+                        let angle = (frame.local(point).truncate() / DVec2::new(a, b)).to_angle();
+                        curve.domain().wrap(curve.project_near(point, angle, Interval::ALL))
+                    }
+                    _ => curve.project(point, curve.domain()),
+                };
                 (t, curve.point(t).distance(point))
             };
-            let feet: Vec<(f64, f64)> = curves.iter().map(foot).collect();
+            let feet: SmallVec<[(f64, f64); 2]> = curves.iter().map(foot).collect();
             let nearest = feet.iter().map(|foot| foot.1).fold(f64::INFINITY, f64::min);
             let slack = if role == Role::Unknown { 2.0 * nearest + 3.0 * self.tolerance } else { nearest };
             for (cuts, (t, distance)) in cuts.iter_mut().zip(feet) {
@@ -64,14 +75,14 @@ impl Pair<'_> {
     }
 
     fn is_open(&self, point: DVec3) -> bool {
-        let on_both = || self.gap_at(point, [glam::DVec2::ZERO; 2]) <= 3.0 * self.tolerance;
+        let on_both = || self.gap_at(point, [DVec2::ZERO; 2]) <= 3.0 * self.tolerance;
         let analytic = self.surfaces().iter().all(|surface| surface.is_analytic());
         self.region.contains(point)
             && (!analytic || on_both())
             && self.is_open_at(point, self.surfaces().map(|surface| surface.project(point)))
     }
 
-    fn keep_pieces(&self, curve: &Curve, kind: EdgeKind, mut cuts: Vec<Cut>, meeting: &mut Meeting) {
+    fn keep_pieces(&self, curve: &Curve, kind: EdgeKind, mut cuts: Cuts, meeting: &mut Meeting) {
         cuts.sort_by(|a, b| a.t.total_cmp(&b.t));
         if let Some(period) = curve.period() {
             if cuts.is_empty() {

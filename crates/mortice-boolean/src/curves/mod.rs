@@ -43,21 +43,22 @@ pub(crate) fn add(
     let _span = tracing::debug_span!("curves").entered();
     let residents = Residents::new(model, contacts);
     let partners = |first: FaceId| {
-        let others = model.index.overlapping(model.index.bounds[first.index()]).into_iter();
-        let model = &*model;
-        others.filter(move |&other| model.operand(other) > model.operand(first)).map(move |other| [first, other])
+        let is_later = |operand: usize| operand > model.operand(first);
+        let others = model.faces_near(&[first], model.index.bounds[first.index()], is_later);
+        others.into_iter().map(move |other| [first, other])
     };
-    let has_partners = |&face: &FaceId| {
-        model.operand(face) + 1 < model.operand_bounds.len()
-            && model.is_near_others(face, model.index.bounds[face.index()])
-    };
+    let has_partners = |&face: &FaceId| model.operand(face) + 1 < model.operand_bounds.len();
     let may_cross = |&faces: &[FaceId; 2]| {
         !contacts.twins.explain_faces(model, faces) && !residents.are_touching_planes(model, faces)
     };
     let faces = (0..model.faces.len()).into_par_iter().with_min_len(64).map(FaceId::new);
     let pairs: Vec<[FaceId; 2]> = faces.filter(has_partners).flat_map_iter(partners).filter(may_cross).collect();
     let meet = |&faces: &[FaceId; 2]| Pair::new(model, contacts, &residents, faces).meet();
-    let mut found: Vec<Result<Meeting, BooleanError>> = pairs.par_iter().with_min_len(8).map(meet).collect();
+    // One traced pair takes as long as a hundred with a closed form.
+    let batch =
+        if pairs.iter().any(|faces| may_be_traced(faces.map(|face| model.faces[face].surface()))) { 1 } else { 8 };
+    let mut found: Vec<Result<Meeting, BooleanError>> =
+        pairs.par_iter().with_min_len(batch).with_max_len(4 * batch).map(meet).collect();
     amendments.extend(found.iter_mut().flatten().flat_map(|met| met.amendments.drain(..)));
     if !amendments.is_empty() {
         return Ok(Intersection::Postponed(amendments));
@@ -159,9 +160,10 @@ impl<'a> Pair<'a> {
     /// Whether a point of both surfaces is in both faces, and not on an edge that they already share.
     fn is_open_at(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
         let faces = self.model.indexed();
+        // A point on a shared edge is the hardest kind to place in a face, so that comes last.
         self.region.contains(point)
-            && (0..2).all(|side| faces.contains(self.faces[side], uv[side]))
             && !self.is_shared(point, uv)
+            && (0..2).all(|side| faces.contains(self.faces[side], uv[side]))
     }
 
     fn is_shared(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
@@ -209,6 +211,19 @@ impl<'a> Pair<'a> {
 
     fn error(&self, what: &str, position: DVec3) -> BooleanError {
         self.model.error(Stage::Curves, what, &self.faces, position)
+    }
+}
+
+/// False if two surfaces are sure to meet in lines and conics, and for the commonest pairs that do so by design.
+fn may_be_traced(surfaces: [&Surface; 2]) -> bool {
+    match surfaces {
+        [Surface::Plane { .. }, other] | [other, Surface::Plane { .. }] => {
+            !other.is_analytic() || matches!(other, Surface::Torus { .. })
+        }
+        [Surface::Cylinder { frame: a, .. }, Surface::Cylinder { frame: b, .. }] => {
+            a.z.cross(b.z).length() > LEAST_BLUR_SINE
+        }
+        _ => true,
     }
 }
 

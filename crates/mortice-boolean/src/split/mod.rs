@@ -5,6 +5,7 @@ mod nest;
 
 use mortice_brep::{Face, FaceId, Loop};
 use mortice_parallel::prelude::*;
+use smallvec::{SmallVec, smallvec};
 
 use crate::graph::Graph;
 use crate::model::Model;
@@ -22,7 +23,7 @@ pub(crate) struct Piece {
 pub(crate) fn faces(model: &Model, graph: &Graph) -> Result<Vec<Piece>, BooleanError> {
     let _span = tracing::debug_span!("split").entered();
     let split = |index: usize| face(model, graph, FaceId::new(index));
-    let pieces: Vec<_> = (0..model.faces.len()).into_par_iter().with_min_len(4).map(split).collect();
+    let pieces: Vec<_> = (0..model.faces.len()).into_par_iter().with_min_len(4).with_max_len(32).map(split).collect();
     let mut all = Vec::with_capacity(pieces.len());
     for pieces in pieces {
         all.extend(pieces?);
@@ -30,12 +31,16 @@ pub(crate) fn faces(model: &Model, graph: &Graph) -> Result<Vec<Piece>, BooleanE
     Ok(all)
 }
 
-fn face(model: &Model, graph: &Graph, source: FaceId) -> Result<Vec<Piece>, BooleanError> {
+fn face(model: &Model, graph: &Graph, source: FaceId) -> Result<SmallVec<[Piece; 1]>, BooleanError> {
     let whole = &model.faces[source];
+    // The check may be at work on this face too. Whichever is first must derive its domain from the same tolerances.
+    if whole.coedges().any(|coedge| graph.edges[coedge.edge].tolerance != model.edges[coedge.edge].tolerance) {
+        whole.uv_box(&model.edges);
+    }
     let imprints = &graph.imprints[source.index()];
     let is_unchanged = |chain: &Loop| chain.iter().all(|&coedge| graph.along(coedge).eq([coedge]));
     if imprints.is_empty() && whole.loops().iter().all(is_unchanged) {
-        return Ok(vec![Piece { face: whole.clone(), source, is_new: false }]);
+        return Ok(smallvec![Piece { face: whole.clone(), source, is_new: false }]);
     }
     let is_idle = |chain: &Loop| chain.iter().all(|coedge| !model.facts(coedge.edge).is_exposed) && is_unchanged(chain);
     let final_loop = |chain: &Loop| without_spikes(chain.iter().flat_map(|&coedge| graph.along(coedge)).collect());

@@ -13,6 +13,9 @@ use smallvec::SmallVec;
 use crate::sample::ODD_FRACTION;
 use crate::sets::Sets;
 
+/// So many loops of one face are worth another thread's time.
+const MANY_RINGS: usize = 32;
+
 struct Ring {
     chain: Loop,
     outline: Outline,
@@ -37,6 +40,9 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, idle: &[usi
     if !is_torus && idle.is_empty() && whole.loops().len() == 1 && components.iter().all(|&component| component == 0) {
         return traced.into_iter().map(|chain| whole.with_loops(vec![chain], None)).collect();
     }
+    if let Some(faces) = by_contour(whole, edges, &traced, &components, idle) {
+        return faces;
+    }
     let rings = rings(whole, edges, traced, components, idle);
     let tolerance =
         rings.iter().flat_map(|ring| &ring.chain).map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
@@ -44,7 +50,7 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, idle: &[usi
         Domain::new(surface, members.iter().map(|&ring| rings[ring].outline.clone()).collect(), tolerance)
     };
 
-    let holes = holes(&rings, is_torus);
+    let holes = holes(rings.iter().map(|ring| (ring.component, ring.inwardness(is_torus))));
     let mut outer: Vec<Vec<usize>> = if is_torus { bands(surface, &rings, edges) } else { Vec::new() };
     let is_single = |&ring: &usize| {
         holes.binary_search(&ring).is_err() && !(is_torus && rings[ring].outline.shift() != DVec2::ZERO)
@@ -53,7 +59,7 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, idle: &[usi
     let regions = Regions {
         surface,
         rings: &rings,
-        domains: outer.iter().map(|members| domain(members)).collect(),
+        domains: outer.par_iter().with_min_len(MANY_RINGS).map(|members| domain(members)).collect(),
         outer,
         tree: LazyTree::default(),
     };
@@ -76,13 +82,45 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, idle: &[usi
     members.into_iter().zip(domains).map(face).collect()
 }
 
+/// The same with no outlines. Nothing unless the loops have a contour, in which something is around each hole.
+fn by_contour(
+    whole: &Face,
+    edges: &[Edge],
+    traced: &[Loop],
+    components: &[usize],
+    idle: &[usize],
+) -> Option<Vec<Face>> {
+    let mut chains: Vec<Loop> = traced.iter().chain(idle.iter().map(|&place| &whole.loops()[place])).cloned().collect();
+    let contour = whole.contour_of(&chains, edges)?;
+    let component = |chain: usize| components.get(chain).copied().unwrap_or(chain);
+    let holes = holes((0..chains.len()).map(|chain| (component(chain), contour.signed_area(chain))));
+    let around = |inner: usize| {
+        let mut found = SmallVec::<[usize; 4]>::new();
+        let uv = whole.surface().project(edges[chains[inner][0].edge].point_at(ODD_FRACTION));
+        contour.windings(uv, |chain, winding| found.extend((winding > 0).then_some(chain)));
+        found.retain(|&mut outer| component(outer) != component(inner) && holes.binary_search(&outer).is_err());
+        found.sort_unstable();
+        found
+    };
+    let innermost = |&hole: &usize| {
+        around(hole).into_iter().reduce(|best, other| if around(other).contains(&best) { other } else { best })
+    };
+    let owners: Vec<usize> = holes.iter().map(innermost).collect::<Option<_>>()?;
+    let mut loops: Vec<Vec<Loop>> = chains.drain(..).map(|chain| vec![chain]).collect();
+    for (hole, owner) in holes.into_iter().zip(owners) {
+        let hole = std::mem::take(&mut loops[hole]);
+        loops[owner].extend(hole);
+    }
+    Some(loops.into_iter().filter(|loops| !loops.is_empty()).map(|loops| whole.with_loops(loops, None)).collect())
+}
+
 fn rings(whole: &Face, edges: &[Edge], traced: Vec<Loop>, components: Vec<usize>, idle: &[usize]) -> Vec<Ring> {
     let (surface, count) = (whole.surface(), traced.len());
     let mut ids: Vec<EdgeId> = traced.iter().flatten().map(|coedge| coedge.edge).collect();
     ids.sort_unstable();
     ids.dedup();
     let trims: Vec<Vec<Trim>> = ids.par_iter().with_min_len(32).map(|&id| Trim::along(surface, &edges[id])).collect();
-    let new = traced.into_iter().zip(components).map(|(chain, component)| {
+    let new = traced.into_par_iter().zip(components).with_min_len(MANY_RINGS).map(|(chain, component)| {
         let trims_of = |coedge: Coedge| trims[ids.partition_point(|&id| id < coedge.edge)].clone();
         Ring { outline: Outline::join(surface, whole.is_reversed(), &chain, trims_of), chain, component }
     });
@@ -91,7 +129,20 @@ fn rings(whole: &Face, edges: &[Edge], traced: Vec<Loop>, components: Vec<usize>
         outline: whole.domain(edges).outlines()[place].clone(),
         component: count + place,
     });
-    new.chain(old).collect()
+    let mut rings: Vec<Ring> = new.collect();
+    rings.extend(old);
+    rings
+}
+
+impl Ring {
+    /// The area on its left, which is negative if the outside is.
+    fn inwardness(&self, is_torus: bool) -> f64 {
+        match self.outline.shift() {
+            DVec2::ZERO => self.outline.signed_area(),
+            shift if !is_torus && shift.element_sum() > 0.0 => f64::NEG_INFINITY,
+            _ => f64::INFINITY,
+        }
+    }
 }
 
 impl Regions<'_> {
@@ -138,15 +189,9 @@ fn components(edges: &[Edge], loops: &[Loop]) -> Vec<usize> {
     (0..loops.len()).map(|index| sets.find(index)).collect()
 }
 
-/// The rings that have the outside on their left, in order: at most one in each component.
-fn holes(rings: &[Ring], is_torus: bool) -> Vec<usize> {
-    let inwardness = |ring: &Ring| match ring.outline.shift() {
-        DVec2::ZERO => ring.outline.signed_area(),
-        shift if !is_torus && shift.element_sum() > 0.0 => f64::NEG_INFINITY,
-        _ => f64::INFINITY,
-    };
-    let mut found: Vec<(usize, f64, usize)> =
-        rings.iter().enumerate().map(|(index, ring)| (ring.component, inwardness(ring), index)).collect();
+/// From the component and inwardness of each ring, those with the outside on their left, in order: one at most in each.
+fn holes(rings: impl Iterator<Item = (usize, f64)>) -> Vec<usize> {
+    let mut found: Vec<(usize, f64, usize)> = rings.zip(0..).map(|(ring, index)| (ring.0, ring.1, index)).collect();
     found.retain(|ring| ring.1 < 0.0);
     found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     found.dedup_by_key(|ring| ring.0);

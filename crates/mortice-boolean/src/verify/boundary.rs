@@ -1,7 +1,5 @@
 //! Careful answers about a point and the boundary of one body.
 
-use std::ops::Range;
-
 use glam::DVec3;
 use mortice_brep::{Body, FaceId};
 use mortice_geom::{Bounds, Curve, Interval};
@@ -20,12 +18,13 @@ const GRAZING_SINE: f64 = 0.02;
 /// Crossings are found to this share of the tolerance, so that their own error decides nothing.
 const RAY_ACCURACY: f64 = 0.01;
 
-/// A body whose faces are a range of an indexed list.
+/// A body whose faces are in an indexed list.
 pub(super) struct Boundary<'a> {
     pub claim: &'a Claim<'a>,
     pub body: &'a Body,
     pub faces: Faces<'a>,
-    pub range: Range<usize>,
+    /// Nothing for the result, which has the list to itself.
+    pub operand: Option<usize>,
     pub bounds: Bounds,
 }
 
@@ -79,17 +78,19 @@ impl Boundary<'_> {
     }
 
     fn faces_near(&self, bounds: Bounds) -> impl Iterator<Item = FaceId> {
-        self.faces.index.overlapping(bounds).into_iter().filter(|face| self.range.contains(&face.index()))
+        let index = self.faces.index;
+        self.operand.map_or_else(|| index.overlapping(bounds), |own| index.overlapping_in([own], bounds)).into_iter()
     }
 
     fn is_near_edge(&self, face: FaceId, point: DVec3, distance: f64) -> bool {
         let edges = self.faces.edges_near(face, Bounds::around(point, distance));
-        edges.iter().any(|&edge| self.faces.edges[edge].project_within(point, distance).is_some())
+        edges.iter().any(|&edge| self.faces.edges[edge].is_within(point, distance))
     }
 
     /// The largest tolerance among the edges and vertices of a face.
     fn gap(&self, face: FaceId) -> f64 {
-        let coedges = self.body.faces()[face.index() - self.range.start].coedges();
+        let first = self.operand.map_or(0, |operand| self.faces.index.faces_of(operand).start);
+        let coedges = self.body.faces()[face.index() - first].coedges();
         let corners = coedges.map(|coedge| self.body.vertices()[coedge.start(self.body.edges())].tolerance);
         corners.fold(self.faces.index.gaps[face.index()], f64::max)
     }

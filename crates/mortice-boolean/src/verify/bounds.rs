@@ -11,7 +11,7 @@ use crate::BooleanError;
 
 /// Tests the result's vertices and its `sites`. The boxes of its faces will not do, since they are loose.
 pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[Site]) -> Result<(), BooleanError> {
-    let Claim { body, operands, .. } = claim;
+    let (body, operands) = (claim.body, &claim.operands);
     let allowed = |margin: f64| implied(tree, &operands.bounds, margin);
     let anywhere = allowed(CLEARANCE_FACTOR * (claim.tolerance + claim.widest_gap));
     let is_outside = |point: DVec3| {

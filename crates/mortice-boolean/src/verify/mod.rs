@@ -15,6 +15,8 @@ mod sites;
 mod tests;
 mod walls;
 
+use std::ops::Deref;
+
 use glam::DVec3;
 use mortice_brep::{Body, FaceId};
 use mortice_geom::Bounds;
@@ -22,7 +24,7 @@ use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
 
 use self::operands::IndexedOperands;
-use self::screen::Screen;
+use self::screen::{Expectation, Screen};
 use self::sites::Site;
 pub(crate) use self::walls::check_walls;
 use crate::face_index::{FaceIndex, Faces};
@@ -35,66 +37,64 @@ const CLEARANCE_FACTOR: f64 = 4.0;
 /// A real fault shows at the first suspect sites. This bounds the work where a sliver makes every site suspect.
 const MAX_SUSPECTS: usize = 24;
 
-/// What was asked for, and the answer.
-struct Claim<'a> {
+/// The operands as they were given, and how far their boundaries may move.
+pub(crate) struct Given<'a> {
     operands: IndexedOperands<'a>,
+    tolerance: f64,
+    wide_zones: &'a [WideZone],
+}
+
+/// What was given, and the answer.
+struct Claim<'a> {
+    given: &'a Given<'a>,
     body: &'a Body,
     result: Faces<'a>,
     origins: &'a [Vec<Origin>],
-    tolerance: f64,
-    wide_zones: &'a [WideZone],
     /// The largest tolerance of any edge or vertex of an operand or of the result.
     widest_gap: f64,
     /// No face of an operand or of the result has a larger clearance.
     widest_clearance: f64,
 }
 
+/// What any right result must show at the sites that can be chosen without it.
+pub(crate) fn expectations<'a>(given: &Given<'a>, tree: &Tree) -> Vec<Expectation<'a>> {
+    let _span = tracing::debug_span!("expectations").entered();
+    let exposed = given.operands.exposed_faces();
+    let sites = [penetration::sites(given, &exposed), sites::near_other_operands(given, &exposed)].concat();
+    sites.into_par_iter().with_min_len(16).map(|site| Expectation::at(given, tree, site)).collect()
+}
+
 /// Whether `outcome` is the value of `tree`, as far as bounds, orientations and probe points can tell.
-///
-/// `faces` holds the faces of all `operands`, in order. The `tolerance` holds outside the `wide_zones`.
 pub(crate) fn check(
-    operands: &[&Body],
-    faces: Faces,
+    given: &Given,
     tree: &Tree,
+    expectations: Vec<Expectation>,
     outcome: &Outcome,
-    tolerance: f64,
-    wide_zones: &[WideZone],
 ) -> Result<(), BooleanError> {
     let _span = tracing::debug_span!("verify").entered();
     let Outcome { body, origins, .. } = outcome;
-    let index = FaceIndex::new(body.faces(), body.edges(), tolerance);
-    let claim = Claim::new(IndexedOperands::new(operands, faces), body, &index, origins, tolerance, wide_zones);
+    let index = FaceIndex::new(body.faces(), body.edges(), given.tolerance);
+    let claim = Claim::new(given, body, &index, origins);
 
     let shells = sites::on_shells(&claim);
     orientation::check(&claim, &shells)?;
-    let mut on_result = sites::on_changed_faces(&claim);
-    on_result.extend(sites::spread(shells.into_iter().flatten().collect(), sites::MAX_PER_KIND));
-    bounds::check(&claim, tree, &on_result)?;
+    let mut later = sites::on_changed_faces(&claim);
+    later.extend(sites::spread(shells.into_iter().flatten().collect(), sites::MAX_PER_KIND));
+    bounds::check(&claim, tree, &later)?;
 
-    let exposed = claim.operands.exposed_faces();
-    let on_operands = [sites::near_other_operands(&claim, &exposed), sites::on_vanished_faces(&claim)].concat();
-    let sites = [penetration::sites(&claim, &exposed), on_result, on_operands].concat();
+    later.extend(sites::on_vanished_faces(&claim));
+    let later: Vec<_> = later.into_par_iter().with_min_len(12).map(|site| Expectation::at(given, tree, site)).collect();
     let screen = Screen::new(&claim);
-    let suspects: Vec<&Site> = sites.par_iter().with_min_len(16).filter(|site| screen.suspects(site, tree)).collect();
-    tracing::trace!(sites = sites.len(), suspects = suspects.len());
+    let suspects = expectations.iter().chain(&later).filter(|expectation| screen.suspects(expectation));
+    let suspects: Vec<&Site> = suspects.map(|expectation| &expectation.site).collect();
+    tracing::trace!(sites = expectations.len() + later.len(), suspects = suspects.len());
     probes::check(&claim, tree, &sites::spread(suspects, MAX_SUSPECTS))
 }
 
-impl<'a> Claim<'a> {
-    /// `index` is that of the faces of `body`.
-    fn new(
-        operands: IndexedOperands<'a>,
-        body: &'a Body,
-        index: &'a FaceIndex,
-        origins: &'a [Vec<Origin>],
-        tolerance: f64,
-        wide_zones: &'a [WideZone],
-    ) -> Self {
-        let result = Faces { faces: body.faces(), edges: body.edges(), index };
-        let widest_gap = operands.bodies.iter().chain([&body]).map(|body| widest_gap(body)).fold(0.0, f64::max);
-        let widest = wide_zones.iter().map(|zone| zone.tolerance).fold(tolerance, f64::max);
-        let widest_clearance = CLEARANCE_FACTOR * (widest + widest_gap);
-        Self { operands, body, result, origins, tolerance, wide_zones, widest_gap, widest_clearance }
+impl<'a> Given<'a> {
+    /// `faces` holds the faces of all `operands`, in order. The `tolerance` holds outside the `wide_zones`.
+    pub fn new(operands: &'a [&'a Body], faces: Faces<'a>, tolerance: f64, wide_zones: &'a [WideZone]) -> Self {
+        Self { operands: IndexedOperands::new(operands, faces), tolerance, wide_zones }
     }
 
     /// How far a point must be from a face with this gap for its side to be certain, anywhere within `place`.
@@ -109,6 +109,30 @@ impl<'a> Claim<'a> {
     /// The same at one point.
     fn clearance_at(&self, gap: f64, point: DVec3) -> f64 {
         self.clearance(gap, Bounds::around(point, 0.0))
+    }
+
+    /// The same for an operand's face at a site.
+    fn clearance_of(&self, face: FaceId, site: &Site) -> f64 {
+        self.clearance_at(self.operands.faces.index.gaps[face.index()], site.point)
+    }
+}
+
+impl<'a> Deref for Claim<'a> {
+    type Target = Given<'a>;
+
+    fn deref(&self) -> &Given<'a> {
+        self.given
+    }
+}
+
+impl<'a> Claim<'a> {
+    /// `index` is that of the faces of `body`.
+    fn new(given: &'a Given<'a>, body: &'a Body, index: &'a FaceIndex, origins: &'a [Vec<Origin>]) -> Self {
+        let result = Faces { faces: body.faces(), edges: body.edges(), index };
+        let widest_gap = given.operands.bodies.iter().chain([&body]).map(|body| widest_gap(body)).fold(0.0, f64::max);
+        let widest = given.wide_zones.iter().map(|zone| zone.tolerance).fold(given.tolerance, f64::max);
+        let widest_clearance = CLEARANCE_FACTOR * (widest + widest_gap);
+        Self { given, body, result, origins, widest_gap, widest_clearance }
     }
 
     /// The first operand face that a face of the result came from.

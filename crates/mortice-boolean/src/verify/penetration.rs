@@ -10,7 +10,7 @@ use mortice_parallel::prelude::*;
 
 use super::grid::Grid;
 use super::sites::{Site, spread};
-use super::{CLEARANCE_FACTOR, Claim};
+use super::{CLEARANCE_FACTOR, Given};
 
 /// The most free-form faces that are searched.
 const MAX_FREE_FORM_FACES: usize = 32;
@@ -38,34 +38,35 @@ const START_COSINE: f64 = 0.6;
 const PEAK_COSINE: f64 = 0.95;
 
 /// The deepest points of the `exposed` faces, on either side of the faces near them.
-pub(super) fn sites<'a>(claim: &Claim<'a>, exposed: &[FaceId]) -> Vec<Site<'a>> {
-    let surface = |face: FaceId| claim.operands.faces.faces[face].surface();
+pub(super) fn sites<'a>(given: &Given<'a>, exposed: &[FaceId]) -> Vec<Site<'a>> {
+    let surface = |face: FaceId| given.operands.faces.faces[face].surface();
     let curved = exposed.iter().filter(|&&face| !matches!(surface(face), Surface::Plane { .. }));
     let (analytic, free_form) = curved.partition(|&&face| surface(face).is_analytic());
     let chosen = [spread(free_form, MAX_FREE_FORM_FACES), spread(analytic, MAX_ANALYTIC_FACES)].concat();
-    chosen.par_iter().with_min_len(4).flat_map_iter(|&face| on_face(claim, face)).collect()
+    chosen.par_iter().with_min_len(2).flat_map_iter(|&face| on_face(given, face)).collect()
 }
 
-fn on_face<'a>(claim: &Claim<'a>, face: FaceId) -> Vec<Site<'a>> {
-    let (operands, faces) = (&claim.operands, claim.operands.faces);
-    let (surface, own) = (faces.faces[face].surface(), operands.range(operands.origin(face).operand));
-    let is_partner = |&other: &FaceId| !own.contains(&other.index()) && is_searched_against(claim, face, other);
-    let partners = faces.index.overlapping(faces.index.bounds[face.index()]).into_iter().filter(is_partner);
+fn on_face<'a>(given: &Given<'a>, face: FaceId) -> Vec<Site<'a>> {
+    let (operands, faces) = (&given.operands, given.operands.faces);
+    let (surface, bounds) = (faces.faces[face].surface(), faces.index.bounds[face.index()]);
+    let others = operands.near(bounds).into_iter().filter(|&other| other != operands.origin(face).operand);
+    let partners = faces.index.overlapping_in(others, bounds).into_iter();
+    let partners = partners.filter(|&other| is_searched_against(given, face, other));
     let partners = spread(partners.collect(), MAX_PARTNERS);
     if partners.is_empty() {
         return Vec::new();
     }
-    let grid = Grid::new(surface, faces.faces[face].domain(faces.edges).window());
+    let grid = Grid::new(surface, faces.faces[face].uv_box(faces.edges));
     let search = |other: FaceId| {
         let gap = faces.index.gaps[face.index()].max(faces.index.gaps[other.index()]);
-        Pair { claim, surface, grid: &grid, faces: [face, other], gap }.peaks()
+        Pair { given, surface, grid: &grid, faces: [face, other], gap }.peaks()
     };
     partners.into_iter().flat_map(search).map(|uv| Site::new(face, surface, uv)).collect()
 }
 
 /// Whether the distance between two faces can have a peak, and `face` is the one whose grid shows it better.
-fn is_searched_against(claim: &Claim, face: FaceId, other: FaceId) -> bool {
-    let faces = claim.operands.faces;
+fn is_searched_against(given: &Given, face: FaceId, other: FaceId) -> bool {
+    let faces = given.operands.faces;
     let [a, b] = [face, other].map(|face| faces.faces[face].surface());
     let detail = |face: FaceId| {
         let surface = faces.faces[face].surface();
@@ -84,7 +85,7 @@ fn is_searched_against(claim: &Claim, face: FaceId, other: FaceId) -> bool {
 
 /// A face with its grid, and a face of another operand.
 struct Pair<'a> {
-    claim: &'a Claim<'a>,
+    given: &'a Given<'a>,
     surface: &'a Surface,
     grid: &'a Grid,
     faces: [FaceId; 2],
@@ -103,19 +104,19 @@ struct Height {
 
 impl Pair<'_> {
     fn other(&self) -> &Surface {
-        self.claim.operands.faces.faces[self.faces[1]].surface()
+        self.given.operands.faces.faces[self.faces[1]].surface()
     }
 
     /// The parameters of the peaks that are within both faces, and deep enough to probe.
     fn peaks(&self) -> Vec<DVec2> {
-        let (faces, heights) = (self.claim.operands.faces, self.heights());
+        let (faces, heights) = (self.given.operands.faces, self.heights());
         let mut starts = Vec::new();
         for (node, height) in heights.iter().enumerate() {
             let Some((value, foot)) = *height else { continue };
             let around = self.grid.around(node).filter_map(|other| Some(heights[other]?.0));
             let range = around.fold(Interval::new(value, value), Interval::including);
             // Coincident and parallel surfaces have peaks of rounding only.
-            if range.length() > CLEARANCE_FACTOR * (self.claim.tolerance + self.gap) {
+            if range.length() > CLEARANCE_FACTOR * (self.given.tolerance + self.gap) {
                 starts.extend((value == range.end).then_some((node, foot, 1.0, value)));
                 starts.extend((value == range.start).then_some((node, foot, -1.0, value)));
             }
@@ -131,7 +132,7 @@ impl Pair<'_> {
 
     /// For each node near the other face, the signed distance to its surface, and about where the foot is.
     fn heights(&self) -> Vec<Option<(f64, DVec2)>> {
-        let (faces, other, spacing) = (self.claim.operands.faces, self.other(), self.grid.spacing);
+        let (faces, other, spacing) = (self.given.operands.faces, self.other(), self.grid.spacing);
         let zone = faces.index.bounds[self.faces[1].index()].widened(spacing);
         let mut last: Option<DVec2> = None;
         let mut height = |node: usize, point: DVec3| {
@@ -176,7 +177,7 @@ impl Pair<'_> {
                 break;
             }
         }
-        let clearance = self.claim.clearance_at(self.gap, here.jet.point);
+        let clearance = self.given.clearance_at(self.gap, here.jet.point);
         (sign * here.value > clearance && here.cosine() > PEAK_COSINE).then_some(here)
     }
 }

@@ -21,9 +21,12 @@ const FIRST_RAYS: usize = 2;
 
 /// Probes either side of each site, at the first offset that is clear of every boundary.
 pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[&Site]) -> Result<(), BooleanError> {
+    if sites.is_empty() {
+        return Ok(());
+    }
     let result = result_boundary(claim);
     for site in sites {
-        let clearance = claim.clearance_at(claim.operands.faces.index.gaps[site.source.index()], site.point);
+        let clearance = claim.clearance_of(site.source, site);
         for side in [-clearance, clearance] {
             let mut points = OFFSETS.into_iter().map(|offset| site.point + offset * side * site.normal);
             let is_clear = |&point: &DVec3| is_clear_of_operands(claim, point) && result.is_clear_of(point);
@@ -81,13 +84,13 @@ pub(super) fn holders(claim: &Claim, point: DVec3, rays: usize) -> Option<Holder
 fn operands_near<'a>(claim: &'a Claim, point: DVec3) -> impl Iterator<Item = (usize, Boundary<'a>)> {
     let (operands, widest) = (&claim.operands, claim.widest_clearance);
     operands.near(Bounds::around(point, widest)).into_iter().map(move |operand| {
-        let (body, range, bounds) = (operands.bodies[operand], operands.range(operand), operands.bounds[operand]);
-        (operand, Boundary { claim, body, faces: operands.faces, range, bounds })
+        let (body, bounds) = (operands.bodies[operand], operands.bounds[operand]);
+        (operand, Boundary { claim, body, faces: operands.faces, operand: Some(operand), bounds })
     })
 }
 
 fn result_boundary<'a>(claim: &'a Claim) -> Boundary<'a> {
     let faces = claim.result;
     let bounds = faces.index.bounds.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-    Boundary { claim, body: claim.body, faces, range: 0..faces.faces.len(), bounds }
+    Boundary { claim, body: claim.body, faces, operand: None, bounds }
 }

@@ -8,8 +8,8 @@ use mortice_geom::Bounds;
 use mortice_tree::Tree;
 use smallvec::SmallVec;
 
-use super::Claim;
 use super::sites::Site;
+use super::{Claim, Given};
 use crate::classify::Holders;
 
 /// Faces through one point whose normals have a smaller cosine cross there, and are not coincident.
@@ -18,10 +18,30 @@ const COINCIDENT_COSINE: f64 = 0.9;
 /// Whether the points just behind and just ahead of a site are inside a solid.
 type Sides = [bool; 2];
 
+/// The operands' faces that pass through a site, with its parameters on each.
+pub(super) type Through = SmallVec<[(FaceId, DVec2); 2]>;
+
+/// What the operands and the tree say of a site.
+pub(crate) struct Expectation<'a> {
+    pub(super) site: Site<'a>,
+    through: Through,
+    /// Nothing if that is unclear.
+    sides: Option<Sides>,
+}
+
 pub(super) struct Screen<'a> {
     claim: &'a Claim<'a>,
     /// Each operand face with each face of the result that came from it, in order.
     descendants: Vec<(FaceId, FaceId)>,
+}
+
+impl<'a> Expectation<'a> {
+    pub(super) fn at(given: &Given, tree: &Tree, site: Site<'a>) -> Self {
+        let through = faces_through(given, &site);
+        let value = |holders: Holders| tree.contains(&|operand| holders.contains(&(operand as usize)));
+        let sides = holders_beside(given, &site, &through).map(|holders| holders.map(value));
+        Self { site, through, sides }
+    }
 }
 
 impl<'a> Screen<'a> {
@@ -34,10 +54,8 @@ impl<'a> Screen<'a> {
         Self { claim, descendants }
     }
 
-    pub fn suspects(&self, site: &Site, tree: &Tree) -> bool {
-        let through = self.operand_faces_through(site);
-        let Some(holders) = self.holders(site, &through) else { return true };
-        let expected = holders.map(|holders| tree.contains(&|operand| holders.contains(&(operand as usize))));
+    pub fn suspects(&self, Expectation { site, through, sides: expected }: &Expectation) -> bool {
+        let Some(expected) = *expected else { return true };
         let sources = through.iter().map(|found| found.0).filter(|&face| face != site.source).chain([site.source]);
         let mut candidates: SmallVec<[FaceId; 8]> = sources.flat_map(|source| self.pieces_near(source, site)).collect();
         candidates.sort_unstable();
@@ -46,7 +64,7 @@ impl<'a> Screen<'a> {
         let mut found = candidates.into_iter().filter_map(|id| {
             let (face, surface) = (&result.faces[id], result.faces[id].surface());
             let uv = if surface == site.surface { site.uv } else { surface.project(site.point) };
-            result.contains(id, uv).then(|| sides(face, uv, site))
+            (site.on_result == Some(id) || result.contains(id, uv)).then(|| sides(face, uv, site))
         });
         match found.next() {
             None => expected[0] != expected[1],
@@ -54,53 +72,48 @@ impl<'a> Screen<'a> {
         }
     }
 
-    fn margin(&self, source: FaceId, site: &Site) -> f64 {
-        self.claim.clearance_at(self.claim.operands.faces.index.gaps[source.index()], site.point)
-    }
-
-    /// The operands' faces that pass through the site, with its parameters on each.
-    pub fn operand_faces_through(&self, site: &Site) -> SmallVec<[(FaceId, DVec2); 2]> {
-        let (operands, faces) = (&self.claim.operands, self.claim.operands.faces);
-        let own = operands.range(operands.origin(site.source).operand);
-        let foot = |face: FaceId| {
-            let uv = match faces.faces[face].surface() == site.surface {
-                true => site.uv,
-                false if own.contains(&face.index()) && face != site.source => return None,
-                false => {
-                    faces.foot_within(face, site.point, self.margin(face, site).max(self.margin(site.source, site)))?
-                }
-            };
-            faces.contains(face, uv).then_some((face, uv))
-        };
-        let near = faces.index.overlapping(Bounds::around(site.point, self.margin(site.source, site)));
-        near.into_iter().filter_map(foot).collect()
-    }
-
-    /// The solids just behind and just ahead of the site. Nothing if that is unclear.
-    pub fn holders(&self, site: &Site, through: &[(FaceId, DVec2)]) -> Option<[Holders; 2]> {
-        let (operands, faces) = (&self.claim.operands, self.claim.operands.faces);
-        let mut known: SmallVec<[(usize, Sides); 4]> = SmallVec::new();
-        for &(face, uv) in through {
-            known.push((operands.origin(face).operand, sides(&faces.faces[face], uv, site)?));
-        }
-        for operand in operands.near(Bounds::around(site.point, 0.0)) {
-            if !operands.bodies[operand].is_sheet() && known.iter().all(|known| known.0 != operand) {
-                let inside = faces.range_encloses(site.point, operands.bounds[operand], operands.range(operand))?;
-                known.push((operand, [inside; 2]));
-            }
-        }
-        known.retain(|known| !operands.bodies[known.0].is_sheet());
-        known.sort_unstable();
-        Some([0, 1].map(|side| known.iter().filter(|known| known.1[side]).map(|known| known.0).collect()))
-    }
-
     /// The faces of the result that came from `source` and may reach the site.
     fn pieces_near(&self, source: FaceId, site: &Site) -> impl Iterator<Item = FaceId> {
         let first = self.descendants.partition_point(|pair| pair.0 < source);
         let pieces = self.descendants[first..].iter().take_while(move |pair| pair.0 == source).map(|pair| pair.1);
-        let spot = Bounds::around(site.point, self.margin(source, site));
+        let spot = Bounds::around(site.point, self.claim.clearance_of(source, site));
         pieces.filter(move |face| self.claim.result.index.bounds[face.index()].overlaps(spot))
     }
+}
+
+pub(super) fn faces_through(given: &Given, site: &Site) -> Through {
+    let (operands, faces) = (&given.operands, given.operands.faces);
+    let (own, margin) = (operands.range(operands.origin(site.source).operand), given.clearance_of(site.source, site));
+    let foot = |face: FaceId| {
+        if face == site.source && site.on_result.is_none() {
+            return Some((face, site.uv));
+        }
+        let uv = match faces.faces[face].surface() == site.surface {
+            true => site.uv,
+            false if own.contains(&face.index()) && face != site.source => return None,
+            false => faces.foot_within(face, site.point, given.clearance_of(face, site).max(margin))?,
+        };
+        faces.contains(face, uv).then_some((face, uv))
+    };
+    let spot = Bounds::around(site.point, margin);
+    faces.index.overlapping_in(operands.near(spot), spot).into_iter().filter_map(foot).collect()
+}
+
+/// The solids just behind and just ahead of a site. Nothing if that is unclear.
+pub(super) fn holders_beside(given: &Given, site: &Site, through: &Through) -> Option<[Holders; 2]> {
+    let (operands, faces) = (&given.operands, given.operands.faces);
+    let mut known: SmallVec<[(usize, Sides); 4]> = SmallVec::new();
+    for &(face, uv) in through {
+        known.push((operands.origin(face).operand, sides(&faces.faces[face], uv, site)?));
+    }
+    for operand in operands.near(Bounds::around(site.point, 0.0)) {
+        if !operands.bodies[operand].is_sheet() && known.iter().all(|known| known.0 != operand) {
+            known.push((operand, [faces.operand_encloses(operand, site.point, operands.bounds[operand])?; 2]));
+        }
+    }
+    known.retain(|known| !operands.bodies[known.0].is_sheet());
+    known.sort_unstable();
+    Some([0, 1].map(|side| known.iter().filter(|known| known.1[side]).map(|known| known.0).collect()))
 }
 
 /// On which side of the site the solid of a face through it is. Nothing if the face crosses the site's own.

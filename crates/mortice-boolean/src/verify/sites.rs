@@ -2,9 +2,9 @@
 
 use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, Face, FaceId, Shell};
-use mortice_geom::Surface;
+use mortice_geom::{Bounds, Surface};
 
-use super::Claim;
+use super::{Claim, Given};
 use crate::face_index::Faces;
 use crate::sample::samples;
 
@@ -28,6 +28,8 @@ const STEPS: DVec3 = DVec3::new(0.819_172_513_396_164, 0.671_043_606_703_789, 0.
 pub(super) struct Site<'a> {
     /// The operand's face that it is on.
     pub source: FaceId,
+    /// The face of the result in which it was chosen. Otherwise it was chosen in its source.
+    pub on_result: Option<FaceId>,
     pub surface: &'a Surface,
     pub uv: DVec2,
     pub point: DVec3,
@@ -37,7 +39,7 @@ pub(super) struct Site<'a> {
 
 impl<'a> Site<'a> {
     pub fn new(source: FaceId, surface: &'a Surface, uv: DVec2) -> Self {
-        Self { source, surface, uv, point: surface.point(uv), normal: surface.normal(uv) }
+        Self { source, on_result: None, surface, uv, point: surface.point(uv), normal: surface.normal(uv) }
     }
 }
 
@@ -60,10 +62,10 @@ pub(super) fn on_changed_faces<'a>(claim: &Claim<'a>) -> Vec<Site<'a>> {
 }
 
 /// Sites on the operands' `exposed` faces, within the boxes of other operands.
-pub(super) fn near_other_operands<'a>(claim: &Claim<'a>, exposed: &[FaceId]) -> Vec<Site<'a>> {
+pub(super) fn near_other_operands<'a>(given: &Given<'a>, exposed: &[FaceId]) -> Vec<Site<'a>> {
     let mut sites = Vec::new();
-    for face in riskiest(claim.operands.faces.faces, exposed.iter().copied(), MAX_PER_KIND) {
-        near_others(claim, face, &mut sites);
+    for face in riskiest(given.operands.faces.faces, exposed.iter().copied(), MAX_PER_KIND) {
+        near_others(given, face, &mut sites);
     }
     sites
 }
@@ -120,35 +122,42 @@ fn cheapest_first<'a>(faces: &'a [Face], shell: &'a Shell) -> impl Iterator<Item
 }
 
 pub(super) fn on_result<'a>(claim: &Claim<'a>, face: FaceId) -> Option<Site<'a>> {
-    anywhere(claim.source(face), &claim.body.faces()[face], claim.body.edges())
+    let site = anywhere(claim.source(face), &claim.body.faces()[face], claim.body.edges())?;
+    Some(Site { on_result: Some(face), ..site })
 }
 
 fn anywhere<'a>(source: FaceId, face: &'a Face, edges: &[Edge]) -> Option<Site<'a>> {
-    let domain = face.domain(edges);
-    let mut tries = (0..TRIES).map(fractions).map(|at| domain.window().at(at.x, at.y));
-    let uv = tries.find(|&uv| domain.contains(uv)).or_else(|| Some(samples(face, edges).next()?.uv))?;
+    let uv_box = face.uv_box(edges);
+    let mut tries = (0..TRIES).map(fractions).map(|at| uv_box.at(at.x, at.y));
+    let uv = tries.find(|&uv| face.contains(edges, uv)).or_else(|| Some(samples(face, edges).next()?.uv))?;
     Some(Site::new(source, face.surface(), uv))
 }
 
 /// Adds sites of an operand's face that are within the boxes of other operands.
-fn near_others<'a>(claim: &Claim<'a>, face: FaceId, sites: &mut Vec<Site<'a>>) {
-    let (operands, faces) = (&claim.operands, claim.operands.faces);
+fn near_others<'a>(given: &Given<'a>, face: FaceId, sites: &mut Vec<Site<'a>>) {
+    let (operands, faces) = (&given.operands, given.operands.faces);
     let (surface, bounds) = (faces.faces[face].surface(), faces.index.bounds[face.index()]);
     let mut others = operands.near(bounds);
-    others.retain(|&mut other| !operands.range(other).contains(&face.index()));
+    // A box that takes in no more than the rim of a flat face would give a site on that rim, where no side is certain.
+    let clearance = given.clearance(faces.index.gaps[face.index()], bounds);
+    let thin_axes = |bounds: Bounds| (bounds.max - bounds.min).cmple(DVec3::splat(clearance));
+    let only_borders = |other: usize| {
+        matches!(surface, Surface::Plane { .. })
+            && thin_axes(bounds.intersection(operands.bounds[other])) != thin_axes(bounds)
+    };
+    others.retain(|&mut other| !operands.range(other).contains(&face.index()) && !only_borders(other));
     if others.is_empty() {
         return;
     }
-    let domain = faces.faces[face].domain(faces.edges);
     let attempt = |number: usize| {
         let (at, other) = (fractions(face.index() + number), operands.bounds[others[number % others.len()]]);
         let common = bounds.intersection(other);
         let uv = match surface.is_analytic() {
             true => surface.project(common.min + at * (common.max - common.min)),
-            false => domain.window().at(at.x, at.y),
+            false => faces.faces[face].uv_box(faces.edges).at(at.x, at.y),
         };
         let is_near = surface.is_analytic() || other.contains(surface.point(uv));
-        (is_near && domain.contains(uv)).then(|| Site::new(face, surface, uv))
+        (is_near && faces.contains(face, uv)).then(|| Site::new(face, surface, uv))
     };
     let count = if surface.is_analytic() { 1 } else { PER_FREE_FORM_FACE };
     sites.extend((0..count * TRIES).filter_map(attempt).take(count));

@@ -71,9 +71,10 @@ fn verdict_with_zones(
         faces.extend(body.faces().iter().map(|face| face.clone().renumbered(shift)));
         edges.extend_from_slice(body.edges());
     }
-    let index = FaceIndex::new(&faces, &edges, TOLERANCE);
+    let index = FaceIndex::new(&faces, &edges, TOLERANCE).divided(operands.iter().map(|body| body.faces().len()));
     let faces = Faces { faces: &faces, edges: &edges, index: &index };
-    super::check(operands, faces, &Tree::flat(operation, operands.len()), outcome, TOLERANCE, zones)
+    let (given, tree) = (super::Given::new(operands, faces, TOLERANCE, zones), Tree::flat(operation, operands.len()));
+    super::check(&given, &tree, super::expectations(&given, &tree), outcome)
 }
 
 #[track_caller]

@@ -5,9 +5,8 @@ use mortice_brep::{Body, FaceId};
 use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
 
-use super::operands::IndexedOperands;
 use super::probes::{OFFSETS, holders, is_clear_of_operands};
-use super::screen::{Screen, sides};
+use super::screen::{faces_through, holders_beside, sides};
 use super::sites::{self, Site};
 use super::{Claim, MAX_SUSPECTS, penetration};
 use crate::classify::{Holders, Wall};
@@ -29,9 +28,9 @@ pub(crate) fn check_walls(
     let body = Body::new(graph.vertices.clone(), graph.edges.clone(), faces, Vec::new());
     let origins: Vec<Vec<Origin>> =
         walls.iter().map(|wall| wall.sources().map(|face| model.origins[face.index()]).collect()).collect();
-    with_given_faces(operands, model, |faces, tolerance, zones| {
-        let index = FaceIndex::new(body.faces(), body.edges(), tolerance);
-        check(&Claim::new(IndexedOperands::new(operands, faces), &body, &index, &origins, tolerance, zones), walls)
+    with_given_faces(operands, model, |given| {
+        let index = FaceIndex::new(body.faces(), body.edges(), given.tolerance);
+        check(&Claim::new(given, &body, &index, &origins), walls)
     })
 }
 
@@ -50,17 +49,16 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
         chosen.par_iter().with_min_len(16).filter_map(|&wall| sites::on_result(claim, wall)).collect::<Vec<_>>(),
     );
 
-    let screen = Screen::new(claim);
     let suspect = |site| {
-        let through = screen.operand_faces_through(site);
-        let (named, found) = (named_at(claim, walls, site, &through)?, screen.holders(site, &through));
+        let through = faces_through(claim, site);
+        let (named, found) = (named_at(claim, walls, site, &through)?, holders_beside(claim, site, &through));
         found.is_none_or(|found| found.each_ref() != named).then_some((site, named))
     };
     let suspects = sites.par_iter().with_min_len(16).filter_map(suspect).collect();
     for (site, named) in sites::spread(suspects, MAX_SUSPECTS) {
         for (side, named) in [-1.0, 1.0].into_iter().zip(named) {
             // A probe any further out might pass through a thin cell.
-            let point = site.point + side * OFFSETS[0] * clearance(claim, site) * site.normal;
+            let point = site.point + side * OFFSETS[0] * claim.clearance_of(site.source, site) * site.normal;
             if is_clear_of_operands(claim, point)
                 && holders(claim, point, usize::MAX).is_some_and(|found| found != *named)
             {
@@ -79,7 +77,7 @@ fn named_at<'a>(
     site: &Site,
     through: &[(FaceId, DVec2)],
 ) -> Option<[&'a Holders; 2]> {
-    let (faces, reach) = (claim.result, clearance(claim, site));
+    let (faces, reach) = (claim.result, claim.clearance_of(site.source, site));
     let foot = |wall: FaceId| {
         let is_own_surface = faces.faces[wall].surface() == site.surface;
         let uv = if is_own_surface { site.uv } else { faces.foot_within(wall, site.point, reach)? };
@@ -91,8 +89,4 @@ fn named_at<'a>(
     let [is_along, _] = sides(&faces.faces[wall], uv, site).filter(|_| is_alone)?;
     let [behind, ahead] = &walls[wall.index()].sides;
     Some(if is_along { [behind, ahead] } else { [ahead, behind] })
-}
-
-fn clearance(claim: &Claim, site: &Site) -> f64 {
-    claim.clearance_at(claim.operands.faces.index.gaps[site.source.index()], site.point)
 }
