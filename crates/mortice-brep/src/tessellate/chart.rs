@@ -128,9 +128,17 @@ impl<'a> Chart<'a> {
         Some(((radius - distance).abs(), normal))
     }
 
-    /// A node on the surface.
+    /// The node on the surface at a point of the chart.
     pub fn node(&self, at: DVec2) -> Node {
-        let uv = self.uv(at);
+        self.node_with(at, self.uv(at))
+    }
+
+    /// The same at these parameters.
+    pub fn node_at(&self, uv: DVec2) -> Node {
+        self.node_with(self.place(uv), uv)
+    }
+
+    fn node_with(&self, at: DVec2, uv: DVec2) -> Node {
         let jet = self.surface.jet(uv);
         let mut node = Node {
             at,

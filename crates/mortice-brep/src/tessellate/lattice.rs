@@ -40,15 +40,14 @@ struct Row {
 struct Point {
     /// The number of steps along its row.
     place: i32,
-    uv: DVec2,
-    /// Set once a triangle uses it.
-    node: Option<u32>,
+    node: Node,
+    /// The place of that in the mesh, once a triangle uses it.
+    number: Option<u32>,
     /// The half-edge that leads back to it from the next point, in the strip below.
     below: u32,
 }
 
-struct Lattice<'a> {
-    chart: &'a Chart<'a>,
+struct Lattice {
     mesh: Triangulation,
 }
 
@@ -61,7 +60,7 @@ pub(super) fn within(chart: &Chart, limits: Limits, nodes: &[Node], links: &[[u3
     if chart.window[1].length() < LEAST_HEIGHT * reach {
         return None;
     }
-    let mut lattice = Lattice { chart, mesh: Triangulation { nodes: nodes.to_vec(), ..Triangulation::default() } };
+    let mut lattice = Lattice { mesh: Triangulation { nodes: nodes.to_vec(), ..Triangulation::default() } };
     let mut last: Option<(Row, Vec<Point>)> = None;
     for row in rows(chart.window[1], reach) {
         mortice_parallel::checkpoint();
@@ -130,20 +129,20 @@ impl Row {
         let places = crossings.chunks_exact(2).flat_map(|ends| ends[0].floor() as i32 + 1..ends[1].ceil() as i32);
         let point = |place: i32| {
             let uv = DVec2::new(self.longitude(place.into()), self.latitude);
-            let (position, least) = (chart.surface.point(uv), (clearance * radius).powi(2));
-            let is_clear = near.iter().all(|other| other.distance_squared(position) > least);
-            is_clear.then_some(Point { place, uv, node: None, below: BOUNDARY })
+            let (node, least) = (chart.node_at(uv), (clearance * radius).powi(2));
+            let is_clear = near.iter().all(|other| other.distance_squared(node.point) > least);
+            is_clear.then_some(Point { place, node, number: None, below: BOUNDARY })
         };
         places.filter_map(point).collect()
     }
 }
 
-impl Lattice<'_> {
+impl Lattice {
     /// Zips a lower and an upper row together. Each two neighbours in one get the point of the other over their middle.
     fn add_strip(&mut self, rows: [Row; 2], mut points: [&mut [Point]; 2]) {
         let middle = |side: usize, place: i32| rows[side].longitude(f64::from(place) + 0.5);
         let (Some(lower), Some(upper)) = (points[0].first(), points[1].first()) else { return };
-        let start = lower.uv.x.min(upper.uv.x) - TAU / FEWEST_IN_ROW;
+        let start = middle(0, lower.place).min(middle(1, upper.place)) - 2.0 * TAU / FEWEST_IN_ROW;
         let mut places = rows.map(|row| row.place(start).round() as i32);
         // For each row, the first point that is not behind the zip, and then the rung that the last triangle left open.
         let (mut ahead, mut rung) = ([0, 0], BOUNDARY);
@@ -177,8 +176,8 @@ impl Lattice<'_> {
     }
 
     fn node(&mut self, point: &mut Point) -> u32 {
-        *point.node.get_or_insert_with(|| {
-            self.mesh.nodes.push(self.chart.node(self.chart.place(point.uv)));
+        *point.number.get_or_insert_with(|| {
+            self.mesh.nodes.push(point.node);
             self.mesh.nodes.len() as u32 - 1
         })
     }

@@ -21,7 +21,7 @@ use glam::{DVec2, DVec3};
 use mortice_mesh::{Contact, Fan, Mesh, SelfSearch};
 use mortice_parallel::prelude::*;
 use patch::{Outcome, Patch};
-use polyline::{Anchor, Polylines, Segment};
+use polyline::{Polylines, Segment};
 
 use crate::{Body, EdgeId, FaceId, Unfolded};
 
@@ -242,8 +242,12 @@ impl<'a> Job<'a> {
     fn triangulate(&mut self) -> Result<(), TessellationError> {
         for round in 0..=SAMPLING_ROUNDS {
             let may_ask = round < SAMPLING_ROUNDS && self.allowance != Some(0);
-            let stale =
-                self.patches.par_iter_mut().filter(|patch| patch.is_stale).inspect(|_| mortice_parallel::checkpoint());
+            let stale = self
+                .patches
+                .par_iter_mut()
+                .with_max_len(4)
+                .filter(|patch| patch.is_stale)
+                .inspect(|_| mortice_parallel::checkpoint());
             let build =
                 |patch: &mut Patch| (patch.face, patch.build(&self.polylines, may_ask), patch.triangles().count());
             let outcomes: Vec<(FaceId, Outcome, usize)> = stale.map(build).collect();
@@ -281,17 +285,13 @@ impl<'a> Job<'a> {
         // A closed mesh has about half as many vertices.
         positions.reserve(count / 2);
         for (index, patch) in self.patches.iter().enumerate() {
-            let number = |node: &triangulation::Node| match node.anchor {
-                Anchor::Inner => {
-                    positions.push(node.point);
-                    positions.len() as u32 - 1
-                }
-                anchor => numbering.of(anchor),
-            };
-            let numbers: Vec<u32> = patch.nodes().iter().map(number).collect();
+            let mut numbers: Vec<u32> = patch.anchors().map(|anchor| numbering.of(anchor)).collect();
+            let first_inner = positions.len() as u32;
+            positions.extend(patch.inner_points());
+            numbers.extend(first_inner..positions.len() as u32);
             let is_reversed = self.body.faces[patch.face].is_reversed();
-            for (place, corners) in patch.triangles().enumerate() {
-                let [a, b, c] = corners.map(|corner| numbers[corner as usize]);
+            for (place, [a, b, c]) in patch.triangles().enumerate() {
+                let [a, b, c] = [numbers[a as usize], numbers[b as usize], numbers[c as usize]];
                 // A triangle along a pole has no area, and its neighbours meet without it.
                 if a != b && b != c && c != a {
                     triangles.push(if is_reversed { [a, c, b] } else { [a, b, c] });

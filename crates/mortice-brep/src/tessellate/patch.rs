@@ -6,9 +6,9 @@ use mortice_geom::{Bounds, Surface};
 use super::boundary::Boundary;
 use super::chart::Chart;
 use super::fineness::Limits;
-use super::polyline::{Polylines, Segment};
+use super::polyline::{Anchor, Polylines, Segment};
 use super::refine::{self, Refiner, Spot};
-use super::triangulation::{Node, Triangulation};
+use super::triangulation::Node;
 use crate::{FaceId, Sheet, Unfolded};
 
 /// Triangles that cross are refined until they are this fraction of the deflection from their surfaces.
@@ -41,7 +41,11 @@ pub(super) struct Patch<'a> {
     /// What is left of [`UNTANGLING_WORK`].
     allowance: usize,
     spots: Vec<Spot>,
-    mesh: Triangulation,
+    /// The nodes on the rims, which are numbered first.
+    rim_nodes: Vec<Node>,
+    /// The others, in the chart and in space. Those of all sheets are held at once, so no more is kept.
+    inner_nodes: Vec<(DVec2, DVec3)>,
+    corners: Vec<[u32; 3]>,
     /// Triangles that fill in where the rims cross.
     ears: Vec<[u32; 3]>,
 }
@@ -61,34 +65,46 @@ pub(super) enum Outcome {
 
 impl<'a> Patch<'a> {
     pub fn new(face: FaceId, sheet: &'a Sheet, limits: Limits) -> Self {
-        let (chart, mesh) = (Chart::new(sheet, limits), Triangulation::default());
         Self {
             face,
             is_stale: true,
             sheet,
-            chart,
+            chart: Chart::new(sheet, limits),
             limits,
             most_samples: None,
             allowance: UNTANGLING_WORK,
             spots: Vec::new(),
-            mesh,
+            rim_nodes: Vec::new(),
+            inner_nodes: Vec::new(),
+            corners: Vec::new(),
             ears: Vec::new(),
         }
     }
 
-    pub fn nodes(&self) -> &[Node] {
-        &self.mesh.nodes
+    /// What the first nodes lie on.
+    pub fn anchors(&self) -> impl Iterator<Item = Anchor> {
+        self.rim_nodes.iter().map(|node| node.anchor)
+    }
+
+    /// Where the later nodes are.
+    pub fn inner_points(&self) -> impl Iterator<Item = DVec3> {
+        self.inner_nodes.iter().map(|node| node.1)
+    }
+
+    fn nodes_of(&self, corners: [u32; 3]) -> [Node; 3] {
+        let inner = |node: usize| self.chart.node(self.inner_nodes[node - self.rim_nodes.len()].0);
+        corners.map(|node| self.rim_nodes.get(node as usize).copied().unwrap_or_else(|| inner(node as usize)))
     }
 
     /// The triangles, counter-clockwise in uv.
     pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
-        self.mesh.corners.iter().chain(&self.ears).copied()
+        self.corners.iter().chain(&self.ears).copied()
     }
 
     /// The middle of a triangle, in the parameters of the face's own `surface`.
     pub fn centre(&self, triangle: usize, surface: &Surface) -> DVec2 {
-        let corners = self.mesh.corners.get(triangle).unwrap_or_else(|| &self.ears[triangle - self.mesh.corners.len()]);
-        let uv = self.chart.uv(corners.map(|node| self.mesh.nodes[node as usize].at).into_iter().sum::<DVec2>() / 3.0);
+        let corners = self.corners.get(triangle).unwrap_or_else(|| &self.ears[triangle - self.corners.len()]);
+        let uv = self.chart.uv(self.nodes_of(*corners).iter().map(|node| node.at).sum::<DVec2>() / 3.0);
         // A sphere may have been given another axis.
         if surface.is_analytic() { surface.project(self.chart.surface.point(uv)) } else { uv }
     }
@@ -142,7 +158,10 @@ impl<'a> Patch<'a> {
         if !boundary.ears.is_empty() {
             tracing::debug!(face = self.face.0, ears = boundary.ears.len(), "rims cross");
         }
-        (self.ears, self.mesh, self.is_stale) = (boundary.ears, mesh.finished(), false);
+        let (on_rims, inner) = mesh.nodes.split_at(mesh.nodes.partition_point(|node| node.anchor != Anchor::Inner));
+        self.inner_nodes = inner.iter().map(|node| (node.at, node.point)).collect();
+        (self.rim_nodes, self.corners) = (on_rims.to_vec(), mesh.corners.to_vec());
+        (self.ears, self.is_stale) = (boundary.ears, false);
         if wanted.is_empty() { Outcome::Done } else { Outcome::Wants(wanted) }
     }
 
@@ -153,23 +172,23 @@ impl<'a> Patch<'a> {
 
     /// About how far a triangle is from the surface. Zero if refining cannot bring it closer.
     pub fn deviation(&self, triangle: usize) -> f64 {
-        if self.chart.is_plane() || triangle >= self.mesh.corners.len() {
+        if self.chart.is_plane() || triangle >= self.corners.len() {
             return 0.0;
         }
-        refine::deviation(&self.chart, self.mesh.nodes_from(3 * triangle as u32))
+        refine::deviation(&self.chart, self.nodes_of(self.corners[triangle]).each_ref())
     }
 
     /// Asks for a smaller deflection around these triangles, unless it is already tiny.
     pub fn tighten(&mut self, triangles: impl Iterator<Item = usize>) {
         let deviations = triangles.map(|triangle| (triangle, self.deviation(triangle)));
         let spot = |(triangle, deviation): (usize, f64)| {
-            let Bounds { min, max } = refine::chart_bounds(self.mesh.nodes_from(3 * triangle as u32));
+            let Bounds { min, max } = refine::chart_bounds(self.nodes_of(self.corners[triangle]).each_ref());
             // Shrunk, so as not to touch the neighbours.
             Spot { bounds: Bounds { min: min.lerp(max, 0.05), max: min.lerp(max, 0.95) }, deflection: 0.5 * deviation }
         };
         let spots: Vec<Spot> = deviations.filter(|pair| pair.1 > TIGHTEST * self.limits.deflection).map(spot).collect();
         self.is_stale |= !spots.is_empty();
-        if spots.len() < WIDESPREAD + self.mesh.corners.len() / 20 {
+        if spots.len() < WIDESPREAD + self.corners.len() / 20 {
             return self.spots.extend(spots);
         }
         let bounds = spots.iter().fold(Bounds::EMPTY, |all, spot| all.union(spot.bounds));

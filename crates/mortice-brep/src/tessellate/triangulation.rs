@@ -60,12 +60,15 @@ pub(super) fn uprightness(nodes: [&Node; 3], [a, b, c]: [DVec3; 3]) -> f64 {
     normal.dot(mean) / (normal.length() + NEEDLE * longest).max(f64::MIN_POSITIVE)
 }
 
-impl Triangulation {
-    /// Only the nodes and corners, with no room to grow. Those of all sheets are held at once.
-    pub fn finished(self) -> Self {
-        Self { nodes: self.nodes.to_vec(), corners: self.corners.to_vec(), ..Self::default() }
-    }
+/// Whether its [`uprightness`] is above [`UPRIGHT`] with room to spare, found without a root.
+fn is_clearly_upright([a, b, c]: [&Node; 3]) -> bool {
+    let (side, other, sum) = (b.point - a.point, c.point - a.point, a.normal + b.normal + c.normal);
+    let (normal, longest) = (side.cross(other), side.length_squared().max(other.length_squared()));
+    let (rise, area) = (normal.dot(sum), normal.length_squared());
+    rise > 0.0 && rise * rise > UPRIGHT * area * sum.length_squared() && area > NEEDLE * longest * longest
+}
 
+impl Triangulation {
     /// The node that a half-edge leaves.
     pub fn tail(&self, half: u32) -> u32 {
         self.corners[half as usize / 3][half as usize % 3]
@@ -73,7 +76,9 @@ impl Triangulation {
 
     /// The tail and head of a half-edge, and the node opposite.
     pub fn nodes_from(&self, half: u32) -> [&Node; 3] {
-        [0, 1, 2].map(|step| &self.nodes[self.tail(around(half, step)) as usize])
+        let [a, b, c] = self.corners[half as usize / 3];
+        let [a, b, c] = [[a, b, c], [b, c, a], [c, a, b]][half as usize % 3];
+        [&self.nodes[a as usize], &self.nodes[b as usize], &self.nodes[c as usize]]
     }
 
     pub fn twin(&self, half: u32) -> u32 {
@@ -99,19 +104,22 @@ impl Triangulation {
         if area(c, a, d).min(area(d, b, c)) <= FLAT_SHARE * (left + right) {
             return false;
         }
-        if [(a, b), (c, d), (a, c), (b, d)].iter().all(|(p, q)| p.normal.distance_squared(q.normal) < 1.001) {
-            let upright = |nodes: [&Node; 3]| uprightness(nodes, nodes.map(|node| node.point));
-            let (before, after) =
-                (upright([a, b, c]).min(upright([b, a, d])), upright([c, a, d]).min(upright([d, b, c])));
-            if before.min(after) < UPRIGHT && (before - after).abs() > CLEAR_GAIN {
-                return after > before;
-            }
-        }
         // The cotangents of the opposite angles add up to less than zero.
         let metric = a.metric + b.metric + c.metric + d.metric;
         let cosine = |apex: &Node| (a.at - apex.at).dot(metric * (b.at - apex.at));
         let (first, second) = (cosine(c) * right, cosine(d) * left);
-        first + second < -COCIRCULAR * (first.abs() + second.abs())
+        let is_rounder = first + second < -COCIRCULAR * (first.abs() + second.abs());
+        // Only a pair that leans can be overruled.
+        let (old, new) = ([[a, b, c], [b, a, d]], [[c, a, d], [d, b, c]]);
+        let [one, other] = if is_rounder { new } else { old };
+        if (is_clearly_upright(one) && is_clearly_upright(other))
+            || [(a, b), (c, d), (a, c), (b, d)].iter().any(|(p, q)| p.normal.distance_squared(q.normal) >= 1.001)
+        {
+            return is_rounder;
+        }
+        let upright = |nodes: [&Node; 3]| uprightness(nodes, nodes.map(|node| node.point));
+        let [before, after] = [old, new].map(|[one, other]| upright(one).min(upright(other)));
+        if before.min(after) < UPRIGHT && (before - after).abs() > CLEAR_GAIN { after > before } else { is_rounder }
     }
 
     /// Returns the four half-edges around the new edge.
@@ -140,7 +148,9 @@ impl Triangulation {
             let (next, previous) = ((index + 1) % 4, (index + 3) % 4);
             self.set(fan[index], [ring[index], ring[next], middle], [outer[index], fan[next] + 2, fan[previous] + 1]);
         }
-        self.relax(fan.iter().flat_map(|&first| [first + 1, first]).collect());
+        let mut suspects = Vec::with_capacity(32);
+        suspects.extend(fan.iter().flat_map(|&first| [first + 1, first]));
+        self.relax(suspects);
     }
 
     /// The twins of the four half-edges around an inner edge, counter-clockwise from its head.
