@@ -60,7 +60,7 @@ impl Graph {
         order.sort_by_key(|&id| {
             (matches!(model.edges[id].curve(), Curve::Nurbs(_)), model.edges[id].tolerance > model.tolerance())
         });
-        let mut by_ends = FxHashMap::default();
+        let mut by_ends = FxHashMap::with_capacity_and_hasher(2 * order.len(), Default::default());
         for id in order {
             graph.cut(model, contacts, id, &mut by_ends);
         }

@@ -4,8 +4,8 @@
 
 use glam::{DVec2, DVec3};
 use mortice_brep::Edge;
-use mortice_geom::{Bounds, Chord, Curve, Interval, Surface};
-use mortice_ssi::Contact;
+use mortice_geom::{Bounds, Chord, Curve, Frame, Interval, Surface};
+use mortice_ssi::{Contact, EXACT_SHARE};
 use smallvec::{SmallVec, smallvec};
 
 /// At this sine or more, an edge passes through a surface and does not run along it.
@@ -91,6 +91,33 @@ pub(crate) fn crossings(curve: &Curve, range: Interval, surface: &Surface, reach
         }
     }
     found.sort_unstable_by(|a, b| a.t.total_cmp(&b.t));
+    Some(found)
+}
+
+/// The parameters on both edges wherever they cross, if all that can be within `reach` are clean crossings.
+pub(crate) fn meetings([a, b]: [&Edge; 2], reach: f64) -> Option<SmallVec<[[f64; 2]; 2]>> {
+    // The first can meet the second only where it passes through a surface that holds that.
+    let holder = match (a.curve(), b.curve()) {
+        (Curve::Line { .. } | Curve::Circle { .. }, &Curve::Circle { frame, radius }) => {
+            Surface::Sphere { frame, radius }
+        }
+        (Curve::Circle { .. }, Curve::Line { .. }) => {
+            return Some(meetings([b, a], reach)?.into_iter().map(|[t, s]| [s, t]).collect());
+        }
+        (&Curve::Line { direction, .. }, &Curve::Line { origin, direction: along }) => {
+            let normal = Some(direction.reject_from_normalized(along)).filter(|normal| normal.length() > STEEP_SINE)?;
+            Surface::Plane { frame: Frame::new(origin, normal, along) }
+        }
+        _ => return None,
+    };
+    let mut found = SmallVec::new();
+    for Stretch { t, sine, .. } in crossings(a.curve(), a.range(), &holder, reach)? {
+        match b.project_within(a.curve().point(t), reach + 2.0 * reach / sine.abs()) {
+            Some((other, distance)) if distance <= EXACT_SHARE * reach => found.push([t, other]),
+            Some(_) => return None,
+            None => {}
+        }
+    }
     Some(found)
 }
 

@@ -117,7 +117,13 @@ impl Edge {
 
     /// A box around its curve.
     pub fn bounds(&self) -> Bounds {
-        *self.shape.bounds.get_or_init(|| self.shape.curve.bounds(self.shape.range))
+        *self.shape.bounds.get_or_init(|| match self.shape.curve {
+            Curve::Circle { frame, radius } if self.shape.range.length() >= std::f64::consts::TAU => {
+                let half = radius * (frame.x * frame.x + frame.y * frame.y).map(f64::sqrt);
+                Bounds { min: frame.origin - half, max: frame.origin + half }
+            }
+            _ => self.shape.curve.bounds(self.shape.range),
+        })
     }
 
     /// About how long it is: the length of its polyline, unless it is a line or a circle.

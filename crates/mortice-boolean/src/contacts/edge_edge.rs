@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::edge_face::{Approach, GRAZING_SINE};
 use super::{Contacts, Mark};
 use crate::model::{EdgeKind, Model};
+use crate::plain;
 
 /// The pairs of edges that may meet. Two edges can meet only where one approaches a face of the other.
 pub(super) fn neighbours(model: &Model, approaches: &[Approach]) -> Vec<[EdgeId; 2]> {
@@ -111,8 +112,9 @@ impl Contacts {
         let reach = |model: &Model, [a, b]: [EdgeId; 2]| joint_reach(model, model.facts(a).reach, model.facts(b).reach);
         let meetings = |&pair: &[EdgeId; 2]| {
             let edges = pair.map(|id| &model.edges[id]);
-            let found =
-                curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), reach(model, pair));
+            let reach = reach(model, pair);
+            let search = || curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), reach);
+            let found = plain::meetings(edges, reach).unwrap_or_else(|| search().into());
             found.into_iter().map(move |at| (pair, at))
         };
         let crossing = neighbours.par_iter().with_min_len(16).filter(|&&pair| self.may_cross(model, pair));

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, VertexId};
-use mortice_geom::Surface;
+use mortice_geom::{Chord, Curve, Surface};
 use rustc_hash::FxHashMap;
 
 use crate::graph::Graph;
@@ -130,6 +130,16 @@ fn run(edge: &Edge, from_end: bool, extent: Extent) -> (f64, f64) {
     if let Extent::Half = extent {
         return (edge.range().middle(), edge.point_at(0.5).distance(edge.point_at(f64::from(from_end))));
     }
+    let (range, sense) = (edge.range(), if from_end { -1.0 } else { 1.0 });
+    let after = |span: f64| range.at(f64::from(from_end)) + sense * span;
+    match *edge.curve() {
+        Curve::Line { .. } => return (after(range.length()), range.length()),
+        Curve::Circle { radius, .. } => {
+            let sweep = range.length().min(Chord::SEARCH_ANGLE);
+            return (after(sweep), 2.0 * radius * (0.5 * sweep).sin());
+        }
+        _ => {}
+    }
     let (chords, side) = (edge.chords(), usize::from(!from_end));
     let chord = |index: usize| chords[if from_end { chords.len() - 1 - index } else { index }];
     let (start, heading) = (chord(0).ends[1 - side], chord(0).ends[side] - chord(0).ends[1 - side]);
@@ -140,6 +150,12 @@ fn run(edge: &Edge, from_end: bool, extent: Extent) -> (f64, f64) {
 
 fn point_at_distance(edge: &Edge, from_end: bool, (far, length): (f64, f64), radius: f64) -> DVec3 {
     let near = if from_end { edge.range().end } else { edge.range().start };
+    let after = |span: f64| edge.curve().point(near + span.copysign(far - near));
+    match *edge.curve() {
+        Curve::Line { .. } => return after(radius),
+        Curve::Circle { radius: own, .. } => return after(2.0 * (0.5 * radius / own).asin()),
+        _ => {}
+    }
     let start = edge.curve().point(near);
     let at = |share: f64| edge.curve().point(near + share * (far - near));
     let excess = |share: f64| at(share).distance(start) - radius;

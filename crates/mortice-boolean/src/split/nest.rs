@@ -65,8 +65,10 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, idle: &[usi
     };
 
     let (mut members, mut outermost) = (regions.outer.clone(), Vec::new());
-    for hole in holes {
-        regions.innermost_around(&rings[hole]).map_or(&mut outermost, |region| &mut members[region]).push(hole);
+    let owner = |&hole: &usize| regions.innermost_around(&rings[hole]);
+    let owners: Vec<Option<usize>> = holes.par_iter().with_min_len(MANY_RINGS).map(owner).collect();
+    for (hole, owner) in holes.into_iter().zip(owners) {
+        owner.map_or(&mut outermost, |region| &mut members[region]).push(hole);
     }
     let can_be_unbounded = is_torus || (surface.periods() != [None; 2] && !surface.poles().is_empty());
     members.extend(outermost.chunks(if can_be_unbounded { usize::MAX } else { 1 }).map(<[usize]>::to_vec));
