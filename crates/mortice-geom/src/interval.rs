@@ -55,8 +55,16 @@ impl Interval {
     }
 
     /// `t`, moved by whole lengths until it is inside.
+    #[inline]
     pub fn wrap(self, t: f64) -> f64 {
-        if self.contains(t) { t } else { self.start + (t - self.start).rem_euclid(self.length()) }
+        let (offset, length) = (t - self.start, self.length());
+        // The remainder of a division is slow, and one length is nearly always enough.
+        match offset {
+            _ if self.contains(t) => t,
+            _ if -length < offset && offset < 0.0 => self.start + (offset + length),
+            _ if length <= offset && offset < 2.0 * length => self.start + (offset - length),
+            _ => self.start + offset.rem_euclid(length),
+        }
     }
 
     /// Stretched to hold `t`.

@@ -5,6 +5,7 @@ mod box_tree;
 mod curve;
 mod frame;
 mod interval;
+mod lanes;
 mod lazy_tree;
 #[doc(hidden)]
 pub mod numeric;

@@ -47,6 +47,7 @@ pub fn bracketed_root(range: Interval, values: [f64; 2], precision: f64, mut f: 
 }
 
 /// `value`, moved by whole periods to be nearest to `target`.
+#[inline]
 pub fn nearest_turn(value: f64, target: f64, period: Option<f64>) -> f64 {
     match period {
         Some(period) if (target - value).abs() > 0.5 * period => value + period * ((target - value) / period).round(),

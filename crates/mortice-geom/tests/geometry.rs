@@ -1,5 +1,7 @@
 //! Every kind of curve and surface against finite differences and its own other forms.
 
+use std::f64::consts::{PI, TAU};
+
 use glam::{DAffine3, DVec2, DVec3, DVec4, dvec2, dvec3};
 use mortice_geom::{Bounds, Curve, Frame, Interval, Knots, NurbsCurve, NurbsSurface, SplineError, Surface, Window};
 
@@ -128,6 +130,61 @@ fn a_closed_spline_is_trimmed_across_its_seam() {
     let range = Interval::new(5.0, 8.0);
     assert_near(circle.trimmed(range).point(7.0), circle.point(7.0), 1e-12);
     assert!(Bounds::of(Curve::Nurbs(circle.clone()).hull(range)).contains(circle.point(7.0)));
+}
+
+#[test]
+fn a_grid_holds_the_points_of_its_lines() {
+    let (us, vs) = ([0.1, 0.35, 1.4], [0.2, 0.45, 0.8, 0.95, 1.3]);
+    for surface in surfaces() {
+        for (index, point) in surface.grid(&us, &vs).into_iter().enumerate() {
+            assert_near(point, surface.point(dvec2(us[index / vs.len()], vs[index % vs.len()])), 1e-13);
+        }
+    }
+}
+
+#[test]
+fn a_foot_has_the_jet_of_its_parameters() {
+    for surface in surfaces() {
+        let uv = dvec2(0.8, 0.5);
+        let (foot, jet) = surface.foot(surface.point(uv) + 0.01 * surface.normal(uv), uv + 0.05);
+        let exact = surface.jet(uv);
+        assert!(foot.distance(uv) < 1e-10, "{}", surface.name());
+        for (found, exact) in [(jet.point, exact.point), (jet.du, exact.du), (jet.dv, exact.dv)] {
+            assert_near(found, exact, 1e-10);
+        }
+    }
+}
+
+#[test]
+fn the_box_of_an_arc_is_the_smallest() {
+    let ellipse = Curve::Ellipse { frame: frame(), a: 1.0, b: 3.0 };
+    for start in (-8..8).map(|step| 0.5 * f64::from(step)) {
+        for sweep in [0.0, 1e-9, 1.0, 2.0, PI, 4.0, 5.5, TAU.next_down(), TAU] {
+            let range = Interval::new(start, start + sweep);
+            let sampled = Bounds::of((0..=2000).map(|step| ellipse.point(range.at(f64::from(step) / 2000.0))));
+            let bounds = ellipse.bounds(range);
+            assert_near(bounds.min, sampled.min, 1e-5);
+            assert_near(bounds.max, sampled.max, 1e-5);
+        }
+    }
+}
+
+#[test]
+fn the_net_of_a_part_is_that_of_the_trimmed_spline_at_every_degree() {
+    let along: Vec<f64> = (0..14).map(|step| 0.12 * f64::from(step)).collect();
+    let torus = Surface::Torus { frame: frame(), major: 3.0, minor: 1.0 };
+    for degree in 1..=11 {
+        let spline =
+            NurbsSurface::interpolate(degree, [&along, &along[..9]], &torus.grid(&along, &along[..9])).unwrap();
+        assert_near(spline.jet(dvec2(along[3], along[5])).point, torus.point(dvec2(along[3], along[5])), 1e-11);
+        for window in [spline.domain(), Window([RANGE, Interval::new(0.41, 0.42)])] {
+            let (net, trimmed) = (Surface::Nurbs(spline.clone()).net(window), spline.trimmed(window));
+            assert_eq!(net.points.len(), trimmed.homogeneous_points().len());
+            for (point, exact) in net.points.into_iter().zip(trimmed.homogeneous_points()) {
+                assert_near(point, exact.truncate() / exact.w, 1e-11);
+            }
+        }
+    }
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Polylines that follow a curve within a known distance, and the boxes that follow from them.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::Curve;
 use crate::{Bounds, Interval};
@@ -44,6 +44,7 @@ impl Chord {
     }
 
     /// How far along the segment, from 0 to 1, it comes nearest to `point`, and the distance there.
+    #[inline]
     pub fn nearest(&self, point: DVec3) -> (f64, f64) {
         let along = self.ends[1] - self.ends[0];
         let square = along.length_squared();
@@ -72,15 +73,26 @@ impl Curve {
     /// Pieces that cover the finite `range`, each on one span and turning by about `angle` at most.
     #[doc(hidden)]
     pub fn chords(&self, range: Interval, angle: f64) -> Vec<Chord> {
-        let even = |angle: f64| range.parts((range.length() / angle - COUNT_SLACK).ceil().max(1.0) as usize);
         match self {
             Self::Line { .. } => vec![self.chord(range)],
-            Self::Circle { .. } => even(angle).map(|part| self.chord(part)).collect(),
+            Self::Circle { .. } => {
+                // They share their ends and their sag.
+                let mut parts = range.parts((range.length() / angle - COUNT_SLACK).ceil().max(1.0) as usize);
+                let first = parts.next().map(|part| self.chord(part));
+                let next = |last: &Chord| {
+                    parts.next().map(|range| Chord {
+                        range,
+                        ends: [last.ends[1], self.point(range.end)],
+                        sag: last.sag,
+                    })
+                };
+                std::iter::successors(first, next).collect()
+            }
             _ => {
-                let mut chords = Vec::new();
-                let mut start = range.start;
-                for end in self.breaks(range).into_iter().chain([range.end]) {
-                    self.split_until_straight(Interval::new(start, end), angle, 0, &mut chords);
+                let (breaks, cosine) = (self.breaks(range), (0.5 * angle).cos());
+                let (mut chords, mut start) = (Vec::with_capacity(breaks.len() + 1), range.start);
+                for end in breaks.into_iter().chain([range.end]) {
+                    self.split_until_straight(Interval::new(start, end), cosine, 0, &mut chords);
                     start = end;
                 }
                 chords
@@ -88,19 +100,20 @@ impl Curve {
         }
     }
 
-    fn split_until_straight(&self, range: Interval, angle: f64, depth: u32, chords: &mut Vec<Chord>) {
+    /// Halves a piece until each leg of its hull makes at least this `cosine` with its chord.
+    fn split_until_straight(&self, range: Interval, cosine: f64, depth: u32, chords: &mut Vec<Chord>) {
         let hull = self.hull(range);
         let chord = hull_chord(range, &hull);
         let along = (chord.ends[1] - chord.ends[0]).normalize_or_zero();
         // Legs far shorter than the chord have no reliable direction, and cannot bend the curve.
-        let (cosine, slack) = ((0.5 * angle).cos(), SHORT_LEG * chord.ends[0].distance(chord.ends[1]));
+        let slack = SHORT_LEG * chord.ends[0].distance(chord.ends[1]);
         let follows = |leg: DVec3| leg.dot(along) >= cosine * leg.length() - slack;
         if depth == MAX_DEPTH || (hull.windows(2).all(|leg| follows(leg[1] - leg[0])) && !hides_a_bulge(&chord, &hull))
         {
             chords.push(chord);
         } else {
             for half in range.parts(2) {
-                self.split_until_straight(half, angle, depth + 1, chords);
+                self.split_until_straight(half, cosine, depth + 1, chords);
             }
         }
     }
@@ -110,16 +123,33 @@ impl Curve {
         match *self {
             Self::Line { .. } => Bounds::of([self.point(range.start), self.point(range.end)]),
             Self::Circle { frame, radius: a @ b } | Self::Ellipse { frame, a, b } => {
-                let extremes = (0..3).flat_map(|axis| {
-                    let first =
-                        range.start + ((b * frame.y[axis]).atan2(a * frame.x[axis]) - range.start).rem_euclid(PI);
-                    [first, first + PI]
-                });
-                let parameters = extremes.filter(|&t| t < range.end).chain([range.start, range.end]);
-                Bounds::of(parameters.map(|t| self.point(t)))
+                let [start, end] = [range.start, range.end].map(DVec2::from_angle);
+                let point = |turn: DVec2| frame.origin + (a * turn.x * frame.x + b * turn.y * frame.y);
+                let mut bounds = Bounds::of([point(start), point(end)]);
+                for axis in 0..3 {
+                    let peak = DVec2::new(a * frame.x[axis], b * frame.y[axis]);
+                    if arc_holds([start, end], range.length(), peak) {
+                        bounds.max[axis] = bounds.max[axis].max(frame.origin[axis] + peak.length());
+                    }
+                    if arc_holds([start, end], range.length(), -peak) {
+                        bounds.min[axis] = bounds.min[axis].min(frame.origin[axis] - peak.length());
+                    }
+                }
+                bounds
             }
             _ => Bounds::of(self.hull(range)),
         }
+    }
+}
+
+/// Whether the arc of the unit circle that runs between these ends, by this `sweep`, passes `direction`.
+fn arc_holds([start, end]: [DVec2; 2], sweep: f64, direction: DVec2) -> bool {
+    let (is_after_start, is_before_end) = (start.perp_dot(direction) >= 0.0, direction.perp_dot(end) >= 0.0);
+    // Where the ends nearly meet, rounding alone could put the opposite direction between them.
+    match sweep {
+        ..FRAC_PI_2 => is_after_start && is_before_end && start.dot(direction) > 0.0,
+        ..PI => is_after_start && is_before_end,
+        _ => is_after_start || is_before_end || sweep >= TAU || (sweep > 1.5 * PI && start.dot(direction) < 0.0),
     }
 }
 
@@ -134,5 +164,5 @@ fn hides_a_bulge(chord: &Chord, hull: &[DVec3]) -> bool {
 
 fn hull_chord(range: Interval, hull: &[DVec3]) -> Chord {
     let chord = Chord { range, ends: [hull[0], hull[hull.len() - 1]], sag: 0.0 };
-    Chord { sag: hull.iter().map(|&point| chord.nearest(point).1).fold(0.0, f64::max), ..chord }
+    Chord { sag: hull[1..hull.len() - 1].iter().map(|&point| chord.nearest(point).1).fold(0.0, f64::max), ..chord }
 }

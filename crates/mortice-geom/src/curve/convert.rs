@@ -16,8 +16,9 @@ const COUNT_SLACK: f64 = 1e-9;
 pub(crate) fn unit_arc(range: Interval, step: f64) -> Vec<(DVec2, f64)> {
     let count = (range.length() / step - COUNT_SLACK).ceil().max(1.0) as usize;
     let half = 0.5 * range.length() / count as f64;
+    let cosine = half.cos();
     let point = |index: usize| {
-        let weight = if index % 2 == 1 { half.cos() } else { 1.0 };
+        let weight = if index % 2 == 1 { cosine } else { 1.0 };
         (DVec2::from_angle(range.start + half * index as f64) / weight, weight)
     };
     (0..=2 * count).map(point).collect()

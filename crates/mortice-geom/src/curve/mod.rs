@@ -84,10 +84,15 @@ impl Curve {
     }
 
     /// The point at `t`.
+    #[inline]
     pub fn point(&self, t: f64) -> DVec3 {
         match self {
             Self::Line { origin, direction } => *origin + t * *direction,
             Self::Nurbs(spline) => spline.point(t),
+            Self::Circle { frame, radius: a @ b } | Self::Ellipse { frame, a, b } => {
+                let (sin, cos) = t.sin_cos();
+                frame.origin + (a * cos * frame.x + b * sin * frame.y)
+            }
             _ => self.jet(t).point,
         }
     }

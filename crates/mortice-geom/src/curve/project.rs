@@ -15,6 +15,12 @@ const RESTART: f64 = 1e-3;
 /// The shares of Newton's step that are tried until one comes closer.
 const STEP_SCALES: [f64; 6] = [1.0, 0.5, 0.2, 0.05, 0.005, 1e-4];
 
+/// A point within this share of an ellipse's least radius of curvature has just one foot that is so near.
+const BESIDE: f64 = 0.1;
+
+/// A foot within this share of the range from an end may be at that end but for rounding.
+const END_MARGIN: f64 = 1e-9;
+
 impl Curve {
     /// The parameter within `range` of the point nearest to `point`. On a spline the range must be finite.
     pub fn project(&self, point: DVec3, range: Interval) -> f64 {
@@ -29,9 +35,22 @@ impl Curve {
             Self::Parabola { frame, focal } => self.project_near(point, frame.local(point).y / (2.0 * focal), range),
             _ => {
                 let range = if range.length().is_finite() { range } else { self.domain() };
-                self.project_by_chords(point, &self.chords(range, 0.6))
+                self.foot_beside_ellipse(point, range)
+                    .unwrap_or_else(|| self.project_by_chords(point, &self.chords(range, 0.6)))
             }
         }
+    }
+
+    /// The foot on an ellipse, if that is within `range` and `point` is so near that it has no other.
+    fn foot_beside_ellipse(&self, point: DVec3, range: Interval) -> Option<f64> {
+        let Self::Ellipse { frame, a, b } = *self else { return None };
+        let local = frame.local(point);
+        let guess = nearest_turn((a * local.y).atan2(b * local.x), range.middle(), self.period());
+        let t = self.project_near(point, guess, Interval::ALL);
+        let least_radius = a.min(b).powi(2) / a.max(b);
+        // On a whole turn, the ends are one point with two parameters, which the search by chords decides between.
+        let is_inside = range.widened(-END_MARGIN * range.length()).contains(t);
+        (is_inside && self.point(t).distance(point) < BESIDE * least_radius).then_some(t)
     }
 
     /// Like [`Self::project`], over the range of `chords` already made from this curve.

@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
+use fearless_simd::{dispatch, f64x4, prelude::*};
 use glam::{DAffine3, DVec3, DVec4};
+use smallvec::SmallVec;
 
-use super::basis::Basis;
+use super::basis::{Basis, combine};
+use super::clamp::Part;
 use super::{CLOSURE, Knots, SplineError, homogeneous, mapped, position};
+use crate::lanes::{truncate, unrolled, vector_level};
 use crate::{Bounds, CurveJet, Interval};
 
 /// A range may pass the seam by this share of the domain through rounding alone.
@@ -69,31 +73,38 @@ impl NurbsCurve {
         self
     }
 
-    #[inline]
-    fn sums<const D: usize>(&self, t: f64) -> [DVec4; D] {
-        let mut basis = Basis::<D>::new();
-        let first = self.knots.basis(t, self.closed, &mut basis);
-        let mut sums = [DVec4::ZERO; D];
-        for (function, &point) in basis.iter().zip(&self.points[first..]) {
-            for (sum, value) in sums.iter_mut().zip(function) {
-                *sum += *value * point;
-            }
-        }
-        sums
+    /// The homogeneous point and its first `D - 1` derivatives.
+    #[inline(always)]
+    fn sums<S: Simd, const D: usize>(&self, simd: S, t: f64) -> [f64x4<S>; D] {
+        unrolled(
+            self.knots.degree() + 1,
+            #[inline(always)]
+            |order| {
+                let mut basis = Basis::<D>::new();
+                let first = self.knots.basis(simd, order, t, self.closed, &mut basis);
+                combine(simd, &basis, &self.points[first..][..order])
+            },
+        )
     }
 
     /// The point at `t`.
     pub fn point(&self, t: f64) -> DVec3 {
-        position(self.sums::<1>(t)[0])
+        dispatch!(vector_level(), simd => {
+            let [value] = self.sums(simd, t);
+            truncate(value / value[3])
+        })
     }
 
     /// The point at `t` and its derivatives.
     pub fn jet(&self, t: f64) -> CurveJet {
-        let [value, slope, bend] = self.sums(t);
-        let scale = 1.0 / value.w;
-        let point = value.truncate() * scale;
-        let first = (slope.truncate() - slope.w * point) * scale;
-        CurveJet { point, first, second: (bend.truncate() - 2.0 * slope.w * first - bend.w * point) * scale }
+        dispatch!(vector_level(), simd => {
+            let [value, slope, bend] = self.sums(simd, t);
+            let scale = 1.0 / value[3];
+            let point = value * scale;
+            let first = (slope - point * slope[3]) * scale;
+            let second = (bend - first * (2.0 * slope[3]) - point * bend[3]) * scale;
+            CurveJet { point: truncate(point), first: truncate(first), second: truncate(second) }
+        })
     }
 
     fn on_knots(&self, finer: Knots) -> Self {
@@ -142,7 +153,11 @@ impl NurbsCurve {
     }
 
     pub(crate) fn hull(&self, range: Interval) -> Vec<DVec3> {
-        let blends = self.knots.hull_blends(range, self.closed);
-        blends.iter().map(|blend| position(blend.of(|index| self.points[index]))).collect()
+        let part = Part::new(&self.knots, range, self.closed);
+        let mut points = SmallVec::<[DVec4; 12]>::new();
+        part.sources().for_each(|places| points.extend_from_slice(&self.points[places]));
+        let points = points.as_mut_slice();
+        part.clamp(|target, other, share| points[target] = points[target].lerp(points[other], share));
+        points.iter().copied().map(position).collect()
     }
 }

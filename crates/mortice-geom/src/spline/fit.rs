@@ -2,7 +2,7 @@
 
 use glam::{DVec3, DVec4};
 
-use super::basis::Basis;
+use super::knots::Blend;
 use super::{Knots, NurbsCurve, NurbsSurface, SplineError};
 use crate::CurveJet;
 
@@ -63,30 +63,29 @@ fn averaged_knots(degree: usize, parameters: &[f64]) -> Result<Knots, SplineErro
 
 /// Turns rows of `width` points into control points. The banded matrix is totally positive, so needs no pivots.
 fn solve(knots: &Knots, parameters: &[f64], points: &mut [DVec4], width: usize) {
-    let mut rows: Vec<(usize, Basis<1>)> = Vec::with_capacity(parameters.len());
+    let mut rows: Vec<Blend> = Vec::with_capacity(parameters.len());
     let mut subtract = |row: usize, other: usize, factor: f64| {
         for column in 0..width {
             points[row * width + column] -= factor * points[other * width + column];
         }
     };
     for (row, &t) in parameters.iter().enumerate() {
-        let mut entries = Basis::new();
-        let first = knots.basis(t, false, &mut entries);
-        for (pivot, (pivot_first, pivot_entries)) in rows.iter().enumerate().skip(first) {
-            let factor = entries[pivot - first][0];
+        let Blend { first, weights: mut entries } = knots.blend_at(t, false);
+        for (pivot, Blend { first: pivot_first, weights: pivot_entries }) in rows.iter().enumerate().skip(first) {
+            let factor = entries[pivot - first];
             for (entry, above) in entries[pivot - first..].iter_mut().zip(&pivot_entries[pivot - pivot_first..]) {
-                entry[0] -= factor * above[0];
+                *entry -= factor * above;
             }
             subtract(row, pivot, factor);
         }
-        let scale = 1.0 / entries[row - first][0];
-        entries.iter_mut().for_each(|entry| entry[0] *= scale);
+        let scale = 1.0 / entries[row - first];
+        entries.iter_mut().for_each(|entry| *entry *= scale);
         subtract(row, row, 1.0 - scale);
-        rows.push((first, entries));
+        rows.push(Blend { first, weights: entries });
     }
-    for (row, (first, entries)) in rows.iter().enumerate().rev() {
+    for (row, Blend { first, weights: entries }) in rows.iter().enumerate().rev() {
         for (other, entry) in (*first..).zip(entries).filter(|(other, _)| *other > row) {
-            subtract(row, other, entry[0]);
+            subtract(row, other, *entry);
         }
     }
     points.iter_mut().for_each(|point| point.w = 1.0);

@@ -9,9 +9,6 @@ use super::basis::Polynomials;
 use super::{MAX_DEGREE, SplineError};
 use crate::Interval;
 
-/// A range may pass the seam by this share of the domain through rounding alone.
-const SEAM_SLACK: f64 = 1e-12;
-
 /// A break within this share of a range from its end would only cut off a piece of no length.
 const END_MARGIN: f64 = 1e-9;
 
@@ -24,6 +21,7 @@ struct Shared {
     degree: usize,
     values: Vec<f64>,
     breaks: Vec<f64>,
+    domain: Interval,
     polynomials: OnceLock<Polynomials>,
 }
 
@@ -66,7 +64,8 @@ impl Knots {
     pub(crate) fn trusted(degree: usize, values: Vec<f64>) -> Self {
         let mut breaks = values[degree..values.len() - degree].to_vec();
         breaks.dedup();
-        Self(Arc::new(Shared { degree, values, breaks, polynomials: OnceLock::new() }))
+        let domain = Interval::new(values[degree], values[values.len() - degree - 1]);
+        Self(Arc::new(Shared { degree, values, breaks, domain, polynomials: OnceLock::new() }))
     }
 
     /// Clamped knots with each inner one of `breaks` repeated `multiplicity` times.
@@ -98,9 +97,10 @@ impl Knots {
 
     /// The range of the parameter.
     pub fn domain(&self) -> Interval {
-        Interval::new(self.values()[self.degree()], self.values()[self.point_count()])
+        self.0.domain
     }
 
+    #[inline]
     pub(super) fn polynomials(&self) -> &Polynomials {
         self.0.polynomials.get_or_init(|| Polynomials::new(self))
     }
@@ -163,39 +163,28 @@ impl Knots {
         })
     }
 
-    /// Control points whose hull holds the part within `range`, which may cross the seam of a `closed` spline.
-    pub(super) fn hull_blends(&self, range: Interval, closed: bool) -> Vec<Blend> {
-        let domain = self.domain();
-        let mut range = range;
-        let mut beyond_seam = None;
-        if closed {
-            let start = domain.start + (range.start - domain.start).rem_euclid(domain.length());
-            range = Interval::new(start, start + range.length().min(domain.length()));
-            let excess = range.end - domain.end;
-            beyond_seam =
-                (excess > SEAM_SLACK * domain.length()).then(|| Interval::new(domain.start, domain.start + excess));
-        }
-        let mut blends = Vec::new();
-        for part in std::iter::once(range).chain(beyond_seam) {
-            let part = Interval::new(domain.clamp(part.start), domain.clamp(part.end));
-            blends.extend(self.blends(&self.values_within(part)));
-        }
-        blends
-    }
-
     /// The breaks strictly inside `range`, repeated with the period if `closed`.
     pub(crate) fn breaks_within(&self, range: Interval, closed: bool) -> Vec<f64> {
+        let mut breaks = Vec::new();
+        self.visit_breaks(range, closed, |run, shift| breaks.extend(run.iter().map(|t| t + shift)));
+        breaks
+    }
+
+    /// Visits [those breaks](Self::breaks_within) in runs, each with the whole periods to add to it.
+    #[inline]
+    pub(crate) fn visit_breaks(&self, range: Interval, closed: bool, mut visit: impl FnMut(&[f64], f64)) {
         let (domain, breaks) = (self.domain(), self.breaks());
         let range = range.widened(-END_MARGIN * range.length());
-        let shifted = |breaks: &[f64], shift: f64| {
-            let first = breaks.partition_point(|&t| t + shift <= range.start);
-            breaks[first..].iter().map(|t| t + shift).take_while(|&t| t < range.end).collect::<Vec<_>>()
+        let mut visit_shifted = |breaks: &[f64], shift: f64| {
+            let rest = &breaks[breaks.partition_point(|&t| t + shift <= range.start)..];
+            visit(&rest[..rest.iter().take_while(|&t| t + shift < range.end).count()], shift);
         };
         if !closed {
-            return shifted(breaks, 0.0);
+            return visit_shifted(breaks, 0.0);
         }
         let turn = |t: f64| ((t - domain.start) / domain.length()).floor() as i32;
-        let turns = turn(range.start)..=turn(range.end);
-        turns.flat_map(|turn| shifted(&breaks[1..], f64::from(turn) * domain.length())).collect()
+        for turn in turn(range.start)..=turn(range.end) {
+            visit_shifted(&breaks[1..], f64::from(turn) * domain.length());
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Non-uniform rational B-splines.
 
 mod basis;
+mod clamp;
 mod curve;
 mod fit;
 mod knots;

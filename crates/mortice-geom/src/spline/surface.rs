@@ -3,11 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use arrayvec::ArrayVec;
+use fearless_simd::{dispatch, f64x4, prelude::*};
 use glam::{DAffine3, DVec2, DVec3, DVec4};
+use smallvec::SmallVec;
 
-use super::basis::Basis;
+use super::basis::{Basis, combine};
+use super::clamp::Part;
 use super::knots::Blend;
 use super::{CLOSURE, Knots, NurbsCurve, SplineError, homogeneous, mapped, position};
+use crate::lanes::{load, truncate, unrolled, vector_level};
 use crate::{Bounds, Cell, Interval, Net, Pole, Surface, SurfaceJet, Window};
 
 /// Weights that differ by less than this share are equal but for the rounding of their blends.
@@ -111,59 +115,103 @@ impl NurbsSurface {
     }
 
     /// The range of the parameters.
+    #[inline]
     pub fn domain(&self) -> Window {
-        Window(self.0.knots.each_ref().map(Knots::domain))
+        Window([self.0.knots[0].domain(), self.0.knots[1].domain()])
     }
 
-    pub(crate) fn poles(&self) -> ArrayVec<Pole, 4> {
-        self.0.poles.clone()
+    pub(crate) fn poles(&self) -> &[Pole] {
+        &self.0.poles
     }
 
     /// `sums[i][j]` is the homogeneous point, derived `i` times by u and `j` times by v, for `i + j < D`.
-    #[inline]
-    fn sums<const D: usize>(&self, uv: DVec2) -> [[DVec4; D]; D] {
+    #[inline(always)]
+    fn sums<S: Simd, const D: usize>(&self, simd: S, uv: DVec2) -> [[f64x4<S>; D]; D] {
         let Shared { knots, points, closed, .. } = &*self.0;
-        let (mut along_u, mut along_v) = (Basis::<D>::new(), Basis::<D>::new());
-        let first_row = knots[0].basis(uv.x, closed[0], &mut along_u);
-        let first_column = knots[1].basis(uv.y, closed[1], &mut along_v);
-        let columns = knots[1].point_count();
-        let mut sums = [[DVec4::ZERO; D]; D];
-        for (row, u_function) in (first_row..).zip(&along_u) {
-            let mut row_sums = [DVec4::ZERO; D];
-            for (v_function, &point) in along_v.iter().zip(&points[row * columns + first_column..]) {
-                for (sum, value) in row_sums.iter_mut().zip(v_function) {
-                    *sum += *value * point;
+        let (mut along_u, rows, columns) = (Basis::<D>::new(), knots[0].degree() + 1, knots[1].point_count());
+        let first_row = unrolled(
+            rows,
+            #[inline(always)]
+            |order| knots[0].basis(simd, order, uv.x, closed[0], &mut along_u),
+        );
+        unrolled(
+            knots[1].degree() + 1,
+            #[inline(always)]
+            |order| {
+                let mut along_v = Basis::<D>::new();
+                let first = first_row * columns + knots[1].basis(simd, order, uv.y, closed[1], &mut along_v);
+                let mut sums = [[f64x4::splat(simd, 0.0); D]; D];
+                for row in 0..rows {
+                    let row_sums = combine(simd, &along_v, &points[first + row * columns..][..order]);
+                    for (i, by_u) in sums.iter_mut().enumerate() {
+                        for j in 0..D - i {
+                            by_u[j] += row_sums[j] * along_u.at(row, i);
+                        }
+                    }
                 }
-            }
-            for i in 0..D {
-                for j in 0..D - i {
-                    sums[i][j] += u_function[i] * row_sums[j];
-                }
-            }
-        }
-        sums
+                sums
+            },
+        )
     }
 
     /// The point at `uv`.
     pub fn point(&self, uv: DVec2) -> DVec3 {
-        position(self.sums::<1>(uv)[0][0])
+        dispatch!(vector_level(), simd => {
+            let [[value]] = self.sums(simd, uv);
+            truncate(value / value[3])
+        })
     }
 
     /// The point at `uv` and its derivatives.
     pub fn jet(&self, uv: DVec2) -> SurfaceJet {
-        let [[value, v, vv], [u, mixed, _], [uu, ..]] = self.sums(uv);
-        let scale = 1.0 / value.w;
-        let point = value.truncate() * scale;
-        let relative = |sum: DVec4| sum.truncate() - sum.w * point;
-        let (du, dv) = (relative(u) * scale, relative(v) * scale);
-        SurfaceJet {
-            point,
-            du,
-            dv,
-            duu: (relative(uu) - 2.0 * u.w * du) * scale,
-            duv: (relative(mixed) - u.w * dv - v.w * du) * scale,
-            dvv: (relative(vv) - 2.0 * v.w * dv) * scale,
-        }
+        dispatch!(vector_level(), simd => {
+            let [[value, v, vv], [u, mixed, _], [uu, ..]] = self.sums(simd, uv);
+            let scale = 1.0 / value[3];
+            let point = value * scale;
+            let (du, dv) = ((u - point * u[3]) * scale, (v - point * v[3]) * scale);
+            SurfaceJet {
+                point: truncate(point),
+                du: truncate(du),
+                dv: truncate(dv),
+                duu: truncate((uu - point * uu[3] - du * (2.0 * u[3])) * scale),
+                duv: truncate((mixed - point * mixed[3] - dv * u[3] - du * v[3]) * scale),
+                dvv: truncate((vv - point * vv[3] - dv * (2.0 * v[3])) * scale),
+            }
+        })
+    }
+
+    /// The points at each of `us` and `vs`, with v varying fastest. Each basis, and each row's curve, is found once.
+    pub(crate) fn grid(&self, us: &[f64], vs: &[f64]) -> Vec<DVec3> {
+        let Shared { knots, points, closed, .. } = &*self.0;
+        let (rows, columns, width) = (knots[0].degree() + 1, knots[1].degree() + 1, knots[1].point_count());
+        let mut grid = vec![DVec3::ZERO; us.len() * vs.len()];
+        let mut along_v: Vec<(usize, Basis<1>)> = vs.iter().map(|_| (0, Basis::new())).collect();
+        dispatch!(vector_level(), simd => {
+            let (mut start, mut end) = (width, 0);
+            for ((first, basis), &v) in along_v.iter_mut().zip(vs) {
+                *first = knots[1].basis(simd, columns, v, closed[1], basis);
+                (start, end) = (start.min(*first), end.max(*first + columns));
+            }
+            let mut curve = vec![DVec4::ZERO; end.saturating_sub(start)];
+            for (&u, grid_row) in us.iter().zip(grid.chunks_exact_mut(vs.len().max(1))) {
+                let mut along_u = Basis::<1>::new();
+                let first = knots[0].basis(simd, rows, u, closed[0], &mut along_u);
+                curve.fill(DVec4::ZERO);
+                for row in 0..rows {
+                    let share = along_u.at(row, 0);
+                    for (sum, point) in curve.iter_mut().zip(&points[(first + row) * width + start..]) {
+                        (load(simd, sum) + load(simd, point) * share).store_array(sum.as_mut());
+                    }
+                }
+                unrolled(columns, #[inline(always)] |order| {
+                    for (point, (first, basis)) in grid_row.iter_mut().zip(&along_v) {
+                        let [value] = combine(simd, basis, &curve[first - start..][..order]);
+                        *point = truncate(value / value[3]);
+                    }
+                });
+            }
+        });
+        grid
     }
 
     fn blended(&self, rows: &[Blend], columns: &[Blend]) -> Vec<DVec4> {
@@ -222,9 +270,7 @@ impl NurbsSurface {
     /// The curve on which the parameter `axis` is `value`.
     pub fn iso_curve(&self, axis: usize, value: f64) -> NurbsCurve {
         let Shared { knots, points, closed, .. } = &*self.0;
-        let mut basis = Basis::<1>::new();
-        let first = knots[axis].basis(value, closed[axis], &mut basis);
-        let blend = Blend { first, weights: basis.iter().map(|function| function[0]).collect() };
+        let blend = knots[axis].blend_at(value, closed[axis]);
         let strides = [knots[1].point_count(), 1];
         let point = |along: usize| blend.of(|across| points[across * strides[axis] + along * strides[1 - axis]]);
         NurbsCurve::from_homogeneous(knots[1 - axis].clone(), (0..knots[1 - axis].point_count()).map(point).collect())
@@ -244,14 +290,30 @@ impl NurbsSurface {
     }
 
     pub(crate) fn net(&self, window: Window) -> Net {
-        let [rows, columns] = [0, 1].map(|axis| self.0.knots[axis].hull_blends(window[axis], self.0.closed[axis]));
-        let (points, columns) = (self.blended(&rows, &columns), columns.len());
-        let twist = |(index, point): (usize, &DVec4)| {
-            (point.w * points[0].w / (points[index % columns].w * points[index - index % columns].w) - 1.0).abs()
-        };
-        let is_rational = points.iter().any(|point| (point.w - points[0].w).abs() > EQUAL_WEIGHTS * point.w);
-        let weight_twist = if is_rational { points.iter().enumerate().map(twist).fold(0.0, f64::max) } else { 0.0 };
-        Net { columns, points: points.into_iter().map(position).collect(), weight_twist }
+        let Shared { knots, points: all, closed, .. } = &*self.0;
+        let [along_u, along_v] = [0, 1].map(|axis| Part::new(&knots[axis], window[axis], closed[axis]));
+        let (width, columns) = (knots[1].point_count(), along_v.len());
+        let mut points = SmallVec::<[DVec4; 64]>::with_capacity(along_u.len() * columns);
+        for row in along_u.sources().flatten() {
+            along_v.sources().for_each(|places| points.extend_from_slice(&all[row * width..][places]));
+        }
+        let (points, mut positions) = (points.as_mut_slice(), vec![DVec3::ZERO; along_u.len() * columns]);
+        dispatch!(vector_level(), simd => {
+            along_u.clamp(#[inline(always)] |target, other, share| {
+                for column in 0..columns {
+                    mix(simd, points, target * columns + column, other * columns + column, share);
+                }
+            });
+            along_v.clamp(#[inline(always)] |target, other, share| {
+                for row in 0..along_u.len() {
+                    mix(simd, points, row * columns + target, row * columns + other, share);
+                }
+            });
+            for (position, point) in positions.iter_mut().zip(&*points) {
+                *position = truncate(load(simd, point) / point.w);
+            }
+        });
+        Net { columns, points: positions, weight_twist: weight_twist(points, columns) }
     }
 
     /// The tree of cells over the whole domain.
@@ -269,7 +331,43 @@ impl NurbsSurface {
                 parts.map(Interval::middle).collect::<Vec<_>>()
             });
             let grid = us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v)));
-            grid.map(|uv| (uv, self.point(uv))).collect()
+            grid.zip(self.grid(&us, &vs)).collect()
         })
+    }
+}
+
+/// Moves the point at `target` by `share` of the way to the one at `other`.
+#[inline(always)]
+fn mix<S: Simd>(simd: S, points: &mut [DVec4], target: usize, other: usize, share: f64) {
+    let mixed = load(simd, &points[target]) * (1.0 - share) + load(simd, &points[other]) * share;
+    mixed.store_array(points[target].as_mut());
+}
+
+/// How far the weights are from a product of one for the row and one for the column, as a share of themselves.
+fn weight_twist(points: &[DVec4], columns: usize) -> f64 {
+    let corner = points[0].w;
+    if points.iter().all(|point| (point.w - corner).abs() <= EQUAL_WEIGHTS * point.w) {
+        return 0.0;
+    }
+    let in_row = |row: &[DVec4]| {
+        let twists = row.iter().zip(points).map(|(point, top)| (point.w * corner / (top.w * row[0].w) - 1.0).abs());
+        twists.fold(0.0, f64::max)
+    };
+    points.chunks_exact(columns).map(in_row).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::Level;
+
+    use super::*;
+    use crate::Frame;
+
+    #[test]
+    fn every_processor_evaluates_alike() {
+        let torus = Surface::Torus { frame: Frame::WORLD, major: 3.0, minor: 1.0 };
+        let (spline, uv) = (torus.to_nurbs(torus.domain()), DVec2::new(0.8, 2.1));
+        let sums = |level| dispatch!(level, simd => spline.sums::<_, 3>(simd, uv).map(|row| row.map(|sum| *sum)));
+        assert_eq!(sums(Level::baseline()), sums(Level::new()));
     }
 }

@@ -109,7 +109,7 @@ impl Surface {
 }
 
 /// `point`, turned and scaled around the frame's axis by the complex number `turn`.
-pub(super) fn turned(frame: &Frame, point: DVec3, turn: DVec2) -> DVec3 {
+fn turned(frame: &Frame, point: DVec3, turn: DVec2) -> DVec3 {
     let local = frame.local(point);
     frame.point(turn.rotate(local.truncate()).extend(local.z))
 }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::Surface;
 use crate::numeric::nearest_turn;
-use crate::{Curve, Frame, Interval, Window};
+use crate::{Curve, Frame, Interval, Knots, Window};
 
 /// A profile's end within this share of its size from the axis is on it: files often have no more digits.
 const ON_AXIS: f64 = 1e-6;
@@ -28,6 +28,7 @@ pub struct Pole {
 
 impl Surface {
     /// The natural range of the parameters: one period where the surface is closed.
+    #[inline]
     pub fn domain(&self) -> Window {
         let around = |v: Interval| Window([Interval::TURN, v]);
         match self {
@@ -44,6 +45,7 @@ impl Surface {
     }
 
     /// The periods of u and v, where the surface is closed.
+    #[inline]
     pub fn periods(&self) -> [Option<f64>; 2] {
         match self {
             Self::Plane { .. } => [None, None],
@@ -57,6 +59,7 @@ impl Surface {
 
     /// `uv`, moved by whole periods to be nearest to `target`.
     #[doc(hidden)]
+    #[inline]
     pub fn nearest_turn(&self, uv: DVec2, target: DVec2) -> DVec2 {
         let [u, v] = self.periods();
         DVec2::new(nearest_turn(uv.x, target.x, u), nearest_turn(uv.y, target.y, v))
@@ -64,7 +67,16 @@ impl Surface {
 
     /// The sides of the domain that collapse to points.
     #[doc(hidden)]
+    #[inline]
     pub fn poles(&self) -> ArrayVec<Pole, 4> {
+        match self {
+            Self::Plane { .. } | Self::Cylinder { .. } | Self::Extrusion { .. } => ArrayVec::new(),
+            Self::Nurbs(spline) => spline.poles().iter().copied().collect(),
+            _ => self.poles_on_axis(),
+        }
+    }
+
+    fn poles_on_axis(&self) -> ArrayVec<Pole, 4> {
         let range = self.domain()[1];
         let ends = [(range.start, false), (range.end, true)].into_iter().map(|(value, upper)| Pole {
             axis: 1,
@@ -73,14 +85,15 @@ impl Surface {
             point: self.point(DVec2::new(0.0, value)),
         });
         match self {
-            Self::Cone { .. } => ends.take(1).collect(),
+            Self::Cone { frame, .. } => {
+                [Pole { axis: 1, value: 0.0, upper: false, point: frame.origin }].into_iter().collect()
+            }
             Self::Sphere { .. } => ends.collect(),
             Self::Torus { major, minor, .. } if major <= minor => ends.collect(),
             Self::Revolution { frame, profile } if profile.period().is_none() => {
                 let gap = ON_AXIS * profile.bounds(range).diagonal();
                 ends.filter(|pole| frame.meridian(pole.point).x <= gap).collect()
             }
-            Self::Nurbs(spline) => spline.poles(),
             _ => ArrayVec::new(),
         }
     }
@@ -88,10 +101,27 @@ impl Surface {
     /// The values of parameter `axis` strictly inside `range` at which one polynomial gives way to the next.
     #[doc(hidden)]
     pub fn breaks(&self, axis: usize, range: Interval) -> Vec<f64> {
+        self.knots(axis).map_or_else(Vec::new, |(knots, closed)| knots.breaks_within(range, closed))
+    }
+
+    /// How many [breaks](Self::breaks) there are.
+    #[doc(hidden)]
+    pub fn count_breaks(&self, axis: usize, range: Interval) -> usize {
+        let mut count = 0;
+        if let Some((knots, closed)) = self.knots(axis) {
+            knots.visit_breaks(range, closed, |run, _| count += run.len());
+        }
+        count
+    }
+
+    /// The knots of parameter `axis`, if it is a spline's, and whether that is closed.
+    #[inline]
+    fn knots(&self, axis: usize) -> Option<(&Knots, bool)> {
         match (self, axis) {
-            (Self::Extrusion { profile, .. }, 0) | (Self::Revolution { profile, .. }, 1) => profile.breaks(range),
-            (Self::Nurbs(spline), _) => spline.knots()[axis].breaks_within(range, spline.closed()[axis]),
-            _ => Vec::new(),
+            (Self::Extrusion { profile: Curve::Nurbs(spline), .. }, 0)
+            | (Self::Revolution { profile: Curve::Nurbs(spline), .. }, 1) => Some((spline.knots(), spline.is_closed())),
+            (Self::Nurbs(spline), _) => Some((&spline.knots()[axis], spline.closed()[axis])),
+            _ => None,
         }
     }
 
@@ -123,6 +153,7 @@ impl Surface {
     }
 
     /// The frame around whose z axis u turns, for a surface of revolution other than a plane.
+    #[inline]
     pub fn axis(&self) -> Option<&Frame> {
         match self {
             Self::Cylinder { frame, .. }

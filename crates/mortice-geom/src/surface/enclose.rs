@@ -1,31 +1,12 @@
 //! Bounds on a piece of a surface, and on its normals, from a control net.
 
-use std::f64::consts::{FRAC_PI_4, PI};
+use std::f64::consts::FRAC_PI_4;
 
 use glam::DVec3;
 
-use super::convert::turned;
-use super::{NormalCone, Surface};
+use super::{Net, NormalCone, Surface, tube};
 use crate::curve::unit_arc;
 use crate::{Bounds, Frame, Interval, Window};
-
-/// A leg under this share of the net's size has a direction of few digits.
-const SHORT_LEG: f64 = 1e-7;
-
-/// Legs that meet at a smaller sine have a normal of few digits.
-const LEAST_SINE: f64 = 1e-7;
-
-/// A grid of points whose convex hull holds a piece of a surface.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Net {
-    /// How many points there are along v.
-    pub columns: usize,
-    /// The points, with v varying fastest.
-    pub points: Vec<DVec3>,
-    /// How far the weights are from a product of one for the row and one for the column, as a share of themselves.
-    pub(crate) weight_twist: f64,
-}
 
 /// Where a piece of a surface lies and faces.
 #[derive(Clone, Copy, Debug)]
@@ -84,10 +65,16 @@ impl Surface {
             return spline.net(window);
         }
         if let Some(frame) = self.axis() {
-            let profile = self.iso_curve(0, 0.0).hull(window[1]);
-            let arc = unit_arc(window[0], FRAC_PI_4);
-            let points = arc.iter().flat_map(|&(turn, _)| profile.iter().map(move |&point| turned(frame, point, turn)));
-            return Net { columns: profile.len(), points: points.collect(), weight_twist: 0.0 };
+            let (profile, arc) = (self.profile_hull(window[1]), unit_arc(window[0], FRAC_PI_4));
+            let mut points = Vec::with_capacity(arc.len() * profile.len());
+            for (turn, _) in arc {
+                points.extend(profile.iter().map(|point| frame.point(turn.rotate(point.truncate()).extend(point.z))));
+            }
+            return Net { columns: profile.len(), points, weight_twist: 0.0 };
+        }
+        if let Self::Plane { .. } = self {
+            let points = self.grid(&[window[0].start, window[0].end], &[window[1].start, window[1].end]);
+            return Net { columns: 2, points, weight_twist: 0.0 };
         }
         let sweep = window[1].length() * self.jet(window.middle()).dv;
         let low = self.iso_curve(1, window[1].start).hull(window[0]);
@@ -98,76 +85,22 @@ impl Surface {
         }
     }
 
+    /// For a surface of revolution, a control polygon of its profile within `range`, in the coordinates of its frame.
+    fn profile_hull(&self, range: Interval) -> Vec<DVec3> {
+        let round = |major: f64, minor: f64| {
+            unit_arc(range, FRAC_PI_4).into_iter().map(|(spoke, _)| tube(major, minor * spoke).point).collect()
+        };
+        match self {
+            Self::Sphere { radius, .. } => round(0.0, *radius),
+            Self::Torus { major, minor, .. } => round(*major, *minor),
+            Self::Revolution { frame, profile } => profile.hull(range).into_iter().map(|at| frame.local(at)).collect(),
+            _ => vec![self.profile_jet(range.start).point, self.profile_jet(range.end).point],
+        }
+    }
+
     /// Boxes around the piece within the finite `window`, and a cone around its normals.
     #[doc(hidden)]
     pub fn enclose(&self, window: Window) -> Enclosure {
         self.net(window).enclosure()
-    }
-}
-
-impl Net {
-    fn enclosure(&self) -> Enclosure {
-        let (columns, points) = (self.columns, &self.points);
-        let rows = points.len() / columns;
-        let bounds = Bounds::of(points.iter().copied());
-        // Shorter legs are repeated points or poles, and have no direction.
-        let tiny = SHORT_LEG * bounds.diagonal();
-        let mut lengths = [0.0_f64; 2];
-        let mut turns = [0.0_f64; 2];
-        let mut legs = [vec![DVec3::ZERO; points.len()], vec![DVec3::ZERO; points.len()]];
-        for (axis, (lines, count, across, along)) in
-            [(columns, rows, 1, columns), (rows, columns, columns, 1)].into_iter().enumerate()
-        {
-            for line in 0..lines {
-                let (mut length, mut turn, mut last) = (0.0, 0.0, None::<DVec3>);
-                for index in (0..count - 1).map(|step| line * across + step * along) {
-                    let (leg, leg_length) = (points[index + along] - points[index]).normalize_and_length();
-                    if leg_length > tiny {
-                        length += leg_length;
-                        turn += last.map_or(0.0, |last| last.distance(leg));
-                        (last, legs[axis][index]) = (Some(leg), leg);
-                    }
-                }
-                (lengths[axis], turns[axis]) = (lengths[axis].max(length), turns[axis].max(turn));
-            }
-        }
-
-        let mut normals = Vec::with_capacity(4 * points.len());
-        let mut twists = [0.0_f64; 2];
-        for index in (0..rows - 1).flat_map(|row| row * columns..(row + 1) * columns - 1) {
-            let corner = |u: usize, v: usize| {
-                let normal = legs[0][index + v].cross(legs[1][index + u * columns]);
-                let length = normal.length();
-                (length > LEAST_SINE).then(|| normal / length)
-            };
-            let corners = [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)];
-            for (axis, count) in [rows - 1, columns - 1].into_iter().enumerate() {
-                if let (Some(a), Some(b)) = (corners[0], corners[1 + axis]) {
-                    twists[axis] = twists[axis].max(a.distance(b) * (count as f64).min(3.0));
-                }
-            }
-            normals.extend(corners.into_iter().flatten());
-        }
-        let axis = Bounds::of(normals.iter().copied()).centre().normalize_or(DVec3::Z);
-        let cosine = normals.iter().map(|normal| normal.dot(axis)).fold(1.0, f64::min);
-        let spread = if normals.is_empty() || cosine <= 0.0 { PI } else { cosine.acos() };
-        // Twisted weights slide the points of a parameter line along the other parameter's lines.
-        let slide = |axis: usize| self.weight_twist * lengths[1 - axis] / lengths[axis].max(f64::MIN_POSITIVE);
-        let normals =
-            if spread < PI { NormalCone::around(axis, &legs, [slide(0), slide(1)]) } else { NormalCone::all(axis) };
-
-        let (first, last) = (points[0], points[points.len() - 1]);
-        let skew = points[points.len() - columns] - points[columns - 1];
-        let frame = Frame::new(first, axis, last - first + if lengths[0] > lengths[1] { skew } else { -skew });
-        let local = Bounds::of(points.iter().map(|&point| frame.local(point)));
-        Enclosure {
-            bounds,
-            frame: frame.at(frame.point(local.centre())),
-            reach: 0.5 * (local.max - local.min),
-            normals,
-            spread,
-            lengths,
-            turns: [turns[0].max(twists[0]), turns[1].max(twists[1])],
-        }
     }
 }

@@ -4,14 +4,17 @@ mod cell;
 mod convert;
 mod domain;
 mod enclose;
+mod net;
 mod normal_cone;
 mod project;
 
 pub use cell::Cell;
 pub use domain::Pole;
-pub use enclose::{Enclosure, Net};
+pub use enclose::Enclosure;
 use glam::{DVec2, DVec3};
+pub use net::Net;
 pub use normal_cone::NormalCone;
+use smallvec::SmallVec;
 
 use crate::{Curve, CurveJet, Frame, NurbsSurface};
 
@@ -105,11 +108,13 @@ pub struct SurfaceJet {
 
 impl SurfaceJet {
     /// The unit normal, or zero at a pole.
+    #[inline]
     pub fn normal(&self) -> DVec3 {
         self.du.cross(self.dv).normalize_or_zero()
     }
 
     /// The change of parameters that moves the point most nearly by `vector`. At a pole it ignores the idle one.
+    #[inline]
     pub fn parameter_step(&self, vector: DVec3) -> DVec2 {
         let normal = self.du.cross(self.dv);
         let (e, g, area) = (self.du.length_squared(), self.dv.length_squared(), normal.length_squared());
@@ -123,8 +128,18 @@ impl SurfaceJet {
     }
 
     /// The second derivative along the parameter steps `a` and `b`.
+    #[inline]
     pub fn second(&self, a: DVec2, b: DVec2) -> DVec3 {
         a.x * b.x * self.duu + (a.x * b.y + a.y * b.x) * self.duv + a.y * b.y * self.dvv
+    }
+
+    /// The jet after a short `step` of the parameters, by its Taylor series.
+    #[doc(hidden)]
+    #[inline]
+    pub fn advanced(&self, step: DVec2) -> Self {
+        let (du, dv) = (step.x * self.duu + step.y * self.duv, step.x * self.duv + step.y * self.dvv);
+        let moved = step.x * (self.du + 0.5 * du) + step.y * (self.dv + 0.5 * dv);
+        Self { point: self.point + moved, du: self.du + du, dv: self.dv + dv, ..*self }
     }
 
     /// The curvature along the unit `tangent`: positive where the surface bends towards its normal.
@@ -136,24 +151,46 @@ impl SurfaceJet {
 
 impl Surface {
     /// The point at `uv`.
+    #[inline]
     pub fn point(&self, uv: DVec2) -> DVec3 {
         match self {
             Self::Plane { frame } => frame.origin + uv.x * frame.x + uv.y * frame.y,
             Self::Nurbs(spline) => spline.point(uv),
-            _ => self.jet(uv).point,
+            _ => self.swept_jet(uv).point,
         }
     }
 
+    /// The points at each of `us` and `vs`, with v varying fastest. That is several times quicker than one by one.
+    #[doc(hidden)]
+    pub fn grid(&self, us: &[f64], vs: &[f64]) -> Vec<DVec3> {
+        if let Self::Nurbs(spline) = self {
+            return spline.grid(us, vs);
+        }
+        let mut grid = Vec::with_capacity(us.len() * vs.len());
+        if let Some(frame) = self.axis() {
+            let profile: SmallVec<[DVec3; 16]> = vs.iter().map(|&v| self.profile_jet(v).point).collect();
+            for (out, around) in us.iter().map(|&u| frame.spoke(u)) {
+                grid.extend(profile.iter().map(|at| frame.origin + (at.x * out + at.y * around) + at.z * frame.z));
+            }
+        } else {
+            for jet in us.iter().map(|&u| self.jet(DVec2::new(u, 0.0))) {
+                grid.extend(vs.iter().map(|&v| jet.point + v * jet.dv));
+            }
+        }
+        grid
+    }
+
     /// The point at `uv` and its derivatives.
+    #[inline]
     pub fn jet(&self, uv: DVec2) -> SurfaceJet {
-        let meridian = |frame: &Frame, [point, first, second]: [(f64, f64); 3]| {
-            let local = |(radius, height)| DVec3::new(radius, 0.0, height);
-            revolved(frame, uv.x, CurveJet { point: local(point), first: local(first), second: local(second) })
-        };
-        let tube = |frame: &Frame, major: f64, minor: f64| {
-            let DVec2 { x, y } = minor * DVec2::from_angle(uv.y);
-            meridian(frame, [(major + x, y), (-y, x), (-x, -y)])
-        };
+        match self {
+            Self::Nurbs(spline) => spline.jet(uv),
+            _ => self.swept_jet(uv),
+        }
+    }
+
+    /// The jet of any surface but a spline: each is a profile that is moved along a line or around an axis.
+    fn swept_jet(&self, uv: DVec2) -> SurfaceJet {
         let swept = |jet: CurveJet, dv: DVec3| SurfaceJet {
             point: jet.point + uv.y * dv,
             du: jet.first,
@@ -166,20 +203,31 @@ impl Surface {
             Self::Plane { frame } => {
                 swept(CurveJet { point: frame.origin + uv.x * frame.x, first: frame.x, second: DVec3::ZERO }, frame.y)
             }
-            Self::Cylinder { frame, radius } => meridian(frame, [(*radius, uv.y), (0.0, 1.0), (0.0, 0.0)]),
-            Self::Cone { frame, half_angle } => {
-                let (sin, cos) = half_angle.sin_cos();
-                meridian(frame, [(uv.y * sin, uv.y * cos), (sin, cos), (0.0, 0.0)])
-            }
-            Self::Sphere { frame, radius } => tube(frame, 0.0, *radius),
-            Self::Torus { frame, major, minor } => tube(frame, *major, *minor),
             Self::Extrusion { profile, direction } => swept(profile.jet(uv.x), *direction),
-            Self::Revolution { frame, profile } => {
-                let CurveJet { point, first, second } = profile.jet(uv.y);
-                let (first, second) = (frame.local_vector(first), frame.local_vector(second));
-                revolved(frame, uv.x, CurveJet { point: frame.local(point), first, second })
+            _ => revolved(self.axis().unwrap_or(&Frame::WORLD), DVec2::from_angle(uv.x), self.profile_jet(uv.y)),
+        }
+    }
+
+    /// For a surface of revolution, the jet of the curve on which u is zero, in the coordinates of its frame.
+    #[inline]
+    fn profile_jet(&self, v: f64) -> CurveJet {
+        match *self {
+            Self::Cylinder { radius, .. } => ruling(DVec2::new(radius, v), DVec2::Y),
+            Self::Cone { half_angle, .. } => {
+                let slant = DVec2::from(half_angle.sin_cos());
+                ruling(v * slant, slant)
             }
-            Self::Nurbs(spline) => spline.jet(uv),
+            Self::Sphere { radius, .. } => tube(0.0, radius * DVec2::from_angle(v)),
+            Self::Torus { major, minor, .. } => tube(major, minor * DVec2::from_angle(v)),
+            Self::Revolution { ref frame, ref profile } => {
+                let CurveJet { point, first, second } = profile.jet(v);
+                CurveJet {
+                    point: frame.local(point),
+                    first: frame.local_vector(first),
+                    second: frame.local_vector(second),
+                }
+            }
+            Self::Plane { .. } | Self::Extrusion { .. } | Self::Nurbs(_) => unreachable!("the surface has no axis"),
         }
     }
 
@@ -216,10 +264,28 @@ impl Surface {
     }
 }
 
-/// Turns a profile's jet, given in the frame's coordinates, by `angle`.
+/// The jet of a straight profile, from its distance from the axis and its height, and their rates.
 #[inline]
-fn revolved(frame: &Frame, angle: f64, profile: CurveJet) -> SurfaceJet {
-    let (out, around) = frame.spoke(angle);
+fn ruling(place: DVec2, direction: DVec2) -> CurveJet {
+    CurveJet { point: in_meridian(place), first: in_meridian(direction), second: DVec3::ZERO }
+}
+
+/// The jet of a round profile at `spoke` from its centre, which is `major` from the axis.
+#[inline]
+fn tube(major: f64, spoke: DVec2) -> CurveJet {
+    let place = DVec2::new(major + spoke.x, spoke.y);
+    CurveJet { point: in_meridian(place), first: in_meridian(spoke.perp()), second: in_meridian(-spoke) }
+}
+
+#[inline]
+fn in_meridian(place: DVec2) -> DVec3 {
+    DVec3::new(place.x, 0.0, place.y)
+}
+
+/// Turns a profile's jet, given in the frame's coordinates, by the angle of the unit vector `turn`.
+#[inline]
+fn revolved(frame: &Frame, turn: DVec2, profile: CurveJet) -> SurfaceJet {
+    let (out, around) = (turn.x * frame.x + turn.y * frame.y, turn.x * frame.y - turn.y * frame.x);
     let flat = |local: DVec3| local.x * out + local.y * around;
     let turning = |local: DVec3| local.x * around - local.y * out;
     SurfaceJet {

@@ -5,9 +5,10 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::{f64x4, prelude::*};
 use glam::{DVec2, DVec3};
 
-use crate::Bounds;
+use crate::lanes::{Boxes, Vectors};
 
 /// The directions within an angle of an axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,21 +29,25 @@ impl NormalCone {
     /// The cone about `axis` that holds the normals of a net with these unit or zero `legs` along u and v.
     ///
     /// `slides` are the shares of a leg along the other parameter that each derivative may hold besides.
-    pub(super) fn around(axis: DVec3, legs: &[Vec<DVec3>; 2], slides: [f64; 2]) -> Self {
-        let real = |side: usize| legs[side].iter().copied().filter(|&leg| leg != DVec3::ZERO);
-        let [x, y] = [0, 1].map(|side| Bounds::of(real(side)).centre().reject_from_normalized(axis).normalize());
+    #[inline(always)]
+    pub(super) fn around<S: Simd>(simd: S, axis: DVec3, legs: [&[Vectors<S>]; 2], slides: [f64; 2]) -> Self {
+        let (x, y) = (heading(simd, legs[0], axis), heading(simd, legs[1], axis));
         let area = x.cross(y).dot(axis);
         let duals = [y.cross(axis) / area, axis.cross(x) / area];
         // For each parameter, how far a leg may run aside and upwards for each unit that it advances.
-        let mut slopes = [DVec2::ZERO; 2];
+        let (mut slopes, zero) = ([DVec2::ZERO; 2], f64x4::splat(simd, 0.0));
         for side in [0, 1] {
-            for leg in real(side) {
-                let advance = leg.dot(duals[side]);
-                if advance <= 0.0 || advance.is_nan() {
+            let (ahead, across) = (Vectors::splat(simd, duals[side]), Vectors::splat(simd, duals[1 - side]));
+            let (mut aside, mut upwards) = (zero, zero);
+            for leg in legs[side] {
+                let advance = leg.are_units().select(leg.dot(ahead), f64x4::splat(simd, 1.0));
+                if advance.simd_gt(0.0).any_false() {
                     return Self::all(axis);
                 }
-                slopes[side] = slopes[side].max(DVec2::new(leg.dot(duals[1 - side]), leg.dot(axis)).abs() / advance);
+                aside = (leg.dot(across).abs() / advance).max(aside);
+                upwards = (leg.dot(Vectors::splat(simd, axis)).abs() / advance).max(upwards);
             }
+            slopes[side] = DVec2::new(aside.reduce_max(), upwards.reduce_max());
         }
         let [u, v] = [0, 1].map(|side| slopes[side] + slides[side] * DVec2::new(1.0, slopes[1 - side].y));
         let determinant = 1.0 - u.x * v.x;
@@ -52,4 +57,14 @@ impl NormalCone {
         let (by_u, by_v) = ((u.y + u.x * v.y) * duals[0], (v.y + v.x * u.y) * duals[1]);
         Self { axis, angle: ((by_u + by_v).length().max((by_u - by_v).length()) / determinant).atan() }
     }
+}
+
+/// The mean direction of unit or zero `legs`, square to `axis`.
+#[inline(always)]
+fn heading<S: Simd>(simd: S, legs: &[Vectors<S>], axis: DVec3) -> DVec3 {
+    let mut bounds = Boxes::empty(simd);
+    for &leg in legs {
+        bounds.include_where(leg.are_units(), leg);
+    }
+    bounds.union().centre().reject_from_normalized(axis).normalize()
 }

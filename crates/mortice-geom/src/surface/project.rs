@@ -1,9 +1,10 @@
 //! The nearest point of a surface.
 
+use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3};
 
-use super::{Surface, SurfaceJet};
-use crate::{Interval, Window};
+use super::{Surface, SurfaceJet, revolved, ruling, tube};
+use crate::{Frame, Interval, Window};
 
 /// A projection onto a swept profile starts from up to this many of the nearest samples.
 const STARTS: usize = 6;
@@ -27,11 +28,15 @@ impl Surface {
     }
 
     /// For an analytic surface, the distance to `point`, positive on the normal's side, and its gradient.
+    #[inline]
     pub fn signed_distance(&self, point: DVec3) -> Option<(f64, DVec3)> {
-        let frame = match self {
-            Self::Plane { frame } => return Some(((point - frame.origin).dot(frame.z), frame.z)),
-            _ => self.axis()?,
-        };
+        match self {
+            Self::Plane { frame } => Some(((point - frame.origin).dot(frame.z), frame.z)),
+            _ => self.distance_around(self.axis()?, point),
+        }
+    }
+
+    fn distance_around(&self, frame: &Frame, point: DVec3) -> Option<(f64, DVec3)> {
         let height = (point - frame.origin).dot(frame.z);
         let outward = point - frame.origin - height * frame.z;
         let place = DVec2::new(outward.length(), height);
@@ -57,6 +62,7 @@ impl Surface {
         Some((distance, gradient.x * outward + gradient.y * frame.z))
     }
 
+    #[inline]
     fn project_analytic(&self, point: DVec3) -> Option<DVec2> {
         let frame = match self {
             Self::Plane { frame } => return Some(frame.local(point).truncate()),
@@ -66,7 +72,7 @@ impl Surface {
         let radius = local.truncate().length();
         let v = match *self {
             Self::Cylinder { .. } => local.z,
-            Self::Cone { half_angle, .. } => (radius * half_angle.sin() + local.z * half_angle.cos()).max(0.0),
+            Self::Cone { half_angle, .. } => DVec2::new(radius, local.z).dot(half_angle.sin_cos().into()).max(0.0),
             Self::Sphere { .. } => local.z.atan2(radius),
             Self::Torus { major, minor, .. } if major > minor => local.z.atan2(radius - major),
             Self::Torus { major, .. } => self.domain()[1].clamp(local.z.atan2(radius - major)),
@@ -76,29 +82,38 @@ impl Surface {
     }
 
     /// The parameters of the point nearest to `point`. Periodic ones may be in any period.
+    #[inline]
     pub fn project(&self, point: DVec3) -> DVec2 {
-        let mut starts: Vec<(f64, DVec2)> = match self {
-            Self::Nurbs(spline) => spline.samples().iter().map(|(uv, at)| (at.distance_squared(point), *uv)).collect(),
-            Self::Extrusion { profile, direction } => profile_samples(profile)
-                .map(|(u, at)| {
-                    let v = (point - at).dot(*direction);
-                    ((at + v * *direction).distance_squared(point), DVec2::new(u, v))
-                })
-                .collect(),
-            Self::Revolution { frame, profile } => profile_samples(profile)
-                .map(|(v, at)| {
-                    let (from, to) = (frame.local(at).truncate(), frame.local(point).truncate());
-                    let u = from.perp_dot(to).atan2(from.dot(to));
-                    (frame.meridian(at).distance_squared(frame.meridian(point)), DVec2::new(u, v))
-                })
-                .collect(),
-            _ => return self.project_analytic(point).unwrap_or_default(),
+        self.project_analytic(point).unwrap_or_else(|| self.project_from_samples(point))
+    }
+
+    fn project_from_samples(&self, point: DVec3) -> DVec2 {
+        let mut starts = ArrayVec::<(f64, DVec2), STARTS>::new();
+        let mut offer = |square: f64, uv: DVec2| {
+            if !starts.is_full() || square < starts[STARTS - 1].0 {
+                starts.truncate(STARTS - 1);
+                starts.insert(starts.partition_point(|start| start.0 <= square), (square, uv));
+            }
         };
-        if starts.len() > STARTS {
-            starts.select_nth_unstable_by(STARTS, |a, b| a.0.total_cmp(&b.0));
-            starts.truncate(STARTS);
+        match self {
+            Self::Nurbs(spline) => spline.samples().iter().for_each(|(uv, at)| offer(at.distance_squared(point), *uv)),
+            Self::Extrusion { profile, direction } => {
+                for (u, at) in profile_samples(profile) {
+                    let v = (point - at).dot(*direction);
+                    offer((at + v * *direction).distance_squared(point), DVec2::new(u, v));
+                }
+            }
+            Self::Revolution { frame, profile } => {
+                let (place, to) = (frame.meridian(point), frame.local(point).truncate());
+                profile_samples(profile)
+                    .for_each(|(v, at)| offer(frame.meridian(at).distance_squared(place), DVec2::new(0.0, v)));
+                for (_, start) in &mut starts {
+                    let from = frame.local(profile.point(start.y)).truncate();
+                    start.x = from.perp_dot(to).atan2(from.dot(to));
+                }
+            }
+            _ => return DVec2::ZERO,
         }
-        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
         let on_surface = ON_SURFACE * starts[starts.len() - 1].0.sqrt();
         let mut best = (f64::INFINITY, starts[0].1);
         for (_, start) in starts {
@@ -129,39 +144,75 @@ impl Surface {
     /// Like [`Self::project_near`], with the derivatives there.
     #[doc(hidden)]
     pub fn foot(&self, point: DVec3, guess: DVec2) -> (DVec2, SurfaceJet) {
-        if let Some(uv) = self.project_analytic(point) {
-            return (self.nearest_turn(uv, guess), self.jet(uv));
+        if !self.is_analytic() {
+            return self.foot_by_newton(point, guess);
         }
+        let (uv, jet) = self.regular_foot(point).unwrap_or_else(|| {
+            let uv = self.project(point);
+            (uv, self.jet(uv))
+        });
+        (self.nearest_turn(uv, guess), jet)
+    }
+
+    /// The foot on a quadric or a ring, unless `point` is as near to others. It shows the sines and cosines itself.
+    #[inline]
+    fn regular_foot(&self, point: DVec3) -> Option<(DVec2, SurfaceJet)> {
+        let frame = self.axis()?;
+        let local = frame.local(point);
+        let place = DVec2::new(local.truncate().length(), local.z);
+        let round = |major: f64, minor: f64| {
+            let spoke = place.with_x(place.x - major);
+            Some((spoke.to_angle(), tube(major, minor * spoke.try_normalize()?)))
+        };
+        let (v, profile) = match *self {
+            Self::Cylinder { radius, .. } => (local.z, ruling(place.with_x(radius), DVec2::Y)),
+            Self::Cone { half_angle, .. } => {
+                let slant = DVec2::from(half_angle.sin_cos());
+                let v = place.dot(slant).max(0.0);
+                (v, ruling(v * slant, slant))
+            }
+            Self::Sphere { radius, .. } => round(0.0, radius)?,
+            Self::Torus { major, minor, .. } if major > minor => round(major, minor)?,
+            _ => return None,
+        };
+        (place.x > 0.0)
+            .then(|| (DVec2::new(local.y.atan2(local.x), v), revolved(frame, local.truncate() / place.x, profile)))
+    }
+
+    fn foot_by_newton(&self, point: DVec3, guess: DVec2) -> (DVec2, SurfaceJet) {
         let (periods, domain) = (self.periods(), self.domain());
-        let limits = Window([0, 1].map(|axis| if periods[axis].is_some() { Interval::ALL } else { domain[axis] }));
+        let limit = |axis: usize| if periods[axis].is_some() { Interval::ALL } else { domain[axis] };
+        let (limits, longest) = (Window([limit(0), limit(1)]), 0.25 * domain.size());
+        let clamped = |uv: DVec2| {
+            uv.max(DVec2::new(limits[0].start, limits[1].start)).min(DVec2::new(limits[0].end, limits[1].end))
+        };
         let noise = 8.0 * f64::EPSILON * point.abs().max_element();
         let mut uv = limits.clamp(guess);
         let mut jet = self.jet(uv);
-        for _ in 0..40 {
+        'search: for _ in 0..40 {
             let offset = point - jet.point;
-            let mut step = descent(&jet, offset, uv, limits);
             // Near a pole the idle parameter would leap, so hold each to a quarter of its range.
-            step = step.clamp(-0.25 * domain.size(), 0.25 * domain.size());
-            step = limits.clamp(uv + step) - uv;
-            let moved = step.x * jet.du + step.y * jet.dv;
+            let step = clamped(uv + descent(&jet, offset, uv, limits).clamp(-longest, longest)) - uv;
             if !step.is_finite() {
                 break;
             }
-            if jet.second(step, step).length() <= 100.0 * noise && moved.length() <= 1e8 * noise {
+            let moved = step.x * jet.du + step.y * jet.dv;
+            if moved.length_squared() <= (1e8 * noise).powi(2)
+                && jet.second(step, step).length_squared() <= (100.0 * noise).powi(2)
+            {
                 // The step is so short that the Taylor series is as good as another evaluation.
-                jet.point += moved;
-                jet.du += step.x * jet.duu + step.y * jet.duv;
-                jet.dv += step.x * jet.duv + step.y * jet.dvv;
-                return (uv + step, jet);
+                return (uv + step, jet.advanced(step));
             }
-            let closer = |step: DVec2| {
-                let next = self.jet(uv + step);
-                (next.point.distance(point) <= offset.length() + noise).then_some((uv + step, next))
-            };
-            match STEP_SCALES.into_iter().find_map(|scale| closer(scale * step)) {
-                Some(next) => (uv, jet) = next,
-                None => break,
+            let limit = (offset.length() + noise).powi(2);
+            for scale in STEP_SCALES {
+                jet = self.jet(uv + scale * step);
+                if jet.point.distance_squared(point) <= limit {
+                    uv += scale * step;
+                    continue 'search;
+                }
             }
+            jet = self.jet(uv);
+            break;
         }
         (self.nearest_turn(uv, guess), jet)
     }
@@ -177,6 +228,7 @@ fn profile_samples(profile: &crate::Curve) -> impl Iterator<Item = (f64, DVec3)>
 }
 
 /// Newton's step towards the foot of `offset`, sliding along a side of `limits` that it would leave.
+#[inline(always)]
 fn descent(jet: &SurfaceJet, offset: DVec3, uv: DVec2, limits: Window) -> DVec2 {
     let slope = DVec2::new(offset.dot(jet.du), offset.dot(jet.dv));
     let (e, f, g) = (jet.du.length_squared(), jet.du.dot(jet.dv), jet.dv.length_squared());
@@ -189,15 +241,14 @@ fn descent(jet: &SurfaceJet, offset: DVec3, uv: DVec2, limits: Window) -> DVec2 
         true => DVec2::new(c * slope.x - b * slope.y, a * slope.y - b * slope.x) / (a * c - b * b),
         false => jet.parameter_step(offset),
     };
-    let blocked = [0, 1].map(|axis| {
+    let is_blocked = |axis: usize| {
         (uv[axis] <= limits[axis].start && step[axis] < 0.0) || (uv[axis] >= limits[axis].end && step[axis] > 0.0)
-    });
-    let alone =
-        DVec2::new(slope.x / a.max(0.2 * e).max(f64::MIN_POSITIVE), slope.y / c.max(0.2 * g).max(f64::MIN_POSITIVE));
-    match blocked {
+    };
+    let alone = || slope / DVec2::new(a.max(0.2 * e).max(f64::MIN_POSITIVE), c.max(0.2 * g).max(f64::MIN_POSITIVE));
+    match [is_blocked(0), is_blocked(1)] {
         [false, false] => step,
-        [true, false] => DVec2::new(0.0, alone.y),
-        [false, true] => DVec2::new(alone.x, 0.0),
-        [true, true] => alone,
+        [true, false] => alone().with_x(0.0),
+        [false, true] => alone().with_y(0.0),
+        [true, true] => alone(),
     }
 }
