@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, Cell, Chord, Curve, Interval, Surface};
+use smallvec::SmallVec;
 
 use super::scan::{Sample, Scan, Stretch};
 use crate::Patches;
@@ -33,7 +34,7 @@ pub fn surface_contacts<'a>(
     within: Bounds,
     tolerance: f64,
 ) -> Vec<Contact> {
-    let mut search = Search { curve, surface, tolerance, found: Vec::new() };
+    let mut search = Search { curve, surface, tolerance, found: SmallVec::new() };
     let within = within.widened(2.0 * tolerance);
     let mut near = chords.iter().filter_map(|chord| clipped(curve, chord, within)).peekable();
     if surface.is_analytic() {
@@ -64,7 +65,7 @@ struct Search<'a> {
     curve: &'a Curve,
     surface: &'a Surface,
     tolerance: f64,
-    found: Vec<(Stretch, DVec2)>,
+    found: SmallVec<[(Stretch, DVec2); 4]>,
 }
 
 impl Search<'_> {
@@ -98,7 +99,10 @@ impl Search<'_> {
 
     /// The distance has a kink at an apex, which no scan resolves.
     fn through_poles(&mut self, chords: &[Chord]) {
-        for pole in self.surface.poles().into_iter().filter(|_| !matches!(self.surface, Surface::Sphere { .. })) {
+        if let Surface::Sphere { .. } = self.surface {
+            return;
+        }
+        for pole in self.surface.poles() {
             if chords.iter().all(|chord| chord.nearest(pole.point).1 > chord.sag + self.tolerance) {
                 continue;
             }
@@ -148,7 +152,7 @@ impl Search<'_> {
     /// Joins the stretches that overlap, as those from neighbouring cells and chords do.
     fn contacts(mut self) -> Vec<Contact> {
         self.found.sort_by(|a, b| a.0.span.start.total_cmp(&b.0.span.start));
-        let mut contacts: Vec<(Contact, bool)> = Vec::new();
+        let mut contacts = SmallVec::<[(Contact, bool); 4]>::new();
         for &(Stretch { span, t, is_definite }, guess) in &self.found {
             let along = self.curve.jet(t);
             let (uv, jet) = self.surface.foot(along.point, guess);

@@ -5,6 +5,7 @@
 
 use mortice_geom::Interval;
 use mortice_geom::numeric::bracketed_root;
+use smallvec::SmallVec;
 
 const MAX_DEPTH: u32 = 16;
 /// A distance that needs more samples than this on one nearly straight piece is noise.
@@ -42,21 +43,24 @@ pub(super) struct Stretch {
     pub is_definite: bool,
 }
 
+pub(super) type Stretches = SmallVec<[Stretch; 2]>;
+
 pub(super) struct Scan<F> {
     probe: F,
     tolerance: f64,
     /// Each with whether it is an extreme.
-    samples: Vec<(Sample, bool)>,
+    samples: SmallVec<[(Sample, bool); 8]>,
 }
 
 impl<F: FnMut(f64) -> Sample> Scan<F> {
     /// The stretches within `range`, over which the curve must be nearly straight.
-    pub fn run(range: Interval, tolerance: f64, mut probe: F) -> Vec<Stretch> {
+    pub fn run(range: Interval, tolerance: f64, mut probe: F) -> Stretches {
         let (start, end) = (probe(range.start), probe(range.end));
         if is_too_far(&start, &end, tolerance) {
-            return Vec::new();
+            return Stretches::new();
         }
-        let mut scan = Self { probe, tolerance, samples: vec![(start, false)] };
+        let mut scan = Self { probe, tolerance, samples: SmallVec::new() };
+        scan.samples.push((start, false));
         scan.refine(start, end, 0);
         scan.stretches()
     }
@@ -95,8 +99,8 @@ impl<F: FnMut(f64) -> Sample> Scan<F> {
         }
     }
 
-    fn stretches(&mut self) -> Vec<Stretch> {
-        let mut stretches = Vec::new();
+    fn stretches(&mut self) -> Stretches {
+        let mut stretches = Stretches::new();
         let mut index = 0;
         while index < self.samples.len() {
             let sample = self.samples[index].0;

@@ -52,6 +52,30 @@ pub(crate) fn nodes(degree: usize) -> &'static [f64] {
 
 /// The square `matrix` times `rows`, which are `width` long.
 fn product(matrix: &[f64], rows: &[f64], width: usize) -> Vec<f64> {
+    match width {
+        5 => product_of_width::<5>(matrix, rows),
+        6 => product_of_width::<6>(matrix, rows),
+        7 => product_of_width::<7>(matrix, rows),
+        8 => product_of_width::<8>(matrix, rows),
+        9 => product_of_width::<9>(matrix, rows),
+        _ => product_of_any_width(matrix, rows, width),
+    }
+}
+
+/// With a width that the compiler knows, a row of sums stays in vector registers.
+fn product_of_width<const WIDTH: usize>(matrix: &[f64], rows: &[f64]) -> Vec<f64> {
+    let rows = rows.as_chunks::<WIDTH>().0;
+    let combined = |factors: &[f64]| {
+        let mut sums = [0.0; WIDTH];
+        for (factor, row) in factors.iter().zip(rows) {
+            sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
+        }
+        sums
+    };
+    matrix.chunks_exact(rows.len()).map(combined).collect::<Vec<_>>().into_flattened()
+}
+
+fn product_of_any_width(matrix: &[f64], rows: &[f64], width: usize) -> Vec<f64> {
     let mut result = vec![0.0; rows.len()];
     for (sums, factors) in result.chunks_exact_mut(width).zip(matrix.chunks_exact(rows.len() / width)) {
         for (factor, row) in factors.iter().zip(rows.chunks_exact(width)) {

@@ -38,13 +38,12 @@ impl Span {
     }
 
     pub fn point(&self, fraction: f64) -> DVec3 {
-        let mut points = self.points;
-        for count in (1..6).rev() {
-            for index in 0..count {
-                points[index] = points[index].lerp(points[index + 1], fraction);
-            }
-        }
-        points[0]
+        let (s, r, [a, b, c, d, e, f]) = (fraction, 1.0 - fraction, self.points);
+        // Offsets from the start keep the digits of a short span that is far from the origin.
+        let (s2, r2) = (s * s, r * r);
+        a + (5.0 * s * r2 * r2 * (b - a)
+            + 10.0 * s2 * r2 * (r * (c - a) + s * (d - a))
+            + s2 * s2 * (5.0 * r * (e - a) + s * (f - a)))
     }
 
     /// The cubic estimate of the parameters on surface `side`.
@@ -84,11 +83,12 @@ impl Branch {
     /// Whether `spot` lies on it.
     pub(super) fn holds(&self, spot: &Spot) -> bool {
         self.spots.windows(2).any(|ends| {
-            let (length, sine) = (ends[0].point.distance(ends[1].point), ends[0].sine.max(ends[1].sine).min(spot.sine));
-            spot.point.distance(ends[0].point.midpoint(ends[1].point)) <= 0.6 * length
+            let square = ends[0].point.distance_squared(ends[1].point);
+            let sine = || ends[0].sine.max(ends[1].sine).min(spot.sine);
+            spot.point.distance_squared(ends[0].point.midpoint(ends[1].point)) <= 0.36 * square
                 && spot.tangent.dot(ends[0].tangent + ends[1].tangent) > 0.0
                 && Span::new(&ends[0], &ends[1]).distance(spot.point)
-                    <= 10.0 * self.precision / sine + SPAN_ERROR * length
+                    <= 10.0 * self.precision / sine() + SPAN_ERROR * square.sqrt()
         })
     }
 

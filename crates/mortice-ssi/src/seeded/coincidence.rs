@@ -3,11 +3,13 @@
 //! Two rational patches that share a region are one surface for as far as both go. So a region where splines coincide
 //! ends on knot lines, however each is parametrized, and is found span by span.
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 use mortice_geom::numeric::BETWEEN_SAMPLES;
-use mortice_geom::{Interval, Surface, SurfaceJet, Window};
+use mortice_geom::{Interval, Surface, Window};
+use mortice_parallel::prelude::*;
 
-use super::height::{height_over, spans};
+use super::feet::Feet;
+use super::height::spans;
 use crate::Patches;
 use crate::polynomial::interpolate::chebyshev_points;
 
@@ -25,6 +27,9 @@ pub const EXACT_SHARE: f64 = 1e-4;
 
 /// A part of a span under this share of the piece is there only because a uv box is not exact.
 const SLIVER: f64 = 1e-6;
+
+/// Fewer spans than this are not worth another thread.
+const LEAST_SPANS: usize = 4;
 
 /// How much of a span lies on the other surface, of the part that has the other under it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,15 +156,16 @@ impl<'a> Coincidence<'a> {
 
     /// How each span of surface `side` lies to the other, where what is within `tolerance` coincides.
     pub fn span_map(&self, side: usize, tolerance: f64) -> SpanMap {
-        let (spans, mut is_partly_beside) = (self.spans(side), false);
-        let look = |span: Option<Window>| match span.and_then(|span| self.gaps(side, span, tolerance, false)) {
-            Some(gaps) => {
-                is_partly_beside |= gaps.is_beside();
-                (gaps.overlap(tolerance), [0, 1].map(|axis| gaps.has_exact_side(axis, tolerance)))
-            }
-            None => (Overlap::Beside, [false; 2]),
+        let spans = self.spans(side);
+        let look = |span: Option<Window>| {
+            let gaps = self.gaps(side, span?, tolerance, false)?;
+            Some((gaps.overlap(tolerance), [0, 1].map(|axis| gaps.has_exact_side(axis, tolerance))))
         };
-        let (overlaps, exact_sides) = self.parts(side, &spans).map(look).unzip();
+        let parts: Vec<_> = self.parts(side, &spans).collect();
+        let seen: Vec<_> = parts.into_par_iter().with_min_len(LEAST_SPANS).map(look).collect();
+        let is_partly_beside = seen.iter().flatten().any(|(overlap, _)| *overlap == Overlap::Beside);
+        let (overlaps, exact_sides) =
+            seen.into_iter().map(|seen| seen.unwrap_or((Overlap::Beside, [false; 2]))).unzip();
         SpanMap { spans, overlaps, exact_sides, is_partly_beside }
     }
 
@@ -180,40 +186,40 @@ impl<'a> Coincidence<'a> {
         mortice_parallel::checkpoint();
         let (surface, other) = (self.patches[side].surface(), self.patches[1 - side]);
         let factor = if other.surface().is_analytic() { ANALYTIC_OVERSAMPLING } else { 1 };
-        let [us, vs] = [0, 1].map(|axis| chebyshev_points(factor * degree(surface, axis) + SPARE_DEGREES));
-        let (mut values, enclosure) = (vec![None; us.len() * vs.len()], surface.enclose(span));
-        let rows = values.chunks_exact_mut(vs.len()).zip(&us);
-        let mut foot = None;
-        for (row, &u) in rows.filter(|_| enclosure.may_meet(other.enclosure(), enclosure.reach.length())) {
-            for (column, (value, &v)) in row.iter_mut().zip(&vs).enumerate() {
-                let point = surface.point(span.at(u, v));
-                *value = self.gap_over(1 - side, point, &mut foot);
+        let [us, vs] = [0, 1].map(|axis| {
+            let nodes = chebyshev_points(factor * degree(surface, axis) + SPARE_DEGREES);
+            nodes.into_iter().map(|node| span[axis].at(node)).collect::<Vec<_>>()
+        });
+        let (width, enclosure) = (vs.len(), surface.enclose(span));
+        let mut values = vec![None; us.len() * width];
+        if !enclosure.may_meet(other.enclosure(), enclosure.reach.length()) {
+            return Some(Gaps { values, width });
+        }
+        let (points, far, uv_box) = (surface.grid(&us, &vs), other.surface(), self.uv_boxes[1 - side]);
+        let (middle, reach) = (uv_box.middle(), (0.5 + SLIVER) * uv_box.size());
+        let gap = |(height, uv): (f64, DVec2)| {
+            (far.nearest_turn(uv, middle) - middle).abs().cmple(reach).all().then_some(height.abs())
+        };
+        let start = (!far.is_analytic()).then(|| other.project_within(points[0], f64::INFINITY)).flatten();
+        let mut feet = start.map(|uv| Feet::new(far, width, (uv, far.jet(uv))));
+        for (index, (value, point)) in values.iter_mut().zip(points).enumerate() {
+            if let Some(feet) = &mut feet {
+                *value = gap(feet.next(point));
                 // Another fold of the other surface may be nearer.
-                if (column == 0 || must_be_near)
-                    && !other.surface().is_analytic()
+                if (must_be_near || index % width == 0)
                     && value.is_none_or(|gap| gap > near)
-                    && let Some(uv) = other.project_within(point, if foot.is_some() { near } else { f64::INFINITY })
+                    && let Some(uv) = other.project_within(point, near)
                 {
-                    foot = Some((uv, other.surface().jet(uv)));
-                    *value = self.gap_over(1 - side, point, &mut foot);
+                    *value = gap(feet.correct(point, uv));
                 }
-                if must_be_near && value.is_some_and(|gap| gap > near) {
-                    return None;
-                }
+            } else if let Some((height, _)) = far.signed_distance(point) {
+                *value = gap((height, far.project(point)));
+            }
+            if must_be_near && value.is_some_and(|gap| gap > near) {
+                return None;
             }
         }
-        Some(Gaps { values, width: vs.len() })
-    }
-
-    /// The distance of `point` from surface `side`, followed from the last `foot`, unless it is beyond the uv box.
-    fn gap_over(&self, side: usize, point: DVec3, foot: &mut Option<(DVec2, SurfaceJet)>) -> Option<f64> {
-        let (surface, uv_box) = (self.patches[side].surface(), self.uv_boxes[side]);
-        let (height, uv) = match surface.signed_distance(point) {
-            Some((height, _)) => (height, surface.project(point)),
-            None => height_over(surface, point, foot.as_mut()?),
-        };
-        let uv = surface.nearest_turn(uv, uv_box.middle());
-        (uv_box.clamp(uv) - uv).abs().cmple(SLIVER * uv_box.size()).all().then_some(height.abs())
+        Some(Gaps { values, width })
     }
 }
 

@@ -3,13 +3,18 @@
 //! On one span the height is smooth, so its Chebyshev series converges, and the last terms tell the error. A uv box is
 //! halved until that error is small enough for the polynomial's coefficients to show where the zeros are.
 
-use glam::{DVec2, DVec3};
-use mortice_geom::{Interval, Surface, SurfaceJet, Window};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Seeded;
+use glam::{DVec2, DVec3};
+use mortice_geom::{Interval, Surface, Window};
+use mortice_parallel::prelude::*;
+
 use super::coincidence::EXACT_SHARE;
+use super::feet::Feet;
+use super::spot::Parallel;
 use super::survey::{Doubt, Likeness, Overlay, Survey, Touches};
 use super::zeros::{Field, Zeros};
+use super::{Seeded, Spot};
 use crate::polynomial::interpolate::{Series, nodes};
 
 /// On a flat cell, this degree leaves an error of about 1e-10 of the radius of curvature.
@@ -31,6 +36,9 @@ const FLUSH_SAMPLES: usize = 2 * COUNT + 1;
 /// Feet within this share of a uv box's side are on it but for rounding.
 const ON_SIDE: f64 = 1e-9;
 
+/// Fewer overlays than this are not worth another thread.
+const LEAST_OVERLAYS: usize = 2;
+
 /// A point of the near surface, and what is under it.
 #[derive(Clone, Copy)]
 struct Sample {
@@ -40,15 +48,34 @@ struct Sample {
     foot: DVec2,
 }
 
-/// The height of `point` over `surface`, and the parameters under it, found from those of the `last` point.
-///
-/// Beyond its border a spline is continued with its curvature, so that the height stays smooth there.
-pub(super) fn height_over(surface: &Surface, point: DVec3, last: &mut (DVec2, SurfaceJet)) -> (f64, DVec2) {
-    *last = surface.foot(point, last.0 + last.1.parameter_step(point - last.1.point));
-    let (uv, jet) = *last;
-    let normal = jet.du.cross(jet.dv).try_normalize().unwrap_or_else(|| surface.normal(uv));
-    let beyond = jet.parameter_step(point - jet.point);
-    (normal.dot(point - jet.point - 0.5 * jet.second(beyond, beyond)), uv + beyond)
+/// What counts as a touch, and which signs that the surfaces coincide are of interest.
+struct Policy<'a> {
+    /// Neither surface crosses the other unless it dips through by more than this.
+    depth: f64,
+    /// If touches are expected, the distance within which the surfaces seem to be flush.
+    flush: Option<f64>,
+    asked: &'a [Likeness],
+    /// How many more boxes may be halved.
+    budget: usize,
+}
+
+/// What one overlay holds, up to the place where its search ended early, if it did.
+#[derive(Default)]
+struct Findings {
+    seeds: Vec<Spot>,
+    tangencies: Vec<Parallel>,
+    refinements: usize,
+    halt: Option<Halt>,
+}
+
+/// Why the search of an overlay ended early.
+#[derive(Clone, Copy)]
+enum Halt {
+    /// The caller must be asked first.
+    Sign(Likeness, DVec3),
+    /// The surfaces touch here, and only crossings were expected.
+    Touch(DVec3),
+    OverBudget,
 }
 
 /// The parts of `range` between the knots of `surface` along `axis`.
@@ -59,29 +86,85 @@ pub(super) fn spans(surface: &Surface, axis: usize, range: Interval) -> Vec<Inte
 }
 
 impl Seeded<'_> {
+    /// Takes the overlays in order. Their findings are made ahead, in parallel, which changes nothing but the time.
     pub(super) fn survey_heights(
         &self,
         overlays: &[Overlay<'_>],
         touches: &mut Touches<'_>,
         survey: &mut Survey,
     ) -> Result<(), Doubt> {
-        let mut refinements = 0;
-        for overlay in overlays {
-            mortice_parallel::checkpoint();
-            let surface = self.surface(overlay.side);
-            let [us, vs] = [0, 1].map(|axis| spans(surface, axis, overlay.near.window[axis]));
-            let mut boxes: Vec<Window> = us.iter().flat_map(|&u| vs.iter().map(move |&v| Window([u, v]))).collect();
-            while let Some(window) = boxes.pop() {
-                let Some(axis) = self.settle_box(overlay, window, touches, survey)? else { continue };
-                refinements += 1;
-                if refinements > MAX_REFINEMENTS {
-                    return Err(Doubt::TooClose(surface.point(window.middle())));
+        let flush = if let Touches::Ignored { flush, .. } = *touches { Some(flush) } else { None };
+        let mut ahead: Vec<Option<Findings>> = overlays.iter().map(|_| None).collect();
+        let (mut next, mut budget) = (0, MAX_REFINEMENTS);
+        while let Some(overlay) = overlays.get(next) {
+            let Some(findings) = ahead[next].take() else {
+                let policy = Policy { depth: survey.depth, flush, asked: &survey.asked, budget };
+                self.look_ahead(&overlays[next..], &policy, &mut ahead[next..]);
+                continue;
+            };
+            let too_close = || Doubt::TooClose(self.surface(overlay.side).point(overlay.near.window.middle()));
+            match findings.halt {
+                _ if findings.refinements > budget => return Err(too_close()),
+                Some(Halt::OverBudget) => return Err(too_close()),
+                Some(Halt::Touch(point)) => return Err(Doubt::Touch(point)),
+                Some(Halt::Sign(likeness, _)) if survey.asked.contains(&likeness) => {}
+                Some(Halt::Sign(likeness, point)) => {
+                    survey.asked.push(likeness);
+                    if let Touches::Ignored { takes_over, .. } = touches
+                        && takes_over(likeness)
+                    {
+                        return Err(Doubt::Flush(point));
+                    }
                 }
-                let halves = window[axis].parts(2).map(|half| window.with(axis, half));
-                boxes.extend(halves.filter(|&half| self.may_meet(overlay, half)));
+                None => {
+                    survey.seeds.extend(findings.seeds);
+                    findings.tangencies.into_iter().for_each(|found| self.add_tangency(found, &mut survey.tangencies));
+                    (next, budget) = (next + 1, budget - findings.refinements);
+                }
             }
         }
         Ok(())
+    }
+
+    /// Fills in the missing `findings` of the first overlay, and of as many others as are likely to be wanted.
+    fn look_ahead(&self, overlays: &[Overlay<'_>], policy: &Policy<'_>, findings: &mut [Option<Findings>]) {
+        let (first_halt, spent) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
+        findings.par_iter_mut().enumerate().with_min_len(LEAST_OVERLAYS).for_each(|(place, slot)| {
+            if place > first_halt.load(Relaxed) || (place > 0 && spent.load(Relaxed) > policy.budget) {
+                return;
+            }
+            let findings = slot.get_or_insert_with(|| self.search(&overlays[place], policy));
+            spent.fetch_add(findings.refinements, Relaxed);
+            if findings.halt.is_some() {
+                first_halt.fetch_min(place, Relaxed);
+            }
+        });
+    }
+
+    fn search(&self, overlay: &Overlay<'_>, policy: &Policy<'_>) -> Findings {
+        let mut findings = Findings::default();
+        let [us, vs] = [0, 1].map(|axis| spans(self.surface(overlay.side), axis, overlay.near.window[axis]));
+        let mut boxes: Vec<Window> = us.iter().flat_map(|&u| vs.iter().map(move |&v| Window([u, v]))).collect();
+        while let Some(window) = boxes.pop().filter(|_| findings.halt.is_none()) {
+            mortice_parallel::checkpoint();
+            match self.settle_box(overlay, window, policy, &mut findings) {
+                Ok(None) => {}
+                Ok(Some(axis)) => {
+                    findings.refinements += 1;
+                    findings.halt = (findings.refinements > policy.budget).then_some(Halt::OverBudget);
+                    let halves = window[axis].parts(2).map(|half| window.with(axis, half));
+                    boxes.extend(halves.filter(|&half| self.may_meet(overlay, half)));
+                }
+                Err(halt) => findings.halt = Some(halt),
+            }
+        }
+        findings
+    }
+
+    /// Whether the near cell of `overlay` is within `distance` of the other surface, wherever it lies over that.
+    pub(super) fn seems_flush(&self, overlay: &Overlay<'_>, distance: f64) -> bool {
+        let samples = self.samples(overlay, overlay.near.window);
+        !self.is_beside(overlay, &samples) && is_flush(overlay, &samples, distance)
     }
 
     fn may_meet(&self, overlay: &Overlay<'_>, window: Window) -> bool {
@@ -95,36 +178,30 @@ impl Seeded<'_> {
         &self,
         overlay: &Overlay<'_>,
         window: Window,
-        policy: &mut Touches<'_>,
-        survey: &mut Survey,
-    ) -> Result<Option<usize>, Doubt> {
+        policy: &Policy<'_>,
+        findings: &mut Findings,
+    ) -> Result<Option<usize>, Halt> {
         let (side, samples) = (overlay.side, self.samples(overlay, window));
         let middle = samples[samples.len() / 2].point;
         let size = samples.iter().map(|sample| sample.point.distance_squared(middle)).fold(0.0, f64::max).sqrt();
         if 2.0 * size <= SMALLEST_BOX * self.tolerance || self.is_beside(overlay, &samples) {
             return Ok(None);
         }
-        let (tolerance, expects_touches) = match policy {
-            Touches::Refused | Touches::Avoided => (self.tolerance, false),
-            Touches::Ignored { depth, flush, takes_over } => {
-                let shows = |likeness: Likeness| match likeness {
-                    Likeness::Flush => is_flush(overlay, &samples, *flush),
-                    Likeness::Exact => {
-                        is_flush(overlay, &samples, SLACK * self.tolerance)
-                            || self.has_exact_knot_line(side, window, &samples)
-                    }
-                };
-                for likeness in [Likeness::Flush, Likeness::Exact] {
-                    if !survey.asked.contains(&likeness) && shows(likeness) {
-                        survey.asked.push(likeness);
-                        if takes_over(likeness) {
-                            return Err(Doubt::Flush(middle));
-                        }
-                    }
+        if let Some(flush) = policy.flush {
+            let shows = |likeness: &Likeness| match likeness {
+                Likeness::Flush => is_flush(overlay, &samples, flush),
+                Likeness::Exact => {
+                    is_flush(overlay, &samples, SLACK * self.tolerance)
+                        || self.has_exact_knot_line(side, window, &samples)
                 }
-                (*depth, true)
+            };
+            let mut open =
+                [Likeness::Flush, Likeness::Exact].into_iter().filter(|likeness| !policy.asked.contains(likeness));
+            if let Some(likeness) = open.find(shows) {
+                return Err(Halt::Sign(likeness, middle));
             }
-        };
+        }
+        let (tolerance, expects_touches) = (policy.depth, policy.flush.is_some());
         let series = Series::through([DEGREE; 2], &samples.iter().map(|sample| sample.height).collect::<Vec<_>>());
         let (tails, slack) = (series.tails(), SLACK * tolerance);
         let field = Field { error: tails[0] + tails[1] + slack, tolerance, touches: expects_touches };
@@ -144,12 +221,12 @@ impl Seeded<'_> {
             return Ok(Some(usize::from(tails[1] * lengths[1] > tails[0] * lengths[0])));
         };
         let crossings = crossings.into_iter().map(locate);
-        survey.seeds.extend(crossings.filter_map(|(point, uv)| self.settle(point, uv, None, size)));
+        findings.seeds.extend(crossings.filter_map(|(point, uv)| self.settle(point, uv, None, size)));
         for (point, uv) in touches.into_iter().map(locate) {
             if !expects_touches {
-                return Err(Doubt::Touch(point));
+                return Err(Halt::Touch(point));
             }
-            self.add_tangency(point, uv, 2.0 * size, &mut survey.tangencies);
+            findings.tangencies.extend(self.tangency_near(point, uv, 2.0 * size));
         }
         Ok(None)
     }
@@ -157,8 +234,9 @@ impl Seeded<'_> {
     /// The samples at the Chebyshev points of `window`, with v varying fastest.
     fn samples(&self, overlay: &Overlay<'_>, window: Window) -> Vec<Sample> {
         let [near, far] = [overlay.side, 1 - overlay.side].map(|side| self.surface(side));
-        let point = |index: usize| near.point(window.at(nodes(DEGREE)[index / COUNT], nodes(DEGREE)[index % COUNT]));
-        let points = (0..COUNT * COUNT).map(point);
+        let [us, vs] =
+            [0, 1].map(|axis| std::array::from_fn::<_, COUNT, _>(|node| window[axis].at(nodes(DEGREE)[node])));
+        let points = near.grid(&us, &vs).into_iter();
         if far.is_analytic() {
             let height = |point: DVec3| far.signed_distance(point).unwrap_or_default().0;
             return points
@@ -168,15 +246,12 @@ impl Seeded<'_> {
         let middle = near.point(window.middle());
         let distance = |cell: &mortice_geom::Cell| cell.enclosure.distance(middle);
         let nearest = overlay.far.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(&overlay.far[0]);
-        let mut row_start = far.foot(middle, self.rough_foot(1 - overlay.side, nearest, middle));
-        let mut last = row_start;
-        let sample = |(index, point): (usize, DVec3)| {
-            let is_first = index % COUNT == 0;
-            let (height, foot) = height_over(far, point, if is_first { &mut row_start } else { &mut last });
-            last = if is_first { row_start } else { last };
+        let mut feet = Feet::new(far, COUNT, far.foot(middle, self.rough_foot(1 - overlay.side, nearest, middle)));
+        let sample = |point: DVec3| {
+            let (height, foot) = feet.next(point);
             Sample { point, height, foot }
         };
-        points.enumerate().map(sample).collect()
+        points.map(sample).collect()
     }
 
     /// Whether a side of `window` is a knot line that lies on the other surface, as where regions that differ adjoin.

@@ -46,19 +46,19 @@ pub(super) enum Ending {
 impl Seeded<'_> {
     /// The spots from `start` on, along its tangent or against it as `sense` is 1 or -1, and why they end.
     pub(super) fn march(&self, start: Spot, sense: f64, stations: &[Station]) -> (Vec<Spot>, Ending) {
-        let mut spots = vec![start];
+        let (mut spots, origin) = (vec![start], Station::Regular(start));
         let mut length = 0.5 * self.size();
         for _ in 0..MAX_ATTEMPTS {
             let from = spots[spots.len() - 1];
             length = length.min(MAX_TURN / from.curvature.length()).min(self.size());
-            let home = (spots.len() > 2).then_some((Ending::Closed, Station::Regular(start)));
-            let goals = stations.iter().enumerate().map(|(index, station)| (Ending::Station(index), *station));
+            let home = (spots.len() > 2).then_some((Ending::Closed, &origin));
+            let goals = stations.iter().enumerate().map(|(index, station)| (Ending::Station(index), station));
             let (next, ending) = match self.goal_ahead(&from, sense, length, goals.chain(home)) {
                 Some((ending, spot)) => {
                     length = from.point.distance(spot.point);
                     (Some(spot), Some(ending))
                 }
-                None => (self.step(&from, sense * length), None),
+                None => (self.step(&spots, sense * length), None),
             };
             let error = next.map_or(f64::INFINITY, |next| {
                 let [from, to] = if sense > 0.0 { [&from, &next] } else { [&next, &from] };
@@ -86,23 +86,26 @@ impl Seeded<'_> {
     }
 
     /// The first station that the next step would pass or nearly reach.
-    fn goal_ahead(
+    fn goal_ahead<'s>(
         &self,
         from: &Spot,
         sense: f64,
         length: f64,
-        goals: impl Iterator<Item = (Ending, Station)>,
+        goals: impl Iterator<Item = (Ending, &'s Station)>,
     ) -> Option<(Ending, Spot)> {
         let ahead = goals.filter_map(|(ending, station)| {
             let offset = station.point() - from.point;
             let along = sense * offset.dot(from.tangent);
+            if along <= 0.0 || along > 1.4 * length {
+                return None;
+            }
             let aside = offset - sense * along * from.tangent - 0.5 * along * along * from.curvature;
-            let heads_there = along > 0.0 && along <= 1.4 * length && aside.length() <= 0.3 * along + self.precision;
+            let heads_there = aside.length() <= 0.3 * along + self.precision;
             let agrees = !matches!(station, Station::Regular(spot) if spot.tangent.dot(from.tangent) < 0.0);
             (heads_there && agrees).then_some((along, ending, station))
         });
         let (_, ending, station) = ahead.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some((ending, self.arrival(from, sense, station)))
+        Some((ending, self.arrival(from, sense, *station)))
     }
 
     /// The spot at `station` for a step that leaves `from`.
@@ -143,10 +146,18 @@ impl Seeded<'_> {
         })
     }
 
-    fn step(&self, from: &Spot, distance: f64) -> Option<Spot> {
+    /// The spot at about `distance` along the tangent of the last of `spots`.
+    fn step(&self, spots: &[Spot], distance: f64) -> Option<Spot> {
+        let (from, before) = (&spots[spots.len() - 1], &spots[spots.len().saturating_sub(2)]);
         let guess = from.point + distance * from.tangent + 0.5 * distance * distance * from.curvature;
         let heading = (from.tangent + distance * from.curvature).normalize();
-        let uv = [0, 1].map(|side| from.uv[side] + distance * from.slopes[side]);
+        let uv = [0, 1].map(|side| {
+            // Bending as the last step did saves a round of Newton's method, except around a pole.
+            let (straight, turn) = (distance * from.slopes[side], from.slopes[side] - before.slopes[side]);
+            let bend = 0.5 * distance * distance.abs() / from.point.distance(before.point) * turn;
+            let is_gentle = bend.length_squared() < (0.5 * MAX_TURN).powi(2) * straight.length_squared();
+            from.uv[side] + if is_gentle { straight + bend } else { straight }
+        });
         // Where the angle changes fast, another curve is near, and a long step could land on it.
         let steady = |next: &Spot| next.sine > 0.4 * from.sine && from.sine > 0.3 * next.sine;
         self.settle(guess, uv, Some(heading), 0.25 * distance.abs() + self.precision).filter(steady)
@@ -161,7 +172,7 @@ impl Seeded<'_> {
         }
         let span = Span::new(from, to);
         let knots = |(side, axis): (usize, usize)| {
-            self.surface(side).breaks(axis, Interval::between(from.uv[side][axis], to.uv[side][axis])).len()
+            self.surface(side).count_breaks(axis, Interval::between(from.uv[side][axis], to.uv[side][axis]))
         };
         let count = (2 + [(0, 0), (0, 1), (1, 0), (1, 1)].map(knots).iter().sum::<usize>() / 2).min(8);
         let mut error: f64 = 0.0;

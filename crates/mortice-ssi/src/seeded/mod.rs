@@ -6,6 +6,7 @@
 
 mod branch;
 mod coincidence;
+mod feet;
 mod glide;
 mod height;
 mod march;

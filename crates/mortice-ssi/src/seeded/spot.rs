@@ -14,6 +14,9 @@ const LEAST_SINE: f64 = 1e-3;
 /// A squared cross product under this share of the derivatives to the fourth is too near a pole to use.
 const WEAK_NORMAL_SQUARED: f64 = 1e-20;
 
+/// Parameters are near a pole within this share of their range.
+const POLE_ZONE: f64 = 0.01;
+
 /// A bend under this share of the stronger is the rounding of that one.
 const NO_BEND: f64 = 1e-6;
 
@@ -43,6 +46,7 @@ pub(super) struct Anchor {
 }
 
 impl Anchor {
+    #[inline]
     fn new(surface: &Surface, uv: DVec2, jet: SurfaceJet) -> Self {
         let normal = jet.du.cross(jet.dv);
         let regular =
@@ -58,11 +62,14 @@ impl Anchor {
         }
         let mut uv = uv;
         let domain = surface.domain();
-        for pole in surface.poles() {
-            // Around a pole, straight steps in the parameters go astray.
-            let (range, inward) = (domain[pole.axis], if pole.upper { -1.0 } else { 1.0 });
-            if inward * (uv[pole.axis] - pole.value) < 0.01 * range.length() {
-                uv = surface.nearest_turn(surface.project(point), uv);
+        // Around a pole, straight steps in the parameters go astray.
+        let zone = |axis: usize| POLE_ZONE * domain[axis].length();
+        if (0..2).any(|axis| uv[axis] - domain[axis].start < zone(axis) || domain[axis].end - uv[axis] < zone(axis)) {
+            for pole in surface.poles() {
+                let inward = if pole.upper { -1.0 } else { 1.0 };
+                if inward * (uv[pole.axis] - pole.value) < zone(pole.axis) {
+                    uv = surface.nearest_turn(surface.project(point), uv);
+                }
             }
         }
         Self::new(surface, uv, surface.jet(uv))
@@ -79,6 +86,18 @@ impl Anchor {
         for _ in 0..if surface.is_analytic() { 0 } else { 6 } {
             let step = anchor.jet.parameter_step(point - anchor.jet.point);
             if anchor.jet.second(step, step).length() <= precision {
+                break;
+            }
+            anchor = anchor.moved(surface, point);
+        }
+        anchor
+    }
+
+    /// The foot of `point`, found from `uv` as closely as rounding allows.
+    fn exactly_under(surface: &Surface, point: DVec3, uv: DVec2) -> Self {
+        let (mut anchor, noise) = (Self::near(surface, point, uv), 16.0 * f64::EPSILON * point.abs().max_element());
+        for _ in 0..if surface.is_analytic() { 0 } else { 6 } {
+            if (point - anchor.jet.point).cross(anchor.normal).length_squared() <= noise * noise {
                 break;
             }
             anchor = anchor.moved(surface, point);
@@ -116,7 +135,7 @@ impl Seeded<'_> {
     /// Each step goes to the line where the tangent planes meet: to its nearest point, which is the paper's geometric
     /// method, or to where it passes the plane through `point` that is normal to `across`, which is Newton's.
     pub(super) fn settle(&self, point: DVec3, uv: [DVec2; 2], across: Option<DVec3>, reach: f64) -> Option<Spot> {
-        let mut anchors = [0, 1].map(|side| Anchor::near(self.surface(side), point, uv[side]));
+        let mut anchors = [Anchor::near(self.surface(0), point, uv[0]), Anchor::near(self.surface(1), point, uv[1])];
         let mut at = point;
         let enough = (0.02 * self.precision).max(32.0 * f64::EPSILON * point.abs().max_element());
         for _ in 0..16 {
@@ -143,7 +162,9 @@ impl Seeded<'_> {
             if error(0).max(error(1)) <= enough * sine.max(LEAST_SINE) && lag <= 100.0 * self.precision.max(enough) {
                 return Some(spot(at, &anchors, moves, along));
             }
-            anchors = [0, 1].map(|side| anchors[side].moved(self.surface(side), at));
+            for (side, anchor) in anchors.iter_mut().enumerate() {
+                *anchor = anchor.moved(self.surface(side), at);
+            }
         }
         None
     }
@@ -152,8 +173,8 @@ impl Seeded<'_> {
     pub(super) fn parallel_point(&self, point: DVec3, uv: [DVec2; 2], reach: f64) -> Option<Parallel> {
         let (mut at, mut uv) = (point, uv);
         for _ in 0..20 {
-            let a = Anchor::under(self.surface(0), at, uv[0], 0.0);
-            let b = Anchor::under(self.surface(1), a.jet.point, uv[1], 0.0);
+            let a = Anchor::exactly_under(self.surface(0), at, uv[0]);
+            let b = Anchor::exactly_under(self.surface(1), a.jet.point, uv[1]);
             uv = [a.uv, b.uv];
             let (cosine, (x, y)) = (a.normal.dot(b.normal), a.normal.any_orthonormal_pair());
             let bend = |p: DVec3, q: DVec3| cosine.signum() * b.bend(p, q) - a.bend(p, q);

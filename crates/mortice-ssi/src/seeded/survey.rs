@@ -29,6 +29,9 @@ const SAME_ARC: f64 = 0.5;
 /// Cells of one surface whose normals have a smaller cosine are different folds of it.
 const SAME_FOLD: f64 = 0.7;
 
+/// The surfaces are probed for being flush at each power of this many parallel pairs, which costs little beside those.
+const PROBE_INTERVAL: usize = 16;
+
 /// Where every closed curve can be picked up.
 pub struct Survey {
     pub(super) seeds: Vec<Spot>,
@@ -106,7 +109,7 @@ impl<'a> Seeded<'a> {
         let mut survey = Survey { seeds: Vec::new(), tangencies: Vec::new(), depth, asked: Vec::new() };
         let (mut parallel, mut stack) = (Vec::new(), vec![(roots, 0)]);
         let is_brief = matches!(touches, Touches::Avoided);
-        let mut splits = 0;
+        let (mut splits, mut next_probe) = (0, PROBE_INTERVAL);
         while let Some((cells, mut extra_halvings)) = stack.pop() {
             let [a, b] = cells.map(|cell| &cell.enclosure);
             // The angle of a very narrow cone is lost in rounding, hence the floor.
@@ -126,6 +129,10 @@ impl<'a> Seeded<'a> {
                     }
                     if !is_brief {
                         parallel.push(cells);
+                        if parallel.len() == next_probe {
+                            self.probe(&parallel, &mut touches, &mut survey)?;
+                            next_probe *= PROBE_INTERVAL;
+                        }
                         continue;
                     }
                     extra_halvings += 1;
@@ -149,6 +156,27 @@ impl<'a> Seeded<'a> {
         // A curve is easiest to pick up where the surfaces cross most steeply.
         survey.seeds.sort_by(|a, b| b.sine.total_cmp(&a.sine));
         Ok(survey)
+    }
+
+    /// Asks the caller to take over if the nearest of the `parallel` pairs so far is flush.
+    ///
+    /// Between flush surfaces no pair is ever dropped, so both trees would be grown in full for nothing.
+    fn probe(&self, parallel: &[[&'a Cell; 2]], touches: &mut Touches<'_>, survey: &mut Survey) -> Result<(), Doubt> {
+        let Touches::Ignored { flush, takes_over, .. } = touches else { return Ok(()) };
+        if survey.asked.contains(&Likeness::Flush) {
+            return Ok(());
+        }
+        let offset =
+            |[a, b]: &[&Cell; 2]| a.enclosure.frame.origin.distance(b.enclosure.frame.origin) / (a.size() + b.size());
+        let nearest = parallel.iter().copied().min_by(|a, b| offset(a).total_cmp(&offset(b)));
+        let overlays = self.overlays(nearest.into_iter().collect());
+        if let Some(overlay) = overlays.iter().find(|overlay| self.seems_flush(overlay, *flush)) {
+            survey.asked.push(Likeness::Flush);
+            if takes_over(Likeness::Flush) {
+                return Err(Doubt::Flush(overlay.near.enclosure.frame.origin));
+            }
+        }
+        Ok(())
     }
 
     /// Whether the surface `side`, if it is analytic, keeps away from a cell of the other.

@@ -28,16 +28,20 @@ const MAX_PROBE_STEPS: usize = 60;
 const HEIGHT_PRECISION: f64 = 0.01;
 
 impl Seeded<'_> {
-    /// Adds the isolated point of tangency within `radius` of `point`, if there is one and it is new.
-    pub(super) fn add_tangency(&self, point: DVec3, uv: [DVec2; 2], radius: f64, known: &mut Vec<Parallel>) {
-        let Some(parallel) = self.parallel_point(point, uv, radius) else { return };
+    /// The isolated point of tangency within `radius` of `point`, if there is one.
+    pub(super) fn tangency_near(&self, point: DVec3, uv: [DVec2; 2], radius: f64) -> Option<Parallel> {
+        let parallel = self.parallel_point(point, uv, radius)?;
         let [strong, weak] = parallel.bends.map(|(_, bend)| bend.abs());
         let is_isolated =
             weak > LEAST_ROUNDNESS * strong && weak * self.size().powi(2) > LEAST_PARTING * self.tolerance;
-        let width = (self.tolerance / weak).sqrt();
-        let is_new = known.iter().all(|known| known.point.distance(parallel.point) > width);
-        if parallel.height.abs() <= self.tolerance && is_isolated && is_new {
-            known.push(parallel);
+        (parallel.height.abs() <= self.tolerance && is_isolated).then_some(parallel)
+    }
+
+    /// Adds a `tangency` unless it is within its own blur of a `known` one.
+    pub(super) fn add_tangency(&self, tangency: Parallel, known: &mut Vec<Parallel>) {
+        let width = (self.tolerance / tangency.bends[1].1.abs()).sqrt();
+        if known.iter().all(|known| known.point.distance(tangency.point) > width) {
+            known.push(tangency);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Marches from every stop and seed once, and keeps the branches that lie in the region.
 
 use glam::DVec3;
+use mortice_parallel::prelude::*;
 
 use super::branch::Span;
 use super::glide::Glide;
@@ -62,12 +63,16 @@ impl<'a> Tracer<'a> {
 
     pub fn leave_stops(&mut self) {
         for (sense, wrong_role, end) in [(1.0, Role::End, 0), (-1.0, Role::Start, 1)] {
-            for (index, station) in self.stations.iter().enumerate() {
-                let is_done = self.branches.iter().filter_map(Branch::ends).any(|ends| ends[end] == index);
-                let (Station::Regular(start), false) = (station, is_done || self.role(index) == wrong_role) else {
-                    continue;
-                };
-                let Some(Run { mut spots, station, gap }) = self.run(*start, sense) else { continue };
+            let is_done = |index: usize| self.branches.iter().filter_map(Branch::ends).any(|ends| ends[end] == index);
+            let start = |(index, station): (usize, &'a Station)| match station {
+                Station::Regular(start) if self.role(index) != wrong_role && !is_done(index) => Some((index, start)),
+                _ => None,
+            };
+            let starts: Vec<_> = self.stations.iter().enumerate().filter_map(start).collect();
+            let (pair, stations) = (self.pair, self.stations);
+            let marches: Vec<_> = starts.par_iter().map(|&(_, start)| pair.march(*start, sense, stations)).collect();
+            for ((index, start), march) in starts.into_iter().zip(marches) {
+                let Some(Run { mut spots, station, gap }) = self.finish(start, sense, march) else { continue };
                 let mut ends = [index, station.unwrap_or(index)];
                 if sense < 0.0 {
                     ends.reverse();
@@ -127,9 +132,13 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Marches to a station. A march that leaves the region, or stalls in it, is led to an end nearby or is lost.
+    /// Marches to a station.
     fn run(&mut self, start: Spot, sense: f64) -> Option<Run> {
-        let (spots, ending) = self.pair.march(start, sense, self.stations);
+        self.finish(&start, sense, self.pair.march(start, sense, self.stations))
+    }
+
+    /// A march that left the region, or stalled in it, is led to an end nearby or is lost.
+    fn finish(&mut self, start: &Spot, sense: f64, (spots, ending): (Vec<Spot>, Ending)) -> Option<Run> {
         let (gap, last) = (self.pair.precision, spots[spots.len() - 1]);
         match ending {
             Ending::Station(station) => return Some(Run { spots, station: Some(station), gap }),
