@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use glam::{DMat3, DVec2, DVec3};
+use mortice_geom::Surface;
 use mortice_parallel::prelude::*;
 
 use crate::tessellate::FacePoint;
@@ -61,7 +62,9 @@ impl Body {
                 seeds.iter().step_by(seeds.len().div_ceil(MAX_SEEDS)).find_map(|&uv| pair.crossing_near(uv))?;
             Some(self.fault(FaultKind::Crossing(id), id, position))
         };
-        (0..self.faces.len()).into_par_iter().with_min_len(16).filter_map(fault).collect::<Vec<_>>().into_iter().next()
+        let is_spline = |&index: &usize| matches!(self.faces[index].surface(), Surface::Nurbs(_));
+        let splines: Vec<usize> = (0..self.faces.len()).filter(is_spline).collect();
+        splines.into_par_iter().with_min_len(2).filter_map(fault).collect::<Vec<_>>().into_iter().next()
     }
 }
 

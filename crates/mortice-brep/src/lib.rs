@@ -6,6 +6,7 @@ mod complex;
 mod crossing;
 mod domain;
 mod drawing;
+mod facing;
 mod looping;
 mod measure;
 mod primitives;
@@ -21,6 +22,8 @@ pub use check::{Fault, FaultKind};
 pub use complex::{Cell, Coface, Complex};
 #[doc(hidden)]
 pub use domain::{Domain, Outline, Trim, TrimNode};
+#[doc(hidden)]
+pub use facing::faces_outwards;
 pub use glam::{DVec2, DVec3};
 pub use measure::Measures;
 pub use mortice_appearance::{Colour, Label};

@@ -19,6 +19,17 @@ const MAX_HALVINGS: u32 = 5;
 /// Bounds are refined to this share of the size, which is finer than parts are made.
 const BOUNDS_PRECISION: f64 = 1e-6;
 
+/// A step that advances by less than this share of the face's width runs along v but for rounding, and sweeps nothing.
+const UPRIGHT: f64 = 1e-14;
+
+/// Places and weights for an integral from 0 to 1.
+type Rule = [(f64, f64)];
+
+const MIDPOINT: [(f64, f64); 1] = [(0.5, 1.0)];
+
+/// The two-point Gauss–Legendre rule.
+const TWO_POINTS: [(f64, f64); 2] = [(0.211_324_865_405_187_1, 0.5), (0.788_675_134_594_812_9, 0.5)];
+
 /// The size of a solid or of a part of its boundary.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -41,9 +52,12 @@ impl Body {
 
     /// The smallest box around it, to about a millionth of its size.
     pub fn bounds(&self) -> Bounds {
-        let mut bounds = Bounds::EMPTY;
-        for (edge, chord) in self.edges.iter().flat_map(|edge| edge.chords().iter().map(move |chord| (edge, chord))) {
-            bounds = chord.range.parts(16).fold(bounds, |all, part| all.union(edge.curve().bounds(part)));
+        let chords = || self.edges.iter().flat_map(|edge| edge.chords().iter().map(move |chord| (edge, chord)));
+        let mut bounds = Bounds::of(chords().flat_map(|(_, chord)| chord.ends));
+        for (edge, chord) in chords() {
+            if bounds.union(edge.curve().bounds(chord.range)) != bounds {
+                bounds = chord.range.parts(16).fold(bounds, |all, part| all.union(edge.curve().bounds(part)));
+            }
         }
         let precision = BOUNDS_PRECISION * self.rough_bounds().diagonal();
         for face in &self.faces {
@@ -76,16 +90,47 @@ impl Body {
 impl Face {
     /// Its area, and the signed volume of the cone from `apex` to it. Over a closed shell those add up to its volume.
     pub fn measures(&self, edges: &[Edge], apex: DVec3) -> Measures {
+        let sum = self.integrate(edges, apex, &gauss(0.0, 1.0), |integrand, trim, step, offset| {
+            integrand.along_trim(trim, step, offset, 0)
+        });
+        Measures { volume: sum.x, area: sum.y }
+    }
+
+    /// That volume by a few points, and a generous estimate of its error.
+    pub(crate) fn rough_volume(&self, edges: &[Edge], apex: DVec3) -> (f64, f64) {
+        let mut bulges = 0.0;
+        let fine = self.integrate(edges, apex, &TWO_POINTS, |integrand, _, step, offset| {
+            let (a, b, area) = (step[0].uv + offset, step[1].uv + offset, step[0].bulge(&step[1]));
+            let bulge = if area == 0.0 { DVec3::ZERO } else { area * integrand.density(a.midpoint(b)) };
+            bulges += bulge.x.abs();
+            integrand.along_straight(a, b) + bulge
+        });
+        let coarse = self.integrate(edges, apex, &MIDPOINT, |integrand, _, step, offset| {
+            integrand.along_straight(step[0].uv + offset, step[1].uv + offset)
+        });
+        (fine.x, (fine.x - coarse.x).abs().max(bulges))
+    }
+
+    /// Its volume, area and area in uv by this `rule`, where `along` integrates over one step of a trim.
+    fn integrate(
+        &self,
+        edges: &[Edge],
+        apex: DVec3,
+        rule: &Rule,
+        mut along: impl FnMut(&Integrand, &Trim, &[TrimNode], DVec2) -> DVec3,
+    ) -> DVec3 {
         let domain = self.domain(edges);
         let (surface, window) = (self.surface(), domain.window());
-        let integrand = Integrand { surface, apex, corner: window.at(0.0, 0.0), width: window[0].length() };
+        let longest = surface.domain().size() / if surface.is_analytic() { 8.0 } else { 6.0 };
+        let integrand =
+            Integrand { surface, rule, longest, apex, corner: window.at(0.0, 0.0), width: window[0].length() };
         let mut sum = DVec3::ZERO;
         for outline in domain.outlines() {
             // Near the window, the integrals along v are short.
             let middle = outline.window().middle();
             let offset = surface.nearest_turn(middle, window.middle()) - middle;
             for trim in outline.trims() {
-                sum += trim.nodes().windows(2).map(|step| integrand.along_trim(trim, step, offset, 0)).sum::<DVec3>();
+                sum += trim.nodes().windows(2).map(|step| along(&integrand, trim, step, offset)).sum::<DVec3>();
             }
             let steps = outline.straight_steps(integrand.corner.x - offset.x);
             sum += steps.map(|[a, b]| integrand.along_straight(a + offset, b + offset)).sum::<DVec3>();
@@ -99,13 +144,16 @@ impl Face {
         if turns != 0.0 && turns.is_finite() && surface.periods() != [None; 2] {
             sum += turns * integrand.along_straight(whole.at(1.0, 1.0), whole.at(0.0, 1.0));
         }
-        Measures { volume: if self.is_reversed() { -sum.x } else { sum.x }, area: sum.y }
+        if self.is_reversed() { sum.with_x(-sum.x) } else { sum }
     }
 }
 
 /// Integrates three things at once: volume, area, and area in uv.
 struct Integrand<'a> {
     surface: &'a Surface,
+    rule: &'a Rule,
+    /// The longest step along u and v to which the rule is applied.
+    longest: DVec2,
     apex: DVec3,
     corner: DVec2,
     /// The face's extent in u.
@@ -119,18 +167,26 @@ impl Integrand<'_> {
         DVec3::new((jet.point - self.apex).dot(normal) / 3.0, normal.length(), 1.0)
     }
 
-    /// Fractions of the way from `from` to `to` along `axis`, between which the density is smooth.
-    fn pieces(&self, axis: usize, from: f64, to: f64) -> Vec<Interval> {
+    /// Visits the places and weights that integrate over the fractions of the way from `from` to `to` along `axis`.
+    fn visit_nodes(&self, axis: usize, from: f64, to: f64, mut visit: impl FnMut(f64, f64)) {
         let range = Interval::between(from, to);
-        let mut stops: Vec<f64> = self.surface.breaks(axis, range).iter().map(|t| (t - from) / (to - from)).collect();
-        stops.extend([0.0, 1.0]);
-        stops.sort_by(f64::total_cmp);
-        let scale = self.surface.domain()[axis].length() / if self.surface.is_analytic() { 8.0 } else { 6.0 };
-        let parts = |ends: &[f64]| {
-            let count = ((ends[1] - ends[0]) * range.length() / scale).ceil().clamp(1.0, 64.0);
-            Interval::new(ends[0], ends[1]).parts(count as usize)
-        };
-        stops.windows(2).flat_map(parts).collect()
+        let mut breaks = self.surface.breaks(axis, range);
+        if to < from {
+            breaks.reverse();
+        }
+        let mut start = 0.0;
+        // The density is smooth between knots.
+        for end in breaks.into_iter().map(|t| (t - from) / (to - from)).chain([1.0]) {
+            let steps = (end - start) * range.length() / self.longest[axis];
+            let count = if steps > 1.0 { steps.ceil().min(64.0) } else { 1.0 };
+            let length = (end - start) / count;
+            for piece in 0..count as u32 {
+                for (at, weight) in self.rule {
+                    visit(start + (f64::from(piece) + at) * length, weight * length);
+                }
+            }
+            start = end;
+        }
     }
 
     /// The integral of the density along v, from the corner's level up to `uv`.
@@ -142,26 +198,36 @@ impl Integrand<'_> {
             // The density is linear along a ruling.
             return height * self.density(uv.with_y(self.corner.y + 0.5 * height));
         }
-        let nodes = self.pieces(1, self.corner.y, uv.y).into_iter().flat_map(|piece| gauss(piece.start, piece.end));
-        nodes.map(|(at, weight)| weight * height * self.density(uv.with_y(self.corner.y + at * height))).sum()
+        let mut sum = DVec3::ZERO;
+        self.visit_nodes(1, self.corner.y, uv.y, |at, weight| {
+            sum += weight * self.density(uv.with_y(self.corner.y + at * height));
+        });
+        height * sum
+    }
+
+    fn is_upright(&self, advance: f64) -> bool {
+        advance.abs() <= UPRIGHT * self.width
     }
 
     fn along_straight(&self, a: DVec2, b: DVec2) -> DVec3 {
-        if a.x == b.x {
-            return DVec3::ZERO;
+        let mut sum = DVec3::ZERO;
+        if !self.is_upright(b.x - a.x) {
+            self.visit_nodes(0, a.x, b.x, |at, weight| sum += weight * self.column(a.lerp(b, at)));
         }
-        let nodes = self.pieces(0, a.x, b.x).into_iter().flat_map(|piece| gauss(piece.start, piece.end));
-        (a.x - b.x) * nodes.map(|(at, weight)| weight * self.column(a.lerp(b, at))).sum::<DVec3>()
+        (a.x - b.x) * sum
     }
 
     fn along_trim(&self, trim: &Trim, step: &[TrimNode], offset: DVec2, depth: u32) -> DVec3 {
         let (a, b) = (&step[0], &step[1]);
         let (mut sum, mut mean, mut swept) = (DVec3::ZERO, DVec3::ZERO, 0.0);
-        for (at, weight) in self.pieces(0, a.uv.x, b.uv.x).into_iter().flat_map(|piece| gauss(piece.start, piece.end)) {
+        self.visit_nodes(0, a.uv.x, b.uv.x, |at, weight| {
             let node = trim.node_between(self.surface, a, b, a.t + at * (b.t - a.t));
-            let (column, du) = (self.column(node.uv + offset), weight * (b.t - a.t) * node.slope.x);
-            (sum, mean, swept) = (sum + du * column, mean + weight * column, swept + du);
-        }
+            let du = weight * (b.t - a.t) * node.slope.x;
+            if !(self.is_upright(du) && self.is_upright(b.uv.x - a.uv.x)) {
+                let column = self.column(node.uv + offset);
+                (sum, mean, swept) = (sum + du * column, mean + weight * column, swept + du);
+            }
+        });
         let missed = b.uv.x - a.uv.x - swept;
         if missed.abs() > (UNRESOLVED * self.width).max(SLOPE_ERROR * swept.abs()) {
             if depth == MAX_HALVINGS {

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec2, DVec3, dvec2, dvec3};
-use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaultKind, PrimitiveError, VertexId};
+use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaultKind, PrimitiveError, VertexId, faces_outwards};
 use mortice_geom::{Curve, Frame, Interval, Surface};
 
 #[track_caller]
@@ -33,6 +33,21 @@ fn primitives_are_valid_and_of_the_right_size_under_any_map() {
             let image = body.transformed(&(DAffine3::from_scale(scale) * turn));
             assert_eq!(image.check(1e-9), []);
             assert_close(image.measures().volume, volume * scale.element_product().abs());
+        }
+    }
+}
+
+#[test]
+fn a_shell_shows_which_way_it_faces_however_thin_it_is() {
+    let squash = DAffine3::from_axis_angle(dvec3(0.6, 0.0, 0.8), 1.0) * DAffine3::from_scale(dvec3(1.0, 2.0, 1e-3));
+    for (body, ..) in primitives() {
+        for body in [body.transformed(&squash), body] {
+            let flipped: Vec<Face> = body.faces().iter().cloned().map(Face::flipped).collect();
+            // From far away the volume is a small difference of large ones, which rough measures cannot settle.
+            for apex in [DVec3::ZERO, dvec3(30.0, -20.0, 10.0)] {
+                assert!(faces_outwards(body.faces(), body.edges(), apex));
+                assert!(!faces_outwards(&flipped, body.edges(), apex));
+            }
         }
     }
 }

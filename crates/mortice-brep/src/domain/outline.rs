@@ -21,6 +21,8 @@ const NO_SWEEP: f64 = 1e-9;
 #[derive(Clone, Debug)]
 pub struct Outline {
     trims: Arc<[Trim]>,
+    /// For each trim, the corners of a uv box around its true image and the join after it.
+    zones: Arc<[[DVec2; 2]]>,
     /// The area in uv that it encloses, if it does not wind around the surface.
     area: f64,
     shift: DVec2,
@@ -40,9 +42,10 @@ impl Outline {
             let coedge = if reversed { chain[chain.len() - 1 - position].opposite() } else { chain[position] };
             let mut parts = trims_of(coedge);
             if coedge.reversed {
-                parts = parts.into_iter().rev().map(Trim::reversed).collect();
+                parts.reverse();
             }
-            for mut trim in parts {
+            for trim in parts {
+                let mut trim = if coedge.reversed { trim.reversed() } else { trim };
                 trim.position = position;
                 let shift = trims.last().map_or(DVec2::ZERO, |previous| shift_to_follow(surface, previous, &trim));
                 trim.nodes.iter_mut().for_each(|node| node.uv += shift);
@@ -59,7 +62,13 @@ impl Outline {
             window =
                 [step[0].uv, step[1].uv, middle - bulge, middle + bulge].into_iter().fold(window, Window::including);
         }
-        let outline = Self { trims: trims.into(), area: 0.0, shift, window };
+        let zone = |place: usize| {
+            let join_end = trims.get(place + 1).map_or(trims[0].first().uv + shift, |next| next.first().uv);
+            let steps = trims[place].nodes.windows(2).map(|step| step[0].zone(&step[1]));
+            steps.fold([join_end; 2], |all, [low, high]| [all[0].min(low), all[1].max(high)])
+        };
+        let outline =
+            Self { zones: (0..trims.len()).map(zone).collect(), trims: trims.into(), area: 0.0, shift, window };
         Self { area: if shift == DVec2::ZERO { outline.integrate(window.at(0.0, 0.0)) } else { 0.0 }, ..outline }
     }
 
@@ -76,6 +85,14 @@ impl Outline {
     /// A rectangle around it, which may be wider than a period.
     pub fn window(&self) -> Window {
         self.window
+    }
+
+    /// The trims whose zones pass `test`, each with the join after it.
+    pub(super) fn trims_where(&self, test: impl Fn([DVec2; 2]) -> bool) -> impl Iterator<Item = (&Trim, [DVec2; 2])> {
+        self.zones.iter().enumerate().filter(move |(_, zone)| test(**zone)).map(|(place, _)| {
+            let next = self.trims.get(place + 1).map_or(self.trims[0].first().uv + self.shift, |next| next.first().uv);
+            (&self.trims[place], [self.trims[place].last().uv, next])
+        })
     }
 
     /// The start and end of the join after each trim.
@@ -109,12 +126,8 @@ impl Outline {
 
     fn integrate(&self, corner: DVec2) -> f64 {
         let straight = |[a, b]: [DVec2; 2]| (a.x - b.x) * (0.5 * (a.y + b.y) - corner.y);
-        let curved = self.trims.iter().flat_map(|trim| trim.nodes.windows(2)).map(|step| {
-            let (along, span) = (step[1].uv - step[0].uv, step[1].t - step[0].t);
-            let (leave, reach) = (step[0].slope * span, step[1].slope * span);
-            // The area between a cubic and its chord.
-            straight([step[0].uv, step[1].uv]) + (leave - reach).perp_dot(along) / 10.0 - leave.perp_dot(reach) / 60.0
-        });
+        let steps = self.trims.iter().flat_map(|trim| trim.nodes.windows(2));
+        let curved = steps.map(|step| straight([step[0].uv, step[1].uv]) + step[0].bulge(&step[1]));
         curved.sum::<f64>() + self.straight_steps(corner.x).map(straight).sum::<f64>()
     }
 }

@@ -37,6 +37,9 @@ const SUSPECT_GAP: f64 = 1e-3;
 /// A step that strays by less than this share of itself is a line in uv but for rounding.
 const EXACTLY_STRAIGHT: f64 = 1e-9;
 
+/// A surface moves no more than this many times as fast in the middle of a step as at the faster end.
+const SPEED_RATIO: f64 = 2.0;
+
 /// A point of a [`Trim`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -51,9 +54,24 @@ pub struct TrimNode {
 
 impl TrimNode {
     /// How far, in each parameter, the true image may stray from the straight step to `next`.
+    #[inline]
     pub(crate) fn stray(&self, next: &Self) -> DVec2 {
         let (step, span) = (next.uv - self.uv, next.t - self.t);
         0.4 * (self.slope * span - step).abs().max((next.slope * span - step).abs())
+    }
+
+    /// The corners of a uv box around the true image of the step to `next`.
+    #[inline]
+    pub(crate) fn zone(&self, next: &Self) -> [DVec2; 2] {
+        let stray = self.stray(next);
+        [self.uv.min(next.uv) - stray, self.uv.max(next.uv) + stray]
+    }
+
+    /// The area between the cubic to `next` and its chord, positive if it bulges to the right.
+    pub(crate) fn bulge(&self, next: &Self) -> f64 {
+        let (along, span) = (next.uv - self.uv, next.t - self.t);
+        let (leave, reach) = (self.slope * span, next.slope * span);
+        (leave - reach).perp_dot(along) / 10.0 - leave.perp_dot(reach) / 60.0
     }
 
     /// The cubic estimate of `uv` at `t`, between this node and `next`.
@@ -81,20 +99,25 @@ impl Trim {
     pub fn along(surface: &Surface, edge: &Edge) -> Vec<Self> {
         let (curve, range) = (edge.curve(), edge.range());
         let poles = surface.poles();
-        let reach = if poles.is_empty() { 0.0 } else { pole_reach(edge) };
+        let traced = |range: Interval, poles: [Option<Pole>; 2]| Self {
+            position: 0,
+            curve: curve.clone(),
+            nodes: trace(surface, edge, range, poles),
+            poles,
+        };
+        if poles.is_empty() {
+            return vec![traced(range, [None; 2])];
+        }
+        let reach = pole_reach(edge);
         let pole_at = |t: f64| poles.iter().find(|pole| pole.point.distance(curve.point(t)) <= reach).copied();
         let mut stops = vec![range.start, range.end];
-        for pole in poles.iter().filter(|pole| ![range.start, range.end].map(pole_at).contains(&Some(**pole))) {
+        let at_ends = [range.start, range.end].map(pole_at);
+        for pole in poles.iter().filter(|pole| !at_ends.contains(&Some(**pole))) {
             stops.extend(edge.project_within(pole.point, reach).map(|(t, _)| t));
         }
         stops.sort_by(f64::total_cmp);
         stops.dedup();
-        let part = |ends: &[f64]| {
-            let poles = if poles.is_empty() { [None; 2] } else { [pole_at(ends[0]), pole_at(ends[1])] };
-            let mut trim = Self { position: 0, curve: curve.clone(), nodes: Vec::new(), poles };
-            trim.trace(surface, edge, Interval::new(ends[0], ends[1]));
-            trim
-        };
+        let part = |ends: &[f64]| traced(Interval::new(ends[0], ends[1]), [pole_at(ends[0]), pole_at(ends[1])]);
         if stops.len() == 1 { vec![part(&[range.start; 2])] } else { stops.windows(2).map(part).collect() }
     }
 
@@ -193,32 +216,37 @@ impl Trim {
         });
         self.nodes.iter().map(|node| distance(node.t, node.uv)).chain(between).fold(0.0, f64::max)
     }
+}
 
-    fn trace(&mut self, surface: &Surface, edge: &Edge, range: Interval) {
-        let mut stops = vec![range.start];
-        stops.extend(edge.chords().iter().map(|chord| chord.range.end).filter(|&t| {
-            let margin = END_MARGIN * range.length();
-            range.start + margin < t && t < range.end - margin
-        }));
-        if let Surface::Plane { .. } = surface {
-            stops.push(range.end);
-            self.nodes = stops.into_iter().map(|t| node(surface, &self.curve, t, DVec2::ZERO).0).collect();
-            return;
-        }
-        if stops.len() == 1 && (!surface.is_analytic() || self.poles != [None; 2]) {
-            stops.push(range.middle());
-        }
-        stops.push(range.end);
-
-        // Start in the middle, where there is no pole and no doubt about the side of a seam.
-        let middle = stops.len() / 2;
-        let seed = node(surface, &self.curve, stops[middle], surface.project(self.curve.point(stops[middle]))).0;
-        let mut walk = Walk { surface, edge, nodes: vec![seed] };
-        walk.through(stops[..middle].iter().rev().copied(), self.poles[0]);
-        walk.nodes.reverse();
-        walk.through(stops[middle + 1..].iter().copied(), self.poles[1]);
-        self.nodes = walk.nodes;
+/// The nodes of the part of `edge` within `range`, which has these `poles` at its ends.
+fn trace(surface: &Surface, edge: &Edge, range: Interval, poles: [Option<Pole>; 2]) -> Vec<TrimNode> {
+    let (curve, chords, margin) = (edge.curve(), edge.chords(), END_MARGIN * range.length());
+    let inner =
+        chords.iter().map(|chord| chord.range.end).filter(|&t| range.start + margin < t && t < range.end - margin);
+    let mut nodes = Vec::with_capacity(chords.len() + 1);
+    if let Surface::Plane { .. } = surface {
+        let stops = [range.start].into_iter().chain(inner).chain([range.end]);
+        stops.for_each(|t| nodes.push(node(surface, curve, t, DVec2::ZERO).0));
+        return nodes;
     }
+    let mut stops = Vec::with_capacity(chords.len() + 2);
+    stops.push(range.start);
+    stops.extend(inner);
+    if stops.len() == 1 && (!surface.is_analytic() || poles != [None; 2]) {
+        stops.push(range.middle());
+    }
+    stops.push(range.end);
+
+    // Start in the middle, where there is no pole and no doubt about the side of a seam.
+    let middle = stops.len() / 2;
+    let (seed, site) = Site::at(surface, curve, stops[middle], surface.project(curve.point(stops[middle])));
+    nodes.push(seed);
+    let mut walk = Walk { surface, edge, nodes, site };
+    walk.through(stops[..middle].iter().rev().copied(), poles[0]);
+    walk.nodes.reverse();
+    walk.site = site;
+    walk.through(stops[middle + 1..].iter().copied(), poles[1]);
+    walk.nodes
 }
 
 /// An edge that comes this close to a pole passes through it.
@@ -229,16 +257,37 @@ fn pole_reach(edge: &Edge) -> f64 {
 
 /// The image of the curve's point at `t`, found from `guess`, and that point's distance from the surface.
 fn node(surface: &Surface, curve: &Curve, t: f64, guess: DVec2) -> (TrimNode, f64) {
-    let along = curve.jet(t);
     if let Surface::Plane { frame } = surface {
+        let along = curve.jet(t);
         let local = frame.local(along.point);
         return (
             TrimNode { t, uv: local.truncate(), slope: frame.local_vector(along.first).truncate() },
             local.z.abs(),
         );
     }
-    let (uv, jet) = surface.foot(along.point, guess);
-    (TrimNode { t, uv, slope: jet.parameter_step(along.first) }, jet.point.distance(along.point))
+    let (node, site) = Site::at(surface, curve, t, guess);
+    (node, site.gap)
+}
+
+/// What was seen at a node, besides its parameters.
+#[derive(Clone, Copy)]
+struct Site {
+    /// The edge's point.
+    point: DVec3,
+    /// Its distance from the surface.
+    gap: f64,
+    /// The lengths of the surface's derivatives.
+    speeds: DVec2,
+}
+
+impl Site {
+    #[inline]
+    fn at(surface: &Surface, curve: &Curve, t: f64, guess: DVec2) -> (TrimNode, Self) {
+        let along = curve.jet(t);
+        let (uv, jet) = surface.foot(along.point, guess);
+        let (gap, speeds) = (jet.point.distance(along.point), DVec2::new(jet.du.length(), jet.dv.length()));
+        (TrimNode { t, uv, slope: jet.parameter_step(along.first) }, Self { point: along.point, gap, speeds })
+    }
 }
 
 /// Follows an edge from its last node, in steps short enough to be sure of the period.
@@ -246,6 +295,8 @@ struct Walk<'a> {
     surface: &'a Surface,
     edge: &'a Edge,
     nodes: Vec<TrimNode>,
+    /// At the last node.
+    site: Site,
 }
 
 impl Walk<'_> {
@@ -281,22 +332,23 @@ impl Walk<'_> {
     fn step(&mut self, t: f64, depth: u32) {
         let (surface, curve, from) = (self.surface, self.edge.curve(), self.last());
         let periods = DVec2::from(surface.periods().map(|period| period.unwrap_or(f64::INFINITY)));
-        let guess = from.uv + (from.slope * (t - from.t)).clamp(-0.1 * periods, 0.1 * periods);
-        let (mut to, gap) = node(surface, curve, t, guess);
-        let length = || curve.point(from.t).distance(curve.point(t));
-        if !surface.is_analytic() && gap > 2.0 * self.edge.tolerance && gap > SUSPECT_GAP * length() {
-            let afresh = surface.nearest_turn(surface.project(curve.point(t)), from.uv);
-            let (other, other_gap) = node(surface, curve, t, afresh);
-            if other_gap < 0.3 * gap {
-                to = other;
+        let guess = from.uv + self.extrapolation(t).clamp(-0.1 * periods, 0.1 * periods);
+        let (mut to, mut site) = Site::at(surface, curve, t, guess);
+        let length = self.site.point.distance(site.point);
+        if !surface.is_analytic() && site.gap > 2.0 * self.edge.tolerance && site.gap > SUSPECT_GAP * length {
+            let afresh = Site::at(surface, curve, t, surface.nearest_turn(surface.project(site.point), from.uv));
+            if afresh.1.gap < 0.3 * site.gap {
+                (to, site) = afresh;
             }
         }
         let step = to.uv - from.uv;
         let leaps = step.abs().cmpgt(periods / 7.0).any();
         let bends = || {
-            let (stray, jet) = (from.stray(&to), surface.jet(from.uv + 0.5 * step));
-            let in_space: DVec3 = stray.x * jet.du.abs() + stray.y * jet.dv.abs();
-            in_space.length() > 0.4 * STRAIGHT * length() + 2.0 * self.edge.tolerance
+            let (stray, allowed) = (from.stray(&to), 0.4 * STRAIGHT * length + 2.0 * self.edge.tolerance);
+            SPEED_RATIO * stray.dot(site.speeds.max(self.site.speeds)) > allowed && {
+                let jet = surface.jet(from.uv + 0.5 * step);
+                (stray.x * jet.du.abs() + stray.y * jet.dv.abs()).length() > allowed
+            }
         };
         let straight = from.stray(&to).max_element() <= EXACTLY_STRAIGHT * step.abs().max_element();
         let may_grow = self.nodes.len() < SPARE_NODES + 8 * self.edge.chords().len();
@@ -305,6 +357,16 @@ impl Walk<'_> {
             self.step(t, depth + 1);
         } else {
             self.nodes.push(to);
+            self.site = site;
         }
+    }
+
+    /// About how far the parameters move from the last node to `t`: along a parabola, if the last step bent little.
+    fn extrapolation(&self, t: f64) -> DVec2 {
+        let from = self.last();
+        let straight = from.slope * (t - from.t);
+        let [.., before, _] = self.nodes[..] else { return straight };
+        let bend = 0.5 * (t - from.t).powi(2) * (from.slope - before.slope) / (from.t - before.t);
+        if bend.length_squared() < STRAIGHT.powi(2) * straight.length_squared() { straight + bend } else { straight }
     }
 }

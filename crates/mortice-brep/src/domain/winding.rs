@@ -1,6 +1,7 @@
 //! Counts the outlines crossed between a point and the reference corner: up to the top of the chart, then left.
 
 use glam::{DVec2, DVec3};
+use mortice_geom::numeric::nearest_turn;
 use mortice_geom::{Bounds, Interval};
 
 use super::{Domain, ODD_FRACTION, Outline, Trim, TrimNode};
@@ -105,25 +106,37 @@ impl Path<'_> {
     fn across_outline(&self, outline: &Outline) -> i32 {
         if self.periods[1].is_none() && outline.shift() == DVec2::ZERO {
             let window = outline.window();
-            let u = mortice_geom::numeric::nearest_turn(self.uv.x, window[0].middle(), self.periods[0]);
+            let u = nearest_turn(self.uv.x, window[0].middle(), self.periods[0]);
             if !window.contains(self.uv.with_x(u)) {
                 return 0;
             }
         }
-        let along = |trim: &Trim| {
-            let near = trim
-                .nodes()
-                .windows(2)
-                .filter(|step| !self.misses([step[0].uv, step[1].uv], step[0].stray(&step[1]).x));
-            near.map(|step| self.across_step(trim, &step[0], &step[1], 0, &mut 0)).sum::<i32>()
-        };
-        let joins = outline.joins().filter(|&join| !self.misses(join, 0.0));
-        outline.trims().iter().map(along).sum::<i32>() + joins.map(|join| self.across_straight(join)).sum::<i32>()
+        let mut count = 0;
+        for (trim, join @ [from, to]) in outline.trims_where(|zone| !self.misses(zone)) {
+            for step in trim.nodes().windows(2).filter(|step| !self.misses(step[0].zone(&step[1]))) {
+                count += self.across_step(trim, &step[0], &step[1], 0, &mut 0);
+            }
+            if !self.misses([from.min(to), from.max(to)]) {
+                count += self.across_straight(join);
+            }
+        }
+        count
     }
 
-    /// Whether the path passes to one side of a step, by more than `stray`. Most do, and on a plane that is quick to see.
-    fn misses(&self, [a, b]: [DVec2; 2], stray: f64) -> bool {
-        self.periods == [None; 2] && (a.x.min(b.x) - stray > self.uv.x || a.x.max(b.x) + stray < self.uv.x)
+    /// Whether the path keeps out of the uv box with these corners, in every period. It does so for most.
+    #[inline]
+    fn misses(&self, [low, high]: [DVec2; 2]) -> bool {
+        let is_beside = |axis: usize, value: f64| match self.periods[axis] {
+            None => value < low[axis] || value > high[axis],
+            Some(period) => {
+                let middle = 0.5 * (low[axis] + high[axis]);
+                (nearest_turn(value, middle, Some(period)) - middle).abs() > high[axis] - middle + DOMAIN_SLACK * period
+            }
+        };
+        match self.periods[1] {
+            None => high.y < self.uv.y || is_beside(0, self.uv.x),
+            Some(_) => is_beside(0, self.uv.x) && is_beside(1, self.domain.chart[1].end),
+        }
     }
 
     fn across_step(&self, trim: &Trim, a: &TrimNode, b: &TrimNode, depth: u32, halvings: &mut u32) -> i32 {
@@ -138,9 +151,9 @@ impl Path<'_> {
 
     fn is_between_step_and_edge(&self, a: &TrimNode, b: &TrimNode) -> bool {
         let (middle, half, stray) = (0.5 * (a.uv + b.uv), 0.5 * (b.uv - a.uv), a.stray(b));
-        let offset = DVec2::from([0, 1].map(|axis| {
-            mortice_geom::numeric::nearest_turn(self.uv[axis], middle[axis], self.periods[axis]) - middle[axis]
-        }));
+        let offset = DVec2::from(
+            [0, 1].map(|axis| nearest_turn(self.uv[axis], middle[axis], self.periods[axis]) - middle[axis]),
+        );
         offset.abs().cmple(half.abs() + stray).all() && half.perp_dot(offset).abs() < half.perp().abs().dot(stray)
     }
 

@@ -22,7 +22,7 @@ impl Patchwork {
     pub(super) fn orient(&mut self, mends: &mut Mends) {
         let flags: Vec<bool> = self.faces.iter().map(Face::is_reversed).collect();
         let edges = &self.edges;
-        let loops: usize = self.faces.par_iter_mut().with_min_len(16).map(|face| settle(face, edges)).sum();
+        let loops: usize = self.faces.par_iter_mut().with_min_len(8).map(|face| settle(face, edges)).sum();
         let mut is_turned = vec![false; self.faces.len()];
         for face in self.disagreeing_faces() {
             self.faces[face] = turned(&self.faces[face], edges);

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use mortice_brep::{Body, Face, FaceId, Solid};
+use mortice_brep::{Body, Face, FaceId, Solid, faces_outwards};
 use mortice_geom::Bounds;
 use mortice_mesh::DisjointSets;
-use mortice_parallel::prelude::*;
 
 use super::loops::is_closed;
 use super::mends::{Mends, counted};
@@ -98,13 +97,7 @@ impl Patchwork {
     }
 
     fn faces_out(&self, shell: &Shell) -> bool {
-        self.volume(shell) >= 0.0
-    }
-
-    fn volume(&self, shell: &Shell) -> f64 {
-        let apex = self.bounds(shell).centre();
-        let parts: Vec<f64> = shell.faces.par_iter().map(|face| face.measures(&self.edges, apex).volume).collect();
-        parts.iter().sum()
+        faces_outwards(&shell.faces, &self.edges, self.bounds(shell).centre())
     }
 
     fn bounds(&self, shell: &Shell) -> Bounds {
