@@ -94,6 +94,12 @@ impl<'a> Entity<'a> {
         })
     }
 
+    /// Whether it is a simple entity of just this type.
+    #[inline]
+    pub fn is_simple(self, kind: &str) -> bool {
+        self.record.name_length == kind.len() && self.text().starts_with(kind.as_bytes())
+    }
+
     pub fn is(self, kind: &str) -> bool {
         self.own(kind, 0).is_some()
     }
@@ -101,8 +107,7 @@ impl<'a> Entity<'a> {
     /// The attributes that the type `kind` declares. In a simple entity they follow `inherited` others.
     pub fn own(self, kind: &str, inherited: usize) -> Option<Attributes<'a>> {
         if self.record.name_length > 0 {
-            return (&self.text()[..self.record.name_length] == kind.as_bytes())
-                .then(|| self.attributes_from(inherited));
+            return self.is_simple(kind).then(|| self.attributes_from(inherited));
         }
         self.parts().find(|(name, _)| *name == kind).map(|(_, attributes)| attributes)
     }

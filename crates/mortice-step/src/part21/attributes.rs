@@ -66,6 +66,14 @@ impl<'a> Attributes<'a> {
 
     /// The next value, a number, which may be wrapped in the name of its type.
     pub fn real(&mut self) -> Result<f64> {
+        // A plain number shows its own end, which saves a pass over most of a file.
+        if let Ok((number, length)) = fast_float2::parse_partial::<f64, _>(self.rest)
+            && let rest @ [b',' | b')', ..] = &self.rest[length..]
+            && number.is_finite()
+        {
+            self.rest = rest.strip_prefix(b",").unwrap_or(rest);
+            return Ok(number);
+        }
         let value = self.value();
         let digits = match value {
             [b'A'..=b'Z', .., b')'] => value[..value.len() - 1].rsplit(|&byte| byte == b'(').next().unwrap_or(value),
@@ -116,6 +124,14 @@ impl<'a> Attributes<'a> {
             [b'(', rest @ ..] => Ok(Self { rest, ..*self }),
             b"$" => Ok(Self { rest: b"", ..*self }),
             value => Err(self.expected("a list", value)),
+        }
+    }
+
+    /// Like [`Self::items`] for a value after which nothing is wanted, so that its end need not be found.
+    pub fn into_items(mut self) -> Result<Self> {
+        match self.rest {
+            [b'(', rest @ ..] => Ok(Self { rest, ..self }),
+            _ => self.items(),
         }
     }
 

@@ -8,6 +8,9 @@ use super::simple::simplified;
 use super::string::INNER_APOSTROPHE;
 use super::{Exchange, Record, Result};
 
+/// Few files have fewer bytes to an entity than this.
+const SHORT_ENTITY: usize = 40;
+
 const BLANK: u8 = 0;
 const SPECIAL: u8 = 1;
 
@@ -33,7 +36,7 @@ impl<'a> Exchange<'a> {
             let cause = if source.is_empty() { "the file is empty" } else { "a STEP file starts with `ISO-10303-21;`" };
             return Err(ParseError::new(Place::Whole, cause));
         }
-        let mut records = Vec::new();
+        let mut records = Vec::with_capacity(source.len() / SHORT_ENTITY);
         let mut in_data = false;
         loop {
             let (start, offset) = (scanner.length, source.len() - source[scanner.at..].trim_ascii_start().len());
@@ -72,6 +75,21 @@ fn record(text: &[u8], start: usize, offset: usize) -> Option<Record> {
     text.ends_with(b")").then_some(Record { id, text: start + equals + 1..start + text.len(), name_length, offset })
 }
 
+/// Copies `source` as [`FOLDED`] says, up to its first special byte. Gives how many bytes were read, and written.
+#[inline]
+fn fold(source: &[u8], compact: &mut [u8]) -> (usize, usize) {
+    let (compact, mut length) = (&mut compact[..source.len()], 0);
+    for (at, &byte) in source.iter().enumerate() {
+        let folded = FOLDED[usize::from(byte)];
+        if folded == SPECIAL {
+            return (at, length);
+        }
+        compact[length] = folded;
+        length += usize::from(folded != BLANK);
+    }
+    (source.len(), length)
+}
+
 struct Scanner<'a> {
     source: &'a [u8],
     at: usize,
@@ -85,15 +103,9 @@ impl Scanner<'_> {
     fn statement(&mut self) -> bool {
         let start = self.length;
         loop {
-            let (mut at, mut length) = (self.at, self.length);
-            while let Some(folded) =
-                self.source.get(at).map(|&byte| FOLDED[usize::from(byte)]).filter(|&folded| folded != SPECIAL)
-            {
-                self.compact[length] = folded;
-                length += usize::from(folded != BLANK);
-                at += 1;
-            }
-            (self.at, self.length) = ((at + 1).min(self.source.len()), length);
+            let (read, written) = fold(&self.source[self.at..], &mut self.compact[self.length..]);
+            let at = self.at + read;
+            (self.at, self.length) = ((at + 1).min(self.source.len()), self.length + written);
             match self.source[at..] {
                 [] => return false,
                 [b';', ..] => return true,

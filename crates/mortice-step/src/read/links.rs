@@ -69,7 +69,11 @@ impl<'a> Links<'a> {
     pub fn collect(file: &'a Exchange<'a>) -> Self {
         let mut links = Self::default();
         let subject = |shape: Entity<'a>| shape.own("PRODUCT_DEFINITION_SHAPE", 2)?.known_entity();
-        for entity in file.entities() {
+        // Half of a file is of these kinds.
+        let is_plain = |entity: &Entity<'_>| {
+            ["CARTESIAN_POINT", "DIRECTION", "ORIENTED_EDGE"].iter().any(|kind| entity.is_simple(kind))
+        };
+        for entity in file.entities().filter(|entity| !is_plain(entity)) {
             let mut attributes = entity.attributes();
             match entity.kind() {
                 "SHAPE_DEFINITION_REPRESENTATION" => {

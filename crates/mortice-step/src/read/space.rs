@@ -69,13 +69,17 @@ impl Space {
     }
 
     pub fn point(&self, entity: Entity<'_>) -> Result<DVec3> {
-        let mut attributes = entity.own("CARTESIAN_POINT", 1).ok_or_else(|| entity.unexpected("a point"))?;
-        self.coordinates(&mut attributes, entity)
+        let attributes = entity.own("CARTESIAN_POINT", 1).ok_or_else(|| entity.unexpected("a point"))?;
+        self.position(attributes.into_items()?, entity)
     }
 
     /// The next attribute of `owner`, a list of coordinates.
     pub fn coordinates(&self, attributes: &mut Attributes<'_>, owner: Entity<'_>) -> Result<DVec3> {
-        let point = triple(attributes, owner)? * self.millimetres;
+        self.position(attributes.items()?, owner)
+    }
+
+    fn position(&self, coordinates: Attributes<'_>, owner: Entity<'_>) -> Result<DVec3> {
+        let point = triple(coordinates, owner)? * self.millimetres;
         if point.abs().max_element() > MAX_COORDINATE {
             return Err(owner.error(format!("the point is not within ±{MAX_COORDINATE:e}")));
         }
@@ -129,16 +133,15 @@ impl Space {
 }
 
 pub(super) fn direction(entity: Entity<'_>) -> Result<DVec3> {
-    let mut attributes = entity.own("DIRECTION", 1).ok_or_else(|| entity.unexpected("a direction"))?;
-    triple(&mut attributes, entity)?.try_normalize().ok_or_else(|| entity.error("the direction is zero"))
+    let attributes = entity.own("DIRECTION", 1).ok_or_else(|| entity.unexpected("a direction"))?;
+    triple(attributes.into_items()?, entity)?.try_normalize().ok_or_else(|| entity.error("the direction is zero"))
 }
 
 fn optional_direction(attributes: &mut Attributes<'_>) -> Result<Option<DVec3>> {
     attributes.optional_entity()?.map(direction).transpose()
 }
 
-fn triple(attributes: &mut Attributes<'_>, owner: Entity<'_>) -> Result<DVec3> {
-    let mut items = attributes.items()?;
+fn triple(mut items: Attributes<'_>, owner: Entity<'_>) -> Result<DVec3> {
     let triple = DVec3::new(items.real()?, items.real()?, if items.is_at_end() { 0.0 } else { items.real()? });
     if items.is_at_end() {
         Ok(triple)
