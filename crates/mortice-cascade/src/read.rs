@@ -5,6 +5,7 @@ mod draft;
 mod file;
 mod layout;
 mod location;
+mod loose;
 mod patchwork;
 mod scanner;
 mod shape;
@@ -23,6 +24,7 @@ use draft::Draft;
 use file::File;
 use layout::Layout;
 use location::Locations;
+pub(crate) use loose::{LooseFace, LooseFaces};
 
 type Result<T> = std::result::Result<T, ParseError>;
 

@@ -16,7 +16,12 @@ use std::io::{self, Write};
 use mortice_brep::{Body, Complex};
 use mortice_io::Model;
 
+pub(crate) use corners::untangle;
 use document::Document;
+pub(crate) use geometry::{Parameter, uv_shift};
+pub(crate) use poles::pole_side;
+pub(crate) use text::Section;
+pub(crate) use tolerances::Tolerances;
 
 /// Writes a solid for each cell, in their order, and then a shell for each connected set of free faces.
 ///

@@ -8,15 +8,15 @@ mod placement;
 mod uv_curve;
 
 use glam::{DVec3, DVec4};
-use mortice_brep::{Body, Unfolded};
+use mortice_brep::{Body, Edge, EdgeId, Sheet, Unfolded};
 use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
 
-pub use adapt::{adapted, connected_parts};
+pub use adapt::{adapted, connected_parts, has_slit};
 pub use chart::Chart;
 pub use corners::Crossing;
 pub use placement::factored;
-pub use uv_curve::UvCurve;
+pub use uv_curve::{Trace, UvCurve};
 
 /// Curves in uv follow exact edges to this fraction of the body's size.
 const FIT: f64 = 2e-8;
@@ -41,13 +41,26 @@ pub struct Atlas {
 impl Atlas {
     /// The body should have been [`adapted`].
     pub fn of(body: &Body) -> Self {
-        let mut unfolded = tracing::info_span!("unfold").in_scope(|| body.unfolded_by_turns());
+        let unfolded = tracing::info_span!("unfold").in_scope(|| body.unfolded_by_turns());
         let size = Bounds::of(unfolded.edges.iter().flat_map(|edge| [0.0, 0.5].map(|at| edge.point_at(at)))).diagonal();
+        Self::new(unfolded, size, |_| false, |_, sheet, edges, precision| Chart::of(sheet, edges, precision))
+    }
+
+    /// Of a body of this `size`, in which some edges must keep their curves.
+    ///
+    /// `chart` is given each sheet with the places of its face and of itself in that, the edges, and the precision.
+    pub fn new(
+        mut unfolded: Unfolded,
+        size: f64,
+        is_fixed: impl Fn(EdgeId) -> bool,
+        chart: impl Fn([usize; 2], &Sheet, &[Edge], f64) -> Chart + Sync,
+    ) -> Self {
         let precision = (FIT * size).max(0.5 * LEAST_UNCERTAINTY);
-        cusps::open_on_planes(&mut unfolded, precision);
-        let charts = (unfolded.sheets.par_iter().with_min_len(8))
-            .map(|sheets| sheets.iter().map(|sheet| Chart::of(sheet, &unfolded.edges, precision)).collect())
-            .collect();
+        cusps::open_on_planes(&mut unfolded, precision, is_fixed);
+        let of_face = |(face, sheets): (usize, &Vec<Sheet>)| {
+            (0..).zip(sheets).map(|(place, sheet)| chart([face, place], sheet, &unfolded.edges, precision)).collect()
+        };
+        let charts = unfolded.sheets.par_iter().enumerate().with_min_len(8).map(of_face).collect();
         Self { positions: corners::positions(&unfolded), unfolded, charts, precision }
     }
 }

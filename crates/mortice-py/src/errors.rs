@@ -30,6 +30,11 @@ pub fn exception(error: Error) -> PyErr {
     }
 }
 
+/// Why an operation is left to OpenCASCADE.
+pub fn refusal(cause: String) -> PyErr {
+    raised::OperationError::new_err(cause)
+}
+
 pub fn bad_argument(message: impl Into<String>) -> PyErr {
     raised::ArgumentError::new_err(message.into())
 }

@@ -25,6 +25,17 @@ pub fn format(extension: &str) -> PyResult<Format> {
     })
 }
 
+/// The operation that has this name.
+pub fn operation(name: &str) -> PyResult<Operation> {
+    match name {
+        "union" => Ok(Operation::Union),
+        "intersection" => Ok(Operation::Intersection),
+        "difference" => Ok(Operation::Difference),
+        "xor" => Ok(Operation::Xor),
+        other => Err(bad_argument(format!("'{other}' is no operation"))),
+    }
+}
+
 /// The box from the origin to the corner (x, y, z).
 #[pyfunction(name = "box")]
 pub fn cuboid(x: f64, y: f64, z: f64) -> PyResult<Solid> {
@@ -102,13 +113,7 @@ pub fn from_arrays(
 #[pyfunction]
 #[pyo3(signature = (operation, solids, **options))]
 pub fn combine(py: Python<'_>, operation: &str, solids: Vec<Solid>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
-    let operation = match operation {
-        "union" => Operation::Union,
-        "intersection" => Operation::Intersection,
-        "difference" => Operation::Difference,
-        "xor" => Operation::Xor,
-        other => return Err(bad_argument(format!("'{other}' is no operation"))),
-    };
+    let operation = self::operation(operation)?;
     run(py, options, move |options| mortice::Solid::combine(operation, solids.iter().map(|solid| &solid.0), options))
         .map(Solid)
 }

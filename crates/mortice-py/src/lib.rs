@@ -7,6 +7,8 @@ mod errors;
 mod fragments;
 mod functions;
 mod history;
+mod lineage;
+mod mirror;
 mod output;
 mod profile;
 mod sheet;
@@ -23,6 +25,9 @@ mod _native {
 
     #[pymodule_export]
     use crate::{fragments::Fragment, fragments::Fragments, history::History, sheet::Sheet};
+
+    #[pymodule_export]
+    use crate::{lineage::Lineage, mirror::Mirror};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

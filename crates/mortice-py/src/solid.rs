@@ -38,6 +38,12 @@ fn fitted(solid: &mortice::Solid, format: Format, options: &Options) -> Result<(
     Ok((meshed, losses))
 }
 
+/// The value that all have, if there is one.
+fn shared<T: PartialEq>(mut values: impl Iterator<Item = Option<T>>) -> Option<T> {
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)?
+}
+
 pub fn kind_name(kind: Kind) -> &'static str {
     if kind == Kind::Mesh { "mesh" } else { "brep" }
 }
@@ -48,6 +54,19 @@ impl Solid {
     #[getter]
     fn kind(&self) -> &'static str {
         kind_name(self.0.kind())
+    }
+
+    /// The name that all the solids of a B-rep have, or None.
+    #[getter]
+    fn name(&self) -> Option<&str> {
+        shared(self.0.as_brep()?.solids().iter().map(|solid| solid.label.name()))
+    }
+
+    /// The red, green, blue and opacity of all the solids of a B-rep or all the triangles of a mesh, or None.
+    #[getter]
+    fn colour(&self) -> Option<(f64, f64, f64, f64)> {
+        let of_solids = || shared(self.0.as_brep()?.solids().iter().map(|solid| solid.label.colour()));
+        self.0.as_mesh().map_or_else(of_solids, mortice::Mesh::uniform_colour).map(|colour| colour.rgba().into())
     }
 
     /// The volume, in cubic millimetres.
@@ -136,6 +155,11 @@ impl Solid {
     fn with_colour(&self, py: Python<'_>, colour: &Bound<'_, PyAny>) -> PyResult<Self> {
         let colour = attributes::colour(colour)?;
         self.run(py, None, move |solid, _| Ok(solid.with_colour(colour))).map(Self)
+    }
+
+    /// A B-rep with this name on each of its solids, as STEP and .mortice files keep it. A mesh stays as it is.
+    fn with_name(&self, name: &str) -> Self {
+        Self(self.0.with_name(name))
     }
 
     /// The solid as a mesh. A mesh stays as it is.

@@ -35,6 +35,23 @@ impl Solid {
         })
     }
 
+    /// The same B-rep with this name on each of its solids. A Boolean's result takes the first name that goes into it.
+    ///
+    /// A mesh has no room for a name, and stays as it is: name it as a part of an [`Assembly`](crate::Assembly).
+    ///
+    /// ```
+    /// let block = mortice::Solid::cuboid([2.0; 3])?.with_name("block");
+    /// let dented = (block - mortice::Solid::sphere(1.0)?)?;
+    /// assert_eq!(dented.as_brep().unwrap().solids()[0].label.name(), Some("block"));
+    /// # Ok::<(), mortice::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_name(&self, name: &str) -> Self {
+        let Some(mut body) = self.as_brep().cloned() else { return self.clone() };
+        body.solid_labels_mut().for_each(|label| *label = label.with_name(name));
+        self.restyled(Shape::Brep(Arc::new(body)))
+    }
+
     /// The same mesh with these attributes in place of its own. A B-rep has no triangles to give them to.
     pub fn with_attributes(&self, attributes: Attributes) -> Result<Self, Error> {
         let mesh =

@@ -1,5 +1,7 @@
 //! Lets a caller stop waiting for an operation.
 
+mod workers;
+
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -7,6 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use web_time::Instant;
+use workers::Workers;
 
 use crate::{Error, Options};
 
@@ -78,31 +81,17 @@ pub(crate) fn watched<I: Send + 'static, T: Send + 'static>(
     watch.check()?;
     let (sender, outcome) = mpsc::channel();
     let run = move || drop(sender.send(panic::catch_unwind(AssertUnwindSafe(|| work(&input, &options)))));
-    let abandoned = Cancellation::new();
-    start(run, &abandoned)?;
+    let workers = Workers::start(run)?;
     loop {
         match outcome.recv_timeout(POLL) {
-            Ok(outcome) => return outcome.unwrap_or_else(|payload| panic::resume_unwind(payload)),
-            Err(RecvTimeoutError::Timeout) => watch.check().inspect_err(|_| abandoned.cancel())?,
+            Ok(outcome) => {
+                workers.release();
+                return outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
+            }
+            Err(RecvTimeoutError::Timeout) => watch.check().inspect_err(|_| workers.abandon())?,
             Err(RecvTimeoutError::Disconnected) => unreachable!("the work always sends its outcome"),
         }
     }
-}
-
-/// In a pool of its own, abandoned work cannot hold up the caller's next call.
-#[cfg(feature = "parallel")]
-fn start(work: impl FnOnce() + Send + 'static, abandoned: &Cancellation) -> Result<(), Error> {
-    let flag = abandoned.0.clone();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
-    let pool = pool.start_handler(move |_| mortice_parallel::abandon_when(flag.clone())).build();
-    pool.map(|pool| pool.spawn(work)).map_err(|error| Error::failed("starting threads", error, None))
-}
-
-/// With no other thread, a call that has begun runs to its end.
-#[cfg(not(feature = "parallel"))]
-fn start(work: impl FnOnce(), _: &Cancellation) -> Result<(), Error> {
-    work();
-    Ok(())
 }
 
 #[cfg(test)]
@@ -138,6 +127,16 @@ mod tests {
         });
         assert!(matches!(outcome, Err(Error::Cancelled)));
         assert_eq!(ended.recv_timeout(Duration::from_secs(600)), Err(RecvTimeoutError::Disconnected));
+    }
+
+    #[test]
+    #[cfg(feature = "parallel")]
+    fn calls_take_turns_on_the_same_threads() {
+        let options = Options::new().cancellation(&Cancellation::new());
+        let threads = || watched((), &options, |(), _| Ok(rayon::broadcast(|_| std::thread::current().id()))).unwrap();
+        // A number of threads that no other test asks for, and so takes away.
+        let caller = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads() + 11).build().unwrap();
+        assert_eq!(caller.install(threads), caller.install(threads));
     }
 
     #[test]

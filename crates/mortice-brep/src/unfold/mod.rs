@@ -89,16 +89,24 @@ impl Body {
     /// Cuts the faces open along seams.
     #[doc(hidden)]
     pub fn unfolded(&self) -> Unfolded {
-        self.unfold(false)
+        self.unfold(false, None)
     }
 
     /// Like [`Self::unfolded`], and a face that winds on around its surface gets a sheet for each turn.
     #[doc(hidden)]
     pub fn unfolded_by_turns(&self) -> Unfolded {
-        self.unfold(true)
+        self.unfold(true, None)
     }
 
-    fn unfold(&self, by_turns: bool) -> Unfolded {
+    /// Like [`Self::unfolded`], with the seams of each face at these values of u and v wherever they fit there.
+    ///
+    /// Every sheet has the surface of its face.
+    #[doc(hidden)]
+    pub fn unfolded_along(&self, seams: &[[Option<f64>; 2]]) -> Unfolded {
+        self.unfold(false, Some(seams))
+    }
+
+    fn unfold(&self, by_turns: bool, seams: Option<&[[Option<f64>; 2]]>) -> Unfolded {
         let users = self.faces_by_edge();
         let draft = |face: &Face| {
             let is_alone_on = |coedge: Coedge| matches!(users[coedge.edge.index()][..], [a, b] if a == b);
@@ -107,14 +115,16 @@ impl Body {
                 .then(|| without_seams(face.loops()))
                 .filter(|(_, seams)| seams.iter().all(|seam| users[seam.index()].len() == 2))
                 .map(|(loops, _)| Face::new(face.surface().clone(), face.is_reversed(), loops));
-            Draft::of(whole.as_ref().unwrap_or(face), &self.edges)
+            let face = whole.as_ref().unwrap_or(face);
+            let turned = seams.is_none().then(|| sphere::with_clear_poles(face, &self.edges)).flatten();
+            Draft::of(turned.as_ref().unwrap_or(face), &self.edges)
         };
         let mut drafts: Vec<Draft> = self.faces.par_iter().with_min_len(16).map(draft).collect();
         let mut network = Network::new(self);
         drafts.iter().for_each(|draft| network.split_at_poles(draft));
         // One face after the other, so that each seam can start where a neighbour's has ended.
-        for draft in &mut drafts {
-            draft.sheet.is_flat = seam::cut_open(draft, &mut network);
+        for (face, draft) in drafts.iter_mut().enumerate() {
+            draft.sheet.is_flat = seam::cut_open(draft, seams.map_or([None; 2], |seams| seams[face]), &mut network);
             if by_turns && draft.sheet.is_flat {
                 seam::cut_into_turns(&mut draft.sheet, &mut network);
             }
@@ -145,8 +155,6 @@ struct Draft {
 
 impl Draft {
     fn of(face: &Face, edges: &[Edge]) -> Self {
-        let turned = sphere::with_clear_poles(face, edges);
-        let face = turned.as_ref().unwrap_or(face);
         let domain = face.domain(edges);
         let rim = |(index, outline): (usize, &Outline)| {
             let side = |(trim, [from, to]): (&Trim, [DVec2; 2])| {

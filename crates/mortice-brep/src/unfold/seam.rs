@@ -51,19 +51,20 @@ struct Seam {
     cost: f64,
 }
 
-/// Adds seams until no rim winds around the surface, and says whether that worked.
-pub(super) fn cut_open(draft: &mut Draft, network: &mut Network) -> bool {
+/// Adds seams until no rim winds around the surface, and says whether that worked. `wanted` lines are tried first.
+pub(super) fn cut_open(draft: &mut Draft, wanted: [Option<f64>; 2], network: &mut Network) -> bool {
     let sheet = &mut draft.sheet;
     let periods = sheet.surface.periods();
     if periods == [None; 2] {
         return true;
     }
+    let mut cut = |sheet: &mut Sheet, axis: usize| cut(sheet, axis, wanted[axis], network);
     // A torus with only holes takes two cuts: the first makes it a tube.
-    if draft.has_only_holes && !(0..2).any(|axis| periods[axis].is_some() && cut(sheet, axis, network)) {
+    if draft.has_only_holes && !(0..2).any(|axis| periods[axis].is_some() && cut(sheet, axis)) {
         return false;
     }
     let winds = |sheet: &Sheet, axis| sheet.rims.iter().any(|rim| turns(&sheet.surface, rim, axis) != 0.0);
-    (0..2).all(|axis| !winds(sheet, axis) || (cut(sheet, axis, network) && !winds(sheet, axis)))
+    (0..2).all(|axis| !winds(sheet, axis) || (cut(sheet, axis) && !winds(sheet, axis)))
 }
 
 /// Cuts a flat sheet that is too much wider than a period wherever one parameter line crosses it.
@@ -97,12 +98,16 @@ fn turns(surface: &Surface, rim: &Rim, axis: usize) -> f64 {
     surface.periods()[axis].map_or(0.0, |period| ((last.end() + last.join - rim[0].start())[axis] / period).round())
 }
 
-fn cut(sheet: &mut Sheet, axis: usize, network: &mut Network) -> bool {
+fn cut(sheet: &mut Sheet, axis: usize, wanted: Option<f64>, network: &mut Network) -> bool {
     network.follow_splits(sheet);
     if join_touching_rims(sheet, axis, network) {
         return true;
     }
-    let seam = CLEARANCES.into_iter().find_map(|clearance| best_seam(sheet, axis, clearance, network));
+    let seam = wanted.zip(sheet.surface.periods()[axis]).and_then(|(value, period)| {
+        let line = Line { axis, value, period, clearance: CLEARANCES[1] * period };
+        Some(Seam { line, stretches: path(sheet, line, network)?, cost: 0.0 })
+    });
+    let seam = seam.or_else(|| CLEARANCES.into_iter().find_map(|clearance| best_seam(sheet, axis, clearance, network)));
     seam.is_some_and(|seam| splice(sheet, &seam, network).is_some())
 }
 

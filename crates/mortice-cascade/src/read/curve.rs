@@ -17,6 +17,7 @@ const OVERLAP: f64 = 1e-2;
 const LEAST_SINE: f64 = 1e-6;
 
 /// A curve with its trims and offsets gathered. One in uv lies in the plane of x and y.
+#[derive(Clone)]
 pub(super) struct CurveRecord {
     pub basis: Curve,
     /// What turns the file's parameter into ours.

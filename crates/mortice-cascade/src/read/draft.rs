@@ -18,6 +18,8 @@ pub(super) struct Draft<'a> {
     pub points: Vec<DVec3>,
     pub edges: Vec<EdgeDraft<'a>>,
     pub faces: Vec<FaceDraft<'a>>,
+    pub vertex_ids: FxHashMap<(usize, Location), VertexId>,
+    pub edge_ids: FxHashMap<(usize, Location), EdgeId>,
 }
 
 pub(super) struct EdgeDraft<'a> {
@@ -39,8 +41,9 @@ pub(super) struct FaceDraft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn of(file: &'a File<'a>, locations: &mut Locations, faces: &[Use]) -> Result<Self> {
-        let draft = Self { file, points: Vec::new(), edges: Vec::new(), faces: Vec::new() };
-        let mut walk = Walk { file, locations, draft, vertices: FxHashMap::default(), edges: FxHashMap::default() };
+        let (vertex_ids, edge_ids) = Default::default();
+        let draft = Self { file, points: Vec::new(), edges: Vec::new(), faces: Vec::new(), vertex_ids, edge_ids };
+        let mut walk = Walk { file, locations, draft };
         walk.draft.faces = faces.iter().map(|&face| walk.face(face)).collect::<Result<_>>()?;
         Ok(walk.draft)
     }
@@ -50,8 +53,6 @@ struct Walk<'a, 'b> {
     file: &'a File<'a>,
     locations: &'b mut Locations,
     draft: Draft<'a>,
-    vertices: FxHashMap<(usize, Location), VertexId>,
-    edges: FxHashMap<(usize, Location), EdgeId>,
 }
 
 impl<'a> Walk<'a, '_> {
@@ -110,7 +111,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn edge(&mut self, used: Use, data: &'a EdgeData) -> Result<EdgeId> {
-        if let Some(&known) = self.edges.get(&(used.shape, used.location)) {
+        if let Some(&known) = self.draft.edge_ids.get(&(used.shape, used.location)) {
             return Ok(known);
         }
         let geometry = data.curve.map(|(curve, _)| curve).or(data.images.first().map(|image| image.surface));
@@ -118,7 +119,7 @@ impl<'a> Walk<'a, '_> {
             geometry.ok_or_else(|| self.file.error(used.shape, "it has no curve, in space or on a surface"))?;
         let (location, vertices) = (self.placed(used, geometry)?.location, self.ends(used)?);
         self.draft.edges.push(EdgeDraft { shape: used.shape, data, vertices, map: self.locations.map(location) });
-        Ok(*self.edges.entry((used.shape, used.location)).or_insert(EdgeId::new(self.draft.edges.len() - 1)))
+        Ok(*self.draft.edge_ids.entry((used.shape, used.location)).or_insert(EdgeId::new(self.draft.edges.len() - 1)))
     }
 
     /// The vertices at the start and the end of an edge's range.
@@ -136,7 +137,7 @@ impl<'a> Walk<'a, '_> {
         let Data::Vertex(point) = self.file.shapes[shape].data else {
             return Err(self.file.error(shape, "it cannot be the end of an edge"));
         };
-        Ok(*self.vertices.entry((shape, location)).or_insert_with(|| {
+        Ok(*self.draft.vertex_ids.entry((shape, location)).or_insert_with(|| {
             self.draft.points.push(self.locations.map(location).transform_point3(point));
             VertexId::new(self.draft.points.len() - 1)
         }))

@@ -46,6 +46,8 @@ pub(super) struct Image {
 }
 
 pub(super) struct EdgeData {
+    /// Whether its curves all have the same parameter and the same range.
+    pub is_synchronous: bool,
     pub is_degenerate: bool,
     pub curve: Option<(Located, Interval)>,
     pub images: Vec<Image>,
@@ -222,8 +224,9 @@ impl Reader<'_, '_> {
     }
 
     fn edge(&mut self) -> Result<Data> {
-        self.scanner.skip(3)?;
-        let mut edge = EdgeData { is_degenerate: self.scanner.flag()?, curve: None, images: Vec::new() };
+        self.scanner.skip(1)?;
+        let is_synchronous = self.scanner.flag()? & self.scanner.flag()?;
+        let mut edge = EdgeData { is_synchronous, is_degenerate: self.scanner.flag()?, curve: None, images: Vec::new() };
         loop {
             match self.scanner.count()? {
                 0 => return Ok(Data::Edge(edge)),

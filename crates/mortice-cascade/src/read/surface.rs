@@ -9,6 +9,7 @@ use super::curve::is_flat;
 use super::scanner::Scanner;
 
 /// A surface with its offsets gathered. Trims are left out, since loops bound each face.
+#[derive(Clone)]
 pub(super) struct SurfaceRecord {
     /// Fit only to be evaluated: its frame may be left-handed, its profile any curve, and a cone has both nappes.
     literal: Surface,
@@ -18,9 +19,15 @@ pub(super) struct SurfaceRecord {
     /// The part of a revolved profile that is kept.
     profile_range: Interval,
     offset: f64,
+    pub is_trimmed: bool,
 }
 
 impl SurfaceRecord {
+    /// Whether OpenCASCADE takes it for a plane, on which edges need no curves in uv.
+    pub fn is_plane(&self) -> bool {
+        matches!(self.literal, Surface::Plane { .. }) && self.offset == 0.0
+    }
+
     /// The point at the file's parameters, and the normal there.
     pub fn point_and_normal(&self, uv: DVec2) -> (DVec3, DVec3) {
         let jet = self.literal.jet(self.scale * uv + self.shift);
@@ -90,6 +97,7 @@ pub(super) fn control_points(curve: &Curve) -> usize {
 impl Scanner<'_> {
     pub fn surface(&mut self) -> Result<SurfaceRecord> {
         let (mut scale, mut shift, mut profile_range, mut offset) = (DVec2::ONE, DVec2::ZERO, Interval::ALL, 0.0);
+        let mut is_trimmed = false;
         let literal = loop {
             break match self.count()? {
                 1 => Surface::Plane { frame: self.frame(3)? },
@@ -115,6 +123,7 @@ impl Scanner<'_> {
                 kind @ (8 | 9) => Surface::Nurbs(self.spline_surface(kind == 8)?),
                 10 => {
                     self.skip(4)?;
+                    is_trimmed = true;
                     continue;
                 }
                 11 => {
@@ -124,7 +133,7 @@ impl Scanner<'_> {
                 kind => return Err(self.error(format!("there is no kind of surface with the number {kind}"))),
             };
         };
-        Ok(SurfaceRecord { literal, scale, shift, profile_range, offset })
+        Ok(SurfaceRecord { literal, scale, shift, profile_range, offset, is_trimmed })
     }
 
     fn radius(&mut self) -> Result<f64> {

@@ -40,7 +40,7 @@ impl<'a> Branch<'a> {
     }
 }
 
-pub(super) fn untangle(atlas: &mut Atlas) {
+pub(crate) fn untangle(atlas: &mut Atlas) {
     let (edges, precision) = (&atlas.unfolded.edges, atlas.precision);
     atlas.charts.par_iter_mut().zip(&atlas.unfolded.sheets).with_min_len(16).for_each(|(charts, sheets)| {
         for (chart, sheet) in charts.iter_mut().zip(sheets).filter(|(chart, _)| !chart.curves.is_empty()) {

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use glam::DVec2;
 use mortice_brep::Edge;
 use mortice_exchange::export::{Chart, UvCurve};
-use mortice_geom::{Curve, Frame, Surface};
+use mortice_geom::{Curve, Frame, Interval, Surface};
 
 use super::text::Text;
 
@@ -14,7 +14,7 @@ const UNIT_SPEED: f64 = 1e-12;
 
 /// The file's parameter of a curve, as a function of ours.
 #[derive(Clone, Copy)]
-pub(super) struct Parameter {
+pub(crate) struct Parameter {
     scale: f64,
     shift: f64,
 }
@@ -42,13 +42,24 @@ impl Parameter {
         parameter
     }
 
+    /// The one that takes our range to the file's.
+    pub fn between(ours: Interval, theirs: Interval) -> Self {
+        let scale = theirs.length() / ours.length();
+        Self { scale, shift: theirs.start - scale * ours.start }
+    }
+
+    /// The same for a curve whose parameter is less by `lag`.
+    pub fn lagging(self, lag: f64) -> Self {
+        Self { shift: self.at(lag), ..self }
+    }
+
     pub fn at(self, t: f64) -> f64 {
         self.scale * t + self.shift
     }
 }
 
 /// What is added to our parameters of `surface` to give the file's.
-pub(super) fn uv_shift(surface: &Surface) -> DVec2 {
+pub(crate) fn uv_shift(surface: &Surface) -> DVec2 {
     match surface {
         Surface::Extrusion { profile, .. } => Parameter::of(profile).shift * DVec2::X,
         Surface::Revolution { profile, .. } => Parameter::of(profile).shift * DVec2::Y,

@@ -12,7 +12,7 @@ const SAME_PARAMETER: f64 = 1e-9;
 const COLLAPSE: f64 = 10.0;
 
 /// The step in uv along a pole, if there is one between the side at `place` and the next. `curves` are the rim's.
-pub(super) fn pole_side(
+pub(crate) fn pole_side(
     atlas: &Atlas,
     chart: &Chart,
     rim: &[Side],

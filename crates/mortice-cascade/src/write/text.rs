@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 /// Words, each with a space after it.
 #[derive(Default)]
-pub(super) struct Text(pub Vec<u8>);
+pub(crate) struct Text(pub Vec<u8>);
 
 impl Text {
     /// Adds characters as they are.
@@ -45,7 +45,7 @@ impl Text {
 
 /// A list of records, which others refer to by their numbers from 1.
 #[derive(Default)]
-pub(super) struct Section {
+pub(crate) struct Section {
     text: Text,
     count: usize,
 }
@@ -57,6 +57,12 @@ impl Section {
         self.text.end_line();
         self.count += 1;
         self.count
+    }
+
+    /// What [`Self::print`] writes, or nothing if there is no record.
+    pub fn text(&self, title: &str) -> Vec<u8> {
+        let header = format!("{title} {}\n", self.count);
+        if self.count == 0 { Vec::new() } else { [header.as_bytes(), &self.text.0].concat() }
     }
 
     pub fn print(&self, title: &str, out: &mut dyn Write) -> io::Result<()> {

@@ -24,7 +24,7 @@ const CROSSING_MARGIN: f64 = 1.3;
 const FURTHEST_IN_LENGTHS: f64 = 0.2;
 const FURTHEST_IN_GAPS: f64 = 30.0;
 
-pub(super) struct Tolerances {
+pub(crate) struct Tolerances {
     pub vertices: Vec<f64>,
     pub edges: Vec<f64>,
 }
@@ -36,12 +36,13 @@ struct Gaps {
 }
 
 impl Tolerances {
-    pub fn of(atlas: &Atlas) -> Self {
+    /// `is_measured` is given the place of a sheet and of a side in it, and says if its edge is known to lie there.
+    pub fn of(atlas: &Atlas, is_measured: impl Fn(usize, usize) -> bool + Sync) -> Self {
         let edges = &atlas.unfolded.edges;
         let sheets: Vec<(&Sheet, &Chart)> =
             atlas.unfolded.sheets.iter().flatten().zip(atlas.charts.iter().flatten()).collect();
-        let gaps: Vec<Vec<Gaps>> =
-            sheets.par_iter().with_min_len(16).map(|(sheet, chart)| gaps(atlas, sheet, chart)).collect();
+        let of_sheet = |(at, &(sheet, chart))| gaps(atlas, sheet, chart, |side| is_measured(at, side));
+        let gaps: Vec<Vec<Gaps>> = sheets.par_iter().enumerate().with_min_len(16).map(of_sheet).collect();
         let mut tolerances = Self {
             vertices: vec![LEAST_UNCERTAINTY; atlas.positions.len()],
             edges: edges.iter().map(|edge| edge.tolerance.max(LEAST_UNCERTAINTY)).collect(),
@@ -59,7 +60,7 @@ impl Tolerances {
     }
 }
 
-fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart) -> Vec<Gaps> {
+fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart, is_measured: impl Fn(usize) -> bool) -> Vec<Gaps> {
     let (edges, mut all) = (&atlas.unfolded.edges, Vec::new());
     for rim in &sheet.rims {
         let curves = chart.curves.get(all.len()..all.len() + rim.len());
@@ -85,7 +86,8 @@ fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart) -> Vec<Gaps> {
             if curves.is_none_or(|curves| curves[place].degree.max(curves[(place + 1) % rim.len()].degree) == 1) {
                 ends[1] = ends[1].max(CROSSING_MARGIN * early_crossing(atlas, [side.coedge.opposite(), next.coedge]));
             }
-            all.push(Gaps { along: widest(edge, curve, |t| image(t).distance(edge.curve().point(t))), ends });
+            let gap = |t: f64| image(t).distance(edge.curve().point(t));
+            all.push(Gaps { along: if is_measured(all.len()) { 0.0 } else { widest(edge, curve, gap) }, ends });
         }
     }
     all

@@ -3,6 +3,7 @@
 use glam::DVec2;
 use mortice_brep::{EdgeId, FaceId, Side, VertexId};
 use mortice_exchange::export::{Atlas, LEAST_UNCERTAINTY, UvCurve};
+use mortice_geom::Interval;
 
 use super::document::{Document, Kind, ShapeId, Use};
 use super::geometry::{Parameter, uv_shift};
@@ -59,7 +60,7 @@ impl<'a> Walls<'a> {
         Self {
             document,
             atlas,
-            tolerances: Tolerances::of(atlas),
+            tolerances: Tolerances::of(atlas, |_, _| false),
             surfaces,
             images,
             vertices: vec![None; unfolded.vertices.len()],
@@ -131,7 +132,7 @@ impl<'a> Walls<'a> {
     /// An edge that is a point in space, and closes a wire in uv.
     fn degenerate_edge(&mut self, vertex: VertexId, surface: usize, [from, to]: [DVec2; 2]) -> ShapeId {
         let (ends, length) = (self.ends([vertex; 2]), from.distance(to));
-        let line = UvCurve { degree: 1, breaks: vec![0.0, length], points: vec![from, to] };
+        let line = UvCurve::line(Interval::new(0.0, length), [from, to]);
         let curve = self.document.uv_curves.add(|text| text.uv_curve(&line, Parameter::SAME, DVec2::ZERO));
         self.document.shape(Kind::Edge, ends, |text| {
             text.reals([self.tolerances.vertices[vertex.index()]]).integers([1, 1, 1]).end_line();

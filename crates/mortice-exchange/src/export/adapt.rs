@@ -78,6 +78,11 @@ fn without_slits(body: &Body) -> Option<Body> {
     Some(Body::new(body.vertices().to_vec(), body.edges().to_vec(), faces, solids))
 }
 
+/// Whether a face runs out along an edge and back along a copy of it.
+pub fn has_slit(face: &Face, edges: &[Edge]) -> bool {
+    !slits(face, edges).is_empty()
+}
+
 /// The pairs of a face's coedges that follow one curve in opposite directions, on different edges.
 fn slits(face: &Face, edges: &[Edge]) -> Vec<[Coedge; 2]> {
     let ends = |coedge: &Coedge| {

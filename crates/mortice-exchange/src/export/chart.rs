@@ -3,10 +3,10 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
-use mortice_brep::{Edge, Sheet};
+use mortice_brep::{Edge, Sheet, Side};
 use mortice_geom::{Curve, Frame, Interval, Knots, Surface, SurfaceJet, Window};
 
-use super::uv_curve::{UvCurve, neighbours};
+use super::uv_curve::{Trace, UvCurve, neighbours};
 
 /// A trimmed spline reaches this fraction of the face's width beyond it.
 const MARGIN: f64 = 0.1;
@@ -25,14 +25,16 @@ pub struct Chart {
     pub surface: Surface,
     /// On a cone, the distance from the apex at which the written v is zero.
     pub level: f64,
+    /// The sheet's parameters at which the written ones are zero.
+    pub origin: DVec2,
     /// The curve of each side, rim after rim. A plane needs none.
     pub curves: Vec<UvCurve>,
 }
 
 impl Chart {
     /// The curves stay within `precision` of the edges' true images, or within a part of the edges' tolerance.
-    pub(super) fn of(sheet: &Sheet, edges: &[Edge], precision: f64) -> Self {
-        let mut chart = Self { surface: sheet.surface.clone(), level: 0.0, curves: Vec::new() };
+    pub fn of(sheet: &Sheet, edges: &[Edge], precision: f64) -> Self {
+        let mut chart = Self { surface: sheet.surface.clone(), level: 0.0, origin: DVec2::ZERO, curves: Vec::new() };
         if matches!(sheet.surface, Surface::Plane { .. }) || sheet.rims.is_empty() {
             return chart;
         }
@@ -42,15 +44,17 @@ impl Chart {
         }
         if sheet.is_flat {
             let origin = chart.settle(window);
-            for (side, neighbours) in sheet.rims.iter().flatten().zip(neighbours(sheet, edges)) {
-                let gap = edges[side.coedge.edge].tolerance;
-                let mut curve = UvCurve::fit(&sheet.surface, side, precision + 0.1 * gap);
-                curve.open_cusps(&sheet.surface, side, &neighbours, precision + gap.min(20.0 * precision));
-                curve.points.iter_mut().for_each(|point| *point -= origin);
-                chart.curves.push(curve);
-            }
+            (chart.origin, chart.curves) = (origin, curves(sheet, edges, precision, |_| None));
+            chart.curves.iter_mut().flat_map(|curve| &mut curve.points).for_each(|point| *point -= origin);
         }
         chart
+    }
+
+    /// The chart in the sheet's own parameters, for a reader that has the surface, and the `given` curves of some sides.
+    pub fn in_place(sheet: &Sheet, edges: &[Edge], precision: f64, given: impl Fn(usize) -> Option<Trace>) -> Self {
+        let is_plane = matches!(sheet.surface, Surface::Plane { .. });
+        let curves = if is_plane { Vec::new() } else { curves(sheet, edges, precision, given) };
+        Self { surface: sheet.surface.clone(), level: 0.0, origin: DVec2::ZERO, curves }
     }
 
     /// The point at `uv`, in the parameters of its curves.
@@ -90,6 +94,19 @@ impl Chart {
         }
         origin
     }
+}
+
+fn curves(sheet: &Sheet, edges: &[Edge], precision: f64, given: impl Fn(usize) -> Option<Trace>) -> Vec<UvCurve> {
+    let curve = |(place, (side, neighbours)): (usize, (&Side, Vec<_>))| {
+        let edge = &edges[side.coedge.edge];
+        if let Some(trace) = given(place) {
+            return UvCurve::given(trace, edge.range());
+        }
+        let mut curve = UvCurve::fit(&sheet.surface, side, precision + 0.1 * edge.tolerance);
+        curve.open_cusps(&sheet.surface, side, &neighbours, precision + edge.tolerance.min(20.0 * precision));
+        curve
+    };
+    sheet.rims.iter().flatten().zip(neighbours(sheet, edges)).enumerate().map(curve).collect()
 }
 
 fn holds(domain: Interval, range: Interval) -> bool {

@@ -3,13 +3,13 @@
 //! Readers take such a pair for a loop that cuts itself. On a curved face the curves in uv are bent instead, but readers
 //! drop those on a plane.
 
-use mortice_brep::{Edge, Side, Unfolded};
+use mortice_brep::{Edge, EdgeId, Side, Unfolded};
 use mortice_geom::{Curve, NurbsCurve, Surface};
 
 use super::uv_curve::{cusp_sense, neighbours};
 
-/// Bends each such edge aside by no more than its own tolerance, or `margin`.
-pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64) {
+/// Bends each such edge that is not fixed aside, by no more than its own tolerance, or `margin`.
+pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64, is_fixed: impl Fn(EdgeId) -> bool) {
     let planes = unfolded.sheets.iter().flatten().filter(|sheet| matches!(sheet.surface, Surface::Plane { .. }));
     for sheet in planes {
         for (side, neighbours) in sheet.rims.iter().flatten().zip(neighbours(sheet, &unfolded.edges)) {
@@ -17,6 +17,7 @@ pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64) {
                 let edge = &mut unfolded.edges[side.coedge.edge.index()];
                 if matches!(edge.curve(), Curve::Nurbs(_))
                     && edge.tolerance > 0.0
+                    && !is_fixed(side.coedge.edge)
                     && let Some(sense) = cusp_sense(&sheet.surface, side, &neighbour)
                     && let Some(bent) =
                         bent(edge, &sheet.surface, side, neighbour.end, sense * margin.min(edge.tolerance))

@@ -1,5 +1,7 @@
 //! The image of an edge in the parameters of a surface, as a spline.
 
+use std::sync::Arc;
+
 use glam::DVec2;
 use mortice_brep::{Edge, Sheet, Side, TrimNode, VertexId};
 use mortice_geom::{Interval, Surface, SurfaceJet};
@@ -11,6 +13,9 @@ const MAX_DEPTH: u32 = 3;
 /// Two sides that leave a vertex within this many radians of each other form a cusp.
 const CUSP_ANGLE: f64 = 1e-3;
 
+/// The points of a curve in uv, of any kind.
+pub type Trace = Arc<dyn Fn(f64) -> DVec2 + Send + Sync>;
+
 /// A spline in uv that has the parameter and direction of its edge.
 #[derive(Clone)]
 pub struct UvCurve {
@@ -18,9 +23,21 @@ pub struct UvCurve {
     pub degree: usize,
     pub breaks: Vec<f64>,
     pub points: Vec<DVec2>,
+    /// The true course of a curve that the reader has already. The spline then only joins its ends.
+    given: Option<Trace>,
 }
 
 impl UvCurve {
+    /// The straight line between two points, at the ends of `range`.
+    pub fn line(range: Interval, ends: [DVec2; 2]) -> Self {
+        Self { degree: 1, breaks: vec![range.start, range.end], points: ends.into(), given: None }
+    }
+
+    pub(super) fn given(trace: Trace, range: Interval) -> Self {
+        let ends = [trace(range.start), trace(range.end)];
+        Self { given: Some(trace), ..Self::line(range, ends) }
+    }
+
     /// The curve within `tolerance` of the side, measured on the surface.
     pub(super) fn fit(surface: &Surface, side: &Side, tolerance: f64) -> Self {
         let mut coarse = side.trim.nodes().to_vec();
@@ -30,7 +47,7 @@ impl UvCurve {
         let fit = Fit { surface, side, tolerance };
         let (first, last) = (coarse[0], coarse[coarse.len() - 1]);
         if side.is_seam || fit.is_straight(&coarse) {
-            return Self { degree: 1, breaks: vec![first.t, last.t], points: vec![first.uv, last.uv] };
+            return Self::line(Interval::new(first.t, last.t), [first.uv, last.uv]);
         }
         let mut nodes = vec![first];
         coarse.windows(2).for_each(|step| fit.refine(step[0], step[1], 0, &mut nodes));
@@ -39,7 +56,7 @@ impl UvCurve {
             [step[0].uv + third * step[0].slope, step[1].uv - third * step[1].slope]
         });
         let points = [first.uv].into_iter().chain(inner).chain([last.uv]).collect();
-        Self { degree: 3, breaks: nodes.iter().map(|node| node.t).collect(), points }
+        Self { degree: 3, breaks: nodes.iter().map(|node| node.t).collect(), points, given: None }
     }
 
     /// Bends the curve by `margin`, away from the `neighbours` of its `side` that leave a vertex along with it.
@@ -75,6 +92,9 @@ impl UvCurve {
 
     /// The point at `t`.
     pub fn point(&self, t: f64) -> DVec2 {
+        if let Some(trace) = &self.given {
+            return trace(t);
+        }
         let span = self.breaks.partition_point(|&end| end <= t).clamp(1, self.breaks.len() - 1) - 1;
         let s = (t - self.breaks[span]) / (self.breaks[span + 1] - self.breaks[span]);
         if self.degree == 1 {

@@ -4,6 +4,7 @@
 >>> part.write("part.step")
 """
 
+from ._accelerate import Acceleration, accelerate
 from ._attributes import Material, MeshArrays
 from ._booleans import difference, fragment, intersection, union, xor
 from ._clash import Clash
@@ -31,7 +32,7 @@ from ._native import (
 )
 from ._options import Options
 from ._topology import Edge, Face, Link, Topology
-from ._trimesh import from_trimesh, to_trimesh
+from ._trimesh import from_trimesh, register_trimesh_engine, to_trimesh
 from .errors import (
     ArgumentError,
     AttributeLossWarning,
@@ -44,6 +45,7 @@ from .errors import (
 )
 
 __all__ = [
+    "Acceleration",
     "ArgumentError",
     "Assembly",
     "AttributeLossWarning",
@@ -70,6 +72,7 @@ __all__ = [
     "TimedOutError",
     "Topology",
     "__version__",
+    "accelerate",
     "box",
     "cone",
     "cylinder",
@@ -83,6 +86,7 @@ __all__ = [
     "intersection",
     "prism",
     "read",
+    "register_trimesh_engine",
     "sphere",
     "to_build123d",
     "to_cadquery",

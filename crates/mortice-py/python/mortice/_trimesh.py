@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import io
 import warnings
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._attributes import Material, MeshArrays
-from ._native import Solid, from_arrays
+from ._native import Solid, combine, from_arrays
 from ._options import Options
-from .errors import AttributeLossWarning
+from .errors import ArgumentError, AttributeLossWarning, InvalidSolidError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -22,7 +23,18 @@ _NEUTRAL = (0.8, 0.8, 0.8, 1.0)
 
 
 def from_trimesh(mesh: Any, **options: Unpack[Options]) -> Solid:
-    """The solid within a `trimesh.Trimesh`, with its colours or texture, and its numeric attributes."""
+    """The solid within a `trimesh.Trimesh`, with its colours or texture, and its numeric attributes.
+
+    A `trimesh.Scene` or a list gives the union of its meshes, each in its place.
+    """
+    import trimesh
+
+    if isinstance(mesh, trimesh.Scene):
+        mesh = [placed for placed in mesh.dump() if isinstance(placed, trimesh.Trimesh)]
+    if isinstance(mesh, list | tuple):
+        return combine("union", [from_trimesh(member, **options) for member in mesh], **options)
+    if not hasattr(mesh, "face_attributes"):
+        raise ArgumentError(f"expected a Trimesh, a Scene or a list of them, not {type(mesh).__name__}")
     attributes: dict[str, Any] = {}
     for rows, given in ((len(mesh.faces), mesh.face_attributes), (len(mesh.vertices), mesh.vertex_attributes)):
         for name, values in given.items():
@@ -41,6 +53,27 @@ def from_trimesh(mesh: Any, **options: Unpack[Options]) -> Solid:
         if visual.uv is not None and len(visual.uv) == len(mesh.vertices):
             attributes["tex_coords"] = visual.uv[:, :2]
     return from_arrays(mesh.vertices, mesh.faces, attributes, materials, **options)
+
+
+def register_trimesh_engine(*, default: bool = False) -> None:
+    """Lets the Booleans of trimesh take `engine="mortice"`. With `default`, they use it when no engine is named.
+
+    Their other keywords are mortice's options. Results are in double precision, and keep colours and attributes.
+    """
+    from trimesh import boolean
+
+    engines: Any = boolean._engines
+    engines.update(dict.fromkeys(["mortice", None] if default else ["mortice"], _boolean))
+    boolean.engines_available.update(["mortice", None] if default else ["mortice"])
+
+
+def _boolean(meshes: Sequence[Any], operation: str, check_volume: bool = True, **options: Unpack[Options]) -> Any:
+    """Each mesh is checked whatever `check_volume` says, and one that bounds no solid is a `ValueError` to trimesh."""
+    try:
+        solids = [from_trimesh(mesh, **options) for mesh in meshes]
+    except InvalidSolidError as error:
+        raise ArgumentError(f"not all meshes are volumes: {error}", error.position) from error
+    return to_trimesh(combine(operation, solids, **options))
 
 
 def _material(given: Any) -> Material:

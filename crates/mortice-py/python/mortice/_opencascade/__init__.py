@@ -1,0 +1,1 @@
+"""The bridge to an OpenCASCADE that runs in this process, through its bindings OCP."""
