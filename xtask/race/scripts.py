@@ -32,7 +32,7 @@ import mortice
 
 Run = dict[str, Any]
 
-VIEWER = "Camera ColorMap save_screenshot set_defaults set_port set_viewer_config show show_all show_object"
+VIEWER = "Camera ColorMap reset_show save_screenshot set_defaults set_port set_viewer_config show show_all show_object"
 
 SAME_MEASURE = 1e-4
 """OpenCASCADE integrates one face to about this share, if its edges are other curves of the same shape."""

@@ -6,6 +6,7 @@
 
 mod ancestry;
 mod changes;
+mod doubt;
 mod export;
 mod import;
 mod layout;
@@ -14,6 +15,7 @@ mod placement;
 mod plan;
 mod support;
 mod unified;
+mod wires;
 
 use std::sync::Arc;
 
@@ -49,6 +51,14 @@ pub struct Mirror {
 struct KnownEdge {
     edge: Edge,
     parameter: Parameter,
+    /// Whether OpenCASCADE has its vertices in that order.
+    lists_end_first: bool,
+}
+
+impl KnownEdge {
+    fn is_ring(&self) -> bool {
+        self.edge.vertices[0] == self.edge.vertices[1]
+    }
 }
 
 /// A face in its forward orientation.

@@ -55,7 +55,14 @@ struct Record {
 type Pairs = Vec<(Handle, Handle)>;
 
 impl Lineage {
-    pub fn new(mirror: Shared, operands: Vec<Ancestors>, trimmed: usize, result: Solid, changes: Changes, first_new: Handle) -> Self {
+    pub fn new(
+        mirror: Shared,
+        operands: Vec<Ancestors>,
+        trimmed: usize,
+        result: Solid,
+        changes: Changes,
+        first_new: Handle,
+    ) -> Self {
         Self(Arc::new(Record { mirror, operands, trimmed, result, changes, first_new }))
     }
 }
@@ -74,7 +81,8 @@ impl Record {
         let [mut modified, mut generated] = self.links();
         modified.extend(self.changes.along_seams.iter().copied().chain(self.solids()));
         let mirror = self.mirror.lock();
-        let mut survivors: FxHashSet<Handle> = self.changes.solids.iter().flat_map(|&solid| mirror.members(solid).chain([solid])).collect();
+        let mut survivors: FxHashSet<Handle> =
+            self.changes.solids.iter().flat_map(|&solid| mirror.members(solid).chain([solid])).collect();
         modified.retain(|(input, _)| !survivors.contains(input));
         let images: FxHashSet<Handle> = modified.iter().map(|pair| pair.1).collect();
         generated.retain(|(_, output)| *output >= self.first_new && !images.contains(output));

@@ -54,8 +54,15 @@ impl Mirror {
         shapes
     }
 
-    /// Reads a compound of faces, whose `members` are its faces, edges and vertices. Then it adds `solids`.
-    fn learn(&self, py: Python<'_>, text: &[u8], members: [Vec<Handle>; 3], solids: Vec<(Handle, Shells)>) -> PyResult<()> {
+    /// Reads a compound of faces, whose `members` are its faces, edges and vertices. Then it adds `solids`,
+    /// each with whether it is a moved copy of another.
+    fn learn(
+        &self,
+        py: Python<'_>,
+        text: &[u8],
+        members: [Vec<Handle>; 3],
+        solids: Vec<(Handle, Shells, bool)>,
+    ) -> PyResult<()> {
         let (shared, text, [faces, edges, vertices]) = (self.0.clone(), text.to_vec(), members);
         let learned = run(py, None, move |_| {
             let mut mirror = shared.lock();
@@ -77,8 +84,10 @@ impl Mirror {
         merge: bool,
     ) -> PyResult<(Bound<'py, PyAny>, Lineage)> {
         let (shared, operation) = (self.0.clone(), functions::operation(operation)?);
-        let request = Request { operation, argument_count: arguments.len(), solids: [arguments, tools].concat(), fuzzy, merge };
-        let (plan, lineage) = run(py, None, move |options| Ok(request.answer(shared, next, options)))?.map_err(refusal)?;
+        let request =
+            Request { operation, argument_count: arguments.len(), solids: [arguments, tools].concat(), fuzzy, merge };
+        let (plan, lineage) =
+            run(py, None, move |options| Ok(request.answer(shared, next, options)))?.map_err(refusal)?;
         Ok((converted(py, plan)?, lineage))
     }
 
@@ -128,7 +137,10 @@ impl Request {
         let scene = match self.operation {
             Operation::Union => Scene::combine(Operation::Union, solids),
             Operation::Intersection => apart(arguments, options)? & apart(tools, options)?,
-            operation => Scene::combine(operation, [apart(arguments, options)?].into_iter().chain(tools.iter().map(|&tool| tool.into()))),
+            operation => Scene::combine(
+                operation,
+                [apart(arguments, options)?].into_iter().chain(tools.iter().map(|&tool| tool.into())),
+            ),
         };
         scene.evaluate(options).map_err(refused)
     }
@@ -169,7 +181,10 @@ fn converted(py: Python<'_>, plan: Plan) -> PyResult<Bound<'_, PyAny>> {
     };
     let vertices: Vec<(f64, f64, f64)> = plan.vertices.into_iter().map(Into::into).collect();
     let faces: Vec<_> = plan.faces.into_iter().map(|face| (source(Some(face.surface)), face.wires)).collect();
-    let edges = plan.edges.into_iter().map(|edge| (source(edge.curve), edge.range, edge.vertices, edge.tolerance, edge.uv_curves));
+    let edges = plan
+        .edges
+        .into_iter()
+        .map(|edge| (source(edge.curve), edge.range, edge.vertices, edge.tolerance, edge.uv_curves));
     let solids = plan.solids.into_iter().map(|solid| match solid {
         SolidPlan::Kept(handle) => (handle, Vec::new()),
         SolidPlan::New(shells) => (0, shells),
@@ -177,5 +192,5 @@ fn converted(py: Python<'_>, plan: Plan) -> PyResult<Bound<'_, PyAny>> {
     let (edges, solids): (Vec<_>, Vec<_>) = (edges.collect(), solids.collect());
     let records = plan.records.map(|text| PyBytes::new(py, &text));
     let class = py.import("mortice._opencascade.plan")?.getattr("Plan")?;
-    class.call1((records, vertices, faces, edges, plan.vertex_tolerances, plan.edge_tolerances, solids))
+    class.call1((records, vertices, faces, edges, plan.vertex_tolerances, plan.edge_tolerances, plan.doubtful, solids))
 }

@@ -120,7 +120,7 @@ def test_a_moved_result_is_not_taken_for_the_old_one():
 
 
 def test_faces_stay_divided_when_cleaning_is_skipped():
-    with b.SkipClean():
+    with b.topology.SkipClean():
         plain, ours = both_ways(lambda: b.Box(4, 4, 4) + b.Pos(4, 0, 0) * b.Box(4, 4, 4))
     assert counts(ours) == counts(plain) == [1, 10, 20, 12]
 

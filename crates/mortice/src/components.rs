@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use mortice_brep::{Body, FaceId, Shell};
+use mortice_brep::{Body, FaceId, Label, Shell};
 use mortice_mesh::Mesh;
 
 use crate::classify::MeshLocator;
@@ -25,7 +25,10 @@ impl Solid {
         let pieces: Vec<Self> = match &whole.shape {
             Shape::Brep(body) => {
                 let piece = if body.is_validated() { Self::from_valid } else { Self::from };
-                body.solids().iter().map(|solid| piece(extracted(body, &solid.shells))).collect()
+                body.solids()
+                    .iter()
+                    .map(|solid| piece(labelled(extracted(body, &solid.shells), &solid.label)))
+                    .collect()
             }
             Shape::Mesh(mesh) => {
                 mesh_components(mesh).into_iter().map(|piece| Self::from(piece).with_rounding(whole.rounding)).collect()
@@ -33,6 +36,11 @@ impl Solid {
         };
         Ok(pieces.into_iter().map(|piece| piece.with_warnings(self.warnings().iter().cloned())).collect())
     }
+}
+
+fn labelled(mut body: Body, label: &Label) -> Body {
+    body.solid_labels_mut().for_each(|own| own.clone_from(label));
+    body
 }
 
 /// The one solid that these shells of `body` bound.

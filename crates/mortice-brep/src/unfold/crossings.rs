@@ -25,6 +25,8 @@ pub(super) struct Line {
     pub period: f64,
     /// How far, in that parameter, it must keep from what it does not cross.
     pub clearance: f64,
+    /// Whether a rim may run along it for a while. A seam then stops where that run begins.
+    pub may_follow_edges: bool,
 }
 
 /// A point where a line crosses a rim, or ends at a pole.
@@ -82,14 +84,17 @@ impl Line {
         let mut scan = Scan { line: self, sheet, network, found: Encounters::default() };
         for (index, rim) in sheet.rims.iter().enumerate() {
             let mut starts_on_line = scan.passes_vertex(&rim[rim.len() - 1]);
-            for (side, next) in rim.iter().zip(rim.iter().cycle().skip(1)) {
-                let ends_on_line = scan.passes_vertex(side);
+            let is_followed = scan.runs_along(index, rim);
+            for (place, side) in rim.iter().enumerate() {
+                let (ends_on_line, next) = (scan.passes_vertex(side), (place + 1) % rim.len());
                 let last = side.trim.nodes().len() - 2;
-                for (place, step) in side.trim.nodes().windows(2).enumerate() {
+                for (place, step) in side.trim.nodes().windows(2).enumerate().filter(|_| !is_followed[place]) {
                     let settled = (place == 0 && starts_on_line) || (place == last && ends_on_line);
                     scan.step(index, side, step, settled);
                 }
-                scan.corner(index, [side, next], ends_on_line);
+                if !is_followed[place] && !is_followed[next] {
+                    scan.corner(index, [side, &rim[next]], ends_on_line);
+                }
                 starts_on_line = ends_on_line;
             }
         }
@@ -144,6 +149,34 @@ impl Scan<'_> {
 
     fn add(&mut self, rim: usize, uv: DVec2, heading: f64, spot: Spot, cost: f64) {
         self.found.crossings.push(Crossing { rim, uv, enters: heading == self.line.entering_sense(), spot, cost });
+    }
+
+    /// Adds the crossings at the ends of each run of sides along the line, and says which sides those are.
+    fn runs_along(&mut self, index: usize, rim: &[Side]) -> Vec<bool> {
+        let (line, mut is_followed) = (self.line, vec![false; rim.len()]);
+        let is_near = |node: &TrimNode| (line.near(node.uv[line.axis]) - node.uv[line.axis]).abs() <= line.clearance;
+        let is_along = |side: &Side| side.trim.poles() == [None; 2] && side.trim.nodes().iter().all(is_near);
+        for (place, before) in rim.iter().enumerate().filter(|(_, side)| line.may_follow_edges && !is_along(side)) {
+            let run: Vec<usize> =
+                (1..rim.len()).map(|step| (place + step) % rim.len()).take_while(|&at| is_along(&rim[at])).collect();
+            let Some(&last) = run.last() else { continue };
+            let arriving = self.heading(&before.trim.nodes()[before.trim.nodes().len() - 2..]);
+            let leaving = self.heading(&rim[(last + 1) % rim.len()].trim.nodes()[..2]);
+            if arriving == 0.0 || leaving == 0.0 {
+                continue;
+            }
+            // A seam leaves from each end of the run beyond which the face goes on.
+            let rises = rim[last].end()[1 - line.axis] > rim[last].start()[1 - line.axis];
+            for (side, heading, is_upper) in [(before, arriving, !rises), (&rim[last], leaving, rises)] {
+                if is_upper == (heading == line.entering_sense()) {
+                    let mut uv = side.end();
+                    uv[line.axis] = line.near(uv[line.axis]);
+                    self.add(index, uv, heading, Spot::Vertex(side.coedge.end(&self.network.edges)), 0.0);
+                }
+            }
+            run.into_iter().for_each(|at| is_followed[at] = true);
+        }
+        is_followed
     }
 
     /// Looks at one step of a side. It is `settled` if the line passes through a vertex at its end.

@@ -79,7 +79,7 @@ pub(super) fn cut_into_turns(sheet: &mut Sheet, network: &mut Network) {
         network.follow_splits(sheet);
         let values = (1..=OTHER_LINES).map(|index| period * (f64::from(index) * GOLDEN_STEP + ODD_FRACTION).fract());
         let seam = |value: f64| {
-            let line = Line { axis, value, period, clearance: CLEARANCES[0] * period };
+            let line = Line { axis, value, period, clearance: CLEARANCES[0] * period, may_follow_edges: false };
             let mut met = line.meet(sheet, network);
             let stretches = stretches(&sheet.surface, line, &mut met);
             let is_whole = met.obstacles.is_empty() && 2 * stretches.len() == met.crossings.len();
@@ -104,7 +104,7 @@ fn cut(sheet: &mut Sheet, axis: usize, wanted: Option<f64>, network: &mut Networ
         return true;
     }
     let seam = wanted.zip(sheet.surface.periods()[axis]).and_then(|(value, period)| {
-        let line = Line { axis, value, period, clearance: CLEARANCES[1] * period };
+        let line = Line { axis, value, period, clearance: CLEARANCES[1] * period, may_follow_edges: true };
         Some(Seam { line, stretches: path(sheet, line, network)?, cost: 0.0 })
     });
     let seam = seam.or_else(|| CLEARANCES.into_iter().find_map(|clearance| best_seam(sheet, axis, clearance, network)));
@@ -150,8 +150,8 @@ fn best_seam(sheet: &Sheet, axis: usize, clearance: f64, network: &Network) -> O
     let mut best: Option<Seam> = None;
     for (tried, value) in values.enumerate() {
         let is_natural = (nearest_turn(value, natural, Some(period)) - natural).abs() < ROUNDED_SHARE * period;
-        let line =
-            Line { axis, value: if is_natural { natural } else { value }, period, clearance: clearance * period };
+        let value = if is_natural { natural } else { value };
+        let line = Line { axis, value, period, clearance: clearance * period, may_follow_edges: false };
         if let Some(stretches) = path(sheet, line, network) {
             let cost = stretches.iter().map(|stretch| STRETCH_COST + stretch.ends[0].cost + stretch.ends[1].cost);
             let cost = cost.sum::<f64>() + if has_knots && !is_natural { REKNOTTING_COST } else { 0.0 };

@@ -53,11 +53,17 @@ impl<'a> Ancestry<'a> {
     fn within(&self, edge: &Edge, handle: Handle) -> Option<Ancestor> {
         let known = &self.mirror.edges[&handle];
         let (whole, range) = (known.edge.range(), edge.range());
-        let lag = edge.curve().period().map_or(0.0, |period| period * ((whole.middle() - range.middle()) / period).round());
+        let lag =
+            edge.curve().period().map_or(0.0, |period| period * ((whole.middle() - range.middle()) / period).round());
         let (range, slack) = (Interval::new(range.start + lag, range.end + lag), SAME_PARAMETER * whole.length());
         let misses = [range.start - whole.start, whole.end - range.end];
         let ends = [0, 1].map(|end| (misses[end] <= slack).then_some(known.edge.vertices[end].0));
-        (misses[0].min(misses[1]) >= -slack).then(|| Ancestor { edge: handle, parameter: known.parameter.lagging(lag), is_in_step: lag == 0.0, ends })
+        (misses[0].min(misses[1]) >= -slack).then(|| Ancestor {
+            edge: handle,
+            parameter: known.parameter.lagging(lag),
+            is_in_step: lag == 0.0,
+            ends,
+        })
     }
 }
 

@@ -7,8 +7,11 @@ use mortice_brep::{Body, Coedge, EdgeId, Face, FaceId, Loop, Sheet, Side, Vertex
 use mortice_exchange::export::{Atlas, Chart, LEAST_UNCERTAINTY, Trace, UvCurve};
 use mortice_geom::Interval;
 
+use super::doubt::may_cross_itself;
 use super::layout::{Layout, Planner};
+use super::order::Ranks;
 use super::placement::Placement;
+use super::wires::Descent;
 use super::{
     Changes, EdgePlan, FacePlan, Geometry, Handle, KnownEdge, KnownFace, Mirror, Oriented, Plan, Refusal, Support,
 };
@@ -36,7 +39,9 @@ impl Mirror {
         let mut atlas = Atlas::new(unfolded, size, is_fixed, |[face, place], sheet, edges, precision| {
             let Some(placement) = &layout.placements[face][place] else { return Chart::of(sheet, edges, precision) };
             let edge_ids: Vec<EdgeId> = sheet.rims.iter().flatten().map(|side| side.coedge.edge).collect();
-            Chart::in_place(sheet, edges, precision, |side| placement.given(side, layout.ancestors[edge_ids[side].index()]))
+            Chart::in_place(sheet, edges, precision, |side| {
+                placement.given(side, layout.ancestors[edge_ids[side].index()])
+            })
         });
         for (position, kept) in atlas.positions.iter_mut().zip(&layout.kept_vertices) {
             *position = kept.map_or(*position, |kept| self.vertices[&kept].point);
@@ -55,13 +60,17 @@ impl Mirror {
         let faces = writer.faces();
         writer.remember(self);
         let mut of_result: Vec<Vec<Oriented>> = layout.kept_faces.iter().map(|kept| Vec::from_iter(*kept)).collect();
+        let (ranks, mut descents) = (Ranks::of(self, operands), Vec::new());
         for (id, oriented, known) in faces {
+            let origins = &origins[id.index()];
+            descents.push(Descent { face: oriented.0, origin: ranks.first(origins), is_merged: origins.len() > 1 });
             of_result[id.index()].push(oriented);
             self.add_face(oriented.0, known);
         }
-        let Writer { mut plan, sections, next, vertices, edges, .. } = writer;
+        let Writer { mut plan, sections, first_edge, next, vertices, edges, .. } = writer;
+        self.order_wires(&mut plan, &descents, first_edge);
         plan.records = std::array::from_fn(|kind| sections[kind].text(["Curves", "Curve2ds", "Surfaces"][kind]));
-        let solids = self.plan_solids(&mut plan, operands, result, origins, &of_result, next);
+        let solids = self.plan_solids(&mut plan, &ranks, result, origins, &of_result, next);
         let changes = Changes::new(self, &layout, atlas.unfolded, origins, &of_result, [vertices, edges], solids);
         Ok((plan, changes))
     }
@@ -123,8 +132,19 @@ impl<'a> Writer<'a> {
         let next = first_face + unfolded.sheets.iter().flatten().count() as Handle;
         let (edges, is_changed) = (layout.kept_edges.clone(), vec![false; unfolded.edges.len()]);
         let (sections, first_edge) = (Default::default(), next);
-        let mut writer =
-            Self { layout, atlas, tolerances, plan, sections, first_face, first_edge, next, vertices, edges, is_changed };
+        let mut writer = Self {
+            layout,
+            atlas,
+            tolerances,
+            plan,
+            sections,
+            first_face,
+            first_edge,
+            next,
+            vertices,
+            edges,
+            is_changed,
+        };
         sides().for_each(|side| writer.plan_edge(side.coedge.edge));
         writer
     }
@@ -212,6 +232,8 @@ impl<'a> Writer<'a> {
             }
         };
         self.plan.faces.push(FacePlan { surface, wires });
+        let is_doubtful = may_cross_itself(sheet, &self.atlas.unfolded, self.tolerances, &self.is_changed);
+        self.plan.doubtful.extend(is_doubtful.then_some(handle));
 
         let edges = loops.iter().flatten().map(|coedge| coedge.edge.0).collect();
         let is_periodic = sheet.surface.periods() != [None; 2];
@@ -270,13 +292,14 @@ impl<'a> Writer<'a> {
             for end in edge.vertices.into_iter().filter(|end| !std::mem::replace(&mut is_done[end.index()], true)) {
                 let (own, position) = (unfolded.vertices[end], self.atlas.positions[end.index()]);
                 self.plan.vertex_tolerances.push((self.vertex(end), self.tolerances.vertices[end.index()]));
-                mirror.add_vertex(self.vertex(end), Vertex::new(position, own.tolerance + own.point.distance(position)));
+                mirror
+                    .add_vertex(self.vertex(end), Vertex::new(position, own.tolerance + own.point.distance(position)));
             }
             let kept = self.layout.kept_edges[id.index()];
             self.plan.edge_tolerances.extend(kept.map(|kept| (kept, self.tolerances.edges[id.index()])));
             let mut edge = edge.clone();
             edge.vertices = edge.vertices.map(|end| VertexId(self.vertex(end)));
-            mirror.add_edge(self.edge(id), KnownEdge { edge, parameter: self.parameter(id) });
+            mirror.add_edge(self.edge(id), KnownEdge { edge, parameter: self.parameter(id), lists_end_first: false });
         }
     }
 }

@@ -14,7 +14,13 @@ const BYTES_OF_COEDGE: usize = 500;
 
 impl Mirror {
     /// Reads a compound of `faces`. Its distinct `edges` and `vertices` are in the order of `TopExp::MapShapes`.
-    pub fn read(&mut self, text: &[u8], faces: &[Handle], edges: &[Handle], vertices: &[Handle]) -> Result<(), Refusal> {
+    pub fn read(
+        &mut self,
+        text: &[u8],
+        faces: &[Handle],
+        edges: &[Handle],
+        vertices: &[Handle],
+    ) -> Result<(), Refusal> {
         if faces.is_empty() {
             return Ok(());
         }
@@ -41,7 +47,9 @@ impl Mirror {
             return Err("a face needs mending".into());
         }
         let mut ids = vec![EdgeId(0); measured.edges().len()];
-        for (read, mended) in as_read.iter().flat_map(Face::coedges).zip(measured.faces().iter().flat_map(Face::coedges)) {
+        for (read, mended) in
+            as_read.iter().flat_map(Face::coedges).zip(measured.faces().iter().flat_map(Face::coedges))
+        {
             ids[mended.edge.index()] = read.edge;
         }
         for (id, mended) in ids.iter().zip(measured.edges()) {
@@ -54,7 +62,9 @@ impl Mirror {
         (0..).map(VertexId).zip(all_vertices).for_each(|(id, vertex)| self.add_vertex(vertex_handle(id), vertex));
         for ((id, mut edge), &range) in (0..).map(EdgeId).zip(all_edges).zip(&loose.ranges) {
             edge.vertices = edge.vertices.map(|vertex| VertexId(vertex_handle(vertex)));
-            self.add_edge(edge_handle(id), KnownEdge { parameter: Parameter::between(edge.range(), range), edge });
+            let (parameter, lists_end_first) =
+                (Parameter::between(edge.range(), range), loose.lists_end_first[id.index()]);
+            self.add_edge(edge_handle(id), KnownEdge { edge, parameter, lists_end_first });
         }
         for (((&handle, face), read), seams) in faces.iter().zip(measured.faces()).zip(loose.faces).zip(seams) {
             let support = Support::of_read(handle, face, &read, &seams, &loose.ranges).map(Arc::new);
@@ -73,13 +83,20 @@ impl Mirror {
     }
 
     /// Adds solids by the known faces of their shells, if all are valid.
-    pub fn add_solids(&mut self, solids: &[(Handle, Vec<Vec<Oriented>>)]) -> Result<(), Refusal> {
-        let valid = try_map(solids, |(solid, shells)| self.validated(*solid, shells.clone()))?;
+    ///
+    /// Each comes with whether it is a moved copy of one that is known or among these, and so needs no validation.
+    pub fn add_solids(&mut self, solids: &[(Handle, Vec<Vec<Oriented>>, bool)]) -> Result<(), Refusal> {
+        let valid = try_map(solids, |(solid, shells, is_copy)| self.validated(*solid, shells.clone(), *is_copy))?;
         self.solids.extend(solids.iter().map(|solid| solid.0).zip(valid));
         Ok(())
     }
 
-    fn validated(&self, solid: Handle, mut shells: Vec<Vec<Oriented>>) -> Result<Vec<Vec<Oriented>>, Refusal> {
+    fn validated(
+        &self,
+        solid: Handle,
+        mut shells: Vec<Vec<Oriented>>,
+        is_copy: bool,
+    ) -> Result<Vec<Vec<Oriented>>, Refusal> {
         if shells.is_empty() || shells.iter().any(Vec::is_empty) {
             return Err("it has no faces".into());
         }
@@ -89,8 +106,10 @@ impl Mirror {
             };
             shells.sort_by_cached_key(|shell| std::cmp::Reverse(size(shell).to_bits()));
         }
-        let body = self.assembled(solid, &shells, &Label::new()).body;
-        body.validate().map_err(|fault| format!("a face {}", fault.kind))?;
+        if !is_copy {
+            let body = self.assembled(solid, &shells, &Label::new()).body;
+            body.validate().map_err(|fault| format!("a face {}", fault.kind))?;
+        }
         Ok(shells)
     }
 }

@@ -96,7 +96,8 @@ impl<'a> Planner<'a> {
         let mut taken = FxHashSet::default();
         let kept = |(edge, ancestor): (&Edge, &Option<Ancestor>)| {
             let Ancestor { edge: handle, is_in_step, ends, .. } = (*ancestor)?;
-            let is_whole = is_in_step && !ends.contains(&None) && edge.vertices.map(|id| kept_vertices[id.index()]) == ends;
+            let is_whole =
+                is_in_step && !ends.contains(&None) && edge.vertices.map(|id| kept_vertices[id.index()]) == ends;
             (is_whole && taken.insert(handle)).then_some(handle)
         };
         let kept_edges = edges.iter().zip(&ancestors).map(kept).collect();
@@ -163,11 +164,13 @@ impl<'a> Planner<'a> {
     fn place(&self, layout: &mut Layout, unfolded: &Unfolded) {
         let of_face = |(&face, sheets): (&FaceId, &Vec<Sheet>)| {
             let is_merged = self.origins[face.index()].len() > 1;
-            let may_hold = |known: &&KnownFace| !is_merged || known.support.as_ref().is_some_and(|own| own.is_extensible);
+            let may_hold =
+                |known: &&KnownFace| !is_merged || known.support.as_ref().is_some_and(|own| own.is_extensible);
             let origin = self.main_origin(face).filter(may_hold);
             sheets.iter().map(|sheet| Placement::of(sheet, origin?, &layout.ancestors)).collect()
         };
-        let mut placements: Vec<Vec<Option<Placement>>> = layout.rebuilt.iter().zip(&unfolded.sheets).map(of_face).collect();
+        let mut placements: Vec<Vec<Option<Placement>>> =
+            layout.rebuilt.iter().zip(&unfolded.sheets).map(of_face).collect();
         let mut first_uses = FxHashMap::<EdgeId, (&Placement, &Sheet, &Side, bool)>::default();
         let mut colliding = Vec::new();
         let sheets = || unfolded.sheets.iter().flatten();
@@ -184,7 +187,8 @@ impl<'a> Planner<'a> {
         }
         for (at, (sheet, placement)) in sheets().zip(placements.iter_mut().flatten()).enumerate() {
             placement.take_if(|_| colliding.contains(&at));
-            let curved = sheet.rims.iter().flatten().filter(|_| !matches!(sheet.surface, mortice_geom::Surface::Plane { .. }));
+            let curved =
+                sheet.rims.iter().flatten().filter(|_| !matches!(sheet.surface, mortice_geom::Surface::Plane { .. }));
             for (place, side) in curved.enumerate() {
                 if placement.as_ref().is_none_or(|placement| placement.traces[place].is_none()) {
                     layout.kept_edges[side.coedge.edge.index()] = None;
@@ -197,11 +201,16 @@ impl<'a> Planner<'a> {
     /// Moves the vertex of each closed edge that a seam has `split` onto that seam, and says whether any moved.
     fn start_loops_on_seams(&mut self, split: &[EdgeId], unfolded: &Unfolded, is_used: &[bool]) -> bool {
         let is_ring = |edge: &Edge| edge.vertices[0] == edge.vertices[1] && edge.curve().period().is_some();
-        let rings: FxHashMap<VertexId, EdgeId> =
-            split.iter().filter(|&&edge| is_ring(&self.edges[edge])).map(|&edge| (self.edges[edge].vertices[0], edge)).collect();
+        let rings: FxHashMap<VertexId, EdgeId> = split
+            .iter()
+            .filter(|&&edge| is_ring(&self.edges[edge]))
+            .map(|&edge| (self.edges[edge].vertices[0], edge))
+            .collect();
         let mut leaving = FxHashMap::<VertexId, Vec<(&Edge, bool)>>::default();
         for edge in unfolded.edges.iter().zip(is_used).filter(|(_, is_used)| **is_used).map(|used| used.0) {
-            for (vertex, is_start) in edge.vertices.into_iter().zip([true, false]).filter(|end| rings.contains_key(&end.0)) {
+            for (vertex, is_start) in
+                edge.vertices.into_iter().zip([true, false]).filter(|end| rings.contains_key(&end.0))
+            {
                 leaving.entry(vertex).or_default().push((edge, is_start));
             }
         }
@@ -211,13 +220,15 @@ impl<'a> Planner<'a> {
         for (vertex, ring) in rings {
             let ([(head, true), _] | [_, (head, true)]) = leaving[&vertex][..] else { continue };
             let (old, start) = (&self.edges[ring], head.range().end);
-            let (range, ends) = (Interval::new(start, start + old.range().length()), [VertexId::new(self.vertices.len()); 2]);
+            let (range, ends) =
+                (Interval::new(start, start + old.range().length()), [VertexId::new(self.vertices.len()); 2]);
             self.vertices.push(unfolded.vertices[head.vertices[1]]);
             self.edges.push(Edge::new(old.curve().clone(), range, ends, old.tolerance));
             moved.insert(ring, EdgeId::new(self.edges.len() - 1));
         }
         for face in self.faces.iter_mut().filter(|face| face.coedges().any(|coedge| moved.contains_key(&coedge.edge))) {
-            let replaced = |coedge: &Coedge| Coedge { edge: *moved.get(&coedge.edge).unwrap_or(&coedge.edge), ..*coedge };
+            let replaced =
+                |coedge: &Coedge| Coedge { edge: *moved.get(&coedge.edge).unwrap_or(&coedge.edge), ..*coedge };
             let loops: Vec<Loop> = face.loops().iter().map(|chain| chain.iter().map(replaced).collect()).collect();
             *face = face.with_edited_loops(loops, &self.edges);
         }

@@ -7,26 +7,43 @@ use rustc_hash::FxHashMap;
 
 use super::{Handle, Mirror, Oriented, Plan, SolidPlan};
 
+/// So many uses of a face by a shell take about as much memory as one coedge, on both sides together.
+const FACES_OF_COEDGE: usize = 8;
+
+/// For each face of the operands: its place among them all, its solid, and whether it is reversed in that.
+pub(super) struct Ranks(FxHashMap<Handle, (usize, Handle, bool)>);
+
+impl Ranks {
+    pub fn of(mirror: &Mirror, operands: &[Handle]) -> Self {
+        let mut places = FxHashMap::default();
+        for &operand in operands {
+            for &(face, reversed) in mirror.solids[&operand].iter().flatten() {
+                let place = places.len();
+                places.entry(face).or_insert((place, operand, reversed));
+            }
+        }
+        Self(places)
+    }
+
+    /// The first of the `origins` of a face, and its place.
+    pub fn first(&self, origins: &[Handle]) -> (Handle, usize) {
+        let ranked = origins.iter().map(|origin| (*origin, self.0[origin].0));
+        ranked.min_by_key(|origin| origin.1).expect("each face has an origin")
+    }
+}
+
 impl Mirror {
     /// Plans and remembers the solids of `result`, whose faces have become these `faces`. Gives their handles.
     pub(super) fn plan_solids(
         &mut self,
         plan: &mut Plan,
-        operands: &[Handle],
+        ranks: &Ranks,
         result: &Body,
         origins: &[Vec<Handle>],
         faces: &[Vec<Oriented>],
         mut next: Handle,
     ) -> Vec<Handle> {
-        // For each face of the operands, its place among them all, its solid and its use by that.
-        let mut places = FxHashMap::<Handle, (usize, Handle, bool)>::default();
-        for &operand in operands {
-            for &(face, reversed) in self.solids[&operand].iter().flatten() {
-                let place = places.len();
-                places.entry(face).or_insert((place, operand, reversed));
-            }
-        }
-        let rank = |face: &FaceId| origins[face.index()].iter().map(|origin| places[origin].0).min();
+        let rank = |face: &FaceId| ranks.first(&origins[face.index()]).1;
         let mut solids: Vec<_> = result.solids().iter().enumerate().collect();
         solids.sort_by_cached_key(|(_, solid)| solid.shells.iter().flatten().map(rank).min());
         let mut handles = vec![0; solids.len()];
@@ -37,7 +54,8 @@ impl Mirror {
                 self.breadth_first(ranked.iter().flat_map(|face| &faces[face.index()]).copied().collect())
             };
             let shells: Vec<Vec<Oriented>> = solid.shells.iter().map(shell).collect();
-            let owner = |&(face, reversed): &Oriented| places.get(&face).filter(|own| own.2 == reversed).map(|own| own.1);
+            let owner =
+                |&(face, reversed): &Oriented| ranks.0.get(&face).filter(|own| own.2 == reversed).map(|own| own.1);
             let is_all_of = |&operand: &Handle| {
                 shells.iter().flatten().all(|face| owner(face) == Some(operand))
                     && shells.iter().flatten().count() == self.solids[&operand].iter().flatten().count()
@@ -75,6 +93,3 @@ impl Mirror {
         order.into_iter().map(|place| faces[place]).collect()
     }
 }
-
-/// So many uses of a face by a shell take about as much memory as one coedge, on both sides together.
-const FACES_OF_COEDGE: usize = 8;

@@ -84,7 +84,8 @@ impl Placement {
     /// Whether the two sides of one edge, on two sheets, would need different curves on what may be one surface.
     pub fn collide(sides: [(&Self, &Sheet, &Side); 2]) -> bool {
         let [(_, sheet, first), (_, other, _)] = sides;
-        let uv = |(own, sheet, side): (&Self, &Sheet, &Side)| side.node_at(&sheet.surface, middle(first).0).uv + own.shift;
+        let uv =
+            |(own, sheet, side): (&Self, &Sheet, &Side)| side.node_at(&sheet.surface, middle(first).0).uv + own.shift;
         sheet.surface.periods() != [None; 2]
             && sheet.surface == other.surface
             && !is_same_period(&sheet.surface, uv(sides[0]) - uv(sides[1]))

@@ -19,6 +19,8 @@ pub struct Plan {
     pub vertex_tolerances: Vec<(Handle, f64)>,
     /// The least tolerances of old edges.
     pub edge_tolerances: Vec<(Handle, f64)>,
+    /// The faces that OpenCASCADE should check, since their edges come near each other.
+    pub doubtful: Vec<Handle>,
     /// All solids of the result.
     pub solids: Vec<SolidPlan>,
 }

@@ -35,7 +35,13 @@ pub(super) struct Support {
 
 impl Support {
     /// That of a face that was read. `ranges` are OpenCASCADE's, for each edge.
-    pub fn of_read(handle: Handle, face: &Face, read: &LooseFace, seams: &[EdgeId], ranges: &[Interval]) -> Option<Self> {
+    pub fn of_read(
+        handle: Handle,
+        face: &Face,
+        read: &LooseFace,
+        seams: &[EdgeId],
+        ranges: &[Interval],
+    ) -> Option<Self> {
         let (surface, is_flipped) = (face.surface(), face.is_reversed());
         let is_extensible = surface.is_analytic() && !read.is_trimmed;
         let (to_theirs, centre) = (DAffine2::IDENTITY, DVec2::ZERO);
@@ -88,7 +94,8 @@ fn map_to_ours(surface: &Surface, read: &LooseFace, uv_box: Window) -> Option<DA
             ((surface.nearest_turn(moved, ours) - ours) / step).round()
         });
         let matrix = DMat2::from_cols(du, dv);
-        Some(DAffine2::from_mat2_translation(matrix, ours - matrix * theirs)).filter(|_| matrix.determinant().abs() == 1.0)
+        Some(DAffine2::from_mat2_translation(matrix, ours - matrix * theirs))
+            .filter(|_| matrix.determinant().abs() == 1.0)
     };
     Some(DAffine2::IDENTITY).filter(fits).or_else(|| measured().filter(fits))
 }

@@ -27,9 +27,13 @@ impl Mirror {
             for handle in &self.faces[&face].edges {
                 let edge = &self.edges[handle].edge;
                 match first_users.insert(*handle, face) {
-                    None => (0..2).for_each(|end| spokes.entry(edge.vertices[end].0).or_default().push((edge, end == 0))),
+                    None => {
+                        (0..2).for_each(|end| spokes.entry(edge.vertices[end].0).or_default().push((edge, end == 0)))
+                    }
                     Some(other) if other == face => {}
-                    Some(other) if may_be_one_face([face, other].map(|face| &self.faces[&face].face), edge) => return false,
+                    Some(other) if may_be_one_face([face, other].map(|face| &self.faces[&face].face), edge) => {
+                        return false;
+                    }
                     Some(_) => {}
                 }
             }
@@ -60,7 +64,11 @@ fn flat_normal(surface: &Surface) -> Option<DVec3> {
     }
     let mut domain = Some(surface.domain()).filter(|_| !surface.is_analytic())?;
     // An extrusion has the same normals at every height.
-    domain.0.iter_mut().filter(|range| !range.length().is_finite()).for_each(|range| (range.start, range.end) = (0.0, 1.0));
+    domain
+        .0
+        .iter_mut()
+        .filter(|range| !range.length().is_finite())
+        .for_each(|range| (range.start, range.end) = (0.0, 1.0));
     let normals = PROBES.map(|[u, v]| surface.normal(domain.at(u, v)));
     normals.iter().all(|normal| normal.cross(normals[0]).length() <= ALIKE).then_some(normals[0])
 }

@@ -11,7 +11,7 @@ use mortice_io::{ParseError, Place};
 use rustc_hash::FxHashMap;
 
 use super::Result;
-use super::draft::{Draft, FaceDraft};
+use super::draft::{Draft, EdgeDraft, FaceDraft};
 use super::file::File;
 use super::location::{Location, Locations};
 use super::shape::{Data, Orientation, Use};
@@ -23,6 +23,8 @@ pub(crate) struct LooseFaces {
     pub faces: Vec<LooseFace>,
     /// The file's range of each edge.
     pub ranges: Vec<Interval>,
+    /// For each edge, whether the file has its vertices in that order.
+    pub lists_end_first: Vec<bool>,
     pub vertices: Explored,
     pub edges: Explored,
 }
@@ -56,7 +58,9 @@ impl LooseFaces {
         let mut explorer = Explorer { file: &file, locations: &mut locations, seen: Default::default() };
         faces.iter().try_for_each(|&face| explorer.visit(face))?;
         let [vertices, edges] = &explorer.seen;
+        let first_vertex = |edge: &EdgeDraft<'_>| file.shapes[edge.shape].uses[0].orientation;
         Ok(Self {
+            lists_end_first: draft.edges.iter().map(|edge| first_vertex(edge) == Orientation::Reversed).collect(),
             ranges: ranges.collect::<Result<_>>()?,
             patchwork: draft.patchwork(Role::Loose)?,
             faces: draft.faces.iter().map(|face| LooseFace::of(&file, face)).collect(),

@@ -226,7 +226,8 @@ impl Reader<'_, '_> {
     fn edge(&mut self) -> Result<Data> {
         self.scanner.skip(1)?;
         let is_synchronous = self.scanner.flag()? & self.scanner.flag()?;
-        let mut edge = EdgeData { is_synchronous, is_degenerate: self.scanner.flag()?, curve: None, images: Vec::new() };
+        let mut edge =
+            EdgeData { is_synchronous, is_degenerate: self.scanner.flag()?, curve: None, images: Vec::new() };
         loop {
             match self.scanner.count()? {
                 0 => return Ok(Data::Edge(edge)),

@@ -99,14 +99,17 @@ class _Kernel:
             acceleration.taken += 1
         return outcome
 
-    def is_unified(self, shape: Shape) -> bool:
+    def is_unified(self, shape: Shape) -> bool | None:
+        if not self._bridge:
+            return None
         from ._opencascade.shapes import only_solids
 
         try:
             with self._own_bridge() as bridge:
-                return bool(solids := only_solids([shape])) and bridge.are_unified(solids or [])
+                solids = only_solids([shape])
+                return bridge.are_unified(solids) if solids and bridge.knows(solids) else None
         except OperationError:
-            return False
+            return None
 
     @contextmanager
     def _own_bridge(self) -> Iterator[Bridge]:

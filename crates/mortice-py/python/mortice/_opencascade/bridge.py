@@ -1,16 +1,18 @@
 """Booleans of OpenCASCADE's solids by our kernel. Each face is converted once, and what is untouched stays as it is."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 from OCP import TopAbs
-from OCP.BRepTools import BRepTools_History
+from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.TopExp import TopExp
+from OCP.TopLoc import TopLoc_Location
 
-from .._native import Lineage, Mirror
+from .._native import Mirror
 from ..errors import OperationError
-from .build import build
+from .build import Shapes, build
+from .history import history
 from .plan import Handle, Shells
 from .shapes import Shape, ShapeMap, children, compound, to_text
 
@@ -23,24 +25,11 @@ _CAPACITY_IN_OPERATIONS = 20
 _IS_REVERSED = {int(TopAbs.TopAbs_FORWARD): False, int(TopAbs.TopAbs_REVERSED): True}
 
 
-@dataclass
-class Outcome:
+class Outcome(NamedTuple):
     shape: Shape
     """A compound of solids."""
-    _shapes: ShapeMap
-    _lineage: Lineage
-
-    @cached_property
-    def history(self) -> Any:
-        history, shape_of = BRepTools_History(), self._shapes.FindKey
-        modified, generated, removed = self._lineage.trace()
-        for before, after in modified:
-            history.AddModified(shape_of(before), shape_of(after))
-        for before, after in generated:
-            history.AddGenerated(shape_of(before), shape_of(after))
-        for before in removed:
-            history.Remove(shape_of(before))
-        return history
+    history: Callable[[], Any]
+    """Gives the `BRepTools_History`, which is made when it is first asked for."""
 
 
 class Bridge:
@@ -50,39 +39,63 @@ class Bridge:
         self.forget()
 
     def forget(self) -> None:
-        self._shapes, self._mirror, self._capacity = ShapeMap(), Mirror(), _LEAST_CAPACITY
+        self._shapes, self._mirror, self._capacity = Shapes(), Mirror(), _LEAST_CAPACITY
+        self._valid = ShapeMap()
 
     def combine(self, operation: str, arguments: list[Shape], tools: list[Shape], fuzzy: float, merge: bool) -> Outcome:
         """An `OperationError` says why the operation has to be left to OpenCASCADE."""
-        if self._mirror.weight + self._shapes.Extent() // 4 > self._capacity:
+        if self._mirror.weight + self._shapes.map.Extent() // 4 > self._capacity:
             self.forget()
         weight, handles = self._mirror.weight, self._known([*arguments, *tools])
         sides = handles[: len(arguments)], handles[len(arguments) :]
-        plan, lineage = self._mirror.combine(operation, *sides, self._shapes.Extent() + 1, fuzzy, merge)
+        plan, lineage = self._mirror.combine(operation, *sides, self._shapes.map.Extent() + 1, fuzzy, merge)
         self._capacity = max(self._capacity, _CAPACITY_IN_OPERATIONS * (self._mirror.weight - weight))
-        return Outcome(compound(build(plan, self._shapes)), self._shapes, lineage)
+        solids = build(plan, self._shapes)
+        if not all(BRepCheck_Analyzer(self._shapes.map.FindKey(face)).IsValid() for face in plan.doubtful):
+            raise OperationError("OpenCASCADE would not accept a face whose edges nearly cross")
+        subtracted = tools if operation == "difference" else []
+        return Outcome(compound(solids), cache(partial(history, lineage, plan, self._shapes, subtracted)))
+
+    def knows(self, solids: list[Shape]) -> bool:
+        return not self._mirror.unknown([self._shapes.map.FindIndex(solid) for solid in solids])
 
     def are_unified(self, solids: list[Shape]) -> bool:
         """Whether these solids are known to have no faces or edges that could be merged."""
-        return self._mirror.are_unified([self._shapes.FindIndex(solid) for solid in solids])
+        return self._mirror.are_unified([self._shapes.map.FindIndex(solid) for solid in solids])
 
     def _known(self, solids: list[Shape]) -> list[Handle]:
         """Their handles, after the mirror has read what it lacks of them."""
-        handles = list(map(self._shapes.Add, solids))
+        count, handles = self._shapes.map.Extent(), list(map(self._shapes.map.Add, solids))
         for handle, solid in zip(handles, solids, strict=True):
-            if not self._shapes.FindKey(handle).IsEqual(solid):
+            if handle > count:
+                count = handle
+            elif not self._shapes.map.FindKey(handle).IsEqual(solid):
                 raise OperationError("an operand is another one turned inside out")
-        new = [(handle, self._shells(handle)) for handle in dict.fromkeys(self._mirror.unknown(handles))]
-        if new:
-            all_faces = dict.fromkeys(face for _, shells in new for shell in shells for face, _ in shell)
-            faces = self._mirror.unknown(list(all_faces))
-            whole = compound(map(self._shapes.FindKey, faces))
-            members = [faces, self._members(whole, TopAbs.TopAbs_EDGE), self._members(whole, TopAbs.TopAbs_VERTEX)]
-            self._mirror.learn(to_text(whole), members, new)
+        if unknown := self._mirror.unknown(handles):
+            by_handle = dict(zip(handles, solids, strict=True))
+            try:
+                self._learn({handle: by_handle[handle] for handle in unknown})
+            except OperationError:
+                self._valid.Clear()
+                raise
         return handles
 
-    def _shells(self, solid: Handle) -> Shells:
-        add, shells = self._shapes.Add, list(children(self._shapes.FindKey(solid)))
+    def _learn(self, solids: dict[Handle, Shape]) -> None:
+        new = [(handle, self._shells(solid), self._is_copy(solid)) for handle, solid in solids.items()]
+        all_faces = dict.fromkeys(face for _, shells, _ in new for shell in shells for face, _ in shell)
+        faces = self._mirror.unknown(list(all_faces))
+        whole = compound(map(self._shapes.map.FindKey, faces))
+        members = [faces, self._members(whole, TopAbs.TopAbs_EDGE), self._members(whole, TopAbs.TopAbs_VERTEX)]
+        self._mirror.learn(to_text(whole), members, new)
+
+    def _is_copy(self, solid: Shape) -> bool:
+        """Whether it has been seen in another place. It counts as seen from now on."""
+        count, unplaced = self._valid.Extent(), solid.Located(TopLoc_Location())
+        place = self._valid.Add(unplaced)
+        return place <= count and self._valid.FindKey(place).IsEqual(unplaced)
+
+    def _shells(self, solid: Shape) -> Shells:
+        add, shells = self._shapes.map.Add, list(children(solid))
         try:
             if all(shell.ShapeType() == TopAbs.TopAbs_SHELL for shell in shells):
                 return [[(add(face), _IS_REVERSED[int(face.Orientation())]) for face in children(s)] for s in shells]
@@ -91,10 +104,10 @@ class Bridge:
         raise OperationError("an operand has faces, edges or vertices inside it")
 
     def _members(self, whole: Shape, kind: Any) -> list[Handle]:
-        own, first = ShapeMap(), self._shapes.Extent() + 1
+        own, first = ShapeMap(), self._shapes.map.Extent() + 1
         TopExp.MapShapes_s(whole, kind, own)
-        TopExp.MapShapes_s(whole, kind, self._shapes)
-        added = range(first, self._shapes.Extent() + 1)
+        TopExp.MapShapes_s(whole, kind, self._shapes.map)
+        added = range(first, self._shapes.map.Extent() + 1)
         if len(added) == own.Extent():
             return list(added)
-        return [self._shapes.FindIndex(own.FindKey(place + 1)) for place in range(own.Extent())]
+        return [self._shapes.map.FindIndex(own.FindKey(place + 1)) for place in range(own.Extent())]

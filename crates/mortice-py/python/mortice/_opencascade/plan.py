@@ -21,4 +21,5 @@ class Plan(NamedTuple):
     edges: list[tuple[Source, list[float], list[Handle], float, list[tuple[Handle, list[int]]]]]
     vertex_tolerances: list[tuple[Handle, float]]
     edge_tolerances: list[tuple[Handle, float]]
+    doubtful: list[Handle]
     solids: list[tuple[Handle, Shells]]

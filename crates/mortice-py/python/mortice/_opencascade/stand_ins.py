@@ -1,27 +1,31 @@
 """Subclasses of OpenCASCADE's algorithms that ask the bridge first, and otherwise do as they always did."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_COMMON, BOPAlgo_CUT, BOPAlgo_FUSE
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 
-from .bridge import Outcome
-from .shapes import Shape, items, listed
+from .shapes import Shape, are_new_curved_faces_valid, copied, items, listed
+
+if TYPE_CHECKING:
+    from .bridge import Outcome
 
 _OPERATIONS = {BOPAlgo_FUSE: "union", BOPAlgo_CUT: "difference", BOPAlgo_COMMON: "intersection"}
 
 _ANSWERS: dict[str, Callable[..., Any]] = {
-    "Shape": lambda outcome: outcome.shape.Oriented(outcome.shape.Orientation()),
+    "Shape": lambda outcome: copied(outcome.shape),
     "IsDone": lambda _: True,
-    "History": lambda outcome: outcome.history,
-    "Modified": lambda outcome, shape: outcome.history.Modified(shape),
-    "Generated": lambda outcome, shape: outcome.history.Generated(shape),
-    "IsDeleted": lambda outcome, shape: outcome.history.IsRemoved(shape),
-    "HasModified": lambda outcome: outcome.history.HasModified(),
-    "HasGenerated": lambda outcome: outcome.history.HasGenerated(),
-    "HasDeleted": lambda outcome: outcome.history.HasRemoved(),
+    "History": lambda outcome: outcome.history(),
+    "Modified": lambda outcome, shape: outcome.history().Modified(shape),
+    "Generated": lambda outcome, shape: outcome.history().Generated(shape),
+    "IsDeleted": lambda outcome, shape: outcome.history().IsRemoved(shape),
+    "HasModified": lambda outcome: outcome.history().HasModified(),
+    "HasGenerated": lambda outcome: outcome.history().HasGenerated(),
+    "HasDeleted": lambda outcome: outcome.history().HasRemoved(),
 }
 
 _INTERNALS = "Check Context DSFiller Images Origins PDS PPaveFiller SectionEdges ShapesSD SimplifyResult".split()
@@ -30,7 +34,10 @@ _INTERNALS = "Check Context DSFiller Images Origins PDS PPaveFiller SectionEdges
 
 class Kernel(Protocol):
     def combine(self, operation: str, arguments: list[Shape], tools: list[Shape], fuzzy: float) -> Outcome | None: ...
-    def is_unified(self, shape: Shape) -> bool: ...
+
+    def is_unified(self, shape: Shape) -> bool | None:
+        """Whether there is certainly nothing to merge in it, or None if the kernel does not know the shape."""
+
 
 
 class _StandIn(type(BRepAlgoAPI_Cut)):  # type: ignore[misc]
@@ -84,7 +91,12 @@ def _unifier(kernel: Kernel) -> type:
 
     # Until it has run, its result is its input, and its history is empty.
     def build(self: Any) -> None:
-        if not kernel.is_unified(self.Shape()):
-            original.Build(self)
+        given = copied(self.Shape())
+        if is_unified := kernel.is_unified(given):
+            return
+        original.Build(self)
+        # It can spoil a curved face as it joins edges, most often along a seam. We will not be the cause of that.
+        if is_unified is not None and not are_new_curved_faces_valid(given, self.Shape()):
+            self.Initialize(given)
 
     return _StandIn(original.__name__, (original,), {"Build": build})

@@ -1,0 +1,40 @@
+//! The faces that OpenCASCADE may take for crossing themselves. Its check is too slow to run on all.
+
+use mortice_brep::{Coedge, Sheet, Unfolded};
+use mortice_exchange::export::LEAST_UNCERTAINTY;
+use mortice_geom::{Bounds, BoxTree};
+
+use crate::write::Tolerances;
+
+/// Edges that leave a vertex at a wider angle, in radians, part too fast to cross far from it.
+const SHARP_ANGLE: f64 = 0.3;
+
+/// Whether a sheet has an inexact sharp corner, or a vertex on the middle of an edge, where something `is_changed`.
+pub(super) fn may_cross_itself(
+    sheet: &Sheet,
+    unfolded: &Unfolded,
+    tolerances: &Tolerances,
+    is_changed: &[bool],
+) -> bool {
+    let (edges, is_changed) = (&unfolded.edges, |coedge: &Coedge| is_changed[coedge.edge.index()]);
+    let direction = |coedge: Coedge| {
+        let (edge, sense) = (&edges[coedge.edge], if coedge.reversed { -1.0 } else { 1.0 });
+        sense * edge.curve().jet(edge.range().at(coedge.reversed.into())).first.normalize_or_zero()
+    };
+    let all: Vec<Coedge> = sheet.rims.iter().flatten().map(|side| side.coedge).collect();
+    let tree = BoxTree::new(all.iter().map(|coedge| edges[coedge.edge].bounds()));
+    let mut corners = sheet.rims.iter().flat_map(|rim| rim.iter().zip(rim.iter().cycle().skip(1)));
+    corners.any(|(from, to)| {
+        let (pair, vertex) = ([from.coedge.opposite(), to.coedge], to.coedge.start(edges));
+        let (point, tolerance) = (unfolded.vertices[vertex].point, tolerances.vertices[vertex.index()]);
+        let is_new = pair.iter().any(is_changed);
+        let is_touched = |place: usize| {
+            let (edge, own) = (&edges[all[place].edge], tolerances.edges[all[place].edge.index()]);
+            (is_new || is_changed(&all[place]))
+                && !edge.vertices.contains(&vertex)
+                && edge.project_within(point, tolerance + own).is_some()
+        };
+        (is_new && tolerance > LEAST_UNCERTAINTY && direction(pair[0]).distance(direction(pair[1])) < SHARP_ANGLE)
+            || tree.any_overlapping(Bounds::around(point, 2.0 * tolerance), is_touched)
+    })
+}
