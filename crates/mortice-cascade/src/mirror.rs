@@ -23,7 +23,7 @@ pub use changes::Changes;
 use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Label, Solid, Vertex, VertexId};
 use mortice_exchange::export::Trace;
 pub use plan::{EdgePlan, FacePlan, Geometry, Plan, SolidPlan};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use support::Support;
 
 use crate::write::Parameter;
@@ -45,6 +45,8 @@ pub struct Mirror {
     faces: FxHashMap<Handle, KnownFace>,
     /// The shells of each valid solid, the outer one first.
     solids: FxHashMap<Handle, Vec<Vec<Oriented>>>,
+    /// The seams that we have made, also those that part the turns of a face.
+    cuts: FxHashSet<Handle>,
     weight: usize,
 }
 

@@ -17,6 +17,9 @@ use crate::work::run;
 /// Our default tolerance, as a share of the size. A fuzzy value matters only if it is wider.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 
+/// A Boolean widens the gaps of its operands by up to about this factor, with no help from a fuzzy value.
+const FUZZY_GAP: f64 = 4.0;
+
 type Shells = Vec<Vec<Oriented>>;
 
 /// The shapes that have been read from OpenCASCADE or planned for it, by the caller's numbers.
@@ -142,8 +145,22 @@ impl Request {
                 [apart(arguments, options)?].into_iter().chain(tools.iter().map(|&tool| tool.into())),
             ),
         };
-        scene.evaluate(options).map_err(refused)
+        let result = scene.evaluate(options).map_err(refused)?;
+        // Which of two faces stays, when a fuzzy value makes them one, is OpenCASCADE's own choice.
+        let usual = operands.iter().map(|operand| widest_gap(&operand.solid)).fold(RELATIVE_TOLERANCE * size, f64::max);
+        match self.fuzzy > usual && widest_gap(&result) > FUZZY_GAP * usual {
+            true => Err("the fuzzy value closed a gap".into()),
+            false => Ok(result),
+        }
     }
+}
+
+fn widest_gap(solid: &Solid) -> f64 {
+    let of_body = |body: &Body| {
+        let vertices = body.vertices().iter().map(|vertex| vertex.tolerance);
+        vertices.chain(body.edges().iter().map(|edge| edge.tolerance)).fold(0.0, f64::max)
+    };
+    solid.as_brep().map_or(0.0, of_body)
 }
 
 /// The union of solids that it does not join. OpenCASCADE would keep those apart, and divide them by each other.

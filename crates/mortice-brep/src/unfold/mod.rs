@@ -98,12 +98,12 @@ impl Body {
         self.unfold(true, None)
     }
 
-    /// Like [`Self::unfolded`], with the seams of each face at these values of u and v wherever they fit there.
+    /// Like [`Self::unfolded_by_turns`], with the seams of each face at these values of u and v wherever they fit there.
     ///
     /// Every sheet has the surface of its face.
     #[doc(hidden)]
     pub fn unfolded_along(&self, seams: &[[Option<f64>; 2]]) -> Unfolded {
-        self.unfold(false, Some(seams))
+        self.unfold(true, Some(seams))
     }
 
     fn unfold(&self, by_turns: bool, seams: Option<&[[Option<f64>; 2]]>) -> Unfolded {
@@ -124,9 +124,10 @@ impl Body {
         drafts.iter().for_each(|draft| network.split_at_poles(draft));
         // One face after the other, so that each seam can start where a neighbour's has ended.
         for (face, draft) in drafts.iter_mut().enumerate() {
-            draft.sheet.is_flat = seam::cut_open(draft, seams.map_or([None; 2], |seams| seams[face]), &mut network);
+            let wanted = seams.map_or([None; 2], |seams| seams[face]);
+            draft.sheet.is_flat = seam::cut_open(draft, wanted, &mut network);
             if by_turns && draft.sheet.is_flat {
-                seam::cut_into_turns(&mut draft.sheet, &mut network);
+                seam::cut_into_turns(&mut draft.sheet, wanted, &mut network);
             }
         }
         let finish = |mut draft: Draft| {

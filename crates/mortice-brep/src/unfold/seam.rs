@@ -68,7 +68,7 @@ pub(super) fn cut_open(draft: &mut Draft, wanted: [Option<f64>; 2], network: &mu
 }
 
 /// Cuts a flat sheet that is too much wider than a period wherever one parameter line crosses it.
-pub(super) fn cut_into_turns(sheet: &mut Sheet, network: &mut Network) {
+pub(super) fn cut_into_turns(sheet: &mut Sheet, wanted: [Option<f64>; 2], network: &mut Network) {
     // A spline that is closed both ways, and written with an overlap, is taken for a sheet that does not close up.
     let is_spline_torus = matches!(sheet.surface, Surface::Nurbs(_)) && !sheet.surface.periods().contains(&None);
     let widest = if is_spline_torus { 1.0 + CLEARANCES[0] } else { WIDEST_SHEET };
@@ -86,7 +86,8 @@ pub(super) fn cut_into_turns(sheet: &mut Sheet, network: &mut Network) {
             let cost = met.crossings.iter().map(|crossing| crossing.cost).sum();
             (is_whole && !met.passes_a_pinch(line)).then_some(Seam { line, stretches, cost })
         };
-        if let Some(seam) = values.filter_map(seam).take(VERTEX_LINES).min_by(|a, b| a.cost.total_cmp(&b.cost)) {
+        let cheapest = || values.filter_map(seam).take(VERTEX_LINES).min_by(|a, b| a.cost.total_cmp(&b.cost));
+        if let Some(seam) = wanted[axis].and_then(seam).or_else(cheapest) {
             splice(sheet, &seam, network);
         }
     }

@@ -1,6 +1,6 @@
 //! The faces that OpenCASCADE may take for crossing themselves. Its check is too slow to run on all.
 
-use mortice_brep::{Coedge, Sheet, Unfolded};
+use mortice_brep::{Coedge, EdgeId, Sheet, Unfolded};
 use mortice_exchange::export::LEAST_UNCERTAINTY;
 use mortice_geom::{Bounds, BoxTree};
 
@@ -9,7 +9,7 @@ use crate::write::Tolerances;
 /// Edges that leave a vertex at a wider angle, in radians, part too fast to cross far from it.
 const SHARP_ANGLE: f64 = 0.3;
 
-/// Whether a sheet has an inexact sharp corner, or a vertex on the middle of an edge, where something `is_changed`.
+/// Whether a sheet has an inexact sharp corner, or a vertex that another edge passes, where something `is_changed`.
 pub(super) fn may_cross_itself(
     sheet: &Sheet,
     unfolded: &Unfolded,
@@ -28,10 +28,15 @@ pub(super) fn may_cross_itself(
         let (pair, vertex) = ([from.coedge.opposite(), to.coedge], to.coedge.start(edges));
         let (point, tolerance) = (unfolded.vertices[vertex].point, tolerances.vertices[vertex.index()]);
         let is_new = pair.iter().any(is_changed);
+        // At the end of a seam there are two corners, which between them have three edges.
+        let is_own = |edge: EdgeId| match from.is_seam || to.is_seam {
+            true => edges[edge].vertices.contains(&vertex),
+            false => pair.iter().any(|coedge| coedge.edge == edge),
+        };
         let is_touched = |place: usize| {
             let (edge, own) = (&edges[all[place].edge], tolerances.edges[all[place].edge.index()]);
             (is_new || is_changed(&all[place]))
-                && !edge.vertices.contains(&vertex)
+                && !is_own(all[place].edge)
                 && edge.project_within(point, tolerance + own).is_some()
         };
         (is_new && tolerance > LEAST_UNCERTAINTY && direction(pair[0]).distance(direction(pair[1])) < SHARP_ANGLE)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DVec2;
 use mortice_brep::{Body, Coedge, EdgeId, Face, FaceId, Loop, Sheet, Side, Vertex, VertexId, without_seams};
 use mortice_exchange::export::{Atlas, Chart, LEAST_UNCERTAINTY, Trace, UvCurve};
-use mortice_geom::Interval;
+use mortice_geom::{Curve, Interval};
 
 use super::doubt::may_cross_itself;
 use super::layout::{Layout, Planner};
@@ -48,17 +48,25 @@ impl Mirror {
         }
         untangle(&mut atlas);
         let placements: Vec<Option<&Placement>> = layout.placements.iter().flatten().map(Option::as_ref).collect();
-        let is_inherited = |sheet: usize, side: usize| placements[sheet].is_some_and(|own| own.is_inherited[side]);
-        let tolerances = Tolerances::of(&atlas, is_inherited);
-        let mut gaps = atlas.unfolded.edges.iter().zip(&tolerances.edges);
+        // A spline is often further from its faces than it says. Its pieces are checked at new places, which would show that.
+        let is_measured = |sheet: usize, side: usize, edge: EdgeId| {
+            let is_plain = matches!(atlas.unfolded.edges[edge].curve(), Curve::Line { .. } | Curve::Circle { .. });
+            placements[sheet].is_some_and(|own| own.is_inherited[side])
+                && (is_plain || layout.kept_edges[edge.index()].is_some())
+        };
+        let tolerances = Tolerances::of(&atlas, is_measured);
+        let gaps = (0..).map(EdgeId).zip(&atlas.unfolded.edges).zip(&tolerances.edges);
         let widest = |gap: f64| (WIDEST_IN_GAPS * gap.max(LEAST_UNCERTAINTY)).max(WIDEST_IN_SIZES * size);
-        if !gaps.all(|(edge, &tolerance)| tolerance <= widest(edge.tolerance)) {
+        if gaps.filter(|((id, _), _)| !is_fixed(*id)).any(|((_, edge), &tolerance)| tolerance > widest(edge.tolerance))
+        {
             return Err("a curve in uv strays from its edge".into());
         }
 
         let mut writer = Writer::new(&layout, &atlas, &tolerances, next);
         let faces = writer.faces();
         writer.remember(self);
+        let cuts = atlas.unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten());
+        self.cuts.extend(cuts.filter(|side| side.is_seam).map(|side| writer.edge(side.coedge.edge)));
         let mut of_result: Vec<Vec<Oriented>> = layout.kept_faces.iter().map(|kept| Vec::from_iter(*kept)).collect();
         let (ranks, mut descents) = (Ranks::of(self, operands), Vec::new());
         for (id, oriented, known) in faces {

@@ -7,7 +7,7 @@ use std::mem::discriminant;
 use glam::DVec3;
 use mortice_brep::{Edge, Face};
 use mortice_geom::{Curve, Surface};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Handle, Mirror};
 
@@ -19,18 +19,24 @@ const PROBES: [[f64; 2]; 3] = [[0.43, 0.57], [0.09, 0.21], [0.93, 0.84]];
 
 impl Mirror {
     /// Whether it is certain that no two faces of a known solid lie on one surface, and no two edges on one curve.
+    ///
+    /// Edges on a sphere or a torus do not count. As it joins those, OpenCASCADE often moves their curves in uv to the
+    /// wrong period, which spoils the solid.
     pub fn is_unified(&self, solid: Handle) -> bool {
         let Some(shells) = self.solids.get(&solid) else { return false };
         let mut first_users = FxHashMap::<Handle, Handle>::default();
         let mut spokes = FxHashMap::<Handle, Vec<(&Edge, bool)>>::default();
+        let mut left_alone = FxHashSet::default();
         for &(face, _) in shells.iter().flatten() {
+            let is_fragile = matches!(self.faces[&face].face.surface(), Surface::Sphere { .. } | Surface::Torus { .. });
             for handle in &self.faces[&face].edges {
                 let edge = &self.edges[handle].edge;
+                left_alone.extend(edge.vertices.into_iter().filter(|_| is_fragile).map(|vertex| vertex.0));
                 match first_users.insert(*handle, face) {
                     None => {
                         (0..2).for_each(|end| spokes.entry(edge.vertices[end].0).or_default().push((edge, end == 0)))
                     }
-                    Some(other) if other == face => {}
+                    Some(other) if other == face || self.cuts.contains(handle) => {}
                     Some(other) if may_be_one_face([face, other].map(|face| &self.faces[&face].face), edge) => {
                         return false;
                     }
@@ -38,6 +44,7 @@ impl Mirror {
                 }
             }
         }
+        spokes.retain(|vertex, _| !left_alone.contains(vertex));
         !spokes.values().any(|spokes| matches!(spokes[..], [a, b] if may_be_one_edge([a, b])))
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! OpenCASCADE mends nothing as it reads. It compares an edge with each of its curves in uv at equal parameters.
 
-use mortice_brep::{Coedge, Edge, Sheet, Side};
+use mortice_brep::{Coedge, Edge, EdgeId, Sheet, Side};
 use mortice_exchange::export::{Atlas, Chart, Crossing, LEAST_UNCERTAINTY, UvCurve};
 use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Curve, Interval};
@@ -10,8 +10,8 @@ use mortice_parallel::prelude::*;
 
 use super::poles::pole_side;
 
-/// An edge is sampled so many times at least, and so many times on each span of its curve in uv.
-const LEAST_SAMPLES: usize = 24;
+/// An edge is sampled where OpenCASCADE's check samples it, and so many times on each span of its curve in uv.
+const LEAST_SAMPLES: usize = 22;
 const SAMPLES_IN_SPAN: usize = 4;
 
 /// A vertex reaches this many times as far as what it must hold, so that a reader's rounding decides nothing.
@@ -36,12 +36,12 @@ struct Gaps {
 }
 
 impl Tolerances {
-    /// `is_measured` is given the place of a sheet and of a side in it, and says if its edge is known to lie there.
-    pub fn of(atlas: &Atlas, is_measured: impl Fn(usize, usize) -> bool + Sync) -> Self {
+    /// `is_measured` is given the place of a sheet, that of a side in it and its edge, and says if the gap there is known.
+    pub fn of(atlas: &Atlas, is_measured: impl Fn(usize, usize, EdgeId) -> bool + Sync) -> Self {
         let edges = &atlas.unfolded.edges;
         let sheets: Vec<(&Sheet, &Chart)> =
             atlas.unfolded.sheets.iter().flatten().zip(atlas.charts.iter().flatten()).collect();
-        let of_sheet = |(at, &(sheet, chart))| gaps(atlas, sheet, chart, |side| is_measured(at, side));
+        let of_sheet = |(at, &(sheet, chart))| gaps(atlas, sheet, chart, |side, edge| is_measured(at, side, edge));
         let gaps: Vec<Vec<Gaps>> = sheets.par_iter().enumerate().with_min_len(16).map(of_sheet).collect();
         let mut tolerances = Self {
             vertices: vec![LEAST_UNCERTAINTY; atlas.positions.len()],
@@ -60,7 +60,7 @@ impl Tolerances {
     }
 }
 
-fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart, is_measured: impl Fn(usize) -> bool) -> Vec<Gaps> {
+fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart, is_measured: impl Fn(usize, EdgeId) -> bool) -> Vec<Gaps> {
     let (edges, mut all) = (&atlas.unfolded.edges, Vec::new());
     for rim in &sheet.rims {
         let curves = chart.curves.get(all.len()..all.len() + rim.len());
@@ -87,7 +87,10 @@ fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart, is_measured: impl Fn(usize)
                 ends[1] = ends[1].max(CROSSING_MARGIN * early_crossing(atlas, [side.coedge.opposite(), next.coedge]));
             }
             let gap = |t: f64| image(t).distance(edge.curve().point(t));
-            all.push(Gaps { along: if is_measured(all.len()) { 0.0 } else { widest(edge, curve, gap) }, ends });
+            all.push(Gaps {
+                along: if is_measured(all.len(), side.coedge.edge) { 0.0 } else { widest(edge, curve, gap) },
+                ends,
+            });
         }
     }
     all

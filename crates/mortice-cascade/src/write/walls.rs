@@ -60,7 +60,7 @@ impl<'a> Walls<'a> {
         Self {
             document,
             atlas,
-            tolerances: Tolerances::of(atlas, |_, _| false),
+            tolerances: Tolerances::of(atlas, |_, _, _| false),
             surfaces,
             images,
             vertices: vec![None; unfolded.vertices.len()],

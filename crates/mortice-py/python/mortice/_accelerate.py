@@ -99,17 +99,17 @@ class _Kernel:
             acceleration.taken += 1
         return outcome
 
-    def is_unified(self, shape: Shape) -> bool | None:
+    def is_unified(self, shape: Shape) -> bool:
         if not self._bridge:
-            return None
+            return False
         from ._opencascade.shapes import only_solids
 
         try:
             with self._own_bridge() as bridge:
                 solids = only_solids([shape])
-                return bridge.are_unified(solids) if solids and bridge.knows(solids) else None
+                return solids is not None and bridge.are_unified(solids)
         except OperationError:
-            return None
+            return False
 
     @contextmanager
     def _own_bridge(self) -> Iterator[Bridge]:

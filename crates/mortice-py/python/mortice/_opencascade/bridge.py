@@ -56,12 +56,9 @@ class Bridge:
         subtracted = tools if operation == "difference" else []
         return Outcome(compound(solids), cache(partial(history, lineage, plan, self._shapes, subtracted)))
 
-    def knows(self, solids: list[Shape]) -> bool:
-        return not self._mirror.unknown([self._shapes.map.FindIndex(solid) for solid in solids])
-
     def are_unified(self, solids: list[Shape]) -> bool:
         """Whether these solids are known to have no faces or edges that could be merged."""
-        return self._mirror.are_unified([self._shapes.map.FindIndex(solid) for solid in solids])
+        return bool(solids) and self._mirror.are_unified([self._shapes.map.FindIndex(solid) for solid in solids])
 
     def _known(self, solids: list[Shape]) -> list[Handle]:
         """Their handles, after the mirror has read what it lacks of them."""

@@ -5,12 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 from OCP import TopAbs, TopTools
-from OCP.BRep import BRep_Builder, BRep_Tool
-from OCP.BRepCheck import BRepCheck_Analyzer
+from OCP.BRep import BRep_Builder
 from OCP.BRepTools import BRepTools
-from OCP.Geom import Geom_Plane
-from OCP.TopExp import TopExp, TopExp_Explorer
-from OCP.TopLoc import TopLoc_Location
+from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS, TopoDS_Compound, TopoDS_Iterator, TopoDS_Shape
 
 try:
@@ -82,14 +79,6 @@ def compound(shapes: Iterable[Shape]) -> Shape:
     for shape in shapes:
         builder.Add(whole, shape)
     return whole
-
-
-def are_new_curved_faces_valid(before: Shape, after: Shape) -> bool:
-    old = ShapeMap()
-    TopExp.MapShapes_s(before, TopAbs.TopAbs_FACE, old)
-    new = (as_face(face) for face in explored(after, TopAbs.TopAbs_FACE) if not old.Contains(face))
-    curved = (face for face in new if not isinstance(BRep_Tool.Surface_s(face, TopLoc_Location()), Geom_Plane))
-    return all(BRepCheck_Analyzer(face).IsValid() for face in curved)
 
 
 def to_text(shape: Shape) -> bytes:

@@ -9,7 +9,7 @@ from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_COMMON, BOPAlgo_CUT, BOPAlgo_FUSE
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 
-from .shapes import Shape, are_new_curved_faces_valid, copied, items, listed
+from .shapes import Shape, copied, items, listed
 
 if TYPE_CHECKING:
     from .bridge import Outcome
@@ -34,9 +34,7 @@ _INTERNALS = "Check Context DSFiller Images Origins PDS PPaveFiller SectionEdges
 
 class Kernel(Protocol):
     def combine(self, operation: str, arguments: list[Shape], tools: list[Shape], fuzzy: float) -> Outcome | None: ...
-
-    def is_unified(self, shape: Shape) -> bool | None:
-        """Whether there is certainly nothing to merge in it, or None if the kernel does not know the shape."""
+    def is_unified(self, shape: Shape) -> bool: ...
 
 
 
@@ -91,12 +89,7 @@ def _unifier(kernel: Kernel) -> type:
 
     # Until it has run, its result is its input, and its history is empty.
     def build(self: Any) -> None:
-        given = copied(self.Shape())
-        if is_unified := kernel.is_unified(given):
-            return
-        original.Build(self)
-        # It can spoil a curved face as it joins edges, most often along a seam. We will not be the cause of that.
-        if is_unified is not None and not are_new_curved_faces_valid(given, self.Shape()):
-            self.Initialize(given)
+        if not kernel.is_unified(self.Shape()):
+            original.Build(self)
 
     return _StandIn(original.__name__, (original,), {"Build": build})
