@@ -72,17 +72,24 @@ impl Lineage {
     /// What was modified into what, what generated what, and what was removed.
     fn trace(&self, py: Python<'_>) -> PyResult<(Pairs, Pairs, Vec<Handle>)> {
         let record = self.0.clone();
-        run(py, None, move |_| Ok(record.trace()))
+        // No thread of the pool may wait for the mirror: it might be the one that holds it, for another operation.
+        let [inputs, outputs] = py.detach(|| record.members());
+        run(py, None, move |_| Ok(record.trace(inputs, outputs)))
     }
 }
 
 impl Record {
-    fn trace(&self) -> (Pairs, Pairs, Vec<Handle>) {
+    /// All the shapes of the operands, and of the result.
+    fn members(&self) -> [Vec<Handle>; 2] {
+        let (mirror, operands) = (self.mirror.lock(), self.operands.iter().map(|operand| operand.handle).collect());
+        [&operands, &self.changes.solids]
+            .map(|solids: &Vec<Handle>| solids.iter().flat_map(|&solid| mirror.members(solid).chain([solid])).collect())
+    }
+
+    fn trace(&self, inputs: Vec<Handle>, outputs: Vec<Handle>) -> (Pairs, Pairs, Vec<Handle>) {
         let [mut modified, mut generated] = self.links();
         modified.extend(self.changes.along_seams.iter().copied().chain(self.solids()));
-        let mirror = self.mirror.lock();
-        let mut survivors: FxHashSet<Handle> =
-            self.changes.solids.iter().flat_map(|&solid| mirror.members(solid).chain([solid])).collect();
+        let mut survivors: FxHashSet<Handle> = outputs.into_iter().collect();
         modified.retain(|(input, _)| !survivors.contains(input));
         let images: FxHashSet<Handle> = modified.iter().map(|pair| pair.1).collect();
         generated.retain(|(_, output)| *output >= self.first_new && !images.contains(output));
@@ -91,8 +98,7 @@ impl Record {
             pairs.dedup();
         }
         survivors.extend(modified.iter().map(|pair| pair.0));
-        let inputs = self.operands.iter().flat_map(|operand| mirror.members(operand.handle).chain([operand.handle]));
-        (modified, generated, inputs.filter(|&input| survivors.insert(input)).collect())
+        (modified, generated, inputs.into_iter().filter(|&input| survivors.insert(input)).collect())
     }
 
     /// The modified and the generated faces, edges and vertices.

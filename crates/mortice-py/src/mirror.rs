@@ -27,7 +27,7 @@ type Shells = Vec<Vec<Oriented>>;
 #[derive(Default)]
 pub struct Mirror(Shared);
 
-/// Python lets one operation at a time use a mirror, so nobody waits for this lock.
+/// Python lets one operation at a time use a mirror. Only the history of an earlier one may wait for this lock.
 #[derive(Clone, Default)]
 pub struct Shared(Arc<Mutex<mirror::Mirror>>);
 

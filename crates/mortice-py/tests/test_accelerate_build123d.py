@@ -41,6 +41,8 @@ MODELS = {
     "stacked rods": lambda: b.Cylinder(2, 4) + b.Pos(0, 0, 3) * b.Cylinder(2, 4),
     "hole through a seam": lambda: b.Cylinder(3, 8) - b.Rot(0, 90, 0) * b.Cylinder(1, 9),
     "boss across its seam": lambda: b.Box(4, 8, 4) + b.Pos(2, 0, 0) * b.Cylinder(1, 3),
+    "step along a seam": lambda: b.Cylinder(3, 8) - b.Pos(0, 3, 4) * b.Box(8, 6, 4),
+    "pocket beside a seam": lambda: b.Cylinder(3, 8) - b.Pos(3, 1, 0) * b.Box(2, 2, 2),
     "dimple": lambda: b.Box(8, 8, 4) - b.Pos(0, 0, 3) * b.Sphere(2),
     "bead": lambda: b.Sphere(3) - b.Rot(50, 0, 0) * b.Cylinder(1, 9),
     "countersink": lambda: b.Box(8, 8, 4) - b.Pos(0, 0, 1) * b.Cone(0, 3, 3),
@@ -102,6 +104,46 @@ def test_a_trimmed_face_keeps_its_axes():
     assert sum(axes[1], ()) == approx(sum(axes[0], ()))
 
 
+@pytest.mark.parametrize("name", ["bore", "step along a seam", "pocket beside a seam", "hole through a seam"])
+def test_a_seam_stays_where_it_was(name):
+    def lines(part):
+        return sorted(tuple(round(x, 6) for x in edge.center()) for edge in part.edges().filter_by(b.GeomType.LINE))
+
+    plain, ours = both_ways(MODELS[name])
+    assert lines(ours) == lines(plain)
+
+
+def test_faces_and_edges_come_in_the_same_order():
+    plain, ours = both_ways(lambda: b.Box(4, 4, 4) - b.Pos(3, 3, 3) * b.Box(4, 4, 4) - b.Cylinder(0.5, 9))
+    for members in (b.Part.faces, b.Part.edges):
+        centres = [[x for member in members(part) for x in member.center()] for part in (plain, ours)]
+        assert centres[1][:54] == approx(centres[0][:54], abs=1e-6)
+
+
+def test_extruding_until_a_face_follows_the_history():
+    def arch():
+        with b.BuildPart() as builder:
+            b.add(b.Rot(90, 0, 0) * b.Torus(25, 3) & b.Pos(0, 0, 20) * b.Box(80, 80, 40))
+            b.extrude(b.Rectangle(20, 2), until=b.Until.NEXT)
+        return builder.part.volume
+
+    plain = arch()
+    with mortice.accelerate() as acceleration:
+        assert arch() == approx(plain, rel=1e-5) and acceleration.taken >= 3
+
+
+def test_a_thread_is_measured_rightly():
+    def screw():
+        helix = b.Helix(2, 8, 3, center=(0, 0, -4))
+        thread = b.sweep(b.Plane(helix @ 0, z_dir=helix % 0) * b.Circle(0.6), helix, is_frenet=True)
+        return b.Cylinder(3, 12) + thread
+
+    with mortice.accelerate() as acceleration:
+        ours = screw()
+    assert acceleration.taken == 1 and ours.is_valid
+    assert ours.volume == approx(mortice.from_build123d(ours).volume, rel=1e-2)
+
+
 def test_fillets_and_shells_work_on_results():
     def tee():
         pipes = b.Cylinder(4, 12) + b.Pos(0, 4, 0) * b.Rot(90, 0, 0) * b.Cylinder(2, 8)
@@ -149,9 +191,10 @@ def test_the_summary_tells_what_opencascade_did(capsys):
         open_box = b.Solid(b.Shell(b.Box(2, 2, 2).faces()[1:]))
         open_box.cut(b.Sphere(1.2))
         b.Box(2, 2, 2) - b.Sphere(1.2)
+        b.Box(2, 2, 2) - b.Pos(9, 0, 0) * b.Sphere(1.2)
     lines = capsys.readouterr().err.splitlines()
-    assert lines[0] == "mortice did 1 of 3 Booleans"
-    assert "not all solids" in lines[1] and "an operand was refused" in lines[2]
+    assert lines[0] == "mortice did 1 of 4 Booleans"
+    assert "not all solids" in lines[1] and "an operand was refused" in lines[2] and "too small" in lines[3]
 
 
 def test_stopping_restores_the_library():

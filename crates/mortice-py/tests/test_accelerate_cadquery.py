@@ -44,7 +44,15 @@ def test_a_result_is_that_of_opencascade(name):
     plain, ours = both_ways(MODELS[name])
     assert ours.isValid() and type(ours) is type(plain)
     assert (ours.Volume(), ours.Area()) == approx((plain.Volume(), plain.Area()), rel=1e-5)
-    assert len(ours.clean().Faces()) == len(plain.clean().Faces())
+    assert len(ours.Faces()) == len(plain.Faces())
+
+
+def test_a_fuzzy_value_that_closes_a_gap_is_left_to_opencascade():
+    block = func.box(1, 1, 1)
+    with mortice.accelerate() as acceleration:
+        assert func.intersect(block, block.moved(x=1e-3), tol=2e-3).Volume() == approx(1)
+        assert func.intersect(block, block.moved(x=0.5), tol=2e-3).Volume() == approx(0.5)
+    assert (acceleration.taken, acceleration.left) == (1, {"the fuzzy value closed a gap": 1})
 
 
 def test_free_functions_record_their_history():

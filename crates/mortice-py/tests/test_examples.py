@@ -32,6 +32,13 @@ def test_the_example_of_a_page_of_the_manual_runs(page, printed, tmp_path, monke
     assert printed in capsys.readouterr().out
 
 
+def test_the_example_of_acceleration_runs():
+    pytest.importorskip("build123d")
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "accelerate.md").read_text(), re.DOTALL)[1]
+    done = subprocess.run([sys.executable, "-c", f"{example}print(plate.volume)"], capture_output=True, check=True)
+    assert float(done.stdout) == approx(50_000 - 400 * 5 * math.pi * 1.5**2)
+
+
 def run_batch(folder, *flags):
     (folder / "jobs").mkdir()
     for radius in (1, -2, 3):

@@ -8,8 +8,9 @@ import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from types import TracebackType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ._patching import Patch
 from .errors import OperationError
@@ -17,6 +18,7 @@ from .errors import OperationError
 if TYPE_CHECKING:
     from ._opencascade.bridge import Bridge, Outcome
     from ._opencascade.shapes import Shape
+    from ._opencascade.stand_ins import Request
 
 
 class Acceleration:
@@ -77,20 +79,23 @@ class _Kernel:
         self.patch.undo()
         self._bridge = None
 
-    def _stand_ins(self) -> dict[type, type]:
+    def _stand_ins(self, package: str) -> dict[type, type]:
         from ._opencascade.stand_ins import stand_ins
 
-        return stand_ins(self)
+        return stand_ins(partial(self.combine, package), self.is_unified)
 
-    def combine(self, operation: str, arguments: list[Shape], tools: list[Shape], fuzzy: float) -> Outcome | None:
+    def combine(self, package: str, request: Request) -> Outcome | None:
         from ._opencascade.shapes import only_solids
 
         try:
-            sides = only_solids(arguments), only_solids(tools)
-            if not (sides[0] and sides[1]):
+            arguments, tools = only_solids(request.arguments), only_solids(request.tools)
+            if not (arguments and tools):
                 raise OperationError("the operands are not all solids")
+            if request.glues:
+                raise OperationError("the operands are to be glued")
             with self._own_bridge() as bridge:
-                outcome = bridge.combine(operation, sides[0], sides[1], fuzzy, _is_cleaned_afterwards())
+                merge = _is_cleaned_afterwards(package)
+                outcome = bridge.combine(request.operation, arguments, tools, request.fuzzy, merge)
         except OperationError as refusal:
             for acceleration in self.accelerations:
                 acceleration.left[str(refusal)] += 1
@@ -133,12 +138,9 @@ class _Kernel:
             self._lock.release()
 
 
-def _is_cleaned_afterwards() -> bool:
-    """Whether the caller will merge faces that lie on one surface, which we can then do at no cost."""
-    frame: Any = sys._getframe(3)
-    if frame.f_code.co_name == "_bool_op" and "SkipClean" in frame.f_globals:
-        return bool(frame.f_globals["SkipClean"].clean)
-    return False
+def _is_cleaned_afterwards(package: str) -> bool:
+    """Whether a library is sure to merge faces that lie on one surface, which we can then do at no cost."""
+    return package == "build123d" and bool(sys.modules["build123d.topology"].SkipClean.clean)
 
 
 _kernel = _Kernel()

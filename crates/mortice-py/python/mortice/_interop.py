@@ -16,7 +16,7 @@ from .errors import ArgumentError
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_Rgba = tuple[float, float, float, float]
+_Rgba = tuple[float, ...]
 
 
 class _Node(NamedTuple):
@@ -126,7 +126,7 @@ def _build123d_node(given: Any, place: Any) -> _Node:
         return _group(given, lambda member: _build123d_node(member, place), "a build123d shape or a BuildPart")
     # An empty shape asserts, if it is asked for what it wraps.
     shape = vars(given).get("_wrapped", vars(given).get("wrapped"))
-    node = _Node(given.label or "", given.color and tuple(given.color))
+    node = _Node(given.label or "", None if given.color is None else tuple(given.color))
     if shape is None:
         return node
     members = tuple(_build123d_node(child, place * shape.Location()) for child in given.children)

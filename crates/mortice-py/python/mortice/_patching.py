@@ -11,9 +11,9 @@ from typing import Any
 
 
 class Patch:
-    """`replacements` gives the class for each original. It is first called when one of the `packages` is there."""
+    """`replacements` gives the class for each original. It is called for each of the `packages`, once that is there."""
 
-    def __init__(self, packages: Sequence[str], replacements: Callable[[], dict[type, type]]) -> None:
+    def __init__(self, packages: Sequence[str], replacements: Callable[[str], dict[type, type]]) -> None:
         self._packages, self._replacements = packages, cache(replacements)
 
     def apply(self) -> None:
@@ -26,16 +26,19 @@ class Patch:
         self._swap(backwards=True)
 
     def _swap(self, backwards: bool) -> None:
-        modules = [module for name, module in list(sys.modules.items()) if name.partition(".")[0] in self._packages]
-        for original, replacement in self._replacements().items() if modules else ():
-            old, new = (replacement, original) if backwards else (original, replacement)
-            for module in modules:
-                if getattr(module, "__dict__", {}).get(original.__name__) is old:
-                    setattr(module, original.__name__, new)
+        for package in filter(sys.modules.get, self._packages):
+            modules = [module for name, module in list(sys.modules.items()) if name.startswith(f"{package}.")]
+            for original, replacement in self._replacements(package).items():
+                old, new = (replacement, original) if backwards else (original, replacement)
+                for module in modules:
+                    if getattr(module, "__dict__", {}).get(original.__name__) is old:
+                        setattr(module, original.__name__, new)
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         """As a finder of modules, it leaves the finding to the others, and follows the loading of a package."""
-        others = (finder for finder in sys.meta_path if finder is not self and name in self._packages)
+        if name not in self._packages:
+            return None
+        others = (finder for finder in sys.meta_path if finder is not self and hasattr(finder, "find_spec"))
         spec = next(filter(None, (finder.find_spec(name, path, target) for finder in others)), None)
         if spec and spec.loader:
             spec.loader = _Followed(spec.loader, lambda: self._swap(backwards=False))  # type: ignore[assignment]

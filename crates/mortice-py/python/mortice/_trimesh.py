@@ -62,9 +62,9 @@ def register_trimesh_engine(*, default: bool = False) -> None:
     """
     from trimesh import boolean
 
-    engines: Any = boolean._engines
-    engines.update(dict.fromkeys(["mortice", None] if default else ["mortice"], _boolean))
-    boolean.engines_available.update(["mortice", None] if default else ["mortice"])
+    names: list[Any] = ["mortice", None] if default else ["mortice"]
+    boolean._engines.update(dict.fromkeys(names, _boolean))
+    boolean.engines_available.update(names)
 
 
 def _boolean(meshes: Sequence[Any], operation: str, check_volume: bool = True, **options: Unpack[Options]) -> Any:

@@ -5,6 +5,8 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from OCP import TopAbs
+from OCP.Bnd import Bnd_Box
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.TopExp import TopExp
 from OCP.TopLoc import TopLoc_Location
@@ -17,7 +19,7 @@ from .plan import Handle, Shells
 from .shapes import Shape, ShapeMap, children, compound, to_text
 
 _LEAST_CAPACITY = 50_000
-"""So many coedges are remembered before all are let go: some tens of megabytes, with the shapes that they keep alive."""
+"""So many coedges are remembered before all are let go: some tens of megabytes, with OpenCASCADE's shapes."""
 
 _CAPACITY_IN_OPERATIONS = 20
 """Or so many times what one operation has added, so that reading a large part again stays a small share of the work."""
@@ -32,6 +34,20 @@ class Outcome(NamedTuple):
     """Gives the `BRepTools_History`, which is made when it is first asked for."""
 
 
+def _are_apart(arguments: list[Shape], tools: list[Shape], fuzzy: float, is_union: bool) -> bool:
+    """Whether boxes show that no operands meet. OpenCASCADE then needs less time than reading them takes."""
+    earlier = Bnd_Box()
+    for place, solid in enumerate([*arguments, *tools]):
+        own = Bnd_Box()
+        BRepBndLib.Add_s(solid, own, False)
+        own.Enlarge(fuzzy)
+        if not own.IsOut(earlier):
+            return False
+        if is_union or place < len(arguments):
+            earlier.Add(own)
+    return True
+
+
 class Bridge:
     """It serves one thread at a time. After any error but an `OperationError`, it must `forget`."""
 
@@ -44,6 +60,8 @@ class Bridge:
 
     def combine(self, operation: str, arguments: list[Shape], tools: list[Shape], fuzzy: float, merge: bool) -> Outcome:
         """An `OperationError` says why the operation has to be left to OpenCASCADE."""
+        if not self._knows_any(arguments) and _are_apart(arguments, tools, fuzzy, operation == "union"):
+            raise OperationError("too small to gain, since the operands are apart")
         if self._mirror.weight + self._shapes.map.Extent() // 4 > self._capacity:
             self.forget()
         weight, handles = self._mirror.weight, self._known([*arguments, *tools])
@@ -59,6 +77,9 @@ class Bridge:
     def are_unified(self, solids: list[Shape]) -> bool:
         """Whether these solids are known to have no faces or edges that could be merged."""
         return bool(solids) and self._mirror.are_unified([self._shapes.map.FindIndex(solid) for solid in solids])
+
+    def _knows_any(self, solids: list[Shape]) -> bool:
+        return len(self._mirror.unknown([self._shapes.map.FindIndex(solid) for solid in solids])) < len(solids)
 
     def _known(self, solids: list[Shape]) -> list[Handle]:
         """Their handles, after the mirror has read what it lacks of them."""

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_COMMON, BOPAlgo_CUT, BOPAlgo_FUSE
+from OCP.BOPAlgo import BOPAlgo_BOP, BOPAlgo_COMMON, BOPAlgo_CUT, BOPAlgo_FUSE, BOPAlgo_GlueOff
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common, BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 
@@ -13,6 +13,9 @@ from .shapes import Shape, copied, items, listed
 
 if TYPE_CHECKING:
     from .bridge import Outcome
+
+    Combine = Callable[["Request"], Outcome | None]
+    """With None, the operation is left to OpenCASCADE."""
 
 _OPERATIONS = {BOPAlgo_FUSE: "union", BOPAlgo_CUT: "difference", BOPAlgo_COMMON: "intersection"}
 
@@ -32,10 +35,12 @@ _INTERNALS = "Check Context DSFiller Images Origins PDS PPaveFiller SectionEdges
 """Only OpenCASCADE's own run can answer these. Neither library asks for them."""
 
 
-class Kernel(Protocol):
-    def combine(self, operation: str, arguments: list[Shape], tools: list[Shape], fuzzy: float) -> Outcome | None: ...
-    def is_unified(self, shape: Shape) -> bool: ...
-
+class Request(NamedTuple):
+    operation: str
+    arguments: list[Shape]
+    tools: list[Shape]
+    fuzzy: float
+    glues: bool
 
 
 class _StandIn(type(BRepAlgoAPI_Cut)):  # type: ignore[misc]
@@ -45,14 +50,14 @@ class _StandIn(type(BRepAlgoAPI_Cut)):  # type: ignore[misc]
         return isinstance(instance, cls.__bases__[0])
 
 
-def stand_ins(kernel: Kernel) -> dict[type, type]:
+def stand_ins(combine: Combine, is_unified: Callable[[Shape], bool]) -> dict[type, type]:
     """The replacement for each class."""
     runs = {BRepAlgoAPI_Fuse: "Build", BRepAlgoAPI_Cut: "Build", BRepAlgoAPI_Common: "Build", BOPAlgo_BOP: "Perform"}
-    booleans = {original: _boolean(original, run, kernel) for original, run in runs.items()}
-    return {**booleans, ShapeUpgrade_UnifySameDomain: _unifier(kernel)}
+    booleans = {original: _boolean(original, run, combine) for original, run in runs.items()}
+    return {**booleans, ShapeUpgrade_UnifySameDomain: _unifier(is_unified)}
 
 
-def _boolean(original: Any, run: str, kernel: Kernel) -> type:
+def _boolean(original: Any, run: str, combine: Combine) -> type:
     def initialize(self: Any, *given: Any, **keywords: Any) -> None:
         if run != "Build" or len(given) != 2 or keywords:
             return original.__init__(self, *given, **keywords)
@@ -65,7 +70,8 @@ def _boolean(original: Any, run: str, kernel: Kernel) -> type:
     def perform(self: Any, *progress: Any, **keywords: Any) -> None:
         operation, self.outcome = _OPERATIONS.get(self.Operation()), None
         if operation:
-            self.outcome = kernel.combine(operation, items(self.Arguments()), items(self.Tools()), self.FuzzyValue())
+            operands = items(self.Arguments()), items(self.Tools())
+            self.outcome = combine(Request(operation, *operands, self.FuzzyValue(), self.Glue() != BOPAlgo_GlueOff))
         if not self.outcome:
             getattr(original, run)(self, *progress, **keywords)
 
@@ -84,12 +90,12 @@ def _boolean(original: Any, run: str, kernel: Kernel) -> type:
     return _StandIn(original.__name__, (original,), {**methods, "__init__": initialize, run: perform, "outcome": None})
 
 
-def _unifier(kernel: Kernel) -> type:
+def _unifier(is_unified: Callable[[Shape], bool]) -> type:
     original = ShapeUpgrade_UnifySameDomain
 
     # Until it has run, its result is its input, and its history is empty.
     def build(self: Any) -> None:
-        if not kernel.is_unified(self.Shape()):
+        if not is_unified(self.Shape()):
             original.Build(self)
 
     return _StandIn(original.__name__, (original,), {"Build": build})
