@@ -40,6 +40,7 @@ pub use options::Options;
 pub use sheets::evaluate_sheets;
 pub use widening::{Widening, WideningCause};
 
+use crate::assemble::Merging;
 use crate::options::Tolerances;
 use crate::retry::Attempt;
 
@@ -69,36 +70,51 @@ pub struct Origin {
 
 /// Evaluates `tree` over `operands`, which must be valid. An index beyond the operands stands for an empty solid.
 ///
-/// The result is checked against the operands. A failure is tried again with other tolerances around its place, with
-/// finer ones, and two operands at a time, and then reported. Faces keep their labels, and each solid takes that of the
+/// The result is checked against the operands. A failure is tried again two operands at a time, with other
+/// tolerances around its place and with finer ones, and then reported. Faces keep their labels, and each solid takes that of the
 /// first solid that went into it.
 pub fn evaluate(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
     unlabelled(operands, tree, options).map(|outcome| labels::inherit(outcome, operands, tree))
 }
 
 fn unlabelled(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
-    let tolerances = options.tolerances(operands);
+    let (tolerances, merging) = (options.tolerances(operands), options.merging());
+    let with_retries = || in_one_pass(operands, tree, tolerances, merging);
     if operands.len() <= 2 {
-        return in_one_pass(operands, tree, tolerances);
+        return with_retries();
     }
-    let in_pairs = || stepwise::evaluate(operands, tree, tolerances);
+    let at_once = || evaluate_once(operands, tree, &Attempt::first(tolerances), merging);
+    let in_pairs = || stepwise::evaluate(operands, tree, tolerances, merging);
     if stepwise::is_crowded(operands) {
-        return in_pairs()
-            .or_else(|error| evaluate_once(operands, tree, &Attempt::first(tolerances)).map_err(|_| error));
+        return in_pairs().or_else(|error| at_once().map_err(|_| error));
     }
-    in_one_pass(operands, tree, tolerances).or_else(|error| in_pairs().map_err(|_| error))
+    // In pairs, a retry repeats only the step that failed. Yet a wider tolerance is the last resort.
+    at_once().or_else(|_| match in_pairs() {
+        Ok(outcome) if outcome.widenings.is_empty() => Ok(outcome),
+        paired => with_retries().or_else(|error| paired.map_err(|_| error)),
+    })
 }
 
-fn in_one_pass(operands: &[&Body], tree: &Tree, tolerances: Tolerances) -> Result<Outcome, BooleanError> {
-    retry::until_done(operands, tolerances, |attempt| evaluate_once(operands, tree, attempt))
+fn in_one_pass(
+    operands: &[&Body],
+    tree: &Tree,
+    tolerances: Tolerances,
+    merging: Merging,
+) -> Result<Outcome, BooleanError> {
+    retry::until_done(operands, tolerances, |attempt| evaluate_once(operands, tree, attempt, merging))
 }
 
-fn evaluate_once(operands: &[&Body], tree: &Tree, attempt: &Attempt) -> Result<Outcome, BooleanError> {
+fn evaluate_once(
+    operands: &[&Body],
+    tree: &Tree,
+    attempt: &Attempt,
+    merging: Merging,
+) -> Result<Outcome, BooleanError> {
     let (model, contacts, repairs) = pipeline::meet(operands, attempt)?;
     let build = || {
         let (graph, pieces) = pipeline::divide(&model, contacts)?;
         let walls = classify::boundary(&model, &graph, pieces, tree)?;
-        Ok(Outcome { repairs, widenings: widening::all(&model), ..assemble::solids(&model, graph, walls)? })
+        Ok(Outcome { repairs, widenings: widening::all(&model), ..assemble::solids(&model, graph, walls, merging)? })
     };
     pipeline::with_given_faces(operands, &model, |given| {
         // Much of the check needs only the operands, so it fills the time in which building keeps one thread busy.

@@ -3,6 +3,8 @@
 use mortice_brep::Body;
 use mortice_geom::Bounds;
 
+use crate::assemble::Merging;
+
 /// The default tolerance, as a fraction of the operands' size.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 /// Coordinates are good to about this fraction of their magnitude, after a few operations on them.
@@ -15,6 +17,7 @@ const FIT_ACCURACY: f64 = 1e-5;
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     tolerance: Option<f64>,
+    keeps_imprints: bool,
 }
 
 /// The tolerances of one Boolean.
@@ -33,6 +36,18 @@ impl Options {
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
         self
+    }
+
+    /// Whether the faces of a solid result stay divided where those of different operands are flush.
+    ///
+    /// By default they are merged. Fragments always keep their imprints, and sheets never do.
+    #[must_use]
+    pub fn keep_imprints(self, keeps_imprints: bool) -> Self {
+        Self { keeps_imprints, ..self }
+    }
+
+    pub(crate) fn merging(&self) -> Merging {
+        if self.keeps_imprints { Merging::WithinFaces } else { Merging::AcrossOperands }
     }
 
     pub(crate) fn tolerances(&self, operands: &[&Body]) -> Tolerances {

@@ -10,6 +10,7 @@ use mortice_geom::{Bounds, BoxTree};
 use mortice_parallel::prelude::*;
 use mortice_tree::{Operation, Tree};
 
+use crate::assemble::Merging;
 use crate::options::Tolerances;
 use crate::{BooleanError, Origin, Outcome, Repair, Widening};
 
@@ -27,8 +28,13 @@ pub(crate) fn is_crowded(operands: &[&Body]) -> bool {
     boxes.iter().map(crowd).sum::<usize>() >= CROWD * boxes.len()
 }
 
-pub(crate) fn evaluate(operands: &[&Body], tree: &Tree, tolerances: Tolerances) -> Result<Outcome, BooleanError> {
-    let Part { body, origins, repairs, widenings } = Steps { operands, tolerances }.part(tree)?;
+pub(crate) fn evaluate(
+    operands: &[&Body],
+    tree: &Tree,
+    tolerances: Tolerances,
+    merging: Merging,
+) -> Result<Outcome, BooleanError> {
+    let Part { body, origins, repairs, widenings } = Steps { operands, tolerances, merging }.part(tree)?;
     Ok(Outcome { body: body.into_owned(), origins, repairs, widenings })
 }
 
@@ -44,6 +50,7 @@ struct Part<'a> {
 struct Steps<'a> {
     operands: &'a [&'a Body],
     tolerances: Tolerances,
+    merging: Merging,
 }
 
 impl<'a> Steps<'a> {
@@ -79,8 +86,13 @@ impl<'a> Steps<'a> {
             inputs.dedup();
             inputs
         };
-        let outcome = crate::in_one_pass(&[&parts[0].body, &parts[1].body], &Tree::flat(operation, 2), self.tolerances)
-            .map_err(|error| error.traced_back(inputs, self.operands))?;
+        let outcome = crate::in_one_pass(
+            &[&parts[0].body, &parts[1].body],
+            &Tree::flat(operation, 2),
+            self.tolerances,
+            self.merging,
+        )
+        .map_err(|error| error.traced_back(inputs, self.operands))?;
         Ok(Part {
             body: Cow::Owned(outcome.body),
             origins: outcome.origins.iter().map(|origins| inputs(origins)).collect(),

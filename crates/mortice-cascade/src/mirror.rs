@@ -20,7 +20,7 @@ mod wires;
 use std::sync::Arc;
 
 pub use changes::Changes;
-use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Label, Solid, Vertex, VertexId};
+use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Solid, Vertex, VertexId};
 use mortice_exchange::export::Trace;
 pub use plan::{EdgePlan, FacePlan, Geometry, Plan, SolidPlan};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -98,9 +98,9 @@ impl Mirror {
         self.weight
     }
 
-    /// The body of a known solid, with this `label` on each face.
-    pub fn operand(&self, solid: Handle, label: &Label) -> Operand {
-        let operand = self.assembled(solid, &self.solids[&solid], label);
+    /// The body of a known solid.
+    pub fn operand(&self, solid: Handle) -> Operand {
+        let operand = self.assembled(solid, &self.solids[&solid]);
         operand.body.assume_valid();
         operand
     }
@@ -116,11 +116,11 @@ impl Mirror {
         })
     }
 
-    fn assembled(&self, solid: Handle, shells: &[Vec<Oriented>], label: &Label) -> Operand {
+    fn assembled(&self, solid: Handle, shells: &[Vec<Oriented>]) -> Operand {
         let (mut vertices, mut edges) = (Numbering::default(), Numbering::default());
         let mut face = |&(handle, reversed): &Oriented| {
             let mut face = self.faces[&handle].face.clone().renumbered(|edge| EdgeId(edges.number(edge.0)));
-            (face.tag, face.label) = (Some(handle.into()), label.clone());
+            face.tag = Some(handle.into());
             if reversed { face.flipped() } else { face }
         };
         let faces: Vec<Face> = shells.iter().flatten().map(&mut face).collect();

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use mortice::brep::{Body, Label};
+use mortice::brep::Body;
 use mortice::{Error, Operation, Options, Origin, Scene, Solid};
 use mortice_cascade::mirror::{self, Geometry, Handle, Oriented, Plan, Refusal, SolidPlan};
 use mortice_geom::BoxTree;
@@ -113,10 +113,7 @@ struct Request {
 impl Request {
     fn answer(self, shared: Shared, next: Handle, options: &Options) -> Result<(Plan, Lineage), Refusal> {
         let mut mirror = shared.lock();
-        // Faces with different names are never merged.
-        let label = |place: usize| if self.merge { Label::new() } else { Label::new().with_name(&place.to_string()) };
-        let operands = self.solids.iter().enumerate().map(|(place, &solid)| mirror.operand(solid, &label(place)));
-        let operands: Vec<Ancestors> = operands.map(Ancestors::from).collect();
+        let operands: Vec<Ancestors> = self.solids.iter().map(|&solid| mirror.operand(solid).into()).collect();
         let result = self.evaluate(&operands, options)?;
         let body = result.as_brep().expect("the operands are B-reps");
         let handle = |origin: &Origin| operands[origin.operand].face(origin.face);
@@ -134,7 +131,10 @@ impl Request {
 
     fn evaluate(&self, operands: &[Ancestors], options: &Options) -> Result<Solid, Refusal> {
         let size = operands.iter().map(|operand| operand.body().rough_bounds().diagonal()).fold(0.0, f64::max);
-        let options = &options.clone().tolerance(Some(self.fuzzy).filter(|&fuzzy| fuzzy > RELATIVE_TOLERANCE * size));
+        let options = &options
+            .clone()
+            .keep_imprints(!self.merge)
+            .tolerance(Some(self.fuzzy).filter(|&fuzzy| fuzzy > RELATIVE_TOLERANCE * size));
         let solids: Vec<&Solid> = operands.iter().map(|operand| &operand.solid).collect();
         let (arguments, tools) = solids.split_at(self.argument_count);
         let scene = match self.operation {

@@ -130,7 +130,12 @@ pub(crate) fn fit_for(solid: &Solid, mesh: &Mesh, format: MeshFormat, options: &
     if needs_narrowing(solid, format) {
         cleaned(mesh, Precision::Single, donors(f32::EPSILON.into()), options)
     } else if solid.is_clean_mesh() {
-        Ok(solid.clone())
+        // Cleaning would have named each triangle as its own source.
+        let own =
+            || (0..mesh.triangles().len() as u32).map(|triangle| crate::Source { operand: 0, triangle }).collect();
+        let mut solid = solid.clone();
+        solid.sources.get_or_insert_with(|| std::sync::Arc::new(own()));
+        Ok(solid)
     } else {
         cleaned(mesh, Precision::Double, donors(f64::EPSILON), options)
     }

@@ -35,6 +35,7 @@ pub enum Engine {
 pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) merging: Merging,
+    pub(crate) keeps_imprints: bool,
     pub(crate) method: Method,
     pub(crate) deflection: Option<f64>,
     pub(crate) angular_deflection: Option<f64>,
@@ -69,6 +70,22 @@ impl Options {
     #[must_use]
     pub fn merging(self, merging: Merging) -> Self {
         Self { merging, ..self }
+    }
+
+    /// Whether the faces of a B-rep result stay divided where those of different operands are flush.
+    ///
+    /// ```
+    /// use mortice::{Options, Solid};
+    ///
+    /// let cube = Solid::cuboid([2.0; 3])?;
+    /// let moved = cube.translated([1.0, 0.0, 0.0])?;
+    /// let faces = |options| cube.union(&moved, &options).map(|bar| bar.measure().faces);
+    /// assert_eq!([faces(Options::new())?, faces(Options::new().keep_imprints(true))?], [6, 14]);
+    /// # Ok::<(), mortice::Error>(())
+    /// ```
+    #[must_use]
+    pub fn keep_imprints(self, keeps_imprints: bool) -> Self {
+        Self { keeps_imprints, ..self }
     }
 
     /// Chooses how a section is found.

@@ -16,7 +16,7 @@ pub(crate) struct Operands {
 
 impl Operands {
     pub fn new(bodies: Vec<Arc<Body>>, options: &Options) -> Self {
-        let settings = mortice_boolean::Options::default();
+        let settings = mortice_boolean::Options::default().keep_imprints(options.keeps_imprints);
         Self {
             bodies: bodies.into(),
             options: options.tolerance.into_iter().fold(settings, |all, set| all.tolerance(set)),

@@ -10,7 +10,7 @@ use crate::sets::Sets;
 
 /// Which neighbours on one surface become one face.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Merging {
+pub(crate) enum Merging {
     /// Those of different operands too.
     AcrossOperands,
     /// Only pieces of the same input faces, so that every imprint stays.

@@ -13,7 +13,7 @@ use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Solid, Vertex};
 use smallvec::SmallVec;
 
 pub(crate) use self::cells::fragments;
-use self::merge_faces::Merging;
+pub(crate) use self::merge_faces::Merging;
 pub(crate) use self::sheet::sheet;
 pub(crate) use self::slits::without_slits;
 use crate::classify::Wall;
@@ -42,11 +42,11 @@ struct DraftFace {
 }
 
 /// The solids that these walls bound.
-pub(crate) fn solids(model: &Model, graph: Graph, walls: Vec<Wall>) -> Result<Outcome, BooleanError> {
+pub(crate) fn solids(model: &Model, graph: Graph, walls: Vec<Wall>, merging: Merging) -> Result<Outcome, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
     let mut draft = Draft::new(model, graph, walls);
     draft.sew()?;
-    draft.simplify(Merging::AcrossOperands, |_| true);
+    draft.simplify(merging, |_| true);
     draft.finish(|faces, edges, sources| shells::solids(model, faces, edges, sources))
 }
 

@@ -26,8 +26,7 @@ impl Grid {
             let at = |place: f64| Interval::new(ends[place as usize], ends[place as usize + 1]).at(place.fract());
             (0..count).map(|line| at((line as f64 + 0.5) * pieces as f64 / count as f64)).collect::<Vec<f64>>()
         });
-        let points: Vec<DVec3> =
-            lines[0].iter().flat_map(|&u| lines[1].iter().map(move |&v| surface.point(DVec2::new(u, v)))).collect();
+        let points = surface.grid(&lines[0], &lines[1]);
         let columns = lines[1].len();
         let cells = (0..points.len() - columns).filter(|node| (node + 1) % columns != 0);
         let spacing = cells.map(|node| points[node].distance_squared(points[node + columns + 1])).fold(0.0, f64::max);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mortice_brep::{Coedge, EdgeId, Face, Label, VertexId};
+use mortice_brep::{Coedge, EdgeId, Face, VertexId};
 use mortice_parallel::try_map;
 
 use super::{Handle, KnownEdge, KnownFace, Mirror, Oriented, Refusal, Support};
@@ -102,12 +102,12 @@ impl Mirror {
         }
         if shells.len() > 1 {
             let size = |shell: &Vec<Oriented>| {
-                self.assembled(solid, std::slice::from_ref(shell), &Label::new()).body.rough_bounds().diagonal()
+                self.assembled(solid, std::slice::from_ref(shell)).body.rough_bounds().diagonal()
             };
             shells.sort_by_cached_key(|shell| std::cmp::Reverse(size(shell).to_bits()));
         }
         if !is_copy {
-            let body = self.assembled(solid, &shells, &Label::new()).body;
+            let body = self.assembled(solid, &shells).body;
             body.validate().map_err(|fault| format!("a face {}", fault.kind))?;
         }
         Ok(shells)
