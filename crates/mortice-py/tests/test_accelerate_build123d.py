@@ -122,14 +122,12 @@ def test_faces_and_edges_come_in_the_same_order():
 
 def test_extruding_until_a_face_follows_the_history():
     def arch():
-        with b.BuildPart() as builder:
-            b.add(b.Rot(90, 0, 0) * b.Torus(25, 3) & b.Pos(0, 0, 20) * b.Box(80, 80, 40))
-            b.extrude(b.Rectangle(20, 2), until=b.Until.NEXT)
-        return builder.part.volume
+        handle = b.revolve(b.Pos(0, 30, 0) * b.Circle(4), b.Axis.X, 180)
+        return (handle + b.extrude(b.Rectangle(3, 20), until=b.Until.NEXT, target=handle)).volume
 
     plain = arch()
     with mortice.accelerate() as acceleration:
-        assert arch() == approx(plain, rel=1e-5) and acceleration.taken >= 3
+        assert arch() == approx(plain, rel=1e-5) and acceleration.taken >= 2
 
 
 def test_a_thread_is_measured_rightly():

@@ -1,6 +1,7 @@
 //! The façade's side of meshes: Booleans, cleaning, measures and the check.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use mortice_csg::{Boundary, Expression, Input, Merging, Operand, Precision, Rounding, Stepwise};
 use mortice_io::MeshFormat;
@@ -9,7 +10,7 @@ use mortice_parallel::prelude::*;
 use mortice_tree::Tree;
 
 use crate::attributes::Donors;
-use crate::{Engine, Error, Fault, Measures, Options, Solid};
+use crate::{Engine, Error, Fault, Measures, Options, Solid, Source};
 
 /// A film is between two faces, each of which may be off by the rounding.
 const FILM: f64 = 2.0;
@@ -131,10 +132,9 @@ pub(crate) fn fit_for(solid: &Solid, mesh: &Mesh, format: MeshFormat, options: &
         cleaned(mesh, Precision::Single, donors(f32::EPSILON.into()), options)
     } else if solid.is_clean_mesh() {
         // Cleaning would have named each triangle as its own source.
-        let own =
-            || (0..mesh.triangles().len() as u32).map(|triangle| crate::Source { operand: 0, triangle }).collect();
+        let own = || (0..mesh.triangles().len() as u32).map(|triangle| Source { operand: 0, triangle }).collect();
         let mut solid = solid.clone();
-        solid.sources.get_or_insert_with(|| std::sync::Arc::new(own()));
+        solid.sources.get_or_insert_with(|| Arc::new(own()));
         Ok(solid)
     } else {
         cleaned(mesh, Precision::Double, donors(f64::EPSILON), options)

@@ -6,6 +6,7 @@
 mod boundary;
 mod cells;
 mod chart;
+mod clashes;
 mod fineness;
 mod lattice;
 mod manifold;
@@ -15,10 +16,11 @@ mod refine;
 mod triangulation;
 
 pub use cells::CellMesh;
+use clashes::Extent;
 pub use fineness::Fineness;
 use fineness::Limits;
 use glam::{DVec2, DVec3};
-use mortice_mesh::{Contact, Fan, Mesh, SelfSearch};
+use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 use patch::{Outcome, Patch};
 use polyline::{Polylines, Segment};
@@ -166,7 +168,7 @@ impl Body {
                 Err(_) => break,
             }
             let mesh = job.assemble();
-            let (clashes, is_embedded) = clashes(&mesh);
+            let (clashes, is_embedded) = job.clashes(&mesh);
             tracing::debug!(triangles = mesh.triangles().len(), clashes = clashes.len());
             idle += 1;
             let size = mesh.triangles().len();
@@ -190,7 +192,8 @@ impl Body {
         let (limits, unfolded) = (Fineness::new(deflection).limits_for(self)?, self.unfolded_for_meshing());
         let mut job = Job::new(self, &unfolded, limits);
         job.triangulate()?;
-        let pairs = clashes(&job.assemble()).0.into_iter().filter(|[first, second]| first != second);
+        let mesh = job.assemble();
+        let pairs = job.clashes(&mesh).0.into_iter().filter(|[first, second]| first != second);
         let centre = |triangle: u32| {
             let (patch, place) = job.sources[triangle as usize];
             let patch = &job.patches[patch as usize];
@@ -204,30 +207,16 @@ impl Body {
     }
 }
 
-/// The pairs of triangles that cross, and whether the mesh is embedded. A triangle without area is paired with itself.
-fn clashes(mesh: &Mesh) -> (Vec<[u32; 2]>, bool) {
-    let _span = tracing::debug_span!("self-search").entered();
-    let search = SelfSearch::new(mesh);
-    let strangers = search.contacts(mesh, |pair, contact| {
-        let [first, second] = pair.map(|triangle| mesh.triangles()[triangle as usize]);
-        let shared = first.iter().filter(|vertex| second.contains(vertex)).count();
-        (!matches!((contact, shared), (Contact::Corner, 1) | (Contact::Edge, 2))).then_some((pair, contact))
-    });
-    let degenerate = (0..).zip(&search.is_degenerate).filter(|(_, flat)| **flat).map(|(triangle, _)| [triangle; 2]);
-    let crossing = strangers.iter().filter(|(_, contact)| *contact == Contact::Clash).map(|&(pair, _)| pair);
-    let mut pairs: Vec<[u32; 2]> = degenerate.chain(crossing).collect();
-    pairs.sort_unstable();
-    let is_manifold = search.fans.iter().all(|fan| matches!(fan, Fan::Embedded | Fan::Cycle));
-    let is_embedded = is_manifold && pairs.is_empty() && strangers.is_empty();
-    (pairs, is_embedded)
-}
-
 struct Job<'a> {
     body: &'a Body,
     polylines: Polylines<'a>,
     patches: Vec<Patch<'a>>,
     /// The patch of each triangle of the last mesh, and its place there.
     sources: Vec<(u32, u32)>,
+    /// What each patch has in that mesh.
+    extents: Vec<Extent<'a>>,
+    /// The deflection and the widest gap together.
+    error: f64,
     /// How many more triangles may be made, once each patch has been built.
     allowance: Option<usize>,
 }
@@ -235,7 +224,11 @@ struct Job<'a> {
 impl<'a> Job<'a> {
     fn new(body: &'a Body, unfolded: &'a Unfolded, limits: Limits) -> Self {
         let patches = unfolded.sheets_with_faces().map(|(face, sheet)| Patch::new(face, sheet, limits)).collect();
-        Self { body, polylines: Polylines::new(unfolded, limits), patches, sources: Vec::new(), allowance: None }
+        let gaps = unfolded.vertices.iter().map(|vertex| vertex.tolerance);
+        let error =
+            limits.deflection + gaps.chain(unfolded.edges.iter().map(|edge| edge.tolerance)).fold(0.0, f64::max);
+        let (polylines, (sources, extents)) = (Polylines::new(unfolded, limits), Default::default());
+        Self { body, polylines, patches, sources, extents, error, allowance: None }
     }
 
     /// Brings all patches up to date, sampling edges more finely as they ask.
@@ -281,7 +274,7 @@ impl<'a> Job<'a> {
         let (mut positions, numbering) = self.polylines.points();
         let count = self.patches.iter().map(|patch| patch.triangles().count()).sum();
         let mut triangles = Vec::with_capacity(count);
-        self.sources = Vec::with_capacity(count);
+        (self.sources, self.extents) = (Vec::with_capacity(count), Vec::new());
         // A closed mesh has about half as many vertices.
         positions.reserve(count / 2);
         for (index, patch) in self.patches.iter().enumerate() {
@@ -289,7 +282,8 @@ impl<'a> Job<'a> {
             let first_inner = positions.len() as u32;
             positions.extend(patch.inner_points());
             numbers.extend(first_inner..positions.len() as u32);
-            let is_reversed = self.body.faces[patch.face].is_reversed();
+            let (face, first) = (&self.body.faces[patch.face], triangles.len());
+            let is_reversed = face.is_reversed();
             for (place, [a, b, c]) in patch.triangles().enumerate() {
                 let [a, b, c] = [numbers[a as usize], numbers[b as usize], numbers[c as usize]];
                 // A triangle along a pole has no area, and its neighbours meet without it.
@@ -298,8 +292,15 @@ impl<'a> Job<'a> {
                     self.sources.push((index as u32, place as u32));
                 }
             }
+            let inner = first_inner as usize..positions.len();
+            self.extents.push(Extent { surface: face.surface(), triangles: first..triangles.len(), inner });
         }
         Mesh::new(positions, triangles)
+    }
+
+    /// Of the `mesh` that was last assembled.
+    fn clashes(&self, mesh: &Mesh) -> (Vec<[u32; 2]>, bool) {
+        clashes::clashes(mesh, &self.extents, self.error)
     }
 
     /// Asks for finer triangles where they cross, and says whether any can be had.

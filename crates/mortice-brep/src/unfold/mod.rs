@@ -126,7 +126,10 @@ impl Body {
         for (face, draft) in drafts.iter_mut().enumerate() {
             let wanted = seams.map_or([None; 2], |seams| seams[face]);
             draft.sheet.is_flat = seam::cut_open(draft, wanted, &mut network);
-            if by_turns && draft.sheet.is_flat {
+            // OpenCASCADE spoils a sphere or a torus as it joins the turns again, and only a screw winds on for long.
+            let is_spared =
+                seams.is_some() && matches!(draft.sheet.surface, Surface::Sphere { .. } | Surface::Torus { .. });
+            if by_turns && draft.sheet.is_flat && !is_spared {
                 seam::cut_into_turns(&mut draft.sheet, wanted, &mut network);
             }
         }
