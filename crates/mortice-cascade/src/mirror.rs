@@ -16,6 +16,7 @@ mod plan;
 mod support;
 mod unified;
 mod wires;
+mod writer;
 
 use std::sync::Arc;
 

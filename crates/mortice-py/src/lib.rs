@@ -16,10 +16,6 @@ mod solid;
 mod topology;
 mod work;
 
-/// A Boolean makes many small allocations on several threads.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]

@@ -1,21 +1,16 @@
 //! Turns a layout into a plan, and remembers the shapes that the plan makes.
 
-use std::sync::Arc;
+use mortice_brep::{Body, EdgeId, Unfolded};
+use mortice_exchange::export::{Atlas, Chart, LEAST_UNCERTAINTY};
+use mortice_geom::Curve;
 
-use glam::DVec2;
-use mortice_brep::{Body, Coedge, EdgeId, Face, FaceId, Loop, Sheet, Side, Vertex, VertexId, without_seams};
-use mortice_exchange::export::{Atlas, Chart, LEAST_UNCERTAINTY, Trace, UvCurve};
-use mortice_geom::{Curve, Interval};
-
-use super::doubt::may_cross_itself;
 use super::layout::{Layout, Planner};
 use super::order::Ranks;
 use super::placement::Placement;
 use super::wires::Descent;
-use super::{
-    Changes, EdgePlan, FacePlan, Geometry, Handle, KnownEdge, KnownFace, Mirror, Oriented, Plan, Refusal, Support,
-};
-use crate::write::{Parameter, Section, Tolerances, pole_side, untangle, uv_shift};
+use super::writer::Writer;
+use super::{Changes, Handle, Mirror, Oriented, Plan, Refusal};
+use crate::write::{Tolerances, untangle};
 
 /// A curve in uv may be so many times as far from its edge as the edge is from its faces, or this share of the size.
 /// More means that the fit failed, as it can right beside a pole.
@@ -35,38 +30,12 @@ impl Mirror {
     ) -> Result<(Plan, Changes), Refusal> {
         let (layout, unfolded) = Planner::new(self, result, origins).finish()?;
         let size = result.rough_bounds().diagonal();
-        let is_fixed = |edge: EdgeId| layout.ancestors[edge.index()].is_some();
-        let mut atlas = Atlas::new(unfolded, size, is_fixed, |[face, place], sheet, edges, precision| {
-            let Some(placement) = &layout.placements[face][place] else { return Chart::of(sheet, edges, precision) };
-            let edge_ids: Vec<EdgeId> = sheet.rims.iter().flatten().map(|side| side.coedge.edge).collect();
-            Chart::in_place(sheet, edges, precision, |side| {
-                placement.given(side, layout.ancestors[edge_ids[side].index()])
-            })
-        });
-        for (position, kept) in atlas.positions.iter_mut().zip(&layout.kept_vertices) {
-            *position = kept.map_or(*position, |kept| self.vertices[&kept].point);
-        }
-        untangle(&mut atlas);
-        let placements: Vec<Option<&Placement>> = layout.placements.iter().flatten().map(Option::as_ref).collect();
-        // A spline is often further from its faces than it says. Its pieces are checked at new places, which would show that.
-        let is_measured = |sheet: usize, side: usize, edge: EdgeId| {
-            let is_plain = matches!(atlas.unfolded.edges[edge].curve(), Curve::Line { .. } | Curve::Circle { .. });
-            placements[sheet].is_some_and(|own| own.is_inherited[side])
-                && (is_plain || layout.kept_edges[edge.index()].is_some())
-        };
-        let tolerances = Tolerances::of(&atlas, is_measured);
-        let gaps = (0..).map(EdgeId).zip(&atlas.unfolded.edges).zip(&tolerances.edges);
-        let widest = |gap: f64| (WIDEST_IN_GAPS * gap.max(LEAST_UNCERTAINTY)).max(WIDEST_IN_SIZES * size);
-        if gaps.filter(|((id, _), _)| !is_fixed(*id)).any(|((_, edge), &tolerance)| tolerance > widest(edge.tolerance))
-        {
-            return Err("a curve in uv strays from its edge".into());
-        }
+        let atlas = self.atlas(&layout, unfolded, size);
+        let tolerances = tolerances(&layout, &atlas, size)?;
 
         let mut writer = Writer::new(&layout, &atlas, &tolerances, next);
         let faces = writer.faces();
         writer.remember(self);
-        let cuts = atlas.unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten());
-        self.cuts.extend(cuts.filter(|side| side.is_seam).map(|side| writer.edge(side.coedge.edge)));
         let mut of_result: Vec<Vec<Oriented>> = layout.kept_faces.iter().map(|kept| Vec::from_iter(*kept)).collect();
         let (ranks, mut descents) = (Ranks::of(self, operands), Vec::new());
         for (id, oriented, known) in faces {
@@ -82,232 +51,42 @@ impl Mirror {
         let changes = Changes::new(self, &layout, atlas.unfolded, origins, &of_result, [vertices, edges], solids);
         Ok((plan, changes))
     }
-}
 
-const CURVES: usize = 0;
-const UV_CURVES: usize = 1;
-const SURFACES: usize = 2;
-
-struct Writer<'a> {
-    layout: &'a Layout,
-    atlas: &'a Atlas,
-    tolerances: &'a Tolerances,
-    plan: Plan,
-    sections: [Section; 3],
-    first_face: Handle,
-    first_edge: Handle,
-    next: Handle,
-    /// The handle of each vertex and each edge that is in use.
-    vertices: Vec<Option<Handle>>,
-    edges: Vec<Option<Handle>>,
-    /// Whether each edge is new, or on a face that it was not on before.
-    is_changed: Vec<bool>,
-}
-
-/// A sheet on its way to being a face.
-#[derive(Clone, Copy)]
-struct Target<'a> {
-    handle: Handle,
-    sheet: &'a Sheet,
-    chart: &'a Chart,
-    placement: Option<&'a Placement>,
-}
-
-impl Target<'_> {
-    fn is_flipped(self) -> bool {
-        self.placement.is_some_and(|placement| placement.support.is_flipped)
-    }
-
-    /// OpenCASCADE's parameters at the chart's.
-    fn theirs(self, uv: DVec2) -> DVec2 {
-        self.placement.map_or_else(|| uv + uv_shift(&self.chart.surface), |placement| placement.theirs(uv))
+    /// The charts of the rebuilt faces, in a result of this `size`.
+    fn atlas(&self, layout: &Layout, unfolded: Unfolded, size: f64) -> Atlas {
+        let is_fixed = |edge: EdgeId| layout.ancestors[edge.index()].is_some();
+        let mut atlas = Atlas::new(unfolded, size, is_fixed, |[face, place], sheet, edges, precision| {
+            let Some(placement) = &layout.placements[face][place] else { return Chart::of(sheet, edges, precision) };
+            let edge_ids: Vec<EdgeId> = sheet.rims.iter().flatten().map(|side| side.coedge.edge).collect();
+            Chart::in_place(sheet, edges, precision, |side| {
+                placement.given(side, layout.ancestors[edge_ids[side].index()])
+            })
+        });
+        for (position, kept) in atlas.positions.iter_mut().zip(&layout.kept_vertices) {
+            *position = kept.map_or(*position, |kept| self.vertices[&kept].point);
+        }
+        untangle(&mut atlas);
+        atlas
     }
 }
 
-impl<'a> Writer<'a> {
-    /// Numbers and plans the vertices and the edges.
-    fn new(layout: &'a Layout, atlas: &'a Atlas, tolerances: &'a Tolerances, next: Handle) -> Self {
-        let (unfolded, mut plan) = (&atlas.unfolded, Plan::default());
-        let sides = || unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten());
-        let mut vertices = layout.kept_vertices.clone();
-        for vertex in sides().map(|side| side.coedge.start(&unfolded.edges).index()) {
-            vertices[vertex].get_or_insert_with(|| {
-                plan.vertices.push(atlas.positions[vertex]);
-                next + plan.vertices.len() as Handle - 1
-            });
-        }
-        let first_face = next + plan.vertices.len() as Handle;
-        let next = first_face + unfolded.sheets.iter().flatten().count() as Handle;
-        let (edges, is_changed) = (layout.kept_edges.clone(), vec![false; unfolded.edges.len()]);
-        let (sections, first_edge) = (Default::default(), next);
-        let mut writer = Self {
-            layout,
-            atlas,
-            tolerances,
-            plan,
-            sections,
-            first_face,
-            first_edge,
-            next,
-            vertices,
-            edges,
-            is_changed,
-        };
-        sides().for_each(|side| writer.plan_edge(side.coedge.edge));
-        writer
+fn tolerances(layout: &Layout, atlas: &Atlas, size: f64) -> Result<Tolerances, Refusal> {
+    let placements: Vec<Option<&Placement>> = layout.placements.iter().flatten().map(Option::as_ref).collect();
+    // A spline is often further from its faces than it says, and OpenCASCADE will check its pieces at new places.
+    let is_measured = |sheet: usize, side: usize, edge: EdgeId| {
+        let is_plain = matches!(atlas.unfolded.edges[edge].curve(), Curve::Line { .. } | Curve::Circle { .. });
+        placements[sheet].is_some_and(|own| own.is_inherited[side])
+            && (is_plain || layout.kept_edges[edge.index()].is_some())
+    };
+    let tolerances = Tolerances::of(atlas, is_measured);
+    let gaps = (0..).map(EdgeId).zip(&atlas.unfolded.edges).zip(&tolerances.edges);
+    let widest = |gap: f64| (WIDEST_IN_GAPS * gap.max(LEAST_UNCERTAINTY)).max(WIDEST_IN_SIZES * size);
+    if gaps
+        .filter(|((id, _), _)| layout.ancestors[id.index()].is_none())
+        .any(|((_, edge), &tolerance)| tolerance > widest(edge.tolerance))
+    {
+        return Err("a curve in uv strays from its edge".into());
     }
 
-    fn vertex(&self, id: VertexId) -> Handle {
-        self.vertices[id.index()].expect("each vertex of a side has a handle")
-    }
-
-    fn edge(&self, id: EdgeId) -> Handle {
-        self.edges[id.index()].expect("each edge of a side has a handle")
-    }
-
-    fn parameter(&self, id: EdgeId) -> Parameter {
-        let own = || Parameter::of_edge(&self.atlas.unfolded.edges[id]);
-        self.layout.ancestors[id.index()].map_or_else(own, |ancestor| ancestor.parameter)
-    }
-
-    fn plan_edge(&mut self, id: EdgeId) {
-        if self.edges[id.index()].is_some() {
-            return;
-        }
-        let edge = &self.atlas.unfolded.edges[id];
-        let curve = match self.layout.ancestors[id.index()] {
-            Some(ancestor) => Geometry::Like(ancestor.edge),
-            None => Geometry::Record(self.sections[CURVES].add(|text| text.edge_curve(edge))),
-        };
-        let range = [edge.range().start, edge.range().end].map(|t| self.parameter(id).at(t));
-        let (vertices, tolerance) = (edge.vertices.map(|end| self.vertex(end)), self.tolerances.edges[id.index()]);
-        let planned = self.push(EdgePlan { curve: Some(curve), range, vertices, tolerance, uv_curves: Vec::new() });
-        (self.edges[id.index()], self.is_changed[id.index()]) = (Some(planned), true);
-    }
-
-    fn push(&mut self, edge: EdgePlan) -> Handle {
-        self.plan.edges.push(edge);
-        self.next += 1;
-        self.next - 1
-    }
-
-    /// Plans a face for each sheet. Each comes with its face in the result, and with how a shell uses it.
-    fn faces(&mut self) -> Vec<(FaceId, Oriented, KnownFace)> {
-        let (layout, atlas, mut faces) = (self.layout, self.atlas, Vec::new());
-        for (place, &id) in layout.rebuilt.iter().enumerate() {
-            let (sheets, face) = (&atlas.unfolded.sheets[place], &layout.faces[id]);
-            for ((sheet, chart), placement) in sheets.iter().zip(&atlas.charts[place]).zip(&layout.placements[place]) {
-                let handle = self.first_face + faces.len() as Handle;
-                let target = Target { handle, sheet, chart, placement: placement.as_ref() };
-                let known = self.face(target, face, sheets.len() == 1);
-                faces.push((id, (handle, face.is_reversed() != target.is_flipped()), known));
-            }
-        }
-        faces
-    }
-
-    /// Plans the face of a sheet, which may be the only one of our `face`.
-    fn face(&mut self, target: Target<'_>, face: &Face, is_only: bool) -> KnownFace {
-        let Target { handle, sheet, chart, placement } = target;
-        let (mut wires, mut loops, mut traces) = (Vec::new(), Vec::new(), rustc_hash::FxHashMap::default());
-        let mut first = 0;
-        for rim in &sheet.rims {
-            let (mut wire, mut chain) = (Vec::new(), Loop::new());
-            for (place, side) in rim.iter().enumerate() {
-                let (edge, reversed) = (self.edge(side.coedge.edge), side.coedge.reversed != target.is_flipped());
-                let coedge = Coedge { edge: EdgeId(edge), reversed };
-                traces.insert(coedge, self.trace(target, first + place, side));
-                wire.push((edge, reversed));
-                chain.push(coedge);
-                let curves = chart.curves.get(first..first + rim.len());
-                if let Some(step) = curves.and_then(|curves| pole_side(self.atlas, chart, rim, curves, place)) {
-                    wire.push((self.degenerate_edge(target, side, step), target.is_flipped()));
-                }
-            }
-            if target.is_flipped() {
-                wire.reverse();
-                chain.reverse();
-            }
-            first += rim.len();
-            wires.push(wire);
-            loops.push(chain);
-        }
-        let (surface, support) = match placement {
-            Some(Placement { support, .. }) => (Geometry::Like(support.face), support.clone()),
-            None => {
-                let record = self.sections[SURFACES].add(|text| text.surface(chart));
-                (Geometry::Record(record), Arc::new(Support::of_written(handle, sheet, chart)))
-            }
-        };
-        self.plan.faces.push(FacePlan { surface, wires });
-        let is_doubtful = may_cross_itself(sheet, &self.atlas.unfolded, self.tolerances, &self.is_changed);
-        self.plan.doubtful.extend(is_doubtful.then_some(handle));
-
-        let edges = loops.iter().flatten().map(|coedge| coedge.edge.0).collect();
-        let is_periodic = sheet.surface.periods() != [None; 2];
-        let (loops, seams) = if is_periodic { without_seams(&loops) } else { (loops, Vec::new()) };
-        // Our own face has its domain already, which the next operation would have to find again.
-        let is_same = is_only
-            && face.coedges().count() == loops.iter().flatten().count()
-            && face.coedges().all(|coedge| self.edges[coedge.edge.index()].is_some());
-        let face = match is_same.then(|| face.clone().renumbered(|edge| EdgeId(self.edge(edge)))) {
-            Some(face) if face.is_reversed() == target.is_flipped() => face,
-            Some(face) => face.flipped(),
-            None => Face::new(sheet.surface.clone(), target.is_flipped(), loops),
-        };
-        KnownFace { face, support: Some(support), edges, seams: seams.into_iter().map(|seam| seam.0).collect(), traces }
-    }
-
-    /// The curve in uv of the side at this `place`, which is planned unless its edge has it already.
-    fn trace(&mut self, target: Target<'_>, place: usize, side: &Side) -> Option<Trace> {
-        if let Some(placement) = target.placement.filter(|placement| placement.is_inherited[place]) {
-            return placement.traces[place].clone();
-        }
-        let id = side.coedge.edge;
-        self.is_changed[id.index()] = true;
-        let (mut curve, parameter) = (target.chart.curves.get(place)?.clone(), self.parameter(id));
-        curve.points.iter_mut().for_each(|point| *point = target.theirs(*point));
-        curve.breaks.iter_mut().for_each(|t| *t = parameter.at(*t));
-        let record = self.uv_record(&curve);
-        let planned = (self.edge(id) - self.first_edge) as usize;
-        match &mut self.plan.edges[planned].uv_curves[..] {
-            [.., (face, records)] if *face == target.handle => {
-                records.insert(usize::from(side.coedge.reversed != target.is_flipped()), record);
-            }
-            _ => self.plan.edges[planned].uv_curves.push((target.handle, vec![record])),
-        }
-        Some(Arc::new(move |t| curve.point(t)))
-    }
-
-    fn uv_record(&mut self, curve: &UvCurve) -> usize {
-        self.sections[UV_CURVES].add(|text| text.uv_curve(curve, Parameter::SAME, DVec2::ZERO))
-    }
-
-    /// The edge along a pole, after this `side`.
-    fn degenerate_edge(&mut self, target: Target<'_>, side: &Side, step: [DVec2; 2]) -> Handle {
-        let (vertex, length) = (side.coedge.end(&self.atlas.unfolded.edges), step[0].distance(step[1]));
-        let record = self.uv_record(&UvCurve::line(Interval::new(0.0, length), step.map(|uv| target.theirs(uv))));
-        let (vertices, tolerance) = ([self.vertex(vertex); 2], self.tolerances.vertices[vertex.index()]);
-        let uv_curves = vec![(target.handle, vec![record])];
-        self.plan.vertex_tolerances.push((vertices[0], tolerance));
-        self.push(EdgePlan { curve: None, range: [0.0, length], vertices, tolerance, uv_curves })
-    }
-
-    /// Plans the tolerances of what has changed, and adds that to the mirror.
-    fn remember(&mut self, mirror: &mut Mirror) {
-        let (unfolded, mut is_done) = (&self.atlas.unfolded, vec![false; self.vertices.len()]);
-        for (id, edge) in (0..).map(EdgeId).zip(&unfolded.edges).filter(|(id, _)| self.is_changed[id.index()]) {
-            for end in edge.vertices.into_iter().filter(|end| !std::mem::replace(&mut is_done[end.index()], true)) {
-                let (own, position) = (unfolded.vertices[end], self.atlas.positions[end.index()]);
-                self.plan.vertex_tolerances.push((self.vertex(end), self.tolerances.vertices[end.index()]));
-                mirror
-                    .add_vertex(self.vertex(end), Vertex::new(position, own.tolerance + own.point.distance(position)));
-            }
-            let kept = self.layout.kept_edges[id.index()];
-            self.plan.edge_tolerances.extend(kept.map(|kept| (kept, self.tolerances.edges[id.index()])));
-            let mut edge = edge.clone();
-            edge.vertices = edge.vertices.map(|end| VertexId(self.vertex(end)));
-            mirror.add_edge(self.edge(id), KnownEdge { edge, parameter: self.parameter(id), lists_end_first: false });
-        }
-    }
+    Ok(tolerances)
 }
