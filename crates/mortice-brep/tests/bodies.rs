@@ -3,7 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec2, DVec3, dvec2, dvec3};
-use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaultKind, PrimitiveError, VertexId, faces_outwards};
+use mortice_brep::{
+    Body, Coedge, Edge, EdgeId, Face, FaceId, FaultKind, Fineness, PrimitiveError, Solid, VertexId, faces_outwards,
+};
 use mortice_geom::{Curve, Frame, Interval, Surface};
 
 #[track_caller]
@@ -127,4 +129,27 @@ fn faults_are_named() {
     assert_eq!(with(faces).check(1e-9)[0].kind, FaultKind::OpenShell);
     let bow_tie = [DVec2::ZERO, DVec2::ONE, DVec2::X, DVec2::Y];
     assert!(matches!(Body::prism(&bow_tie, 1.0), Err(PrimitiveError::NotSimple(..))));
+}
+
+#[test]
+fn a_seam_goes_where_it_is_wanted() {
+    let can = Body::cylinder(1.0, 2.0).unwrap();
+    let unfolded = can.unfolded_along(&[[Some(1.0), None]; 3]);
+    let sides = unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten());
+    let seams: Vec<DVec3> =
+        sides.filter(|side| side.is_seam).map(|side| unfolded.edges[side.coedge.edge].point_at(0.5)).collect();
+    assert_eq!(seams.len(), 2);
+    assert!(seams.iter().all(|middle| middle.distance(DVec2::from_angle(1.0).extend(1.0)) < 1e-9), "{seams:?}");
+}
+
+#[test]
+fn the_meshes_of_two_balls_are_embedded_only_if_they_are_apart() {
+    let is_embedded = |distance: f64| {
+        let ball = |x: f64| Surface::Sphere { frame: Frame::WORLD.at(x * dvec3(0.6, 0.48, 0.64)), radius: 1.0 };
+        let faces = [0.0, distance].map(|x| Face::new(ball(x), false, Vec::new()));
+        let solids = [0, 1].map(|face| Solid::new(vec![vec![FaceId(face)]]));
+        let pair = Body::new(Vec::new(), Vec::new(), faces.into(), solids.into());
+        pair.tessellation(Fineness::new(2e-3)).unwrap().is_embedded
+    };
+    assert_eq!([2.001, 1.98, 1.0].map(is_embedded), [true, false, false]);
 }

@@ -27,6 +27,9 @@ const LARGEST_SLIVER: f64 = 1e-3;
 /// Outlines that leave less than this share of a period between them meet but for rounding.
 const LEAST_GAP: f64 = 1e-9;
 
+/// Only the nonsense of a damaged file winds further, and counting on from there must not overflow.
+const MOST_WINDING: f64 = 1e6;
+
 /// The region that a face covers in the parameters of its surface.
 #[derive(Clone, Debug)]
 pub struct Domain {
@@ -132,11 +135,9 @@ impl Domain {
         };
         self.area = area + turns * whole;
         // The area counts each outline where it lies, and the winding number counts it wrapped into the chart.
-        self.corner_winding = turns as i32;
-        if let Some(period) = periods[1] {
-            let wrapped: f64 = self.outlines.iter().map(|outline| self.wrapping_area(outline, period)).sum();
-            self.corner_winding += (wrapped / whole).round() as i32;
-        }
+        let wrapped = |period| self.outlines.iter().map(|outline| self.wrapping_area(outline, period)).sum::<f64>();
+        let winding = turns + periods[1].map_or(0.0, |period| (wrapped(period) / whole).round());
+        self.corner_winding = winding.clamp(-MOST_WINDING, MOST_WINDING) as i32;
     }
 
     /// The area in uv of a strip along the outlines that is `tolerance` wide in space.

@@ -197,7 +197,8 @@ impl Step {
             return (tilt(frame) <= LEVEL && (is_closed || has_chord)).then_some(Self { ends, path });
         }
         let frame = surface.axis()?;
-        (tilt(frame) + frame.meridian(own.origin).x / radius <= ALIGNED).then(|| Self::around(ends, sweep(frame)))
+        let is_coaxial = tilt(frame) + frame.meridian(own.origin).x / radius <= ALIGNED;
+        (is_coaxial && length <= TAU + ALIGNED).then(|| Self::around(ends, sweep(frame)))
     }
 
     /// The short way between its ends.
