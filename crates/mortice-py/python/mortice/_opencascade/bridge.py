@@ -24,6 +24,9 @@ _LEAST_CAPACITY = 50_000
 _CAPACITY_IN_OPERATIONS = 20
 """Or so many times what one operation has added, so that reading a large part again stays a small share of the work."""
 
+_FUZZY_MARGIN = 1.001
+"""OpenCASCADE also closes a gap that is just as wide as the fuzzy value, whichever way it was rounded."""
+
 _IS_REVERSED = {int(TopAbs.TopAbs_FORWARD): False, int(TopAbs.TopAbs_REVERSED): True}
 
 
@@ -66,7 +69,8 @@ class Bridge:
             self.forget()
         weight, handles = self._mirror.weight, self._known([*arguments, *tools])
         sides = handles[: len(arguments)], handles[len(arguments) :]
-        plan, lineage = self._mirror.combine(operation, *sides, self._shapes.map.Extent() + 1, fuzzy, merge)
+        next_handle = self._shapes.map.Extent() + 1
+        plan, lineage = self._mirror.combine(operation, *sides, next_handle, _FUZZY_MARGIN * fuzzy, merge)
         self._capacity = max(self._capacity, _CAPACITY_IN_OPERATIONS * (self._mirror.weight - weight))
         solids = build(plan, self._shapes)
         if not all(BRepCheck_Analyzer(self._shapes.map.FindKey(face)).IsValid() for face in plan.doubtful):
