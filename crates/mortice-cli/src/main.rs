@@ -1,5 +1,6 @@
 //! The `mortice` command.
 
+mod allocator;
 mod arguments;
 mod bar;
 mod cells;
@@ -19,14 +20,11 @@ use arguments::Arguments;
 use runner::Runner;
 use stages::Stages;
 
-/// A Boolean makes many small allocations on several threads, and in a new process each fresh page is a fault.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
+    allocator::return_memory_soon();
     let Arguments { command, settings } = Arguments::parse();
     let threads = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.map_or(0, Into::into));
     // Sharing the work with this thread spares a hand-over at each parallel stage.
