@@ -6,6 +6,7 @@
 
 mod ancestry;
 mod changes;
+mod circles;
 mod doubt;
 mod export;
 mod import;

@@ -120,6 +120,26 @@ def test_faces_and_edges_come_in_the_same_order():
         assert centres[1][:54] == approx(centres[0][:54], abs=1e-6)
 
 
+def test_the_pieces_of_a_face_come_in_the_same_order():
+    plain, ours = both_ways(lambda: b.extrude(b.Rectangle(8, 8), 8, taper=3) - b.Rot(0, 90, 0) * b.Cylinder(2, 9))
+    centres = [sum((tuple(face.center()) for face in part.faces()), ()) for part in (plain, ours)]
+    assert centres[1] == approx(centres[0], abs=1e-6)
+
+
+@pytest.mark.parametrize("turn", [0, 180])
+def test_a_new_circle_runs_about_the_axis_of_its_cylinder(turn):
+    plain, ours = both_ways(lambda: b.Box(8, 6, 4) - b.Rot(turn, 0, 0) * b.Cylinder(1, 9))
+    normals = [[edge.normal().Z for edge in part.edges().filter_by(b.GeomType.CIRCLE)] for part in (plain, ours)]
+    assert len(normals[0]) == 2 and normals[1] == approx(normals[0])
+
+
+def test_a_part_of_hundreds_of_faces_is_read_in_batches():
+    gear = b.extrude(b.RegularPolygon(20, 600), 2)
+    plain, ours = both_ways(lambda: gear - b.Pos(20, 0, 1) * b.Sphere(3))
+    assert ours.is_valid and counts(ours)[:2] == counts(plain)[:2]
+    assert ours.volume == approx(plain.volume, rel=1e-6)
+
+
 def test_extruding_until_a_face_follows_the_history():
     def arch():
         handle = b.revolve(b.Pos(0, 30, 0) * b.Circle(4), b.Axis.X, 180)

@@ -45,9 +45,9 @@ impl Mirror {
             self.add_face(oriented.0, known);
         }
         let Writer { mut plan, sections, first_edge, next, vertices, edges, .. } = writer;
-        self.order_wires(&mut plan, &descents, first_edge);
+        let turns = self.order_wires(&mut plan, &descents, first_edge);
         plan.records = std::array::from_fn(|kind| sections[kind].text(["Curves", "Curve2ds", "Surfaces"][kind]));
-        let solids = self.plan_solids(&mut plan, &ranks, result, origins, &of_result, next);
+        let solids = self.plan_solids(&mut plan, (&ranks, &turns), result, origins, &of_result, next);
         let changes = Changes::new(self, &layout, atlas.unfolded, origins, &of_result, [vertices, edges], solids);
         Ok((plan, changes))
     }

@@ -9,6 +9,7 @@ use mortice_geom::Interval;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ancestry::{Ancestor, Ancestry};
+use super::circles::align_circles;
 use super::placement::Placement;
 use super::{Handle, KnownFace, Mirror, Oriented, Refusal};
 
@@ -46,7 +47,12 @@ impl<'a> Planner<'a> {
         faces.sort_unstable();
         faces.dedup();
         let ancestry = Ancestry::of(mirror, faces.into_iter());
-        let (vertices, edges, faces) = result.clone().into_parts();
+        let (vertices, mut edges, mut faces) = result.clone().into_parts();
+        let axis = |face: FaceId| {
+            let origin = &mirror.faces[&origins[face.index()][0]];
+            Some(origin.face.surface().axis()?.z * origin.support.as_ref()?.to_theirs.matrix2.x_axis.x)
+        };
+        align_circles(&mut edges, &mut faces, |edge| ancestry.ancestor(edge).is_none(), axis);
         Self { mirror, origins, ancestry, vertices, edges, faces }
     }
 

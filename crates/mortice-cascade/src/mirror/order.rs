@@ -5,6 +5,7 @@
 use mortice_brep::{Body, FaceId};
 use rustc_hash::FxHashMap;
 
+use super::wires::Turns;
 use super::{Handle, Mirror, Oriented, Plan, SolidPlan};
 
 /// So many uses of a face by a shell take about as much memory as one coedge, on both sides together.
@@ -37,13 +38,16 @@ impl Mirror {
     pub(super) fn plan_solids(
         &mut self,
         plan: &mut Plan,
-        ranks: &Ranks,
+        (ranks, turns): (&Ranks, &Turns),
         result: &Body,
         origins: &[Vec<Handle>],
         faces: &[Vec<Oriented>],
         mut next: Handle,
     ) -> Vec<Handle> {
-        let rank = |face: &FaceId| ranks.first(&origins[face.index()]).1;
+        let rank = |face: &FaceId| {
+            let turn = faces[face.index()].iter().filter_map(|piece| turns.get(&piece.0)).min();
+            (ranks.first(&origins[face.index()]).1, turn)
+        };
         let mut solids: Vec<_> = result.solids().iter().enumerate().collect();
         solids.sort_by_cached_key(|(_, solid)| solid.shells.iter().flatten().map(rank).min());
         let mut handles = vec![0; solids.len()];

@@ -17,9 +17,14 @@ pub(super) struct Descent {
     pub is_merged: bool,
 }
 
+/// For each new face, a key by which it sorts among the pieces of one old face.
+pub(super) type Turns = FxHashMap<Handle, (usize, u64)>;
+
 impl Mirror {
     /// There is a descent for each face of the plan, whose first edge has the handle `first_edge`.
-    pub(super) fn order_wires(&mut self, plan: &mut Plan, descents: &[Descent], first_edge: Handle) {
+    ///
+    /// Gives each face its turn among the pieces of its origin: they come as their old edges are reached.
+    pub(super) fn order_wires(&mut self, plan: &mut Plan, descents: &[Descent], first_edge: Handle) -> Turns {
         // A hole comes in the order of the faces that made it.
         let mut makers = FxHashMap::<Handle, usize>::default();
         for Descent { face, origin, .. } in descents {
@@ -32,8 +37,10 @@ impl Mirror {
             Some(Some(Geometry::Like(ancestor))) => Some(ancestor),
             Some(_) => None,
         };
+        let mut turns = Turns::default();
         for (planned, descent) in plan.faces.iter_mut().zip(descents) {
             let lister = Lister::new(self, descent, &ancestor);
+            turns.insert(descent.face, lister.turn(&planned.wires));
             let is_cut = !planned.wires.iter().flatten().all(|side| lister.is_old(side.0));
             planned.wires.iter_mut().for_each(|wire| lister.order(wire, is_cut, descent.is_merged));
             planned.wires[1..].sort_by_cached_key(|wire| {
@@ -44,6 +51,7 @@ impl Mirror {
             let edges = edges.collect();
             self.faces.entry(descent.face).and_modify(|face| face.edges = edges);
         }
+        turns
     }
 }
 
@@ -104,6 +112,19 @@ impl<'a> Lister<'a> {
     /// Whether it is degenerate, or a piece of an old edge.
     fn is_old(&self, edge: Handle) -> bool {
         self.place(edge).is_some() || !self.mirror.edges.contains_key(&edge)
+    }
+
+    /// How early the first of its old edges is reached, and how far its piece of that is from where the search enters.
+    fn turn(&self, wires: &[Vec<Oriented>]) -> (usize, u64) {
+        let of_side = |&(edge, _): &Oriented| {
+            let (place, ends) = (self.place(edge)?, self.mirror.edges[&edge].edge.vertices);
+            let point = |vertex: Handle| self.mirror.vertices[&vertex].point;
+            Some((
+                place.reached,
+                ends.map(|end| point(end.0).distance(point(place.entry)).to_bits()).into_iter().min()?,
+            ))
+        };
+        wires.iter().flatten().filter_map(of_side).min().unwrap_or((usize::MAX, 0))
     }
 
     /// `wire` comes as a chain.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -27,7 +27,7 @@ class Patch:
 
     def _swap(self, backwards: bool) -> None:
         for package in filter(sys.modules.get, self._packages):
-            modules = [module for name, module in list(sys.modules.items()) if name.startswith(f"{package}.")]
+            modules = list(_submodules(package))
             for original, replacement in self._replacements(package).items():
                 old, new = (replacement, original) if backwards else (original, replacement)
                 for module in modules:
@@ -43,6 +43,15 @@ class Patch:
         if spec and spec.loader:
             spec.loader = _Followed(spec.loader, lambda: self._swap(backwards=False))  # type: ignore[assignment]
         return spec
+
+
+def _submodules(package: str) -> Iterator[ModuleType]:
+    """Those that are imported. A search of all `sys.modules` would take longer than a short script does."""
+    for name in [f"{package}.{attribute}" for attribute in vars(sys.modules[package])]:
+        if module := sys.modules.get(name):
+            yield module
+            if hasattr(module, "__path__"):
+                yield from _submodules(name)
 
 
 class _Followed:

@@ -1,6 +1,7 @@
 """Booleans of OpenCASCADE's solids by our kernel. Each face is converted once, and what is untouched stays as it is."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -23,6 +24,9 @@ _LEAST_CAPACITY = 50_000
 
 _CAPACITY_IN_OPERATIONS = 20
 """Or so many times what one operation has added, so that reading a large part again stays a small share of the work."""
+
+_BATCH = 250
+"""Faces are handed over so many at a time. Writing them takes some milliseconds, beside which a thread is cheap."""
 
 _FUZZY_MARGIN = 1.001
 """OpenCASCADE also closes a gap that is just as wide as the fuzzy value, whichever way it was rounded."""
@@ -106,9 +110,22 @@ class Bridge:
         new = [(handle, self._shells(solid), self._is_copy(solid)) for handle, solid in solids.items()]
         all_faces = dict.fromkeys(face for _, shells, _ in new for shell in shells for face, _ in shell)
         faces = self._mirror.unknown(list(all_faces))
+        reading: Future[None] | None = None
+        # OpenCASCADE writes each batch while the mirror reads the one before.
+        for start in range(0, len(faces) or 1, _BATCH):
+            written = self._written(faces[start : start + _BATCH])
+            if reading:
+                reading.result()
+            if start + _BATCH < len(faces):
+                # A new thread starts at once. One that waits for work would also wait for the interpreter's lock.
+                reading = ThreadPoolExecutor(1).submit(self._mirror.learn, *written, [])
+        self._mirror.learn(*written, new)
+
+    def _written(self, faces: list[Handle]) -> tuple[bytes, list[list[Handle]]]:
+        """Their `.brep` text, and the handles of its faces, edges and vertices."""
         whole = compound(map(self._shapes.map.FindKey, faces))
         members = [faces, self._members(whole, TopAbs.TopAbs_EDGE), self._members(whole, TopAbs.TopAbs_VERTEX)]
-        self._mirror.learn(to_text(whole), members, new)
+        return to_text(whole), members
 
     def _is_copy(self, solid: Shape) -> bool:
         """Whether it has been seen in another place. It counts as seen from now on."""
