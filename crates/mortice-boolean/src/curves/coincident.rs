@@ -46,7 +46,7 @@ impl Pair<'_> {
             true => None,
             false => Some(self.model.coincidence(self.faces).span_map(side, self.model.tolerance())),
         };
-        let maps = [map(0), map(1)];
+        let maps: [_; 2] = mortice_parallel::join(|| map(0), || map(1)).into();
         let is_plain = |map: &SpanMap| map.has(Overlap::Whole) && !map.has(Overlap::Part);
         let is_plain = maps.each_ref().map(|map| map.as_ref().is_some_and(is_plain));
         let maps = || maps.iter().enumerate().filter_map(|(side, map)| Some((side, map.as_ref()?)));

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use glam::{DMat2, DVec2, DVec3};
 use mortice_geom::{Bounds, BoxTree};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
@@ -70,7 +71,7 @@ impl<'a> Boundary<'a> {
         &mut self,
         previous: &Side,
         side: &'a Side,
-        known: &mut FxHashMap<Anchor, Vec<(DVec2, u32)>>,
+        known: &mut FxHashMap<Anchor, SmallVec<[(DVec2, u32); 2]>>,
         polygon: &mut Vec<Link<'a>>,
     ) {
         let (chart, unfolded, id) = (self.chart, self.polylines.unfolded, side.coedge.edge);

@@ -1,5 +1,7 @@
 //! The samples of each edge, which all of its faces share.
 
+use std::cell::Cell;
+
 use glam::DVec3;
 use mortice_geom::{Curve, Interval, Surface};
 use mortice_parallel::prelude::*;
@@ -31,6 +33,9 @@ const CLEARLY_FURTHER: f64 = 1e-3;
 
 /// Normals are taken this share of a segment within its ends.
 const END_MARGIN: f64 = 1e-3;
+
+/// Ranges whose lengths differ by a smaller share are equal but for rounding.
+const EQUAL_LENGTHS: f64 = 1e-12;
 
 /// What a point of the mesh lies on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -133,6 +138,10 @@ struct Sampler<'a> {
     sides: Vec<(&'a Surface, &'a Side)>,
     limit: f64,
     angular: Option<AngularLimit>,
+    /// Whether the edge is a circle about an axis of all its faces, so that ranges of one length have one demand.
+    is_uniform: bool,
+    /// The length of the last range of such an edge, and its demand.
+    last: Cell<Option<(f64, Demand)>>,
 }
 
 /// Into how many pieces a range must be cut, which need not be a whole number.
@@ -148,9 +157,15 @@ impl<'a> Sampler<'a> {
     fn new(edge: &'a Edge, uses: Vec<(&'a Sheet, &'a Side)>, limits: Limits) -> Self {
         let share = if uses.iter().all(|(sheet, _)| Chart::is_ruled(&sheet.surface)) { SHARE_IF_RULED } else { SHARE };
         let sides = uses.into_iter().map(|(sheet, side)| (&sheet.surface, side));
-        let sides = sides.filter(|(surface, _)| !matches!(surface, Surface::Plane { .. })).collect();
+        let sides: Vec<_> = sides.filter(|(surface, _)| !matches!(surface, Surface::Plane { .. })).collect();
+        // A torus also has circles that are askew.
+        let has_only_coaxial_circles = |surface: &Surface| {
+            matches!(surface, Surface::Sphere { .. } | Surface::Cylinder { .. } | Surface::Cone { .. })
+        };
+        let is_uniform = matches!(edge.curve(), Curve::Circle { .. })
+            && sides.iter().all(|(surface, _)| has_only_coaxial_circles(surface));
         let angular = limits.angular.map(|angular| angular.blurred(edge.tolerance));
-        Self { edge, sides, limit: share * limits.deflection, angular }
+        Self { edge, sides, limit: share * limits.deflection, angular, is_uniform, last: Cell::new(None) }
     }
 
     /// Spreads samples by the demand of each chord, and then checks the segments between them.
@@ -190,6 +205,16 @@ impl<'a> Sampler<'a> {
     }
 
     fn demand(&self, range: Interval) -> Demand {
+        let is_alike = |&(length, _): &(f64, Demand)| (length - range.length()).abs() <= EQUAL_LENGTHS * length;
+        if let Some((_, demand)) = self.last.get().filter(is_alike) {
+            return Demand { furthest: range.middle(), ..demand };
+        }
+        let demand = self.measure_demand(range);
+        self.last.set(self.is_uniform.then_some((range.length(), demand)));
+        demand
+    }
+
+    fn measure_demand(&self, range: Interval) -> Demand {
         let curve = self.edge.curve();
         let (start, end) = (curve.point(range.start), curve.point(range.end));
         let (direction, length) = ((end - start).normalize_or_zero(), start.distance(end));
