@@ -45,7 +45,7 @@ fn find<'a>(scene: &'a Scene, name: &str) -> Option<(&'a Body, usize)> {
 fn save(body: &Body, face: usize, stem: &Path) -> Result<()> {
     let face = &body.faces()[face];
     let domain = face.domain(body.edges());
-    let spline = face.surface().to_nurbs(domain.window());
+    let spline = face.surface().to_nurbs(domain.uv_box());
     let [along_u, along_v] = spline.knots();
     let point = |index: usize| {
         let point = spline.homogeneous_points()[index];

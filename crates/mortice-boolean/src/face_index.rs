@@ -5,7 +5,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, EdgeId, Face, FaceId};
-use mortice_geom::{Bounds, Curve, Interval, LazyTree, Window};
+use mortice_geom::{Bounds, Curve, Interval, LazyTree, UvBox};
 use mortice_parallel::prelude::*;
 use mortice_ssi::{Patches, surface_contacts};
 use smallvec::SmallVec;
@@ -134,18 +134,18 @@ impl<'a> Faces<'a> {
     /// The mesh of a face's surface, over a little more than the face.
     pub fn patches(self, id: FaceId) -> &'a Patches {
         self.index.patches[id.index()].get_or_init(|| {
-            let (surface, window) = (self.faces[id].surface(), self.faces[id].domain(self.edges).window());
+            let (surface, uv_box) = (self.faces[id].surface(), self.faces[id].domain(self.edges).uv_box());
             let widened = |axis: usize| {
-                let range = window[axis].widened(0.02 * window[axis].length());
+                let range = uv_box[axis].widened(0.02 * uv_box[axis].length());
                 match surface.periods()[axis] {
                     Some(period) if range.length() > period => {
-                        Interval::new(window[axis].start, window[axis].start + period)
+                        Interval::new(uv_box[axis].start, uv_box[axis].start + period)
                     }
                     Some(_) => range,
                     None => range.intersection(surface.domain()[axis]),
                 }
             };
-            Box::new(Patches::new(surface.clone(), Window([widened(0), widened(1)])))
+            Box::new(Patches::new(surface.clone(), UvBox([widened(0), widened(1)])))
         })
     }
 

@@ -203,7 +203,7 @@ impl Model {
 
     /// The two `faces`, to be compared span by span.
     pub fn coincidence(&self, faces: [FaceId; 2]) -> Coincidence<'_> {
-        let uv_boxes = faces.map(|face| self.faces[face].domain(&self.edges).window());
+        let uv_boxes = faces.map(|face| self.faces[face].domain(&self.edges).uv_box());
         Coincidence::new(faces.map(|face| self.indexed().patches(face)), uv_boxes)
     }
 

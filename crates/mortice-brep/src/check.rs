@@ -156,7 +156,7 @@ impl Body {
 
     fn facing_fault(&self, shell: &Shell, outer: bool) -> Option<Fault> {
         let first = &self.faces[*shell.first()?];
-        let position = first.surface().point(first.domain(&self.edges).window().middle());
+        let position = first.surface().point(first.domain(&self.edges).uv_box().middle());
         let volumes: Vec<f64> =
             shell.par_iter().map(|&id| self.faces[id].measures(&self.edges, position).volume).collect();
         ((volumes.iter().sum::<f64>() > 0.0) != outer).then(|| self.fault(FaultKind::InsideOut, shell[0], position))

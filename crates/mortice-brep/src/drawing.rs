@@ -13,8 +13,8 @@ impl Domain {
     /// An SVG picture: a colour for each outline, a numbered ring where each trim starts, and dots over the inside.
     pub fn to_svg(&self) -> String {
         let corners =
-            self.outlines().iter().flat_map(|outline| [outline.window().at(0.0, 0.0), outline.window().at(1.0, 1.0)]);
-        let view = corners.fold(self.window(), mortice_geom::Window::including);
+            self.outlines().iter().flat_map(|outline| [outline.uv_box().at(0.0, 0.0), outline.uv_box().at(1.0, 1.0)]);
+        let view = corners.fold(self.uv_box(), mortice_geom::UvBox::including);
         let place = |uv: DVec2| {
             let fraction = (uv - view.at(0.0, 0.0)) / view.size().max(DVec2::splat(f64::MIN_POSITIVE));
             MARGIN + (SIZE - 2.0 * MARGIN) * DVec2::new(fraction.x, 1.0 - fraction.y)

@@ -11,7 +11,7 @@ const LEAST_TURN: f64 = 1.25 * std::f64::consts::PI;
 /// The middles of each two flat cells of `face` that overlap in space and are not neighbours.
 pub(crate) fn overlaps(face: &Face, edges: &[Edge]) -> Vec<[DVec2; 2]> {
     let surface @ Surface::Nurbs(_) = face.surface() else { return Vec::new() };
-    let root = Cell::root(surface, face.domain(edges).window());
+    let root = Cell::root(surface, face.domain(edges).uv_box());
     if (0..2).all(|axis| surface.periods()[axis].is_some() || root.enclosure.turns[axis] < LEAST_TURN) {
         return Vec::new();
     }
@@ -28,7 +28,7 @@ pub(crate) fn overlaps(face: &Face, edges: &[Edge]) -> Vec<[DVec2; 2]> {
                 .max_by(|&a, &b| cells[a].size().total_cmp(&cells[b].size()))
             {
                 Some(side) => stack.extend(cells[side].halves(surface).iter().map(|half| [half, cells[1 - side]])),
-                None => found.extend((!are_neighbours(surface, cells)).then(|| cells.map(|cell| cell.window.middle()))),
+                None => found.extend((!are_neighbours(surface, cells)).then(|| cells.map(|cell| cell.uv_box.middle()))),
             }
         }
     }
@@ -37,6 +37,6 @@ pub(crate) fn overlaps(face: &Face, edges: &[Edge]) -> Vec<[DVec2; 2]> {
 
 /// Whether there is no room for a cell of their size between them.
 fn are_neighbours(surface: &Surface, [a, b]: [&Cell; 2]) -> bool {
-    let apart = surface.nearest_turn(b.window.middle(), a.window.middle()) - a.window.middle();
-    apart.abs().cmple(a.window.size() + b.window.size()).all()
+    let apart = surface.nearest_turn(b.uv_box.middle(), a.uv_box.middle()) - a.uv_box.middle();
+    apart.abs().cmple(a.uv_box.size() + b.uv_box.size()).all()
 }

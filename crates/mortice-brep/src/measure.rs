@@ -4,7 +4,7 @@
 
 use glam::{DVec2, DVec3};
 use mortice_geom::numeric::gauss;
-use mortice_geom::{Bounds, Interval, Surface, Window};
+use mortice_geom::{Bounds, Interval, Surface, UvBox};
 use mortice_parallel::prelude::*;
 
 use crate::{Body, Edge, Face, Trim, TrimNode};
@@ -64,14 +64,14 @@ impl Body {
             let domain = face.domain(&self.edges);
             // A surface peaks where an axis is its normal, which is the foot of a point far along that axis.
             let grid = (0..25)
-                .map(|index| domain.window().at(0.1 + 0.2 * f64::from(index / 5), 0.1 + 0.2 * f64::from(index % 5)));
+                .map(|index| domain.uv_box().at(0.1 + 0.2 * f64::from(index / 5), 0.1 + 0.2 * f64::from(index % 5)));
             let flat =
                 matches!(face.surface(), Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Extrusion { .. });
             if flat || bounds.widened(precision).union(face.bounds(&self.edges)) == bounds.widened(precision) {
                 continue;
             }
             let poles =
-                face.surface().poles().into_iter().filter(|pole| domain.window()[pole.axis].contains(pole.value));
+                face.surface().poles().into_iter().filter(|pole| domain.uv_box()[pole.axis].contains(pole.value));
             bounds = poles.fold(bounds, |all, pole| all.including(pole.point));
             for start in grid {
                 for axis in DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
@@ -120,15 +120,15 @@ impl Face {
         mut along: impl FnMut(&Integrand, &Trim, &[TrimNode], DVec2) -> DVec3,
     ) -> DVec3 {
         let domain = self.domain(edges);
-        let (surface, window) = (self.surface(), domain.window());
+        let (surface, uv_box) = (self.surface(), domain.uv_box());
         let longest = surface.domain().size() / if surface.is_analytic() { 8.0 } else { 6.0 };
         let integrand =
-            Integrand { surface, rule, longest, apex, corner: window.at(0.0, 0.0), width: window[0].length() };
+            Integrand { surface, rule, longest, apex, corner: uv_box.at(0.0, 0.0), width: uv_box[0].length() };
         let mut sum = DVec3::ZERO;
         for outline in domain.outlines() {
-            // Near the window, the integrals along v are short.
-            let middle = outline.window().middle();
-            let offset = surface.nearest_turn(middle, window.middle()) - middle;
+            // Near the uv box, the integrals along v are short.
+            let middle = outline.uv_box().middle();
+            let offset = surface.nearest_turn(middle, uv_box.middle()) - middle;
             for trim in outline.trims() {
                 sum += trim.nodes().windows(2).map(|step| along(&integrand, trim, step, offset)).sum::<DVec3>();
             }
@@ -136,9 +136,9 @@ impl Face {
             sum += steps.map(|[a, b]| integrand.along_straight(a + offset, b + offset)).sum::<DVec3>();
         }
         // The outlines leave open how often the whole surface counts. The domain's area settles it.
-        let whole = Window([0, 1].map(|axis| match surface.periods()[axis] {
-            Some(period) => Interval::new(window[axis].start, window[axis].start + period),
-            None => window[axis],
+        let whole = UvBox([0, 1].map(|axis| match surface.periods()[axis] {
+            Some(period) => Interval::new(uv_box[axis].start, uv_box[axis].start + period),
+            None => uv_box[axis],
         }));
         let turns = ((domain.area() - sum.z) / whole.size().element_product()).round();
         if turns != 0.0 && turns.is_finite() && surface.periods() != [None; 2] {

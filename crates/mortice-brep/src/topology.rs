@@ -312,7 +312,7 @@ impl Face {
                     DVec3::AXES.into_iter().flat_map(|axis| [*radius, -radius].map(|far| frame.origin + far * axis));
                 peaks.filter(|&peak| self.domain(edges).contains(surface.project(peak))).fold(rim(), Bounds::including)
             }
-            surface => Bounds::of(surface.net(self.domain(edges).window()).points),
+            surface => Bounds::of(surface.net(self.domain(edges).uv_box()).points),
         }
     }
 

@@ -19,7 +19,7 @@ impl Body {
             Edge::new(curve, range, edge.vertices, stretch * edge.tolerance)
         };
         let face = |face: &Face| {
-            let (surface, flipped) = face.surface().transformed(map, || face.domain(&self.edges).window());
+            let (surface, flipped) = face.surface().transformed(map, || face.domain(&self.edges).uv_box());
             // A mirror turns each loop around, and so does a flip.
             let mirrored = matrix.determinant() < 0.0;
             let reversed = (face.is_reversed() != flipped) != mirrored;

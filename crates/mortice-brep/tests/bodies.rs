@@ -97,7 +97,7 @@ fn bands_on_a_torus_are_found_in_every_direction() {
         let (face, edges) = ringed(&torus, &rims);
         let bulge = if axis == 1 { 3.0 * ((from + width).sin() - from.sin()) } else { 0.0 };
         assert_close(face.measures(&edges, DVec3::ZERO).area, TAU * 3.0 * (5.0 * width + bulge));
-        assert_close(face.domain(&edges).window()[axis].length(), width);
+        assert_close(face.domain(&edges).uv_box()[axis].length(), width);
         assert!(grid().all(|uv| face.domain(&edges).contains(uv) == ((uv[axis] - from).rem_euclid(TAU) < width)));
     }
     // Villarceau circles wind both ways at once, and turning one sweeps a band.

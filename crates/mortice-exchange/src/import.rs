@@ -15,4 +15,4 @@ pub use curve::{edge_on, offset_curve, recognized};
 pub use fit::fitted_curve;
 pub use mends::{Mends, counted};
 pub use patchwork::{Evidence, Patchwork, Role, seamless_face};
-pub use surface::{Outline, PARALLEL, Sheet, cone, extrusion, facing, offset, revolution, torus, window_around};
+pub use surface::{Outline, PARALLEL, Sheet, cone, extrusion, facing, offset, revolution, torus, uv_box_around};

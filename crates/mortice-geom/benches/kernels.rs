@@ -4,13 +4,13 @@ use std::hint::black_box;
 
 use criterion::Criterion;
 use glam::{DVec2, dvec2};
-use mortice_geom::{Curve, Frame, Interval, Surface, Window};
+use mortice_geom::{Curve, Frame, Interval, Surface, UvBox};
 
 fn main() {
     let torus = Surface::Torus { frame: Frame::WORLD, major: 3.0, minor: 1.0 };
     let surface = Surface::Nurbs(torus.to_nurbs(torus.domain()));
     let curve: Curve = surface.iso_curve(0, 1.0);
-    let (uv, cell) = (dvec2(0.8, 2.1), Window([Interval::new(0.5, 0.9); 2]));
+    let (uv, cell) = (dvec2(0.8, 2.1), UvBox([Interval::new(0.5, 0.9); 2]));
     let point = surface.point(uv) + 0.01 * surface.normal(uv);
 
     let mut criterion = Criterion::default().configure_from_args();

@@ -96,9 +96,9 @@ impl Interval {
 
 /// A rectangle of surface parameters: the range of u, then that of v.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Window(pub [Interval; 2]);
+pub struct UvBox(pub [Interval; 2]);
 
-impl Window {
+impl UvBox {
     /// No point: the start for [`Self::including`].
     pub const EMPTY: Self = Self([Interval::EMPTY; 2]);
 
@@ -139,7 +139,7 @@ impl Window {
     }
 }
 
-impl std::ops::Index<usize> for Window {
+impl std::ops::Index<usize> for UvBox {
     type Output = Interval;
 
     fn index(&self, axis: usize) -> &Interval {

@@ -22,7 +22,9 @@ pub use frame::Frame;
 #[doc(hidden)]
 pub use frame::{nearest_orthogonal, similarity_scale};
 pub use glam::{DVec2, DVec3};
-pub use interval::{Interval, Window};
+/// The earlier name of [`UvBox`].
+pub use interval::UvBox as Window;
+pub use interval::{Interval, UvBox};
 #[doc(hidden)]
 pub use lazy_tree::LazyTree;
 pub use spline::{Knots, NurbsCurve, NurbsSurface, SplineError};

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DVec2, DVec3, DVec4, dvec2, dvec3};
-use mortice_geom::{Bounds, Curve, Frame, Interval, Knots, NurbsCurve, NurbsSurface, SplineError, Surface, Window};
+use mortice_geom::{Bounds, Curve, Frame, Interval, Knots, NurbsCurve, NurbsSurface, SplineError, Surface, UvBox};
 
 fn frame() -> Frame {
     Frame::new(dvec3(1.0, -2.0, 0.5), dvec3(0.3, 0.2, 1.0), DVec3::X)
@@ -49,7 +49,7 @@ fn maps() -> [DAffine3; 3] {
 }
 
 const RANGE: Interval = Interval::new(0.1, 1.4);
-const WINDOW: Window = Window([RANGE; 2]);
+const UV_BOX: UvBox = UvBox([RANGE; 2]);
 
 #[track_caller]
 fn assert_near(a: DVec3, b: DVec3, tolerance: f64) {
@@ -110,13 +110,13 @@ fn surfaces_keep_their_points_and_sides_in_every_form() {
         }
         assert_near(surface.iso_curve(0, uv.x).point(uv.y), point, 1e-12);
         assert_near(surface.iso_curve(1, uv.y).point(uv.x), point, 1e-12);
-        let enclosure = surface.enclose(WINDOW);
+        let enclosure = surface.enclose(UV_BOX);
         assert!(enclosure.clip(point, point, 1e-12).is_some());
         assert!(enclosure.normals.axis.angle_between(normal) <= enclosure.normals.angle + 1e-7);
-        let spline = Surface::Nurbs(surface.to_nurbs(WINDOW).with_knot(1, 0.3));
+        let spline = Surface::Nurbs(surface.to_nurbs(UV_BOX).with_knot(1, 0.3));
         assert_near(spline.normal(spline.project(point)), normal, 1e-10);
         for map in maps() {
-            let (image, flipped) = surface.transformed(&map, || WINDOW);
+            let (image, flipped) = surface.transformed(&map, || UV_BOX);
             let at = image.project(map.transform_point3(point));
             assert_near(image.point(at), map.transform_point3(point), 1e-10);
             assert_eq!(image.normal(at).dot(map.transform_vector3(normal)) < 0.0, flipped, "{}", surface.name());
@@ -177,8 +177,8 @@ fn the_net_of_a_part_is_that_of_the_trimmed_spline_at_every_degree() {
         let spline =
             NurbsSurface::interpolate(degree, [&along, &along[..9]], &torus.grid(&along, &along[..9])).unwrap();
         assert_near(spline.jet(dvec2(along[3], along[5])).point, torus.point(dvec2(along[3], along[5])), 1e-11);
-        for window in [spline.domain(), Window([RANGE, Interval::new(0.41, 0.42)])] {
-            let (net, trimmed) = (Surface::Nurbs(spline.clone()).net(window), spline.trimmed(window));
+        for uv_box in [spline.domain(), UvBox([RANGE, Interval::new(0.41, 0.42)])] {
+            let (net, trimmed) = (Surface::Nurbs(spline.clone()).net(uv_box), spline.trimmed(uv_box));
             assert_eq!(net.points.len(), trimmed.homogeneous_points().len());
             for (point, exact) in net.points.into_iter().zip(trimmed.homogeneous_points()) {
                 assert_near(point, exact.truncate() / exact.w, 1e-11);
@@ -220,7 +220,7 @@ fn the_cone_of_a_cell_holds_every_normal() {
     let twisted = Surface::Nurbs(NurbsSurface::new(knots, (0..16).map(point).collect()).unwrap());
     for surface in surfaces().into_iter().chain([twisted]) {
         for count in [2, 5, 16] {
-            for cell in RANGE.parts(count).flat_map(|u| RANGE.parts(count).map(move |v| Window([u, v]))) {
+            for cell in RANGE.parts(count).flat_map(|u| RANGE.parts(count).map(move |v| UvBox([u, v]))) {
                 let cone = surface.enclose(cell).normals;
                 for uv in (0..49).map(|index| cell.at(f64::from(index / 7) / 6.0, f64::from(index % 7) / 6.0)) {
                     assert!(cone.axis.angle_between(surface.normal(uv)) <= cone.angle + 1e-7, "{}", surface.name());

@@ -49,8 +49,8 @@ fn draw([a, b]: &[Sheet<'_>; 2]) -> Result<(), Unsettled> {
         let lines = (0..=LINES).flat_map(|line| [false, true].map(|turned| (line as f64 / LINES as f64, turned)));
         let lines = lines.map(|(fixed, turned)| {
             let places = (0..=CHORDS).map(|chord| chord as f64 / CHORDS as f64);
-            let window = sheet.window();
-            path(places.map(|t| sheet.surface().point(if turned { window.at(t, fixed) } else { window.at(fixed, t) })))
+            let uv_box = sheet.uv_box();
+            path(places.map(|t| sheet.surface().point(if turned { uv_box.at(t, fixed) } else { uv_box.at(fixed, t) })))
         });
         println!(r#"<path stroke="{colour}" stroke-width="0.6" d="{}"/>"#, lines.collect::<String>());
     }

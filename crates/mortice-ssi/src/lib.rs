@@ -23,6 +23,6 @@ pub use section::{
 };
 #[doc(hidden)]
 pub use seeded::{
-    Branch, Coincidence, Doubt, EXACT_SHARE, Likeness, Network, Overlap, Region, Role, Seeded, SpanMap, Spot, Stop,
+    Branch, Coincidence, Doubt, EXACT_SHARE, Endpoint, Likeness, Network, Overlap, Region, Role, Seeded, SpanMap, Spot,
     Survey, Touches,
 };

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Cell, Enclosure, Surface, Window};
+use mortice_geom::{Cell, Enclosure, Surface, UvBox};
 
 /// A foot within this share of the reach ends the search, since no caller could tell a nearer one from it.
 const NEAR_ENOUGH: f64 = 1e-3;
@@ -12,14 +12,14 @@ const NEAR_ENOUGH: f64 = 1e-3;
 #[derive(Debug)]
 pub struct Patches {
     surface: Surface,
-    window: Window,
+    uv_box: UvBox,
     root: OnceLock<Cell>,
 }
 
 impl Patches {
-    /// The piece of `surface` within the finite `window`. Nothing is computed yet.
-    pub fn new(surface: Surface, window: Window) -> Self {
-        Self { surface, window, root: OnceLock::new() }
+    /// The piece of `surface` within the finite `uv_box`. Nothing is computed yet.
+    pub fn new(surface: Surface, uv_box: UvBox) -> Self {
+        Self { surface, uv_box, root: OnceLock::new() }
     }
 
     /// The surface.
@@ -28,8 +28,8 @@ impl Patches {
     }
 
     /// The parameters that it covers.
-    pub fn window(&self) -> Window {
-        self.window
+    pub fn uv_box(&self) -> UvBox {
+        self.uv_box
     }
 
     /// Boxes around it, and a cone around its normals.
@@ -38,13 +38,13 @@ impl Patches {
     }
 
     pub(crate) fn root(&self) -> &Cell {
-        self.root.get_or_init(|| Cell::root(&self.surface, self.window))
+        self.root.get_or_init(|| Cell::root(&self.surface, self.uv_box))
     }
 
     /// The parameters of the point nearest to `point`, if that may be within `reach`.
     pub fn project_within(&self, point: DVec3, reach: f64) -> Option<DVec2> {
         if let Some((distance, _)) = self.surface.signed_distance(point) {
-            return (distance.abs() <= reach).then(|| self.surface.project_near(point, self.window.middle()));
+            return (distance.abs() <= reach).then(|| self.surface.project_near(point, self.uv_box.middle()));
         }
         self.root().nearest(&self.surface, point, reach, NEAR_ENOUGH * reach)
     }

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DQuat, DVec2, DVec3, DVec4};
 use graphs::{Polynomial, circle, graph, pair, product, sheet};
-use mortice_geom::{Frame, Interval, Knots, NurbsSurface, Surface, Window};
+use mortice_geom::{Frame, Interval, Knots, NurbsSurface, Surface, UvBox};
 use mortice_ssi::{ContactKind, Implicit, ImplicitError, Method, Section, SectionOptions, Sheet, section, section_all};
 
 /// Transversal and tangential curves, closed ones, the degrees of the vertices above one, and isolated points.
@@ -43,8 +43,8 @@ fn checked(a: &Sheet<'_>, b: &Sheet<'_>, options: SectionOptions, reach: f64) ->
 }
 
 fn whole(surface: Surface) -> Sheet<'static> {
-    let window = Window(surface.domain().0.map(|range| range.intersection(Interval::new(-4.0, 7.0))));
-    Sheet::new(surface, window)
+    let uv_box = UvBox(surface.domain().0.map(|range| range.intersection(Interval::new(-4.0, 7.0))));
+    Sheet::new(surface, uv_box)
 }
 
 fn placement(index: usize) -> DAffine3 {
@@ -148,7 +148,7 @@ fn quadrics_and_tori_agree_with_their_splines() {
     ];
     for (a, b, expected, true_length) in cases {
         let analytic = [a, b].map(whole);
-        let splines = analytic.each_ref().map(|part| sheet(part.surface().to_nurbs(part.window())));
+        let splines = analytic.each_ref().map(|part| sheet(part.surface().to_nurbs(part.uv_box())));
         for ([a, b], method) in [(&analytic, Method::Auto), (&analytic, Method::Algebraic), (&splines, Method::Auto)] {
             let found = checked(a, b, SectionOptions::new().method(method), 1e-7);
             let names = [a, b].map(|part| part.surface().name());
@@ -176,7 +176,7 @@ fn triangles_are_joined_across_their_edges() {
 }
 
 #[test]
-fn an_endless_window_is_refused() {
+fn an_endless_uv_box_is_refused() {
     let plane = Surface::Plane { frame: Frame::WORLD };
     let endless = Sheet::new(plane.clone(), plane.domain());
     assert!(section(&endless, &whole(plane), &SectionOptions::new()).is_err());
@@ -222,7 +222,7 @@ fn the_dixon_matrix_of_ennepers_surface_has_the_published_rank_and_inverses() {
 #[test]
 fn a_rational_patch_is_inverted_in_its_own_parameters() {
     let torus = Surface::Torus { frame: Frame::WORLD, major: 3.0, minor: 1.0 };
-    let patch = torus.to_nurbs(Window([Interval::new(0.5, 1.5), Interval::new(0.2, 1.4)]));
+    let patch = torus.to_nurbs(UvBox([Interval::new(0.5, 1.5), Interval::new(0.2, 1.4)]));
     let (implicit, uv) = (Implicit::new(&patch).unwrap(), DVec2::new(0.8, 1.1));
     assert_eq!((implicit.size(), implicit.rank()), (8, 4));
     assert!(implicit.invert(patch.point(uv), 1e-9)[0].distance(uv) < 1e-9);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::DVec3;
 use mortice_brep::Body;
-use mortice_geom::{Bounds, BoxTree, NurbsSurface, Surface, Window};
+use mortice_geom::{Bounds, BoxTree, NurbsSurface, Surface, UvBox};
 use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 use mortice_ssi::{ContactKind, RimEdge, SectionOptions, Sheet};
@@ -13,7 +13,7 @@ use crate::files::read_bytes;
 use crate::solid::Shape;
 use crate::{Error, Format, Options, Scene, Solid};
 
-/// A face's window is widened by this fraction, so that its edges alone bound it.
+/// A face's uv box is widened by this fraction, so that its edges alone bound it.
 const ROOM: f64 = 0.01;
 
 /// An operand of a section: the boundary of a solid, or a bare surface.
@@ -149,13 +149,13 @@ fn corners(mesh: &Mesh, triangle: usize) -> [DVec3; 3] {
 fn face_sheet(body: &Body, index: usize) -> Sheet<'_> {
     let face = &body.faces()[index];
     let domain = face.domain(body.edges());
-    let window = Window(domain.window().0.map(|range| range.widened(ROOM * range.length())));
+    let uv_box = UvBox(domain.uv_box().0.map(|range| range.widened(ROOM * range.length())));
     let edges = face.coedges().map(|coedge| &body.edges()[coedge.edge]);
     let rim = edges.map(|edge| {
         let corners = edge.vertices.map(|vertex| body.vertices()[vertex.index()].tolerance);
         RimEdge::new(edge.curve().clone(), edge.range(), edge.tolerance.max(corners[0]).max(corners[1]))
     });
-    Sheet::new(face.surface().clone(), window).trimmed(rim.collect(), |uv| domain.contains(uv))
+    Sheet::new(face.surface().clone(), uv_box).trimmed(rim.collect(), |uv| domain.contains(uv))
 }
 
 /// Which of `boxes`, all within `whole`, come within `tolerance` of one of the `others`.

@@ -63,7 +63,7 @@ impl Pair<'_> {
     /// Whether a face that no border crosses is on the side of it where the surfaces coincide.
     fn lies_in_whole_spans(&self, side: usize, map: &SpanMap) -> bool {
         let (face, patches) = (&self.model.faces[self.faces[side]], self.model.indexed().patches(self.faces[side]));
-        let overlap = |uv| map.overlap_at(face.surface().nearest_turn(uv, patches.window().middle()));
+        let overlap = |uv| map.overlap_at(face.surface().nearest_turn(uv, patches.uv_box().middle()));
         let overlaps: Vec<Overlap> = samples(face, &self.model.edges).map(|sample| overlap(sample.uv)).collect();
         // Spans beside the other face may join regions of either kind, with no border between.
         let is_on = |overlap: &Overlap| *overlap == Overlap::Whole;

@@ -1,7 +1,7 @@
 //! The ways in which a curve that ends in mid-air could run on, within the gaps of both its faces.
 
 use mortice_brep::{Edge, FaceId, VertexId};
-use mortice_ssi::{Role, Seeded, Stop};
+use mortice_ssi::{Endpoint, Role, Seeded};
 
 use super::Pair;
 use super::stops::Residents;
@@ -52,7 +52,7 @@ impl Pair<'_> {
         self.vertices.iter().position(|&known| known == vertex).or_else(|| {
             let (point, reach) = (self.model.vertices[vertex].point, self.model.vertex_reach[vertex.index()]);
             let [a, b] = self.faces.map(|face| self.model.indexed().foot_within(face, point, reach + self.tolerance));
-            self.stops.push(Stop::new(point, [a?, b?], Role::Unknown).reach(reach));
+            self.stops.push(Endpoint::new(point, [a?, b?], Role::Unknown).with_tolerance(reach));
             self.vertices.push(vertex);
             Some(self.stops.len() - 1)
         })
@@ -67,7 +67,7 @@ impl Pair<'_> {
         };
         let stops = order.map(|end| &self.stops[end]);
         let seeded = Seeded::new(self.faces.map(|face| self.model.indexed().patches(face)), self.tolerance);
-        let branch = seeded.shortcut(stops, stops[0].reach.max(stops[1].reach).max(self.tolerance))?;
+        let branch = seeded.shortcut(stops, stops[0].tolerance.max(stops[1].tolerance).max(self.tolerance))?;
         let (curve, range) = branch.curve(Some(stops.map(|stop| stop.point)))?;
         let gap = stops.map(|stop| self.gap_at(stop.point, stop.uv)).into_iter().fold(0.0, f64::max) + branch.gap();
         let edge = Edge::new(curve, range, order.map(|end| self.vertices[end]), gap);

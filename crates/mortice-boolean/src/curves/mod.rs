@@ -11,7 +11,7 @@ use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
 use mortice_geom::{Bounds, Curve, Interval, Surface};
 use mortice_parallel::prelude::*;
-use mortice_ssi::{ClosedForm, Stop};
+use mortice_ssi::{ClosedForm, Endpoint};
 
 pub(crate) use self::detours::{Detour, detours};
 pub(crate) use self::loose::LooseEnd;
@@ -115,7 +115,7 @@ struct Pair<'a> {
     /// Where the boxes of the faces overlap.
     region: Bounds,
     vertices: Vec<VertexId>,
-    stops: Vec<Stop>,
+    stops: Vec<Endpoint>,
     /// The edges of either face that lie on the other.
     shared: Vec<Lying>,
     /// The tolerance, widened to the gaps of those edges.

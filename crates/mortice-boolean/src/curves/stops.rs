@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use glam::DVec2;
 use mortice_brep::{Coedge, FaceId, VertexId};
 use mortice_geom::{Curve, Surface};
-use mortice_ssi::{Role, Stop};
+use mortice_ssi::{Endpoint, Role};
 use smallvec::SmallVec;
 
 use crate::contacts::{Contacts, Inlay, Lying, Mark};
@@ -88,14 +88,14 @@ impl<'a> Residents<'a> {
     }
 
     /// The vertices on both faces, and a stop for each.
-    pub fn common(&self, model: &Model, faces: [FaceId; 2]) -> (Vec<VertexId>, Vec<Stop>) {
+    pub fn common(&self, model: &Model, faces: [FaceId; 2]) -> (Vec<VertexId>, Vec<Endpoint>) {
         let stop = |both: [Resident; 2]| {
             let uv = [0, 1].map(|side| parameters(model, faces[side], &both[side]));
             let vertex = both[0].vertex;
             (
                 vertex,
-                Stop::new(model.vertices[vertex].point, uv, role(model, faces, both))
-                    .reach(model.vertex_reach[vertex.index()]),
+                Endpoint::new(model.vertices[vertex].point, uv, role(model, faces, both))
+                    .with_tolerance(model.vertex_reach[vertex.index()]),
             )
         };
         self.on_both(model, faces).map(stop).unzip()

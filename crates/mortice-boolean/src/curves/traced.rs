@@ -80,7 +80,7 @@ impl Pair<'_> {
     fn trace_algebraically(&self, seeded: Seeded<'_>) -> Result<Network, BooleanError> {
         let _span = tracing::debug_span!("algebraic").entered();
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
-        let [a, b] = patches.map(|patches| Sheet::new(patches.surface().clone(), patches.window()));
+        let [a, b] = patches.map(|patches| Sheet::new(patches.surface().clone(), patches.uv_box()));
         let found = section(&a, &b, &SectionOptions::new().tolerance(self.tolerance));
         let found = found.map_err(|error| self.error(error.cause, error.position))?;
         let network = seeded.trace_section(&found, &self.stops, self);
@@ -113,7 +113,7 @@ impl Pair<'_> {
         meeting.points.extend(network.junctions.iter().map(|junction| junction.point));
         let stops: Vec<_> = self.stops.iter().chain(&network.junctions).collect();
         for branch in &network.branches {
-            let start = branch.spots()[0].point;
+            let start = branch.points()[0].point;
             let ends = branch.ends().unwrap_or_else(|| {
                 meeting.points.push(start);
                 [self.stops.len() + meeting.points.len() - 1; 2]

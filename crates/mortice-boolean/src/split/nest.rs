@@ -153,7 +153,7 @@ impl Regions<'_> {
         let wraps = self.surface.periods().map(|period| period.is_some());
         let flat = |uv: DVec2| DVec2::select(wraps.into(), DVec2::ZERO, uv).extend(0.0);
         let zone = |domain: &Domain| match domain.outlines().iter().all(|outline| outline.shift() == DVec2::ZERO) {
-            true => Bounds::of([0.0, 1.0].map(|end| flat(domain.window().at(end, end)))),
+            true => Bounds::of([0.0, 1.0].map(|end| flat(domain.uv_box().at(end, end)))),
             false => Bounds::around(glam::DVec3::ZERO, f64::MAX / 4.0),
         };
         let mut around: SmallVec<[usize; 4]> = SmallVec::new();

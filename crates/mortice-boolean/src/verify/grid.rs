@@ -1,14 +1,14 @@
 //! Points of a surface, close enough for each of its bumps to lift one.
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Interval, Surface, Window};
+use mortice_geom::{Interval, Surface, UvBox};
 
 /// A grid has at least this many lines each way, and two for each polynomial piece up to the limit.
 const MIN_LINES: usize = 5;
 const MAX_LINES: usize = 48;
 
 pub(super) struct Grid {
-    pub uv_box: Window,
+    pub uv_box: UvBox,
     lines: [Vec<f64>; 2],
     /// With v varying fastest.
     pub points: Vec<DVec3>,
@@ -17,7 +17,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub fn new(surface: &Surface, uv_box: Window) -> Self {
+    pub fn new(surface: &Surface, uv_box: UvBox) -> Self {
         let lines = [0, 1].map(|axis| {
             let range = uv_box[axis];
             let ends = [vec![range.start], surface.breaks(axis, range), vec![range.end]].concat();

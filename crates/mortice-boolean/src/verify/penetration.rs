@@ -5,7 +5,7 @@
 
 use glam::{DMat2, DVec2, DVec3};
 use mortice_brep::FaceId;
-use mortice_geom::{Interval, Surface, SurfaceJet, Window};
+use mortice_geom::{Interval, Surface, SurfaceJet, UvBox};
 use mortice_parallel::prelude::*;
 
 use super::grid::Grid;
@@ -161,7 +161,7 @@ impl Pair<'_> {
     fn climb(&self, node: usize, guess: DVec2, sign: f64) -> Option<Height> {
         let (cell, periods) = (self.grid.cell(node), self.surface.periods());
         let inner = self.grid.uv_box.0.map(|range| range.widened(-INSET * range.length()));
-        let limits = Window([0, 1].map(|axis| if periods[axis].is_some() { Interval::ALL } else { inner[axis] }));
+        let limits = UvBox([0, 1].map(|axis| if periods[axis].is_some() { Interval::ALL } else { inner[axis] }));
         let mut here = self.height(self.grid.uv(node), guess);
         if here.cosine() < START_COSINE {
             return None;

@@ -9,7 +9,7 @@ mod trim;
 mod winding;
 
 use glam::DVec2;
-use mortice_geom::{Interval, LazyTree, Surface, Window};
+use mortice_geom::{Interval, LazyTree, Surface, UvBox};
 pub use outline::Outline;
 pub use trim::{Trim, TrimNode};
 
@@ -36,11 +36,11 @@ pub struct Domain {
     surface: Surface,
     outlines: Vec<Outline>,
     /// One period, or the whole range, of each parameter. Where that is infinite, the range of the outlines.
-    chart: Window,
+    chart: UvBox,
     /// The winding number at the top left corner of the chart.
     corner_winding: i32,
     area: f64,
-    window: Window,
+    uv_box: UvBox,
     nearby: LazyTree,
 }
 
@@ -56,10 +56,10 @@ impl Domain {
     pub fn new(surface: &Surface, outlines: Vec<Outline>, tolerance: f64) -> Self {
         let extent = outlines
             .iter()
-            .map(Outline::window)
-            .fold(Window::EMPTY, |all, window| all.including(window.at(0.0, 0.0)).including(window.at(1.0, 1.0)));
+            .map(Outline::uv_box)
+            .fold(UvBox::EMPTY, |all, uv_box| all.including(uv_box.at(0.0, 0.0)).including(uv_box.at(1.0, 1.0)));
         let (natural, periods) = (surface.domain(), surface.periods());
-        let chart = Window([0, 1].map(|axis| match periods[axis] {
+        let chart = UvBox([0, 1].map(|axis| match periods[axis] {
             Some(period) => {
                 let start = natural[axis].start - ODD_FRACTION * period;
                 Interval::new(start, start + period)
@@ -74,11 +74,11 @@ impl Domain {
             chart,
             corner_winding: 0,
             area: 0.0,
-            window: extent,
+            uv_box: extent,
             nearby: LazyTree::default(),
         };
         domain.settle_corner(tolerance);
-        domain.window = Window([0, 1].map(|axis| domain.covered_range(axis, extent)));
+        domain.uv_box = UvBox([0, 1].map(|axis| domain.covered_range(axis, extent)));
         domain
     }
 
@@ -88,8 +88,8 @@ impl Domain {
     }
 
     /// A rectangle around it, at most a period wide. Outlines may lie in other periods.
-    pub fn window(&self) -> Window {
-        self.window
+    pub fn uv_box(&self) -> UvBox {
+        self.uv_box
     }
 
     /// About its area in uv. Negative if its loops run the wrong way on an open surface.
@@ -152,12 +152,12 @@ impl Domain {
     }
 
     /// The range of parameter `axis` that the face covers, given the `extent` of its outlines.
-    fn covered_range(&self, axis: usize, extent: Window) -> Interval {
+    fn covered_range(&self, axis: usize, extent: UvBox) -> Interval {
         if self.outlines.is_empty() {
             return self.surface.domain()[axis];
         }
         let inside_at = |value: f64| {
-            let mut uv = self.outlines[0].window().at(ODD_FRACTION, ODD_FRACTION);
+            let mut uv = self.outlines[0].uv_box().at(ODD_FRACTION, ODD_FRACTION);
             uv[axis] = value;
             self.contains(uv)
         };
@@ -168,9 +168,9 @@ impl Domain {
                 .fold(extent[axis], |range, pole| range.including(pole.value))
                 .intersection(self.surface.domain()[axis]);
         };
-        let first = self.outlines[0].window()[axis].start;
+        let first = self.outlines[0].uv_box()[axis].start;
         let turn = Interval::new(first, first + period);
-        let mut ranges: Vec<Interval> = (self.outlines.iter().map(|outline| outline.window()[axis]))
+        let mut ranges: Vec<Interval> = (self.outlines.iter().map(|outline| outline.uv_box()[axis]))
             .map(|range| Interval::new(turn.wrap(range.start), turn.wrap(range.start) + range.length()))
             .collect();
         ranges.sort_by(|a, b| a.start.total_cmp(&b.start));

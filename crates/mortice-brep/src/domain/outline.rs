@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use mortice_geom::numeric::bracketed_root;
-use mortice_geom::{Interval, Pole, Surface, Window};
+use mortice_geom::{Interval, Pole, Surface, UvBox};
 
 use super::{Trim, TrimNode};
 use crate::{Coedge, Edge};
@@ -26,7 +26,7 @@ pub struct Outline {
     /// The area in uv that it encloses, if it does not wind around the surface.
     area: f64,
     shift: DVec2,
-    window: Window,
+    uv_box: UvBox,
 }
 
 impl Outline {
@@ -54,13 +54,13 @@ impl Outline {
         }
         let ends = trims.last().zip(trims.first());
         let shift = ends.map_or(DVec2::ZERO, |(last, first)| shift_to_follow(surface, last, first));
-        let mut window = trims.first().map_or(Window::EMPTY, |first| Window::EMPTY.including(first.first().uv + shift));
+        let mut uv_box = trims.first().map_or(UvBox::EMPTY, |first| UvBox::EMPTY.including(first.first().uv + shift));
         for step in trims.iter().flat_map(|trim| trim.nodes.windows(2)) {
             let (middle, stray) = (0.5 * (step[0].uv + step[1].uv), step[0].stray(&step[1]));
             // A step bulges beyond its ends only where it strays by more than its tangents advance.
             let bulge = DVec2::select(stray.cmpgt(0.3 * (step[1].uv - step[0].uv).abs()), 2.0 * stray, DVec2::ZERO);
-            window =
-                [step[0].uv, step[1].uv, middle - bulge, middle + bulge].into_iter().fold(window, Window::including);
+            uv_box =
+                [step[0].uv, step[1].uv, middle - bulge, middle + bulge].into_iter().fold(uv_box, UvBox::including);
         }
         let zone = |place: usize| {
             let join_end = trims.get(place + 1).map_or(trims[0].first().uv + shift, |next| next.first().uv);
@@ -68,8 +68,8 @@ impl Outline {
             steps.fold([join_end; 2], |all, [low, high]| [all[0].min(low), all[1].max(high)])
         };
         let outline =
-            Self { zones: (0..trims.len()).map(zone).collect(), trims: trims.into(), area: 0.0, shift, window };
-        Self { area: if shift == DVec2::ZERO { outline.integrate(window.at(0.0, 0.0)) } else { 0.0 }, ..outline }
+            Self { zones: (0..trims.len()).map(zone).collect(), trims: trims.into(), area: 0.0, shift, uv_box };
+        Self { area: if shift == DVec2::ZERO { outline.integrate(uv_box.at(0.0, 0.0)) } else { 0.0 }, ..outline }
     }
 
     /// The trims, in order.
@@ -83,8 +83,8 @@ impl Outline {
     }
 
     /// A rectangle around it, which may be wider than a period.
-    pub fn window(&self) -> Window {
-        self.window
+    pub fn uv_box(&self) -> UvBox {
+        self.uv_box
     }
 
     /// The trims whose zones pass `test`, each with the join after it.

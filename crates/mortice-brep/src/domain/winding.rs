@@ -52,7 +52,7 @@ impl Domain {
 
     /// A box in the chart, outside which an outline adds nothing to the winding number.
     fn zone(&self, outline: &Outline, period: Option<f64>) -> Bounds {
-        let [mut u, mut v] = outline.window().0;
+        let [mut u, mut v] = outline.uv_box().0;
         if let Some(period) = period {
             let start = self.chart[0].wrap(u.start);
             u = Interval::new(start, start + u.length()).widened(DOMAIN_SLACK * period);
@@ -105,9 +105,9 @@ struct Path<'a> {
 impl Path<'_> {
     fn across_outline(&self, outline: &Outline) -> i32 {
         if self.periods[1].is_none() && outline.shift() == DVec2::ZERO {
-            let window = outline.window();
-            let u = nearest_turn(self.uv.x, window[0].middle(), self.periods[0]);
-            if !window.contains(self.uv.with_x(u)) {
+            let uv_box = outline.uv_box();
+            let u = nearest_turn(self.uv.x, uv_box[0].middle(), self.periods[0]);
+            if !uv_box.contains(self.uv.with_x(u)) {
                 return 0;
             }
         }

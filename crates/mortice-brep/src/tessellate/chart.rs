@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use glam::{DMat2, DVec2, DVec3};
-use mortice_geom::{Bounds, Interval, Surface, Window};
+use mortice_geom::{Bounds, Interval, Surface, UvBox};
 
 use super::MAX_TURN;
 use super::fineness::Limits;
@@ -23,7 +23,7 @@ const POLAR_SINE: f64 = 0.9;
 /// The surface's parameters, scaled so that good triangles are about equilateral, and pinched to a point at each pole.
 pub(super) struct Chart<'a> {
     pub surface: &'a Surface,
-    pub window: Window,
+    pub uv_box: UvBox,
     /// About the sheet's diameter in space.
     pub size: f64,
     limits: Limits,
@@ -55,17 +55,17 @@ impl Pinch {
 
 impl<'a> Chart<'a> {
     pub fn new(sheet: &'a Sheet, limits: Limits) -> Self {
-        let (surface, window) = (&sheet.surface, sheet.window());
-        let mut chart = Self { surface, window, size: window.size().length(), limits, scale: DVec2::ONE, pinch: None };
+        let (surface, uv_box) = (&sheet.surface, sheet.uv_box());
+        let mut chart = Self { surface, uv_box, size: uv_box.size().length(), limits, scale: DVec2::ONE, pinch: None };
         if chart.is_plane() {
             return chart;
         }
         let grid =
-            || (0..16).map(|index| window.at((f64::from(index / 4) + 0.5) / 4.0, (f64::from(index % 4) + 0.5) / 4.0));
+            || (0..16).map(|index| uv_box.at((f64::from(index / 4) + 0.5) / 4.0, (f64::from(index % 4) + 0.5) / 4.0));
         chart.size = Bounds::of(grid().map(|uv| surface.point(uv))).diagonal() * 4.0 / 3.0;
         for pole in sheet.rims.iter().flatten().flat_map(|side| side.trim.poles()).flatten() {
             let pinch =
-                chart.pinch.get_or_insert(Pinch { axis: pole.axis, range: window[pole.axis], ends: [false; 2] });
+                chart.pinch.get_or_insert(Pinch { axis: pole.axis, range: uv_box[pole.axis], ends: [false; 2] });
             if pinch.axis == pole.axis {
                 pinch.ends[usize::from(pole.upper)] = true;
                 *[&mut pinch.range.start, &mut pinch.range.end][usize::from(pole.upper)] = pole.value;
@@ -96,7 +96,7 @@ impl<'a> Chart<'a> {
 
     /// The point of the chart for these parameters.
     pub fn place(&self, uv: DVec2) -> DVec2 {
-        let mut at = uv - self.window.middle();
+        let mut at = uv - self.uv_box.middle();
         if let Some(pinch) = self.pinch {
             at[1 - pinch.axis] *= pinch.width(uv[pinch.axis]).0;
         }
@@ -107,10 +107,10 @@ impl<'a> Chart<'a> {
     pub fn uv(&self, at: DVec2) -> DVec2 {
         let mut offset = at / self.scale;
         if let Some(pinch) = self.pinch {
-            let width = pinch.width(offset[pinch.axis] + self.window[pinch.axis].middle()).0;
+            let width = pinch.width(offset[pinch.axis] + self.uv_box[pinch.axis].middle()).0;
             offset[1 - pinch.axis] = if width > LEAST_WIDTH { offset[1 - pinch.axis] / width } else { 0.0 };
         }
-        offset + self.window.middle()
+        offset + self.uv_box.middle()
     }
 
     /// Whether two nodes are on a sphere, and so close that the chart cannot lead a line between them astray.
@@ -187,7 +187,7 @@ impl<'a> Chart<'a> {
         if let Some(pinch @ Pinch { axis, .. }) = self.pinch {
             let ((width, slope), idle) = (pinch.width(uv[axis]), 1 - axis);
             columns[idle][idle] = 1.0 / width;
-            columns[axis][idle] = (self.window[idle].middle() - uv[idle]) * slope / width;
+            columns[axis][idle] = (self.uv_box[idle].middle() - uv[idle]) * slope / width;
         }
         DMat2::from_cols(columns[0] / self.scale.x, columns[1] / self.scale.y)
     }

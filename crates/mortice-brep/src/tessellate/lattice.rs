@@ -57,12 +57,12 @@ struct Lattice {
 pub(super) fn within(chart: &Chart, limits: Limits, nodes: &[Node], links: &[[u32; 2]]) -> Option<Triangulation> {
     let &Surface::Sphere { radius, .. } = chart.surface else { return None };
     let reach = circumradius(radius, limits);
-    if chart.window[1].length() < LEAST_HEIGHT * reach {
+    if chart.uv_box[1].length() < LEAST_HEIGHT * reach {
         return None;
     }
     let mut lattice = Lattice { mesh: Triangulation { nodes: nodes.to_vec(), ..Triangulation::default() } };
     let mut last: Option<(Row, Vec<Point>)> = None;
-    for row in rows(chart.window[1], reach) {
+    for row in rows(chart.uv_box[1], reach) {
         mortice_parallel::checkpoint();
         let mut points = row.points(chart, nodes, links, CLEARANCE * reach, radius);
         if let Some((lower, mut lower_points)) = last {

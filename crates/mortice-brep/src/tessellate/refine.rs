@@ -163,8 +163,8 @@ impl<'a> Refiner<'a> {
 
     /// The most triangles that a sheet with so many `boundary_nodes` can need, unless it is folded or badly trimmed.
     pub fn triangle_limit(&self, boundary_nodes: usize) -> usize {
-        let Chart { surface, window, size, .. } = self.chart;
-        let patches: f64 = (0..2).map(|axis| (surface.breaks(axis, window[axis]).len() + 1) as f64).product();
+        let Chart { surface, uv_box, size, .. } = self.chart;
+        let patches: f64 = (0..2).map(|axis| (surface.breaks(axis, uv_box[axis]).len() + 1) as f64).product();
         let limit = FEW_TRIANGLES
             + TRIANGLES_PER_NODE * boundary_nodes as f64
             + TRIANGLES_PER_PATCH * patches
@@ -302,7 +302,7 @@ impl<'a> Refiner<'a> {
 }
 
 fn strip_middles(chart: &Chart, axis: usize) -> Vec<f64> {
-    let range = chart.window[axis];
+    let range = chart.uv_box[axis];
     let breaks = chart.surface.breaks(axis, range);
     let inner = breaks.iter().copied().step_by(breaks.len().div_ceil(MAX_STRIPS).max(1));
     let stops: Vec<f64> = [range.start].into_iter().chain(inner).chain([range.end]).collect();

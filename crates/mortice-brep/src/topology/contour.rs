@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Bounds, Curve, Frame, Interval, LazyTree, Surface, Window};
+use mortice_geom::{Bounds, Curve, Frame, Interval, LazyTree, Surface, UvBox};
 
 use super::{Edge, Loop};
 
@@ -37,7 +37,7 @@ pub struct Contour {
 struct Ring {
     steps: Range<usize>,
     /// A rectangle around it, along which u never jumps.
-    window: Window,
+    uv_box: UvBox,
     /// How often it goes round the axis.
     turns: i32,
     area: f64,
@@ -98,16 +98,16 @@ impl Contour {
     }
 
     /// A rectangle around what it bounds, at most a period wide.
-    pub(super) fn window(&self) -> Window {
-        let corners = self.rings.iter().flat_map(|ring| [0.0, 1.0].map(|end| ring.window.at(end, end)));
-        let Window([u, v]) = corners.fold(Window::EMPTY, Window::including);
+    pub(super) fn uv_box(&self) -> UvBox {
+        let corners = self.rings.iter().flat_map(|ring| [0.0, 1.0].map(|end| ring.uv_box.at(end, end)));
+        let UvBox([u, v]) = corners.fold(UvBox::EMPTY, UvBox::including);
         if !self.is_round {
-            return Window([u, v]);
+            return UvBox([u, v]);
         }
         // The loops may lie in different periods, but the widest is around the others.
-        let widest = self.rings.iter().map(|ring| ring.window[0]).max_by(|a, b| a.length().total_cmp(&b.length()));
+        let widest = self.rings.iter().map(|ring| ring.uv_box[0]).max_by(|a, b| a.length().total_cmp(&b.length()));
         let u = widest.unwrap_or(u);
-        Window([
+        UvBox([
             u.intersection(Interval::new(u.start, u.start + TAU)),
             if self.turns() < 0 { v.including(0.0) } else { v },
         ])
@@ -136,7 +136,7 @@ impl Contour {
     pub fn windings(&self, uv: DVec2, mut visit: impl FnMut(usize, i32)) {
         let flat = |uv: DVec2| DVec3::new(if self.is_round { 0.0 } else { uv.x }, uv.y, 0.0);
         let zone = |ring: &Ring| {
-            let [min, max] = [0.0, 1.0].map(|end| flat(DVec2::from(ring.window.0.map(|range| range.at(end)))));
+            let [min, max] = [0.0, 1.0].map(|end| flat(DVec2::from(ring.uv_box.0.map(|range| range.at(end)))));
             Bounds { min: if ring.turns == 0 { min } else { min.with_y(-f64::MAX / 4.0) }, max }
         };
         let uv = if self.is_round && uv.x.abs() > PI { uv.with_x(Interval::new(-PI, PI).wrap(uv.x)) } else { uv };
@@ -152,7 +152,7 @@ impl Contour {
 impl Ring {
     fn of(all: &[Step], steps: Range<usize>) -> Self {
         let origin = all[steps.start].ends[0];
-        let (mut window, mut turns, mut area) = (Window::EMPTY.including(origin), 0, 0.0);
+        let (mut uv_box, mut turns, mut area) = (UvBox::EMPTY.including(origin), 0, 0.0);
         for step @ &Step { ends: [a, b], path } in &all[steps.clone()] {
             match path {
                 Path::Around { laps } => {
@@ -161,15 +161,15 @@ impl Ring {
                 }
                 _ => area += 0.5 * (a - origin).perp_dot(b - origin),
             }
-            window = window.including(b + f64::from(turns) * TAU * DVec2::X);
+            uv_box = uv_box.including(b + f64::from(turns) * TAU * DVec2::X);
             if let Path::Arc { centre, radius, sweep } = path {
                 area += 0.5 * radius * radius * (sweep - sweep.sin());
                 let peaks = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].map(|axis| centre + radius * axis);
                 let on_arc = peaks.into_iter().filter(|&peak| step.is_beyond_chord(peak, sweep));
-                window = on_arc.fold(window, Window::including);
+                uv_box = on_arc.fold(uv_box, UvBox::including);
             }
         }
-        Self { steps, window, turns, area }
+        Self { steps, uv_box, turns, area }
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a face covers in uv: from its contour where it has one, and from its domain otherwise.
 
 use glam::DVec2;
-use mortice_geom::{CurveJet, Surface, Window};
+use mortice_geom::{CurveJet, Surface, UvBox};
 
 use super::{Contour, Edge, EdgeId, Face, Loop};
 use crate::Trim;
@@ -41,8 +41,8 @@ impl Face {
 
     /// A rectangle in uv around it, at most a period wide.
     #[doc(hidden)]
-    pub fn uv_box(&self, edges: &[Edge]) -> Window {
-        self.contour(edges).map_or_else(|| self.domain(edges).window(), Contour::window)
+    pub fn uv_box(&self, edges: &[Edge]) -> UvBox {
+        self.contour(edges).map_or_else(|| self.domain(edges).uv_box(), Contour::uv_box)
     }
 
     /// The borders along one of its loops.

@@ -11,7 +11,7 @@ mod seam;
 mod sphere;
 
 use glam::DVec2;
-use mortice_geom::{Surface, Window};
+use mortice_geom::{Surface, UvBox};
 use mortice_parallel::prelude::*;
 use network::Network;
 
@@ -80,8 +80,8 @@ impl Side {
 
 impl Sheet {
     /// A rectangle around it, which may be wider than a period.
-    pub fn window(&self) -> Window {
-        self.rims.iter().flat_map(|rim| rims::polygon(rim)).fold(Window::EMPTY, Window::including)
+    pub fn uv_box(&self) -> UvBox {
+        self.rims.iter().flat_map(|rim| rims::polygon(rim)).fold(UvBox::EMPTY, UvBox::including)
     }
 }
 

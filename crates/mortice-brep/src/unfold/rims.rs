@@ -1,7 +1,7 @@
 //! Sorts closed rims into outer ones and holes, and moves each hole into the period of the rim around it.
 
 use glam::DVec2;
-use mortice_geom::{Surface, Window};
+use mortice_geom::{Surface, UvBox};
 
 use super::{Rim, Sheet, Side};
 use crate::Edge;
@@ -92,14 +92,14 @@ fn home(surface: &Surface, hole: &Rim, polygons: &[Vec<DVec2>]) -> (usize, DVec2
     let probes: Vec<DVec2> = points.iter().copied().step_by(points.len().div_ceil(5)).collect();
     let mut best = (0, 0, surface.nearest_turn(probes[0], polygons[0][0]) - probes[0]);
     for (owner, polygon) in polygons.iter().enumerate() {
-        let window = polygon.iter().copied().fold(Window::EMPTY, Window::including);
+        let uv_box = polygon.iter().copied().fold(UvBox::EMPTY, UvBox::including);
         let [us, vs] = [0, 1].map(|axis| {
             let Some(period) = surface.periods()[axis] else { return vec![0.0] };
-            let [low, high] = [window[axis].start, window[axis].end].map(|end| (end - probes[0][axis]) / period);
+            let [low, high] = [uv_box[axis].start, uv_box[axis].end].map(|end| (end - probes[0][axis]) / period);
             (low.floor() as i32..=high.ceil() as i32).map(|turn| f64::from(turn) * period).collect()
         });
         for shift in us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v))) {
-            let near = probes.iter().map(|&probe| probe + shift).filter(|&probe| window.contains(probe));
+            let near = probes.iter().map(|&probe| probe + shift).filter(|&probe| uv_box.contains(probe));
             let votes = near.map(|probe| if encloses(polygon, probe) { 10 } else { 1 }).sum::<u32>();
             if votes > best.0 {
                 best = (votes, owner, shift);

@@ -73,7 +73,7 @@ pub(super) fn cut_into_turns(sheet: &mut Sheet, wanted: [Option<f64>; 2], networ
     let is_spline_torus = matches!(sheet.surface, Surface::Nurbs(_)) && !sheet.surface.periods().contains(&None);
     let widest = if is_spline_torus { 1.0 + CLEARANCES[0] } else { WIDEST_SHEET };
     for (axis, period) in sheet.surface.periods().into_iter().enumerate() {
-        let Some(period) = period.filter(|period| sheet.window()[axis].length() > widest * period) else {
+        let Some(period) = period.filter(|period| sheet.uv_box()[axis].length() > widest * period) else {
             continue;
         };
         network.follow_splits(sheet);

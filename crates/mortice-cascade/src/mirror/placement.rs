@@ -50,7 +50,7 @@ impl Placement {
             Some(to_ours.transform_point2(traces[place].as_ref()?(parameters[place]?.at(t))) - uv)
         };
         let offsets: Vec<Option<DVec2>> = sides().enumerate().map(offset).collect();
-        let uv_box = sheet.window();
+        let uv_box = sheet.uv_box();
         let mut wanted = offsets.iter().flatten().copied().next().unwrap_or(support.centre - uv_box.middle());
         for (axis, seams) in support.seams.iter().enumerate() {
             wanted[axis] = seams.map_or(wanted[axis], |seams| seams.middle() - uv_box[axis].middle());

@@ -3,7 +3,7 @@
 use glam::{DAffine2, DMat2, DVec2};
 use mortice_brep::{EdgeId, Face, Sheet};
 use mortice_exchange::export::{Chart, LEAST_UNCERTAINTY};
-use mortice_geom::{Interval, Surface, Window};
+use mortice_geom::{Interval, Surface, UvBox};
 
 use super::Handle;
 use crate::read::LooseFace;
@@ -49,11 +49,11 @@ impl Support {
         if matches!(surface, Surface::Plane { .. }) {
             return read.is_plane.then_some(support);
         }
-        let (mut uv_box, mut on_seams) = (Window::EMPTY, Vec::new());
+        let (mut uv_box, mut on_seams) = (UvBox::EMPTY, Vec::new());
         for (coedge, trace) in &read.sides {
             let [start, middle, end] = [0.0, 0.5, 1.0].map(|at| ranges[coedge.edge.index()].at(at));
             let trace = trace.as_ref()?;
-            uv_box = [start, middle, end].into_iter().map(|t| trace(t)).fold(uv_box, Window::including);
+            uv_box = [start, middle, end].into_iter().map(|t| trace(t)).fold(uv_box, UvBox::including);
             on_seams.extend(seams.contains(&coedge.edge).then(|| (coedge.edge, trace(middle))));
         }
         let to_ours = map_to_ours(surface, read, uv_box)?;
@@ -75,13 +75,13 @@ impl Support {
             is_flipped: false,
             is_extensible: sheet.surface.is_analytic(),
             seams: between_seams(&sheet.surface, on_seams.collect()),
-            centre: sheet.window().middle(),
+            centre: sheet.uv_box().middle(),
         }
     }
 }
 
 /// The map from OpenCASCADE's parameters to ours, if it only swaps, negates and shifts them.
-fn map_to_ours(surface: &Surface, read: &LooseFace, uv_box: Window) -> Option<DAffine2> {
+fn map_to_ours(surface: &Surface, read: &LooseFace, uv_box: UvBox) -> Option<DAffine2> {
     let probes = PROBES.map(|[u, v]| (uv_box.at(u, v), (read.point)(uv_box.at(u, v))));
     let fits = |map: &DAffine2| {
         probes.iter().all(|&(uv, point)| surface.point(map.transform_point2(uv)).distance(point) <= SAME_POINT)

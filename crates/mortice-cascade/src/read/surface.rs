@@ -53,7 +53,7 @@ impl SurfaceRecord {
             sheet = import::offset(sheet, self.offset, &local)?;
         }
         if *map != DAffine3::IDENTITY {
-            let (surface, turned) = sheet.surface.transformed(map, || import::window_around(&sheet.surface, &local()));
+            let (surface, turned) = sheet.surface.transformed(map, || import::uv_box_around(&sheet.surface, &local()));
             // The file's normal comes from the derivatives, so a mirror turns it over.
             sheet = Sheet { surface, flipped: sheet.flipped ^ turned ^ (map.matrix3.determinant() < 0.0), ..sheet };
         }

@@ -27,12 +27,12 @@ pub fn adapted(body: &Body) -> Option<Body> {
 /// A wide face on an elliptic cylinder, on the spline that is exactly the same surface.
 fn as_spline(face: &Face, edges: &[Edge]) -> Option<Face> {
     let Surface::Extrusion { profile: Curve::Ellipse { .. }, .. } = face.surface() else { return None };
-    let window = face.domain(edges).window();
-    let (angle, height) = (window[0], window[1].widened(0.1 * window[1].length()));
+    let uv_box = face.domain(edges).uv_box();
+    let (angle, height) = (uv_box[0], uv_box[1].widened(0.1 * uv_box[1].length()));
     (angle.length() > WIDEST_ELLIPTIC_FACE).then(|| {
         let room = (Interval::TURN.length() - angle.length()).max(0.0);
         let angle = angle.widened(if room < 0.2 { 0.5 * room } else { 0.05 });
-        let spline = face.surface().to_nurbs(window.with(0, angle).with(1, height));
+        let spline = face.surface().to_nurbs(uv_box.with(0, angle).with(1, height));
         Face::new(Surface::Nurbs(spline), face.is_reversed(), face.loops().to_vec()).replacing(face)
     })
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, Sheet, Side};
-use mortice_geom::{Curve, Frame, Interval, Knots, Surface, SurfaceJet, Window};
+use mortice_geom::{Curve, Frame, Interval, Knots, Surface, SurfaceJet, UvBox};
 
 use super::uv_curve::{Trace, UvCurve, neighbours};
 
@@ -38,12 +38,12 @@ impl Chart {
         if matches!(sheet.surface, Surface::Plane { .. }) || sheet.rims.is_empty() {
             return chart;
         }
-        let window = sheet.window();
+        let uv_box = sheet.uv_box();
         if let Surface::Cone { .. } = sheet.surface {
-            chart.level = window[1].middle();
+            chart.level = uv_box[1].middle();
         }
         if sheet.is_flat {
-            let origin = chart.settle(window);
+            let origin = chart.settle(uv_box);
             (chart.origin, chart.curves) = (origin, curves(sheet, edges, precision, |_| None));
             chart.curves.iter_mut().flat_map(|curve| &mut curve.points).for_each(|point| *point -= origin);
         }
@@ -67,14 +67,14 @@ impl Chart {
         self.surface.jet(uv + self.level * DVec2::Y)
     }
 
-    /// Makes the surface's range hold the `window`. Returns the origin of the written parameters.
-    fn settle(&mut self, window: Window) -> DVec2 {
+    /// Makes the surface's range hold the `uv_box`. Returns the origin of the written parameters.
+    fn settle(&mut self, uv_box: UvBox) -> DVec2 {
         let (periods, domain) = (self.surface.periods(), self.surface.domain());
         let mut origin = DVec2::from([0, 1].map(|axis| {
-            periods[axis].map_or(0.0, |period| period * ((window[axis].middle() - domain[axis].start) / period).floor())
+            periods[axis].map_or(0.0, |period| period * ((uv_box[axis].middle() - domain[axis].start) / period).floor())
         }));
         let [u, v] =
-            [0, 1].map(|axis| Interval::new(window[axis].start - origin[axis], window[axis].end - origin[axis]));
+            [0, 1].map(|axis| Interval::new(uv_box[axis].start - origin[axis], uv_box[axis].end - origin[axis]));
         match &mut self.surface {
             Surface::Nurbs(spline) => {
                 for (axis, used) in [u, v].into_iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Splines made to stand for other geometry.
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Bounds, Interval, NurbsCurve, NurbsSurface, SplineError, Window};
+use mortice_geom::{Bounds, Interval, NurbsCurve, NurbsSurface, SplineError, UvBox};
 
 /// A fit is refined until it is this near, relative to its size: a tenth of the default tolerance of a Boolean.
 const FIT_ACCURACY: f64 = 1e-7;
@@ -39,13 +39,13 @@ pub fn fitted_curve(range: Interval, breaks: &[f64], point: impl Fn(f64) -> DVec
 
 /// A spline through `point(uv)`, which is smooth between the `breaks` of each parameter.
 pub(super) fn fitted_surface(
-    window: Window,
+    uv_box: UvBox,
     breaks: [Vec<f64>; 2],
     point: impl Fn(DVec2) -> DVec3,
 ) -> Result<NurbsSurface, SplineError> {
     let mut per_span = breaks.each_ref().map(|breaks| FIT_DEGREE.div_ceil(breaks.len() + 1));
     loop {
-        let [us, vs] = [0, 1].map(|axis| stations(window[axis], &breaks[axis], per_span[axis]));
+        let [us, vs] = [0, 1].map(|axis| stations(uv_box[axis], &breaks[axis], per_span[axis]));
         let grid = |us: &[f64], vs: &[f64]| -> Vec<DVec2> {
             us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v))).collect()
         };

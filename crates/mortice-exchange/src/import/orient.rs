@@ -122,7 +122,7 @@ fn reverse_loops(face: &mut Face, places: &[usize]) {
 /// Whether `area` in uv is clearly positive for a region within `loops`.
 fn has_area(face: &Face, area: f64, loops: &[Loop], edges: &[Edge]) -> bool {
     area > 0.0 && {
-        let jet = face.surface().jet(face.domain(edges).window().middle());
+        let jet = face.surface().jet(face.domain(edges).uv_box().middle());
         let perimeter: f64 = loops.iter().flatten().map(|coedge| edges[coedge.edge].rough_length()).sum();
         area * jet.du.cross(jet.dv).length() > SLIVER * perimeter * perimeter
     }

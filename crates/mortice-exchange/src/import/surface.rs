@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Curve, Frame, Interval, Surface, Window};
+use mortice_geom::{Curve, Frame, Interval, Surface, UvBox};
 
 use super::fit::fitted_surface;
 
@@ -60,9 +60,9 @@ pub fn offset(basis: Sheet, distance: f64, outline: Outline<'_>) -> Result<Sheet
         }
         _ if basis.is_analytic() => return Err("the offset turns the surface inside out".into()),
         _ => {
-            let window = window_around(&basis, &outline());
-            let breaks = [0, 1].map(|axis| basis.breaks(axis, window[axis]));
-            let fit = fitted_surface(window, breaks, |uv| basis.point(uv) + distance * basis.normal(uv));
+            let uv_box = uv_box_around(&basis, &outline());
+            let breaks = [0, 1].map(|axis| basis.breaks(axis, uv_box[axis]));
+            let fit = fitted_surface(uv_box, breaks, |uv| basis.point(uv) + distance * basis.normal(uv));
             Surface::Nurbs(fit.map_err(|error| error.to_string())?)
         }
     };
@@ -76,9 +76,9 @@ fn spread(values: impl IntoIterator<Item = f64>) -> Interval {
 }
 
 /// The surface's domain, cut down to the points where it is infinite.
-pub fn window_around(surface: &Surface, points: &[DVec3]) -> Window {
+pub fn uv_box_around(surface: &Surface, points: &[DVec3]) -> UvBox {
     let domain = surface.domain();
-    Window([0, 1].map(|axis| match domain[axis].length().is_finite() {
+    UvBox([0, 1].map(|axis| match domain[axis].length().is_finite() {
         true => domain[axis],
         false => spread(points.iter().map(|&point| surface.project(point)[axis])).intersection(domain[axis]),
     }))

@@ -12,7 +12,7 @@ use super::clamp::Part;
 use super::knots::Blend;
 use super::{CLOSURE, Knots, NurbsCurve, SplineError, homogeneous, mapped, position};
 use crate::lanes::{load, truncate, unrolled, vector_level};
-use crate::{Bounds, Cell, Interval, Net, Pole, Surface, SurfaceJet, Window};
+use crate::{Bounds, Cell, Interval, Net, Pole, Surface, SurfaceJet, UvBox};
 
 /// Weights that differ by less than this share are equal but for the rounding of their blends.
 const EQUAL_WEIGHTS: f64 = 1e-14;
@@ -116,8 +116,8 @@ impl NurbsSurface {
 
     /// The range of the parameters.
     #[inline]
-    pub fn domain(&self) -> Window {
-        Window([self.0.knots[0].domain(), self.0.knots[1].domain()])
+    pub fn domain(&self) -> UvBox {
+        UvBox([self.0.knots[0].domain(), self.0.knots[1].domain()])
     }
 
     pub(crate) fn poles(&self) -> &[Pole] {
@@ -241,9 +241,9 @@ impl NurbsSurface {
         self.on_knots(knots)
     }
 
-    /// The part of the domain within `window`, with the same parameters. On one span it is a Bézier patch.
-    pub fn trimmed(&self, window: Window) -> Self {
-        self.on_knots([0, 1].map(|axis| self.0.knots[axis].trimmed(window[axis].intersection(self.domain()[axis]))))
+    /// The part of the domain within `uv_box`, with the same parameters. On one span it is a Bézier patch.
+    pub fn trimmed(&self, uv_box: UvBox) -> Self {
+        self.on_knots([0, 1].map(|axis| self.0.knots[axis].trimmed(uv_box[axis].intersection(self.domain()[axis]))))
     }
 
     /// Like [`Self::trimmed`] along one `axis`. If that is closed, `range` may cross the seam and wrap many times.
@@ -289,9 +289,9 @@ impl NurbsSurface {
         }))
     }
 
-    pub(crate) fn net(&self, window: Window) -> Net {
+    pub(crate) fn net(&self, uv_box: UvBox) -> Net {
         let Shared { knots, points: all, closed, .. } = &*self.0;
-        let [along_u, along_v] = [0, 1].map(|axis| Part::new(&knots[axis], window[axis], closed[axis]));
+        let [along_u, along_v] = [0, 1].map(|axis| Part::new(&knots[axis], uv_box[axis], closed[axis]));
         let (width, columns) = (knots[1].point_count(), along_v.len());
         let mut points = SmallVec::<[DVec4; 64]>::with_capacity(along_u.len() * columns);
         for row in along_u.sources().flatten() {

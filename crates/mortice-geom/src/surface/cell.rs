@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use glam::{DVec2, DVec3};
 
 use super::{Enclosure, Surface};
-use crate::Window;
+use crate::UvBox;
 
 /// A cell that turns by less than this many radians each way is a facet of the mesh.
 const FLAT_TURN: f64 = 0.45;
@@ -30,7 +30,7 @@ const KNOT_MARGIN: f64 = 0.02;
 #[non_exhaustive]
 pub struct Cell {
     /// The parameters that it covers.
-    pub window: Window,
+    pub uv_box: UvBox,
     /// Where it lies and faces.
     pub enclosure: Enclosure,
     /// How many of the cuts that led to it were not at knots.
@@ -39,13 +39,13 @@ pub struct Cell {
 }
 
 impl Cell {
-    /// The piece of `surface` within the finite `window`. Every method must be given that surface again.
-    pub fn root(surface: &Surface, window: Window) -> Self {
-        Self::new(surface, window, 0)
+    /// The piece of `surface` within the finite `uv_box`. Every method must be given that surface again.
+    pub fn root(surface: &Surface, uv_box: UvBox) -> Self {
+        Self::new(surface, uv_box, 0)
     }
 
-    fn new(surface: &Surface, window: Window, depth: u32) -> Self {
-        Self { window, enclosure: surface.enclose(window), depth, halves: OnceLock::new() }
+    fn new(surface: &Surface, uv_box: UvBox, depth: u32) -> Self {
+        Self { uv_box, enclosure: surface.enclose(uv_box), depth, halves: OnceLock::new() }
     }
 
     /// Whether it is so near to a plane that Newton's method finds the foot of a point from its middle.
@@ -66,7 +66,7 @@ impl Cell {
     }
 
     fn middle_knot(&self, surface: &Surface, axis: usize) -> Option<f64> {
-        let (range, middle) = (self.window[axis], self.window[axis].middle());
+        let (range, middle) = (self.uv_box[axis], self.uv_box[axis].middle());
         let knots = surface.breaks(axis, range.widened(-KNOT_MARGIN * range.length()));
         knots.into_iter().min_by(|a, b| (a - middle).abs().total_cmp(&(b - middle).abs()))
     }
@@ -81,9 +81,9 @@ impl Cell {
                 false => (false, turns[axis]),
             };
             let axis = usize::from(need(1) > need(0));
-            let halves = self.window[axis].split(knots[axis].unwrap_or(self.window[axis].middle()));
+            let halves = self.uv_box[axis].split(knots[axis].unwrap_or(self.uv_box[axis].middle()));
             let depth = self.depth + u32::from(knots[axis].is_none());
-            Box::new(halves.map(|half| Self::new(surface, self.window.with(axis, half), depth)))
+            Box::new(halves.map(|half| Self::new(surface, self.uv_box.with(axis, half), depth)))
         })
     }
 
@@ -101,7 +101,7 @@ impl Cell {
                 stack.extend(if a.0 < b.0 { [b, a] } else { [a, b] });
                 continue;
             }
-            let (uv, jet) = surface.foot(point, cell.window.middle());
+            let (uv, jet) = surface.foot(point, cell.uv_box.middle());
             let distance = jet.point.distance(point);
             if distance <= limit {
                 (limit, best) = (distance, Some(uv));

@@ -8,7 +8,7 @@ use super::Surface;
 use crate::curve::unit_arc;
 use crate::frame::EVEN_SCALE;
 use crate::spline::{position, weighted};
-use crate::{Curve, Frame, Interval, Knots, NurbsSurface, Window, similarity_scale};
+use crate::{Curve, Frame, Interval, Knots, NurbsSurface, UvBox, similarity_scale};
 
 impl Surface {
     /// The part of `profile` within `range`, swept along `direction`, as the simplest surface with that normal.
@@ -34,8 +34,8 @@ impl Surface {
 
     /// The image under `map`, and whether its normal points to the other side.
     ///
-    /// The parameters may change. A cone that `map` squashes becomes a spline, and keeps only the `window`.
-    pub fn transformed(&self, map: &DAffine3, window: impl FnOnce() -> Window) -> (Self, bool) {
+    /// The parameters may change. A cone that `map` squashes becomes a spline, and keeps only the `uv_box`.
+    pub fn transformed(&self, map: &DAffine3, uv_box: impl FnOnce() -> UvBox) -> (Self, bool) {
         let mirrored = map.matrix3.determinant() < 0.0;
         let swept = |profile: &Curve, direction: DVec3| {
             let (profile, range) = profile.transformed(map, profile.domain());
@@ -74,36 +74,36 @@ impl Surface {
                     (Self::Cone { frame: frame.mapped_by_axis(map), half_angle }, false)
                 }
                 None => {
-                    let slant = window()[1];
+                    let slant = uv_box()[1];
                     let slant = slant.widened(0.1 * slant.length()).intersection(self.domain()[1]);
-                    (Self::Nurbs(self.to_nurbs(Window([Interval::TURN, slant])).transformed(map)), mirrored)
+                    (Self::Nurbs(self.to_nurbs(UvBox([Interval::TURN, slant])).transformed(map)), mirrored)
                 }
             },
             _ => (Self::Nurbs(self.to_nurbs(self.domain()).transformed(map)), mirrored),
         }
     }
 
-    /// The part within the finite `window`, exactly, as a spline on that window with the same normal.
+    /// The part within the finite `uv_box`, exactly, as a spline on that uv box with the same normal.
     ///
     /// Where a parameter is an angle, the two agree only at the knots.
-    pub fn to_nurbs(&self, window: Window) -> NurbsSurface {
+    pub fn to_nurbs(&self, uv_box: UvBox) -> NurbsSurface {
         if let Self::Nurbs(spline) = self {
-            return spline.trimmed(window);
+            return spline.trimmed(uv_box);
         }
         let Some(frame) = self.axis() else {
-            let [low, high] = [window[1].start, window[1].end].map(|v| self.iso_curve(1, v).to_nurbs(window[0]));
+            let [low, high] = [uv_box[1].start, uv_box[1].end].map(|v| self.iso_curve(1, v).to_nurbs(uv_box[0]));
             let points = low.homogeneous_points().iter().zip(high.homogeneous_points()).flat_map(|(&a, &b)| [a, b]);
-            let knots = [low.knots().clone(), Knots::repeated(1, &[window[1].start, window[1].end], 1)];
+            let knots = [low.knots().clone(), Knots::repeated(1, &[uv_box[1].start, uv_box[1].end], 1)];
             return NurbsSurface::from_homogeneous(knots, points.collect());
         };
-        let profile = self.iso_curve(0, 0.0).to_nurbs(window[1]);
-        let arc = unit_arc(window[0], FRAC_PI_2);
+        let profile = self.iso_curve(0, 0.0).to_nurbs(uv_box[1]);
+        let arc = unit_arc(uv_box[0], FRAC_PI_2);
         let points = arc.iter().flat_map(|&(turn, weight)| {
             let points = profile.homogeneous_points().iter();
             points.map(move |&point| weighted(turned(frame, position(point), turn), weight * point.w))
         });
         let spans = arc.len() / 2;
-        let breaks: Vec<f64> = (0..=spans).map(|index| window[0].at(index as f64 / spans as f64)).collect();
+        let breaks: Vec<f64> = (0..=spans).map(|index| uv_box[0].at(index as f64 / spans as f64)).collect();
         NurbsSurface::from_homogeneous([Knots::repeated(2, &breaks, 2), profile.knots().clone()], points.collect())
     }
 }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::Surface;
 use crate::numeric::nearest_turn;
-use crate::{Curve, Frame, Interval, Knots, Window};
+use crate::{Curve, Frame, Interval, Knots, UvBox};
 
 /// A profile's end within this share of its size from the axis is on it: files often have no more digits.
 const ON_AXIS: f64 = 1e-6;
@@ -29,16 +29,16 @@ pub struct Pole {
 impl Surface {
     /// The natural range of the parameters: one period where the surface is closed.
     #[inline]
-    pub fn domain(&self) -> Window {
-        let around = |v: Interval| Window([Interval::TURN, v]);
+    pub fn domain(&self) -> UvBox {
+        let around = |v: Interval| UvBox([Interval::TURN, v]);
         match self {
-            Self::Plane { .. } => Window([Interval::ALL; 2]),
+            Self::Plane { .. } => UvBox([Interval::ALL; 2]),
             Self::Cylinder { .. } => around(Interval::ALL),
             Self::Cone { .. } => around(Interval::new(0.0, f64::INFINITY)),
             Self::Sphere { .. } => around(Interval::new(-FRAC_PI_2, FRAC_PI_2)),
             Self::Torus { major, minor, .. } if major > minor => around(Interval::TURN),
             Self::Torus { major, minor, .. } => around(Interval::new(0.0, 0.0).widened((-major / minor).acos())),
-            Self::Extrusion { profile, .. } => Window([profile.domain(), Interval::ALL]),
+            Self::Extrusion { profile, .. } => UvBox([profile.domain(), Interval::ALL]),
             Self::Revolution { profile, .. } => around(profile.domain()),
             Self::Nurbs(spline) => spline.domain(),
         }

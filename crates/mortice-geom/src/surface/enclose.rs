@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{Net, NormalCone, Surface, tube};
 use crate::curve::unit_arc;
-use crate::{Bounds, Frame, Interval, Window};
+use crate::{Bounds, Frame, Interval, UvBox};
 
 /// Where a piece of a surface lies and faces.
 #[derive(Clone, Copy, Debug)]
@@ -58,14 +58,14 @@ impl Enclosure {
 }
 
 impl Surface {
-    /// A control net around the piece within the finite `window`.
+    /// A control net around the piece within the finite `uv_box`.
     #[doc(hidden)]
-    pub fn net(&self, window: Window) -> Net {
+    pub fn net(&self, uv_box: UvBox) -> Net {
         if let Self::Nurbs(spline) = self {
-            return spline.net(window);
+            return spline.net(uv_box);
         }
         if let Some(frame) = self.axis() {
-            let (profile, arc) = (self.profile_hull(window[1]), unit_arc(window[0], FRAC_PI_4));
+            let (profile, arc) = (self.profile_hull(uv_box[1]), unit_arc(uv_box[0], FRAC_PI_4));
             let mut points = Vec::with_capacity(arc.len() * profile.len());
             for (turn, _) in arc {
                 points.extend(profile.iter().map(|point| frame.point(turn.rotate(point.truncate()).extend(point.z))));
@@ -73,11 +73,11 @@ impl Surface {
             return Net { columns: profile.len(), points, weight_twist: 0.0 };
         }
         if let Self::Plane { .. } = self {
-            let points = self.grid(&[window[0].start, window[0].end], &[window[1].start, window[1].end]);
+            let points = self.grid(&[uv_box[0].start, uv_box[0].end], &[uv_box[1].start, uv_box[1].end]);
             return Net { columns: 2, points, weight_twist: 0.0 };
         }
-        let sweep = window[1].length() * self.jet(window.middle()).dv;
-        let low = self.iso_curve(1, window[1].start).hull(window[0]);
+        let sweep = uv_box[1].length() * self.jet(uv_box.middle()).dv;
+        let low = self.iso_curve(1, uv_box[1].start).hull(uv_box[0]);
         Net {
             columns: 2,
             points: low.into_iter().flat_map(|point| [point, point + sweep]).collect(),
@@ -98,9 +98,9 @@ impl Surface {
         }
     }
 
-    /// Boxes around the piece within the finite `window`, and a cone around its normals.
+    /// Boxes around the piece within the finite `uv_box`, and a cone around its normals.
     #[doc(hidden)]
-    pub fn enclose(&self, window: Window) -> Enclosure {
-        self.net(window).enclosure()
+    pub fn enclose(&self, uv_box: UvBox) -> Enclosure {
+        self.net(uv_box).enclosure()
     }
 }

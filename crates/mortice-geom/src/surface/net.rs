@@ -172,12 +172,12 @@ mod tests {
     use fearless_simd::Level;
 
     use super::*;
-    use crate::{Interval, Surface, Window};
+    use crate::{Interval, Surface, UvBox};
 
     #[test]
     fn every_processor_measures_alike() {
         let torus = Surface::Torus { frame: Frame::WORLD, major: 3.0, minor: 1.0 };
-        let net = torus.net(Window([Interval::new(0.1, 1.0), Interval::new(0.3, 1.2)]));
+        let net = torus.net(UvBox([Interval::new(0.1, 1.0), Interval::new(0.3, 1.2)]));
         let [plain, widest] =
             [Level::baseline(), Level::new()].map(|level| dispatch!(level, simd => net.measure(simd)));
         assert_eq!(format!("{plain:?}"), format!("{widest:?}"));

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3};
 
 use super::{Surface, SurfaceJet, revolved, ruling, tube};
-use crate::{Frame, Interval, Window};
+use crate::{Frame, Interval, UvBox};
 
 /// A projection onto a swept profile starts from up to this many of the nearest samples.
 const STARTS: usize = 6;
@@ -182,7 +182,7 @@ impl Surface {
     fn foot_by_newton(&self, point: DVec3, guess: DVec2) -> (DVec2, SurfaceJet) {
         let (periods, domain) = (self.periods(), self.domain());
         let limit = |axis: usize| if periods[axis].is_some() { Interval::ALL } else { domain[axis] };
-        let (limits, longest) = (Window([limit(0), limit(1)]), 0.25 * domain.size());
+        let (limits, longest) = (UvBox([limit(0), limit(1)]), 0.25 * domain.size());
         let clamped = |uv: DVec2| {
             uv.max(DVec2::new(limits[0].start, limits[1].start)).min(DVec2::new(limits[0].end, limits[1].end))
         };
@@ -229,7 +229,7 @@ fn profile_samples(profile: &crate::Curve) -> impl Iterator<Item = (f64, DVec3)>
 
 /// Newton's step towards the foot of `offset`, sliding along a side of `limits` that it would leave.
 #[inline(always)]
-fn descent(jet: &SurfaceJet, offset: DVec3, uv: DVec2, limits: Window) -> DVec2 {
+fn descent(jet: &SurfaceJet, offset: DVec3, uv: DVec2, limits: UvBox) -> DVec2 {
     let slope = DVec2::new(offset.dot(jet.du), offset.dot(jet.dv));
     let (e, f, g) = (jet.du.length_squared(), jet.du.dot(jet.dv), jet.dv.length_squared());
     let (a, b, c) = (e - offset.dot(jet.duu), f - offset.dot(jet.duv), g - offset.dot(jet.dvv));

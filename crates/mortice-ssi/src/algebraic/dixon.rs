@@ -140,7 +140,7 @@ impl Implicit {
             }
         }
         found.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-        let domain = self.patch.window;
+        let domain = self.patch.uv_box;
         found.into_iter().map(|at| domain.at(at.x, at.y)).collect()
     }
 

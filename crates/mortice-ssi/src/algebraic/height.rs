@@ -4,7 +4,7 @@
 //! which a polynomial matches to a fraction of the tolerance.
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Enclosure, Window};
+use mortice_geom::{Enclosure, UvBox};
 
 use super::lift::{Chart, Far};
 use super::patch::{Patch, SQUARE, Tangents, Tile, position};
@@ -37,7 +37,7 @@ pub(super) struct Graph<'a> {
     direction: DVec3,
     /// A step of Newton's method that is shorter leaves no error that matters.
     last_step: f64,
-    reach: Window,
+    reach: UvBox,
     /// The far patch's parameters under each node of the cell.
     feet: Vec<DVec2>,
 }
@@ -128,7 +128,7 @@ impl Gauge for Even<'_> {
 
 /// A cell of the near patch, and the tiles of the far one that it may meet.
 struct Part<'a> {
-    window: Window,
+    uv_box: UvBox,
     tiles: Vec<&'a Tile>,
 }
 
@@ -136,7 +136,7 @@ struct Part<'a> {
 enum Outcome<'a> {
     Solved(Findings<'a>),
     /// Every height is within the tolerance, over a part of this width in space.
-    Flat(Window, f64),
+    Flat(UvBox, f64),
     Divided(Vec<Part<'a>>),
     Apart,
 }
@@ -151,19 +151,19 @@ struct Search<'a> {
 pub(super) fn meet<'a>(task: Task<'a>, near: &'a Patch, far: &'a Patch) -> Result<Findings<'a>, Unsettled> {
     let search = Search { task, near, far };
     let (mut findings, mut flat, mut all_flat) = (Findings::default(), Vec::new(), true);
-    let mut parts = vec![Part { window: START, tiles: vec![&far.whole] }];
+    let mut parts = vec![Part { uv_box: START, tiles: vec![&far.whole] }];
     let mut visited = 0;
-    let shared = || Ok(overlap(task.pair, task.ordered(near.window, far.window)));
+    let shared = || Ok(overlap(task.pair, task.ordered(near.uv_box, far.uv_box)));
     while let Some(first) = parts.first() {
         visited += parts.len();
         if visited > MAX_CELLS {
-            return Err(Unsettled::new("the surfaces are too close to part", near.point(first.window.middle())));
+            return Err(Unsettled::new("the surfaces are too close to part", near.point(first.uv_box.middle())));
         }
         for outcome in super::in_parallel(std::mem::take(&mut parts), |part| search.visit(part)) {
             match outcome? {
                 // An analytic function that vanishes on a region vanishes everywhere.
                 Outcome::Flat(_, width) if width > task.pair.limits.longest_smear() => return shared(),
-                Outcome::Flat(window, _) => flat.push(window),
+                Outcome::Flat(uv_box, _) => flat.push(uv_box),
                 Outcome::Solved(found) => {
                     all_flat = false;
                     findings.append(found);
@@ -176,38 +176,38 @@ pub(super) fn meet<'a>(task: Task<'a>, near: &'a Patch, far: &'a Patch) -> Resul
     if all_flat && !flat.is_empty() {
         return shared();
     }
-    for window in flat {
-        findings.append(search.smear(window)?);
+    for uv_box in flat {
+        findings.append(search.smear(uv_box)?);
     }
     Ok(findings)
 }
 
 impl<'a> Search<'a> {
-    fn visit(&self, Part { window, tiles }: Part<'a>) -> Result<Outcome<'a>, Unsettled> {
+    fn visit(&self, Part { uv_box, tiles }: Part<'a>) -> Result<Outcome<'a>, Unsettled> {
         let limits = self.task.pair.limits;
-        let on_patch = Window([0, 1].map(|axis| {
-            mortice_geom::Interval::new(SQUARE[axis].clamp(window[axis].start), SQUARE[axis].clamp(window[axis].end))
+        let on_patch = UvBox([0, 1].map(|axis| {
+            mortice_geom::Interval::new(SQUARE[axis].clamp(uv_box[axis].start), SQUARE[axis].clamp(uv_box[axis].end))
         }));
         let cell = Tile::new(&self.near.bezier, on_patch);
         let span = |from: DVec2, to: DVec2| self.near.point(from).distance(self.near.point(to));
-        let spans = [span(window.at(0.0, 0.5), window.at(1.0, 0.5)), span(window.at(0.5, 0.0), window.at(0.5, 1.0))];
+        let spans = [span(uv_box.at(0.0, 0.5), uv_box.at(1.0, 0.5)), span(uv_box.at(0.5, 0.0), uv_box.at(0.5, 1.0))];
         let lengths = [0, 1].map(|axis| spans[axis].max(cell.enclosure.lengths[axis]));
         let longest = lengths[0].max(lengths[1]);
         let too_many = || Unsettled::new("a surface is too uneven or too folded", cell.enclosure.frame.origin);
         let mut groups = connected(self.near_tiles(&cell.enclosure, longest, tiles).ok_or_else(too_many)?);
         if groups.len() != 1 {
-            let parts: Vec<_> = groups.into_iter().map(|tiles| Part { window, tiles }).collect();
+            let parts: Vec<_> = groups.into_iter().map(|tiles| Part { uv_box, tiles }).collect();
             return Ok(if parts.is_empty() { Outcome::Apart } else { Outcome::Divided(parts) });
         }
         let tiles = groups.remove(0);
         // Only at a pole or a pinch of the far patch does no cell succeed.
         if longest <= REACH * limits.tolerance {
-            return self.smear(window).map(Outcome::Solved);
+            return self.smear(uv_box).map(Outcome::Solved);
         }
         let mut coarse = lengths.map(|length| length >= 0.5 * longest);
-        if let Some((graph, heights)) = self.graph(window, &tiles) {
+        if let Some((graph, heights)) = self.graph(uv_box, &tiles) {
             if magnitude(hull(heights.iter().copied())) <= limits.tolerance {
-                return Ok(Outcome::Flat(window, lengths[0].min(lengths[1])));
+                return Ok(Outcome::Flat(uv_box, lengths[0].min(lengths[1])));
             }
             let series = Series::through([MAX_DEGREE; 2], &heights);
             let (tails, accuracy) = (series.tails(), limits.accuracy());
@@ -220,8 +220,8 @@ impl<'a> Search<'a> {
             }
             coarse = [0, 1].map(|axis| tails[axis] > accuracy.max(0.01 * tails[1 - axis]));
         }
-        let parts = halves(window, coarse).filter(|part| !is_astray(*part));
-        Ok(Outcome::Divided(parts.map(|window| Part { window, tiles: tiles.clone() }).collect()))
+        let parts = halves(uv_box, coarse).filter(|part| !is_astray(*part));
+        Ok(Outcome::Divided(parts.map(|uv_box| Part { uv_box, tiles: tiles.clone() }).collect()))
     }
 
     fn lift(&self, far: Far<'a>, zeros: Result<Zeros, DVec2>) -> Result<Findings<'a>, Unsettled> {
@@ -231,8 +231,8 @@ impl<'a> Search<'a> {
     }
 
     /// A cell that is all contact, as one point.
-    fn smear(&self, window: Window) -> Result<Findings<'a>, Unsettled> {
-        let (at, reach) = (SQUARE.clamp(window.middle()), with_margin(window));
+    fn smear(&self, uv_box: UvBox) -> Result<Findings<'a>, Unsettled> {
+        let (at, reach) = (SQUARE.clamp(uv_box.middle()), with_margin(uv_box));
         let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(u, v)| self.near.point(reach.at(u, v)));
         let radius = corners.iter().map(|corner| corner.distance(self.near.point(at))).fold(0.0, f64::max);
         let singularities = vec![Singularity { at, radius: 2.0 * radius, rank: Rank::Smear }];
@@ -259,31 +259,31 @@ impl<'a> Search<'a> {
         None
     }
 
-    fn graph(&self, window: Window, tiles: &[&Tile]) -> Option<(Graph<'a>, Vec<f64>)> {
+    fn graph(&self, uv_box: UvBox, tiles: &[&Tile]) -> Option<(Graph<'a>, Vec<f64>)> {
         let boxes = || tiles.iter().map(|tile| &tile.enclosure);
         let direction = boxes().map(|tile| tile.normals.axis).sum::<DVec3>().try_normalize()?;
         if boxes().any(|tile| tile.normals.axis.angle_between(direction) + tile.spread > GRAPH_ANGLE) {
             return None;
         }
-        let middle = self.near.point(window.middle());
+        let middle = self.near.point(uv_box.middle());
         let distance = |tile: &Tile| tile.enclosure.frame.origin.distance_squared(middle);
-        let start = tiles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?.window.middle();
+        let start = tiles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?.uv_box.middle();
         // The error after a step is its square times the second derivative, which this multiple of the length bounds.
         let last_step = (self.task.pair.limits.accuracy() / (256.0 * self.far.whole.length())).sqrt();
         let feet = Vec::with_capacity(COUNT * COUNT);
-        let mut graph = Graph { patch: self.far, direction, last_step, reach: with_margin(window), feet };
+        let mut graph = Graph { patch: self.far, direction, last_step, reach: with_margin(uv_box), feet };
         let heights = graph.heights(self.near, start)?;
         Some((graph, heights))
     }
 }
 
-/// Groups tiles whose windows touch: each group is one layer of the far patch.
+/// Groups tiles whose uv boxes touch: each group is one layer of the far patch.
 fn connected(mut tiles: Vec<&Tile>) -> Vec<Vec<&Tile>> {
     let mut groups = Vec::new();
     while let Some(first) = tiles.pop() {
         let (mut group, mut next) = (vec![first], 0);
-        while let Some(&Tile { window, .. }) = group.get(next).copied() {
-            let touches = |tile: &mut &Tile| (0..2).all(|i| tile.window[i].intersection(window[i]).length() >= 0.0);
+        while let Some(&Tile { uv_box, .. }) = group.get(next).copied() {
+            let touches = |tile: &mut &Tile| (0..2).all(|i| tile.uv_box[i].intersection(uv_box[i]).length() >= 0.0);
             group.extend(tiles.extract_if(.., touches));
             next += 1;
         }

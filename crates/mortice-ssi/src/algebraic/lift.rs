@@ -41,7 +41,7 @@ impl Lifted<'_> {
         let is_narrow = || {
             let middle = self.at(0.5, None);
             // Beyond a sheet, its normal is only that of its border.
-            middle.is_within_windows()
+            middle.is_within_uv_boxes()
                 && middle.width < 0.25 * self.blur(&self.chart.patch.tangents(self.branch.at(0.5)))
         };
         if self.branch.is_multiple() && !is_narrow() { ContactKind::Tangential } else { ContactKind::Transversal }
@@ -79,17 +79,17 @@ impl<'a> Chart<'a> {
         let Task { pair, near } = self.task;
         let placed = |side: usize, patch: &Patch, at: DVec2, tangents: &Tangents| {
             let sheet = pair.sheets[side];
-            let uv = patch.window.at(at.x, at.y);
-            let speeds = DVec2::new(tangents.du.length(), tangents.dv.length()) / patch.window.size();
+            let uv = patch.uv_box.at(at.x, at.y);
+            let speeds = DVec2::new(tangents.du.length(), tangents.dv.length()) / patch.uv_box.size();
             let normal = tangents.du.cross(tangents.dv).normalize_or_zero();
-            let mut placed = Placed::new(sheet, patch.window, uv, speeds, normal);
+            let mut placed = Placed::new(sheet, patch.uv_box, uv, speeds, normal);
             placed.uv = sheet.true_parameters(tangents.point, uv);
             placed
         };
         let far = match &self.far {
             Far::Whole => {
                 let (sheet, hint) = (self.task.far(), hint.map(|station| station.uv[1 - near]));
-                sheet.locate(tangents.point, sheet.window(), hint, pair.limits)
+                sheet.locate(tangents.point, sheet.uv_box(), hint, pair.limits)
             }
             Far::Graph(graph) => {
                 let foot = graph.foot_under(tangents.point, at);

@@ -16,7 +16,7 @@ mod topology;
 pub use dixon::{Implicit, ImplicitError};
 pub(crate) use equation::Equation;
 use glam::DVec2;
-use mortice_geom::{BoxTree, Interval, Window};
+use mortice_geom::{BoxTree, Interval, UvBox};
 use mortice_parallel::prelude::*;
 pub(crate) use patch::Patch;
 
@@ -24,7 +24,7 @@ use crate::section::{Findings, Pair, Sheet, Unsettled, overlap};
 
 /// The first cell reaches beyond its patch by odd amounts. Contacts on the patch's sides are then inside it, and no
 /// side of a smaller cell falls on a round parameter, where designers put theirs.
-const START: Window = Window([Interval::new(-0.021_37, 1.016_91), Interval::new(-0.017_59, 1.023_47)]);
+const START: UvBox = UvBox([Interval::new(-0.021_37, 1.016_91), Interval::new(-0.017_59, 1.023_47)]);
 
 /// Fewer samples than this may all lie on a curve of contact.
 const ENOUGH_SAMPLES: usize = 12;
@@ -54,7 +54,7 @@ impl<'a> Task<'a> {
 /// Where the sheets of `pair` meet. With `swapped`, they take the roles that seem the less promising.
 pub(crate) fn meet(pair: Pair<'_>, swapped: bool) -> Result<Findings<'_>, Unsettled> {
     if coincide_roughly(pair) {
-        return Ok(overlap(pair, pair.sheets.map(Sheet::window)));
+        return Ok(overlap(pair, pair.sheets.map(Sheet::uv_box)));
     }
     // An equation of low degree is best, and a pole is harmless only on the near sheet.
     let merit_as_far = pair.sheets.map(|sheet| match sheet.equation() {
@@ -70,7 +70,7 @@ pub(crate) fn meet(pair: Pair<'_>, swapped: bool) -> Result<Findings<'_>, Unsett
     let margin = 4.0 * pair.limits.tolerance;
     let results = match far.equation() {
         Some(equation) => {
-            let whole = far.surface().enclose(far.window());
+            let whole = far.surface().enclose(far.uv_box());
             let close = near.iter().filter(|patch| patch.enclosure().may_meet(&whole, margin));
             in_parallel(close.collect(), |patch| substitute::meet(task, patch, equation))
         }
@@ -118,8 +118,8 @@ pub(crate) fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R
     if items.len() > 1 { items.into_par_iter().map(work).collect() } else { items.into_iter().map(work).collect() }
 }
 
-/// `window`, halved along each chosen axis.
-fn halves(window: Window, axes: [bool; 2]) -> impl Iterator<Item = Window> {
-    let parts = move |axis: usize| window[axis].parts(1 + usize::from(axes[axis]));
-    parts(0).flat_map(move |u| parts(1).map(move |v| Window([u, v])))
+/// `uv_box`, halved along each chosen axis.
+fn halves(uv_box: UvBox, axes: [bool; 2]) -> impl Iterator<Item = UvBox> {
+    let parts = move |axis: usize| uv_box[axis].parts(1 + usize::from(axes[axis]));
+    parts(0).flat_map(move |u| parts(1).map(move |v| UvBox([u, v])))
 }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3, DVec4};
-use mortice_geom::{Enclosure, Interval, Knots, NurbsSurface, Surface, Window};
+use mortice_geom::{Enclosure, Interval, Knots, NurbsSurface, Surface, UvBox};
 
 use crate::polynomial::bernstein::{BINOMIAL, UNIT, keep_above, keep_below, transposed};
 
@@ -11,7 +11,7 @@ use crate::polynomial::bernstein::{BINOMIAL, UNIT, keep_above, keep_below, trans
 const IDLE_KNOT: f64 = 256.0 * f64::EPSILON;
 
 /// The range of a patch's own parameters.
-pub(super) const SQUARE: Window = Window([UNIT; 2]);
+pub(super) const SQUARE: UvBox = UvBox([UNIT; 2]);
 
 /// A part under this share of the range is a knot that rounding has put just within it.
 const EMPTY_PART: f64 = 1e-12;
@@ -20,7 +20,7 @@ const EMPTY_PART: f64 = 1e-12;
 #[derive(Debug)]
 pub(crate) struct Patch {
     /// The surface's parameters that it covers.
-    pub window: Window,
+    pub uv_box: UvBox,
     pub(super) bezier: NurbsSurface,
     pub(super) degrees: [usize; 2],
     /// Homogeneous coefficients of the powers of the distances from the middle, by u and then v.
@@ -37,21 +37,21 @@ pub(super) struct Tangents {
 }
 
 impl Patch {
-    /// The patches that cover `window`. Spans that are one polynomial make one patch.
-    pub fn all(surface: &Surface, window: Window) -> Vec<Self> {
+    /// The patches that cover `uv_box`. Spans that are one polynomial make one patch.
+    pub fn all(surface: &Surface, uv_box: UvBox) -> Vec<Self> {
         let spline = match surface {
             Surface::Nurbs(spline) => spline.clone(),
-            _ => surface.to_nurbs(window),
+            _ => surface.to_nurbs(uv_box),
         };
         let mut patches = Vec::new();
-        for (u, strip) in strips(&spline, 0, window[0], spline.closed()[0]) {
-            let parts = strips(&strip, 1, window[1], spline.closed()[1]);
-            patches.extend(parts.into_iter().map(|(v, bezier)| Self::new(bezier, Window([u, v]))));
+        for (u, strip) in strips(&spline, 0, uv_box[0], spline.closed()[0]) {
+            let parts = strips(&strip, 1, uv_box[1], spline.closed()[1]);
+            patches.extend(parts.into_iter().map(|(v, bezier)| Self::new(bezier, UvBox([u, v]))));
         }
         patches
     }
 
-    pub(super) fn new(bezier: NurbsSurface, window: Window) -> Self {
+    pub(super) fn new(bezier: NurbsSurface, uv_box: UvBox) -> Self {
         let degrees = bezier.knots().each_ref().map(Knots::degree);
         let mut powers = bezier.homogeneous_points().to_vec();
         for (axis, (stride, across)) in [(degrees[1] + 1, 1), (1, degrees[1] + 1)].into_iter().enumerate() {
@@ -59,7 +59,7 @@ impl Patch {
                 to_powers(&mut powers[line * across..], stride, degrees[axis]);
             }
         }
-        Self { window, degrees, powers, whole: Tile::new(&bezier, SQUARE), bezier }
+        Self { uv_box, degrees, powers, whole: Tile::new(&bezier, SQUARE), bezier }
     }
 
     /// Fills `row` with the coefficients in v of the parameter line at `u`.
@@ -113,17 +113,17 @@ pub(super) fn position(point: DVec4) -> DVec3 {
 /// A part of a patch with its oriented box, in a tree that grows as it is used.
 #[derive(Debug)]
 pub(super) struct Tile {
-    pub window: Window,
+    pub uv_box: UvBox,
     pub enclosure: Enclosure,
     halves: OnceLock<Box<[Tile; 2]>>,
 }
 
 impl Tile {
-    pub fn new(bezier: &NurbsSurface, window: Window) -> Self {
+    pub fn new(bezier: &NurbsSurface, uv_box: UvBox) -> Self {
         let domain = bezier.domain();
-        let range = |axis: usize| Interval::new(domain[axis].at(window[axis].start), domain[axis].at(window[axis].end));
-        let enclosure = Surface::Nurbs(bezier.clone()).enclose(Window([range(0), range(1)]));
-        Self { window, enclosure, halves: OnceLock::new() }
+        let range = |axis: usize| Interval::new(domain[axis].at(uv_box[axis].start), domain[axis].at(uv_box[axis].end));
+        let enclosure = Surface::Nurbs(bezier.clone()).enclose(UvBox([range(0), range(1)]));
+        Self { uv_box, enclosure, halves: OnceLock::new() }
     }
 
     pub fn length(&self) -> f64 {
@@ -135,8 +135,8 @@ impl Tile {
             let Enclosure { lengths, turns, .. } = self.enclosure;
             let demand = |axis: usize| lengths[axis] / self.length() + turns[axis];
             let axis = usize::from(demand(1) > demand(0));
-            let ranges = self.window[axis].split(self.window[axis].middle());
-            Box::new(ranges.map(|range| Self::new(&patch.bezier, self.window.with(axis, range))))
+            let ranges = self.uv_box[axis].split(self.uv_box[axis].middle());
+            Box::new(ranges.map(|range| Self::new(&patch.bezier, self.uv_box.with(axis, range))))
         })
     }
 }

@@ -1,7 +1,7 @@
 //! A patch against a surface that has an equation: the patch is put into the equation.
 
 use glam::DVec2;
-use mortice_geom::{Interval, Window};
+use mortice_geom::{Interval, UvBox};
 
 use super::equation::Equation;
 use super::lift::{Chart, Far};
@@ -41,22 +41,22 @@ pub(super) fn meet<'a>(task: Task<'a>, patch: &'a Patch, equation: &Equation) ->
     let exact_degrees = patch.degrees.map(|degree| degree * equation.degree);
     let degrees = exact_degrees.map(|degree| degree.min(MAX_DEGREE));
     let mut findings = Findings::default();
-    let mut windows = vec![START];
-    while let Some(window) = windows.pop() {
-        let reach = with_margin(window);
+    let mut uv_boxes = vec![START];
+    while let Some(uv_box) = uv_boxes.pop() {
+        let reach = with_margin(uv_box);
         let Samples { values, slopes, widest_gap } = sample(patch, equation, reach, degrees);
-        if window == START && widest_gap <= limits.tolerance {
-            return Ok(overlap(task.pair, task.ordered(patch.window, task.far().window())));
+        if uv_box == START && widest_gap <= limits.tolerance {
+            return Ok(overlap(task.pair, task.ordered(patch.uv_box, task.far().uv_box())));
         }
         let series = Series::through(degrees, &values);
         let (noise, tails) = (limits.noise * slopes.end, series.tails());
         let slack = (limits.accuracy() * slopes.start).max(noise);
         let coarse = [0, 1].map(|axis| exact_degrees[axis] > MAX_DEGREE && tails[axis] > slack);
         if coarse != [false; 2] {
-            if window.size().min_element() < NARROWEST {
-                return Err(Unsettled::new("an equation is too rough to solve", patch.point(window.middle())));
+            if uv_box.size().min_element() < NARROWEST {
+                return Err(Unsettled::new("an equation is too rough to solve", patch.point(uv_box.middle())));
             }
-            windows.extend(halves(window, coarse).filter(|part| !is_astray(*part)));
+            uv_boxes.extend(halves(uv_box, coarse).filter(|part| !is_astray(*part)));
             continue;
         }
         let gauge = Scaled { patch, equation, tolerance: limits.tolerance, noise: 2.0 * noise };
@@ -74,7 +74,7 @@ struct Samples {
     widest_gap: f64,
 }
 
-fn sample(patch: &Patch, equation: &Equation, reach: Window, degrees: [usize; 2]) -> Samples {
+fn sample(patch: &Patch, equation: &Equation, reach: UvBox, degrees: [usize; 2]) -> Samples {
     let mut samples = Samples { values: Vec::new(), slopes: Interval::EMPTY, widest_gap: 0.0 };
     let mut row = Vec::new();
     for &u in nodes(degrees[0]) {

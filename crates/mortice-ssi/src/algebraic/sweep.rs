@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use mortice_geom::numeric::bracketed_root;
-use mortice_geom::{Interval, Window};
+use mortice_geom::{Interval, UvBox};
 
 use super::singular;
 use super::topology::{CORE, Cell, Gauge, Singularity, Zeros};
@@ -36,7 +36,7 @@ const LEVEL_PRECISION: f64 = 1e-3;
 /// them is positive.
 pub(super) struct Fibred {
     pub polynomial: Bivariate,
-    pub reach: Window,
+    pub reach: UvBox,
     /// The parameter that varies along a fibre.
     pub axis: usize,
     pub order: usize,

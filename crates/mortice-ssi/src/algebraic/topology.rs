@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Interval, Window};
+use mortice_geom::{Interval, UvBox};
 
 use super::patch::SQUARE;
 use super::singular;
@@ -37,21 +37,21 @@ pub(super) trait Gauge {
     fn tolerance(&self, at: DVec2) -> f64;
 }
 
-/// A polynomial that covers a window and its margin.
+/// A polynomial that covers a uv box and its margin.
 pub(super) struct Cell {
     pub polynomial: Bivariate,
     /// The parameters over which its variables run from 0 to 1.
-    pub reach: Window,
+    pub reach: UvBox,
 }
 
-/// `window` with its margin.
-pub(super) fn with_margin(window: Window) -> Window {
-    Window(window.0.map(|range| range.widened(MARGIN * range.length())))
+/// `uv_box` with its margin.
+pub(super) fn with_margin(uv_box: UvBox) -> UvBox {
+    UvBox(uv_box.0.map(|range| range.widened(MARGIN * range.length())))
 }
 
-/// Whether `window` is further from its patch than it is wide.
-pub(super) fn is_astray(window: Window) -> bool {
-    (0..2).any(|axis| window[axis].widened(window[axis].length()).intersection(SQUARE[axis]).length() < 0.0)
+/// Whether `uv_box` is further from its patch than it is wide.
+pub(super) fn is_astray(uv_box: UvBox) -> bool {
+    (0..2).any(|axis| uv_box[axis].widened(uv_box[axis].length()).intersection(SQUARE[axis]).length() < 0.0)
 }
 
 /// A place where the gradient vanishes too, as far as the tolerance can tell.
@@ -92,11 +92,11 @@ pub(super) fn zeros(cell: Cell, gauge: &dyn Gauge, ceiling: f64, limits: &Limits
         }
         budget = budget.checked_sub(4).ok_or(cell.reach.middle())?;
         let halves = CORE.split(0.5);
-        for quarter in halves.into_iter().flat_map(|u| halves.map(|v| with_margin(Window([u, v])))) {
+        for quarter in halves.into_iter().flat_map(|u| halves.map(|v| with_margin(UvBox([u, v])))) {
             let range = |axis: usize| {
                 Interval::new(cell.reach[axis].at(quarter[axis].start), cell.reach[axis].at(quarter[axis].end))
             };
-            stack.push(Cell { polynomial: cell.polynomial.restricted(quarter), reach: Window([range(0), range(1)]) });
+            stack.push(Cell { polynomial: cell.polynomial.restricted(quarter), reach: UvBox([range(0), range(1)]) });
         }
     }
     Ok(zeros)

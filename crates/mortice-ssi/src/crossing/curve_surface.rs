@@ -130,11 +130,11 @@ impl Search<'_> {
         } else if !cell.is_flat() {
             cell.halves(self.surface).iter().for_each(|half| self.against_cell(chord, half, depth));
         } else {
-            let mut uv = cell.window.middle();
+            let mut uv = cell.uv_box.middle();
             let stretches = Scan::run(chord.range, self.tolerance, |t| {
                 let (along, jet);
                 along = self.curve.jet(t);
-                (uv, jet) = self.surface.foot(along.point, cell.window.clamp(uv));
+                (uv, jet) = self.surface.foot(along.point, cell.uv_box.clamp(uv));
                 let normal =
                     jet.du.cross(jet.dv).try_normalize().filter(|normal| normal.dot(cell.enclosure.normals.axis) > 0.0);
                 let normal = normal.unwrap_or_else(|| self.surface.normal(uv));
@@ -145,7 +145,7 @@ impl Search<'_> {
                     speed: along.first.length(),
                 }
             });
-            self.found.extend(stretches.into_iter().map(|stretch| (stretch, cell.window.middle())));
+            self.found.extend(stretches.into_iter().map(|stretch| (stretch, cell.uv_box.middle())));
         }
     }
 

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use glam::DVec2;
 use mortice_geom::numeric::bracketed_root;
-use mortice_geom::{Interval, Window};
+use mortice_geom::{Interval, UvBox};
 use smallvec::SmallVec;
 
 /// Beyond this degree, halving a cell is cheaper than another two digits from interpolation.
@@ -163,9 +163,9 @@ impl Bivariate {
         self
     }
 
-    /// The part within `window`, stretched over the unit square.
-    pub fn restricted(&self, window: Window) -> Self {
-        self.clone().narrowed(window[0]).transposed().narrowed(window[1]).transposed()
+    /// The part within `uv_box`, stretched over the unit square.
+    pub fn restricted(&self, uv_box: UvBox) -> Self {
+        self.clone().narrowed(uv_box[0]).transposed().narrowed(uv_box[1]).transposed()
     }
 
     fn narrowed(mut self, range: Interval) -> Self {

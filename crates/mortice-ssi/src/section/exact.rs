@@ -37,7 +37,7 @@ pub(super) fn meet(pair: Pair<'_>) -> Option<Findings<'_>> {
     let near = a.bounds().intersection(b.bounds().widened(pair.limits.tolerance)).widened(pair.limits.tangent_width());
     let form = ClosedForm::of(a.surface(), b.surface(), near, pair.limits.tolerance)?;
     if form.is_same_surface {
-        return Some(overlap(pair, [a.window(), b.window()]));
+        return Some(overlap(pair, [a.uv_box(), b.uv_box()]));
     }
     let mut findings = Findings::default();
     for (curves, contact) in [(form.crossing, ContactKind::Transversal), (form.tangent, ContactKind::Tangential)] {

@@ -47,7 +47,7 @@ pub(crate) struct Station {
 }
 
 impl Station {
-    pub fn is_within_windows(&self) -> bool {
+    pub fn is_within_uv_boxes(&self) -> bool {
         self.depths.iter().all(|&depth| depth >= 0.0)
     }
 }
@@ -76,7 +76,7 @@ impl Pair<'_> {
     pub(super) fn locate(&self, point: DVec3, near: Option<&Station>, blur: f64) -> Station {
         let placed = [0, 1].map(|side| {
             let sheet = self.sheets[side];
-            sheet.locate(point, sheet.window(), near.map(|station| station.uv[side]), self.limits)
+            sheet.locate(point, sheet.uv_box(), near.map(|station| station.uv[side]), self.limits)
         });
         self.station(point, placed, blur)
     }
@@ -89,7 +89,7 @@ impl Pair<'_> {
         }
     }
 
-    /// Moves a station that is a little outside a window onto its side.
+    /// Moves a station that is a little outside a uv box onto its side.
     pub(super) fn clamp(&self, station: &mut Station) {
         for side in 0..2 {
             if station.depths[2 * side..][..2].iter().all(|&depth| depth >= 0.0) {

@@ -126,7 +126,7 @@ fn meet(pair: Pair<'_>, method: Method, swapped: bool) -> Result<Findings<'_>, U
     // A sheet that the tolerance cannot tell from a point has no curves on it.
     if let Some(speck) = pair.sheets.iter().find(|sheet| sheet.bounds().diagonal() <= 4.0 * pair.limits.tolerance) {
         let (mut findings, radius) = (Findings::default(), 4.0 * pair.limits.tolerance);
-        let station = pair.locate(speck.surface().point(speck.window().middle()), None, radius);
+        let station = pair.locate(speck.surface().point(speck.uv_box().middle()), None, radius);
         findings.add_spot(pair, Spot { station, radius, rank: Rank::Smear });
         return Ok(findings);
     }
@@ -142,7 +142,7 @@ fn meet(pair: Pair<'_>, method: Method, swapped: bool) -> Result<Findings<'_>, U
 
 fn sheet_boxes(sheets: &[Sheet<'_>]) -> Result<Vec<Bounds>, Unsettled> {
     let bounds = |sheet: &Sheet<'_>| {
-        let size = sheet.window().size();
+        let size = sheet.uv_box().size();
         let bounds = (size.is_finite() && size.min_element() > 0.0).then(|| sheet.bounds());
         // Squares of lengths, and the fourth powers in a torus's equation, must be finite too.
         bounds

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3};
-use mortice_geom::{Curve, Interval, Window};
+use mortice_geom::{Curve, Interval, UvBox};
 
 use super::ContactKind;
 use super::findings::{BORDERS, Findings, Pair, Path, Station};
@@ -21,27 +21,27 @@ const PIECE_ANGLE: f64 = 1.6;
 /// A piece of a border of one of the sheets.
 struct Border<'a> {
     pair: Pair<'a>,
-    windows: [Window; 2],
+    uv_boxes: [UvBox; 2],
     curve: Curve,
     range: Interval,
     slack: f64,
 }
 
-/// The borders of the region that the sheets of `pair` share within `windows`, where they lie on one surface.
-pub(crate) fn overlap(pair: Pair<'_>, windows: [Window; 2]) -> Findings<'_> {
+/// The borders of the region that the sheets of `pair` share within `uv_boxes`, where they lie on one surface.
+pub(crate) fn overlap(pair: Pair<'_>, uv_boxes: [UvBox; 2]) -> Findings<'_> {
     let mut findings = Findings::default();
-    for (side, (sheet, window)) in pair.sheets.into_iter().zip(windows).enumerate() {
-        let sides = (0..2).flat_map(|axis| [window[axis].start, window[axis].end].map(|value| (axis, value)));
-        let sides = sides.map(|(axis, value)| (sheet.surface().iso_curve(axis, value), window[1 - axis], 0.0));
+    for (side, (sheet, uv_box)) in pair.sheets.into_iter().zip(uv_boxes).enumerate() {
+        let sides = (0..2).flat_map(|axis| [uv_box[axis].start, uv_box[axis].end].map(|value| (axis, value)));
+        let sides = sides.map(|(axis, value)| (sheet.surface().iso_curve(axis, value), uv_box[1 - axis], 0.0));
         let edges = sheet.edges().iter().map(|edge| (edge.curve.clone(), edge.range, edge.tolerance));
-        let other = pair.sheets[1 - side].surface().enclose(windows[1 - side]).bounds;
+        let other = pair.sheets[1 - side].surface().enclose(uv_boxes[1 - side]).bounds;
         for (curve, range, slack) in sides.chain(edges) {
             let (bounds, margin) = (curve.bounds(range), pair.limits.tolerance + slack);
             if bounds.diagonal() <= margin || !bounds.widened(4.0 * margin).overlaps(other) {
                 continue;
             }
             for chord in curve.chords(range, PIECE_ANGLE) {
-                let border = Border { pair, windows, curve: curve.clone(), range: chord.range, slack };
+                let border = Border { pair, uv_boxes, curve: curve.clone(), range: chord.range, slack };
                 findings.trace(pair, Arc::new(border), ContactKind::Tangential, [false; 2]);
             }
         }
@@ -54,7 +54,7 @@ impl Border<'_> {
         let limits = self.pair.limits.widened(self.slack);
         let placed = [0, 1].map(|side| {
             let hint: Option<DVec2> = near.map(|station| station.uv[side]);
-            self.pair.sheets[side].locate(point, self.windows[side], hint, &limits)
+            self.pair.sheets[side].locate(point, self.uv_boxes[side], hint, &limits)
         });
         self.pair.station(point, placed, limits.tolerance)
     }

@@ -3,24 +3,24 @@
 use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Bounds, Interval, Surface, SurfaceJet, Window};
+use mortice_geom::{Bounds, Interval, Surface, SurfaceJet, UvBox};
 
 use super::Limits;
 use super::rim::{Rim, RimEdge};
 use crate::Patches;
 use crate::algebraic::{Equation, Patch};
 
-/// A side of a window that is within this fraction of its width from a pole or a full turn is there.
+/// A side of a uv box that is within this fraction of its width from a pole or a full turn is there.
 const SNAP: f64 = 1e-11;
 
-/// A part of a surface: a finite window of its parameters, which edges may trim further.
+/// A part of a surface: a finite uv box of its parameters, which edges may trim further.
 ///
 /// It keeps what it learns about its surface, so one that takes part in several sections is best made once.
 #[derive(Debug)]
 pub struct Sheet<'a> {
     surface: Surface,
-    window: Window,
-    /// Whether each side of the window, by axis and then end, is a pole or a seam, and so bounds nothing.
+    uv_box: UvBox,
+    /// Whether each side of the uv box, by axis and then end, is a pole or a seam, and so bounds nothing.
     pub(super) idle: [[bool; 2]; 2],
     pub(super) rim: Option<Rim<'a>>,
     pub(super) triangle: Option<[DVec3; 3]>,
@@ -46,43 +46,43 @@ pub(crate) struct Margin {
 pub(crate) struct Placed {
     pub uv: DVec2,
     pub normal: DVec3,
-    /// How far inside the window it is along u and v, in space, and whether the nearer side is the sheet's own.
+    /// How far inside the uv box it is along u and v, in space, and whether the nearer side is the sheet's own.
     pub depths: [(f64, bool); 2],
     /// How far it is from the surface.
     pub gap: f64,
 }
 
 impl Placed {
-    /// The point of the surface at `uv`, measured against a `window`. `speeds` are the lengths of the derivatives.
-    pub fn new(sheet: &Sheet<'_>, window: Window, uv: DVec2, speeds: DVec2, normal: DVec3) -> Self {
-        Self { uv, normal, depths: [0, 1].map(|axis| sheet.depth(window, axis, uv[axis], speeds[axis])), gap: 0.0 }
+    /// The point of the surface at `uv`, measured against a `uv_box`. `speeds` are the lengths of the derivatives.
+    pub fn new(sheet: &Sheet<'_>, uv_box: UvBox, uv: DVec2, speeds: DVec2, normal: DVec3) -> Self {
+        Self { uv, normal, depths: [0, 1].map(|axis| sheet.depth(uv_box, axis, uv[axis], speeds[axis])), gap: 0.0 }
     }
 }
 
 impl<'a> Sheet<'a> {
-    /// The part of `surface` within `window`, which must be finite. It may cross a seam, and is cut to one period.
-    pub fn new(surface: Surface, window: Window) -> Self {
+    /// The part of `surface` within `uv_box`, which must be finite. It may cross a seam, and is cut to one period.
+    pub fn new(surface: Surface, uv_box: UvBox) -> Self {
         let (domain, periods, poles) = (surface.domain(), surface.periods(), surface.poles());
-        let window = Window([0, 1].map(|axis| match periods[axis] {
-            Some(period) if window[axis].length() > period => {
-                Interval::new(window[axis].start, window[axis].start + period)
+        let uv_box = UvBox([0, 1].map(|axis| match periods[axis] {
+            Some(period) if uv_box[axis].length() > period => {
+                Interval::new(uv_box[axis].start, uv_box[axis].start + period)
             }
-            Some(_) => window[axis],
-            None => window[axis].intersection(domain[axis]),
+            Some(_) => uv_box[axis],
+            None => uv_box[axis].intersection(domain[axis]),
         }));
         let idle = [0, 1].map(|axis| {
-            let is_near = |a: f64, b: f64| (a - b).abs() <= SNAP * window[axis].length();
-            let is_closed = periods[axis].is_some_and(|period| is_near(period, window[axis].length()));
+            let is_near = |a: f64, b: f64| (a - b).abs() <= SNAP * uv_box[axis].length();
+            let is_closed = periods[axis].is_some_and(|period| is_near(period, uv_box[axis].length()));
             let is_pole = |end: f64| poles.iter().any(|pole| pole.axis == axis && is_near(pole.value, end));
-            [window[axis].start, window[axis].end].map(|end| is_closed || is_pole(end))
+            [uv_box[axis].start, uv_box[axis].end].map(|end| is_closed || is_pole(end))
         });
         let (bounds, mesh, patches, equation) = Default::default();
-        Self { surface, window, idle, rim: None, triangle: None, bounds, mesh, patches, equation }
+        Self { surface, uv_box, idle, rim: None, triangle: None, bounds, mesh, patches, equation }
     }
 
     /// Only the part that `edges` bound, in any order and direction. `contains` says which parameters are in it.
     ///
-    /// The window should leave some room around the edges.
+    /// The uv box should leave some room around the edges.
     #[must_use]
     pub fn trimmed(self, edges: Vec<RimEdge>, contains: impl Fn(DVec2) -> bool + Send + Sync + 'a) -> Self {
         let rim = (!edges.is_empty()).then(|| Rim::new(edges, Box::new(contains)));
@@ -94,26 +94,31 @@ impl<'a> Sheet<'a> {
         &self.surface
     }
 
-    /// The window.
-    pub fn window(&self) -> Window {
-        self.window
+    /// The uv box.
+    pub fn uv_box(&self) -> UvBox {
+        self.uv_box
+    }
+
+    /// The earlier name of [`Self::uv_box`].
+    pub fn window(&self) -> UvBox {
+        self.uv_box
     }
 
     pub(crate) fn bounds(&self) -> Bounds {
-        *self.bounds.get_or_init(|| Bounds::of(self.surface.net(self.window).points))
+        *self.bounds.get_or_init(|| Bounds::of(self.surface.net(self.uv_box).points))
     }
 
     pub(super) fn mesh(&self) -> &Patches {
-        self.mesh.get_or_init(|| Box::new(Patches::new(self.surface.clone(), self.window)))
+        self.mesh.get_or_init(|| Box::new(Patches::new(self.surface.clone(), self.uv_box)))
     }
 
-    /// Whether the window holds `uv`, in any period.
+    /// Whether the uv box holds `uv`, in any period.
     pub(super) fn holds(&self, uv: DVec2) -> bool {
-        self.clamp(uv) == self.surface.nearest_turn(uv, self.window.middle())
+        self.clamp(uv) == self.surface.nearest_turn(uv, self.uv_box.middle())
     }
 
     pub(crate) fn patches(&self) -> &[Patch] {
-        self.patches.get_or_init(|| Patch::all(&self.surface, self.window))
+        self.patches.get_or_init(|| Patch::all(&self.surface, self.uv_box))
     }
 
     pub(crate) fn equation(&self) -> Option<&Equation> {
@@ -132,33 +137,33 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// The nearest parameters within the window, in any period.
+    /// The nearest parameters within the uv box, in any period.
     pub(super) fn clamp(&self, uv: DVec2) -> DVec2 {
-        let (near, periods) = (self.surface.nearest_turn(uv, self.window.middle()), self.surface.periods());
+        let (near, periods) = (self.surface.nearest_turn(uv, self.uv_box.middle()), self.surface.periods());
         let is_closed = |axis: usize| periods[axis].is_some() && self.idle[axis][0];
-        let clamp = |axis: usize| if is_closed(axis) { near[axis] } else { self.window[axis].clamp(near[axis]) };
+        let clamp = |axis: usize| if is_closed(axis) { near[axis] } else { self.uv_box[axis].clamp(near[axis]) };
         DVec2::new(clamp(0), clamp(1))
     }
 
-    fn depth(&self, window: Window, axis: usize, value: f64, speed: f64) -> (f64, bool) {
-        let (range, own) = (window[axis], self.window[axis]);
+    fn depth(&self, uv_box: UvBox, axis: usize, value: f64, speed: f64) -> (f64, bool) {
+        let (range, own) = (uv_box[axis], self.uv_box[axis]);
         let end = usize::from(value > range.middle());
         let (side, own_side) = ([range.start, range.end][end], [own.start, own.end][end]);
         let is_rim = !self.idle[axis][end] && (side - own_side).abs() <= SNAP * own.length();
         ((value - range.start).min(range.end - value) * speed, is_rim)
     }
 
-    /// Finds a point that is on the surface or on its continuation, and measures it against a `window`.
-    pub(crate) fn locate(&self, point: DVec3, window: Window, hint: Option<DVec2>, limits: &Limits) -> Placed {
-        let (foot, jet) = self.foot(point, hint.unwrap_or(window.middle()), limits.tolerance);
-        let (foot, offset) = (self.surface.nearest_turn(foot, window.middle()), point - jet.point);
+    /// Finds a point that is on the surface or on its continuation, and measures it against a `uv_box`.
+    pub(crate) fn locate(&self, point: DVec3, uv_box: UvBox, hint: Option<DVec2>, limits: &Limits) -> Placed {
+        let (foot, jet) = self.foot(point, hint.unwrap_or(uv_box.middle()), limits.tolerance);
+        let (foot, offset) = (self.surface.nearest_turn(foot, uv_box.middle()), point - jet.point);
         let is_on = offset.length() <= 0.01 * limits.tolerance;
         let beyond = if is_on { DVec2::ZERO } else { jet.parameter_step(offset) };
         let speeds = DVec2::new(jet.du.length(), jet.dv.length());
         let normal = jet.du.cross(jet.dv).try_normalize().unwrap_or_else(|| self.surface.normal(foot));
-        let mut placed = Placed::new(self, window, foot + beyond, speeds, normal);
-        for axis in (0..2).filter(|&axis| window[axis] == self.window[axis]) {
-            let (value, range) = (placed.uv[axis], window[axis]);
+        let mut placed = Placed::new(self, uv_box, foot + beyond, speeds, normal);
+        for axis in (0..2).filter(|&axis| uv_box[axis] == self.uv_box[axis]) {
+            let (value, range) = (placed.uv[axis], uv_box[axis]);
             placed.depths[axis] = match self.idle[axis] {
                 [true, true] => (f64::INFINITY, false),
                 [true, false] => ((range.end - value) * speeds[axis], true),
@@ -174,9 +179,9 @@ impl<'a> Sheet<'a> {
         placed
     }
 
-    /// How far `point` is from the surface, if its foot is within the window.
+    /// How far `point` is from the surface, if its foot is within the uv box.
     pub(crate) fn gap_over(&self, point: DVec3, limits: &Limits) -> Option<f64> {
-        let (foot, jet) = self.foot(point, self.window.middle(), limits.tolerance);
+        let (foot, jet) = self.foot(point, self.uv_box.middle(), limits.tolerance);
         let offset = point - jet.point;
         let is_square =
             offset.reject_from_normalized(self.surface.normal(foot)).length() <= 0.01 * offset.length() + limits.noise;

@@ -1,13 +1,13 @@
-//! The seeded method as a section: curves traced from the sides of the windows and from the seeds of a survey.
+//! The seeded method as a section: curves traced from the sides of the uv boxes and from the seeds of a survey.
 
 use glam::{DVec2, DVec3};
 use mortice_geom::Chord;
 
 use super::findings::{Findings, Pair};
 use super::{ContactKind, Unsettled, exact};
-use crate::{Role, Seeded, Stop, Touches, surface_contacts};
+use crate::{Endpoint, Role, Seeded, Touches, surface_contacts};
 
-/// Where the sheets meet, if they only cross: each other, and the sides of each other's windows.
+/// Where the sheets meet, if they only cross: each other, and the sides of each other's uv boxes.
 pub(super) fn meet<'a>(pair: Pair<'a>, touches: Touches<'_>) -> Result<Findings<'a>, Unsettled> {
     let seeded = Seeded::new(pair.sheets.map(|sheet| sheet.mesh()), pair.limits.tolerance);
     let seeded = seeded.precision(4.0 * pair.limits.accuracy());
@@ -30,22 +30,28 @@ pub(super) fn meet<'a>(pair: Pair<'a>, touches: Touches<'_>) -> Result<Findings<
     let mut findings = Findings::default();
     for branch in network.branches {
         let (curve, range) =
-            branch.curve(None).ok_or(Unsettled::new("a curve is too short", branch.spots()[0].point))?;
+            branch.curve(None).ok_or(Unsettled::new("a curve is too short", branch.points()[0].point))?;
         exact::trace(pair, curve, range, ContactKind::Transversal, &mut findings);
     }
     Ok(findings)
 }
 
-/// Adds the points where one side of a window passes through the other sheet.
-fn side_stops(pair: Pair<'_>, side: usize, axis: usize, end: usize, stops: &mut Vec<Stop>) -> Result<(), Unsettled> {
+/// Adds the points where one side of a uv box passes through the other sheet.
+fn side_stops(
+    pair: Pair<'_>,
+    side: usize,
+    axis: usize,
+    end: usize,
+    stops: &mut Vec<Endpoint>,
+) -> Result<(), Unsettled> {
     let (sheet, other, limits) = (pair.sheets[side], pair.sheets[1 - side], pair.limits);
-    let (window, within) = (sheet.window(), other.mesh().enclosure().bounds);
-    let value = [window[axis].start, window[axis].end][end];
-    let (curve, range) = (sheet.surface().iso_curve(axis, value), window[1 - axis]);
+    let (uv_box, within) = (sheet.uv_box(), other.mesh().enclosure().bounds);
+    let value = [uv_box[axis].start, uv_box[axis].end][end];
+    let (curve, range) = (sheet.surface().iso_curve(axis, value), uv_box[1 - axis]);
     let chords = curve.chords(range, Chord::SEARCH_ANGLE);
     for contact in surface_contacts(&curve, &chords, other.surface(), || other.mesh(), within, limits.tolerance) {
         let point = curve.point(contact.t);
-        let far = other.locate(point, other.window(), Some(contact.uv), limits);
+        let far = other.locate(point, other.uv_box(), Some(contact.uv), limits);
         // Within this distance the tolerance cannot tell a crossing from a touch, or from a corner.
         let blur = limits.tangent_width();
         let depth = far.depths[0].0.min(far.depths[1].0);
@@ -63,7 +69,7 @@ fn side_stops(pair: Pair<'_>, side: usize, axis: usize, end: usize, stops: &mut 
         (uv[side][axis], uv[side][1 - axis]) = (value, contact.t);
         let [a, b] = [0, 1].map(|side| pair.sheets[side].surface().normal(uv[side]));
         let rises = sheet.surface().jet(uv[side]).parameter_step(a.cross(b))[axis] > 0.0;
-        stops.push(Stop::new(point, uv, if rises == (end == 0) { Role::Start } else { Role::End }));
+        stops.push(Endpoint::new(point, uv, if rises == (end == 0) { Role::Start } else { Role::End }));
     }
     Ok(())
 }

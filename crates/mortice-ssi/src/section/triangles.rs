@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3};
-use mortice_geom::{Curve, Frame, Surface, Window};
+use mortice_geom::{Curve, Frame, Surface, UvBox};
 
 use super::findings::{Findings, Pair, Path, Piece, Rank, Spot, Station};
 use super::{ContactKind, RimEdge, Sheet};
@@ -16,12 +16,12 @@ impl Sheet<'_> {
         let [a, b, c] = corners;
         let frame = Frame::new(a, (b - a).cross(c - a).try_normalize()?, b - a);
         let flat = corners.map(|corner| frame.local(corner).truncate());
-        let tight = flat.into_iter().fold(Window::EMPTY, Window::including);
-        let window = Window(tight.0.map(|range| range.widened(0.01 * tight.size().max_element())));
+        let tight = flat.into_iter().fold(UvBox::EMPTY, UvBox::including);
+        let uv_box = UvBox(tight.0.map(|range| range.widened(0.01 * tight.size().max_element())));
         let edges = [(a, b), (b, c), (c, a)].map(|(from, to)| Curve::segment(from, to));
         let contains = move |uv: DVec2| (0..3).all(|i| (flat[(i + 1) % 3] - flat[i]).perp_dot(uv - flat[i]) >= 0.0);
         let edges = edges.into_iter().map(|(line, range)| RimEdge::new(line, range, 0.0)).collect();
-        let mut sheet = Self::new(Surface::Plane { frame }, window).trimmed(edges, contains);
+        let mut sheet = Self::new(Surface::Plane { frame }, uv_box).trimmed(edges, contains);
         sheet.triangle = Some(corners);
         Some(sheet)
     }

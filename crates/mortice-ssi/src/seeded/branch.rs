@@ -66,7 +66,7 @@ impl Span {
 
 impl Branch {
     /// The points that were traced. A closed branch repeats its first.
-    pub fn spots(&self) -> &[Spot] {
+    pub fn points(&self) -> &[Spot] {
         &self.spots
     }
 

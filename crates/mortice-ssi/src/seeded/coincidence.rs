@@ -5,7 +5,7 @@
 
 use glam::DVec2;
 use mortice_geom::numeric::BETWEEN_SAMPLES;
-use mortice_geom::{Interval, Surface, Window};
+use mortice_geom::{Interval, Surface, UvBox};
 use mortice_parallel::prelude::*;
 
 use super::feet::Feet;
@@ -129,12 +129,12 @@ impl Gaps {
 #[derive(Clone, Copy)]
 pub struct Coincidence<'a> {
     patches: [&'a Patches; 2],
-    uv_boxes: [Window; 2],
+    uv_boxes: [UvBox; 2],
 }
 
 impl<'a> Coincidence<'a> {
     /// Each uv box must be within the piece of its surface.
-    pub fn new(patches: [&'a Patches; 2], uv_boxes: [Window; 2]) -> Self {
+    pub fn new(patches: [&'a Patches; 2], uv_boxes: [UvBox; 2]) -> Self {
         Self { patches, uv_boxes }
     }
 
@@ -157,7 +157,7 @@ impl<'a> Coincidence<'a> {
     /// How each span of surface `side` lies to the other, where what is within `tolerance` coincides.
     pub fn span_map(&self, side: usize, tolerance: f64) -> SpanMap {
         let spans = self.spans(side);
-        let look = |span: Option<Window>| {
+        let look = |span: Option<UvBox>| {
             let gaps = self.gaps(side, span?, tolerance, false)?;
             Some((gaps.overlap(tolerance), [0, 1].map(|axis| gaps.has_exact_side(axis, tolerance))))
         };
@@ -170,19 +170,19 @@ impl<'a> Coincidence<'a> {
     }
 
     fn spans(&self, side: usize) -> [Vec<Interval>; 2] {
-        [0, 1].map(|axis| spans(self.patches[side].surface(), axis, self.patches[side].window()[axis]))
+        [0, 1].map(|axis| spans(self.patches[side].surface(), axis, self.patches[side].uv_box()[axis]))
     }
 
     /// The part of each span that counts, if any does, with v varying fastest.
-    fn parts(&self, side: usize, spans: &[Vec<Interval>; 2]) -> impl Iterator<Item = Option<Window>> {
+    fn parts(&self, side: usize, spans: &[Vec<Interval>; 2]) -> impl Iterator<Item = Option<UvBox>> {
         let uv_box = self.uv_boxes[side];
         let [us, vs] = [0, 1].map(|axis| spans[axis].iter().map(move |span| span.intersection(uv_box[axis])));
-        let parts = us.flat_map(move |u| vs.clone().map(move |v| Window([u, v])));
+        let parts = us.flat_map(move |u| vs.clone().map(move |v| UvBox([u, v])));
         parts.map(move |part| part.size().cmpgt(SLIVER * uv_box.size()).all().then_some(part))
     }
 
     /// The gaps of one span. If it `must_be_near`, nothing once one is beyond `near`.
-    fn gaps(&self, side: usize, span: Window, near: f64, must_be_near: bool) -> Option<Gaps> {
+    fn gaps(&self, side: usize, span: UvBox, near: f64, must_be_near: bool) -> Option<Gaps> {
         mortice_parallel::checkpoint();
         let (surface, other) = (self.patches[side].surface(), self.patches[1 - side]);
         let factor = if other.surface().is_analytic() { ANALYTIC_OVERSAMPLING } else { 1 };

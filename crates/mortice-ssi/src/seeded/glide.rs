@@ -5,7 +5,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Branch, Seeded, Spot, Stop};
+use super::{Branch, Endpoint, Seeded, Spot};
 
 /// The numbers of steps in which the way is tried. More are needed only by a way that leaves the tolerance.
 const STEP_COUNTS: [usize; 4] = [1, 3, 8, 20];
@@ -41,7 +41,7 @@ impl Seeded<'_> {
     }
 
     /// The shortest way between two stops, if it keeps within `tolerance` of both surfaces.
-    pub fn shortcut(&self, [from, to]: [&Stop; 2], tolerance: f64) -> Option<Branch> {
+    pub fn shortcut(&self, [from, to]: [&Endpoint; 2], tolerance: f64) -> Option<Branch> {
         let side = self.guiding_side();
         let step = self.surface(side).nearest_turn(to.uv[side], from.uv[side]) - from.uv[side];
         let start = self.spot_along(side, [from.uv[side], step, DVec2::ZERO], from.uv[1 - side]);

@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Interval, Surface, Window};
+use mortice_geom::{Interval, Surface, UvBox};
 use mortice_parallel::prelude::*;
 
 use super::coincidence::EXACT_SHARE;
@@ -102,7 +102,7 @@ impl Seeded<'_> {
                 self.look_ahead(&overlays[next..], &policy, &mut ahead[next..]);
                 continue;
             };
-            let too_close = || Doubt::TooClose(self.surface(overlay.side).point(overlay.near.window.middle()));
+            let too_close = || Doubt::TooClose(self.surface(overlay.side).point(overlay.near.uv_box.middle()));
             match findings.halt {
                 _ if findings.refinements > budget => return Err(too_close()),
                 Some(Halt::OverBudget) => return Err(too_close()),
@@ -143,16 +143,16 @@ impl Seeded<'_> {
 
     fn search(&self, overlay: &Overlay<'_>, policy: &Policy<'_>) -> Findings {
         let mut findings = Findings::default();
-        let [us, vs] = [0, 1].map(|axis| spans(self.surface(overlay.side), axis, overlay.near.window[axis]));
-        let mut boxes: Vec<Window> = us.iter().flat_map(|&u| vs.iter().map(move |&v| Window([u, v]))).collect();
-        while let Some(window) = boxes.pop().filter(|_| findings.halt.is_none()) {
+        let [us, vs] = [0, 1].map(|axis| spans(self.surface(overlay.side), axis, overlay.near.uv_box[axis]));
+        let mut boxes: Vec<UvBox> = us.iter().flat_map(|&u| vs.iter().map(move |&v| UvBox([u, v]))).collect();
+        while let Some(uv_box) = boxes.pop().filter(|_| findings.halt.is_none()) {
             mortice_parallel::checkpoint();
-            match self.settle_box(overlay, window, policy, &mut findings) {
+            match self.settle_box(overlay, uv_box, policy, &mut findings) {
                 Ok(None) => {}
                 Ok(Some(axis)) => {
                     findings.refinements += 1;
                     findings.halt = (findings.refinements > policy.budget).then_some(Halt::OverBudget);
-                    let halves = window[axis].parts(2).map(|half| window.with(axis, half));
+                    let halves = uv_box[axis].parts(2).map(|half| uv_box.with(axis, half));
                     boxes.extend(halves.filter(|&half| self.may_meet(overlay, half)));
                 }
                 Err(halt) => findings.halt = Some(halt),
@@ -163,12 +163,12 @@ impl Seeded<'_> {
 
     /// Whether the near cell of `overlay` is within `distance` of the other surface, wherever it lies over that.
     pub(super) fn seems_flush(&self, overlay: &Overlay<'_>, distance: f64) -> bool {
-        let samples = self.samples(overlay, overlay.near.window);
+        let samples = self.samples(overlay, overlay.near.uv_box);
         !self.is_beside(overlay, &samples) && is_flush(overlay, &samples, distance)
     }
 
-    fn may_meet(&self, overlay: &Overlay<'_>, window: Window) -> bool {
-        let near = self.surface(overlay.side).enclose(window);
+    fn may_meet(&self, overlay: &Overlay<'_>, uv_box: UvBox) -> bool {
+        let near = self.surface(overlay.side).enclose(uv_box);
         overlay.far.iter().any(|far| far.enclosure.may_meet(&near, self.tolerance))
             && !self.is_clear(1 - overlay.side, &near)
     }
@@ -177,11 +177,11 @@ impl Seeded<'_> {
     fn settle_box(
         &self,
         overlay: &Overlay<'_>,
-        window: Window,
+        uv_box: UvBox,
         policy: &Policy<'_>,
         findings: &mut Findings,
     ) -> Result<Option<usize>, Halt> {
-        let (side, samples) = (overlay.side, self.samples(overlay, window));
+        let (side, samples) = (overlay.side, self.samples(overlay, uv_box));
         let middle = samples[samples.len() / 2].point;
         let size = samples.iter().map(|sample| sample.point.distance_squared(middle)).fold(0.0, f64::max).sqrt();
         if 2.0 * size <= SMALLEST_BOX * self.tolerance || self.is_beside(overlay, &samples) {
@@ -192,7 +192,7 @@ impl Seeded<'_> {
                 Likeness::Flush => is_flush(overlay, &samples, flush),
                 Likeness::Exact => {
                     is_flush(overlay, &samples, SLACK * self.tolerance)
-                        || self.has_exact_knot_line(side, window, &samples)
+                        || self.has_exact_knot_line(side, uv_box, &samples)
                 }
             };
             let mut open =
@@ -207,10 +207,10 @@ impl Seeded<'_> {
         let field = Field { error: tails[0] + tails[1] + slack, tolerance, touches: expects_touches };
         let locate = |at: DVec2| {
             let [row, column] = at.to_array().map(|at| nodes(DEGREE).partition_point(|&node| node < at).min(DEGREE));
-            let point = self.surface(side).point(window.at(at.x, at.y));
+            let point = self.surface(side).point(uv_box.at(at.x, at.y));
             // At a shallow crossing, Newton's method leaps to another curve unless it starts on both surfaces.
             let mut uv = [self.surface(1 - side).project_near(point, samples[row * COUNT + column].foot); 2];
-            uv[side] = window.at(at.x, at.y);
+            uv[side] = uv_box.at(at.x, at.y);
             (point, uv)
         };
         let Some(Zeros { crossings, touches }) = field.zeros(series.polynomial(slack)) else {
@@ -231,19 +231,19 @@ impl Seeded<'_> {
         Ok(None)
     }
 
-    /// The samples at the Chebyshev points of `window`, with v varying fastest.
-    fn samples(&self, overlay: &Overlay<'_>, window: Window) -> Vec<Sample> {
+    /// The samples at the Chebyshev points of `uv_box`, with v varying fastest.
+    fn samples(&self, overlay: &Overlay<'_>, uv_box: UvBox) -> Vec<Sample> {
         let [near, far] = [overlay.side, 1 - overlay.side].map(|side| self.surface(side));
         let [us, vs] =
-            [0, 1].map(|axis| std::array::from_fn::<_, COUNT, _>(|node| window[axis].at(nodes(DEGREE)[node])));
+            [0, 1].map(|axis| std::array::from_fn::<_, COUNT, _>(|node| uv_box[axis].at(nodes(DEGREE)[node])));
         let points = near.grid(&us, &vs).into_iter();
         if far.is_analytic() {
             let height = |point: DVec3| far.signed_distance(point).unwrap_or_default().0;
             return points
-                .map(|point| Sample { point, height: height(point), foot: overlay.far_window.middle() })
+                .map(|point| Sample { point, height: height(point), foot: overlay.far_uv_box.middle() })
                 .collect();
         }
-        let middle = near.point(window.middle());
+        let middle = near.point(uv_box.middle());
         let distance = |cell: &mortice_geom::Cell| cell.enclosure.distance(middle);
         let nearest = overlay.far.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(&overlay.far[0]);
         let mut feet = Feet::new(far, COUNT, far.foot(middle, self.rough_foot(1 - overlay.side, nearest, middle)));
@@ -254,13 +254,13 @@ impl Seeded<'_> {
         points.map(sample).collect()
     }
 
-    /// Whether a side of `window` is a knot line that lies on the other surface, as where regions that differ adjoin.
-    fn has_exact_knot_line(&self, side: usize, window: Window, samples: &[Sample]) -> bool {
+    /// Whether a side of `uv_box` is a knot line that lies on the other surface, as where regions that differ adjoin.
+    fn has_exact_knot_line(&self, side: usize, uv_box: UvBox, samples: &[Sample]) -> bool {
         [(0, COUNT, 1), (1, 1, COUNT)].into_iter().any(|(axis, across, along)| {
-            [(0, window[axis].start), (DEGREE, window[axis].end)].into_iter().any(|(line, value)| {
+            [(0, uv_box[axis].start), (DEGREE, uv_box[axis].end)].into_iter().any(|(line, value)| {
                 let is_exact =
                     |step: usize| samples[line * across + step * along].height.abs() <= EXACT_SHARE * self.tolerance;
-                let knots = || self.surface(side).breaks(axis, self.patches[side].window()[axis]);
+                let knots = || self.surface(side).breaks(axis, self.patches[side].uv_box()[axis]);
                 (0..COUNT).all(is_exact) && knots().contains(&value)
             })
         })
@@ -269,7 +269,7 @@ impl Seeded<'_> {
     /// Whether all the samples are beyond one side of the far cells.
     fn is_beside(&self, overlay: &Overlay<'_>, samples: &[Sample]) -> bool {
         (0..2).any(|axis| {
-            let range = overlay.far_window[axis].widened(-ON_SIDE * overlay.far_window[axis].length());
+            let range = overlay.far_uv_box[axis].widened(-ON_SIDE * overlay.far_uv_box[axis].length());
             let feet = || samples.iter().map(move |sample| sample.foot[axis]);
             feet().all(|foot| foot <= range.start) || feet().all(|foot| foot >= range.end)
         })
@@ -277,6 +277,6 @@ impl Seeded<'_> {
 }
 
 fn is_flush(overlay: &Overlay<'_>, samples: &[Sample], distance: f64) -> bool {
-    let mut over = samples.iter().filter(|sample| overlay.far_window.contains(sample.foot));
+    let mut over = samples.iter().filter(|sample| overlay.far_uv_box.contains(sample.foot));
     over.clone().all(|sample| sample.height.abs() <= distance) && over.nth(FLUSH_SAMPLES - 1).is_some()
 }

@@ -5,14 +5,14 @@ use mortice_geom::Interval;
 
 use super::branch::Span;
 use super::spot::{Anchor, TANGENT_SINE};
-use super::{Seeded, Spot, Stop};
+use super::{Endpoint, Seeded, Spot};
 
 /// A step turns by at most this many radians.
 const MAX_TURN: f64 = 0.5;
 /// Where surfaces cross at a shallow angle, a curve is fitted up to this much more closely.
 const MAX_SIDEWAYS_WEIGHT: f64 = 50.0;
 const MAX_ATTEMPTS: usize = 6000;
-/// A march gives up this fraction of a window beyond it.
+/// A march gives up this fraction of a uv box beyond it.
 const OVERRUN: f64 = 0.1;
 
 /// A march ends where the surfaces close to this sine, some way before rounding would take its direction.
@@ -132,7 +132,7 @@ impl Seeded<'_> {
     ///
     /// Where surfaces cross at a shallow angle, a vertex that is within its gap of both may be well off their curve.
     /// Returns the spots to keep, the one at the stop, and how far the last step strays.
-    pub(super) fn veer(&self, spots: &[Spot], sense: f64, stop: &Stop) -> Option<(usize, Spot, f64)> {
+    pub(super) fn veer(&self, spots: &[Spot], sense: f64, stop: &Endpoint) -> Option<(usize, Spot, f64)> {
         let heads_there = |&index: &usize| {
             let offset = stop.point - spots[index].point;
             sense * offset.dot(spots[index].tangent) > 0.93 * offset.length()
@@ -142,7 +142,7 @@ impl Seeded<'_> {
             let end = self.arrival(from, sense, Station::Singular { point: stop.point, uv: stop.uv });
             let [from, to] = if sense > 0.0 { [from, &end] } else { [&end, from] };
             let error = self.error_between(from, to, 0.0, f64::INFINITY);
-            (error <= 2.0 * stop.reach.max(self.tolerance)).then_some((index + 1, end, error))
+            (error <= 2.0 * stop.tolerance.max(self.tolerance)).then_some((index + 1, end, error))
         })
     }
 
@@ -197,10 +197,10 @@ impl Seeded<'_> {
 
     fn is_outside(&self, spot: &Spot) -> bool {
         (0..2).any(|side| {
-            let (window, patches) = (self.patches[side].window(), self.patches[side]);
-            let uv = patches.surface().nearest_turn(spot.uv[side], window.middle());
-            let beyond = (window.clamp(uv) - uv).abs().cmpgt(OVERRUN * window.size()).any();
-            beyond && patches.surface().point(window.clamp(uv)).distance(spot.point) > 20.0 * self.tolerance
+            let (uv_box, patches) = (self.patches[side].uv_box(), self.patches[side]);
+            let uv = patches.surface().nearest_turn(spot.uv[side], uv_box.middle());
+            let beyond = (uv_box.clamp(uv) - uv).abs().cmpgt(OVERRUN * uv_box.size()).any();
+            beyond && patches.surface().point(uv_box.clamp(uv)).distance(spot.point) > 20.0 * self.tolerance
         })
     }
 }

@@ -20,7 +20,7 @@ mod zeros;
 pub use branch::Branch;
 pub use coincidence::{Coincidence, EXACT_SHARE, Overlap, SpanMap};
 use glam::DVec3;
-pub use network::{Network, Region, Role, Stop};
+pub use network::{Endpoint, Network, Region, Role};
 pub use spot::Spot;
 pub use survey::{Doubt, Likeness, Survey, Touches};
 

@@ -28,7 +28,7 @@ pub enum Role {
 /// A point at or near both surfaces where curves must end, such as where an edge of one face passes through the other.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Stop {
+pub struct Endpoint {
     /// The position.
     pub point: DVec3,
     /// The parameters of its foot on each surface.
@@ -36,18 +36,18 @@ pub struct Stop {
     /// What the curve does there.
     pub role: Role,
     /// How far from the surfaces a curve may stray to end there.
-    pub reach: f64,
+    pub tolerance: f64,
 }
 
-impl Stop {
+impl Endpoint {
     /// A stop at `point`.
     pub fn new(point: DVec3, uv: [DVec2; 2], role: Role) -> Self {
-        Self { point, uv, role, reach: 0.0 }
+        Self { point, uv, role, tolerance: 0.0 }
     }
 
     /// Lets a curve stray this far to end there.
-    pub fn reach(self, reach: f64) -> Self {
-        Self { reach, ..self }
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
     }
 }
 
@@ -82,7 +82,7 @@ pub struct Network {
     /// The curves. Their ends count the stops that were given, then the `junctions`.
     pub branches: Vec<Branch>,
     /// Further stops: the points, inside the region or on its border, where the surfaces are tangent. At some no branch ends.
-    pub junctions: Vec<Stop>,
+    pub junctions: Vec<Endpoint>,
     /// The stops with a known role at which no branch ends.
     pub dangling: Vec<usize>,
     /// Where a curve was lost inside the region.
@@ -93,16 +93,16 @@ impl Seeded<'_> {
     /// Traces the curves in `region`, from the `stops` and the seeds of a `survey`.
     ///
     /// The `stops` must include every point where a curve crosses the region's border.
-    pub fn trace(&self, survey: Survey, stops: &[Stop], region: &dyn Region) -> Network {
+    pub fn trace(&self, survey: Survey, stops: &[Endpoint], region: &dyn Region) -> Network {
         self.trace_from(survey, Vec::new(), stops, region)
     }
 
     /// Like [`Self::trace`], taking the seeds and singular points from a `section` of the two pieces.
-    pub fn trace_section(&self, section: &Section, stops: &[Stop], region: &dyn Region) -> Network {
+    pub fn trace_section(&self, section: &Section, stops: &[Endpoint], region: &dyn Region) -> Network {
         let crossing = || section.curves.iter().filter(|curve| curve.contact == ContactKind::Transversal);
         let points = crossing().flat_map(|curve| curve.points.iter().skip(1).step_by(curve.points.len().div_ceil(16)));
         let seeds = points.filter_map(|at| self.settle(at.point, at.uv, None, self.size())).collect();
-        let mut junctions: Vec<Stop> = Vec::new();
+        let mut junctions: Vec<Endpoint> = Vec::new();
         for end in crossing()
             .filter(|curve| !curve.closed)
             .flat_map(|curve| [curve.points.first(), curve.points.last()])
@@ -113,7 +113,7 @@ impl Seeded<'_> {
                 .chain(&junctions)
                 .all(|stop| stop.point.distance(end.point) > (self.tolerance * self.size()).sqrt());
             junctions.extend(
-                (is_new && region.contains(end.point, end.uv)).then(|| Stop::new(end.point, end.uv, Role::Unknown)),
+                (is_new && region.contains(end.point, end.uv)).then(|| Endpoint::new(end.point, end.uv, Role::Unknown)),
             );
         }
         self.trace_from(
@@ -124,12 +124,18 @@ impl Seeded<'_> {
         )
     }
 
-    fn trace_from(&self, survey: Survey, mut junctions: Vec<Stop>, stops: &[Stop], region: &dyn Region) -> Network {
+    fn trace_from(
+        &self,
+        survey: Survey,
+        mut junctions: Vec<Endpoint>,
+        stops: &[Endpoint],
+        region: &dyn Region,
+    ) -> Network {
         let mut stations: Vec<Station> = stops.iter().map(|stop| self.station(stop)).collect();
         for tangency in survey.tangencies.iter().filter(|tangency| region.contains(tangency.point, tangency.uv)) {
             let blur = (2.0 * self.tolerance / tangency.bends[1].1.abs()).sqrt();
             if stops.iter().all(|stop| stop.point.distance(tangency.point) > blur) {
-                junctions.push(Stop::new(tangency.point, tangency.uv, Role::Unknown));
+                junctions.push(Endpoint::new(tangency.point, tangency.uv, Role::Unknown));
             }
         }
         for restart in 0.. {
@@ -160,7 +166,7 @@ impl Seeded<'_> {
         Network::default()
     }
 
-    fn station(&self, stop: &Stop) -> Station {
+    fn station(&self, stop: &Endpoint) -> Station {
         let anchors = [0, 1].map(|side| Anchor::under(self.surface(side), stop.point, stop.uv[side], self.precision));
         let gap = anchors.iter().map(|anchor| anchor.height(stop.point).abs()).sum::<f64>() + self.precision;
         let sine = anchors[0].normal.cross(anchors[1].normal).length();
@@ -176,11 +182,11 @@ impl Seeded<'_> {
     }
 
     /// The singular point at which a march stalled, if that is why.
-    fn junction_at(&self, spot: &Spot, stations: &[Station]) -> Option<Stop> {
+    fn junction_at(&self, spot: &Spot, stations: &[Station]) -> Option<Endpoint> {
         let apex = (0..2)
             .flat_map(|side| self.surface(side).poles())
             .any(|pole| pole.point.distance(spot.point) <= 10.0 * self.tolerance);
         let is_new = stations.iter().all(|station| station.point().distance(spot.point) > 10.0 * self.tolerance);
-        ((apex || spot.sine < SINGULAR_SINE) && is_new).then(|| Stop::new(spot.point, spot.uv, Role::Unknown))
+        ((apex || spot.sine < SINGULAR_SINE) && is_new).then(|| Endpoint::new(spot.point, spot.uv, Role::Unknown))
     }
 }

@@ -6,7 +6,7 @@
 //! small loop can hide between the facets, and the height of one surface over the other decides.
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Cell, Enclosure, Window};
+use mortice_geom::{Cell, Enclosure, UvBox};
 
 use super::spot::{Parallel, TANGENT_SINE};
 use super::{Seeded, Spot};
@@ -96,7 +96,7 @@ pub(super) struct Overlay<'a> {
     pub near: &'a Cell,
     pub far: Vec<&'a Cell>,
     /// A uv box around those.
-    pub far_window: Window,
+    pub far_uv_box: UvBox,
 }
 
 impl<'a> Seeded<'a> {
@@ -216,19 +216,19 @@ impl<'a> Seeded<'a> {
 
     /// Parameters in a flat `cell` of surface `side` from which to look for the foot of `point`.
     pub(super) fn rough_foot(&self, side: usize, cell: &Cell, point: DVec3) -> DVec2 {
-        let (surface, middle) = (self.surface(side), cell.window.middle());
+        let (surface, middle) = (self.surface(side), cell.uv_box.middle());
         if surface.is_analytic() {
             return middle;
         }
         let jet = surface.jet(middle);
-        cell.window.clamp(middle + jet.parameter_step(point - jet.point))
+        cell.uv_box.clamp(middle + jet.parameter_step(point - jet.point))
     }
 
     /// Gathers the pairs by the cell whose height over the other is the easier to find.
     fn overlays(&self, pairs: Vec<[&'a Cell; 2]>) -> Vec<Overlay<'a>> {
         let has_poles = |side: usize| match self.surface(side) {
             mortice_geom::Surface::Sphere { .. } => false,
-            surface => surface.poles().iter().any(|pole| self.patches[side].window()[pole.axis].contains(pole.value)),
+            surface => surface.poles().iter().any(|pole| self.patches[side].uv_box()[pole.axis].contains(pole.value)),
         };
         // The distance from an analytic surface has a closed form, and that from any surface has a kink at an apex.
         let merits = [0, 1].map(|side| (self.surface(side).is_analytic(), !has_poles(side)));
@@ -238,21 +238,21 @@ impl<'a> Seeded<'a> {
             let side = usize::from((merits[0], cells[0].size()) > (merits[1], cells[1].size()));
             let (near, far) = (cells[side], cells[1 - side]);
             let adjoins = |&place: &usize| {
-                let Overlay { far: others, far_window, .. } = &overlays[place];
-                let touches = (0..2).all(|axis| far_window[axis].intersection(far.window[axis]).length() >= 0.0);
+                let Overlay { far: others, far_uv_box, .. } = &overlays[place];
+                let touches = (0..2).all(|axis| far_uv_box[axis].intersection(far.uv_box[axis]).length() >= 0.0);
                 merits[1 - side].0
                     || (touches && others[0].enclosure.normals.axis.dot(far.enclosure.normals.axis) > SAME_FOLD)
             };
             let own = places.entry(near).or_default();
             match own.iter().copied().find(adjoins) {
                 Some(place) => {
-                    let Overlay { far: others, far_window, .. } = &mut overlays[place];
+                    let Overlay { far: others, far_uv_box, .. } = &mut overlays[place];
                     others.push(far);
-                    *far_window = far_window.including(far.window.at(0.0, 0.0)).including(far.window.at(1.0, 1.0));
+                    *far_uv_box = far_uv_box.including(far.uv_box.at(0.0, 0.0)).including(far.uv_box.at(1.0, 1.0));
                 }
                 None => {
                     own.push(overlays.len());
-                    overlays.push(Overlay { side, near, far: vec![far], far_window: far.window });
+                    overlays.push(Overlay { side, near, far: vec![far], far_uv_box: far.uv_box });
                 }
             }
         }

@@ -6,7 +6,7 @@ use mortice_parallel::prelude::*;
 use super::branch::Span;
 use super::glide::Glide;
 use super::march::{Ending, LEAST_TRACED_SINE, Station};
-use super::{Branch, Region, Role, Seeded, Spot, Stop};
+use super::{Branch, Endpoint, Region, Role, Seeded, Spot};
 
 /// Surfaces that dip into each other by a depth meet at about the root of this many times that, over their size.
 const SHALLOW: f64 = 100.0;
@@ -22,7 +22,7 @@ const MAX_LOST: usize = 4;
 
 pub(super) struct Tracer<'a> {
     pair: &'a Seeded<'a>,
-    stops: &'a [Stop],
+    stops: &'a [Endpoint],
     /// One for each stop, then one for each junction.
     stations: &'a [Station],
     region: &'a dyn Region,
@@ -30,7 +30,7 @@ pub(super) struct Tracer<'a> {
     depth: f64,
     pub branches: Vec<Branch>,
     /// The points at which curves ran into a shared border. They are numbered after the stations.
-    pub landings: Vec<Stop>,
+    pub landings: Vec<Endpoint>,
     /// The true curves that branches left, to end elsewhere.
     trails: Vec<Branch>,
     /// The last spot of each march that did not arrive.
@@ -48,7 +48,7 @@ struct Run {
 impl<'a> Tracer<'a> {
     pub fn new(
         pair: &'a Seeded<'a>,
-        stops: &'a [Stop],
+        stops: &'a [Endpoint],
         stations: &'a [Station],
         region: &'a dyn Region,
         depth: f64,
@@ -166,7 +166,7 @@ impl<'a> Tracer<'a> {
         let mut spots = spots.to_vec();
         spots.extend(beyond.and_then(|beyond| self.exit(&spots[spots.len() - 1], beyond, sense)));
         let exit = spots[spots.len() - 1];
-        let is_open = |&(index, stop): &(usize, &Stop)| {
+        let is_open = |&(index, stop): &(usize, &Endpoint)| {
             stop.role != if sense > 0.0 { Role::Start } else { Role::End }
                 && self.stations[index].point() != spots[0].point
         };
@@ -186,7 +186,10 @@ impl<'a> Tracer<'a> {
             let (station, stop) = stop?;
             let veer =
                 self.pair.veer(&spots, sense, stop).map(|(kept, end, gap)| Glide { kept, spots: vec![end], gap });
-            Some(run(veer.or_else(|| self.pair.glide(&spots, sense, stop.point, stop.reach.max(self.depth)))?, station))
+            Some(run(
+                veer.or_else(|| self.pair.glide(&spots, sense, stop.point, stop.tolerance.max(self.depth)))?,
+                station,
+            ))
         };
         let Some(border) = border else { return to_stop() };
         let prefers_stop = stop.is_some_and(|(_, stop)| distance(stop.point) <= STOP_PREFERENCE * distance(border));
@@ -194,7 +197,7 @@ impl<'a> Tracer<'a> {
             return Some(run);
         }
         let Some(glide) = self.pair.glide(&spots, sense, border, self.depth) else { return to_stop() };
-        let landing = Stop::new(border, glide.spots[glide.spots.len() - 1].uv, Role::Unknown);
+        let landing = Endpoint::new(border, glide.spots[glide.spots.len() - 1].uv, Role::Unknown);
         let run = run(glide, self.stations.len() + self.landings.len());
         self.landings.push(landing);
         Some(run)

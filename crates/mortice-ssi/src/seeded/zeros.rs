@@ -5,7 +5,7 @@
 //! tolerance, the surfaces only touch. Any other square is halved.
 
 use glam::DVec2;
-use mortice_geom::{Interval, Window};
+use mortice_geom::{Interval, UvBox};
 
 use crate::polynomial::bernstein::{Bivariate, UNIT, clearance, magnitude};
 use crate::polynomial::interpolate::{nodes, univariate};
@@ -61,20 +61,20 @@ enum Shape {
 impl Field {
     /// The zeros of `height`, or nothing if its error is too large or its shape too rich to tell.
     pub fn zeros(&self, height: Bivariate) -> Option<Zeros> {
-        let (mut zeros, mut squares) = (Zeros::default(), vec![(height, Window([UNIT; 2]))]);
+        let (mut zeros, mut squares) = (Zeros::default(), vec![(height, UvBox([UNIT; 2]))]);
         for _ in 0..MAX_SQUARES {
-            let Some((height, window)) = squares.pop() else { return Some(zeros) };
-            match self.shape(&height, window.size()) {
+            let Some((height, uv_box)) = squares.pop() else { return Some(zeros) };
+            match self.shape(&height, uv_box.size()) {
                 Shape::Clear => {}
-                Shape::Sloping => zeros.crossings.extend(side_roots(&height).map(|at| window.at(at.x, at.y))),
+                Shape::Sloping => zeros.crossings.extend(side_roots(&height).map(|at| uv_box.at(at.x, at.y))),
                 Shape::Touching => {
-                    let is_new = zeros.touches.iter().all(|known| known.distance(window.middle()) > TOUCH_SPACING);
-                    zeros.touches.extend(is_new.then_some(window.middle()));
+                    let is_new = zeros.touches.iter().all(|known| known.distance(uv_box.middle()) > TOUCH_SPACING);
+                    zeros.touches.extend(is_new.then_some(uv_box.middle()));
                     squares.retain(|_| self.touches);
                 }
                 Shape::Unknown(_) if self.is_rough() => return None,
-                Shape::Unknown(axis) => squares.extend(UNIT.parts(2).zip(window[axis].parts(2)).map(|(half, part)| {
-                    (height.restricted(Window([UNIT; 2]).with(axis, half)), window.with(axis, part))
+                Shape::Unknown(axis) => squares.extend(UNIT.parts(2).zip(uv_box[axis].parts(2)).map(|(half, part)| {
+                    (height.restricted(UvBox([UNIT; 2]).with(axis, half)), uv_box.with(axis, part))
                 })),
             }
         }

@@ -28,8 +28,8 @@ pub fn pair(height: &Polynomial, map: &DAffine3) -> [NurbsSurface; 2] {
 
 /// All of a spline.
 pub fn sheet(spline: NurbsSurface) -> Sheet<'static> {
-    let window = spline.domain();
-    Sheet::new(Surface::Nurbs(spline), window)
+    let uv_box = spline.domain();
+    Sheet::new(Surface::Nurbs(spline), uv_box)
 }
 
 /// The graph of `height` over the square from `-reach` to `reach`.

@@ -1,7 +1,7 @@
 //! Surfaces of every kind.
 
 use mortice_exchange::import::{
-    Outline, PARALLEL, Sheet, cone, extrusion, facing, offset, revolution, torus, window_around,
+    Outline, PARALLEL, Sheet, cone, extrusion, facing, offset, revolution, torus, uv_box_around,
 };
 use mortice_geom::Surface;
 
@@ -68,10 +68,10 @@ impl Space {
                 let (parent, map) = (attributes.entity()?, self.map(attributes.entity()?)?);
                 let local = || outline().into_iter().map(|point| map.inverse().transform_point3(point)).collect();
                 let Sheet { surface, flipped, .. } = self.surface(parent, &local, depth + 1)?;
-                let window = window_around(&surface, &local());
-                let (point, normal) = (surface.point(window.middle()), surface.normal(window.middle()));
+                let uv_box = uv_box_around(&surface, &local());
+                let (point, normal) = (surface.point(uv_box.middle()), surface.normal(uv_box.middle()));
                 let normal = map.transform_vector3(normal) * map.matrix3.determinant().signum();
-                let image = facing(surface.transformed(&map, || window).0, map.transform_point3(point), normal);
+                let image = facing(surface.transformed(&map, || uv_box).0, map.transform_point3(point), normal);
                 Sheet { flipped: image.flipped ^ flipped, ..image }
             }
             _ => Surface::Nurbs(self.spline_surface(entity)?).into(),

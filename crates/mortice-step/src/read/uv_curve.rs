@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use mortice_brep::Edge;
 use mortice_exchange::import::{fitted_curve, recognized};
-use mortice_geom::{Curve, Frame, Interval, Window};
+use mortice_geom::{Curve, Frame, Interval, UvBox};
 
 use super::curve::Path;
 use super::space::{MAX_INDIRECTION, Space};
@@ -23,7 +23,7 @@ const OFFSET_DEPTH: usize = MAX_INDIRECTION / 2;
 /// A surface in the file's own parameters, which our kinds of surface do not keep.
 struct Parametric {
     point: Box<dyn Fn(DVec2) -> DVec3>,
-    window: Window,
+    uv_box: UvBox,
 }
 
 impl Parametric {
@@ -33,7 +33,7 @@ impl Parametric {
     }
 
     fn endless(point: impl Fn(DVec2) -> DVec3 + 'static) -> Self {
-        Self { point: Box::new(point), window: Window([Interval::ALL; 2]) }
+        Self { point: Box::new(point), uv_box: UvBox([Interval::ALL; 2]) }
     }
 
     /// u is an angle around the frame's axis, and `meridian` turns v into a radius and a height.
@@ -71,7 +71,7 @@ impl Space {
         let (surface, flat) = self.in_uv(entity, depth)?;
         let image = |t: f64| (surface.point)(flat.curve.point(t).truncate());
 
-        let range = within(&flat, surface.window);
+        let range = within(&flat, surface.uv_box);
         let is_bounded = range.length().is_finite();
         let probe = if is_bounded { range } else { Interval::new(0.0, 1.0 / self.radians) };
         if let Some((curve, part)) = recognized(probe, image) {
@@ -93,7 +93,7 @@ impl Space {
         let ((surface, flat), point) = (self.in_uv(entity, 0).ok()?, edge.point_at(0.5));
         let uv = |t: f64| flat.curve.point(t).truncate();
         let distance = |t: f64| (surface.point)(uv(t)).distance(point);
-        let range = within(&flat, surface.window);
+        let range = within(&flat, surface.uv_box);
         let t = if range.length().is_finite() { least_within(range, distance) } else { least_anywhere(distance) };
         (distance(t) <= ON_CURVE * edge.rough_length()).then(|| surface.normal(uv(t)).try_normalize())?
     }
@@ -133,46 +133,46 @@ impl Space {
             }
             "SURFACE_OF_LINEAR_EXTRUSION" => {
                 let profile = self.curve(attributes.entity()?, depth + 1)?;
-                let ((direction, step), window) = (self.vector(attributes.entity()?)?, [profile.ends(), Interval::ALL]);
+                let ((direction, step), uv_box) = (self.vector(attributes.entity()?)?, [profile.ends(), Interval::ALL]);
                 let point = move |uv: DVec2| profile.point_at(uv.x) + uv.y * step * direction;
-                Parametric { point: Box::new(point), window: Window(window) }
+                Parametric { point: Box::new(point), uv_box: UvBox(uv_box) }
             }
             "SURFACE_OF_REVOLUTION" => {
                 let profile = self.curve(attributes.entity()?, depth + 1)?;
-                let (axis, window) = (self.frame(attributes.entity()?)?, [Interval::ALL, profile.ends()]);
+                let (axis, uv_box) = (self.frame(attributes.entity()?)?, [Interval::ALL, profile.ends()]);
                 let point = move |uv: DVec2| {
                     let (local, (out, around)) = (axis.local(profile.point_at(uv.y)), axis.spoke(radians * uv.x));
                     axis.origin + local.x * out + local.y * around + local.z * axis.z
                 };
-                Parametric { point: Box::new(point), window: Window(window) }
+                Parametric { point: Box::new(point), uv_box: UvBox(uv_box) }
             }
             "RECTANGULAR_TRIMMED_SURFACE" | "CURVE_BOUNDED_SURFACE" => {
                 self.parametric(attributes.entity()?, depth + 1)?
             }
             "OFFSET_SURFACE" => {
                 let basis = self.parametric(attributes.entity()?, depth + OFFSET_DEPTH)?;
-                let (distance, window) = (self.length(attributes)?, basis.window);
-                Parametric { point: Box::new(move |uv| (basis.point)(uv) + distance * basis.normal(uv)), window }
+                let (distance, uv_box) = (self.length(attributes)?, basis.uv_box);
+                Parametric { point: Box::new(move |uv| (basis.point)(uv) + distance * basis.normal(uv)), uv_box }
             }
             "SURFACE_REPLICA" => {
-                let Parametric { point, window } = self.parametric(attributes.entity()?, depth + 1)?;
+                let Parametric { point, uv_box } = self.parametric(attributes.entity()?, depth + 1)?;
                 let map = self.map(attributes.entity()?)?;
-                Parametric { point: Box::new(move |uv| map.transform_point3(point(uv))), window }
+                Parametric { point: Box::new(move |uv| map.transform_point3(point(uv))), uv_box }
             }
             _ => {
                 let spline = self.spline_surface(entity)?;
-                Parametric { window: spline.domain(), point: Box::new(move |uv| spline.point(uv)) }
+                Parametric { uv_box: spline.domain(), point: Box::new(move |uv| spline.point(uv)) }
             }
         })
     }
 }
 
-/// The range of a curve in uv. An endless line is cut where it leaves the `window`.
-fn within(flat: &Path, window: Window) -> Interval {
+/// The range of a curve in uv. An endless line is cut where it leaves the `uv_box`.
+fn within(flat: &Path, uv_box: UvBox) -> Interval {
     match flat.curve {
         Curve::Line { origin, direction } if !flat.range.length().is_finite() => {
             let crossing = |axis: usize| {
-                let [enters, leaves] = [window[axis].start, window[axis].end].map(|side| side - origin[axis]);
+                let [enters, leaves] = [uv_box[axis].start, uv_box[axis].end].map(|side| side - origin[axis]);
                 Interval::between(enters / direction[axis], leaves / direction[axis])
             };
             (0..2)

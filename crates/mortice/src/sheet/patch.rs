@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_brep::{Loop, VertexId};
-use mortice_geom::{Bounds, Surface, Window};
+use mortice_geom::{Bounds, Surface, UvBox};
 
 use super::Sheet;
 use crate::builder::{Builder, is_length};
@@ -16,14 +16,14 @@ impl Sheet {
     ///
     /// ```
     /// use mortice::Sheet;
-    /// use mortice::geometry::{Frame, Interval, Surface, Window};
+    /// use mortice::geometry::{Frame, Interval, Surface, UvBox};
     ///
     /// let cylinder = Surface::Cylinder { frame: Frame::WORLD, radius: 1.0 };
-    /// let tube = Sheet::patch(cylinder, Window([Interval::TURN, Interval::new(0.0, 5.0)]))?;
+    /// let tube = Sheet::patch(cylinder, UvBox([Interval::TURN, Interval::new(0.0, 5.0)]))?;
     /// assert!((tube.area() - 5.0 * std::f64::consts::TAU).abs() < 1e-6);
     /// # Ok::<(), mortice::Error>(())
     /// ```
-    pub fn patch(surface: Surface, uv_box: Window) -> Result<Self, Error> {
+    pub fn patch(surface: Surface, uv_box: UvBox) -> Result<Self, Error> {
         let (domain, periods) = (surface.domain(), surface.periods());
         let fits = |axis: usize| match periods[axis] {
             Some(period) => uv_box[axis].length() <= period * (1.0 + SAME_POINT),

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use mortice::brep::FaceId;
-use mortice::geometry::{Frame, Interval, Surface, Window};
+use mortice::geometry::{Frame, Interval, Surface, UvBox};
 use mortice::{Assembly, DVec3, Error, Format, Operation, Options, Profile, Sheet, Solid};
 
 use crate::{assert_near, assert_valid, cubes};
@@ -14,7 +14,7 @@ fn rectangle([x, y]: [f64; 2], [right, top]: [f64; 2], z: f64) -> Sheet {
 }
 
 fn tube(radius: f64, from: f64, to: f64) -> Sheet {
-    Sheet::patch(Surface::Cylinder { frame: Frame::WORLD, radius }, Window([Interval::TURN, Interval::new(from, to)]))
+    Sheet::patch(Surface::Cylinder { frame: Frame::WORLD, radius }, UvBox([Interval::TURN, Interval::new(from, to)]))
         .unwrap()
 }
 
@@ -87,7 +87,7 @@ fn a_face_or_an_open_shell_splits_a_solid() {
         body.faces()[*face].bounds(body.edges()).contains(DVec3::ZERO)
     };
     assert_pieces(&cube, &Sheet::of_faces(&tool, (0..6).map(FaceId).filter(at_origin)).unwrap(), &[1.0, 7.0]);
-    let whole = Window([Interval::TURN, Interval::new(-FRAC_PI_2, FRAC_PI_2)]);
+    let whole = UvBox([Interval::TURN, Interval::new(-FRAC_PI_2, FRAC_PI_2)]);
     let bubble = Sheet::patch(Surface::Sphere { frame: Frame::WORLD, radius: 0.5 }, whole).unwrap();
     assert_pieces(&cube, &bubble, &[PI / 6.0, 8.0 - PI / 6.0]);
 }

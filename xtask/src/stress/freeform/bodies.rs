@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use mortice::brep::{Body, Coedge, Component, Edge, EdgeId, Face, FaceId, Loop, Vertex, VertexId};
-use mortice::geometry::{Curve, Frame, Interval, NurbsSurface, Surface, Window};
+use mortice::geometry::{Curve, Frame, Interval, NurbsSurface, Surface, UvBox};
 use mortice::{DAffine3, DVec2, DVec3};
 use mortice_geom::numeric::gauss;
 
@@ -26,7 +26,7 @@ impl Operand {
 
     /// The cylinder on the z axis. Its first face is its side.
     pub fn cylinder(radius: f64, heights: Interval) -> Self {
-        tube(Surface::Cylinder { frame: Frame::WORLD, radius }, Window([Interval::TURN, heights]), 0)
+        tube(Surface::Cylinder { frame: Frame::WORLD, radius }, UvBox([Interval::TURN, heights]), 0)
     }
 
     pub fn sphere(radius: f64) -> Self {
@@ -112,7 +112,7 @@ pub fn slab(surface: NurbsSurface, base: f64) -> Body {
 }
 
 /// The solid within a surface that is closed in the parameter `around`, and two planar caps.
-pub fn tube(surface: Surface, uv_box: Window, around: usize) -> Operand {
+pub fn tube(surface: Surface, uv_box: UvBox, around: usize) -> Operand {
     let (mut shell, along) = (ShellBuilder::default(), 1 - around);
     let [around_nodes, along_nodes] = [around, along].map(|axis| gauss_nodes(&surface, axis, uv_box[axis]));
     // By the divergence theorem, the volume is a third of the flux of the position through the boundary.

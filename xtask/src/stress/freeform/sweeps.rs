@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use fastrand::Rng;
-use mortice::geometry::{Curve, Frame, Interval, NurbsCurve, NurbsSurface, Surface, Window};
+use mortice::geometry::{Curve, Frame, Interval, NurbsCurve, NurbsSurface, Surface, UvBox};
 use mortice::{DAffine3, DVec3};
 
 use super::bodies::{Operand, spline_tube, tube};
@@ -58,7 +58,7 @@ fn tangent_bend(rng: &mut Rng) -> Pair {
     let (major, minor) = (1.0, rng.between(0.15, 0.6));
     let angle = if rng.bool() { FRAC_PI_2 } else { rng.between(0.3, FRAC_PI_2) };
     let is_two_sided = rng.u32(..3) == 0;
-    let uv_box = Window([Interval::new(if is_two_sided { -angle } else { 0.0 }, angle), Interval::TURN]);
+    let uv_box = UvBox([Interval::new(if is_two_sided { -angle } else { 0.0 }, angle), Interval::TURN]);
     let torus = Surface::Torus { frame: Frame::WORLD, major, minor };
     let (kind, surface) =
         if rng.u32(..3) == 0 { ("spline", Surface::Nurbs(torus.to_nurbs(uv_box))) } else { ("torus", torus) };

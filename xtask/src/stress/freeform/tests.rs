@@ -5,7 +5,7 @@ use std::fmt::Write;
 use clap::ValueEnum;
 use fastrand::Rng;
 use mortice::brep::Body;
-use mortice::geometry::{Curve, Frame, Interval, Knots, NurbsSurface, Surface, Window};
+use mortice::geometry::{Curve, Frame, Interval, Knots, NurbsSurface, Surface, UvBox};
 use mortice::{DAffine3, DVec3, Format, Options, Solid};
 
 use super::bodies::{spline_tube, tube};
@@ -73,12 +73,12 @@ fn cones_and_bends_have_their_known_volumes() {
         assert!((cone.operand(&mut Rng::with_seed(seed)).volume - 7.0 * PI).abs() < 1e-7);
     }
     let torus = Surface::Torus { frame: Frame::WORLD, major: 2.0, minor: 0.5 };
-    assert!((tube(torus, Window([Interval::new(0.0, 1.0), Interval::TURN]), 1).volume - 0.5 * PI).abs() < 1e-9);
+    assert!((tube(torus, UvBox([Interval::new(0.0, 1.0), Interval::TURN]), 1).volume - 0.5 * PI).abs() < 1e-9);
 }
 
 #[test]
 fn spokes_measure_a_ball_and_a_slanted_cut_in_a_rod() {
-    let rod = Window([Interval::TURN, Interval::new(-2.0, 2.0)]);
+    let rod = UvBox([Interval::TURN, Interval::new(-2.0, 2.0)]);
     let rod = Surface::Cylinder { frame: Frame::WORLD, radius: 1.0 }.to_nurbs(rod);
     let ([around, along], points) = (rod.knots().clone(), rod.homogeneous_points());
     let points = (0..2).flat_map(|end| points[end..].iter().step_by(2)).map(|&p| (p / p.w).with_w(p.w)).collect();
