@@ -191,11 +191,12 @@ static void choices(void) {
     OK(mortice_options_set_tolerance(options, 0));
     mortice_solid_free(other);
 
-    // A quarter turn along each edge leaves a square prism.
+    // The coarsest circle has 12 sides, and an area of 3. One of 72 sides has 36 sin 5 degrees.
     OK(mortice_solid_cylinder(1, 5, &other));
     OK(mortice_options_set_deflection(options, 1));
-    OK(mortice_options_set_angular_deflection(options, PI / 2));
-    MAKES(mortice_solid_tessellated(other, options, &made), 10);
+    MAKES(mortice_solid_tessellated(other, options, &made), 5 * 3);
+    OK(mortice_options_set_angular_deflection(options, PI / 36));
+    MAKES(mortice_solid_tessellated(other, options, &made), 5 * 3.13760674);
     mortice_solid_free(other);
 
     OK(mortice_options_set_fill_holes(options, true));
