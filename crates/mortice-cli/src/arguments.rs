@@ -9,7 +9,7 @@ use mortice::{Encoding, Engine, Facets, Format, MeshFormat, Method, Operation, O
 /// Boolean operations on solids: STEP parts, meshes and CSG scenes.
 ///
 /// An operand is a STEP, .brep, STL, OBJ, PLY, OFF, 3MF, glTF (.glb, .gltf) or .mortice file, a scene (.json) or an OpenSCAD model (.csg).
-/// The output's extension picks its format. Lengths are millimetres.
+/// The operand - is a scene on standard input. The output's extension picks its format. Lengths are millimetres.
 #[derive(Parser)]
 #[command(name = "mortice", version)]
 #[command(
@@ -37,9 +37,9 @@ pub enum Command {
     #[command(after_help = "Example: mortice xor before.stl after.stl -o changes.ply")]
     Xor(Boolean),
     /// Evaluate a whole CSG tree
-    #[command(after_help = "Example: mortice eval scene.json -o part.step")]
+    #[command(after_help = include_str!("eval_help.txt"))]
     Eval {
-        /// The scene (.json), or an OpenSCAD model (.csg)
+        /// The scene (.json), - for one on standard input, or an OpenSCAD model (.csg)
         scene: PathBuf,
         #[command(flatten)]
         output: Output,
@@ -119,6 +119,17 @@ impl Command {
             }
             Self::Sheet { .. } => Some(Format::Step),
             Self::Section { .. } | Self::Schema | Self::Completions { .. } => None,
+        }
+    }
+
+    /// Its operands that are not read as scenes, and so cannot be on standard input.
+    pub fn files_only(&self) -> Vec<&PathBuf> {
+        match self {
+            Self::Check { input } | Self::Render(Render { input, faults: true, .. }) => vec![input],
+            Self::Section { a, b, .. } => vec![a, b],
+            Self::Sheet { boolean: Boolean { operands: paths, .. }, .. }
+            | Self::Fragment(Fragment { sheets: paths, .. }) => paths.iter().collect(),
+            _ => Vec::new(),
         }
     }
 }

@@ -5,6 +5,7 @@ mod arguments;
 mod bar;
 mod cells;
 mod clashes;
+mod input;
 mod listing;
 mod report;
 mod runner;

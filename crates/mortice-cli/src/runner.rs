@@ -13,13 +13,13 @@ use mortice::{
 };
 use serde::Serialize;
 
-use crate::FAILED;
 use crate::arguments::{Arguments, Boolean, Clash, Command, Fragment, Render};
 use crate::cells::CellReport;
 use crate::clashes::ClashReport;
 use crate::listing::Listing;
 use crate::report::{Report, Seconds, SectionReport, SheetReport, Verdict};
 use crate::words::shown;
+use crate::{FAILED, input};
 
 pub struct Runner {
     pub options: Options,
@@ -83,29 +83,43 @@ impl Runner {
             Command::Sheet { .. } if picks || keeps => {
                 (ErrorKind::ArgumentConflict, "`sheet` takes each operand whole, without --part and --keep-parts")
             }
+            _ if command.files_only().into_iter().any(|path| input::is_standard(path)) => {
+                (ErrorKind::InvalidValue, "this command reads files, and not standard input")
+            }
             _ => return,
         };
         self.bar.finish_and_clear();
         Arguments::command().error(kind, cause).exit();
     }
 
+    fn read_scene(&self, path: &Path) -> Result<Scene, Error> {
+        if input::is_standard(path) { input::scene(&self.options) } else { Scene::read(path, &self.options) }
+    }
+
+    fn read_assembly(&self, path: &Path) -> Result<Assembly, Error> {
+        match input::is_standard(path) {
+            true => Ok(Assembly::part("scene", self.read_scene(path)?.evaluate(&self.options)?)),
+            false => Assembly::read(path, &self.options),
+        }
+    }
+
     /// The first operand, with just the parts that are picked.
     fn assembly(&self, path: &Path) -> Result<Assembly, Error> {
-        let whole = Assembly::read(path, &self.options)?;
+        let whole = self.read_assembly(path)?;
         if self.parts.is_empty() { Ok(whole) } else { whole.select(&self.parts).map_err(|error| about(path, error)) }
     }
 
     /// The parts of the first operand that are picked, and all those of the others.
     fn gathered(&self, first: &Path, others: &[PathBuf]) -> Result<Assembly, Error> {
         let whole = self.assembly(first)?;
-        let others = others.iter().map(|path| Assembly::read(path, &self.options)).collect::<Result<Vec<_>, _>>()?;
+        let others = others.iter().map(|path| self.read_assembly(path)).collect::<Result<Vec<_>, _>>()?;
         if others.is_empty() { Ok(whole) } else { Assembly::group("", [whole].into_iter().chain(others)) }
     }
 
     /// The first operand, as the union of the parts that are picked.
     fn scene(&self, path: &Path) -> Result<Scene, Error> {
         match self.parts.is_empty() {
-            true => Scene::read(path, &self.options),
+            true => self.read_scene(path),
             false => self.assembly(path)?.to_scene().map_err(|error| about(path, error)),
         }
     }
@@ -113,7 +127,7 @@ impl Runner {
     fn convert(&self, input: &Path, output: &Path) -> Result<ExitCode, Error> {
         let mut solids = 0;
         let done = self.evaluate(|| self.scene(input).inspect(|scene| solids = scene.operands().len()), output)?;
-        if solids > 1 && Format::of(input)?.keeps_parts() && Format::of(output)?.keeps_parts() {
+        if solids > 1 && keeps_parts(input)? && keeps_parts(output)? {
             eprintln!("note: {solids} parts were united; --keep-parts keeps them apart, with their names and colours");
         }
         Ok(done)
@@ -124,11 +138,11 @@ impl Runner {
         if self.keep_parts {
             return self.evaluate_apart(operation, first, others, Some(&output.path));
         }
-        if self.parts.is_empty() {
+        if self.parts.is_empty() && !operands.iter().any(|path| input::is_standard(path)) {
             return self.evaluate(|| Scene::read_all(operation, operands, &self.options), &output.path);
         }
         let read = || {
-            let others = others.iter().map(|path| Scene::read(path, &self.options));
+            let others = others.iter().map(|path| self.read_scene(path));
             [self.scene(first)].into_iter().chain(others).collect::<Result<Vec<_>, _>>()
         };
         self.evaluate(|| Ok(Scene::combine(operation, read()?)), &output.path)
@@ -159,7 +173,7 @@ impl Runner {
         let (whole, tools) = timed(&mut seconds.read, || {
             let (parts, tools) = if operation == Operation::Union { (others, &[][..]) } else { (&[][..], others) };
             let whole = self.gathered(first, parts)?;
-            Ok::<_, Error>((whole, tools.iter().map(|path| Scene::read(path, options)).collect::<Result<Vec<_>, _>>()?))
+            Ok::<_, Error>((whole, tools.iter().map(|path| self.read_scene(path)).collect::<Result<Vec<_>, _>>()?))
         })?;
         let whole = timed(&mut seconds.compute, || {
             let tools = tools.iter().map(|tool| tool.evaluate(options)).collect::<Result<Vec<Solid>, _>>()?;
@@ -179,7 +193,7 @@ impl Runner {
     /// Measures the union, and lists the parts.
     fn info(&self, input: &Path) -> Result<ExitCode, Error> {
         let mut seconds = Seconds::default();
-        let has_parts = Format::of(input)?.keeps_parts() || !self.parts.is_empty();
+        let has_parts = keeps_parts(input)? || !self.parts.is_empty();
         let (scene, parts) = timed(&mut seconds.read, || {
             let parts = has_parts.then(|| self.assembly(input));
             let placed = parts.iter().flatten().find_map(|whole| whole.to_scene().ok());
@@ -304,6 +318,10 @@ impl Runner {
         }
         ExitCode::SUCCESS
     }
+}
+
+fn keeps_parts(path: &Path) -> Result<bool, Error> {
+    Ok(!input::is_standard(path) && Format::of(path)?.keeps_parts())
 }
 
 /// Names the file in an error about an assembly, which knows of none.

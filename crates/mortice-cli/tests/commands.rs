@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 use std::fs;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use mortice::{Assembly, Options, Solid};
 use serde_json::Value;
@@ -41,8 +41,12 @@ impl Desk {
     }
 
     /// The exit status, standard output and standard error.
+    ///
+    /// A line may end in `< FILE`.
     fn run(&self, line: &str) -> (i32, String, String) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mortice"));
+        let (line, input) = line.split_once(" < ").map_or((line, None), |(line, name)| (line, Some(name)));
+        command.stdin(input.map_or_else(Stdio::null, |name| fs::File::open(self.0.path().join(name)).unwrap().into()));
         let output = command.args(line.split(' ')).current_dir(&self.0).env_remove("MORTICE_LOG").output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
@@ -58,7 +62,7 @@ impl Desk {
 
     #[track_caller]
     fn report(&self, line: &str) -> Value {
-        let (status, out, errors) = self.run(&format!("{line} --json"));
+        let (status, out, errors) = self.run(&format!("--json {line}"));
         assert_eq!(status, 0, "{errors}");
         serde_json::from_str(&out).unwrap()
     }
@@ -195,6 +199,57 @@ fn every_command_has_an_example_and_is_completed() {
         assert!(script.contains(command), "{command}");
     }
     assert!(serde_json::from_str::<Value>(&desk.run("schema").1).unwrap()["definitions"]["node"].is_object());
+}
+
+#[test]
+fn the_scene_in_the_help_is_a_flange() {
+    let desk = Desk::new();
+    let help = desk.run("eval --help").1;
+    desk.write("flange.json", help.split_once("<<'END'").unwrap().1.split_once("END").unwrap().0);
+    let volume = PI * ((1600.0 - 100.0) * 6.0 + (256.0 - 100.0) * 14.0 - 6.0 * 9.0 * 6.0);
+    desk.assert_volume("eval - -o flange.step < flange.json", "brep", volume, 1e-4);
+}
+
+#[test]
+fn the_help_and_the_manual_give_every_key_of_the_schema() {
+    let desk = Desk::new();
+    let schema: Value = serde_json::from_str(&desk.run("schema").1).unwrap();
+    let kinds = schema["definitions"]["node"]["properties"].as_object().unwrap();
+    let manual = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/command-line.md")).unwrap();
+    let help = desk.run("eval --help").1;
+    for (kind, body) in kinds.iter().filter(|(kind, _)| *kind != "$schema") {
+        let keys = body["properties"].as_object().into_iter().flat_map(|keys| keys.keys());
+        // The manual gives `of` once for all its nodes.
+        let words: Vec<_> = keys.chain([kind]).filter(|word| *word != "of").collect();
+        for text in [&help, &manual] {
+            assert!(text.lines().any(|line| words.iter().all(|word| line.contains(*word))), "{words:?}");
+        }
+    }
+}
+
+#[test]
+fn a_dash_is_the_scene_on_standard_input() {
+    let desk = Desk::new();
+    // As PowerShell redirects it.
+    let wide = "\u{feff}{\"scale\": {\"by\": 2, \"of\": {\"file\": \"block.json\"}}}".encode_utf16();
+    fs::write(desk.0.path().join("wide"), wide.flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    for (line, volume) in [
+        ("info -", 72.0),
+        ("convert - -o out.step --keep-parts", 72.0),
+        ("subtract - block.json -o out.step", 63.0),
+        ("intersect block.json - - -o out.step", 9.0),
+    ] {
+        desk.assert_volume(&format!("{line} < wide"), "brep", volume, 1e-9);
+    }
+    desk.write("bad", r#"{"translate": {"by": [1, 2], "of": {"file": "block.json"}}}"#);
+    for (line, message) in [
+        ("eval - -o out.step < bad", "<stdin>: translate.by: expected a list of 3 numbers"),
+        ("eval - -o out.step", "<stdin>: line 1: the file is empty"),
+        ("check - < wide", "not standard input"),
+    ] {
+        let (status, _, errors) = desk.run(line);
+        assert!(status == 2 && errors.contains(message), "{line}: {errors}");
+    }
 }
 
 #[test]

@@ -26,8 +26,7 @@ impl Solid {
 
     /// The solid reflected in the plane through the origin that has this `normal`.
     pub fn mirrored(&self, normal: impl Into<DVec3>) -> Result<Self, Error> {
-        let normal = direction("normal", normal.into())?;
-        self.transformed(&linear(|v| v.reflect(normal)))
+        self.transformed(&reflection(direction("normal", normal.into())?))
     }
 }
 
@@ -36,8 +35,18 @@ pub(crate) fn rotation(axis: DVec3, radians: f64) -> Result<DAffine3, Error> {
     if !radians.is_finite() {
         return Err(Error::Argument(format!("the angle must be finite, not {radians}")));
     }
+    Ok(turn(axis, radians))
+}
+
+/// The rotation around a unit vector.
+pub(crate) fn turn(axis: DVec3, radians: f64) -> DAffine3 {
     let (sin, cos) = sin_cos(radians);
-    Ok(linear(|v| cos * v + sin * axis.cross(v) + (1.0 - cos) * axis.dot(v) * axis))
+    linear(|v| cos * v + sin * axis.cross(v) + (1.0 - cos) * axis.dot(v) * axis)
+}
+
+/// The reflection along a unit vector.
+pub(crate) fn reflection(normal: DVec3) -> DAffine3 {
+    linear(|v| v.reflect(normal))
 }
 
 fn linear(image: impl Fn(DVec3) -> DVec3) -> DAffine3 {

@@ -3,7 +3,9 @@
 mod json;
 mod load;
 mod node;
+mod placement;
 pub(crate) mod surface;
+mod sweep;
 
 use std::path::Path;
 
@@ -63,7 +65,18 @@ impl Scene {
             let input = (text.to_owned(), folder.as_ref().to_owned());
             return watched(input, options, |(text, folder), options| Self::from_json(text, folder, options));
         }
-        Loader::new(options).text(text, folder.as_ref())
+        Loader::new(options).text(text.as_bytes(), Path::new("scene"), folder.as_ref())
+    }
+
+    /// Reads JSON in any encoding, as if a scene file at `path` held it. Messages name that file, which need not exist,
+    /// and relative paths start at its folder.
+    pub fn from_json_bytes(bytes: &[u8], path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        let path = path.as_ref();
+        if options.watch.is_set() {
+            let input = (bytes.to_vec(), path.to_owned());
+            return watched(input, options, |(bytes, path), options| Self::from_json_bytes(bytes, path, options));
+        }
+        Loader::new(options).text(bytes, path, path.parent().unwrap_or(path))
     }
 
     /// The scene of a tree that names no files. `path` is for messages.

@@ -135,7 +135,7 @@ impl<'a> Located<'a> {
         error_at(&self.path, cause)
     }
 
-    fn expected(&self, what: &str) -> ParseError {
+    pub fn expected(&self, what: &str) -> ParseError {
         let found = match self.value {
             Json::Number(number) => number.to_string(),
             Json::Text(text) => format!("the text {}", quoted(text.as_bytes())),
@@ -156,6 +156,14 @@ impl<'a> Located<'a> {
 
     pub fn text(&self) -> Result<&'a str, ParseError> {
         if let Json::Text(text) = self.value { Ok(text) } else { Err(self.expected("text")) }
+    }
+
+    pub fn is_object(&self) -> bool {
+        matches!(self.value, Json::Object(_))
+    }
+
+    pub fn list_length(&self) -> Option<usize> {
+        if let Json::List(items) = self.value { Some(items.len()) } else { None }
     }
 
     pub fn items(&self) -> Result<Vec<Self>, ParseError> {
@@ -199,11 +207,21 @@ impl<'a> Located<'a> {
 
     /// The values of an object that has exactly these keys.
     pub fn fields<const N: usize>(&self, names: [&'static str; N]) -> Result<[Self; N], ParseError> {
-        let mut entries = self.entries(&names)?;
-        entries.sort_by_key(|(key, _)| names.iter().position(|name| name == key));
-        let missing = names.into_iter().find(|name| entries.iter().all(|(key, _)| key != name)).unwrap_or_default();
-        let values: Vec<Self> = entries.into_iter().map(|(_, value)| value).collect();
-        values.try_into().map_err(|_| self.error(format!("the key `{missing}` is missing")))
+        self.fields_and(names, []).map(|(values, [])| values)
+    }
+
+    /// The values of an object that has all the `required` keys, and no others but the `optional` ones.
+    pub fn fields_and<const N: usize, const M: usize>(
+        &self,
+        required: [&'static str; N],
+        optional: [&'static str; M],
+    ) -> Result<([Self; N], [Option<Self>; M]), ParseError> {
+        let mut entries = self.entries(&[&required[..], &optional[..]].concat())?;
+        let missing = required.into_iter().find(|name| entries.iter().all(|(key, _)| key != name)).unwrap_or_default();
+        let mut take = |name| entries.iter().position(|(key, _)| *key == name).map(|at| entries.swap_remove(at).1);
+        let values: Vec<Self> = required.into_iter().filter_map(&mut take).collect();
+        let values = values.try_into().map_err(|_| self.error(format!("the key `{missing}` is missing")))?;
+        Ok((values, optional.map(take)))
     }
 }
 
@@ -212,18 +230,38 @@ pub(super) fn error_at(path: &str, cause: impl Into<String>) -> ParseError {
 }
 
 /// Words that other programs, and our own command line, use for our keys.
-const SYNONYMS: [(&str, &str); 6] = [
+const SYNONYMS: &[(&str, &str)] = &[
     ("subtract", "difference"),
     ("cut", "difference"),
     ("fuse", "union"),
     ("common", "intersection"),
     ("cube", "box"),
-    ("extrude", "prism"),
+    ("move", "translate"),
+    ("multmatrix", "transform"),
+    ("linear_extrude", "extrude"),
+    ("rotate_extrude", "revolve"),
+    ("pattern", "linear_pattern"),
+    ("array", "linear_pattern"),
+    ("grid", "grid_pattern"),
+    ("polar_pattern", "circular_pattern"),
+    ("offset", "by"),
+    ("vector", "by"),
+    ("factor", "by"),
+    ("factors", "by"),
+    ("angle", "degrees"),
+    ("radians", "degrees"),
+    ("spacing", "step"),
+    ("pitch", "step"),
+    ("polygon", "profile"),
+    ("origin", "about"),
+    ("centre", "about"),
+    ("center", "about"),
 ];
 
 fn unknown_key(key: &str, known: &[&str]) -> String {
     let key: String = key.to_lowercase().chars().take(64).collect();
-    let meant = SYNONYMS.iter().find(|(word, _)| *word == key).map_or(key.as_str(), |(_, ours)| ours);
+    let synonym = SYNONYMS.iter().find(|(word, ours)| *word == key && known.contains(ours));
+    let meant = synonym.map_or(key.as_str(), |(_, ours)| ours);
     let nearest = known.iter().map(|name| (strsim::damerau_levenshtein(meant, name), name)).min();
     match nearest.filter(|(distance, name)| *distance <= name.len().div_ceil(3)) {
         Some((_, name)) => format!("unknown key; did you mean `{name}`?"),

@@ -6,16 +6,18 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 use mortice_csg::Expression;
+use mortice_io::memory::require_room_to_place;
 use mortice_parallel::try_map;
 use mortice_tree::Operation;
 
 use super::Scene;
 use super::json::{MAX_DEPTH, error_at, too_deep};
 use super::node::{Node, Primitive};
+use super::placement::{Pattern, too_many_copies};
 use crate::files::{Contents, read_bytes};
 use crate::{Error, Format, Options, Solid, Task, openscad};
 
-/// The most nodes in a scene, counting a scene file each time that it is used: a few files can name billions.
+/// The most nodes in a scene, counting each copy in a pattern and each use of a scene file: a few lines can name billions.
 pub(crate) const MAX_NODES: usize = 200_000;
 
 /// A tree over the loader's leaves, in their order.
@@ -23,7 +25,10 @@ type Tree = Expression<()>;
 
 pub(super) struct Loader<'a> {
     options: &'a Options,
+    sources: Vec<Source>,
     leaves: Vec<Leaf>,
+    /// The most leaves that one pattern has, with its scene and its key.
+    largest_pattern: Option<(usize, PathBuf, String)>,
     nodes: usize,
     /// The distinct files of solids, and each one's index by its canonical path.
     files: Vec<(PathBuf, Format)>,
@@ -34,14 +39,20 @@ pub(super) struct Loader<'a> {
     warnings: Vec<String>,
 }
 
+/// A source in its place. The copies in a pattern share their source.
+#[derive(Clone, Copy)]
 struct Leaf {
-    source: Source,
+    source: usize,
     map: DAffine3,
+}
+
+struct Source {
+    shape: Shape,
     scene: PathBuf,
     key: String,
 }
 
-enum Source {
+enum Shape {
     File(usize),
     Primitive(Primitive),
 }
@@ -67,8 +78,8 @@ fn refusal(scene: &Path, key: &str, cause: impl Into<String>) -> Error {
 
 impl<'a> Loader<'a> {
     pub fn new(options: &'a Options) -> Self {
-        let (leaves, files, file_indices, scenes, open_scenes, warnings) = Default::default();
-        Self { options, leaves, nodes: 0, files, file_indices, scenes, open_scenes, warnings }
+        let (sources, leaves, largest_pattern, files, file_indices, scenes, open_scenes, warnings) = Default::default();
+        Self { options, sources, leaves, largest_pattern, nodes: 0, files, file_indices, scenes, open_scenes, warnings }
     }
 
     pub fn files<'p>(mut self, operation: Operation, paths: impl Iterator<Item = &'p Path>) -> Result<Scene, Error> {
@@ -76,9 +87,8 @@ impl<'a> Loader<'a> {
         self.finish(Tree::Node(operation, children))
     }
 
-    pub fn text(mut self, text: &str, folder: &Path) -> Result<Scene, Error> {
-        let scene = Path::new("scene");
-        let node = Node::parse(text.as_bytes()).map_err(|source| Error::Parse { path: scene.into(), source })?;
+    pub fn text(mut self, text: &[u8], scene: &Path, folder: &Path) -> Result<Scene, Error> {
+        let node = Node::parse(text).map_err(|source| Error::Parse { path: scene.into(), source })?;
         let tree = self.expand(&node, Context { folder, ..Context::root(scene) })?;
         self.finish(tree)
     }
@@ -99,10 +109,15 @@ impl<'a> Loader<'a> {
         let context = Context { depth: context.depth + 1, ..context };
         match node {
             Node::File { name, key } => self.file(&resolve(context.folder, name), key, context),
-            Node::Primitive { shape, key } => Ok(self.leaf(Source::Primitive(shape.clone()), key, context)),
+            Node::Primitive { shape, key } => Ok(self.leaf(Shape::Primitive(shape.clone()), key, context)),
             Node::Transform(parts) => {
                 let inner = self.expand(&parts.1, Context { map: &(*context.map * parts.0), ..context })?;
                 Ok(inner.transformed(parts.0))
+            }
+            Node::Pattern(parts) => {
+                let (nodes, leaves) = (self.nodes, self.leaves.len());
+                let original = self.expand(&parts.1, Context { map: &DAffine3::IDENTITY, ..context })?;
+                self.repeat(&parts.0, &original, self.nodes - nodes, leaves, context)
             }
             Node::Boolean(operation, nodes) => {
                 let mut children = Vec::with_capacity(nodes.len());
@@ -114,6 +129,32 @@ impl<'a> Loader<'a> {
         }
     }
 
+    /// The union of the copies of `original`, which has so many `nodes`, and all the leaves from `first_leaf` on.
+    #[inline(never)]
+    fn repeat(
+        &mut self,
+        pattern: &Pattern,
+        original: &Tree,
+        nodes: usize,
+        first_leaf: usize,
+        context: Context<'_>,
+    ) -> Result<Tree, Error> {
+        self.nodes = self.nodes.saturating_add(nodes.saturating_mul(pattern.count() - 1));
+        if self.nodes > MAX_NODES {
+            return Err(refusal(context.scene, &pattern.key, too_many_copies()));
+        }
+        let (leaves, mut copies) = (self.leaves.split_off(first_leaf), Vec::new());
+        for map in (0..pattern.count()).map(|copy| pattern.map(copy)) {
+            let whole = *context.map * map;
+            self.leaves.extend(leaves.iter().map(|&leaf| Leaf { map: whole * leaf.map, ..leaf }));
+            // Unlike `clone`, this does not recurse.
+            copies.push(original.substituted(|()| Tree::Leaf(())).transformed(map));
+        }
+        let this = (self.leaves.len() - first_leaf, context.scene.into(), pattern.key.clone());
+        self.largest_pattern = self.largest_pattern.take().max(Some(this));
+        Ok(Tree::Node(Operation::Union, copies))
+    }
+
     #[inline(never)]
     fn file(&mut self, path: &Path, key: &str, context: Context<'_>) -> Result<Tree, Error> {
         let canonical = path.canonicalize().map_err(|source| Error::Read { path: path.into(), source })?;
@@ -123,7 +164,7 @@ impl<'a> Loader<'a> {
                 self.files.push((path.into(), format));
                 self.files.len() - 1
             });
-            return Ok(self.leaf(Source::File(index), key, context));
+            return Ok(self.leaf(Shape::File(index), key, context));
         }
         if self.open_scenes.contains(&canonical) {
             return Err(refusal(context.scene, key, "the scene includes itself through this file"));
@@ -150,8 +191,9 @@ impl<'a> Loader<'a> {
         Ok(node)
     }
 
-    fn leaf(&mut self, source: Source, key: &str, context: Context<'_>) -> Tree {
-        self.leaves.push(Leaf { source, map: *context.map, scene: context.scene.into(), key: key.into() });
+    fn leaf(&mut self, shape: Shape, key: &str, context: Context<'_>) -> Tree {
+        self.leaves.push(Leaf { source: self.sources.len(), map: *context.map });
+        self.sources.push(Source { shape, scene: context.scene.into(), key: key.into() });
         Tree::Leaf(())
     }
 
@@ -160,31 +202,52 @@ impl<'a> Loader<'a> {
         options.validate()?;
         let steps = options.progress.begin(Task::Reading, self.files.len());
         let contents = try_map(&self.files, |(path, format)| steps.count(Contents::read(path, *format, options)))?;
-        let mut leaves = try_map(&self.leaves, |leaf| leaf.place(&contents))?.into_iter();
+        let solids = try_map(&self.sources, |source| source.solids(&contents))?;
+        self.require_room(&solids)?;
+        let place = |&Leaf { source, map }: &Leaf| {
+            try_map(&solids[source], |solid| solid.transformed(&map).map_err(|error| self.sources[source].blame(error)))
+        };
+        let mut leaves = self.leaves.iter().map(|leaf| solids[leaf.source].clone()).zip(try_map(&self.leaves, place)?);
         let mut operands = Vec::new();
         let expression = tree.substituted(|()| {
-            let [solids, mut placed] = leaves.next().unwrap_or_default();
+            let (solids, mut placed) = leaves.next().unwrap_or_default();
             operands.append(&mut placed);
             union_of(solids)
         });
         let warnings = self.warnings.into_iter().chain(contents.into_iter().flat_map(|file| file.warnings)).collect();
         Ok(Scene { operands, expression, warnings })
     }
+
+    /// Refuses patterns whose copies would not fit in memory, which is known only once their files are read.
+    fn require_room(&self, solids: &[Vec<Solid>]) -> Result<(), Error> {
+        let Some((_, scene, key)) = &self.largest_pattern else { return Ok(()) };
+        let total = |size: fn(&Solid) -> Option<usize>| {
+            let sizes: Vec<usize> = solids.iter().map(|solids| solids.iter().filter_map(size).sum()).collect();
+            self.leaves.iter().map(|leaf| sizes[leaf.source] as u64).sum()
+        };
+        let faces = total(|solid| Some(solid.as_brep()?.faces().len()));
+        let triangles = total(|solid| Some(solid.as_mesh()?.triangles().len()));
+        require_room_to_place(faces, triangles).map_err(|_| {
+            let all = faces + triangles;
+            refusal(scene, key, format!("with so many copies the scene has {all} faces, which is too many to place"))
+        })
+    }
 }
 
-impl Leaf {
-    /// Its solids as they were made, and in their place.
-    fn place(&self, contents: &[Contents]) -> Result<[Vec<Solid>; 2], Error> {
-        let solids = match &self.source {
-            Source::File(index) => Ok(contents[*index].solids.clone()),
-            Source::Primitive(shape) => shape.build().map(|solid| vec![solid]),
-        };
-        let placed = solids
-            .and_then(|solids| try_map(&solids, |solid| solid.transformed(&self.map)).map(|placed| [solids, placed]));
-        placed.map_err(|error| match error {
-            Error::Argument(cause) => refusal(&self.scene, &self.key, cause),
+impl Source {
+    fn solids(&self, contents: &[Contents]) -> Result<Vec<Solid>, Error> {
+        match &self.shape {
+            Shape::File(index) => Ok(contents[*index].solids.clone()),
+            Shape::Primitive(shape) => shape.build().map(|solid| vec![solid]).map_err(|error| self.blame(error)),
+        }
+    }
+
+    /// Gives an error about its numbers their place in the scene.
+    fn blame(&self, error: Error) -> Error {
+        match error {
+            Error::Argument(_) | Error::Invalid { .. } => refusal(&self.scene, &self.key, error.to_string()),
             other => other,
-        })
+        }
     }
 }
 

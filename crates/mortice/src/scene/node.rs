@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 use mortice_io::ParseError;
 use mortice_tree::Operation;
 
 use super::json::{Json, Located};
-use crate::solid::require_invertible;
-use crate::{Error, Solid};
+use super::placement::{self, Pattern, Placement};
+use super::sweep;
+use crate::{Error, Options, Profile, Solid};
 
-const KINDS: [&str; 12] = [
+const KINDS: [&str; 21] = [
     "file",
     "box",
     "sphere",
@@ -18,7 +19,16 @@ const KINDS: [&str; 12] = [
     "cone",
     "torus",
     "prism",
+    "extrude",
+    "revolve",
+    "translate",
+    "rotate",
+    "scale",
+    "mirror",
     "transform",
+    "linear_pattern",
+    "grid_pattern",
+    "circular_pattern",
     "union",
     "intersection",
     "difference",
@@ -30,6 +40,7 @@ pub(crate) enum Node {
     File { name: String, key: String },
     Primitive { shape: Primitive, key: String },
     Transform(Box<(DAffine3, Node)>),
+    Pattern(Box<(Pattern, Node)>),
     Boolean(Operation, Vec<Node>),
 }
 
@@ -41,6 +52,9 @@ pub(crate) enum Primitive {
     Cone { bottom_radius: f64, top_radius: f64, height: f64 },
     Torus { major_radius: f64, minor_radius: f64 },
     Prism { polygon: Vec<DVec2>, height: f64 },
+    // These profiles have no holes.
+    Extrusion { profile: Box<Profile>, height: f64 },
+    Revolution { profile: Box<Profile>, radians: f64 },
     // A shape of an OpenSCAD model.
     Built(Arc<Solid>),
 }
@@ -54,6 +68,8 @@ impl Primitive {
             Self::Cone { bottom_radius, top_radius, height } => Solid::cone(bottom_radius, top_radius, height),
             Self::Torus { major_radius, minor_radius } => Solid::torus(major_radius, minor_radius),
             Self::Prism { ref polygon, height } => Solid::prism(polygon, height),
+            Self::Extrusion { ref profile, height } => profile.extrude(height, &Options::new()),
+            Self::Revolution { ref profile, radians } => profile.revolve(radians, &Options::new()),
             Self::Built(ref solid) => Ok(Solid::clone(solid)),
         }
     }
@@ -77,10 +93,12 @@ impl Node {
             "intersection" => Operation::Intersection,
             "difference" => Operation::Difference,
             "xor" => Operation::Xor,
-            "transform" => {
-                let [rows, of] = body.fields(["matrix", "of"])?;
-                return Ok(Self::Transform(Box::new((matrix(&rows)?, Self::read(&of)?))));
+            "translate" | "rotate" | "scale" | "mirror" | "transform" | "linear_pattern" | "grid_pattern"
+            | "circular_pattern" => {
+                let parts = placement::read(kind, body)?;
+                return Self::read(&parts.1).map(|operand| operand.placed(parts.0));
             }
+            "extrude" | "revolve" => return sweep::read(kind, body),
             "file" => return Ok(Self::File { name: body.text()?.into(), key: body.path.clone() }),
             _ => return Ok(Self::Primitive { shape: primitive(kind, body)?, key: body.path.clone() }),
         };
@@ -93,16 +111,17 @@ impl Node {
         }
         Ok(Self::Boolean(operation, children))
     }
+
+    fn placed(self, placement: Placement) -> Self {
+        match placement {
+            Placement::Map(map) => Self::Transform(Box::new((map, self))),
+            Placement::Pattern(pattern) if pattern.count() == 1 => self,
+            Placement::Pattern(pattern) => Self::Pattern(Box::new((pattern, self))),
+        }
+    }
 }
 
-// Inlined, this and `primitive` would swell each frame of the recursion.
-#[inline(never)]
-fn matrix(rows: &Located<'_>) -> Result<DAffine3, ParseError> {
-    let [x, y, z] = rows.array("rows", |row| row.array("numbers", Located::number))?;
-    let map = DAffine3::from_mat4(DMat4::from_cols_array_2d(&[x, y, z, [0.0, 0.0, 0.0, 1.0]]).transpose());
-    require_invertible(&map).map(|()| map).map_err(|cause| rows.error(cause))
-}
-
+// Inlined, this would swell each frame of the recursion.
 #[inline(never)]
 fn primitive(kind: &str, body: &Located<'_>) -> Result<Primitive, ParseError> {
     Ok(match kind {
@@ -135,7 +154,7 @@ fn primitive(kind: &str, body: &Located<'_>) -> Result<Primitive, ParseError> {
     })
 }
 
-fn length(value: &Located<'_>) -> Result<f64, ParseError> {
+pub(super) fn length(value: &Located<'_>) -> Result<f64, ParseError> {
     let length = value.number()?;
     if length > 0.0 { Ok(length) } else { Err(value.error(format!("a length must be positive, not {length}"))) }
 }
