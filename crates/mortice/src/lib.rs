@@ -58,7 +58,7 @@ pub mod brep {
 pub mod geometry {
     pub use mortice_geom::{
         Bounds, Curve, CurveJet, Frame, Interval, Knots, NurbsCurve, NurbsSurface, SplineError, Surface, SurfaceJet,
-        UvBox,
+        UvBox, Window,
     };
 }
 
