@@ -25,7 +25,7 @@ pub use domain::{Domain, Outline, Trim, TrimNode};
 #[doc(hidden)]
 pub use facing::faces_outwards;
 pub use glam::{DVec2, DVec3};
-pub use measure::Measures;
+pub use measure::{Measures, Moments};
 pub use mortice_appearance::{Colour, Label};
 pub use primitives::PrimitiveError;
 #[doc(hidden)]

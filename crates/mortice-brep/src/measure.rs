@@ -1,6 +1,12 @@
-//! Volume and area, integrated on the true surfaces.
+//! Volume, area and moments, integrated on the true surfaces.
 //!
 //! By Green's theorem, an integral over a face is one along its outlines, of the integral along v up to them.
+
+mod moments;
+
+use std::iter::Sum;
+use std::marker::PhantomData;
+use std::ops::{Add, Mul, Neg};
 
 use glam::{DVec2, DVec3};
 use mortice_geom::numeric::gauss;
@@ -8,6 +14,7 @@ use mortice_geom::{Bounds, Interval, Surface, Window};
 use mortice_parallel::prelude::*;
 
 use crate::{Body, Edge, Face, Trim, TrimNode};
+pub use moments::Moments;
 
 /// A step of a trim is halved while its quadrature misses this fraction of the face's width in u, as where an edge
 /// runs into a corner at which the surface is nearly degenerate.
@@ -43,11 +50,16 @@ pub struct Measures {
 impl Body {
     /// The volume and area.
     pub fn measures(&self) -> Measures {
-        let centre = Bounds::of(self.vertices.iter().map(|vertex| vertex.point));
-        let centre = if centre.is_empty() { self.rough_bounds().centre() } else { centre.centre() };
+        let centre = self.apex();
         let parts: Vec<Measures> = self.faces.par_iter().map(|face| face.measures(&self.edges, centre)).collect();
         let total = |part: fn(&Measures) -> f64| parts.iter().map(part).fold(0.0, |sum, value| sum + value);
         Measures { volume: total(|part| part.volume), area: total(|part| part.area) }
+    }
+
+    /// A point near its middle. Measuring from there keeps the digits of a small part far from the origin.
+    fn apex(&self) -> DVec3 {
+        let bounds = Bounds::of(self.vertices.iter().map(|vertex| vertex.point));
+        if bounds.is_empty() { self.rough_bounds().centre() } else { bounds.centre() }
     }
 
     /// The smallest box around it, to about a millionth of its size.
@@ -90,7 +102,7 @@ impl Body {
 impl Face {
     /// Its area, and the signed volume of the cone from `apex` to it. Over a closed shell those add up to its volume.
     pub fn measures(&self, edges: &[Edge], apex: DVec3) -> Measures {
-        let sum = self.integrate(edges, apex, &gauss(0.0, 1.0), |integrand, trim, step, offset| {
+        let sum: DVec3 = self.integrate(edges, apex, &gauss(0.0, 1.0), |integrand, trim, step, offset| {
             integrand.along_trim(trim, step, offset, 0)
         });
         Measures { volume: sum.x, area: sum.y }
@@ -99,58 +111,87 @@ impl Face {
     /// That volume by a few points, and a generous estimate of its error.
     pub(crate) fn rough_volume(&self, edges: &[Edge], apex: DVec3) -> (f64, f64) {
         let mut bulges = 0.0;
-        let fine = self.integrate(edges, apex, &TWO_POINTS, |integrand, _, step, offset| {
+        let fine = self.integrate::<DVec3>(edges, apex, &TWO_POINTS, |integrand, _, step, offset| {
             let (a, b, area) = (step[0].uv + offset, step[1].uv + offset, step[0].bulge(&step[1]));
             let bulge = if area == 0.0 { DVec3::ZERO } else { area * integrand.density(a.midpoint(b)) };
             bulges += bulge.x.abs();
             integrand.along_straight(a, b) + bulge
         });
-        let coarse = self.integrate(edges, apex, &MIDPOINT, |integrand, _, step, offset| {
+        let coarse = self.integrate::<DVec3>(edges, apex, &MIDPOINT, |integrand, _, step, offset| {
             integrand.along_straight(step[0].uv + offset, step[1].uv + offset)
         });
         (fine.x, (fine.x - coarse.x).abs().max(bulges))
     }
 
-    /// Its volume, area and area in uv by this `rule`, where `along` integrates over one step of a trim.
-    fn integrate(
+    /// The integral of a density by this `rule`, where `along` integrates over one step of a trim.
+    fn integrate<D: Density>(
         &self,
         edges: &[Edge],
         apex: DVec3,
         rule: &Rule,
-        mut along: impl FnMut(&Integrand, &Trim, &[TrimNode], DVec2) -> DVec3,
-    ) -> DVec3 {
+        mut along: impl FnMut(&Integrand<D>, &Trim, &[TrimNode], DVec2) -> D,
+    ) -> D {
         let domain = self.domain(edges);
         let (surface, window) = (self.surface(), domain.window());
-        let longest = surface.domain().size() / if surface.is_analytic() { 8.0 } else { 6.0 };
-        let integrand =
-            Integrand { surface, rule, longest, apex, corner: window.at(0.0, 0.0), width: window[0].length() };
-        let mut sum = DVec3::ZERO;
+        let longest = surface.domain().size() / (D::REFINEMENT * if surface.is_analytic() { 8.0 } else { 6.0 });
+        let (corner, width) = (window.at(0.0, 0.0), window[0].length());
+        let sense = if self.is_reversed() { -1.0 } else { 1.0 };
+        let integrand = Integrand::<D> { surface, sense, rule, longest, apex, corner, width, density: PhantomData };
+        let mut sum = D::default();
         for outline in domain.outlines() {
             // Near the window, the integrals along v are short.
             let middle = outline.window().middle();
             let offset = surface.nearest_turn(middle, window.middle()) - middle;
             for trim in outline.trims() {
-                sum += trim.nodes().windows(2).map(|step| along(&integrand, trim, step, offset)).sum::<DVec3>();
+                sum = sum + trim.nodes().windows(2).map(|step| along(&integrand, trim, step, offset)).sum::<D>();
             }
             let steps = outline.straight_steps(integrand.corner.x - offset.x);
-            sum += steps.map(|[a, b]| integrand.along_straight(a + offset, b + offset)).sum::<DVec3>();
+            sum = sum + steps.map(|[a, b]| integrand.along_straight(a + offset, b + offset)).sum::<D>();
         }
         // The outlines leave open how often the whole surface counts. The domain's area settles it.
         let whole = Window([0, 1].map(|axis| match surface.periods()[axis] {
             Some(period) => Interval::new(window[axis].start, window[axis].start + period),
             None => window[axis],
         }));
-        let turns = ((domain.area() - sum.z) / whole.size().element_product()).round();
+        let turns = ((domain.area() - sum.uv_area()) / whole.size().element_product()).round();
         if turns != 0.0 && turns.is_finite() && surface.periods() != [None; 2] {
-            sum += turns * integrand.along_straight(whole.at(1.0, 1.0), whole.at(0.0, 1.0));
+            sum = sum + integrand.along_straight(whole.at(1.0, 1.0), whole.at(0.0, 1.0)) * turns;
         }
-        if self.is_reversed() { sum.with_x(-sum.x) } else { sum }
+        sum
     }
 }
 
-/// Integrates three things at once: volume, area, and area in uv.
-struct Integrand<'a> {
+/// Several things that are integrated at once, of which the area in uv is one.
+trait Density: Copy + Default + Sum + Add<Output = Self> + Neg<Output = Self> + Mul<f64, Output = Self> {
+    /// Whether it is linear along the straight lines of a ruled surface.
+    const IS_LINEAR_ALONG_RULINGS: bool;
+    /// How many times shorter than for the volume the steps must be.
+    const REFINEMENT: f64;
+
+    /// Its value at `offset` from the apex, where the derivatives span this outward `normal`.
+    fn at(offset: DVec3, normal: DVec3) -> Self;
+
+    fn uv_area(self) -> f64;
+}
+
+/// Volume, area, and area in uv.
+impl Density for DVec3 {
+    const IS_LINEAR_ALONG_RULINGS: bool = true;
+    const REFINEMENT: f64 = 1.0;
+
+    fn at(offset: DVec3, normal: DVec3) -> Self {
+        Self::new(offset.dot(normal) / 3.0, normal.length(), 1.0)
+    }
+
+    fn uv_area(self) -> f64 {
+        self.z
+    }
+}
+
+struct Integrand<'a, D> {
     surface: &'a Surface,
+    /// Negative if the surface's normal points inwards.
+    sense: f64,
     rule: &'a Rule,
     /// The longest step along u and v to which the rule is applied.
     longest: DVec2,
@@ -158,13 +199,13 @@ struct Integrand<'a> {
     corner: DVec2,
     /// The face's extent in u.
     width: f64,
+    density: PhantomData<D>,
 }
 
-impl Integrand<'_> {
-    fn density(&self, uv: DVec2) -> DVec3 {
+impl<D: Density> Integrand<'_, D> {
+    fn density(&self, uv: DVec2) -> D {
         let jet = self.surface.jet(uv);
-        let normal = jet.du.cross(jet.dv);
-        DVec3::new((jet.point - self.apex).dot(normal) / 3.0, normal.length(), 1.0)
+        D::at(jet.point - self.apex, self.sense * jet.du.cross(jet.dv))
     }
 
     /// Visits the places and weights that integrate over the fractions of the way from `from` to `to` along `axis`.
@@ -190,42 +231,42 @@ impl Integrand<'_> {
     }
 
     /// The integral of the density along v, from the corner's level up to `uv`.
-    fn column(&self, uv: DVec2) -> DVec3 {
+    fn column(&self, uv: DVec2) -> D {
         let height = uv.y - self.corner.y;
-        if let Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. } =
-            self.surface
+        if D::IS_LINEAR_ALONG_RULINGS
+            && let Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. } =
+                self.surface
         {
-            // The density is linear along a ruling.
-            return height * self.density(uv.with_y(self.corner.y + 0.5 * height));
+            return self.density(uv.with_y(self.corner.y + 0.5 * height)) * height;
         }
-        let mut sum = DVec3::ZERO;
+        let mut sum = D::default();
         self.visit_nodes(1, self.corner.y, uv.y, |at, weight| {
-            sum += weight * self.density(uv.with_y(self.corner.y + at * height));
+            sum = sum + self.density(uv.with_y(self.corner.y + at * height)) * weight;
         });
-        height * sum
+        sum * height
     }
 
     fn is_upright(&self, advance: f64) -> bool {
         advance.abs() <= UPRIGHT * self.width
     }
 
-    fn along_straight(&self, a: DVec2, b: DVec2) -> DVec3 {
-        let mut sum = DVec3::ZERO;
+    fn along_straight(&self, a: DVec2, b: DVec2) -> D {
+        let mut sum = D::default();
         if !self.is_upright(b.x - a.x) {
-            self.visit_nodes(0, a.x, b.x, |at, weight| sum += weight * self.column(a.lerp(b, at)));
+            self.visit_nodes(0, a.x, b.x, |at, weight| sum = sum + self.column(a.lerp(b, at)) * weight);
         }
-        (a.x - b.x) * sum
+        sum * (a.x - b.x)
     }
 
-    fn along_trim(&self, trim: &Trim, step: &[TrimNode], offset: DVec2, depth: u32) -> DVec3 {
+    fn along_trim(&self, trim: &Trim, step: &[TrimNode], offset: DVec2, depth: u32) -> D {
         let (a, b) = (&step[0], &step[1]);
-        let (mut sum, mut mean, mut swept) = (DVec3::ZERO, DVec3::ZERO, 0.0);
+        let (mut sum, mut mean, mut swept) = (D::default(), D::default(), 0.0);
         self.visit_nodes(0, a.uv.x, b.uv.x, |at, weight| {
             let node = trim.node_between(self.surface, a, b, a.t + at * (b.t - a.t));
             let du = weight * (b.t - a.t) * node.slope.x;
             if !(self.is_upright(du) && self.is_upright(b.uv.x - a.uv.x)) {
                 let column = self.column(node.uv + offset);
-                (sum, mean, swept) = (sum + du * column, mean + weight * column, swept + du);
+                (sum, mean, swept) = (sum + column * du, mean + column * weight, swept + du);
             }
         });
         let missed = b.uv.x - a.uv.x - swept;
@@ -241,6 +282,6 @@ impl Integrand<'_> {
                 .sum();
         }
         // Beside a pole or off the surface the slopes are poor, but what they must add up to is known.
-        -(sum + missed * mean)
+        -(sum + mean * missed)
     }
 }
