@@ -190,8 +190,9 @@ impl Assembly {
         }
     }
 
-    /// Adds warnings after those that it has, leaving out repeats.
-    fn with_warnings(self, later: impl IntoIterator<Item = String>) -> Self {
+    /// Puts [warnings](Self::warnings) after those that it has, leaving out repeats. Files hold none.
+    #[must_use]
+    pub fn with_warnings(self, later: impl IntoIterator<Item = String>) -> Self {
         Self { warnings: crate::error::distinct(self.warnings.iter().cloned().chain(later)), ..self }
     }
 

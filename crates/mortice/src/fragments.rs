@@ -85,11 +85,12 @@ impl Assembly {
             None if sheets.is_empty() => (step.count(meshes::cells(&solids, options))?, None),
             None => return Err(Error::Argument(NO_SHEETS.into())),
         };
-        for cell in &mut cells {
-            cell.name = cell.parts.iter().map(|&part| parts[part].short_path()).collect::<Vec<_>>().join(" & ");
-        }
         let given = self.warnings().iter().chain(sheets.iter().flat_map(Sheet::warnings)).cloned();
         let warnings = crate::error::distinct(given.chain(warnings));
+        for cell in &mut cells {
+            cell.name = cell.parts.iter().map(|&part| parts[part].short_path()).collect::<Vec<_>>().join(" & ");
+            cell.solid = cell.solid.clone().with_warnings(warnings.iter().cloned());
+        }
         Ok(Fragments { parts: parts.into(), cells: cells.into(), complex, warnings })
     }
 }
@@ -171,12 +172,14 @@ impl Fragments {
             let colour = self.parts[cell.parts[0]].colour();
             colour.into_iter().fold(Assembly::part(&cell.name, cell.solid.clone()), |part, own| part.with_colour(own))
         };
-        Assembly::group("", self.cells.iter().map(part))
+        Ok(Assembly::group("", self.cells.iter().map(part))?.with_warnings(self.warnings.iter().cloned()))
     }
 }
 
 impl Fragment {
     /// The cell as a solid of its own. A B-rep has its [history](Solid::history), in which the parts are the operands.
+    ///
+    /// It has the warnings of the whole operation, as the result of a Boolean does.
     pub fn solid(&self) -> &Solid {
         &self.solid
     }

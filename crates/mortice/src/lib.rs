@@ -8,9 +8,12 @@ mod cancel;
 mod classify;
 mod combine;
 mod components;
+mod distance;
 mod error;
 mod files;
 mod fragments;
+mod hull;
+mod inertia;
 mod measure;
 mod mesh_pipeline;
 mod motion;
@@ -19,6 +22,7 @@ mod objects;
 mod openscad;
 mod options;
 mod picture;
+mod planar;
 mod prepared;
 mod primitives;
 mod profile;
@@ -62,7 +66,7 @@ pub mod geometry {
     };
 }
 
-pub use glam::{DAffine3, DVec2, DVec3, DVec4};
+pub use glam::{DAffine3, DMat3, DVec2, DVec3, DVec4};
 pub use mortice_boolean::{Change, Entity, History, Link, Origin, Repair, RepairKind};
 pub use mortice_csg::{Merging, Source};
 pub use mortice_io::{Encoding, MeshFormat, ParseError, Place};
@@ -74,6 +78,7 @@ pub use mortice_tree::Operation;
 pub use assembly::{Assembly, Clash, ClashKind, Part};
 pub use cancel::Cancellation;
 pub use classify::Location;
+pub use distance::Distance;
 pub use error::{Error, Fault};
 pub use files::{Format, check_file};
 pub use fragments::{Fragment, Fragments, Interface};

@@ -6,7 +6,6 @@ mod hull;
 mod import;
 mod loft;
 mod outline;
-mod planar;
 mod region;
 mod shapes;
 mod translate;

@@ -118,7 +118,9 @@ impl Sheet {
         Self { faces: Solid::new(Shape::Brep(Arc::new(body))) }
     }
 
-    fn with_warnings(self, earlier: impl IntoIterator<Item = String>) -> Self {
+    /// As [`Solid::with_warnings`].
+    #[must_use]
+    pub fn with_warnings(self, earlier: impl IntoIterator<Item = String>) -> Self {
         Self { faces: self.faces.with_warnings(earlier) }
     }
 

@@ -274,8 +274,9 @@ impl Solid {
         self.is_clean_mesh
     }
 
-    /// Puts warnings before those that it has, leaving out repeats.
-    pub(crate) fn with_warnings(self, earlier: impl IntoIterator<Item = String>) -> Self {
+    /// Puts [warnings](Self::warnings) before those that it has, leaving out repeats. Files hold none.
+    #[must_use]
+    pub fn with_warnings(self, earlier: impl IntoIterator<Item = String>) -> Self {
         Self { warnings: crate::error::distinct(earlier.into_iter().chain(self.warnings.iter().cloned())), ..self }
     }
 

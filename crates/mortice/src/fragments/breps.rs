@@ -55,7 +55,8 @@ pub(super) fn tessellated(
             )
         });
         let solid = if warning.is_none() { Solid::from_clean_mesh(mesh) } else { mesh.into() };
-        (Fragment { solid: solid.after_cut(Default::default()), walls: shared, ..cell.clone() }, warning)
+        let solid = solid.after_cut(Default::default()).with_warnings(cell.solid.warnings().iter().cloned());
+        (Fragment { solid, walls: shared, ..cell.clone() }, warning)
     };
     let (cells, warnings): (Vec<_>, Vec<_>) = cells.par_iter().zip(meshes).map(meshed).unzip();
     Ok((cells, warnings.into_iter().flatten().collect()))

@@ -1,38 +1,13 @@
-//! Convex hulls: of any polyhedra, and of those curved shapes whose hull is of planes, cylinders, cones and spheres.
+//! The `hull` node.
 
-mod curved;
-mod envelope;
-mod polytope;
-mod rounded;
-
-use glam::{DAffine3, DVec2, DVec3};
-use mortice_boolean::Locator;
-use mortice_brep::Body;
-use mortice_geom::{Curve, Interval, Surface, similarity_scale};
+use glam::{DAffine3, DVec3};
 use mortice_io::MAX_COORDINATE;
 use mortice_openscad::{self as scad, Kind::*};
 
 use super::translate::{Outcome, Space, Translator, no_true_form, transformed};
-use crate::brep_pipeline::RELATIVE_TOLERANCE;
+use crate::hull::{Extremes, curved, polytope};
 use crate::scene::Node;
 use crate::{Error, Kind, Solid};
-use envelope::Envelope;
-
-/// Shapes with the same hull as a node's children.
-#[derive(Default)]
-struct Extremes {
-    points: Vec<DVec3>,
-    arcs: Vec<(Curve, Interval)>,
-    /// Centres and radii.
-    balls: Vec<(DVec3, f64)>,
-    /// The kind of a curve or surface that the others cannot stand for.
-    other: Option<&'static str>,
-}
-
-/// The corners of the hull of points in the plane, counter-clockwise.
-pub(super) fn polygon(points: impl Iterator<Item = DVec2>) -> Vec<DVec2> {
-    Envelope::around(points.map(Envelope::point).collect()).corners()
-}
 
 impl Translator<'_> {
     #[inline(never)]
@@ -103,7 +78,7 @@ impl Translator<'_> {
         };
         let solid = if self.form.kind == Kind::Mesh { solid.tessellated(&self.options)? } else { solid };
         if let Some(body) = solid.as_brep() {
-            extremes.add_body(body, map);
+            extremes.add_body(body, map, |_| false);
         }
         let positions = Solid::as_mesh(&solid).map_or(&[][..], |mesh| mesh.positions());
         extremes.points.extend(positions.iter().map(|&position| map.transform_point3(position)));
@@ -115,36 +90,4 @@ impl Translator<'_> {
 #[inline(never)]
 fn composed(outer: &DAffine3, own: &DAffine3, space: Space) -> Box<DAffine3> {
     Box::new(*outer * space.map(own))
-}
-
-impl Extremes {
-    /// A ruled face, or one that is hollow, has no extreme but on its edges or at an apex.
-    fn add_body(&mut self, body: &Body, map: &DAffine3) {
-        for edge in body.edges() {
-            match edge.curve() {
-                Curve::Line { .. } => {
-                    self.points.extend(edge.vertices.map(|end| map.transform_point3(body.vertices()[end].point)));
-                }
-                curve => match curve.transformed(map, edge.range()) {
-                    arc @ (Curve::Circle { .. }, _) => self.arcs.push(arc),
-                    _ => self.other = Some("an edge that is neither straight nor round"),
-                },
-            }
-        }
-        for face in body.faces() {
-            match (face.surface(), similarity_scale(map)) {
-                (Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Extrusion { .. }, _) => {}
-                (Surface::Cone { frame, .. }, _) => {
-                    let locator = Locator::new(body, RELATIVE_TOLERANCE * body.rough_bounds().diagonal());
-                    self.points.extend(locator.face_at(frame.origin).map(|_| map.transform_point3(frame.origin)));
-                }
-                (Surface::Sphere { .. }, _) if face.is_reversed() => {}
-                (Surface::Sphere { frame, radius }, Some(scale)) if face.loops().is_empty() => {
-                    self.balls.push((map.transform_point3(frame.origin), scale * radius));
-                }
-                (Surface::Sphere { .. }, _) => self.other = Some("a sphere that is cut or stretched"),
-                _ => self.other = Some("a torus or a free-form face"),
-            }
-        }
-    }
 }

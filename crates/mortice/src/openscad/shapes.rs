@@ -6,7 +6,7 @@ use mortice_openscad::{self as scad, Kind::*, Resolution};
 
 use super::region::Region;
 use super::translate::{Outcome, Space, Translator, boolean, in_plane, moved};
-use super::{faceted, hull, triangulate};
+use super::{faceted, triangulate};
 use crate::scene::Node;
 use crate::{Error, Kind, Operation, Solid};
 
@@ -128,7 +128,7 @@ impl Translator<'_> {
             Union | Colour(_) => Ok(Region::union(parts)),
             Intersection => Region::intersection(parts),
             Difference => Region::difference(parts),
-            Hull => Region::even_odd(&[hull::polygon(Region::union(parts).corners())]),
+            Hull => Region::even_odd(&[crate::hull::polygon(Region::union(parts).corners())]),
             Transform(map) if parts.is_empty() || !self.is_invertible(node, &plane.map(map)) => Ok(Region::default()),
             Transform(map) => Region::union(parts).transformed(&in_plane(map)),
             Polygon { outlines, .. } => {

@@ -11,7 +11,8 @@ use mortice_io::{ParseError, Place};
 use mortice_mesh::Mesh;
 use mortice_openscad::{self as scad, Kind::*};
 
-use super::{Form, planar};
+use super::Form;
+use crate::planar;
 use crate::scene::{Node, Primitive};
 use crate::solid::require_invertible;
 use crate::{Error, Fault, Kind, Operation, Options, Scene, Solid};

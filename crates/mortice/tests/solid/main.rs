@@ -4,14 +4,18 @@ mod attributes;
 mod building;
 mod combining;
 mod cutting;
+mod distances;
 mod films;
 mod fragments;
 mod history;
+mod hulls;
+mod inertia;
 mod profiles;
 mod sheets;
 mod storing;
 mod tessellating;
 mod validating;
+mod warnings;
 
 use mortice::{DVec3, Mesh, Options, Solid};
 

@@ -17,14 +17,14 @@ const FLAT: f64 = 1e-9;
 const MAX_SIDES: usize = 5000;
 
 /// Triangles that share a plane.
-pub(super) struct Facet {
+pub(crate) struct Facet {
     pub normal: DVec3,
     /// The vertices at which its outlines turn or meet others.
     pub loops: Vec<Vec<u32>>,
 }
 
 /// The solid within a manifold mesh whose triangles do not cross.
-pub(super) fn solid(mesh: &Mesh) -> Result<Solid, Error> {
+pub(crate) fn solid(mesh: &Mesh) -> Result<Solid, Error> {
     let mut builder = Builder::new();
     let vertices: Vec<VertexId> = mesh.positions().iter().map(|&position| builder.vertex(position)).collect();
     let mut unpaired = HashMap::<[u32; 2], Coedge>::new();
@@ -43,11 +43,11 @@ pub(super) fn solid(mesh: &Mesh) -> Result<Solid, Error> {
     builder.build(&Options::new())
 }
 
-pub(super) fn sides(corners: &[u32]) -> impl Iterator<Item = [u32; 2]> {
+pub(crate) fn sides(corners: &[u32]) -> impl Iterator<Item = [u32; 2]> {
     (0..corners.len()).map(|at| [corners[at], corners[(at + 1) % corners.len()]])
 }
 
-pub(super) fn facets(mesh: &Mesh) -> Result<Vec<Facet>, Error> {
+pub(crate) fn facets(mesh: &Mesh) -> Result<Vec<Facet>, Error> {
     let degenerate = || Error::Argument("its facets are too thin".into());
     let triangles = mesh.triangles();
     let owners: HashMap<[u32; 2], usize> = triangles

@@ -9,7 +9,7 @@ use mortice_geom::{Bounds, Curve, Frame, Interval, Surface};
 
 use super::polytope;
 use crate::builder::Builder;
-use crate::openscad::planar::{self, Facet, sides};
+use crate::planar::{self, Facet, sides};
 use crate::profile::side::SAME_POINT;
 use crate::{Error, Options, Solid};
 

@@ -17,12 +17,12 @@ const UNKNOWN: &str = "a hull of curved shapes is true only if they share an axi
                        or have one outline at both ends";
 
 /// The hull of upright prisms of this height.
-pub(super) fn slab(extremes: &Extremes, height: f64) -> Result<Placed, Error> {
+pub(crate) fn slab(extremes: &Extremes, height: f64) -> Result<Placed, Error> {
     prism(&shadow(extremes, &Frame::WORLD, |_| true), &Frame::WORLD, height)
 }
 
 /// The hull of extremes among which is an arc or a ball.
-pub(super) fn solid(extremes: &Extremes) -> Result<Placed, Error> {
+pub(crate) fn solid(extremes: &Extremes) -> Result<Placed, Error> {
     let Extremes { points, arcs, balls, .. } = extremes;
     let curved = circles(extremes).map(|(frame, radius, _)| (frame.origin, radius)).chain(balls.iter().copied());
     let bounds =

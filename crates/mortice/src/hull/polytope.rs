@@ -6,7 +6,7 @@ use glam::DVec3;
 use mortice_mesh::Mesh;
 use mortice_predicates::{Sign, orient3d};
 
-use crate::openscad::planar::sides;
+use crate::planar::sides;
 
 /// A hull thinner than this fraction of its width is of points in one plane, but for their rounding.
 const FLAT: f64 = 1e-13;
@@ -26,7 +26,7 @@ struct Polytope<'a> {
 }
 
 /// The hull, unless it has no volume.
-pub(super) fn around(points: &[DVec3]) -> Option<Mesh> {
+pub(crate) fn around(points: &[DVec3]) -> Option<Mesh> {
     let [a, b, c, d] = tetrahedron(points)?;
     let mut hull = Polytope { points, faces: Vec::new(), owners: HashMap::new() };
     hull.add([[a, c, b], [a, b, d], [b, c, d], [c, a, d]], (0..points.len() as u32).collect());
