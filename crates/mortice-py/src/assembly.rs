@@ -9,11 +9,13 @@ use pyo3::types::{PyBytes, PyTuple};
 use crate::arrays::{self, Numbers, Table};
 use crate::errors::exception;
 use crate::fragments::Fragments;
+use crate::operands::flattened;
+use crate::options::help;
 use crate::output::{self, Losses, NOTEBOOK_SIZE};
 use crate::sheet::Sheet;
 use crate::solid::Solid;
 use crate::work::{Keywords, Wrapper, run};
-use crate::{attributes, functions};
+use crate::{attributes, functions, motion, size};
 
 type Rgba = (f64, f64, f64, f64);
 
@@ -49,7 +51,11 @@ fn rgba(colour: Colour) -> Rgba {
 }
 
 /// The assembly as it goes into a file of this format, and what that file will lack.
-fn fitted(whole: &mortice::Assembly, format: Format, options: &Options) -> Result<(mortice::Assembly, Losses), Error> {
+pub fn fitted(
+    whole: &mortice::Assembly,
+    format: Format,
+    options: &Options,
+) -> Result<(mortice::Assembly, Losses), Error> {
     let (Format::Mesh(mesh_format), true) = (format, format.keeps_parts()) else {
         return Ok((whole.clone(), Vec::new()));
     };
@@ -75,6 +81,7 @@ impl Assembly {
     }
 
     /// Reads a file with its parts apart. One in a format that has no parts is one part.
+    #[doc = help!(all)]
     #[staticmethod]
     #[pyo3(signature = (path, **options))]
     fn read(py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<Self> {
@@ -82,6 +89,7 @@ impl Assembly {
     }
 
     /// Reads the contents of a file. `format` is its extension, such as "step".
+    #[doc = help!(all)]
     #[staticmethod]
     #[pyo3(signature = (data, format, **options))]
     fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Keywords<'_>>) -> PyResult<Self> {
@@ -141,13 +149,26 @@ impl Assembly {
         Self(self.0.with_instance_name(name))
     }
 
-    /// An instance moved by an offset.
-    fn translated(&self, offset: [f64; 3]) -> PyResult<Self> {
+    /// An instance moved: `translated(1, 2, 3)`, `translated((1, 2, 3))` or `translated(z=3)`.
+    #[pyo3(signature = (offset = None, *more, x = None, y = None, z = None))]
+    fn translated(
+        &self,
+        offset: Option<&Bound<'_, PyAny>>,
+        more: Vec<f64>,
+        x: Option<f64>,
+        y: Option<f64>,
+        z: Option<f64>,
+    ) -> PyResult<Self> {
+        let offset = motion::offset(offset, &more, [x, y, z])?;
         made(self.0.translated(offset))
     }
 
-    /// An instance turned counter-clockwise around an axis through the origin.
-    fn rotated(&self, axis: [f64; 3], radians: f64) -> PyResult<Self> {
+    /// An instance turned counter-clockwise around an axis through the origin: `rotated("z", degrees=90)`.
+    ///
+    /// The axis is "x", "y", "z" or a vector.
+    #[pyo3(signature = (axis, radians = None, *, degrees = None))]
+    fn rotated(&self, axis: &Bound<'_, PyAny>, radians: Option<f64>, degrees: Option<f64>) -> PyResult<Self> {
+        let (axis, radians) = (motion::direction("axis", axis, &[])?, motion::angle(radians, degrees, None)?);
         made(self.0.rotated(axis, radians))
     }
 
@@ -163,20 +184,28 @@ impl Assembly {
     }
 
     /// Takes the tools from every part. Parts keep their names, colours and placements, and those that vanish go.
+    #[doc = help!(combining)]
     #[pyo3(signature = (*tools, **options))]
-    fn difference(&self, py: Python<'_>, tools: Vec<Solid>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let tools: Vec<_> = tools.into_iter().map(|tool| tool.0).collect();
+    fn difference(&self, py: Python<'_>, tools: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        let tools: Vec<_> = flattened(tools, "a Solid")?.into_iter().map(|Solid(tool)| tool).collect();
         self.run(py, options, move |whole, options| whole.difference(&tools, options)).map(Self)
     }
 
     /// Keeps of every part what is inside all the tools.
+    #[doc = help!(combining)]
     #[pyo3(signature = (*tools, **options))]
-    fn intersection(&self, py: Python<'_>, tools: Vec<Solid>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let tools: Vec<_> = tools.into_iter().map(|tool| tool.0).collect();
+    fn intersection(
+        &self,
+        py: Python<'_>,
+        tools: &Bound<'_, PyTuple>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Self> {
+        let tools: Vec<_> = flattened(tools, "a Solid")?.into_iter().map(|Solid(tool)| tool).collect();
         self.run(py, options, move |whole, options| whole.intersection(&tools, options)).map(Self)
     }
 
     /// Every pair of parts that overlap or touch.
+    #[doc = help!(combining)]
     #[pyo3(signature = (**options))]
     fn clashes<'py>(&self, py: Python<'py>, options: Option<&Keywords<'_>>) -> PyResult<Vec<Bound<'py, PyAny>>> {
         let class = py.import("mortice")?.getattr("Clash")?;
@@ -197,6 +226,7 @@ impl Assembly {
     }
 
     /// Every cell of its parts, also divided by any `sheets`. With `imprint`, parts that overlap are an error.
+    #[doc = help!(combining)]
     #[pyo3(signature = (*, sheets = Vec::new(), imprint = false, **options))]
     #[pyo3(text_signature = "($self, *, sheets=(), imprint=False, **options)")]
     fn fragments(
@@ -215,12 +245,14 @@ impl Assembly {
     }
 
     /// Its parts as one solid.
+    #[doc = help!(combining)]
     #[pyo3(signature = (**options))]
     fn united(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
         self.run(py, options, mortice::Assembly::united).map(Solid)
     }
 
     /// Writes its tree as STEP, .brep, 3MF, GLB or .mortice. On failure an existing file is left as it was.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
         output::write(py, self, path, options, |whole, path, options| {
@@ -230,6 +262,7 @@ impl Assembly {
     }
 
     /// The contents of a file. `format` is its extension, such as "step".
+    #[doc = help!(meshing)]
     #[pyo3(signature = (format, **options))]
     fn to_bytes<'py>(
         &self,
@@ -244,6 +277,7 @@ impl Assembly {
     }
 
     /// A PNG picture of its parts, seen from the direction `eye`.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (size = NOTEBOOK_SIZE, eye = None, **options))]
     fn render<'py>(
         &self,
@@ -263,17 +297,27 @@ impl Assembly {
         format!("<mortice.Assembly: {:?}, {} parts>", self.name().unwrap_or_default(), self.0.parts().len())
     }
 
+    fn __sizeof__(&self) -> usize {
+        size::of_parts(&self.0.parts())
+    }
+
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        (py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py, "mortice", None)?, "mortice"))
+        (py.get_type::<Self>().getattr("_unpickle")?, (self.to_bytes(py, "mortice", None)?, self.warnings()))
             .into_pyobject(py)
     }
 
+    /// Stored pickles name it.
+    #[staticmethod]
+    fn _unpickle(py: Python<'_>, data: &[u8], warnings: Vec<String>) -> PyResult<Self> {
+        Ok(Self(Self::from_bytes(py, data, "mortice", None)?.0.with_warnings(warnings)))
+    }
+
     fn __and__(&self, py: Python<'_>, tool: Solid) -> PyResult<Self> {
-        self.intersection(py, vec![tool], None)
+        self.intersection(py, &PyTuple::new(py, [tool])?, None)
     }
 
     fn __sub__(&self, py: Python<'_>, tool: Solid) -> PyResult<Self> {
-        self.difference(py, vec![tool], None)
+        self.difference(py, &PyTuple::new(py, [tool])?, None)
     }
 }
 
@@ -325,6 +369,10 @@ impl Part {
     #[getter]
     fn unplaced(&self) -> Solid {
         Solid(self.0.unplaced().clone())
+    }
+
+    fn __sizeof__(&self) -> usize {
+        size::of_solid(self.0.unplaced())
     }
 
     fn __repr__(&self) -> String {

@@ -2,13 +2,17 @@
 
 use std::path::PathBuf;
 
+use mortice::{Error, Format, Options};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::assembly::{Assembly, Part};
-use crate::output::{self, Losses};
+use crate::assembly::{self, Assembly, Part};
+use crate::errors::{warn_of_losses, warn_of_nonconformity};
+use crate::options::help;
+use crate::output::Losses;
 use crate::solid::{Solid, kind_name};
 use crate::work::{Keywords, Wrapper};
+use crate::{functions, size};
 
 /// Cells that do not overlap, and that have the very same faces, edges and vertices where they meet.
 #[pyclass(frozen, module = "mortice")]
@@ -17,6 +21,30 @@ pub struct Fragments(pub mortice::Fragments);
 /// A connected volume that lies in some parts, and outside all the others.
 #[pyclass(frozen, module = "mortice")]
 pub struct Fragment(mortice::Fragment);
+
+/// The cells as they go into a mesh file.
+struct Fitted {
+    cells: mortice::Assembly,
+    /// The warnings of the cells whose meshes may not conform.
+    nonconforming: Vec<String>,
+    losses: Losses,
+}
+
+impl Fitted {
+    /// Nothing if the format is not one of meshes.
+    fn of(all: &mortice::Fragments, format: Format, options: &Options) -> Result<Option<Self>, Error> {
+        let (Format::Mesh(mesh_format), true) = (format, format.keeps_parts()) else { return Ok(None) };
+        let meshed = all.meshed_for(mesh_format, options)?;
+        let nonconforming = meshed.warnings().iter().filter(|warning| warning.contains("may not conform")).cloned();
+        let (cells, losses) = assembly::fitted(&meshed.to_assembly()?, format, options)?;
+        Ok(Some(Self { cells, nonconforming: nonconforming.collect(), losses }))
+    }
+
+    fn warn(self, py: Python<'_>) -> PyResult<()> {
+        warn_of_nonconformity(py, self.nonconforming)?;
+        warn_of_losses(py, self.losses)
+    }
+}
 
 #[pymethods]
 impl Fragments {
@@ -55,6 +83,7 @@ impl Fragments {
     }
 
     /// The cells as meshes, which have the same triangles wherever they had the same face.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (**options))]
     fn tessellated(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
         self.run(py, options, mortice::Fragments::tessellated).map(Self)
@@ -66,12 +95,22 @@ impl Fragments {
     }
 
     /// Writes the cells in their order: as .brep, which holds each shared face once, or as STEP, 3MF, GLB or .mortice.
+    ///
+    /// A `NonconformingMeshWarning` names each cell whose mesh may not conform, and an `AttributeLossWarning` the
+    /// attributes that the format cannot hold.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
-        self.run(py, options, |fragments, options| fragments.write(path, options))
+        let fitted = self.run(py, options, move |all, options| {
+            let fitted = Fitted::of(all, Format::of_assembly_output(&path)?, options)?;
+            fitted.as_ref().map_or_else(|| all.write(&path, options), |fitted| fitted.cells.write(&path, options))?;
+            Ok(fitted)
+        })?;
+        fitted.map_or(Ok(()), |fitted| fitted.warn(py))
     }
 
     /// The contents of a file. `format` is its extension, such as "brep".
+    #[doc = help!(meshing)]
     #[pyo3(signature = (format, **options))]
     fn to_bytes<'py>(
         &self,
@@ -79,9 +118,16 @@ impl Fragments {
         format: &str,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        output::to_bytes(py, self, format, options, |all, format, options| {
-            Ok((all.to_bytes(format, options)?, Losses::new()))
-        })
+        let format = functions::format(format)?;
+        let (bytes, fitted) = self.run(py, options, move |all, options| match Fitted::of(all, format, options)? {
+            Some(fitted) => Ok((fitted.cells.to_bytes(format, options)?, Some(fitted))),
+            None => Ok((all.to_bytes(format, options)?, None)),
+        })?;
+        fitted.map_or(Ok(()), |fitted| fitted.warn(py)).map(|()| PyBytes::new(py, &bytes))
+    }
+
+    fn __sizeof__(&self) -> usize {
+        size::of_parts(self.0.parts()) + self.0.cells().iter().map(|cell| size::of_solid(cell.solid())).sum::<usize>()
     }
 
     fn __repr__(&self) -> String {
@@ -107,6 +153,10 @@ impl Fragment {
     #[getter]
     fn name(&self) -> &str {
         self.0.name()
+    }
+
+    fn __sizeof__(&self) -> usize {
+        size::of_solid(self.0.solid())
     }
 
     fn __repr__(&self) -> String {

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use mortice::{DVec2, Error, Format, Mesh, Operation};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 
 use crate::arrays::{self, Numbers};
 use crate::attributes::{GivenMaterial, attached};
 use crate::errors::{bad_argument, exception};
+use crate::operands::flattened;
+use crate::options::help;
 use crate::solid::Solid;
 use crate::work::{Keywords, run};
 
@@ -74,6 +76,7 @@ pub fn prism(polygon: Numbers<'_>, height: f64) -> PyResult<Solid> {
 }
 
 /// Reads a STEP, STL, OBJ, PLY, OFF, 3MF, glTF or .mortice file, or evaluates a scene or an OpenSCAD .csg.
+#[doc = help!(all)]
 #[pyfunction]
 #[pyo3(signature = (path, **options))]
 pub fn read(py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
@@ -81,6 +84,7 @@ pub fn read(py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> Py
 }
 
 /// Reads the contents of a file. `format` is its extension, such as "step".
+#[doc = help!(all)]
 #[pyfunction]
 #[pyo3(signature = (data, format, **options))]
 pub fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
@@ -93,6 +97,7 @@ pub fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Ke
 /// `attributes` has "colours", "normals", "tex_coords" or names of your own. Each is an array with a row for each
 /// vertex, or else for each triangle, or of the shape (triangles, 1 or 3, k). Colours that are integers go up to 255.
 /// `material_indices` has an index into `materials`, or -1, for each triangle. One material needs none.
+#[doc = help!(fill_holes, ignore_attributes)]
 #[pyfunction]
 #[pyo3(signature = (vertices, triangles, attributes = None, materials = None, material_indices = None, **options))]
 pub fn from_arrays(
@@ -110,10 +115,56 @@ pub fn from_arrays(
 }
 
 /// One operation on any number of solids at once.
+#[doc = help!(combining)]
 #[pyfunction]
 #[pyo3(signature = (operation, solids, **options))]
 pub fn combine(py: Python<'_>, operation: &str, solids: Vec<Solid>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
     let operation = self::operation(operation)?;
     run(py, options, move |options| mortice::Solid::combine(operation, solids.iter().map(|solid| &solid.0), options))
+        .map(Solid)
+}
+
+/// What is inside any of them. Give the solids one by one, or in lists.
+#[doc = help!(combining)]
+#[pyfunction]
+#[pyo3(signature = (*solids, **options))]
+pub fn union(py: Python<'_>, solids: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    combine(py, "union", flattened(solids, "a Solid")?, options)
+}
+
+/// What is inside all of them. Give the solids one by one, or in lists.
+#[doc = help!(combining)]
+#[pyfunction]
+#[pyo3(signature = (*solids, **options))]
+pub fn intersection(py: Python<'_>, solids: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    combine(py, "intersection", flattened(solids, "a Solid")?, options)
+}
+
+/// The first without all the others. Give the solids one by one, or in lists.
+#[doc = help!(combining)]
+#[pyfunction]
+#[pyo3(signature = (*solids, **options))]
+pub fn difference(py: Python<'_>, solids: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    combine(py, "difference", flattened(solids, "a Solid")?, options)
+}
+
+/// What is inside an odd number of them. Give the solids one by one, or in lists.
+#[doc = help!(combining)]
+#[pyfunction]
+#[pyo3(signature = (*solids, **options))]
+pub fn xor(py: Python<'_>, solids: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    combine(py, "xor", flattened(solids, "a Solid")?, options)
+}
+
+/// The least convex solid around all of them. Give the solids one by one, or in lists.
+///
+/// That of B-reps is a B-rep if it is a polyhedron, a prism, a solid of revolution or the hull of equal balls.
+/// Otherwise it is a mesh, and its `warnings` say so.
+#[doc = help!(deflection, angular_deflection)]
+#[pyfunction]
+#[pyo3(signature = (*solids, **options))]
+pub fn convex_hull(py: Python<'_>, solids: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    let solids: Vec<Solid> = flattened(solids, "a Solid")?;
+    run(py, options, move |options| mortice::Solid::convex_hull_of(solids.iter().map(|solid| &solid.0), options))
         .map(Solid)
 }

@@ -9,17 +9,26 @@ mod functions;
 mod history;
 mod lineage;
 mod mirror;
+mod motion;
+mod operands;
+mod options;
 mod output;
 mod profile;
 mod sheet;
+mod size;
 mod solid;
+mod threads;
 mod topology;
 mod work;
 
 #[pyo3::pymodule]
 mod _native {
+    use crate::options::help;
+
     #[pymodule_export]
-    use crate::functions::{combine, cone, cuboid, cylinder, from_arrays, from_bytes, prism, read, sphere, torus};
+    use crate::functions::{combine, convex_hull, difference, intersection, union, xor};
+    #[pymodule_export]
+    use crate::functions::{cone, cuboid, cylinder, from_arrays, from_bytes, prism, read, sphere, torus};
     #[pymodule_export]
     use crate::{assembly::Assembly, assembly::Part, profile::Profile, solid::Solid};
 
@@ -28,6 +37,9 @@ mod _native {
 
     #[pymodule_export]
     use crate::{lineage::Lineage, mirror::Mirror};
+
+    #[pymodule_export]
+    const OPTIONS_HELP: &str = help!(all);
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

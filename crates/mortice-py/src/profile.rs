@@ -4,6 +4,8 @@ use std::f64::consts::TAU;
 
 use pyo3::prelude::*;
 
+use crate::motion;
+use crate::options::help;
 use crate::sheet::Sheet;
 use crate::solid::Solid;
 use crate::work::{Keywords, Wrapper};
@@ -41,20 +43,32 @@ impl Profile {
     }
 
     /// The region itself, in the xy plane and facing up.
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (**options))]
     fn sheet(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Sheet> {
         self.run(py, options, mortice::Profile::sheet).map(Sheet)
     }
 
     /// Raises it from the xy plane to z = `height`.
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (height, **options))]
     fn extrude(&self, py: Python<'_>, height: f64, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
         self.run(py, options, move |profile, options| profile.extrude(height, options)).map(Solid)
     }
 
     /// Turns it around the z axis, with its x as the radius and its y as the height.
-    #[pyo3(signature = (radians = TAU, **options))]
-    fn revolve(&self, py: Python<'_>, radians: f64, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
+    ///
+    /// The angle is in radians, or given as `degrees`. The default is a whole turn.
+    #[doc = help!(tolerance)]
+    #[pyo3(signature = (radians = None, *, degrees = None, **options))]
+    fn revolve(
+        &self,
+        py: Python<'_>,
+        radians: Option<f64>,
+        degrees: Option<f64>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Solid> {
+        let radians = motion::angle(radians, degrees, Some(TAU))?;
         self.run(py, options, move |profile, options| profile.revolve(radians, options)).map(Solid)
     }
 }

@@ -3,20 +3,22 @@
 use std::path::PathBuf;
 
 use mortice::brep::FaceId;
-use mortice::{Operation, SheetOrSolid};
+use mortice::{Error, Format, Operation, Options, SheetOrSolid};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
 use crate::history::History;
+use crate::operands::flattened;
+use crate::options::help;
 use crate::output::{self, Losses, NOTEBOOK_SIZE};
 use crate::solid::{Position, Solid};
 use crate::work::{Keywords, Wrapper, run};
-use crate::{functions, topology};
+use crate::{functions, motion, size, topology};
 
 /// Faces that need not enclose anything: a lone face, an open shell, or several. It never changes.
 ///
-/// Combine sheets with `|`, `&`, `-` and `^`. With a solid, `&` keeps what is in it or on it, and `-` the rest.
+/// Combine sheets with `+` or `|`, `&`, `-` and `^`. With a solid, `&` keeps what is in it or on it, and `-` the rest.
 #[pyclass(frozen, from_py_object, module = "mortice")]
 #[derive(Clone)]
 pub struct Sheet(pub mortice::Sheet);
@@ -25,6 +27,16 @@ pub struct Sheet(pub mortice::Sheet);
 enum Other {
     Sheet(Sheet),
     Solid(Solid),
+}
+
+const OTHER: &str = "a Sheet or a Solid";
+
+/// What a file of this format will lack.
+fn losses(sheet: &mortice::Sheet, format: Format, options: &Options) -> Result<Losses, Error> {
+    // Colours are its only attributes, so a plain sheet need not be tessellated twice.
+    let is_coloured = sheet.as_brep().faces().iter().any(|face| face.label.colour().is_some());
+    let (Format::Mesh(format), true) = (format, is_coloured) else { return Ok(Losses::new()) };
+    Ok(format.loss(&sheet.tessellated(options)?).into_iter().collect())
 }
 
 impl Sheet {
@@ -47,6 +59,7 @@ impl Sheet {
 #[pymethods]
 impl Sheet {
     /// Reads the faces of a STEP, .brep or .mortice file, or a scene that is a bare surface.
+    #[doc = help!(tolerance)]
     #[staticmethod]
     #[pyo3(signature = (path, **options))]
     fn read(py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<Self> {
@@ -54,6 +67,7 @@ impl Sheet {
     }
 
     /// Reads the contents of a file. `format` is its extension, such as "step".
+    #[doc = help!(tolerance)]
     #[staticmethod]
     #[pyo3(signature = (data, format, **options))]
     fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Keywords<'_>>) -> PyResult<Self> {
@@ -103,13 +117,33 @@ impl Sheet {
         self.0.warnings().to_vec()
     }
 
-    /// The sheet moved by an offset.
-    fn translated(&self, py: Python<'_>, offset: [f64; 3]) -> PyResult<Self> {
+    /// The sheet moved: `translated(1, 2, 3)`, `translated((1, 2, 3))` or `translated(z=3)`.
+    #[pyo3(signature = (offset = None, *more, x = None, y = None, z = None))]
+    fn translated(
+        &self,
+        py: Python<'_>,
+        offset: Option<&Bound<'_, PyAny>>,
+        more: Vec<f64>,
+        x: Option<f64>,
+        y: Option<f64>,
+        z: Option<f64>,
+    ) -> PyResult<Self> {
+        let offset = motion::offset(offset, &more, [x, y, z])?;
         self.run(py, None, move |sheet, _| sheet.translated(offset)).map(Self)
     }
 
-    /// The sheet turned counter-clockwise around an axis through the origin.
-    fn rotated(&self, py: Python<'_>, axis: [f64; 3], radians: f64) -> PyResult<Self> {
+    /// The sheet turned counter-clockwise around an axis through the origin: `rotated("z", degrees=90)`.
+    ///
+    /// The axis is "x", "y", "z" or a vector.
+    #[pyo3(signature = (axis, radians = None, *, degrees = None))]
+    fn rotated(
+        &self,
+        py: Python<'_>,
+        axis: &Bound<'_, PyAny>,
+        radians: Option<f64>,
+        degrees: Option<f64>,
+    ) -> PyResult<Self> {
+        let (axis, radians) = (motion::direction("axis", axis, &[])?, motion::angle(radians, degrees, None)?);
         self.run(py, None, move |sheet, _| sheet.rotated(axis, radians)).map(Self)
     }
 
@@ -120,30 +154,45 @@ impl Sheet {
     }
 
     /// What is on any of them.
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (*others, **options))]
-    fn union(&self, py: Python<'_>, others: Vec<Other>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        self.with(py, Operation::Union, others, options)
+    fn union(&self, py: Python<'_>, others: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.with(py, Operation::Union, flattened(others, OTHER)?, options)
     }
 
     /// What is also on all the other sheets, and in or on all the solids.
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (*others, **options))]
-    fn intersection(&self, py: Python<'_>, others: Vec<Other>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        self.with(py, Operation::Intersection, others, options)
+    fn intersection(
+        &self,
+        py: Python<'_>,
+        others: &Bound<'_, PyTuple>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Self> {
+        self.with(py, Operation::Intersection, flattened(others, OTHER)?, options)
     }
 
     /// What is on none of the other sheets, and outside all the solids.
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (*others, **options))]
-    fn difference(&self, py: Python<'_>, others: Vec<Other>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        self.with(py, Operation::Difference, others, options)
+    fn difference(
+        &self,
+        py: Python<'_>,
+        others: &Bound<'_, PyTuple>,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Self> {
+        self.with(py, Operation::Difference, flattened(others, OTHER)?, options)
     }
 
     /// What is on an odd number of them.
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (*others, **options))]
-    fn xor(&self, py: Python<'_>, others: Vec<Other>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        self.with(py, Operation::Xor, others, options)
+    fn xor(&self, py: Python<'_>, others: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.with(py, Operation::Xor, flattened(others, OTHER)?, options)
     }
 
     /// The vertices and the triangles of its tessellation, as arrays of the shape (n, 3).
+    #[doc = help!(meshing)]
     #[pyo3(signature = (**options))]
     fn to_arrays<'py>(
         &self,
@@ -155,12 +204,19 @@ impl Sheet {
     }
 
     /// Writes it in the format that the extension names. On failure an existing file is left as it was.
+    ///
+    /// An `AttributeLossWarning` says if the format cannot hold its colours.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
-        self.run(py, options, |sheet, options| sheet.write(path, options))
+        output::write(py, self, path, options, |sheet, path, options| {
+            let losses = losses(sheet, Format::of_output(path)?, options)?;
+            sheet.write(path, options).map(|()| losses)
+        })
     }
 
     /// The contents of a file. `format` is its extension, such as "step".
+    #[doc = help!(meshing)]
     #[pyo3(signature = (format, **options))]
     fn to_bytes<'py>(
         &self,
@@ -169,11 +225,12 @@ impl Sheet {
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
         output::to_bytes(py, self, format, options, |sheet, format, options| {
-            Ok((sheet.to_bytes(format, options)?, Losses::new()))
+            Ok((sheet.to_bytes(format, options)?, losses(sheet, format, options)?))
         })
     }
 
     /// A PNG picture of it, seen from the direction `eye`.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (size = NOTEBOOK_SIZE, eye = None, **options))]
     fn render<'py>(
         &self,
@@ -193,24 +250,43 @@ impl Sheet {
         format!("<mortice.Sheet: {} faces>", self.0.as_brep().faces().len())
     }
 
+    fn __sizeof__(&self) -> usize {
+        size::of_body(self.0.as_brep())
+    }
+
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        (py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py, "mortice", None)?, "mortice"))
+        (py.get_type::<Self>().getattr("_unpickle")?, (self.to_bytes(py, "mortice", None)?, self.warnings()))
             .into_pyobject(py)
     }
 
+    /// Stored pickles name it.
+    #[staticmethod]
+    fn _unpickle(py: Python<'_>, data: &[u8], warnings: Vec<String>) -> PyResult<Self> {
+        Ok(Self(Self::from_bytes(py, data, "mortice", None)?.0.with_warnings(warnings)))
+    }
+
+    fn __add__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
+        self.__or__(py, other)
+    }
+
+    /// `sum` starts from 0.
+    fn __radd__<'py>(this: Bound<'py, Self>, start: i64) -> Bound<'py, PyAny> {
+        if start == 0 { this.into_any() } else { this.py().NotImplemented().into_bound(this.py()) }
+    }
+
     fn __or__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
-        self.union(py, vec![Other::Sheet(other)], None)
+        self.with(py, Operation::Union, vec![Other::Sheet(other)], None)
     }
 
     fn __and__(&self, py: Python<'_>, other: Other) -> PyResult<Self> {
-        self.intersection(py, vec![other], None)
+        self.with(py, Operation::Intersection, vec![other], None)
     }
 
     fn __sub__(&self, py: Python<'_>, other: Other) -> PyResult<Self> {
-        self.difference(py, vec![other], None)
+        self.with(py, Operation::Difference, vec![other], None)
     }
 
     fn __xor__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
-        self.xor(py, vec![Other::Sheet(other)], None)
+        self.with(py, Operation::Xor, vec![Other::Sheet(other)], None)
     }
 }

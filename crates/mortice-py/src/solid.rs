@@ -8,14 +8,16 @@ use pyo3::types::{PyBytes, PyTuple};
 
 use crate::arrays::{self, Numbers, Table};
 use crate::history::History;
+use crate::operands::flattened;
+use crate::options::help;
 use crate::output::{self, Losses, NOTEBOOK_SIZE};
 use crate::sheet::Sheet;
 use crate::work::{Keywords, Wrapper};
-use crate::{attributes, functions, topology};
+use crate::{attributes, functions, motion, size, topology};
 
 pub type Position = (f64, f64, f64);
 
-/// A region of space: a B-rep or a mesh. It never changes. Combine solids with `|`, `&`, `-` and `^`.
+/// A region of space: a B-rep or a mesh. It never changes. Combine solids with `+` or `|`, `&`, `-` and `^`.
 #[pyclass(frozen, from_py_object, module = "mortice")]
 #[derive(Clone)]
 pub struct Solid(pub mortice::Solid);
@@ -27,6 +29,11 @@ impl Solid {
 
     fn with(&self, py: Python<'_>, operation: &str, other: Self) -> PyResult<Self> {
         functions::combine(py, operation, vec![self.clone(), other], None)
+    }
+
+    fn with_all(&self, operation: &str, others: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        let solids = std::iter::once(self.clone()).chain(flattened(others, "a Solid")?).collect();
+        functions::combine(others.py(), operation, solids, options)
     }
 }
 
@@ -87,6 +94,22 @@ impl Solid {
         Ok(self.ask(py, mortice::Solid::bounds)?.map(|[min, max]| (min.into(), max.into())))
     }
 
+    /// The centre of mass at an even density, or None if it is empty.
+    #[getter]
+    fn centre_of_mass(&self, py: Python<'_>) -> PyResult<Option<Position>> {
+        Ok(self.ask(py, mortice::Solid::centre_of_mass)?.map(Into::into))
+    }
+
+    /// The 3 by 3 inertia tensor about the centre of mass at a density of 1, in mm⁵, or None if it is empty.
+    ///
+    /// `numpy.linalg.eigh` gives its principal moments and axes.
+    #[getter]
+    fn inertia<'py>(&self, py: Python<'py>) -> PyResult<Option<Table<'py, f64>>> {
+        self.ask(py, mortice::Solid::inertia)?
+            .map(|tensor| arrays::table(py, tensor.to_cols_array_2d().into()))
+            .transpose()
+    }
+
     /// The number of faces, or of triangles.
     #[getter]
     fn face_count(&self) -> usize {
@@ -124,24 +147,49 @@ impl Solid {
         self.0.warnings().to_vec()
     }
 
-    /// The solid moved by an offset.
-    fn translated(&self, py: Python<'_>, offset: [f64; 3]) -> PyResult<Self> {
+    /// The solid moved: `translated(1, 2, 3)`, `translated((1, 2, 3))` or `translated(z=3)`.
+    #[pyo3(signature = (offset = None, *more, x = None, y = None, z = None))]
+    fn translated(
+        &self,
+        py: Python<'_>,
+        offset: Option<&Bound<'_, PyAny>>,
+        more: Vec<f64>,
+        x: Option<f64>,
+        y: Option<f64>,
+        z: Option<f64>,
+    ) -> PyResult<Self> {
+        let offset = motion::offset(offset, &more, [x, y, z])?;
         self.run(py, None, move |solid, _| solid.translated(offset)).map(Self)
     }
 
-    /// The solid turned counter-clockwise around an axis through the origin.
-    fn rotated(&self, py: Python<'_>, axis: [f64; 3], radians: f64) -> PyResult<Self> {
+    /// The solid turned counter-clockwise around an axis through the origin: `rotated("z", degrees=90)`.
+    ///
+    /// The axis is "x", "y", "z" or a vector.
+    #[pyo3(signature = (axis, radians = None, *, degrees = None))]
+    fn rotated(
+        &self,
+        py: Python<'_>,
+        axis: &Bound<'_, PyAny>,
+        radians: Option<f64>,
+        degrees: Option<f64>,
+    ) -> PyResult<Self> {
+        let (axis, radians) = (motion::direction("axis", axis, &[])?, motion::angle(radians, degrees, None)?);
         self.run(py, None, move |solid, _| solid.rotated(axis, radians)).map(Self)
     }
 
     /// The solid scaled from the origin, by one factor or by one for each axis.
-    fn scaled(&self, py: Python<'_>, factors: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let factors: [f64; 3] = factors.extract().or_else(|_| factors.extract().map(|factor: f64| [factor; 3]))?;
+    #[pyo3(signature = (factors, *more))]
+    fn scaled(&self, py: Python<'_>, factors: &Bound<'_, PyAny>, more: Vec<f64>) -> PyResult<Self> {
+        let even =
+            |error| factors.extract().ok().filter(|_| more.is_empty()).map(|factor: f64| [factor; 3]).ok_or(error);
+        let factors = motion::vector("factors", factors, &more).or_else(even)?;
         self.run(py, None, move |solid, _| solid.scaled(factors)).map(Self)
     }
 
-    /// The solid reflected in the plane through the origin that has this normal.
-    fn mirrored(&self, py: Python<'_>, normal: [f64; 3]) -> PyResult<Self> {
+    /// The solid reflected in the plane through the origin that has this normal: "x", "y", "z" or a vector.
+    #[pyo3(signature = (normal, *more))]
+    fn mirrored(&self, py: Python<'_>, normal: &Bound<'_, PyAny>, more: Vec<f64>) -> PyResult<Self> {
+        let normal = motion::direction("normal", normal, &more)?;
         self.run(py, None, move |solid, _| solid.mirrored(normal)).map(Self)
     }
 
@@ -162,13 +210,66 @@ impl Solid {
         Self(self.0.with_name(name))
     }
 
+    /// What is inside it or any of the others. `+` and `|` do this with the default options.
+    #[doc = help!(combining)]
+    #[pyo3(signature = (*others, **options))]
+    fn union(&self, others: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.with_all("union", others, options)
+    }
+
+    /// What is also inside all the others. `&` does this with the default options.
+    #[doc = help!(combining)]
+    #[pyo3(signature = (*others, **options))]
+    fn intersection(&self, others: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.with_all("intersection", others, options)
+    }
+
+    /// What is inside none of the others. `-` does this with the default options.
+    #[doc = help!(combining)]
+    #[pyo3(signature = (*others, **options))]
+    fn difference(&self, others: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.with_all("difference", others, options)
+    }
+
+    /// What is inside an odd number of them all. `^` does this with the default options.
+    #[doc = help!(combining)]
+    #[pyo3(signature = (*others, **options))]
+    fn xor(&self, others: &Bound<'_, PyTuple>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.with_all("xor", others, options)
+    }
+
+    /// The least convex solid around it. See `mortice.convex_hull`.
+    #[doc = help!(deflection, angular_deflection)]
+    #[pyo3(signature = (**options))]
+    fn convex_hull(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
+        self.run(py, options, mortice::Solid::convex_hull).map(Self)
+    }
+
+    /// The least distance to another solid, with the nearest points, as a `Distance`.
+    ///
+    /// It is 0 if they touch or overlap, or if one holds the other. A B-rep is measured on its true surfaces.
+    #[doc = help!(tolerance)]
+    #[pyo3(signature = (other, **options))]
+    fn distance_to<'py>(
+        &self,
+        py: Python<'py>,
+        other: Self,
+        options: Option<&Keywords<'_>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let found = self.run(py, options, move |solid, options| solid.distance_to(&other.0, options))?;
+        let points: (Position, Position) = found.points.map(Position::from).into();
+        py.import("mortice")?.getattr("Distance")?.call1((found.distance, points, found.error_bound))
+    }
+
     /// The solid as a mesh. A mesh stays as it is.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (**options))]
     fn tessellated(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Self> {
         self.run(py, options, mortice::Solid::tessellated).map(Self)
     }
 
     /// The vertices and the triangles of a valid mesh of it, as arrays of the shape (n, 3).
+    #[doc = help!(meshing)]
     #[pyo3(signature = (**options))]
     fn to_arrays<'py>(
         &self,
@@ -181,6 +282,7 @@ impl Solid {
     }
 
     /// The arrays of `to_arrays`, with the attributes and materials of the triangles.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (**options))]
     fn to_mesh_arrays<'py>(&self, py: Python<'py>, options: Option<&Keywords<'_>>) -> PyResult<Bound<'py, PyAny>> {
         let solid = self.run(py, options, |solid, options| solid.meshed_for(MeshFormat::Ply, options))?;
@@ -190,6 +292,7 @@ impl Solid {
     /// Writes it in the format that the extension names. On failure an existing file is left as it was.
     ///
     /// An `AttributeLossWarning` names the attributes that the format cannot hold.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (path, **options))]
     fn write(&self, py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> PyResult<()> {
         output::write(py, self, path, options, |solid, path, options| {
@@ -199,6 +302,7 @@ impl Solid {
     }
 
     /// The contents of a file. `format` is its extension, such as "step".
+    #[doc = help!(meshing)]
     #[pyo3(signature = (format, **options))]
     fn to_bytes<'py>(
         &self,
@@ -217,18 +321,21 @@ impl Solid {
     }
 
     /// What keeps it from being a valid solid, each with its position: nothing, if it is one.
+    #[doc = help!(tolerance, deflection)]
     #[pyo3(signature = (**options))]
     fn check(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Vec<String>> {
         self.run(py, options, |solid, options| Ok(solid.check(options).iter().map(ToString::to_string).collect()))
     }
 
     /// Its separate pieces.
+    #[doc = help!(combining)]
     #[pyo3(signature = (**options))]
     fn components(&self, py: Python<'_>, options: Option<&Keywords<'_>>) -> PyResult<Vec<Self>> {
         Ok(self.run(py, options, mortice::Solid::components)?.into_iter().map(Self).collect())
     }
 
     /// The part inside `tool`, and the part outside it.
+    #[doc = help!(combining)]
     #[pyo3(signature = (tool, **options))]
     fn split(&self, py: Python<'_>, tool: Self, options: Option<&Keywords<'_>>) -> PyResult<(Self, Self)> {
         let (inside, outside) = self.run(py, options, move |solid, options| solid.split(&tool.0, options))?;
@@ -236,6 +343,7 @@ impl Solid {
     }
 
     /// The part on the side of a plane that its normal points to, and the rest.
+    #[doc = help!(combining)]
     #[pyo3(signature = (point, normal, **options))]
     fn split_by_plane(
         &self,
@@ -250,6 +358,7 @@ impl Solid {
     }
 
     /// The pieces into which a sheet cuts a B-rep.
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (sheet, **options))]
     fn split_by_sheet(&self, py: Python<'_>, sheet: Sheet, options: Option<&Keywords<'_>>) -> PyResult<Vec<Self>> {
         let pieces = self.run(py, options, move |solid, options| solid.split_by_sheet(&sheet.0, options))?;
@@ -257,6 +366,7 @@ impl Solid {
     }
 
     /// Its outlines in a plane, as arrays of points. Seen from where the normal points, the material is to their left.
+    #[doc = help!(tolerance, deflection)]
     #[pyo3(signature = (point, normal, **options))]
     fn slice<'py>(
         &self,
@@ -270,6 +380,7 @@ impl Solid {
     }
 
     /// For each of an array of points, "inside", "boundary" or "outside".
+    #[doc = help!(tolerance)]
     #[pyo3(signature = (points, **options))]
     fn classify(
         &self,
@@ -291,6 +402,7 @@ impl Solid {
     }
 
     /// A PNG picture of it, seen from the direction `eye`.
+    #[doc = help!(meshing)]
     #[pyo3(signature = (size = NOTEBOOK_SIZE, eye = None, **options))]
     fn render<'py>(
         &self,
@@ -311,9 +423,28 @@ impl Solid {
         format!("<mortice.Solid: {}, {} {faces}>", self.kind(), self.face_count())
     }
 
+    fn __sizeof__(&self) -> usize {
+        size::of_solid(&self.0)
+    }
+
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        (py.import("mortice")?.getattr("from_bytes")?, (self.to_bytes(py, "mortice", None)?, "mortice"))
+        (py.get_type::<Self>().getattr("_unpickle")?, (self.to_bytes(py, "mortice", None)?, self.warnings()))
             .into_pyobject(py)
+    }
+
+    /// Stored pickles name it.
+    #[staticmethod]
+    fn _unpickle(py: Python<'_>, data: &[u8], warnings: Vec<String>) -> PyResult<Self> {
+        Ok(Self(functions::from_bytes(py, data, "mortice", None)?.0.with_warnings(warnings)))
+    }
+
+    fn __add__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {
+        self.__or__(py, other)
+    }
+
+    /// `sum` starts from 0.
+    fn __radd__<'py>(this: Bound<'py, Self>, start: i64) -> Bound<'py, PyAny> {
+        if start == 0 { this.into_any() } else { this.py().NotImplemented().into_bound(this.py()) }
     }
 
     fn __or__(&self, py: Python<'_>, other: Self) -> PyResult<Self> {

@@ -24,7 +24,13 @@ def test_a_readme_example_writes_its_part(readme, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("page", "printed"), [("fragments", "plate & pin [0, 1] 3.14159"), ("sheets", "15.70796"), ("history", "modified")]
+    ("page", "printed"),
+    [
+        ("fragments", "plate & pin [0, 1] 3.14159"),
+        ("sheets", "15.70796"),
+        ("history", "modified"),
+        ("measures", "96.34217"),
+    ],
 )
 def test_the_example_of_a_page_of_the_manual_runs(page, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -6,8 +6,9 @@
 
 from ._accelerate import Acceleration, accelerate
 from ._attributes import Material, MeshArrays
-from ._booleans import difference, fragment, intersection, union, xor
 from ._clash import Clash
+from ._distance import Distance
+from ._fragment import fragment
 from ._interface import Interface
 from ._interop import from_build123d, from_cadquery, to_build123d, to_cadquery
 from ._native import VERSION as __version__
@@ -22,13 +23,18 @@ from ._native import (
     Solid,
     box,
     cone,
+    convex_hull,
     cylinder,
+    difference,
     from_arrays,
     from_bytes,
+    intersection,
     prism,
     read,
     sphere,
     torus,
+    union,
+    xor,
 )
 from ._options import Options
 from ._topology import Edge, Face, Link, Topology
@@ -39,6 +45,7 @@ from .errors import (
     FileError,
     InvalidSolidError,
     MorticeError,
+    NonconformingMeshWarning,
     OperationError,
     ParseError,
     TimedOutError,
@@ -50,6 +57,7 @@ __all__ = [
     "Assembly",
     "AttributeLossWarning",
     "Clash",
+    "Distance",
     "Edge",
     "Face",
     "FileError",
@@ -62,6 +70,7 @@ __all__ = [
     "Material",
     "MeshArrays",
     "MorticeError",
+    "NonconformingMeshWarning",
     "OperationError",
     "Options",
     "ParseError",
@@ -75,6 +84,7 @@ __all__ = [
     "accelerate",
     "box",
     "cone",
+    "convex_hull",
     "cylinder",
     "difference",
     "fragment",

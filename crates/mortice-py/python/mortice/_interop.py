@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
 
-from ._booleans import union
-from ._native import Assembly, Solid, from_bytes
-from ._options import Options
+from ._native import Assembly, Solid, from_bytes, union
+from ._options import Options, lists_options
 from .errors import ArgumentError
 
 if TYPE_CHECKING:
@@ -32,6 +31,7 @@ class _Node(NamedTuple):
 def from_cadquery(shape: Any, *, keep_parts: Literal[False] = False, **options: Unpack[Options]) -> Solid: ...
 @overload
 def from_cadquery(shape: Any, *, keep_parts: Literal[True], **options: Unpack[Options]) -> Assembly: ...
+@lists_options
 def from_cadquery(shape: Any, *, keep_parts: bool = False, **options: Unpack[Options]) -> Solid | Assembly:
     """The union of the solids of a CadQuery `Shape`, `Workplane`, `Assembly` or list, with names and colours.
 
@@ -47,6 +47,7 @@ def from_cadquery(shape: Any, *, keep_parts: bool = False, **options: Unpack[Opt
 def from_build123d(shape: Any, *, keep_parts: Literal[False] = False, **options: Unpack[Options]) -> Solid: ...
 @overload
 def from_build123d(shape: Any, *, keep_parts: Literal[True], **options: Unpack[Options]) -> Assembly: ...
+@lists_options
 def from_build123d(shape: Any, *, keep_parts: bool = False, **options: Unpack[Options]) -> Solid | Assembly:
     """The union of the solids of a build123d shape, `BuildPart` or list, with labels and colours.
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ._attributes import Material, MeshArrays
 from ._native import Solid, combine, from_arrays
-from ._options import Options
+from ._options import Options, lists_options
 from .errors import ArgumentError, AttributeLossWarning, InvalidSolidError
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ _NEUTRAL = (0.8, 0.8, 0.8, 1.0)
 """For what has no colour, as in the files that mortice writes."""
 
 
+@lists_options
 def from_trimesh(mesh: Any, **options: Unpack[Options]) -> Solid:
     """The solid within a `trimesh.Trimesh`, with its colours or texture, and its numeric attributes.
 
@@ -88,6 +89,7 @@ def _material(given: Any) -> Material:
     return Material(name, None if colour is None else list(colour / 255), stream.getvalue() or None)
 
 
+@lists_options
 def to_trimesh(solid: Solid, *, split_seams: bool = False, **options: Unpack[Options]) -> Any:
     """A watertight `trimesh.Trimesh`, with its colours and other attributes. A B-rep is tessellated.
 

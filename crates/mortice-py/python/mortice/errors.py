@@ -35,3 +35,7 @@ class TimedOutError(MorticeError, TimeoutError):
 
 class AttributeLossWarning(UserWarning):
     """A format has no room for some colours, materials or other attributes of a mesh."""
+
+
+class NonconformingMeshWarning(UserWarning):
+    """The mesh of a cell had to be mended alone, so its triangles may not be those of its neighbours."""
