@@ -1,13 +1,34 @@
 //! Points and triangles to and from NumPy.
 
 use mortice::{DAffine3, DVec3};
+use numpy::ndarray::ArrayViewD;
 use numpy::{AllowTypeChange, Element, PyArray1, PyArray2, PyArrayLikeDyn, PyArrayMethods};
+use pyo3::intern;
 use pyo3::prelude::*;
 
 use crate::errors::bad_argument;
 
 /// Anything that NumPy can make an array of numbers of.
-pub type Numbers<'py> = PyArrayLikeDyn<'py, f64, AllowTypeChange>;
+pub struct Numbers<'py>(PyArrayLikeDyn<'py, f64, AllowTypeChange>);
+
+impl<'py> FromPyObject<'_, 'py> for Numbers<'py> {
+    type Error = PyErr;
+
+    fn extract(given: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        let (py, numbers) = (given.py(), Self(given.extract()?));
+        // An array in a network buffer or in packed records may lie at any address, where Rust must not read floats.
+        if numbers.0.getattr(intern!(py, "flags"))?.getattr(intern!(py, "aligned"))?.is_truthy()? {
+            return Ok(numbers);
+        }
+        numbers.0.call_method0(intern!(py, "copy"))?.extract().map(Self)
+    }
+}
+
+impl Numbers<'_> {
+    pub fn as_array(&self) -> ArrayViewD<'_, f64> {
+        self.0.as_array()
+    }
+}
 
 pub type Table<'py, T> = Bound<'py, PyArray2<T>>;
 

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -35,6 +36,16 @@ def test_sizes_follow_the_geometry():
     assert 1 < sys.getsizeof(plate) / len(pickle.dumps(plate)) < 3
 
 
+def test_arrays_may_lie_at_any_address_as_in_a_message():
+    vertices, triangles = mortice.box(1, 2, 3).to_arrays()
+    shifted = np.frombuffer(b"." + vertices.tobytes(), offset=1).reshape(-1, 3)
+    records = np.zeros(len(vertices), [("position", "f8", 3), ("flag", "u1")])
+    records["position"] = vertices
+    for positions in (shifted, records["position"]):
+        assert not positions.flags.aligned
+        assert mortice.from_arrays(positions, triangles, {"own": positions}).volume == approx(6)
+
+
 COUNT_THREADS = """
 import os, distributed, mortice
 
@@ -63,5 +74,5 @@ def test_a_worker_sends_warnings_and_sizes_back():
     with distributed.Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         vertices, triangles = mortice.sphere(1).to_arrays(deflection=0.001)
         future = client.submit(mortice.from_arrays, vertices, triangles[1:], fill_holes=True)
-        assert future.result().warnings == ["filled 1 hole"]
+        assert future.result(timeout=300).warnings == ["filled 1 hole"]
         assert client.nbytes(summary=False)[future.key] == approx(vertices.nbytes + triangles.nbytes, rel=0.01)
