@@ -109,3 +109,24 @@ def test_a_sheet_divides_cells():
     knife = Profile.circle((0, 0), 3).sheet().translated((0, 0, 0.5))
     cells = mortice.fragment(mortice.sphere(1), sheets=[knife]).cells
     assert sorted(cell.solid.volume for cell in cells) == approx([5 * math.pi / 24, 9 * math.pi / 8])
+
+
+def test_writing_warns_of_a_cell_that_may_not_conform(tmp_path):
+    tangent = mortice.fragment(mortice.sphere(2), mortice.sphere(1.9).translated(0.06, 0.08, 0))
+    with pytest.warns(mortice.NonconformingMeshWarning, match="may not conform"):
+        tangent.write(tmp_path / "cells.3mf", deflection=0.05)
+    assert len(Assembly.read(tmp_path / "cells.3mf").parts) == 2
+
+
+def test_writing_warns_of_attributes_that_are_lost():
+    vertices, triangles = block((2, 2, 2)).to_arrays()
+    heated = mortice.from_arrays(vertices, triangles, {"heat": vertices[:, :1]})
+    with pytest.warns(mortice.AttributeLossWarning, match="heat"):
+        mortice.fragment(heated, block((2, 2, 2), (1, 1, 1))).to_bytes("3mf")
+
+
+def test_cells_have_the_warnings_of_their_parts():
+    vertices, triangles = block((2, 2, 2)).to_arrays()
+    fragments = mortice.fragment(mortice.from_arrays(vertices, triangles[1:], fill_holes=True), block((1, 1, 3)))
+    subjects = [fragments, fragments.to_assembly(), *(cell.solid for cell in fragments.cells)]
+    assert [subject.warnings for subject in subjects] == [["filled 1 hole"]] * 5

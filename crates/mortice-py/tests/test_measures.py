@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,3 +33,13 @@ def test_distance():
     assert cube.distance_to(cube.translated(x=2.001), tolerance=0.01).distance == 0
     with pytest.raises(mortice.ArgumentError, match="operand 2 is empty"):
         cube.distance_to(cube - cube)
+
+
+def test_a_real_part_agrees_with_opencascade():
+    pytest.importorskip("build123d")
+    bracket = mortice.read(Path(__file__).parents[3] / "fixtures" / "bracket.step").rotated((1, 2, 3), 0.7)
+    ring = mortice.torus(6, 2).rotated("x", 1).translated(-20, 5, 30)
+    theirs = mortice.to_build123d(bracket)
+    assert bracket.centre_of_mass == approx(tuple(theirs.center()))
+    assert bracket.inertia == approx(np.array(theirs.matrix_of_inertia))
+    assert 1 < bracket.distance_to(ring).distance == approx(theirs.distance_to(mortice.to_build123d(ring)))

@@ -60,3 +60,10 @@ def test_a_face_is_followed_through_a_cut_and_a_move():
     assert block.history is None
     with pytest.raises(mortice.ArgumentError, match="not 'wire'"):
         history.sources(("wire", 0))
+
+
+def test_writing_warns_of_colours_that_are_lost(recwarn):
+    SQUARE.to_bytes("stl")
+    assert not recwarn
+    with pytest.warns(mortice.AttributeLossWarning, match="colour"):
+        Sheet.of_faces(mortice.box(1, 1, 1).with_colour((1, 0, 0)), [0]).to_bytes("stl")

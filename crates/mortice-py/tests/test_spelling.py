@@ -83,6 +83,7 @@ def test_errors_say_what_would_help():
         (TypeError, "the options are tolerance, ", lambda: cube.union(cube, quick=True)),
         (TypeError, "deflection must be a number, not 'fine'", lambda: cube.tessellated(deflection="fine")),
         (TypeError, "operand 2 must be a Solid, not str\n.*mortice.read", lambda: mortice.union(cube, "a.step")),
+        (TypeError, "part 2 must be a Solid or an Assembly, not str", lambda: mortice.fragment(cube, "a.step")),
         (TypeError, "radians or as degrees=", lambda: cube.rotated("z")),
         (TypeError, "radians or as degrees=", lambda: cube.rotated("z", 1, degrees=90)),
         (TypeError, "x=, y= and z=", lambda: cube.translated((1, 2, 3), z=1)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ._native import Assembly, Fragments, Sheet, Solid
 from ._options import Options, lists_options
@@ -20,5 +20,12 @@ def fragment(
     **options: Unpack[Options],
 ) -> Fragments:
     """Every cell of the parts, which are given one by one or in lists. See `Assembly.fragments`."""
-    members = [member for part in parts for member in (part if isinstance(part, Iterable) else [part])]
+    members = [member for part in parts for member in _items(part)]
+    for place, member in enumerate(members, 1):
+        if not isinstance(member, Solid | Assembly):
+            raise TypeError(f"part {place} must be a Solid or an Assembly, not {type(member).__name__}")
     return Assembly(members).fragments(sheets=sheets, imprint=imprint, **options)
+
+
+def _items(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
