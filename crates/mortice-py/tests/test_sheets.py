@@ -65,5 +65,6 @@ def test_a_face_is_followed_through_a_cut_and_a_move():
 def test_writing_warns_of_colours_that_are_lost(recwarn):
     SQUARE.to_bytes("stl")
     assert not recwarn
-    with pytest.warns(mortice.AttributeLossWarning, match="colour"):
-        Sheet.of_faces(mortice.box(1, 1, 1).with_colour((1, 0, 0)), [0]).to_bytes("stl")
+    dented = mortice.box(2, 2, 2).with_colour((1, 0, 0)) - mortice.sphere(1).with_colour((0, 0, 1))
+    with pytest.warns(mortice.AttributeLossWarning, match="STL has no room for colours"):
+        Sheet.of_faces(dented, list(range(dented.face_count))).to_bytes("stl")
