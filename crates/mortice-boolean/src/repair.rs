@@ -1,16 +1,24 @@
 //! Runs the repairs of the intersection graph on the model, and refuses what stays broken.
+//!
+//! This stage needs the curves and their loose ends. It may join and move vertices, and add detours as edges. It leaves
+//! no end loose where an edge passes cleanly through a face, unless the two faces share an edge that may stand for the
+//! curve.
 
 use glam::DVec3;
 use mortice_brep::{EdgeId, FaceId, VertexId};
-use mortice_repair::{Boundaries, Graph, Link, Node, Repair, RepairKind, feature_tolerance};
+use mortice_repair::{CurveLink, Defect, IntersectionGraph, NodeId, Repair, Topology, feature_tolerance};
 use mortice_ssi::{curve_meetings, surface_contacts};
 use rustc_hash::FxHashMap;
 
 use crate::contacts::Contacts;
 use crate::curves::{Detour, LooseEnd, detours};
+use crate::error::{BooleanError, BooleanErrorKind};
+use crate::imprint::EdgeGraph;
 use crate::model::{EdgeKind, Model};
-use crate::{BooleanError, Stage};
 
+type ModelGraph = IntersectionGraph<FaceId, EdgeId>;
+
+/// Mends the intersection graph, and says what it did. It is an error if one of the `loose` ends stays so.
 pub(crate) fn mend(
     model: &mut Model,
     contacts: &mut Contacts,
@@ -18,16 +26,16 @@ pub(crate) fn mend(
 ) -> Result<Vec<Repair>, BooleanError> {
     let _span = tracing::debug_span!("repair").entered();
     let (mut graph, vertices) = intersection_graph(model, contacts);
-    let mut repairs = graph.repair(&ModelBoundaries { model, contacts });
-    let mut mended = Vec::new();
-    for repair in &repairs {
-        tracing::debug!(?repair);
-        let mut merged = repair.nodes.map(|node| vertices[node]).to_vec();
-        if let RepairKind::MovedToCorner { corner, .. } = repair.kind {
-            merged.push(VertexId::new(corner));
+    let (mut repairs, mut mended) = (Vec::new(), Vec::new());
+    for correction in graph.repair(&ModelTopology { model, contacts }) {
+        tracing::debug!(?correction);
+        let mut merged = correction.nodes.map(|node| vertices[node.index()]).to_vec();
+        if let Defect::CutCorner { corner, .. } = correction.defect {
+            merged.push(corner);
         }
-        contacts.gather(model, &merged, repair.position);
+        contacts.gather(model, &merged, correction.position);
         mended.extend(merged);
+        repairs.push(correction.numbered(VertexId::index));
     }
     for repair in extend(model, contacts, loose) {
         tracing::debug!(?repair);
@@ -36,9 +44,7 @@ pub(crate) fn mend(
     }
     let is_mended = |end: &LooseEnd| mended.iter().any(|&vertex| contacts.root(vertex) == contacts.root(end.vertex));
     match loose.iter().find(|end| !end.has_excuse && !is_mended(end)) {
-        Some(end) => {
-            Err(model.error(Stage::Repair, "a curve ends in mid-air", &end.faces, model.vertices[end.vertex].point))
-        }
+        Some(end) => Err(model.error(BooleanErrorKind::LooseEnd, &end.faces, model.vertices[end.vertex].point)),
         None => Ok(repairs),
     }
 }
@@ -50,7 +56,7 @@ fn extend(model: &mut Model, contacts: &mut Contacts, loose: &[LooseEnd]) -> Vec
     if loose.is_empty() && !model.attempt.mends_all_ends {
         return Vec::new();
     }
-    let joints = crate::graph::Graph::new(model, contacts).contact_ends();
+    let joints = EdgeGraph::new(model, contacts).contact_ends();
     let mut neighbours = vec![Vec::new(); model.vertices.len()];
     joints.iter().flat_map(|&[a, b]| [(a, b), (b, a)]).for_each(|(a, b)| neighbours[a.index()].push(b));
     let is_loose = |vertex: VertexId| neighbours[vertex.index()].len() == 1;
@@ -62,17 +68,18 @@ fn extend(model: &mut Model, contacts: &mut Contacts, loose: &[LooseEnd]) -> Vec
     }
     let offers = detours(model, contacts, &starts, |vertex| &neighbours[vertex.index()]);
 
-    let nodes = model.vertices.iter().map(|vertex| Node::new(vertex.point, Vec::new())).collect();
-    let trusted = |ends: &[VertexId; 2]| Link::new(ends.map(VertexId::index), [0; 2], f64::INFINITY, 0.0);
-    let link = |Detour { ends, faces, edge, .. }: &Detour| {
-        Link::new(ends.map(VertexId::index), faces.map(FaceId::index), edge.rough_length(), 0.0)
-    };
-    let links: Vec<Link> = offers.iter().map(link).collect();
-    let repairs = Graph::new(nodes, joints.iter().map(trusted).collect()).extend(&links);
-    for repair in &repairs {
-        if let RepairKind::Extended { detour, .. } = repair.kind {
+    let mut graph = ModelGraph::new();
+    let nodes: Vec<NodeId> = model.vertices.iter().map(|vertex| graph.add_node(vertex.point)).collect();
+    let nodes_of = |ends: [VertexId; 2]| ends.map(|end| nodes[end.index()]);
+    joints.into_iter().for_each(|ends| graph.add_trusted_link(nodes_of(ends)));
+    let link =
+        |Detour { ends, faces, edge, .. }: &Detour| CurveLink::new(nodes_of(*ends), *faces, edge.rough_length(), 0.0);
+    let mut repairs = Vec::new();
+    for correction in graph.extend(&offers.iter().map(link).collect::<Vec<_>>()) {
+        if let Defect::LooseEnd { detour, .. } = correction.defect {
             model.add_edge(offers[detour].edge.clone(), offers[detour].faces, offers[detour].kind);
         }
+        repairs.push(correction.numbered(VertexId::index));
     }
     contacts.make_room(model);
     repairs
@@ -86,12 +93,12 @@ fn face_pairs_at(
 ) -> Vec<(VertexId, [FaceId; 2])> {
     let mut places: Vec<(VertexId, FaceId)> = Vec::new();
     for edge in (0..model.edges.len()).map(EdgeId::new) {
-        for mark in contacts.marks(model, edge) {
-            places.extend(model.facts(edge).faces.iter().map(|&face| (mark.vertex, face)));
+        for on_edge in contacts.vertices_on(model, edge) {
+            places.extend(model.facts(edge).faces.iter().map(|&face| (on_edge.vertex, face)));
         }
     }
-    for (face, inlays) in contacts.inlays.iter().enumerate() {
-        places.extend(inlays.iter().map(|inlay| (contacts.root(inlay.vertex), FaceId::new(face))));
+    for (face, vertices_in_faces) in contacts.vertices_in_faces.iter().enumerate() {
+        places.extend(vertices_in_faces.iter().map(|in_face| (contacts.root(in_face.vertex), FaceId::new(face))));
     }
     places.retain(|place| is_wanted(place.0));
     places.sort_unstable();
@@ -107,98 +114,78 @@ fn face_pairs_at(
 }
 
 /// The graph, and the vertex of each node. An operand's own edge that lies in a face is a link that is trusted.
-fn intersection_graph(model: &Model, contacts: &Contacts) -> (Graph, Vec<VertexId>) {
-    let (mut vertices, mut places) = (Vec::new(), FxHashMap::<VertexId, usize>::default());
-    let mut node = |vertex: VertexId| {
-        *places.entry(vertex).or_insert_with(|| {
-            vertices.push(vertex);
-            vertices.len() - 1
-        })
-    };
-    let mut links = Vec::new();
+fn intersection_graph(model: &Model, contacts: &Contacts) -> (ModelGraph, Vec<VertexId>) {
+    let (mut graph, mut vertices, mut nodes) = (ModelGraph::new(), Vec::new(), FxHashMap::default());
     for (edge, facts) in model.edges.iter().zip(&model.edge_facts).filter(|(_, facts)| facts.kind != EdgeKind::Input) {
         let faces = [facts.faces[0], facts.faces[1]];
-        let tolerance = feature_tolerance(
-            faces.map(|face| model.faces[face].surface()),
-            edge.curve(),
-            facts.reach,
-            model.tolerance(),
-        );
-        let ends = edge.vertices.map(|vertex| node(contacts.root(vertex)));
+        let surfaces = faces.map(|face| model.faces[face].surface());
+        let tolerance = feature_tolerance(surfaces, edge.curve(), facts.local_tolerance, model.tolerance());
+        let ends = edge.vertices.map(|end| contacts.root(end)).map(|vertex| {
+            *nodes.entry(vertex).or_insert_with(|| {
+                vertices.push(vertex);
+                graph.add_node(model.vertices[vertex].point)
+            })
+        });
+        // Two chords, since the ends of a closed edge are no distance apart.
         let length = edge.point_at(0.5).distance(edge.point_at(0.0)) + edge.point_at(0.5).distance(edge.point_at(1.0));
-        links.push(Link::new(ends, faces.map(FaceId::index), length, tolerance));
+        graph.add_link(CurveLink::new(ends, faces, length, tolerance));
     }
-    for (face, lying) in
-        contacts.lying.iter().enumerate().flat_map(|(face, all)| all.iter().map(move |lying| (face, lying)))
-    {
-        // Such an edge may carry on from any of its vertices, so none of them is loose.
-        for mark in contacts.marks(model, lying.edge).filter(|mark| lying.span.contains(mark.t)) {
-            links.extend(places.get(&mark.vertex).map(|&node| Link::new([node; 2], [face; 2], f64::INFINITY, 0.0)));
+    // An edge on a face, or along another edge, may carry on from any of its vertices, so none of them is loose.
+    let on_faces = contacts.edges_on_faces.iter().flatten().flat_map(|on_face| {
+        contacts.vertices_on(model, on_face.edge).filter(|on_edge| on_face.span.contains(on_edge.t))
+    });
+    let on_edges = contacts.coincident.edges.iter().flat_map(|&[edge, _]| contacts.vertices_on(model, edge));
+    for &node in on_faces.chain(on_edges).filter_map(|on_edge| nodes.get(&on_edge.vertex)) {
+        graph.add_trusted_link([node; 2]);
+    }
+    for edge in (0..model.input_edges).map(EdgeId::new).filter(|&edge| model.facts(edge).is_exposed) {
+        for &node in contacts.vertices_on(model, edge).filter_map(|on_edge| nodes.get(&on_edge.vertex)) {
+            graph.put_on_edge(node, edge);
         }
     }
-    for vertex in contacts.twins.edges.iter().flat_map(|&[edge, _]| contacts.marks(model, edge)).map(|mark| mark.vertex)
-    {
-        links.extend(places.get(&vertex).map(|&node| Link::new([node; 2], [0; 2], f64::INFINITY, 0.0)));
-    }
-    let mut nodes: Vec<Node> =
-        vertices.iter().map(|&vertex| Node::new(model.vertices[vertex].point, Vec::new())).collect();
-    for edge in (0..model.edges.len())
-        .map(EdgeId::new)
-        .filter(|&edge| model.facts(edge).kind == EdgeKind::Input && model.facts(edge).is_exposed)
-    {
-        for node in contacts.marks(model, edge).filter_map(|mark| places.get(&mark.vertex)) {
-            nodes[*node].rims.push(edge.index());
-        }
-    }
-    (Graph::new(nodes, links), vertices)
+    (graph, vertices)
 }
 
-/// Answers the repairs' questions about the operands' edges.
-struct ModelBoundaries<'a> {
+/// Answers the repairs' questions about the operands.
+struct ModelTopology<'a> {
     model: &'a Model,
     contacts: &'a Contacts,
 }
 
-impl Boundaries for ModelBoundaries<'_> {
-    fn bounds(&self, edge: usize, face: usize) -> bool {
-        self.model.edge_facts[edge].faces.contains(&FaceId::new(face))
+impl Topology for ModelTopology<'_> {
+    type Face = FaceId;
+    type Edge = EdgeId;
+    type Vertex = VertexId;
+
+    fn bounds(&self, edge: EdgeId, face: FaceId) -> bool {
+        self.model.facts(edge).faces.contains(&face)
     }
 
-    fn common_corners(&self, edges: [usize; 2]) -> Vec<(usize, DVec3)> {
+    fn common_vertices(&self, edges: [EdgeId; 2]) -> Vec<(VertexId, DVec3)> {
         let [a, b] = edges.map(|edge| self.model.edges[edge].vertices.map(|vertex| self.contacts.root(vertex)));
         a.into_iter()
             .filter(|corner| b.contains(corner))
-            .map(|corner| (corner.index(), self.model.vertices[corner].point))
+            .map(|corner| (corner, self.model.vertices[corner].point))
             .collect()
     }
 
-    fn meetings(&self, edges: [usize; 2]) -> Vec<DVec3> {
-        let reach = edges.map(|edge| self.model.edge_facts[edge].reach).into_iter().fold(0.0, f64::max);
+    fn crossings(&self, edges: [EdgeId; 2]) -> Vec<DVec3> {
+        let tolerance = edges.map(|edge| self.model.facts(edge).local_tolerance).into_iter().fold(0.0, f64::max);
         let edges = edges.map(|edge| &self.model.edges[edge]);
-        let meetings = curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), reach);
-        meetings.into_iter().map(|[t, _]| edges[0].curve().point(t)).collect()
+        let crossings = curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), tolerance);
+        crossings.into_iter().map(|[t, _]| edges[0].curve().point(t)).collect()
     }
 
-    fn is_on_face(&self, corner: usize, face: usize) -> bool {
-        let (faces, face) = (self.model.indexed(), FaceId::new(face));
-        let foot = faces.foot_within(face, self.model.vertices[corner].point, self.model.vertex_reach[corner]);
-        foot.is_some_and(|uv| faces.contains(face, uv))
+    fn is_on_face(&self, vertex: VertexId, face: FaceId) -> bool {
+        self.model.indexed().is_on(face, self.model.vertices[vertex].point, self.model.vertex_tolerance(vertex))
     }
 
-    fn piercing(&self, edge: usize, face: usize, near: DVec3) -> Option<DVec3> {
-        let (model, reach) = (self.model, self.model.edge_facts[edge].reach);
-        let (edge, patches) = (&model.edges[edge], || model.indexed().patches(FaceId::new(face)));
-        let contacts = surface_contacts(
-            edge.curve(),
-            edge.chords(),
-            model.faces[face].surface(),
-            patches,
-            model.index.bounds[face],
-            reach,
-        );
-        contacts
-            .iter()
-            .map(|contact| edge.curve().point(contact.t))
-            .min_by(|a, b| a.distance(near).total_cmp(&b.distance(near)))
+    fn piercing(&self, edge: EdgeId, face: FaceId, near: DVec3) -> Option<DVec3> {
+        let (model, tolerance) = (self.model, self.model.facts(edge).local_tolerance);
+        let (edge, patches) = (&model.edges[edge], || model.indexed().patches(face));
+        let (surface, within) = (model.faces[face].surface(), model.index.bounds[face.index()]);
+        let contacts = surface_contacts(edge.curve(), edge.chords(), surface, patches, within, tolerance);
+        let points = contacts.iter().map(|contact| edge.curve().point(contact.t));
+        points.min_by(|a, b| a.distance(near).total_cmp(&b.distance(near)))
     }
 }

@@ -5,11 +5,13 @@ use mortice_geom::{Curve, Surface};
 /// The tolerance of the edge on `curve` in which two `surfaces` meet.
 ///
 /// It is the `default` tolerance, or the `fitting_error` of the three if that is larger, times their degrees.
+/// That is the empirical formula of Huang et al.: errors grow with the degree, and multiply from step to step.
 pub fn feature_tolerance(surfaces: [&Surface; 2], curve: &Curve, fitting_error: f64, default: f64) -> f64 {
     let degrees = surface_degree(surfaces[0]) * surface_degree(surfaces[1]) * curve_degree(curve);
     degrees as f64 * default.max(fitting_error)
 }
 
+/// A conic has degree two.
 fn curve_degree(curve: &Curve) -> usize {
     match curve {
         Curve::Line { .. } => 1,
@@ -18,6 +20,9 @@ fn curve_degree(curve: &Curve) -> usize {
     }
 }
 
+/// The degree of the implicit equation of an analytic surface, and the higher parametric degree of a spline.
+///
+/// Revolving a profile doubles its degree, as it does from a circle to a torus.
 fn surface_degree(surface: &Surface) -> usize {
     match surface {
         Surface::Plane { .. } => 1,

@@ -1,4 +1,4 @@
-//! Graphs that are given each defect, on a scene of straight edges and flat faces.
+//! Graphs with plain numbers for ids, which are given each defect, on a scene of straight edges and flat faces.
 
 use glam::{DVec3, dvec3};
 use mortice_geom::{Curve, Frame, Surface};
@@ -41,7 +41,7 @@ fn graph(nodes: &[(DVec3, &[usize])], links: &[([usize; 2], usize)]) -> Graph {
         Link::new(ends, [0, face], nodes[ends[0]].0.distance(nodes[ends[1]].0), TOLERANCE)
     };
     Graph::new(
-        nodes.iter().map(|(point, rims)| Node::new(*point, rims.to_vec())).collect(),
+        nodes.iter().map(|(point, edges)| Node::new(*point, edges.to_vec())).collect(),
         links.iter().map(link).collect(),
     )
 }
@@ -114,14 +114,4 @@ fn tolerance_grows_with_degree_and_fitting_error() {
     let (line, circle) = (Curve::segment(DVec3::ZERO, DVec3::X).0, Curve::Circle { frame: Frame::WORLD, radius: 3.0 });
     assert_eq!(feature_tolerance([&plane, &plane], &line, 0.0, 1e-6), 1e-6);
     assert_eq!(feature_tolerance([&plane, &torus], &circle, 1e-3, 1e-6), 8e-3);
-}
-
-#[test]
-fn a_detour_that_joins_two_loose_ends_beats_a_shorter_one() {
-    let nodes = (0..4).map(|step| Node::new(f64::from(step) * DVec3::X, Vec::new())).collect();
-    let link = |ends: [usize; 2], length: f64| Link::new(ends, [0, 1], length, TOLERANCE);
-    let mut graph = Graph::new(nodes, vec![link([0, 1], 1.0), link([1, 2], 1.0)]);
-    let repairs = graph.extend(&[link([0, 3], 0.1), link([0, 1], 0.2), link([0, 2], 0.3)]);
-    assert!(matches!(repairs[..], [repair] if matches!(repair.kind, RepairKind::Extended { detour: 2, .. })));
-    assert_eq!(graph.loose_ends(), []);
 }

@@ -8,11 +8,13 @@ use std::collections::BTreeMap;
 use mortice_brep::{Body, Cell, Coface, Complex, FaceId, Label};
 use mortice_parallel::try_map;
 
-use super::{Draft, DraftFace, Merging, Sources, shells, without_slits};
+use super::{Draft, DraftFace, Sources, shells, without_slits};
 use crate::classify::{Holders, Wall};
-use crate::graph::Graph;
+use crate::error::BooleanError;
+use crate::imprint::EdgeGraph;
 use crate::model::Model;
-use crate::{BooleanError, Fragment, Fragments, Outcome};
+use crate::options::Merging;
+use crate::outcome::{Fragment, Fragments, Outcome};
 
 /// Faces in one list, with what is known of each.
 struct Walls<'a> {
@@ -22,7 +24,7 @@ struct Walls<'a> {
     sides: Vec<&'a [Holders; 2]>,
 }
 
-pub(crate) fn fragments(model: &Model, mut graph: Graph, walls: Vec<Wall>) -> Result<Fragments, BooleanError> {
+pub(crate) fn fragments(model: &Model, mut graph: EdgeGraph, walls: Vec<Wall>) -> Result<Fragments, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
     let all_sides: Vec<[Holders; 2]> = walls.iter().map(|wall| wall.sides.clone()).collect();
     let sides = |draft: &Draft| draft.faces.iter().map(|face| &all_sides[face.wall]).collect();

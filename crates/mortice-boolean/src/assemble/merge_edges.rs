@@ -5,6 +5,15 @@ use mortice_geom::{Curve, Interval};
 use smallvec::SmallVec;
 
 use super::Draft;
+use crate::margins::MERGE_SHARE;
+
+/// Where the absorbed edge is compared with the other's curve. With the vertex that they share that makes four points,
+/// more than fix a line or a circle. The last is the new end.
+const ALONG_ABSORBED: [f64; 3] = [0.3, 0.6, 1.0];
+
+/// One curve gives both edges the same parametric length. A foot further off than this share of that is on another
+/// turn, or the edge doubles back.
+const PARAMETER_SLACK: f64 = 0.01;
 
 impl Draft<'_> {
     pub(super) fn merge_edges(&mut self) {
@@ -72,11 +81,13 @@ impl Draft<'_> {
         let mut apart: f64 = 0.0;
         let mut to = from;
         let limits = if curve.period().is_some() { Interval::ALL } else { curve.domain() };
-        for fraction in [0.3, 0.6, 1.0] {
+        for fraction in ALONG_ABSORBED {
             to = curve.project_near(along(fraction), guess.at(fraction), limits);
             apart = apart.max(curve.point(to).distance(along(fraction)));
         }
-        if apart > 0.5 * self.model.tolerance() || (to - guess.end).abs() > 0.01 * absorbed.range().length() {
+        if apart > MERGE_SHARE * self.model.tolerance()
+            || (to - guess.end).abs() > PARAMETER_SLACK * absorbed.range().length()
+        {
             return None;
         }
         let (mut vertices, mut range) = (edge.vertices, range.including(to));

@@ -1,21 +1,13 @@
 //! Joins neighbours that lie on one surface, across the edges that the operation made or touched.
 
-use mortice_brep::{Coedge, EdgeId, Loop};
+use mortice_brep::{Coedge, EdgeId, Label, Loop};
 use mortice_ssi::ClosedForm;
 use rustc_hash::FxHashMap;
 
 use super::{Draft, DraftFace};
-use crate::labels;
+use crate::margins::MERGE_SHARE;
+use crate::options::Merging;
 use crate::sets::Sets;
-
-/// Which neighbours on one surface become one face.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Merging {
-    /// Those of different operands too.
-    AcrossOperands,
-    /// Only pieces of the same input faces, so that every imprint stays.
-    WithinFaces,
-}
 
 impl Draft<'_> {
     pub(super) fn merge_faces(&mut self, merging: Merging, is_manifold: impl Fn(EdgeId) -> bool) {
@@ -24,6 +16,7 @@ impl Draft<'_> {
             self.are_on_one_surface(a, b) && (merging == Merging::AcrossOperands || self.have_same_origins(a, b))
         };
         let (mut sets, mut owners) = (Sets::new(self.faces.len()), vec![None; self.edges.len()]);
+        // A face that is on both sides of one edge is rebuilt too, to lose that edge.
         let mut has_slit = vec![false; self.faces.len()];
         for (index, draft) in self.faces.iter().enumerate() {
             for coedge in draft.face.coedges().filter(may_go) {
@@ -65,12 +58,12 @@ impl Draft<'_> {
         // An operand's own faces are left as its author divided them.
         if model.operand(sources[0]) == model.operand(sources[1])
             || std::mem::discriminant(first) != std::mem::discriminant(second)
-            || labels::conflict(&a.face.label, &b.face.label)
+            || labels_conflict(&a.face.label, &b.face.label)
         {
             return false;
         }
         let region = model.index.bounds[sources[0].index()].union(model.index.bounds[sources[1].index()]);
-        ClosedForm::of(first, second, region, 0.5 * model.tolerance()).is_some_and(|form| form.is_same_surface)
+        ClosedForm::of(first, second, region, MERGE_SHARE * model.tolerance()).is_some_and(|form| form.is_same_surface)
     }
 }
 
@@ -99,4 +92,9 @@ fn joined(members: &[DraftFace], is_manifold: impl Fn(EdgeId) -> bool) -> DraftF
     sources.sort_unstable();
     sources.dedup();
     DraftFace { face, sources, is_new: true, wall: members[0].wall }
+}
+
+/// Whether two faces could not become one without losing a name or a colour.
+fn labels_conflict(a: &Label, b: &Label) -> bool {
+    a.name().zip(b.name()).is_some_and(|(a, b)| a != b) || a.colour().zip(b.colour()).is_some_and(|(a, b)| a != b)
 }

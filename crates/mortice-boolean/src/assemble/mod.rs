@@ -1,9 +1,14 @@
 //! Joins the kept pieces into solids, cells or a sheet, and checks them.
+//!
+//! This stage needs walls that close up: around each edge, the faces of a solid must alternate in direction. It leaves
+//! a body with just two faces on each edge of a solid, with no edge or vertex of its own making that could be merged
+//! away, and with each void in the solid around it. The faces that changed have passed the check of validity. Whether
+//! they are the right faces is for `verify` to say.
 
 mod cells;
-mod fan;
 mod merge_edges;
 mod merge_faces;
+mod radial;
 mod sew;
 mod sheet;
 mod shells;
@@ -13,13 +18,14 @@ use mortice_brep::{Body, Edge, EdgeId, Face, FaceId, Solid, Vertex};
 use smallvec::SmallVec;
 
 pub(crate) use self::cells::fragments;
-pub(crate) use self::merge_faces::Merging;
 pub(crate) use self::sheet::sheet;
 pub(crate) use self::slits::without_slits;
 use crate::classify::Wall;
-use crate::graph::Graph;
+use crate::error::{BooleanError, BooleanErrorKind};
+use crate::imprint::EdgeGraph;
 use crate::model::Model;
-use crate::{BooleanError, Outcome, Stage};
+use crate::options::Merging;
+use crate::outcome::Outcome;
 
 /// The boundary of the result while it is being put together.
 struct Draft<'a> {
@@ -42,7 +48,12 @@ struct DraftFace {
 }
 
 /// The solids that these walls bound.
-pub(crate) fn solids(model: &Model, graph: Graph, walls: Vec<Wall>, merging: Merging) -> Result<Outcome, BooleanError> {
+pub(crate) fn solids(
+    model: &Model,
+    graph: EdgeGraph,
+    walls: Vec<Wall>,
+    merging: Merging,
+) -> Result<Outcome, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
     let mut draft = Draft::new(model, graph, walls);
     draft.sew()?;
@@ -51,14 +62,14 @@ pub(crate) fn solids(model: &Model, graph: Graph, walls: Vec<Wall>, merging: Mer
 }
 
 impl<'a> Draft<'a> {
-    fn new(model: &'a Model, graph: Graph, walls: Vec<Wall>) -> Self {
+    fn new(model: &'a Model, graph: EdgeGraph, walls: Vec<Wall>) -> Self {
         let face = |(place, wall): (usize, Wall)| DraftFace {
             sources: wall.sources().collect(),
             face: wall.piece.face,
             is_new: wall.piece.is_new,
             wall: place,
         };
-        let Graph { vertices, edges, is_contact, .. } = graph;
+        let EdgeGraph { vertices, edges, is_contact, .. } = graph;
         Self { model, vertices, edges, is_contact, faces: walls.into_iter().enumerate().map(face).collect() }
     }
 
@@ -111,12 +122,8 @@ impl<'a> Draft<'a> {
         let body = Body::new(self.vertices, self.edges, faces, solids);
         let faults = tracing::debug_span!("check").in_scope(|| body.check_changes(&new, is_new, model.tolerance()));
         if let Some(fault) = faults.first() {
-            return Err(model.error(
-                Stage::Check,
-                &format!("a face {}", fault.kind),
-                &sources[fault.face.index()],
-                fault.position,
-            ));
+            let kind = BooleanErrorKind::InvalidFace(fault.kind);
+            return Err(model.error(kind, &sources[fault.face.index()], fault.position));
         }
         let origins = sources.into_iter().map(|sources| {
             let mut origins: Vec<_> = sources.iter().map(|source| model.origins[source.index()]).collect();

@@ -3,7 +3,7 @@
 use mortice_brep::{Coedge, EdgeId, Face};
 
 use super::Draft;
-use crate::{BooleanError, Stage};
+use crate::error::{BooleanError, BooleanErrorKind};
 
 /// A coedge of a face, by its place.
 #[derive(Clone, Copy)]
@@ -37,12 +37,7 @@ impl Draft<'_> {
             {
                 let sources: Vec<_> = around.iter().map(|user| self.faces[user.face].sources[0]).collect();
                 let position = self.edges[around[0].coedge.edge].point_at(0.5);
-                return Err(self.model.error(
-                    Stage::Assemble,
-                    "the faces around an edge do not close up",
-                    &sources,
-                    position,
-                ));
+                return Err(self.model.error(BooleanErrorKind::OpenEdge, &sources, position));
             }
             around.chunks(2).skip(1).for_each(|wedge| self.give_own_edge(wedge));
         }
@@ -54,7 +49,7 @@ impl Draft<'_> {
         let edge = &self.edges[around[0].coedge.edge];
         let faces: Vec<(&Face, bool)> =
             around.iter().map(|user| (&self.faces[user.face].face, user.coedge.reversed)).collect();
-        let angles = super::fan::angles(edge, &faces, self.model.tolerance());
+        let angles = super::radial::angles(edge, &faces, self.model.tolerance());
         let mut ways: Vec<(f64, Use)> = angles.into_iter().zip(around.iter().copied()).collect();
         // Both sides of a sheet leave at one angle. One ends a wedge, and then the other begins the next.
         ways.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.coedge.reversed.cmp(&a.1.coedge.reversed)));

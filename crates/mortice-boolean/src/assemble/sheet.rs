@@ -2,13 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::{Draft, Merging};
+use super::Draft;
 use crate::classify::Wall;
-use crate::graph::Graph;
+use crate::error::BooleanError;
+use crate::imprint::EdgeGraph;
 use crate::model::Model;
-use crate::{BooleanError, Outcome};
+use crate::options::Merging;
+use crate::outcome::Outcome;
 
-pub(crate) fn sheet(model: &Model, graph: Graph, walls: Vec<Wall>) -> Result<Outcome, BooleanError> {
+pub(crate) fn sheet(model: &Model, graph: EdgeGraph, walls: Vec<Wall>) -> Result<Outcome, BooleanError> {
     let _span = tracing::debug_span!("assemble").entered();
     let mut draft = Draft::new(model, graph, walls);
     draft.orient();

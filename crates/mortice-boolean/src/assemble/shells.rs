@@ -5,11 +5,17 @@ use mortice_geom::Bounds;
 use mortice_parallel::prelude::*;
 
 use super::Sources;
-use crate::face_index::{FaceIndex, Faces};
+use crate::error::{BooleanError, BooleanErrorKind};
 use crate::model::Model;
-use crate::sample::samples;
+use crate::query::sample::samples;
+use crate::query::{FaceIndex, Faces};
 use crate::sets::Sets;
-use crate::{BooleanError, Stage};
+
+/// Rays are cast from only this many points of one face, since what makes one unclear is apt to do so all over it.
+const POINTS_PER_FACE: usize = 2;
+
+/// The first point of a shell nearly always settles a question. This many bound the work on a shell where none can.
+const MAX_POINTS: usize = 8;
 
 /// The faces, in sets that are connected by their edges.
 pub(super) fn connected(faces: &[Face], edges: &[Edge]) -> Sets {
@@ -28,6 +34,7 @@ pub(super) fn solids(
     sources: &[Sources],
 ) -> Result<Vec<Solid>, BooleanError> {
     let sets = connected(faces, edges);
+    // One shell must be an outer one, so no ray is needed. `verify` tests which way it faces.
     if (0..faces.len()).all(|face| sets.find(face) == 0) && !faces.is_empty() {
         return Ok(vec![Solid::new(vec![(0..faces.len()).map(FaceId::new).collect()])]);
     }
@@ -40,7 +47,11 @@ pub(super) fn solids(
         .map(|shell| shell.iter().fold(Bounds::EMPTY, |all, id| all.union(index.bounds[id.index()])))
         .collect();
     let points = |shell: usize| {
-        shells[shell].iter().flat_map(|&id| samples(&faces[id], edges).take(2)).take(8).map(|sample| sample.point)
+        shells[shell]
+            .iter()
+            .flat_map(|&id| samples(&faces[id], edges).take(POINTS_PER_FACE))
+            .take(MAX_POINTS)
+            .map(|sample| sample.point)
     };
     let within = |shell: usize| {
         let (sets, root) = (&sets, shells[shell][0].index());
@@ -64,14 +75,8 @@ pub(super) fn solids(
         let around =
             (0..outer.len()).filter(|&solid| bounds[outer[solid]].overlaps(bounds[void]) && holds(outer[solid], void));
         let innermost = around.reduce(|best, other| if holds(outer[best], outer[other]) { other } else { best });
-        let inside_out = || {
-            model.error(
-                Stage::Assemble,
-                "a shell is inside out",
-                &sources[shells[void][0].index()],
-                bounds[void].centre(),
-            )
-        };
+        let inside_out =
+            || model.error(BooleanErrorKind::StrayVoid, &sources[shells[void][0].index()], bounds[void].centre());
         solids[innermost.ok_or_else(inside_out)?].push(shells[void].clone());
     }
     Ok(solids.into_iter().map(Solid::new).collect())

@@ -7,7 +7,7 @@ use mortice_brep::{Coedge, Edge, EdgeId, Face, FaceId, Loop};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Draft;
-use crate::sample::ODD_FRACTION;
+use crate::query::sample::ODD_FRACTION;
 
 impl Draft<'_> {
     /// Adds those of the `imprints` on each input face that none of its pieces has, if a second face is there too.
@@ -43,7 +43,8 @@ impl Draft<'_> {
             let added = slits.iter().map(|&(_, edge)| [false, true].map(|reversed| Coedge { edge, reversed }).into());
             let slit =
                 draft.face.with_edited_loops(draft.face.loops().iter().cloned().chain(added).collect(), &self.edges);
-            // On a whole sphere or torus, a loop with no area would be read as a sliver.
+            // On a whole sphere or torus, a loop with no area would be read as a sliver. The area either stays or
+            // vanishes, so half of it tells the two apart.
             if slit.domain(&self.edges).area() > 0.5 * draft.face.domain(&self.edges).area() {
                 (draft.face, draft.is_new) = (slit, true);
             }

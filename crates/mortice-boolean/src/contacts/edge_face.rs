@@ -1,124 +1,22 @@
 //! Vertices in faces, edges through faces, and edges along faces.
 
-use mortice_brep::{EdgeId, FaceId, VertexId};
-use mortice_geom::numeric::nearest_turn;
-use mortice_geom::{Bounds, Curve, Interval, Pole, Surface};
-use mortice_parallel::prelude::*;
-use mortice_ssi::surface_contacts;
+use mortice_brep::{FaceId, VertexId};
+use mortice_geom::{Interval, Pole, Surface};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::edge_edge::joint_reach;
-use super::tips::{Extent, Polygons};
-use super::{Contacts, Inlay, Lying, Mark};
+use super::approach::{Approach, GRAZING_SINE};
+use super::{Contacts, EdgeOnFace, VertexInFace, VertexOnEdge, joint_tolerance};
+use crate::margins::PAIR_FACTOR;
 use crate::model::Model;
-use crate::plain::{self, STEEP_SINE, Stretch};
 
-/// At this sine or more, an edge leaves a surface as a straight line would, before either can bend back.
-pub(super) const GRAZING_SINE: f64 = 0.5;
+/// Within this many local tolerances of an apex, a surface's normal turns too fast for the sign of a crossing to be
+/// trusted. The value is a generous guess, since an unknown sign only costs a test of the curve's middle.
+const APEX_RADIUS: f64 = 10.0;
 
-/// The way from a shallow crossing to a vertex is sampled this often. The distance has few humps along it.
-const GRAZE_SAMPLES: usize = 7;
-
-/// A stretch of an edge that is within its reach of the surface of a face.
-pub(super) struct Approach {
-    pub edge: EdgeId,
-    pub face: FaceId,
-    /// Any edge of the face that meets the stretch does so within this box.
-    pub bounds: Bounds,
-    pub contact: Stretch,
-    /// The length of the edge for each unit of its parameter.
-    speed: f64,
-    /// Whether the contact's own point is in the face, unless the whole edge lies on the surface.
-    is_inside: bool,
-}
-
-/// The approaches of the edges from `first_edge` on to the faces of the operands that they do not come from.
-pub(super) fn approaches(model: &Model, contacts: &Contacts, first_edge: usize) -> Vec<Approach> {
-    let polygons = &Polygons::new(model, contacts);
-    let candidates = |edge: EdgeId| {
-        let (facts, extent) = (model.facts(edge), polygons.extents(model, contacts, edge));
-        let foreign = model.faces_near(&facts.faces, facts.bounds, |operand| !model.involves(edge, operand));
-        foreign.into_iter().map(move |face| (edge, face, extent(face))).filter(|&(edge, face, extent)| {
-            extent != Extent::Nothing && !contacts.twins.explain_edge(model, edge, face)
-        })
-    };
-    let exposed: Vec<EdgeId> =
-        (first_edge..model.edges.len()).map(EdgeId::new).filter(|&edge| model.facts(edge).is_exposed).collect();
-    let mut candidates: Vec<_> = exposed.into_par_iter().with_min_len(64).flat_map_iter(candidates).collect();
-    let mut tips = FxHashSet::default();
-    candidates.retain(|&(_, face, extent)| !matches!(extent, Extent::Tip(vertex) if !tips.insert((vertex, face))));
-    let of_pair = |(edge, face, _)| {
-        mortice_parallel::checkpoint();
-        between(model, edge, face)
-    };
-    let is_dear = |&(edge, face, _): &(EdgeId, FaceId, Extent)| {
-        !model.faces[face].surface().is_analytic() || matches!(model.edges[edge].curve(), Curve::Nurbs(_))
-    };
-    let batch = if candidates.iter().any(is_dear) { 4 } else { 64 };
-    candidates.into_par_iter().with_min_len(batch).with_max_len(8 * batch).flat_map_iter(of_pair).collect()
-}
-
-fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Approach> {
-    let (curve, reach, within) = (model.edges[edge].curve(), model.facts(edge).reach, model.index.bounds[face.index()]);
-    let patches = move || model.indexed().patches(face);
-    let surface = model.faces[face].surface();
-    let search = move || surface_contacts(curve, model.edges[edge].chords(), surface, patches, within, reach);
-    plain::or_search(plain::meet(&model.edges[edge], surface, within, reach), search).into_iter().filter_map(
-        move |contact| {
-            let jet = curve.jet(contact.t);
-            let rim_gap = model.attempt.at(within).0 * model.index.gaps[face.index()];
-            let (speed, is_whole) = (jet.first.length(), contact.span == model.edges[edge].range());
-            let stretch = match contact.span.length() * speed {
-                length if length <= 100.0 * reach => Bounds::around(jet.point, length),
-                _ if is_whole => model.edges[edge].bounds(),
-                _ => curve.bounds(contact.span),
-            };
-            let bounds = stretch.widened(reach + rim_gap / contact.sine.abs().max(STEEP_SINE));
-            // The ends of an edge that lies on the surface stand for all of it.
-            let is_inside = !(is_whole && contact.sine == 0.0)
-                && contact.distance <= reach
-                && within.contains(jet.point)
-                && model.indexed().contains(face, contact.uv);
-            bounds.overlaps(within).then_some(Approach { edge, face, bounds, contact, speed, is_inside })
-        },
-    )
-}
-
-impl Approach {
-    /// Whether the stretch is all of the edge.
-    pub fn is_whole_edge(&self, model: &Model) -> bool {
-        let (span, range) = (self.contact.span, model.edges[self.edge].range());
-        span.start <= range.start && range.end <= span.end
-    }
-
-    /// Whether `mark` is on the stretch, or would be if the edge's reach were `reach`.
-    fn covers(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
-        let Stretch { span, t, sine, .. } = self.contact;
-        let at = nearest_turn(mark.t, t, model.edges[self.edge].curve().period());
-        span.contains(mark.t) || span.contains(at) || (at - t).abs() * self.speed * sine.abs().max(STEEP_SINE) <= reach
-    }
-
-    /// Whether the edge meets the surface at a shallow angle, and stays within `reach` of it from there to `mark`.
-    ///
-    /// A fitted fillet dips through the face that it is tangent to by its gap. An edge of that face then crosses the
-    /// fillet far from where it crosses the fillet's border, as the square root of the gap, yet the two are one contact.
-    fn grazes_up_to(&self, model: &Model, mark: &Mark, reach: f64) -> bool {
-        let (curve, t) = (model.edges[self.edge].curve(), self.contact.t);
-        let way = Interval::between(t, mark.t);
-        let is_near = |t: f64| model.indexed().foot_within(self.face, curve.point(t), reach).is_some();
-        model.attempt.joins_grazes
-            && self.contact.sine.abs() < GRAZING_SINE
-            && way.parts(GRAZE_SAMPLES).map(Interval::middle).all(is_near)
-    }
-
-    /// Whether the edge passes from one side to the other, at an angle that leaves no doubt.
-    fn is_clean(&self, model: &Model) -> bool {
-        let Stretch { span, sine, .. } = self.contact;
-        let rise = sine.abs() * span.length() * self.speed / model.facts(self.edge).reach;
-        sine.abs() > STEEP_SINE || (0.5..3.0).contains(&rise)
-    }
-}
+/// An edge that crosses at [`GRAZING_SINE`] is near the surface for four local tolerances. A stretch of more than this
+/// many is taken to run along it somewhere as well. The margin allows for bending.
+const LONG_STRETCH: f64 = 20.0;
 
 /// Which vertices are on which faces.
 struct Presence(FxHashSet<(FaceId, VertexId)>);
@@ -128,12 +26,16 @@ impl Contacts {
         let mut faces: Vec<FaceId> = approaches.iter().map(|approach| approach.face).collect();
         faces.sort_unstable();
         faces.dedup();
+        // A first guess at the vertices on a face, to spare the set from growing.
         let mut pairs = FxHashSet::with_capacity_and_hasher(8 * faces.len(), Default::default());
         for face in faces {
-            let rim =
-                model.edges_near_others(face).flat_map(|coedge| self.marks(model, coedge.edge)).map(|mark| mark.vertex);
+            let boundary = model
+                .edges_near_others(face)
+                .flat_map(|coedge| self.vertices_on(model, coedge.edge))
+                .map(|on_edge| on_edge.vertex);
             pairs.extend(
-                rim.chain(self.inlays[face.index()].iter().map(|inlay| self.root(inlay.vertex)))
+                boundary
+                    .chain(self.vertices_in_faces[face.index()].iter().map(|in_face| self.root(in_face.vertex)))
                     .map(|vertex| (face, vertex)),
             );
         }
@@ -141,20 +43,21 @@ impl Contacts {
     }
 
     /// Puts into each face the vertices on the stretches that approach it.
-    fn inlay_marks(&mut self, model: &Model, approaches: &[Approach], presence: &mut Presence) {
+    fn put_in_faces(&mut self, model: &Model, approaches: &[Approach], presence: &mut Presence) {
         for approach in approaches {
-            let (face, reach) = (approach.face, model.facts(approach.edge).reach);
-            let covered = |mark: &Mark| approach.contact.span.contains(mark.t);
-            let marks: SmallVec<[Mark; 8]> = self.marks(model, approach.edge).filter(covered).collect();
-            for Mark { vertex, .. } in marks {
-                let reach = 2.0 * reach.max(model.vertex_reach[vertex.index()]);
+            let (face, local_tolerance) = (approach.face, model.facts(approach.edge).local_tolerance);
+            let covered = |on_edge: &VertexOnEdge| approach.contact.span.contains(on_edge.t);
+            let candidates: SmallVec<[VertexOnEdge; 8]> =
+                self.vertices_on(model, approach.edge).filter(covered).collect();
+            for VertexOnEdge { vertex, .. } in candidates {
+                let radius = PAIR_FACTOR * local_tolerance.max(model.vertex_tolerance(vertex));
                 if !presence.0.contains(&(face, vertex))
                     && !self.outside.contains(&(face, vertex))
-                    && let Some(uv) = model.indexed().foot_within(face, model.vertices[vertex].point, reach)
+                    && let Some(uv) = model.indexed().foot_within(face, model.vertices[vertex].point, radius)
                 {
                     if model.indexed().contains(face, uv) {
                         presence.0.insert((face, vertex));
-                        self.inlays[face.index()].push(Inlay { vertex, uv, piercing: None });
+                        self.vertices_in_faces[face.index()].push(VertexInFace { vertex, uv, piercing: None });
                     } else {
                         self.outside.insert((face, vertex));
                     }
@@ -166,27 +69,28 @@ impl Contacts {
     /// Makes a vertex wherever an edge passes through a face or touches it, away from the vertices that it has.
     pub(super) fn pierce_faces(&mut self, model: &mut Model, approaches: &[Approach]) {
         let mut presence = self.presence(model, approaches);
-        self.inlay_marks(model, approaches, &mut presence);
+        self.put_in_faces(model, approaches, &mut presence);
         for approach in approaches.iter().filter(|approach| approach.is_inside) {
             let Approach { edge, face, contact, .. } = *approach;
-            let reach = model.facts(edge).reach;
-            let stands_in = |mark: &Mark| match presence.0.contains(&(face, mark.vertex)) {
+            let local_tolerance = model.facts(edge).local_tolerance;
+            let stands_in = |on_edge: &VertexOnEdge| match presence.0.contains(&(face, on_edge.vertex)) {
                 true => {
-                    let reach = joint_reach(model, reach, model.vertex_reach[mark.vertex.index()]);
-                    approach.covers(model, mark, reach) || approach.grazes_up_to(model, mark, reach)
+                    let joint = joint_tolerance(model, local_tolerance, model.vertex_tolerance(on_edge.vertex));
+                    approach.covers(model, on_edge, joint) || approach.grazes_up_to(model, on_edge, joint)
                 }
-                false => contact.span.contains(mark.t) && !approach.is_clean(model),
+                false => contact.span.contains(on_edge.t) && !approach.is_clean(model),
             };
-            if self.marks(model, edge).any(|mark| stands_in(&mark)) {
+            if self.vertices_on(model, edge).any(|on_edge| stands_in(&on_edge)) {
                 continue;
             }
-            let vertex = self.add_vertex(model, model.edges[edge].curve().point(contact.t), reach);
-            self.marks[edge.index()].push(Mark { t: contact.t, vertex });
-            let is_apex = |pole: &Pole| pole.point.distance(model.vertices[vertex].point) <= 10.0 * reach;
+            let vertex = self.add_vertex(model, model.edges[edge].curve().point(contact.t), local_tolerance);
+            self.vertices_on_edges[edge.index()].push(VertexOnEdge { t: contact.t, vertex });
+            let is_apex =
+                |pole: &Pole| pole.point.distance(model.vertices[vertex].point) <= APEX_RADIUS * local_tolerance;
             let is_smooth = matches!(model.faces[face].surface(), Surface::Sphere { .. })
                 || !model.faces[face].surface().poles().iter().any(is_apex);
             let piercing = (is_smooth && approach.is_clean(model)).then_some((edge, contact.sine > 0.0));
-            self.inlays[face.index()].push(Inlay { vertex, uv: contact.uv, piercing });
+            self.vertices_in_faces[face.index()].push(VertexInFace { vertex, uv: contact.uv, piercing });
         }
     }
 
@@ -196,40 +100,42 @@ impl Contacts {
         approaches.retain(|approach| {
             let length = approach.contact.span.length() * approach.speed;
             length > model.tolerance()
-                && (approach.contact.sine.abs() < GRAZING_SINE || length > 20.0 * model.facts(approach.edge).reach)
+                && (approach.contact.sine.abs() < GRAZING_SINE
+                    || length > LONG_STRETCH * model.facts(approach.edge).local_tolerance)
         });
         let mut presence = self.presence(model, &approaches);
-        self.inlay_marks(model, &approaches, &mut presence);
-        self.lying.iter_mut().for_each(Vec::clear);
-        self.lying_by_pair.clear();
+        self.put_in_faces(model, &approaches, &mut presence);
+        self.edges_on_faces.iter_mut().for_each(Vec::clear);
+        self.edges_on_faces_by_pair.clear();
         for approach in &approaches {
             let span = approach.contact.span;
-            let on_both = |mark: &Mark| presence.0.contains(&(approach.face, mark.vertex));
-            let marks = self.marks(model, approach.edge).filter(on_both);
-            let covered =
-                marks.filter(|mark| approach.covers(model, mark, 2.0 * model.vertex_reach[mark.vertex.index()]));
-            let reached = covered.fold(Interval::EMPTY, |all, mark| all.including(mark.t));
+            let on_both = |on_edge: &VertexOnEdge| presence.0.contains(&(approach.face, on_edge.vertex));
+            let common = self.vertices_on(model, approach.edge).filter(on_both);
+            let covered = common.filter(|on_edge| {
+                approach.covers(model, on_edge, PAIR_FACTOR * model.vertex_tolerance(on_edge.vertex))
+            });
+            let reached = covered.fold(Interval::EMPTY, |all, on_edge| all.including(on_edge.t));
             if reached.length() > 0.0 {
-                let lying = Lying { edge: approach.edge, span };
-                self.lying[approach.face.index()].push(lying);
+                let on_face = EdgeOnFace { edge: approach.edge, span };
+                self.edges_on_faces[approach.face.index()].push(on_face);
                 for &owner in &model.facts(approach.edge).faces {
-                    self.lying_by_pair.entry([owner, approach.face]).or_default().push(lying);
+                    self.edges_on_faces_by_pair.entry([owner, approach.face]).or_default().push(on_face);
                 }
             }
         }
-        for (edge, twin) in self.twins.edges.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
-            for (&owner, &face) in model
-                .facts(edge)
-                .faces
-                .iter()
-                .flat_map(|owner| model.facts(twin).faces.iter().map(move |face| (owner, face)))
-            {
-                self.lying_by_pair
-                    .entry([owner, face])
-                    .or_default()
-                    .push(Lying { edge, span: model.edges[edge].range() });
+        self.add_coincident_edges(model);
+        self.approaches = approaches;
+    }
+
+    /// An edge that another operand has too lies on that one's faces all along. No search was made to find that.
+    fn add_coincident_edges(&mut self, model: &Model) {
+        for (edge, counterpart) in self.coincident.edges.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
+            let whole = EdgeOnFace { edge, span: model.edges[edge].range() };
+            for &owner in &model.facts(edge).faces {
+                for &face in &model.facts(counterpart).faces {
+                    self.edges_on_faces_by_pair.entry([owner, face]).or_default().push(whole);
+                }
             }
         }
-        self.approaches = approaches;
     }
 }

@@ -6,8 +6,8 @@ use mortice_geom::{Curve, Interval};
 use mortice_ssi::{Contact, surface_contacts};
 
 use super::Contacts;
-use crate::amend::Amendment;
 use crate::model::Model;
+use crate::model::amendment::Amendment;
 
 /// An edge that wavers about a surface by the error of its fit crosses it at a smaller sine than this.
 const WAVERING_SINE: f64 = 0.01;
@@ -27,6 +27,7 @@ impl Contacts {
                 && !approach.is_whole_edge(model)
         });
         let pairs: Vec<(EdgeId, FaceId)> = wavering.map(|approach| (approach.edge, approach.face)).collect();
+        // An edge that really dips through a face crosses it twice. It takes more crossings to suggest a fit.
         let repeated =
             pairs.chunk_by(|a, b| a == b).filter(|crossings| crossings.len() > 2).map(|crossings| crossings[0]);
         repeated
@@ -40,7 +41,7 @@ fn flush_gap(model: &Model, id: EdgeId, face: FaceId) -> Option<f64> {
     let (edge, facts, surface) = (&model.edges[id], model.facts(id), model.faces[face].surface());
     let (curve, accuracy) = (edge.curve(), model.accuracy(facts.faces[0]));
     let patches = || model.indexed().patches(face);
-    let contacts = (accuracy > facts.reach).then(|| {
+    let contacts = (accuracy > facts.local_tolerance).then(|| {
         surface_contacts(curve, edge.chords(), surface, patches, model.index.bounds[face.index()], accuracy)
     })?;
     let gap = |contact: &Contact| {
@@ -49,6 +50,7 @@ fn flush_gap(model: &Model, id: EdgeId, face: FaceId) -> Option<f64> {
             pieces.filter(|piece| piece.length() > 0.0).flat_map(|piece| piece.parts(SAMPLES).map(Interval::middle));
         let distance = |t: f64| {
             let point = curve.point(t);
+            // The stretch is within `accuracy`, so twice that is sure to find the foot.
             let foot = || Some(surface.point(patches().project_within(point, 2.0 * accuracy)?).distance(point));
             surface.signed_distance(point).map(|found| found.0.abs()).or_else(foot).unwrap_or(0.0)
         };
@@ -57,5 +59,5 @@ fn flush_gap(model: &Model, id: EdgeId, face: FaceId) -> Option<f64> {
         // A stretch that ends by leaving the surface is as far off there as it may be.
         (gap < accuracy.min(FLUSH_SLOPE * curve.length(contact.span))).then_some(gap)
     };
-    contacts.iter().filter_map(gap).max_by(f64::total_cmp).filter(|&gap| gap > facts.reach)
+    contacts.iter().filter_map(gap).max_by(f64::total_cmp).filter(|&gap| gap > facts.local_tolerance)
 }

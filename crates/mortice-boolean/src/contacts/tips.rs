@@ -17,7 +17,7 @@ const MAX_CORNERS: usize = 12;
 
 /// How much of an edge can be near a face.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Extent {
+pub(super) enum Proximity {
     /// Nothing that is not known already.
     Nothing,
     /// Just this vertex, as its root.
@@ -44,14 +44,14 @@ impl Polygons {
     }
 
     /// For one edge, how much of it can be near each face.
-    pub fn extents(&self, model: &Model, contacts: &Contacts, edge: EdgeId) -> impl Fn(FaceId) -> Extent {
+    pub fn proximities(&self, model: &Model, contacts: &Contacts, edge: EdgeId) -> impl Fn(FaceId) -> Proximity {
         let line = (!self.0.is_empty() && is_exact_line(model, edge)).then(|| {
             let ends = [0.0, 1.0].map(|end| model.edges[edge].point_at(end));
             (ends, (ends[1] - ends[0]).normalize(), model.edges[edge].vertices.map(|vertex| contacts.root(vertex)))
         });
         let rounding = EXACT_SHARE * model.tolerance();
         move |face| {
-            let Some((ends, direction, roots)) = line else { return Extent::Any };
+            let Some((ends, direction, roots)) = line else { return Proximity::Any };
             let corners = &self.0[face.index()];
             // The face is beyond the plane that is square to the edge at that end.
             let is_beyond = |&end: &usize| {
@@ -59,9 +59,9 @@ impl Polygons {
                 !corners.is_empty() && corners.iter().all(|corner| (corner.0 - ends[end]).dot(inward) <= rounding)
             };
             match (0..2).find(is_beyond).map(|end| roots[end]) {
-                Some(tip) if corners.iter().any(|corner| corner.1 == tip) => Extent::Nothing,
-                Some(tip) => Extent::Tip(tip),
-                None => Extent::Any,
+                Some(tip) if corners.iter().any(|corner| corner.1 == tip) => Proximity::Nothing,
+                Some(tip) => Proximity::Tip(tip),
+                None => Proximity::Any,
             }
         }
     }
@@ -70,5 +70,5 @@ impl Polygons {
 /// Whether `edge` is straight, and has no gap that would widen its tolerance.
 fn is_exact_line(model: &Model, edge: EdgeId) -> bool {
     matches!(model.edges[edge].curve(), Curve::Line { .. })
-        && model.facts(edge).reach <= (1.0 + EXACT_SHARE) * model.tolerance()
+        && model.facts(edge).local_tolerance <= (1.0 + EXACT_SHARE) * model.tolerance()
 }

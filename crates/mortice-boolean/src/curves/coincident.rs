@@ -3,9 +3,9 @@
 use mortice_brep::FaceId;
 use mortice_ssi::{Overlap, SpanMap};
 
-use super::{Meeting, Pair};
-use crate::amend::{Amendment, KnotLine, inner_cuts};
-use crate::sample::samples;
+use super::{FacePair, PairIntersection};
+use crate::model::amendment::{Amendment, KnotLine, inner_cuts};
+use crate::query::sample::samples;
 
 /// A gap beyond this share of a face's width is part of its shape, and no error of a fit.
 const FLUSH_SLOPE: f64 = 1e-3;
@@ -13,7 +13,7 @@ const FLUSH_SLOPE: f64 = 1e-3;
 /// The error of a fit wavers. A gap that never narrows to this share of its widest is an offset that was meant.
 const EVEN_GAP: f64 = 0.4;
 
-impl Pair<'_> {
+impl FacePair<'_> {
     /// The distance within which these faces are one, if they keep within it all over.
     pub(super) fn flush_distance(&self) -> f64 {
         // A face that was cut coincides exactly on some spans, so it differs on the others by design.
@@ -28,19 +28,19 @@ impl Pair<'_> {
     }
 
     /// Whether the faces are within `limit` wherever one lies over the other. Asks for a wider tolerance if need be.
-    pub(super) fn are_flush(&self, limit: f64, meeting: &mut Meeting) -> bool {
+    pub(super) fn are_flush(&self, limit: f64, result: &mut PairIntersection) -> bool {
         let known_error = self.faces.map(|face| self.model.widest_gap(face)).into_iter().fold(self.tolerance, f64::max);
         let gaps = self.model.coincidence(self.faces).gaps_within(limit);
         let gap = gaps.filter(|gaps| gaps.end <= known_error || gaps.start <= EVEN_GAP * gaps.end).map(|gaps| gaps.end);
         tracing::trace!(?gap, limit);
         let wider = gap.filter(|&gap| gap > self.tolerance);
-        meeting.amendments.extend(wider.map(|gap| Amendment::Flush { faces: self.faces, gap }));
+        result.amendments.extend(wider.map(|gap| Amendment::Flush { faces: self.faces, gap }));
         gap.is_some()
     }
 
     /// Whether faces whose surfaces coincide on some spans have no curves to trace: they must first be cut along the
     /// borders of that region, or one lies within it.
-    pub(super) fn coincide_in_part(&self, meeting: &mut Meeting) -> bool {
+    pub(super) fn coincide_in_part(&self, result: &mut PairIntersection) -> bool {
         let map = |side: usize| match self.surfaces()[side].is_analytic() {
             // It has no knot lines, and lies on the other only as far as that one's spans do.
             true => None,
@@ -54,10 +54,10 @@ impl Pair<'_> {
         for (side, map) in maps().filter(|&(side, _)| is_plain[side] || !is_plain[1 - side]) {
             let lines = self.borders(side, map);
             if !inner_cuts(self.model, self.faces[side], &lines).is_empty() {
-                meeting.amendments.push(Amendment::Cut { face: self.faces[side], lines });
+                result.amendments.push(Amendment::Cut { face: self.faces[side], lines });
             }
         }
-        !meeting.amendments.is_empty() || maps().any(|(side, map)| self.lies_in_whole_spans(side, map))
+        !result.amendments.is_empty() || maps().any(|(side, map)| self.lies_in_whole_spans(side, map))
     }
 
     /// Whether a face that no border crosses is on the side of it where the surfaces coincide.

@@ -5,8 +5,8 @@ use mortice_brep::EdgeId;
 use mortice_geom::{Bounds, Curve, Interval};
 use mortice_ssi::{Doubt, Likeness, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
 
-use super::{Arc, Meeting, Pair};
-use crate::BooleanError;
+use super::{FacePair, NewEdge, PairIntersection};
+use crate::error::{BooleanError, BooleanErrorKind};
 use crate::model::EdgeKind;
 
 /// Fitted curves keep within this share of the tolerance, so that the next operation finds them on their surfaces.
@@ -24,14 +24,14 @@ const TANGENT_WIDTH: f64 = 0.3;
 /// The gaps of both faces add up, and a measured gap may be a little short of the widest.
 const MARGIN: f64 = 3.0;
 
-impl Region for Pair<'_> {
+impl Region for FacePair<'_> {
     fn contains(&self, point: DVec3, uv: [DVec2; 2]) -> bool {
         self.is_open_at(point, uv)
     }
 
     fn is_marginal(&self, point: DVec3, sine: f64) -> bool {
         // A face is known at its boundary only to that boundary's gap, which moves the curve by this much.
-        let width = |gap: f64| MARGIN * (gap + self.tolerance) / sine.max(self.blur_sine());
+        let width = |gap: f64| MARGIN * (gap + self.tolerance) / sine.max(self.touching_sine());
         self.faces.into_iter().any(|face| {
             let near = Bounds::around(point, width(self.model.index.gaps[face.index()]));
             let is_near = |&edge: &EdgeId| {
@@ -48,25 +48,25 @@ impl Region for Pair<'_> {
     }
 }
 
-impl Pair<'_> {
-    pub(super) fn trace(&self, meeting: &mut Meeting) -> Result<(), BooleanError> {
+impl FacePair<'_> {
+    pub(super) fn trace(&self, result: &mut PairIntersection) -> Result<(), BooleanError> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
         let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
         let (depth, flush) = (self.touch_depth(), self.flush_distance());
         let takes_over = &mut |likeness| match likeness {
-            Likeness::Flush => self.are_flush(flush, meeting),
-            _ => self.coincide_in_part(meeting),
+            Likeness::Flush => self.are_flush(flush, result),
+            _ => self.coincide_in_part(result),
         };
         let survey = seeded.survey(Touches::Ignored { depth, flush, takes_over });
         if let Err(Doubt::Flush(_)) = survey {
             return Ok(());
         }
-        let network = survey.map(|survey| seeded.trace(survey, &self.stops, self));
+        let network = survey.map(|survey| seeded.trace(survey, &self.endpoints, self));
         let network = match network {
             Ok(network) if network.unsettled.is_empty() => network,
             _ => self.trace_algebraically(seeded)?,
         };
-        self.add_branches(&network, meeting)
+        self.add_branches(&network, result)
     }
 
     /// How far one face may dip through the other and still only touch it: a fit is no better than its edges.
@@ -82,10 +82,11 @@ impl Pair<'_> {
         let patches = self.faces.map(|face| self.model.indexed().patches(face));
         let [a, b] = patches.map(|patches| Sheet::new(patches.surface().clone(), patches.uv_box()));
         let found = section(&a, &b, &SectionOptions::new().tolerance(self.tolerance));
-        let found = found.map_err(|error| self.error(error.cause, error.position))?;
-        let network = seeded.trace_section(&found, &self.stops, self);
+        let found =
+            found.map_err(|error| self.error(BooleanErrorKind::Unsettled { reason: error.cause }, error.position))?;
+        let network = seeded.trace_section(&found, &self.endpoints, self);
         match network.unsettled.first() {
-            Some(&position) => Err(self.error("a curve cannot be followed", position)),
+            Some(&position) => Err(self.error(BooleanErrorKind::UntraceableCurve, position)),
             None => Ok(network),
         }
     }
@@ -103,29 +104,31 @@ impl Pair<'_> {
         places.map(|t| curve.point(t)).map(gap).fold(0.0, f64::max)
     }
 
-    fn add_branches(&self, network: &Network, meeting: &mut Meeting) -> Result<(), BooleanError> {
+    fn add_branches(&self, network: &Network, result: &mut PairIntersection) -> Result<(), BooleanError> {
         let is_used =
             |end: usize| network.branches.iter().filter_map(|branch| branch.ends()).any(|ends| ends.contains(&end));
-        for (index, junction) in (self.stops.len()..).zip(&network.junctions).filter(|(index, _)| is_used(*index)) {
+        for (index, junction) in (self.endpoints.len()..).zip(&network.junctions).filter(|(index, _)| is_used(*index)) {
             let feet = self.shared_feet(junction.point, self.tolerance);
-            meeting.edge_points.extend(feet.map(|(edge, t)| (index, edge, t)));
+            result.edge_points.extend(feet.map(|(edge, t)| (index, edge, t)));
         }
-        meeting.points.extend(network.junctions.iter().map(|junction| junction.point));
-        let stops: Vec<_> = self.stops.iter().chain(&network.junctions).collect();
+        result.points.extend(network.junctions.iter().map(|junction| junction.point));
+        let endpoints: Vec<_> = self.endpoints.iter().chain(&network.junctions).collect();
         for branch in &network.branches {
             let start = branch.points()[0].point;
             let ends = branch.ends().unwrap_or_else(|| {
-                meeting.points.push(start);
-                [self.stops.len() + meeting.points.len() - 1; 2]
+                result.points.push(start);
+                [self.endpoints.len() + result.points.len() - 1; 2]
             });
-            let stops = branch.ends().map(|ends| ends.map(|end| stops[end]));
-            let gap = stops.iter().flatten().map(|stop| self.gap_at(stop.point, stop.uv)).fold(0.0, f64::max);
-            let fitted = branch.curve(stops.map(|stops| stops.map(|stop| stop.point)));
-            let (curve, range) = fitted.ok_or_else(|| self.error("a curve cannot be fitted", start))?;
-            // At a shallow crossing a vertex may be far along the faces from their curve, and the bend to it leaves them.
+            let endpoints = branch.ends().map(|ends| ends.map(|end| endpoints[end]));
+            let gap =
+                endpoints.iter().flatten().map(|endpoint| self.gap_at(endpoint.point, endpoint.uv)).fold(0.0, f64::max);
+            let fitted = branch.curve(endpoints.map(|endpoints| endpoints.map(|endpoint| endpoint.point)));
+            let (curve, range) = fitted.ok_or_else(|| self.error(BooleanErrorKind::UnfittableCurve, start))?;
+            // At a shallow crossing a vertex may be far along the faces from their curve, and the bend to it leaves
+            // them.
             let gap = if gap > self.model.tolerance() { gap.max(self.gap_along(&curve, range)) } else { gap };
             let gap = BEND_OVERSHOOT * gap + branch.gap();
-            meeting.arcs.push(Arc { curve, range, ends, gap, kind: EdgeKind::Crossing });
+            result.edges.push(NewEdge { curve, range, ends, gap, kind: EdgeKind::Crossing });
         }
         Ok(())
     }

@@ -8,12 +8,10 @@ use mortice_ssi::curve_meetings;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Change, Entity, Link};
-use crate::Origin;
-use crate::face_index::{FaceIndex, Faces};
-use crate::sample::ODD_FRACTION;
-
-/// A Boolean may move a boundary by this many times the tolerance and the gaps.
-const DRIFT: f64 = 3.0;
+use crate::margins::DRIFT_FACTOR;
+use crate::outcome::Origin;
+use crate::query::sample::ODD_FRACTION;
+use crate::query::{FaceIndex, Faces};
 
 /// Where a stretch of an edge is compared with another edge. One that only touches it is not near at all three.
 const FRACTIONS: [f64; 3] = [0.17, ODD_FRACTION, 0.83];
@@ -60,10 +58,10 @@ impl Tracer<'_> {
         let (mut kept, mut generated) = (Vec::new(), Vec::new());
         for origins in origins.chunk_by(|a, b| a.operand == b.operand) {
             let (operand, body) = (origins[0].operand, self.operands[origins[0].operand]);
-            let near = self.edges_near(origins, Bounds::around(vertex.point, self.reach(vertex.tolerance)));
+            let near = self.edges_near(origins, Bounds::around(vertex.point, self.drift(vertex.tolerance)));
             let ends = near.iter().flat_map(|&(_, edge)| body.edges()[edge].vertices);
             let apart = |end: VertexId| body.vertices()[end].point.distance(vertex.point);
-            let same = ends.filter(|&end| apart(end) <= self.reach(vertex.tolerance + body.vertices()[end].tolerance));
+            let same = ends.filter(|&end| apart(end) <= self.drift(vertex.tolerance + body.vertices()[end].tolerance));
             kept.extend(
                 same.min_by(|&a, &b| apart(a).total_cmp(&apart(b))).map(|end| link(operand, end, Change::Kept, id)),
             );
@@ -84,15 +82,15 @@ impl Tracer<'_> {
     /// An edge runs along edges of the operands, or else arose within their faces.
     fn edge(&self, id: EdgeId, faces: &[FaceId]) -> Vec<Link> {
         let (edge, origins) = (&self.result.edges()[id], self.origins_of(faces));
-        let near = self.edges_near(&origins, edge.bounds().widened(self.reach(edge.tolerance)));
+        let near = self.edges_near(&origins, edge.bounds().widened(self.drift(edge.tolerance)));
         let input = |&(operand, edge): &(usize, EdgeId)| &self.operands[operand].edges()[edge];
         let along = near.iter().filter(|near| self.overlap(edge, input(near)));
         let mut links: Vec<Link> = along.map(|&(operand, input)| link(operand, input, Change::Modified, id)).collect();
         if links.is_empty() {
             // Faces that were merged each hold a stretch of it, which ends where it passes one of their edges.
             let crossings = near.iter().map(input).flat_map(|other| {
-                let reach = self.reach(edge.tolerance + other.tolerance);
-                curve_meetings([edge.curve(), other.curve()], [edge.chords(), other.chords()], reach)
+                let drift = self.drift(edge.tolerance + other.tolerance);
+                curve_meetings([edge.curve(), other.curve()], [edge.chords(), other.chords()], drift)
             });
             let stretches = self.stretches(edge, crossings.map(|[t, _]| t));
             let points: Vec<DVec3> = stretches.iter().map(|range| edge.curve().point(range.at(ODD_FRACTION))).collect();
@@ -106,8 +104,8 @@ impl Tracer<'_> {
 
     /// Whether some stretch of `edge` runs along `other`.
     fn overlap(&self, edge: &Edge, other: &Edge) -> bool {
-        let reach = self.reach(edge.tolerance + other.tolerance);
-        let ends = [0.0, 1.0].into_iter().filter_map(|end| edge.project_within(other.point_at(end), reach));
+        let drift = self.drift(edge.tolerance + other.tolerance);
+        let ends = [0.0, 1.0].into_iter().filter_map(|end| edge.project_within(other.point_at(end), drift));
         let is_along = |range: &Interval| {
             FRACTIONS.into_iter().all(|at| self.is_on_edge(edge.curve().point(range.at(at)), edge.tolerance, other))
         };
@@ -121,7 +119,7 @@ impl Tracer<'_> {
         let gap =
             edge.vertices.map(|end| self.result.vertices()[end].tolerance).into_iter().fold(edge.tolerance, f64::max);
         let is_long = |range: &Interval| {
-            edge.curve().point(range.start).distance(edge.curve().point(range.middle())) > self.reach(gap)
+            edge.curve().point(range.start).distance(edge.curve().point(range.middle())) > self.drift(gap)
         };
         let long: Vec<Interval> = cuts.windows(2).map(|ends| Interval::new(ends[0], ends[1])).filter(is_long).collect();
         if long.is_empty() { vec![edge.range()] } else { long }
@@ -132,7 +130,7 @@ impl Tracer<'_> {
         let holds = |origin: &&Origin| {
             let faces = self.faces(origin.operand);
             let foot = |&point: &DVec3| {
-                faces.foot_within(origin.face, point, self.reach(gap + faces.index.gaps[origin.face.index()]))
+                faces.foot_within(origin.face, point, self.drift(gap + faces.index.gaps[origin.face.index()]))
             };
             points.iter().filter_map(foot).any(|uv| faces.contains(origin.face, uv))
         };
@@ -141,11 +139,12 @@ impl Tracer<'_> {
     }
 
     fn is_on_edge(&self, point: DVec3, gap: f64, edge: &Edge) -> bool {
-        edge.project_within(point, self.reach(gap + edge.tolerance)).is_some()
+        edge.project_within(point, self.drift(gap + edge.tolerance)).is_some()
     }
 
-    fn reach(&self, gap: f64) -> f64 {
-        DRIFT * (self.tolerance + gap)
+    /// How far a Boolean may have moved something with this gap.
+    fn drift(&self, gap: f64) -> f64 {
+        DRIFT_FACTOR * (self.tolerance + gap)
     }
 
     /// The operands' faces that these came from, in order.

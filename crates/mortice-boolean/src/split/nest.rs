@@ -10,7 +10,8 @@ use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::sample::ODD_FRACTION;
+use crate::batch;
+use crate::query::sample::ODD_FRACTION;
 use crate::sets::Sets;
 
 /// So many loops of one face are worth another thread's time.
@@ -32,18 +33,23 @@ struct Regions<'a> {
     tree: LazyTree,
 }
 
-/// The faces that the `traced` loops bound, with the loops of `whole` at the places `idle`, which nothing touched.
-pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, idle: &[usize]) -> Vec<Face> {
+/// The faces that the `traced` loops bound, with the loops of `whole` at the places `untouched`, which nothing touched.
+pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, untouched: &[usize]) -> Vec<Face> {
     let surface = whole.surface();
     let components = components(edges, &traced);
     let is_torus = surface.periods().iter().all(Option::is_some);
-    if !is_torus && idle.is_empty() && whole.loops().len() == 1 && components.iter().all(|&component| component == 0) {
+    // The commonest case: a disc that is cut right across has no holes to nest.
+    if !is_torus
+        && untouched.is_empty()
+        && whole.loops().len() == 1
+        && components.iter().all(|&component| component == 0)
+    {
         return traced.into_iter().map(|chain| whole.with_loops(vec![chain], None)).collect();
     }
-    if let Some(faces) = by_contour(whole, edges, &traced, &components, idle) {
+    if let Some(faces) = by_contour(whole, edges, &traced, &components, untouched) {
         return faces;
     }
-    let rings = rings(whole, edges, traced, components, idle);
+    let rings = rings(whole, edges, traced, components, untouched);
     let tolerance =
         rings.iter().flat_map(|ring| &ring.chain).map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
     let domain = |members: &[usize]| {
@@ -90,9 +96,10 @@ fn by_contour(
     edges: &[Edge],
     traced: &[Loop],
     components: &[usize],
-    idle: &[usize],
+    untouched: &[usize],
 ) -> Option<Vec<Face>> {
-    let mut chains: Vec<Loop> = traced.iter().chain(idle.iter().map(|&place| &whole.loops()[place])).cloned().collect();
+    let mut chains: Vec<Loop> =
+        traced.iter().chain(untouched.iter().map(|&place| &whole.loops()[place])).cloned().collect();
     let contour = whole.contour_of(&chains, edges)?;
     let component = |chain: usize| components.get(chain).copied().unwrap_or(chain);
     let holes = holes((0..chains.len()).map(|chain| (component(chain), contour.signed_area(chain))));
@@ -116,17 +123,18 @@ fn by_contour(
     Some(loops.into_iter().filter(|loops| !loops.is_empty()).map(|loops| whole.with_loops(loops, None)).collect())
 }
 
-fn rings(whole: &Face, edges: &[Edge], traced: Vec<Loop>, components: Vec<usize>, idle: &[usize]) -> Vec<Ring> {
+fn rings(whole: &Face, edges: &[Edge], traced: Vec<Loop>, components: Vec<usize>, untouched: &[usize]) -> Vec<Ring> {
     let (surface, count) = (whole.surface(), traced.len());
     let mut ids: Vec<EdgeId> = traced.iter().flatten().map(|coedge| coedge.edge).collect();
     ids.sort_unstable();
     ids.dedup();
-    let trims: Vec<Vec<Trim>> = ids.par_iter().with_min_len(32).map(|&id| Trim::along(surface, &edges[id])).collect();
+    let trims: Vec<Vec<Trim>> =
+        ids.par_iter().with_min_len(batch::CHEAP).map(|&id| Trim::along(surface, &edges[id])).collect();
     let new = traced.into_par_iter().zip(components).with_min_len(MANY_RINGS).map(|(chain, component)| {
         let trims_of = |coedge: Coedge| trims[ids.partition_point(|&id| id < coedge.edge)].clone();
         Ring { outline: Outline::join(surface, whole.is_reversed(), &chain, trims_of), chain, component }
     });
-    let old = idle.iter().map(|&place| Ring {
+    let old = untouched.iter().map(|&place| Ring {
         chain: whole.loops()[place].clone(),
         outline: whole.domain(edges).outlines()[place].clone(),
         component: count + place,
@@ -154,6 +162,7 @@ impl Regions<'_> {
         let flat = |uv: DVec2| DVec2::select(wraps.into(), DVec2::ZERO, uv).extend(0.0);
         let zone = |domain: &Domain| match domain.outlines().iter().all(|outline| outline.shift() == DVec2::ZERO) {
             true => Bounds::of([0.0, 1.0].map(|end| flat(domain.uv_box().at(end, end)))),
+            // Everywhere, yet finite, so that the size and the centre of the box do not overflow.
             false => Bounds::around(glam::DVec3::ZERO, f64::MAX / 4.0),
         };
         let mut around: SmallVec<[usize; 4]> = SmallVec::new();

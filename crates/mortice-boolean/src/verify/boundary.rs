@@ -6,7 +6,7 @@ use mortice_geom::{Bounds, Curve, Interval};
 use mortice_ssi::surface_contacts;
 
 use super::Claim;
-use crate::face_index::Faces;
+use crate::query::Faces;
 
 /// Directions along which nothing is likely to have been designed, nearly square to each other.
 const DIRECTIONS: [DVec3; 3] =
@@ -33,8 +33,7 @@ impl Boundary<'_> {
     pub fn is_clear_of(&self, point: DVec3) -> bool {
         !self.faces_near(Bounds::around(point, self.claim.widest_clearance)).any(|face| {
             let clearance = self.claim.clearance_at(self.gap(face), point);
-            self.is_near_edge(face, point, clearance)
-                || self.faces.foot_within(face, point, clearance).is_some_and(|uv| self.faces.contains(face, uv))
+            self.is_near_edge(face, point, clearance) || self.faces.is_on(face, point, clearance)
         })
     }
 
@@ -60,6 +59,7 @@ impl Boundary<'_> {
             }
             let patches = || self.faces.patches(id);
             let mut hits = surface_contacts(&line, &chords, face.surface(), patches, bounds, RAY_ACCURACY * tolerance);
+            // A crossing on the seam between two patches is found on both.
             hits.dedup_by(|a, b| a.t - b.t <= tolerance && a.sine * b.sine > 0.0 && b.distance <= tolerance);
             for hit in hits {
                 let point = line.point(hit.t);

@@ -7,7 +7,7 @@ use mortice_tree::{Operation, Tree};
 
 use super::sites::Site;
 use super::{CLEARANCE_FACTOR, Claim};
-use crate::BooleanError;
+use crate::error::{BooleanError, BooleanErrorKind};
 
 /// Tests the result's vertices and its `sites`. The boxes of its faces will not do, since they are loose.
 pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[Site]) -> Result<(), BooleanError> {
@@ -23,7 +23,7 @@ pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[Site]) -> Result<(), Bo
     let corner = corners.find(|corner| is_outside(corner.1));
     let site = || sites.iter().find(|site| is_outside(site.point)).map(|site| (site.source, site.point));
     match corner.map(|(face, point)| (claim.source(face), point)).or_else(site) {
-        Some((source, point)) => Err(claim.error("a face lies outside the box that the operands allow", source, point)),
+        Some((source, point)) => Err(claim.error(BooleanErrorKind::OutOfBounds, source, point)),
         None => Ok(()),
     }
 }

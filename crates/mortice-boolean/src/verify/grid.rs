@@ -3,7 +3,8 @@
 use glam::{DVec2, DVec3};
 use mortice_geom::{Interval, Surface, UvBox};
 
-/// A grid has at least this many lines each way, and two for each polynomial piece up to the limit.
+/// A grid has at least this many lines each way, so that a peak has lower nodes around it. It has two for each
+/// polynomial piece, which may hold a bump and a dip, up to a limit on its cost.
 const MIN_LINES: usize = 5;
 const MAX_LINES: usize = 48;
 
@@ -24,6 +25,7 @@ impl Grid {
             let pieces = ends.len() - 1;
             let count = (2 * pieces).clamp(MIN_LINES, MAX_LINES);
             let at = |place: f64| Interval::new(ends[place as usize], ends[place as usize + 1]).at(place.fract());
+            // Each line is in the middle of its strip, so none is on a side of the box, where a pole may be.
             (0..count).map(|line| at((line as f64 + 0.5) * pieces as f64 / count as f64)).collect::<Vec<f64>>()
         });
         let points = surface.grid(&lines[0], &lines[1]);

@@ -1,6 +1,9 @@
 //! Checks a result against its operands and its tree, using nothing that the pipeline decided.
 //!
 //! Each test has a quick part, which may suspect a right result, and a careful one, which alone can refuse it.
+//!
+//! This stage needs only the operands as they were given, the result, and the origins of its faces. It changes nothing.
+//! A result that passes agrees with the tree at every site that was tried, which is a sample and no proof.
 
 mod boundary;
 mod bounds;
@@ -27,9 +30,12 @@ use self::operands::IndexedOperands;
 use self::screen::{Expectation, Screen};
 use self::sites::Site;
 pub(crate) use self::walls::check_walls;
-use crate::face_index::{FaceIndex, Faces};
-use crate::widening::WideZone;
-use crate::{BooleanError, Origin, Outcome, Stage};
+use crate::batch;
+use crate::error::{BooleanError, BooleanErrorKind};
+use crate::model::widening::{self, WideZone};
+use crate::model::{Model, Operands};
+use crate::outcome::{Origin, Outcome};
+use crate::query::{FaceIndex, Faces};
 
 /// A Boolean may move a boundary by three times the tolerance and the gap. Beyond this many, a side is certain.
 const CLEARANCE_FACTOR: f64 = 4.0;
@@ -56,12 +62,19 @@ struct Claim<'a> {
     widest_clearance: f64,
 }
 
+/// Hands `check` the faces as they were given, the tolerance that `model` needed, and the zones that needed more.
+pub(crate) fn with_given_faces<T>(operands: &[&Body], model: &Model, check: impl FnOnce(&Given) -> T) -> T {
+    let uncut = model.has_cut_faces().then(|| Model::new(Operands::new(operands), &model.attempt));
+    let tolerance = widening::flush(model).map_or(model.tolerance(), |flush| flush.tolerance);
+    check(&Given::new(operands, uncut.as_ref().unwrap_or(model).indexed(), tolerance, &widening::zones(model)))
+}
+
 /// What any right result must show at the sites that can be chosen without it.
 pub(crate) fn expectations<'a>(given: &Given<'a>, tree: &Tree) -> Vec<Expectation<'a>> {
     let _span = tracing::debug_span!("expectations").entered();
     let exposed = given.operands.exposed_faces();
     let sites = [penetration::sites(given, &exposed), sites::near_other_operands(given, &exposed)].concat();
-    sites.into_par_iter().with_min_len(16).map(|site| Expectation::at(given, tree, site)).collect()
+    sites.into_par_iter().with_min_len(batch::MODERATE).map(|site| Expectation::at(given, tree, site)).collect()
 }
 
 /// Whether `outcome` is the value of `tree`, as far as bounds, orientations and probe points can tell.
@@ -83,6 +96,7 @@ pub(crate) fn check(
     bounds::check(&claim, tree, &later)?;
 
     later.extend(sites::on_vanished_faces(&claim));
+    // There are a few dozen of these, so smaller jobs than usual are needed to share them out.
     let later: Vec<_> = later.into_par_iter().with_min_len(12).map(|site| Expectation::at(given, tree, site)).collect();
     let screen = Screen::new(&claim);
     let suspects = expectations.iter().chain(&later).filter(|expectation| screen.suspects(expectation));
@@ -140,9 +154,9 @@ impl<'a> Claim<'a> {
         self.operands.face(self.origins[face.index()][0])
     }
 
-    fn error(&self, what: &str, source: FaceId, position: DVec3) -> BooleanError {
+    fn error(&self, kind: BooleanErrorKind, source: FaceId, position: DVec3) -> BooleanError {
         let face = &self.operands.faces.faces[source];
-        BooleanError::new(Stage::Check, what, vec![self.operands.origin(source)], position, |_| face)
+        BooleanError::new(kind, vec![self.operands.origin(source)], position, |_| face)
     }
 }
 

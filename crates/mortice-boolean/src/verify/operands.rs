@@ -6,8 +6,8 @@ use mortice_brep::{Body, FaceId};
 use mortice_geom::{Bounds, LazyTree};
 use smallvec::SmallVec;
 
-use crate::Origin;
-use crate::face_index::Faces;
+use crate::outcome::Origin;
+use crate::query::Faces;
 
 pub(super) struct IndexedOperands<'a> {
     pub bodies: &'a [&'a Body],

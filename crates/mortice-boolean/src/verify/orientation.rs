@@ -6,7 +6,8 @@ use mortice_parallel::prelude::*;
 
 use super::Claim;
 use super::sites::Site;
-use crate::BooleanError;
+use crate::batch;
+use crate::error::{BooleanError, BooleanErrorKind};
 
 /// `sites` holds a point of each shell, in the order of the solids, where one was found.
 pub(super) fn check(claim: &Claim, sites: &[Option<Site>]) -> Result<(), BooleanError> {
@@ -24,10 +25,11 @@ pub(super) fn check(claim: &Claim, sites: &[Option<Site>]) -> Result<(), Boolean
         if seen == Some(is_outer) || has_positive_volume(claim, shell, bounds)? == is_outer {
             return None;
         }
-        let what = if is_outer { "an outer shell faces inwards" } else { "the shell of a void faces outwards" };
-        Some(claim.error(what, site.source, site.point))
+        let kind = if is_outer { BooleanErrorKind::InvertedShell } else { BooleanErrorKind::InvertedVoid };
+        Some(claim.error(kind, site.source, site.point))
     };
-    let faults: Vec<BooleanError> = (0..shells.len()).into_par_iter().with_min_len(16).filter_map(fault).collect();
+    let faults: Vec<BooleanError> =
+        (0..shells.len()).into_par_iter().with_min_len(batch::MODERATE).filter_map(fault).collect();
     faults.into_iter().next().map_or(Ok(()), Err)
 }
 

@@ -12,7 +12,8 @@ use super::grid::Grid;
 use super::sites::{Site, spread};
 use super::{CLEARANCE_FACTOR, Given};
 
-/// The most free-form faces that are searched.
+/// The most free-form faces that are searched. This and the next three limits are empirical: each trades the time of
+/// the check on a large model against the chance of missing a lost loop.
 const MAX_FREE_FORM_FACES: usize = 32;
 /// The same for analytic faces, whose loops are seldom lost.
 const MAX_ANALYTIC_FACES: usize = 4;
@@ -43,6 +44,7 @@ pub(super) fn sites<'a>(given: &Given<'a>, exposed: &[FaceId]) -> Vec<Site<'a>> 
     let curved = exposed.iter().filter(|&&face| !matches!(surface(face), Surface::Plane { .. }));
     let (analytic, free_form) = curved.partition(|&&face| surface(face).is_analytic());
     let chosen = [spread(free_form, MAX_FREE_FORM_FACES), spread(analytic, MAX_ANALYTIC_FACES)].concat();
+    // Each face has a grid to evaluate, so two are worth a job.
     chosen.par_iter().with_min_len(2).flat_map_iter(|&face| on_face(given, face)).collect()
 }
 
@@ -59,7 +61,7 @@ fn on_face<'a>(given: &Given<'a>, face: FaceId) -> Vec<Site<'a>> {
     let grid = Grid::new(surface, faces.faces[face].uv_box(faces.edges));
     let search = |other: FaceId| {
         let gap = faces.index.gaps[face.index()].max(faces.index.gaps[other.index()]);
-        Pair { given, surface, grid: &grid, faces: [face, other], gap }.peaks()
+        HeightField { given, surface, grid: &grid, faces: [face, other], gap }.peaks()
     };
     partners.into_iter().flat_map(search).map(|uv| Site::new(face, surface, uv)).collect()
 }
@@ -84,7 +86,7 @@ fn is_searched_against(given: &Given, face: FaceId, other: FaceId) -> bool {
 }
 
 /// A face with its grid, and a face of another operand.
-struct Pair<'a> {
+struct HeightField<'a> {
     given: &'a Given<'a>,
     surface: &'a Surface,
     grid: &'a Grid,
@@ -102,7 +104,7 @@ struct Height {
     value: f64,
 }
 
-impl Pair<'_> {
+impl HeightField<'_> {
     fn other(&self) -> &Surface {
         self.given.operands.faces.faces[self.faces[1]].surface()
     }

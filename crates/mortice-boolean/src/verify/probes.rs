@@ -7,10 +7,11 @@ use mortice_tree::Tree;
 use super::Claim;
 use super::boundary::Boundary;
 use super::sites::Site;
-use crate::BooleanError;
 use crate::classify::Holders;
+use crate::error::{BooleanError, BooleanErrorKind};
 
-/// How far probes are from their site, in clearances. The first fits thin faults, and the others clear wider gaps.
+/// How far probes are from their site, in clearances. The first is just beyond the site's own clearance, to fit within
+/// thin faults. The others grow by empirical steps, to clear the wider gaps of faces nearby in few tries.
 pub(super) const OFFSETS: [f64; 4] = [1.3, 5.0, 40.0, 600.0];
 
 /// How many of the six rays must contradict the tree. Beside a missing face only those that pass through the hole do.
@@ -31,9 +32,9 @@ pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[&Site]) -> Result<(), B
             let mut points = OFFSETS.into_iter().map(|offset| site.point + offset * side * site.normal);
             let is_clear = |&point: &DVec3| is_clear_of_operands(claim, point) && result.is_clear_of(point);
             if let Some(point) = points.find(is_clear)
-                && let Some(what) = fault(claim, tree, &result, point)
+                && let Some(kind) = fault(claim, tree, &result, point)
             {
-                return Err(claim.error(what, site.source, point));
+                return Err(claim.error(kind, site.source, point));
             }
         }
     }
@@ -41,7 +42,7 @@ pub(super) fn check(claim: &Claim, tree: &Tree, sites: &[&Site]) -> Result<(), B
 }
 
 /// What is wrong with the result at a point that is clear of every boundary.
-fn fault(claim: &Claim, tree: &Tree, result: &Boundary, point: DVec3) -> Option<&'static str> {
+fn fault(claim: &Claim, tree: &Tree, result: &Boundary, point: DVec3) -> Option<BooleanErrorKind> {
     let likely = expected(claim, tree, point, 1)?;
     if result.windings(point).take(FIRST_RAYS).all(|winding| winding == likely) {
         return None;
@@ -49,10 +50,10 @@ fn fault(claim: &Claim, tree: &Tree, result: &Boundary, point: DVec3) -> Option<
     let expected = expected(claim, tree, point, usize::MAX)?;
     let found = result.windings(point).filter(|&winding| winding != expected).nth(QUORUM - 1)?;
     Some(match found {
-        2.. => "material is enclosed twice beside a face",
-        1 => "there is surplus material beside a face",
-        _ if expected == 1 => "material is missing beside a face",
-        _ => "the boundary is open or inside out beside a face",
+        2.. => BooleanErrorKind::DoubledMaterial,
+        1 => BooleanErrorKind::SurplusMaterial,
+        _ if expected == 1 => BooleanErrorKind::MissingMaterial,
+        _ => BooleanErrorKind::OpenBoundary,
     })
 }
 

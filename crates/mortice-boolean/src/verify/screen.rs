@@ -12,7 +12,8 @@ use super::sites::Site;
 use super::{Claim, Given};
 use crate::classify::Holders;
 
-/// Faces through one point whose normals have a smaller cosine cross there, and are not coincident.
+/// Faces through one point whose normals have a smaller cosine cross there, and are not coincident. The limit of 26
+/// degrees is loose, since a wrong guess only makes a suspect for the probes to clear.
 const COINCIDENT_COSINE: f64 = 0.9;
 
 /// Whether the points just behind and just ahead of a site are inside a solid.
@@ -76,8 +77,8 @@ impl<'a> Screen<'a> {
     fn pieces_near(&self, source: FaceId, site: &Site) -> impl Iterator<Item = FaceId> {
         let first = self.descendants.partition_point(|pair| pair.0 < source);
         let pieces = self.descendants[first..].iter().take_while(move |pair| pair.0 == source).map(|pair| pair.1);
-        let spot = Bounds::around(site.point, self.claim.clearance_of(source, site));
-        pieces.filter(move |face| self.claim.result.index.bounds[face.index()].overlaps(spot))
+        let around = Bounds::around(site.point, self.claim.clearance_of(source, site));
+        pieces.filter(move |face| self.claim.result.index.bounds[face.index()].overlaps(around))
     }
 }
 
@@ -95,8 +96,8 @@ pub(super) fn faces_through(given: &Given, site: &Site) -> Through {
         };
         faces.contains(face, uv).then_some((face, uv))
     };
-    let spot = Bounds::around(site.point, margin);
-    faces.index.overlapping_in(operands.near(spot), spot).into_iter().filter_map(foot).collect()
+    let around = Bounds::around(site.point, margin);
+    faces.index.overlapping_in(operands.near(around), around).into_iter().filter_map(foot).collect()
 }
 
 /// The solids just behind and just ahead of a site. Nothing if that is unclear.

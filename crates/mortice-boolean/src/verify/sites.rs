@@ -5,8 +5,8 @@ use mortice_brep::{Edge, Face, FaceId, Shell};
 use mortice_geom::{Bounds, Surface};
 
 use super::{Claim, Given};
-use crate::face_index::Faces;
-use crate::sample::samples;
+use crate::query::Faces;
+use crate::query::sample::samples;
 
 /// The most faces to be probed in each way. What gets past the check of topology spans whole patches, so a few find it.
 pub(super) const MAX_PER_KIND: usize = 24;
@@ -101,7 +101,8 @@ pub(super) fn spread<T: Copy>(items: Vec<T>, limit: usize) -> Vec<T> {
     (0..limit).map(pick).collect()
 }
 
-/// At most `limit` of the `candidates`. Free-form faces may take up to two thirds of the places.
+/// At most `limit` of the `candidates`. Free-form faces, whose curves are traced and so likelier to be wrong, may take
+/// up to two thirds of the places.
 pub(super) fn riskiest(
     faces: &[Face],
     candidates: impl Iterator<Item = FaceId>,
@@ -138,7 +139,8 @@ fn near_others<'a>(given: &Given<'a>, face: FaceId, sites: &mut Vec<Site<'a>>) {
     let (operands, faces) = (&given.operands, given.operands.faces);
     let (surface, bounds) = (faces.faces[face].surface(), faces.index.bounds[face.index()]);
     let mut others = operands.near(bounds);
-    // A box that takes in no more than the rim of a flat face would give a site on that rim, where no side is certain.
+    // A box that takes in no more than the boundary of a flat face would give a site on that boundary, where no side is
+    // certain.
     let clearance = given.clearance(faces.index.gaps[face.index()], bounds);
     let thin_axes = |bounds: Bounds| (bounds.max - bounds.min).cmple(DVec3::splat(clearance));
     let only_borders = |other: usize| {
@@ -165,5 +167,6 @@ fn near_others<'a>(given: &Given<'a>, face: FaceId, sites: &mut Vec<Site<'a>>) {
 
 /// The point with this number of an even sequence in the unit cube.
 fn fractions(number: usize) -> DVec3 {
+    // Roberts starts the sequence at the centre of the cube.
     (0.5 + (number + 1) as f64 * STEPS).fract()
 }

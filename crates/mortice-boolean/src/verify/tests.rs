@@ -6,9 +6,9 @@ use mortice_geom::{Bounds, Knots, NurbsSurface, Surface};
 use mortice_tree::Operation::{self, Difference, Intersection, Union, Xor};
 use mortice_tree::Tree;
 
-use crate::face_index::{FaceIndex, Faces};
-use crate::widening::WideZone;
-use crate::{BooleanError, Options, Origin, Outcome, Stage, evaluate};
+use crate::model::widening::WideZone;
+use crate::query::{FaceIndex, Faces};
+use crate::{BooleanError, BooleanErrorKind as Kind, Options, Origin, Outcome, Stage, evaluate};
 
 /// About the default for shapes of this size.
 const TOLERANCE: f64 = 1e-5;
@@ -78,10 +78,10 @@ fn verdict_with_zones(
 }
 
 #[track_caller]
-fn assert_refused(operation: Operation, operands: &[&Body], outcome: &Outcome, cause: &str) -> BooleanError {
+fn assert_refused(operation: Operation, operands: &[&Body], outcome: &Outcome, kind: Kind) -> BooleanError {
     let error = verdict(operation, operands, outcome).unwrap_err();
     assert_eq!((error.stage, error.faces.len()), (Stage::Check, 1));
-    assert!(error.cause.starts_with(cause), "{error}");
+    assert_eq!(error.kind, kind, "{error}");
     error
 }
 
@@ -137,7 +137,7 @@ fn any_one_lost_loop_of_several_is_found_inside_it() {
             (id.index() != cap).then(|| face.with_loops(loops, None))
         });
         assert_eq!(wrong.body.check(1e-3), []);
-        let error = assert_refused(Difference, &[&slab, &lid], &wrong, "there is surplus material");
+        let error = assert_refused(Difference, &[&slab, &lid], &wrong, Kind::SurplusMaterial);
         assert!(lost.bounds(right.body.edges()).widened(TOLERANCE).contains(error.position.with_z(0.5)), "{error}");
     }
 }
@@ -147,28 +147,28 @@ fn a_lost_loop_between_two_splines_is_found() {
     let over =
         DAffine3::from_translation(DVec3::new(1.0, 101.0, 0.9)) * DAffine3::from_rotation_x(std::f64::consts::PI);
     let (lower, upper) = (slab(&[([7, 9], 0.5)]), slab(&[([7, 9], 0.5)]).transformed(&over));
-    assert_refused(Difference, &[&lower, &upper], &untouched(&[&lower]), "there is surplus material");
-    assert_refused(Intersection, &[&lower, &upper], &untouched(&[]), "material is missing");
-    assert_refused(Union, &[&lower, &upper], &untouched(&[&lower, &upper]), "material is enclosed twice");
+    assert_refused(Difference, &[&lower, &upper], &untouched(&[&lower]), Kind::SurplusMaterial);
+    assert_refused(Intersection, &[&lower, &upper], &untouched(&[]), Kind::MissingMaterial);
+    assert_refused(Union, &[&lower, &upper], &untouched(&[&lower, &upper]), Kind::DoubledMaterial);
 }
 
 #[test]
 fn a_lost_loop_around_a_pole_is_found() {
     let ball = ball(10.0);
-    assert_refused(Difference, &[&ball, &lid(9.99)], &untouched(&[&ball]), "there is surplus material");
+    assert_refused(Difference, &[&ball, &lid(9.99)], &untouched(&[&ball]), Kind::SurplusMaterial);
 }
 
 #[test]
 fn a_lost_loop_between_grazing_rods_is_found() {
     let rod = Body::cylinder(5.0, 30.0).unwrap();
     let across = at(-7.0, 9.99, 13.0, &rod.transformed(&DAffine3::from_rotation_y(1.4)));
-    assert_refused(Difference, &[&rod, &across], &untouched(&[&rod]), "there is surplus material");
+    assert_refused(Difference, &[&rod, &across], &untouched(&[&rod]), Kind::SurplusMaterial);
 }
 
 #[test]
 fn faces_that_coincide_only_in_part_are_told_apart() {
     let (old, new) = (slab(&[([4, 5], 1.0)]), slab(&[([4, 5], 1.0), ([13, 11], 0.01)]));
-    assert_refused(Difference, &[&new, &old], &untouched(&[]), "material is missing");
+    assert_refused(Difference, &[&new, &old], &untouched(&[]), Kind::MissingMaterial);
     assert_eq!(verdict(Difference, &[&old, &new], &untouched(&[])), Ok(()));
 }
 
@@ -204,13 +204,13 @@ fn any_one_dropped_or_reversed_face_is_found() {
 fn inverted_shells_are_found() {
     let (cube, bubble) = (block(10.0, 10.0, 10.0), at(5.0, 5.0, 5.0, &ball(2.0)));
     let inverted = edited(&combine(Union, &[&cube, &bubble]), |_, face| Some(face.clone().flipped()));
-    assert_refused(Union, &[&cube, &bubble], &inverted, "an outer shell faces inwards");
+    assert_refused(Union, &[&cube, &bubble], &inverted, Kind::InvertedShell);
 
     let hollow = combine(Difference, &[&cube, &bubble]);
     let void = &hollow.body.solids()[0].shells[1];
     let wrong =
         edited(&hollow, |id, face| Some(if void.contains(&id) { face.clone().flipped() } else { face.clone() }));
-    let error = assert_refused(Difference, &[&cube, &bubble], &wrong, "the shell of a void faces outwards");
+    let error = assert_refused(Difference, &[&cube, &bubble], &wrong, Kind::InvertedVoid);
     assert_eq!(error.faces[0].operand, 1);
 }
 
@@ -219,16 +219,16 @@ fn a_wrongly_empty_result_is_refused() {
     let cube = block(10.0, 10.0, 10.0);
     let (corner, apart) = (at(9.9, 9.9, 9.9, &cube), at(30.0, 0.0, 0.0, &cube));
     for (operation, tool) in [(Intersection, &corner), (Intersection, &cube), (Difference, &apart), (Xor, &corner)] {
-        assert_refused(operation, &[&cube, tool], &untouched(&[]), "material is missing");
+        assert_refused(operation, &[&cube, tool], &untouched(&[]), Kind::MissingMaterial);
     }
-    assert_refused(Union, &[&cube, &apart], &untouched(&[&cube]), "material is missing");
+    assert_refused(Union, &[&cube, &apart], &untouched(&[&cube]), Kind::MissingMaterial);
 }
 
 #[test]
 fn a_result_beyond_the_box_of_the_tree_is_refused() {
     for part in [block(10.0, 10.0, 10.0), ball(10.0)] {
         let tool = block(1.0, 1.0, 1.0);
-        assert_refused(Intersection, &[&part, &tool], &untouched(&[&part]), "a face lies outside the box");
+        assert_refused(Intersection, &[&part, &tool], &untouched(&[&part]), Kind::OutOfBounds);
     }
 }
 
@@ -251,7 +251,7 @@ fn a_wide_zone_excuses_only_what_is_in_it() {
         verdict_with_zones(Intersection, &[&cube, &tool], &nothing, &[zone])
     };
     assert_eq!(verdict(10.0), Ok(()));
-    assert!(verdict(0.0).unwrap_err().cause.starts_with("material is missing"));
+    assert_eq!(verdict(0.0).unwrap_err().kind, Kind::MissingMaterial);
 }
 
 #[test]
@@ -263,5 +263,5 @@ fn an_overlap_within_the_gaps_of_a_part_may_go_either_way() {
     let (flush, sunk) = (at(9.85, 0.0, 0.0, &cube), at(6.0, 0.0, 0.0, &cube));
     assert_eq!(verdict(Union, &[&loose, &flush], &untouched(&[&loose, &flush])), Ok(()));
     assert_eq!(verdict(Intersection, &[&loose, &flush], &untouched(&[])), Ok(()));
-    assert_refused(Intersection, &[&loose, &sunk], &untouched(&[]), "material is missing");
+    assert_refused(Intersection, &[&loose, &sunk], &untouched(&[]), Kind::MissingMaterial);
 }

@@ -8,19 +8,20 @@ use mortice_parallel::prelude::*;
 use super::probes::{OFFSETS, holders, is_clear_of_operands};
 use super::screen::{faces_through, holders_beside, sides};
 use super::sites::{self, Site};
-use super::{Claim, MAX_SUSPECTS, penetration};
+use super::{Claim, MAX_SUSPECTS, penetration, with_given_faces};
+use crate::batch;
 use crate::classify::{Holders, Wall};
-use crate::face_index::FaceIndex;
-use crate::graph::Graph;
+use crate::error::{BooleanError, BooleanErrorKind};
+use crate::imprint::EdgeGraph;
 use crate::model::Model;
-use crate::pipeline::with_given_faces;
-use crate::{BooleanError, Origin};
+use crate::outcome::Origin;
+use crate::query::FaceIndex;
 
 /// Looks at sites on the walls, and at the peaks of the distance between curved faces, where a lost loop would be.
 pub(crate) fn check_walls(
     operands: &[&Body],
     model: &Model,
-    graph: &Graph,
+    graph: &EdgeGraph,
     walls: &[Wall],
 ) -> Result<(), BooleanError> {
     let _span = tracing::debug_span!("verify").entered();
@@ -46,7 +47,11 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
     let chosen: Vec<FaceId> = sites::riskiest(claim.body.faces(), exposed, limit).collect();
     let mut sites = penetration::sites(claim, &claim.operands.exposed_faces());
     sites.extend(
-        chosen.par_iter().with_min_len(16).filter_map(|&wall| sites::on_result(claim, wall)).collect::<Vec<_>>(),
+        chosen
+            .par_iter()
+            .with_min_len(batch::MODERATE)
+            .filter_map(|&wall| sites::on_result(claim, wall))
+            .collect::<Vec<_>>(),
     );
 
     let suspect = |site| {
@@ -54,7 +59,7 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
         let (named, found) = (named_at(claim, walls, site, &through)?, holders_beside(claim, site, &through));
         found.is_none_or(|found| found.each_ref() != named).then_some((site, named))
     };
-    let suspects = sites.par_iter().with_min_len(16).filter_map(suspect).collect();
+    let suspects = sites.par_iter().with_min_len(batch::MODERATE).filter_map(suspect).collect();
     for (site, named) in sites::spread(suspects, MAX_SUSPECTS) {
         for (side, named) in [-1.0, 1.0].into_iter().zip(named) {
             // A probe any further out might pass through a thin cell.
@@ -62,7 +67,7 @@ fn check(claim: &Claim, walls: &[Wall]) -> Result<(), BooleanError> {
             if is_clear_of_operands(claim, point)
                 && holders(claim, point, usize::MAX).is_some_and(|found| found != *named)
             {
-                return Err(claim.error("the wrong solids are named beside a face", site.source, point));
+                return Err(claim.error(BooleanErrorKind::WrongCells, site.source, point));
             }
         }
     }
@@ -77,13 +82,13 @@ fn named_at<'a>(
     site: &Site,
     through: &[(FaceId, DVec2)],
 ) -> Option<[&'a Holders; 2]> {
-    let (faces, reach) = (claim.result, claim.clearance_of(site.source, site));
+    let (faces, clearance) = (claim.result, claim.clearance_of(site.source, site));
     let foot = |wall: FaceId| {
         let is_own_surface = faces.faces[wall].surface() == site.surface;
-        let uv = if is_own_surface { site.uv } else { faces.foot_within(wall, site.point, reach)? };
+        let uv = if is_own_surface { site.uv } else { faces.foot_within(wall, site.point, clearance)? };
         faces.contains(wall, uv).then_some((wall, uv))
     };
-    let mut near = faces.index.overlapping(Bounds::around(site.point, reach)).into_iter().filter_map(foot);
+    let mut near = faces.index.overlapping(Bounds::around(site.point, clearance)).into_iter().filter_map(foot);
     let (wall, uv) = near.next().filter(|_| near.next().is_none())?;
     let is_alone = through.iter().all(|&(face, _)| claim.origins[wall.index()].contains(&claim.operands.origin(face)));
     let [is_along, _] = sides(&faces.faces[wall], uv, site).filter(|_| is_alone)?;

@@ -5,15 +5,17 @@
 
 use mortice_brep::Body;
 
-use super::Fragments;
-use crate::classify::{self, Holders, Wall};
-use crate::graph::Graph;
-use crate::locate::Locator;
-use crate::model::Model;
+use super::pipeline::{Arrangement, arrange};
+use super::retry;
+use crate::assemble;
+use crate::classify::{Holders, Wall};
+use crate::error::{BooleanError, BooleanErrorKind};
+use crate::imprint::EdgeGraph;
+use crate::model::{Model, widening};
 use crate::options::Tolerances;
-use crate::pipeline::{Cut, cut};
-use crate::sample::samples;
-use crate::{BooleanError, Origin, Stage, assemble, retry, verify, widening};
+use crate::outcome::{Fragments, Origin};
+use crate::query::Locator;
+use crate::query::sample::samples;
 
 /// The places of the two operands of a step.
 const WALLS: usize = 0;
@@ -38,9 +40,7 @@ pub(super) fn insert(
     let faces = faces.into_iter().map(|face| assemble::without_slits(face, &edges)).collect();
     let pair = [&Body::from_used(&vertices, &edges, faces, Vec::new()), operands[added]];
     let mut all = retry::until_done(&pair, tolerances, |attempt| {
-        let Cut { model, graph, pieces, repairs } = cut(&pair, attempt)?;
-        let mut walls = classify::walls(&model, &graph, pieces, |_| true)?;
-        verify::check_walls(&pair, &model, &graph, &walls)?;
+        let Arrangement { model, graph, mut walls, repairs } = arrange(&pair, attempt, |_| true)?;
         for wall in &mut walls {
             let before = match model.origins[wall.piece.source.index()] {
                 Origin { operand: WALLS, face } => sides[face.index()].clone(),
@@ -68,14 +68,14 @@ pub(super) fn insert(
 fn holders_around(
     wall: &Wall,
     model: &Model,
-    graph: &Graph,
+    graph: &EdgeGraph,
     locators: &[(usize, Locator)],
 ) -> Result<Holders, BooleanError> {
     let mut holders = Holders::new();
     for (operand, locator) in locators {
         let inside = samples(&wall.piece.face, &graph.edges).find_map(|sample| locator.encloses(sample.point));
-        let (source, what) = (wall.piece.source, "no point of a piece is clearly inside or outside");
-        let undecided = || model.error(Stage::Classify, what, &[source], model.index.bounds[source.index()].centre());
+        let (source, kind) = (wall.piece.source, BooleanErrorKind::UnclearSide);
+        let undecided = || model.error(kind, &[source], model.index.bounds[source.index()].centre());
         holders.extend(inside.ok_or_else(undecided)?.then_some(*operand));
     }
     Ok(holders)

@@ -2,17 +2,22 @@
 //!
 //! One pass builds the whole arrangement, which grows with the cube of the number of operands that overlap in one
 //! place. Working in pairs drops the inner parts early, and never has three operands meet at a point.
+//!
+//! Each step is a whole Boolean with its own check and retries, at the tolerance of the whole tree.
 
 use std::borrow::Cow;
 
 use mortice_brep::{Body, FaceId};
 use mortice_geom::{Bounds, BoxTree};
 use mortice_parallel::prelude::*;
+use mortice_repair::Repair;
 use mortice_tree::{Operation, Tree};
 
-use crate::assemble::Merging;
-use crate::options::Tolerances;
-use crate::{BooleanError, Origin, Outcome, Repair, Widening};
+use super::one_pass;
+use crate::batch;
+use crate::error::BooleanError;
+use crate::options::{Merging, Tolerances};
+use crate::outcome::{Origin, Outcome, Widening};
 
 /// From this many operands around the middle of a typical one, working in pairs is faster.
 const CROWD: usize = 5;
@@ -22,7 +27,7 @@ pub(crate) fn is_crowded(operands: &[&Body]) -> bool {
     if operands.len() <= CROWD {
         return false;
     }
-    let boxes: Vec<Bounds> = operands.par_iter().with_min_len(64).map(|body| body.rough_bounds()).collect();
+    let boxes: Vec<Bounds> = operands.par_iter().with_min_len(batch::TRIVIAL).map(|body| body.rough_bounds()).collect();
     let tree = BoxTree::new(boxes.iter().copied());
     let crowd = |bounds: &Bounds| tree.overlapping(Bounds::around(bounds.centre(), 0.0)).len();
     boxes.iter().map(crowd).sum::<usize>() >= CROWD * boxes.len()
@@ -86,7 +91,7 @@ impl<'a> Steps<'a> {
             inputs.dedup();
             inputs
         };
-        let outcome = crate::in_one_pass(
+        let outcome = one_pass::with_retries(
             &[&parts[0].body, &parts[1].body],
             &Tree::flat(operation, 2),
             self.tolerances,

@@ -8,19 +8,23 @@ use mortice_geom::{Bounds, Chord, Curve, Frame, Interval, Surface};
 use mortice_ssi::{Contact, EXACT_SHARE};
 use smallvec::{SmallVec, smallvec};
 
-/// At this sine or more, an edge passes through a surface and does not run along it.
+use crate::margins::PAIR_FACTOR;
+
+/// At this sine or more (3 degrees), an edge passes through a surface and does not run along it: it is within the
+/// tolerance for at most 40 tolerances of its length. The value is empirical. A lower one spares more searches, and
+/// trusts the sign of shallower crossings.
 pub(crate) const STEEP_SINE: f64 = 0.05;
 
-/// An edge within this share of its reach is on the surface beyond doubt. A search decides about the others.
-const LYING_SHARE: f64 = 0.5;
+/// An edge within this share of its local tolerance is on the surface beyond doubt. A search decides about the others.
+const ON_SURFACE_SHARE: f64 = 0.5;
 
-/// Between two steep crossings a curve is sure to leave a reach of this share of the lesser radius.
-const WIDEST_REACH: f64 = 1e-4;
+/// Between two steep crossings a curve is sure to leave a tolerance of this share of the lesser radius.
+const WIDEST_TOLERANCE: f64 = 1e-4;
 
 /// A circle is square to an axis up to this sine, whose square is rounding.
 const PARALLEL_SINE: f64 = 1e-8;
 
-/// A stretch of an edge that is within its reach of a surface, as in a [`Contact`].
+/// A stretch of an edge that is within its local tolerance of a surface, as in a [`Contact`].
 #[derive(Clone, Copy)]
 pub(crate) struct Stretch {
     pub span: Interval,
@@ -44,30 +48,31 @@ pub(crate) fn or_search(known: Option<Stretches>, search: impl FnOnce() -> Vec<C
 /// In order along the curve.
 pub(crate) type Stretches = SmallVec<[Stretch; 2]>;
 
-/// Where `edge` comes within `reach` of the part of `surface` that is `within` a box. Nothing if that takes a search.
-pub(crate) fn meet(edge: &Edge, surface: &Surface, within: Bounds, reach: f64) -> Option<Stretches> {
+/// Where `edge` comes within `tolerance` of the part of `surface` that is `within` a box. Nothing if that takes a
+/// search.
+pub(crate) fn meet(edge: &Edge, surface: &Surface, within: Bounds, tolerance: f64) -> Option<Stretches> {
     let (distances, range) = (distances(edge, surface)?, edge.range());
-    if distances.start > reach || distances.end < -reach {
+    if distances.start > tolerance || distances.end < -tolerance {
         return Some(Stretches::new());
     }
     let distance = distances.end.max(-distances.start);
-    if distance > LYING_SHARE * reach {
-        return crossings(edge.curve(), range, surface, reach);
+    if distance > ON_SURFACE_SHARE * tolerance {
+        return crossings(edge.curve(), range, surface, tolerance);
     }
-    let (within, is_straight) = (within.widened(2.0 * reach), matches!(edge.curve(), Curve::Line { .. }));
+    let (within, is_straight) = (within.widened(PAIR_FACTOR * tolerance), matches!(edge.curve(), Curve::Line { .. }));
     let enters = |chord: &Chord| match is_straight {
         true => within.clip(chord.ends[0], chord.ends[1] - chord.ends[0], Interval::new(0.0, 1.0)).is_some(),
         false => chord.bounds().overlaps(within),
     };
     let middle = edge.point_at(0.5);
-    let lying = || Stretch { span: range, t: range.middle(), uv: surface.project(middle), distance, sine: 0.0 };
-    Some((within.contains(middle) || edge.chords().iter().any(enters)).then(lying).into_iter().collect())
+    let on_surface = || Stretch { span: range, t: range.middle(), uv: surface.project(middle), distance, sine: 0.0 };
+    Some((within.contains(middle) || edge.chords().iter().any(enters)).then(on_surface).into_iter().collect())
 }
 
 /// The same for the `range` of a curve, if it crosses the surface steeply, at the roots of a formula.
-pub(crate) fn crossings(curve: &Curve, range: Interval, surface: &Surface, reach: f64) -> Option<Stretches> {
+pub(crate) fn crossings(curve: &Curve, range: Interval, surface: &Surface, tolerance: f64) -> Option<Stretches> {
     let (roots, radius) = roots(curve, surface)?;
-    if reach > WIDEST_REACH * radius {
+    if tolerance > WIDEST_TOLERANCE * radius {
         return None;
     }
     let mut found = Stretches::new();
@@ -79,7 +84,7 @@ pub(crate) fn crossings(curve: &Curve, range: Interval, surface: &Surface, reach
             return None;
         }
         // One step of Newton's method takes out the rounding of the formula.
-        let (root, width) = (root - miss / slope, reach / slope.abs());
+        let (root, width) = (root - miss / slope, tolerance / slope.abs());
         let first =
             curve.period().map_or(root, |period| root - ((root - range.start + width) / period).floor() * period);
         for root in [Some(first), curve.period().map(|period| first + period)].into_iter().flatten() {
@@ -94,15 +99,15 @@ pub(crate) fn crossings(curve: &Curve, range: Interval, surface: &Surface, reach
     Some(found)
 }
 
-/// The parameters on both edges wherever they cross, if all that can be within `reach` are clean crossings.
-pub(crate) fn meetings([a, b]: [&Edge; 2], reach: f64) -> Option<SmallVec<[[f64; 2]; 2]>> {
+/// The parameters on both edges wherever they cross, if all that can be within `tolerance` are clean crossings.
+pub(crate) fn meetings([a, b]: [&Edge; 2], tolerance: f64) -> Option<SmallVec<[[f64; 2]; 2]>> {
     // The first can meet the second only where it passes through a surface that holds that.
     let holder = match (a.curve(), b.curve()) {
         (Curve::Line { .. } | Curve::Circle { .. }, &Curve::Circle { frame, radius }) => {
             Surface::Sphere { frame, radius }
         }
         (Curve::Circle { .. }, Curve::Line { .. }) => {
-            return Some(meetings([b, a], reach)?.into_iter().map(|[t, s]| [s, t]).collect());
+            return Some(meetings([b, a], tolerance)?.into_iter().map(|[t, s]| [s, t]).collect());
         }
         (&Curve::Line { direction, .. }, &Curve::Line { origin, direction: along }) => {
             let normal = Some(direction.reject_from_normalized(along)).filter(|normal| normal.length() > STEEP_SINE)?;
@@ -111,9 +116,11 @@ pub(crate) fn meetings([a, b]: [&Edge; 2], reach: f64) -> Option<SmallVec<[[f64;
         _ => return None,
     };
     let mut found = SmallVec::new();
-    for Stretch { t, sine, .. } in crossings(a.curve(), a.range(), &holder, reach)? {
-        match b.project_within(a.curve().point(t), reach + 2.0 * reach / sine.abs()) {
-            Some((other, distance)) if distance <= EXACT_SHARE * reach => found.push([t, other]),
+    for Stretch { t, sine, .. } in crossings(a.curve(), a.range(), &holder, tolerance)? {
+        // The first edge is near that surface over twice the tolerance divided by the sine, and may touch the second
+        // anywhere on that stretch. Only an exact hit or a clear miss is settled here.
+        match b.project_within(a.curve().point(t), tolerance + 2.0 * tolerance / sine.abs()) {
+            Some((other, distance)) if distance <= EXACT_SHARE * tolerance => found.push([t, other]),
             Some(_) => return None,
             None => {}
         }
@@ -190,7 +197,8 @@ fn distances(edge: &Edge, surface: &Surface) -> Option<Interval> {
             Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Torus { .. },
         ) => {
             let axis = surface.axis()?;
-            // Turning the circle square to the axis moves no point by more than this.
+            // Turning the circle square to the axis moves no point by more than 2 r sin(θ/2). Up to a right angle that
+            // is at most √2 r sin θ, and 1.5 rounds the root up.
             let tilt = 1.5 * radius * own.z.cross(axis.z).length();
             let centre = axis.meridian(own.origin);
             match surface {

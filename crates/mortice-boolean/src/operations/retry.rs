@@ -1,20 +1,24 @@
 //! What is tried when a Boolean fails.
 //!
-//! One rule holds for gaps: the local tolerance of an edge or vertex is the tolerance, plus its own gap. A failure means
-//! that some distance was too near that limit for the decisions around it to agree, so the limit is moved. Narrower
-//! comes first, since it loses nothing: at the place of the failure, then everywhere. Next every loose end may take a
-//! detour. Wider comes last, again from the place outwards, and is reported.
+//! One rule holds for gaps: the local tolerance of an edge or vertex is the tolerance, plus its own gap. A failure
+//! means that some distance was too near that limit for the decisions around it to agree, so the limit is moved.
+//! Narrower comes first, since it loses nothing: at the place of the failure, then everywhere. Next every loose end may
+//! take a detour. Wider comes last, again from the place outwards, and is reported.
 
 use mortice_brep::Body;
 use mortice_geom::Bounds;
 
+use crate::error::{BooleanError, Stage};
+use crate::model::{Attempt, Zone};
 use crate::options::Tolerances;
-use crate::{BooleanError, Stage};
 
-/// The wider local tolerances, narrowest first: multiples of the gap, and of the tolerance to add.
+/// The wider local tolerances, narrowest first: multiples of the gap, and of the tolerance to add. They come to three
+/// and ten times the usual: steps large enough to move a doubtful distance clear of the limit, which end where real
+/// features would be lost.
 const WIDER_STEPS: [(f64, f64); 3] = [(3.0, 2.0), (3.0, 9.0), (10.0, 9.0)];
 
-/// The finer tolerances: shares of the tolerance, and of the gaps.
+/// The finer tolerances: shares of the tolerance, and of the gaps. A failure does not say which of the two was in
+/// doubt, so they vary apart. The values are empirical, and each step costs a whole run.
 const FINER_STEPS: [(f64, f64); 3] = [(0.1, 0.3), (0.01, 1.0), (0.01, 0.0)];
 
 /// The search for wider local tolerances stops after this many runs, however many places are left.
@@ -22,50 +26,6 @@ const MAX_LOCAL_RUNS: usize = 6;
 
 /// A place takes in what is within this share of its faces' size. Shallow crossings spread a fault about that far.
 const PLACE_SHARE: f64 = 0.02;
-
-/// The settings of one run of the pipeline.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Attempt {
-    pub tolerances: Tolerances,
-    /// How much of its own gap an edge or vertex adds to the tolerance, outside the zones.
-    pub gap_share: f64,
-    pub zones: Vec<Zone>,
-    /// Whether to look for places where an operand touches itself, which costs time on crowded faces.
-    pub finds_self_contacts: bool,
-    /// Whether to look for a detour from every loose end. Where solids only touch, an end is rightly loose.
-    pub mends_all_ends: bool,
-    /// Whether a vertex stands for a shallow crossing as far away as its edge grazes the face, and shares the gap of an
-    /// edge that it is on.
-    pub joins_grazes: bool,
-}
-
-/// A box within which edges and faces have another local tolerance.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Zone {
-    pub bounds: Bounds,
-    pub gap_share: f64,
-    /// What is added besides.
-    pub widening: f64,
-}
-
-impl Attempt {
-    pub fn first(tolerances: Tolerances) -> Self {
-        Self {
-            tolerances,
-            gap_share: 1.0,
-            zones: Vec::new(),
-            finds_self_contacts: false,
-            mends_all_ends: false,
-            joins_grazes: true,
-        }
-    }
-
-    /// The share of its gap and the widening for something within `bounds`.
-    pub fn at(&self, bounds: Bounds) -> (f64, f64) {
-        let zone = self.zones.iter().rev().find(|zone| zone.bounds.overlaps(bounds));
-        zone.map_or((self.gap_share, 0.0), |zone| (zone.gap_share, zone.widening))
-    }
-}
 
 /// The outcome of the first `run` that succeeds, or else the first error.
 pub(crate) fn until_done<T>(
@@ -94,6 +54,7 @@ pub(crate) fn until_done<T>(
     let wider = |attempt: &Attempt| {
         tolerances.fitted?;
         widen_locally(operands, attempt.clone(), &error, &run)
+            // Ten times the gaps is too much to allow all over a part, so the last step is left out.
             .or_else(|| WIDER_STEPS[..2].iter().find_map(|&step| within(attempt, everywhere(), step)))
     };
     // Where whole faces are within their gaps of each other, the vertex that stands in may be the wrong one.
@@ -107,7 +68,8 @@ pub(crate) fn until_done<T>(
         .ok_or(error)
 }
 
-/// Tries each step at the place of `error`. A step after which the failure is elsewhere is kept, and the search moves on.
+/// Tries each step at the place of `error`. A step after which the failure is elsewhere is kept, and the search moves
+/// on.
 fn widen_locally<T>(
     operands: &[&Body],
     mut attempt: Attempt,

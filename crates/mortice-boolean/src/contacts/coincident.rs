@@ -1,7 +1,7 @@
 //! Edges and faces that another operand has too, as where a part meets its own copy or an earlier result.
 //!
-//! A valid solid does not cross itself, so a twin meets the other operand only where its double does. That saves the
-//! hardest intersections of all: between tangent neighbours, along an edge that lies a little off both.
+//! A valid solid does not cross itself, so such an entity meets the other operand only where its counterpart does. That
+//! saves the hardest intersections of all: between tangent neighbours, along an edge that lies a little off both.
 
 use glam::{DVec3, DVec4};
 use mortice_brep::{Edge, EdgeId, FaceId, VertexId};
@@ -12,31 +12,32 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::SWEEP;
+use crate::batch;
 use crate::model::Model;
-use crate::sample::{SPAN_FRACTIONS, samples};
+use crate::query::sample::{SPAN_FRACTIONS, samples};
 use crate::sets::Sets;
 
 #[derive(Default)]
-pub(crate) struct Twins {
+pub(crate) struct Coincidences {
     /// Vertices of different operands at one place.
     pub vertices: Vec<[VertexId; 2]>,
     pub edges: Vec<[EdgeId; 2]>,
-    edge_has_twin_in: FxHashSet<(EdgeId, usize)>,
-    face_has_twin_in: FxHashSet<(FaceId, usize)>,
+    edge_coincides_in: FxHashSet<(EdgeId, usize)>,
+    face_coincides_in: FxHashSet<(FaceId, usize)>,
 }
 
-impl Twins {
+impl Coincidences {
     pub fn find(model: &Model) -> Self {
         let exposed: Vec<EdgeId> =
             (0..model.input_edges).map(EdgeId::new).filter(|&edge| model.facts(edge).is_exposed).collect();
-        let mut twins = Self { vertices: coincident_vertices(model, &exposed), ..Self::default() };
-        if twins.vertices.is_empty() {
-            return twins;
+        let mut found = Self { vertices: coincident_vertices(model, &exposed), ..Self::default() };
+        if found.vertices.is_empty() {
+            return found;
         }
         let mut same = Sets::new(model.vertices.len());
-        twins.vertices.iter().for_each(|[a, b]| same.join(a.index(), b.index()));
+        found.vertices.iter().for_each(|[a, b]| same.join(a.index(), b.index()));
         let mut by_ends: FxHashMap<[usize; 2], SmallVec<[EdgeId; 2]>> = FxHashMap::default();
-        let mut doubles: FxHashMap<EdgeId, SmallVec<[EdgeId; 2]>> = FxHashMap::default();
+        let mut counterparts: FxHashMap<EdgeId, SmallVec<[EdgeId; 2]>> = FxHashMap::default();
         for edge in exposed {
             let [a, b] = model.edges[edge].vertices.map(|vertex| same.find(vertex.index()));
             let rivals = by_ends.entry([a.min(b), a.max(b)]).or_default();
@@ -46,34 +47,36 @@ impl Twins {
                 .filter(is_foreign)
                 .filter(|&&rival| coincide(&model.edges[edge], &model.edges[rival], model.tolerance()))
             {
-                twins.edges.push([rival, edge]);
+                found.edges.push([rival, edge]);
                 for (one, other) in [(edge, rival), (rival, edge)] {
-                    twins.edge_has_twin_in.insert((one, operand_of(model, other)));
-                    doubles.entry(one).or_default().push(other);
+                    found.edge_coincides_in.insert((one, operand_of(model, other)));
+                    counterparts.entry(one).or_default().push(other);
                 }
             }
             rivals.push(edge);
         }
-        let faces = (0..model.faces.len()).into_par_iter().with_min_len(32).map(FaceId::new);
-        let pairs: Vec<[FaceId; 2]> =
-            faces.flat_map_iter(|face| later_twins(model, face, &doubles).map(move |other| [face, other])).collect();
-        twins
-            .face_has_twin_in
+        let faces = (0..model.faces.len()).into_par_iter().with_min_len(batch::CHEAP).map(FaceId::new);
+        let pairs: Vec<[FaceId; 2]> = faces
+            .flat_map_iter(|face| later_counterparts(model, face, &counterparts).map(move |other| [face, other]))
+            .collect();
+        found
+            .face_coincides_in
             .extend(pairs.into_iter().flat_map(|[a, b]| [(a, model.operand(b)), (b, model.operand(a))]));
-        twins
+        found
     }
 
-    /// Whether all that an operand's own `edge` and `face` share is known from a twin of either.
+    /// Whether all that an operand's own `edge` and `face` share is known from a counterpart of either.
     pub fn explain_edge(&self, model: &Model, edge: EdgeId, face: FaceId) -> bool {
         !self.edges.is_empty()
             && edge.index() < model.input_edges
-            && (self.edge_has_twin_in.contains(&(edge, model.operand(face)))
-                || self.face_has_twin_in.contains(&(face, operand_of(model, edge))))
+            && (self.edge_coincides_in.contains(&(edge, model.operand(face)))
+                || self.face_coincides_in.contains(&(face, operand_of(model, edge))))
     }
 
-    /// Whether all that two faces share is known from a twin of either.
+    /// Whether all that two faces share is known from a counterpart of either.
     pub fn explain_faces(&self, model: &Model, [a, b]: [FaceId; 2]) -> bool {
-        self.face_has_twin_in.contains(&(a, model.operand(b))) || self.face_has_twin_in.contains(&(b, model.operand(a)))
+        self.face_coincides_in.contains(&(a, model.operand(b)))
+            || self.face_coincides_in.contains(&(b, model.operand(a)))
     }
 }
 
@@ -127,29 +130,30 @@ fn are_on_one_surface(model: &Model, faces: [FaceId; 2]) -> bool {
     }
 }
 
-/// The faces after `id` that have the doubles of its edges, and cover the same part of its surface.
-fn later_twins<'a>(
+/// The faces after `id` that have the counterparts of its edges, and cover the same part of its surface.
+fn later_counterparts<'a>(
     model: &'a Model,
     id: FaceId,
-    doubles: &'a FxHashMap<EdgeId, SmallVec<[EdgeId; 2]>>,
+    counterparts: &'a FxHashMap<EdgeId, SmallVec<[EdgeId; 2]>>,
 ) -> impl Iterator<Item = FaceId> + 'a {
     let face = &model.faces[id];
-    let faces_on_doubles = move |edge: EdgeId| {
-        doubles.get(&edge).into_iter().flatten().flat_map(|&double| model.facts(double).faces.iter().copied())
+    let faces_on_counterparts = move |edge: EdgeId| {
+        counterparts
+            .get(&edge)
+            .into_iter()
+            .flatten()
+            .flat_map(|&counterpart| model.facts(counterpart).faces.iter().copied())
     };
-    let has_same_rim = move |other: FaceId| {
-        face.coedges().all(|coedge| faces_on_doubles(coedge.edge).any(|user| user == other))
+    let has_same_boundary = move |other: FaceId| {
+        face.coedges().all(|coedge| faces_on_counterparts(coedge.edge).any(|user| user == other))
             && model.faces[other].coedges().count() == face.coedges().count()
     };
     let passes_through = move |other: FaceId| {
-        let faces = model.indexed();
-        let is_on = |point: DVec3| {
-            faces.foot_within(other, point, model.tolerance()).is_some_and(|uv| faces.contains(other, uv))
-        };
+        let is_on = |point: DVec3| model.indexed().is_on(other, point, model.tolerance());
         samples(face, &model.edges).next().is_some_and(|sample| is_on(sample.point))
     };
-    let candidates = face.coedges().take(1).flat_map(move |coedge| faces_on_doubles(coedge.edge));
+    let candidates = face.coedges().take(1).flat_map(move |coedge| faces_on_counterparts(coedge.edge));
     candidates.filter(move |&other| {
-        other > id && has_same_rim(other) && passes_through(other) && are_on_one_surface(model, [id, other])
+        other > id && has_same_boundary(other) && passes_through(other) && are_on_one_surface(model, [id, other])
     })
 }

@@ -1,41 +1,17 @@
 //! The cells into which solids and sheets divide space.
 
-mod insert;
+use mortice_brep::Body;
 
-use mortice_brep::{Body, Complex};
-
-use crate::options::Tolerances;
-use crate::pipeline::{Cut, cut};
-use crate::{BooleanError, Options, Origin, Repair, Widening, assemble, classify, labels, retry, verify, widening};
+use super::pipeline::{Arrangement, arrange};
+use super::{insert, labels, retry};
+use crate::assemble;
+use crate::error::BooleanError;
+use crate::model::widening;
+use crate::options::{Options, Tolerances};
+use crate::outcome::Fragments;
 
 /// Each solid that is set aside costs a pass over all the others, with its retries.
 const MAX_INSERTED: usize = 8;
-
-/// Cells that share the faces, edges and vertices in which they meet.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Fragments {
-    /// The cells, ordered by the operands that they lie in.
-    pub complex: Complex,
-    /// Each of those cells by itself.
-    pub fragments: Vec<Fragment>,
-    /// For each face of the complex, the input faces that it is a piece of.
-    pub origins: Vec<Vec<Origin>>,
-    /// What was mended in the intersection graph on the way.
-    pub repairs: Vec<Repair>,
-    /// Where a wider tolerance was needed than the default and the operands' own gaps.
-    pub widenings: Vec<Widening>,
-}
-
-/// One cell.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Fragment {
-    /// The cell as one solid, with a face for each of its cofaces. It has the label of the first solid that it lies in.
-    pub body: Body,
-    /// The operands that it lies in, in order.
-    pub operands: Vec<usize>,
-}
 
 /// Every connected volume that lies in some of the valid `operands` and outside the others.
 ///
@@ -74,9 +50,7 @@ fn cells(operands: &[&Body], tolerances: Tolerances, spare: usize) -> Result<Fra
 
 fn in_one_pass(operands: &[&Body], tolerances: Tolerances) -> Result<Fragments, BooleanError> {
     retry::until_done(operands, tolerances, |attempt| {
-        let Cut { model, graph, pieces, repairs } = cut(operands, attempt)?;
-        let walls = classify::walls(&model, &graph, pieces, |_| true)?;
-        verify::check_walls(operands, &model, &graph, &walls)?;
+        let Arrangement { model, graph, walls, repairs } = arrange(operands, attempt, |_| true)?;
         Ok(Fragments { repairs, widenings: widening::all(&model), ..assemble::fragments(&model, graph, walls)? })
     })
 }

@@ -1,15 +1,29 @@
 //! All operands in one set of lists, to which the new vertices and edges are added.
+//!
+//! The operands must be valid. Each input vertex and edge gets its *local tolerance* here: the tolerance, plus its own
+//! gap, plus any widening that the attempt asks for. Every later test of whether two things touch uses those.
+//!
+//! Input vertices and edges keep their places at the front of their lists, and each operand's faces are consecutive. An
+//! edge that is not *exposed* is clear of the box of every other operand, so no later stage looks for contacts on it.
+
+pub(crate) mod amendment;
+mod attempt;
+mod operands;
+pub(crate) mod widening;
 
 use glam::DVec3;
-use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
+use mortice_brep::{Coedge, Edge, EdgeId, Face, FaceId, Vertex, VertexId};
 use mortice_geom::{Bounds, BoxTree};
 use mortice_parallel::prelude::*;
 use mortice_ssi::Coincidence;
 use smallvec::SmallVec;
 
-use crate::face_index::{FaceIndex, Faces};
-use crate::retry::Attempt;
-use crate::{BooleanError, Origin, Stage};
+pub(crate) use self::attempt::{Attempt, Zone};
+pub(crate) use self::operands::{Flush, Operands};
+use crate::batch;
+use crate::error::{BooleanError, BooleanErrorKind};
+use crate::outcome::Origin;
+use crate::query::{FaceIndex, Faces};
 
 /// Trying the boxes of this many neighbours in a row is quicker than a search among all operands.
 const FEW_NEIGHBOURS: usize = 24;
@@ -17,11 +31,12 @@ const FEW_NEIGHBOURS: usize = 24;
 /// An operand's edges and curves stay within its box, widened by this share of its size, unless their gaps are huge.
 const VICINITY_SHARE: f64 = 0.01;
 
+/// The operands, and the vertices and edges that their intersection has added so far.
 pub(crate) struct Model {
     pub attempt: Attempt,
     pub vertices: Vec<Vertex>,
-    /// For each vertex, how near something must be to touch it.
-    pub vertex_reach: Vec<f64>,
+    /// For each vertex, its local tolerance: how near something must be to touch it.
+    pub vertex_tolerances: Vec<f64>,
     pub edges: Vec<Edge>,
     pub edge_facts: Vec<EdgeFacts>,
     pub faces: Vec<Face>,
@@ -43,30 +58,14 @@ pub(crate) struct Model {
     input_vertices: usize,
 }
 
-/// The parts of all operands, numbered through.
-pub(crate) struct Operands {
-    pub is_sheet: Vec<bool>,
-    pub vertices: Vec<Vertex>,
-    pub edges: Vec<Edge>,
-    pub faces: Vec<Face>,
-    pub origins: Vec<Origin>,
-    pub flush: Flush,
-}
-
-/// How far fitted entities are from the faces that they are flush with.
-pub(crate) struct Flush {
-    /// For each face: zero for most.
-    pub faces: Vec<f64>,
-    pub edges: Vec<(EdgeId, f64)>,
-}
-
+/// What the pipeline knows about an edge, besides its geometry.
 pub(crate) struct EdgeFacts {
     /// The faces that it bounds, or whose intersection it is.
     pub faces: SmallVec<[FaceId; 2]>,
     pub kind: EdgeKind,
     /// How near something must be to touch it.
-    pub reach: f64,
-    /// A box around it and its reach.
+    pub local_tolerance: f64,
+    /// A box around it, widened by its local tolerance.
     pub bounds: Bounds,
     /// Whether that box reaches the box of another operand.
     pub is_exposed: bool,
@@ -80,34 +79,6 @@ pub(crate) enum EdgeKind {
     Crossing,
     /// Its two faces are tangent here.
     Tangent,
-}
-
-impl Operands {
-    pub fn new(operands: &[&Body]) -> Self {
-        let total = |count: fn(&Body) -> usize| operands.iter().map(|body| count(body)).sum::<usize>();
-        let mut vertices = Vec::with_capacity(2 * total(|body| body.vertices().len()));
-        let mut edges = Vec::with_capacity(2 * total(|body| body.edges().len()));
-        let mut faces = Vec::with_capacity(total(|body| body.faces().len()));
-        let mut origins = Vec::with_capacity(faces.capacity());
-        for (operand, body) in operands.iter().enumerate() {
-            let (first_vertex, first_edge) = (vertices.len() as u32, edges.len() as u32);
-            vertices.extend(body.vertices());
-            edges.extend(body.edges().iter().cloned().map(|mut edge| {
-                edge.vertices = edge.vertices.map(|id| VertexId(first_vertex + id.0));
-                edge
-            }));
-            faces.extend(body.faces().iter().map(|face| face.clone().renumbered(|id| EdgeId(first_edge + id.0))));
-            origins.extend((0..body.faces().len()).map(|face| Origin { operand, face: FaceId::new(face) }));
-        }
-        Self {
-            is_sheet: operands.iter().map(|body| body.is_sheet()).collect(),
-            flush: Flush { faces: vec![0.0; faces.len()], edges: Vec::new() },
-            vertices,
-            edges,
-            faces,
-            origins,
-        }
-    }
 }
 
 impl Model {
@@ -133,31 +104,14 @@ impl Model {
             index.gaps[face] += widenings[face];
             operand_bounds[origin.operand] = operand_bounds[origin.operand].union(index.bounds[face]);
         }
-        let mut vertex_reach = vec![tolerance; vertices.len()];
-        let facts = |(edge, flush_gap): (&Edge, f64)| {
-            let gap = edge.vertices.iter().map(|id| vertices[id.index()].tolerance).fold(edge.tolerance, f64::max);
-            let (gap_share, widening) = attempt.at(edge.bounds());
-            let reach = tolerance + gap_share * gap + widening + flush_gap;
-            edge.vertices.iter().for_each(|id| vertex_reach[id.index()] = vertex_reach[id.index()].max(reach));
-            EdgeFacts {
-                faces: SmallVec::new(),
-                kind: EdgeKind::Input,
-                reach,
-                bounds: edge.bounds().widened(reach),
-                is_exposed: false,
-            }
-        };
-        let mut edge_facts: Vec<EdgeFacts> = edges.iter().zip(edge_gaps).map(facts).collect();
-        for (index, face) in faces.iter().enumerate() {
-            face.coedges().for_each(|coedge| edge_facts[coedge.edge.index()].faces.push(FaceId::new(index)));
-        }
+        let (edge_facts, vertex_tolerances) = local_tolerances(&vertices, &edges, &faces, edge_gaps, attempt);
         let (operand_tree, input_edges) = (BoxTree::new(operand_bounds.iter().copied()), edges.len());
         let vicinity = |(own, bounds): (usize, &Bounds)| {
             let bounds = bounds.widened(VICINITY_SHARE * bounds.diagonal());
             (bounds, operand_tree.overlapping(bounds).into_iter().filter(|&other| other != own).collect())
         };
         let mut model = Self {
-            vicinities: operand_bounds.par_iter().enumerate().with_min_len(64).map(vicinity).collect(),
+            vicinities: operand_bounds.par_iter().enumerate().with_min_len(batch::TRIVIAL).map(vicinity).collect(),
             operand_tree,
             input_edges,
             input_vertices: vertices.len(),
@@ -166,7 +120,7 @@ impl Model {
             widest_gaps,
             attempt: attempt.clone(),
             vertices,
-            vertex_reach,
+            vertex_tolerances,
             edges,
             edge_facts,
             faces,
@@ -176,9 +130,9 @@ impl Model {
             is_sheet,
         };
         for edge in 0..input_edges {
-            let EdgeFacts { faces, bounds, reach, .. } = &model.edge_facts[edge];
+            let EdgeFacts { faces, bounds, local_tolerance, .. } = &model.edge_facts[edge];
             model.edge_facts[edge].is_exposed =
-                faces.first().is_some_and(|&face| model.is_near_others(face, bounds.widened(*reach)));
+                faces.first().is_some_and(|&face| model.is_near_others(face, bounds.widened(*local_tolerance)));
         }
         model
     }
@@ -217,6 +171,7 @@ impl Model {
         matches!(self.facts(edge).faces[..], [a, b] if self.origins[a.index()] == self.origins[b.index()])
     }
 
+    /// The tolerance of exact entities, which is the least local tolerance.
     pub fn tolerance(&self) -> f64 {
         self.attempt.tolerances.exact
     }
@@ -227,6 +182,11 @@ impl Model {
 
     pub fn operand(&self, face: FaceId) -> usize {
         self.origins[face.index()].operand
+    }
+
+    /// The local tolerance of a vertex.
+    pub fn vertex_tolerance(&self, vertex: VertexId) -> f64 {
+        self.vertex_tolerances[vertex.index()]
     }
 
     pub fn facts(&self, edge: EdgeId) -> &EdgeFacts {
@@ -276,9 +236,9 @@ impl Model {
         self.facts(edge).faces.iter().any(|&face| self.operand(face) == operand)
     }
 
-    pub fn add_vertex(&mut self, point: DVec3, reach: f64) -> VertexId {
+    pub fn add_vertex(&mut self, point: DVec3, local_tolerance: f64) -> VertexId {
         self.vertices.push(Vertex::new(point, 0.0));
-        self.vertex_reach.push(reach);
+        self.vertex_tolerances.push(local_tolerance);
         VertexId::new(self.vertices.len() - 1)
     }
 
@@ -288,20 +248,54 @@ impl Model {
             faces.reverse();
         }
         let (gap_share, widening) = self.attempt.at(edge.bounds());
-        let reach = self.tolerance() + gap_share * edge.tolerance + widening;
+        let local_tolerance = self.tolerance() + gap_share * edge.tolerance + widening;
         self.edge_facts.push(EdgeFacts {
             faces: faces.into(),
             kind,
-            reach,
-            bounds: edge.bounds().widened(reach),
+            local_tolerance,
+            bounds: edge.bounds().widened(local_tolerance),
             is_exposed: true,
         });
         self.edges.push(edge);
     }
 
-    /// An error whose message is `what`, followed by the names of the `faces`.
-    pub fn error(&self, stage: Stage, what: &str, faces: &[FaceId], position: DVec3) -> BooleanError {
+    /// An error that names the input `faces`.
+    pub fn error(&self, kind: BooleanErrorKind, faces: &[FaceId], position: DVec3) -> BooleanError {
         let origins = faces.iter().map(|face| self.origins[face.index()]).collect();
-        BooleanError::new(stage, what, origins, position, |place| &self.faces[faces[place]])
+        BooleanError::new(kind, origins, position, |place| &self.faces[faces[place]])
     }
+}
+
+/// The facts of each input edge, and the local tolerance of each vertex, which is the widest among its edges.
+///
+/// `edge_gaps` holds what each edge adds for being flush with a face.
+fn local_tolerances(
+    vertices: &[Vertex],
+    edges: &[Edge],
+    faces: &[Face],
+    edge_gaps: Vec<f64>,
+    attempt: &Attempt,
+) -> (Vec<EdgeFacts>, Vec<f64>) {
+    let tolerance = attempt.tolerances.exact;
+    let mut vertex_tolerances = vec![tolerance; vertices.len()];
+    let facts = |(edge, flush_gap): (&Edge, f64)| {
+        let gap = edge.vertices.iter().map(|id| vertices[id.index()].tolerance).fold(edge.tolerance, f64::max);
+        let (gap_share, widening) = attempt.at(edge.bounds());
+        let local_tolerance = tolerance + gap_share * gap + widening + flush_gap;
+        edge.vertices
+            .iter()
+            .for_each(|id| vertex_tolerances[id.index()] = vertex_tolerances[id.index()].max(local_tolerance));
+        EdgeFacts {
+            faces: SmallVec::new(),
+            kind: EdgeKind::Input,
+            local_tolerance,
+            bounds: edge.bounds().widened(local_tolerance),
+            is_exposed: false,
+        }
+    };
+    let mut edge_facts: Vec<EdgeFacts> = edges.iter().zip(edge_gaps).map(facts).collect();
+    for (index, face) in faces.iter().enumerate() {
+        face.coedges().for_each(|coedge| edge_facts[coedge.edge.index()].faces.push(FaceId::new(index)));
+    }
+    (edge_facts, vertex_tolerances)
 }

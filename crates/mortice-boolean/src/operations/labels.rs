@@ -3,7 +3,7 @@
 use mortice_brep::{Body, Label};
 use mortice_tree::{Operation, Tree};
 
-use crate::{Fragments, Origin, Outcome};
+use crate::outcome::{Fragments, Origin, Outcome};
 
 /// Gives each solid the colour of the first solid whose material it has, and the first name among those.
 ///
@@ -77,9 +77,4 @@ fn solid_of_each_face(body: &Body) -> Vec<usize> {
         solid.shells.iter().flatten().for_each(|face| owners[face.index()] = index);
     }
     owners
-}
-
-/// Whether two faces could not become one without losing a name or a colour.
-pub(crate) fn conflict(a: &Label, b: &Label) -> bool {
-    a.name().zip(b.name()).is_some_and(|(a, b)| a != b) || a.colour().zip(b.colour()).is_some_and(|(a, b)| a != b)
 }

@@ -4,7 +4,8 @@ mod trace;
 
 use mortice_brep::{Body, EdgeId, FaceId, VertexId};
 
-use crate::{Options, Origin};
+use crate::options::Options;
+use crate::outcome::Origin;
 
 /// A face, an edge or a vertex of a body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,10 +3,14 @@
 use mortice_brep::Body;
 use mortice_tree::Tree;
 
-use crate::classify::{self, Holders, Wall};
-use crate::formula::Formula;
-use crate::pipeline::{Cut, cut};
-use crate::{BooleanError, Options, Outcome, assemble, retry, verify, widening};
+use super::pipeline::{Arrangement, arrange};
+use super::retry;
+use crate::assemble;
+use crate::classify::{Formula, Holders, Wall};
+use crate::error::BooleanError;
+use crate::model::widening;
+use crate::options::Options;
+use crate::outcome::Outcome;
 
 /// The parts of the [sheets](Body::is_sheet) among `operands` that are in the value of `tree`, as one sheet.
 ///
@@ -15,9 +19,8 @@ use crate::{BooleanError, Options, Outcome, assemble, retry, verify, widening};
 pub fn evaluate_sheets(operands: &[&Body], tree: &Tree, options: &Options) -> Result<Outcome, BooleanError> {
     let formula = Formula::new(tree, operands.len());
     retry::until_done(operands, options.tolerances(operands), |attempt| {
-        let Cut { model, graph, pieces, repairs } = cut(operands, attempt)?;
-        let mut walls = classify::walls(&model, &graph, pieces, |operand| model.is_sheet[operand])?;
-        verify::check_walls(operands, &model, &graph, &walls)?;
+        let Arrangement { model, graph, mut walls, repairs } =
+            arrange(operands, attempt, |operand| operands[operand].is_sheet())?;
         let is_kept = |wall: &Wall| {
             let on = wall.sources().map(|face| model.operand(face));
             let mut holders: Holders = on.chain(wall.sides.iter().flatten().copied()).collect();
