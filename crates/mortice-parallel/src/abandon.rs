@@ -15,9 +15,12 @@ pub fn abandon_when(flag: Arc<AtomicBool>) {
 
 /// Unwinds, silently, if this thread's work was abandoned. Loops that can run for long call it on each round.
 ///
-/// Unwinding spares every stage an error that it could only pass on. Where a panic aborts, the work runs out instead.
+/// Unwinding spares every stage an error that it could only pass on. Where a panic aborts, the work runs out instead,
+/// unless the host of a WebAssembly module ends it through `poll_with`.
 #[inline]
 pub fn checkpoint() {
+    #[cfg(target_family = "wasm")]
+    crate::poll::poll();
     if cfg!(panic = "unwind") && IS_ABANDONED.with(|own| own.get().is_some_and(|flag| flag.load(Relaxed))) {
         std::panic::resume_unwind(Box::new("the work was abandoned"));
     }

@@ -1,10 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 mod abandon;
+#[cfg(target_family = "wasm")]
+mod poll;
 #[cfg(not(feature = "parallel"))]
 mod sequential;
 
 pub use abandon::{abandon_when, checkpoint};
+#[cfg(target_family = "wasm")]
+pub use poll::poll_with;
 #[cfg(feature = "parallel")]
 pub use rayon::{current_num_threads, join, prelude};
 #[cfg(not(feature = "parallel"))]

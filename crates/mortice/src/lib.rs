@@ -11,6 +11,7 @@ mod components;
 mod error;
 mod files;
 mod fragments;
+mod in_memory;
 mod measure;
 mod mesh_pipeline;
 mod motion;
