@@ -1,8 +1,6 @@
 //! A solid that JavaScript holds.
 
-use mortice::{
-    Colour, DAffine3, DVec2, DVec3, Error, Format, Kind, Location, Mesh, Options, Profile, Solid,
-};
+use mortice::{Colour, DAffine3, DVec2, DVec3, Error, Format, Kind, Location, Mesh, Options, Profile, Solid};
 use wasm_bindgen::prelude::*;
 
 use crate::arrays;

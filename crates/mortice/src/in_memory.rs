@@ -53,7 +53,9 @@ impl Linker<'_> {
             return Err(refusal(scene, format!("the scene has more than {MAX_NODES} nodes or {MAX_DEPTH} levels")));
         }
         match node {
-            Node::File { name, key } => *node = self.file(&joined(scene.parent().unwrap_or(scene), name), key, depth)?,
+            Node::File { name, key } => {
+                *node = self.file(&joined(scene.parent().unwrap_or(scene), name), key, depth)?
+            }
             Node::Primitive { .. } => {}
             Node::Transform(parts) => self.link(&mut parts.1, scene, depth + 1)?,
             Node::Boolean(_, nodes) => nodes.iter_mut().try_for_each(|node| self.link(node, scene, depth + 1))?,
