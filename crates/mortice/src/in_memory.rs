@@ -58,6 +58,7 @@ impl Linker<'_> {
             }
             Node::Primitive { .. } => {}
             Node::Transform(parts) => self.link(&mut parts.1, scene, depth + 1)?,
+            Node::Pattern(parts) => self.link(&mut parts.1, scene, depth + 1)?,
             Node::Boolean(_, nodes) => nodes.iter_mut().try_for_each(|node| self.link(node, scene, depth + 1))?,
         }
         Ok(())
