@@ -4,6 +4,7 @@
 //! they are asked for, so most of a file (annotations, uv curves) never is.
 
 mod attributes;
+mod code_pages;
 mod scan;
 mod simple;
 mod string;

@@ -26,8 +26,6 @@ export interface Options {
   readonly ignoreAttributes?: boolean;
   /** Writes STL and PLY as text. */
   readonly text?: boolean;
-  /** Which curves of an OpenSCAD model keep their facets: all, or those with at most so many. */
-  readonly facets?: "auto" | "all" | number;
   /** The milliseconds after which the call throws, with the code `"timed-out"`. */
   readonly timeout?: number;
   /** Polled during the work, often. Once it returns true the call throws, with the code `"cancelled"`. */
@@ -51,10 +49,6 @@ const RULES: Record<keyof Options, Rule> = {
   fillHoles: BOOLEAN,
   ignoreAttributes: BOOLEAN,
   text: BOOLEAN,
-  facets: [
-    '"auto", "all" or a count',
-    (value) => value === "auto" || value === "all" || (Number.isInteger(value) && Number(value) >= 0),
-  ],
   timeout: ["0 or more milliseconds", (value) => typeof value === "number" && value >= 0],
   shouldCancel: FUNCTION,
   onProgress: FUNCTION,

@@ -7,7 +7,7 @@ import type { Mesh, RenderMesh } from "./mesh.js";
 import type { Options } from "./options.js";
 
 /** The formats that can be written, by their extensions. */
-export type Format = "step" | "brep" | "stl" | "obj" | "ply" | "off" | "3mf" | "glb" | "mortice";
+export type Format = "step" | "stl" | "obj" | "ply" | "off" | "3mf" | "glb" | "mortice";
 
 type Operation = "union" | "intersect" | "subtract" | "xor";
 
@@ -181,7 +181,7 @@ export class Solid {
     return this.#ask((handle, settings) => handle.toRenderMesh(settings) as RenderMesh, options);
   }
 
-  /** The contents of a file. Only a B-rep can be written as `"step"` or `"brep"`. */
+  /** The contents of a file. Only a B-rep can be written as `"step"`. */
   write(format: Format, options?: Options): Uint8Array<ArrayBuffer> {
     checked.text("the format", format);
     return this.#ask((handle, settings) => handle.write(format, settings) as Uint8Array<ArrayBuffer>, options);

@@ -1,6 +1,6 @@
 //! Options, read from a JavaScript object.
 
-use mortice::{Encoding, Engine, Facets, Options};
+use mortice::{Encoding, Engine, Options};
 use wasm_bindgen::prelude::*;
 
 use crate::host;
@@ -34,9 +34,6 @@ extern "C" {
 
     #[wasm_bindgen(method, getter)]
     fn text(this: &Settings) -> Option<bool>;
-
-    #[wasm_bindgen(method, getter)]
-    fn facets(this: &Settings) -> JsValue;
 }
 
 impl Settings {
@@ -46,14 +43,8 @@ impl Settings {
             Some("fast") => Engine::Fast,
             _ => Engine::Auto,
         };
-        let facets = match self.facets().as_f64() {
-            Some(most) => Facets::UpTo(most as u32),
-            None if self.facets() == "all" => Facets::All,
-            None => Facets::Auto,
-        };
         Options::new()
             .engine(engine)
-            .facets(facets)
             .tolerance(self.tolerance())
             .deflection(self.deflection())
             .angular_deflection(self.angular_deflection().map(f64::to_radians))

@@ -95,6 +95,11 @@ impl Format {
     }
 }
 
+/// Whether `.brep` and `.csg` are left out, and all output but a solid's. The npm package's build asks for that, since
+/// it is downloaded. This is no cargo feature because those may only add.
+pub(crate) const IS_SLIM: bool = option_env!("MORTICE_SLIM_BUILD").is_some();
+pub(crate) const LEFT_OUT: &str = "this build leaves out .brep and .csg: convert with the `mortice` command";
+
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
@@ -178,6 +183,7 @@ impl Contents {
                 let solids = model.bodies.into_iter().map(Solid::from).chain(model.meshes.into_iter().map(Solid::from));
                 Ok(Self { solids: solids.collect(), warnings: model.warnings, defects: model.defects })
             }
+            Format::Brep if IS_SLIM => Err(unsuitable(path, LEFT_OUT)),
             Format::Brep => {
                 let model = mortice_cascade::read_solids(bytes).map_err(located)?;
                 let solids = model.bodies.into_iter().map(Solid::from).collect();

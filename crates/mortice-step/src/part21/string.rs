@@ -1,18 +1,20 @@
 //! The characters of a string.
 
-use encoding_rs::Encoding;
+use std::borrow::Cow;
+
+use super::code_pages::{iso_8859, windows_1252};
 
 /// Stands for an apostrophe inside a compacted string, so that the next real one ends it.
 pub(super) const INNER_APOSTROPHE: u8 = 0x7F;
 
 /// Undoes the escapes of the standard. Programs also write UTF-8, or else what is taken for Windows-1252.
 pub(super) fn decoded(raw: &[u8]) -> String {
-    let text = match std::str::from_utf8(raw) {
+    let text: Cow<str> = match std::str::from_utf8(raw) {
         Ok(text) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(raw).0,
+        Err(_) => raw.iter().copied().map(windows_1252).collect(),
     };
     let text = text.replace(char::from(INNER_APOSTROPHE), "'");
-    let (mut rest, mut out, mut page) = (text.as_str(), String::new(), encoding_rs::WINDOWS_1252);
+    let (mut rest, mut out, mut page) = (text.as_str(), String::new(), 1);
     while let Some(at) = rest.find('\\') {
         out.push_str(&rest[..at]);
         // A backslash that starts no escape is itself, as in a path.
@@ -25,19 +27,19 @@ pub(super) fn decoded(raw: &[u8]) -> String {
     out + rest
 }
 
-/// Appends what the escape at the start of `text` stands for, and gives its length.
-fn escape(text: &[u8], page: &mut &'static Encoding, out: &mut String) -> Option<usize> {
+/// Appends what the escape at the start of `text` stands for, and gives its length. `page` is a part of ISO 8859.
+fn escape(text: &[u8], page: &mut u8, out: &mut String) -> Option<usize> {
     match *text {
         [_, b'\\', ..] => {
             out.push('\\');
             Some(2)
         }
         [_, b'S', b'\\', low @ b' '..=b'~', ..] => {
-            out.push_str(&page.decode_without_bom_handling(&[low + 128]).0);
+            out.push(iso_8859(*page, low + 128)?);
             Some(4)
         }
         [_, b'P', letter @ b'A'..=b'I', b'\\', ..] => {
-            *page = Encoding::for_label(format!("iso-8859-{}", letter - b'A' + 1).as_bytes())?;
+            *page = letter - b'A' + 1;
             Some(4)
         }
         [_, b'X', b'\\', high, low, ..] => {

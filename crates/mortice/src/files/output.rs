@@ -96,6 +96,11 @@ impl Output {
         };
         let written = match (*format, subject) {
             (Format::Scene | Format::OpenScad, _) => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
+            (Format::Brep, _) | (_, Subject::Complex(_) | Subject::Sheet(_) | Subject::Assembly(_))
+                if super::IS_SLIM =>
+            {
+                return Err(unsuitable(path, super::LEFT_OUT));
+            }
             (format, Subject::Assembly(_)) if !format.keeps_parts() => return Err(unsuitable(path, NO_PARTS)),
             (_, Subject::Complex(complex)) => sink(&|out| mortice_cascade::write(complex, out), Vec::new()),
             (Format::Mesh(format), Subject::Solid(solid)) => {
