@@ -20,9 +20,10 @@ export class Figure extends THREE.Group {
     super();
     const colours = ghost ? undefined : mesh.colours;
     const faint = (opacity: number) => ({ color: ghost, opacity, transparent: true, depthWrite: false });
-    // The offsets put lines before their faces, and a ghost behind the faces of the result that lie on it.
-    const offset = (by: number) => ({ polygonOffset: true, polygonOffsetFactor: by, polygonOffsetUnits: by });
-    const surface = ghost ? { ...faint(0.14), ...offset(3) } : { vertexColors: colours !== undefined, ...offset(1) };
+    // A ghost shows through the result, so that a buried part can be found. The offset puts lines before their faces.
+    const surface = ghost
+      ? { ...faint(0.16), depthTest: false }
+      : { vertexColors: colours !== undefined, polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 };
     this.faces = new THREE.Mesh(
       geometry({ position: mesh.positions, normal: mesh.normals, color: colours }),
       new THREE.MeshLambertMaterial(surface),

@@ -5,6 +5,8 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { Figure } from "./figure.js";
 
 const RADIANS_PER_PIXEL = 0.01;
+/** The size of the view, over that of the parts. */
+const MARGIN = 1.1;
 
 /** Draws the result among the ghosts of its parts, and lets those be dragged. */
 export class Viewer {
@@ -61,7 +63,7 @@ export class Viewer {
   frame(): void {
     const { center, radius } = new THREE.Box3().setFromObject(this.#ghosts).getBoundingSphere(new THREE.Sphere());
     const halfAngle = THREE.MathUtils.degToRad(this.#camera.fov / 2) * Math.min(1, this.#camera.aspect);
-    this.#camera.position.set(1, 0.9, 0.8).setLength(radius / Math.sin(halfAngle)).add(center);
+    this.#camera.position.set(1, 0.9, 0.8).setLength((MARGIN * radius) / Math.sin(halfAngle)).add(center);
     this.#camera.near = radius / 20;
     this.#camera.far = radius * 200;
     this.#camera.updateProjectionMatrix();
