@@ -2,7 +2,11 @@
 //!
 //! The `wasm-bindgen` command would do, but it must be installed at just the right version, and brings a test server.
 
+mod order;
+
 use std::error::Error;
+use std::fs;
+use std::path::Path;
 
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -12,9 +16,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let mut bindgen = Bindgen::new();
     bindgen.input_path(module).out_name("mortice").web(true)?.typescript(true).omit_default_module_path(true);
-    // Only stack traces use the names of functions, and a panic says where it was.
-    bindgen.remove_name_section(true).remove_producers_section(true);
     // `js/kernel.ts` replaces the instance after a call that was cut short.
     bindgen.reset_state_function(true);
-    Ok(bindgen.generate(folder)?)
+    bindgen.generate(folder)?;
+    let written = Path::new(folder).join("mortice_bg.wasm");
+    Ok(fs::write(&written, order::sorted(&fs::read(&written)?)?)?)
 }
