@@ -24,6 +24,8 @@ mod polygon;
 mod print;
 mod sharing;
 mod side_files;
+#[doc(hidden)]
+pub mod slim;
 mod stl;
 #[doc(hidden)]
 pub mod text;
@@ -128,6 +130,7 @@ pub fn read_model(bytes: &[u8], format: MeshFormat) -> Result<MeshModel, ParseEr
         MeshFormat::Obj => obj::read(bytes, None).map(Into::into),
         MeshFormat::Ply => ply::read(bytes, None).map(Into::into),
         MeshFormat::Off => off::read(bytes).map(Into::into),
+        _ if slim::IS_SLIM => Err(ParseError::new(Place::Whole, slim::LEFT_OUT)),
         MeshFormat::ThreeMf => three_mf::read(bytes),
         MeshFormat::Glb | MeshFormat::Gltf => glb::read(bytes),
     }
@@ -140,6 +143,7 @@ pub fn write_mesh(mesh: &Mesh, format: MeshFormat, encoding: Encoding, out: &mut
         MeshFormat::Obj => obj::write(mesh, None, out),
         MeshFormat::Ply => ply::write(mesh, encoding, None, out),
         MeshFormat::Off => off::write(mesh, out),
+        _ if slim::IS_SLIM => Err(io::Error::new(io::ErrorKind::Unsupported, slim::LEFT_OUT)),
         MeshFormat::ThreeMf => three_mf::write(&Model::of_one(mesh), out),
         MeshFormat::Glb => glb::write(&Model::of_one(mesh), Container::Binary, out),
         MeshFormat::Gltf => glb::write(&Model::of_one(mesh), Container::Text, out),

@@ -7,7 +7,7 @@ import type { Mesh, RenderMesh } from "./mesh.js";
 import type { Options } from "./options.js";
 
 /** The formats that can be written, by their extensions. */
-export type Format = "step" | "stl" | "obj" | "ply" | "off" | "3mf" | "glb" | "mortice";
+export type Format = "step" | "stl" | "obj" | "ply" | "off" | "mortice";
 
 type Operation = "union" | "intersect" | "subtract" | "xor";
 

@@ -47,7 +47,7 @@ test("the bracket is cut, and comes back from every format", () => {
   const cut = read("bracket.step", fixture("bracket.step")).subtract(read("pin.step", fixture("pin.step").toString()));
   assertNear(cut.volume, CUT_VOLUME);
   assert.deepEqual(cut.check(), []);
-  for (const format of ["step", "mortice", "stl", "obj", "ply", "off", "3mf", "glb"] as const) {
+  for (const format of ["step", "mortice", "stl", "obj", "ply", "off"] as const) {
     const again = read(`cut.${format}`, cut.write(format));
     assertNear(again.volume, CUT_VOLUME, again.kind === "brep" ? 1e-7 : 2e-3);
   }
@@ -77,6 +77,8 @@ test("a bad file is named", () => {
   assertRefused(() => read("cut.step", fixture("bracket.step").subarray(0, 900)), "parse", /^cut\.step: /);
   assertRefused(() => read("notes.txt", "hello"), "format", /^notes\.txt: /);
   assertRefused(() => read("cube.csg", "cube(size = 1);"), "format", /^cube\.csg: this build leaves out/);
+  assertRefused(() => read("cube.3mf", "PK"), "parse", /^cube\.3mf: this build leaves out/);
+  assertRefused(() => box(1, 1, 1).write("glb" as never), "format", /this build leaves out/);
   assert.throws(() => read("empty.stl", new ArrayBuffer(0)), { file: "empty.stl" });
   assertRefused(() => box(1, 1, 1).tessellated().write("step"), "format", /mesh/);
 });

@@ -6,6 +6,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
+use mortice_io::slim::{IS_SLIM, LEFT_OUT};
 use mortice_io::{MeshFormat, MeshModel, ParseError, Place};
 
 use crate::cancel::watched;
@@ -94,11 +95,6 @@ impl Format {
         matches!(self, Self::Scene | Self::OpenScad)
     }
 }
-
-/// Whether `.brep` and `.csg` are left out, and all output but a solid's. The npm package's build asks for that, since
-/// it is downloaded. This is no cargo feature because those may only add.
-pub(crate) const IS_SLIM: bool = option_env!("MORTICE_SLIM_BUILD").is_some();
-pub(crate) const LEFT_OUT: &str = "this build leaves out .brep and .csg: convert with the `mortice` command";
 
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()

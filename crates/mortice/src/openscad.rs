@@ -83,8 +83,8 @@ pub(crate) fn read(
     options: &Options,
 ) -> Result<(Node, Vec<String>), Error> {
     let _span = tracing::info_span!("read", file = %crate::error::shown(path)).entered();
-    if crate::files::IS_SLIM {
-        return Err(crate::files::unsuitable(path, crate::files::LEFT_OUT));
+    if mortice_io::slim::IS_SLIM {
+        return Err(crate::files::unsuitable(path, mortice_io::slim::LEFT_OUT));
     }
     options.validate()?;
     let model = mortice_openscad::parse(bytes).map_err(|source| Error::Parse { path: path.into(), source })?;

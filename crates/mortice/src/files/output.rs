@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use mortice_brep::Complex;
+use mortice_io::slim::{IS_SLIM, LEFT_OUT};
 use mortice_io::{MeshFormat, SideFile};
 
 use super::{IN_MEMORY, NO_PARTS, NO_SCENE_OUTPUT, is_packed, unsuitable};
@@ -96,17 +97,20 @@ impl Output {
         };
         let written = match (*format, subject) {
             (Format::Scene | Format::OpenScad, _) => return Err(unsuitable(path, NO_SCENE_OUTPUT)),
-            (Format::Brep, _) | (_, Subject::Complex(_) | Subject::Sheet(_) | Subject::Assembly(_))
-                if super::IS_SLIM =>
-            {
-                return Err(unsuitable(path, super::LEFT_OUT));
-            }
-            (format, Subject::Assembly(_)) if !format.keeps_parts() => return Err(unsuitable(path, NO_PARTS)),
-            (_, Subject::Complex(complex)) => sink(&|out| mortice_cascade::write(complex, out), Vec::new()),
             (Format::Mesh(format), Subject::Solid(solid)) => {
                 let solid = solid.meshed_for(format, options)?;
                 emit_mesh(solid.as_mesh().expect("a cleaned mesh is a mesh"), format, stem.as_deref(), options, sink)
             }
+            (Format::Step, Subject::Solid(solid)) => {
+                let body = solid.as_brep().ok_or_else(|| is_mesh("STEP"))?;
+                sink(&|out| mortice_step::write(body, name, out), Vec::new())
+            }
+            (Format::Native, Subject::Solid(solid)) => {
+                sink(&|out| native::write(&solid.clone().wanted_by(options), out), Vec::new())
+            }
+            _ if IS_SLIM => return Err(unsuitable(path, LEFT_OUT)),
+            (format, Subject::Assembly(_)) if !format.keeps_parts() => return Err(unsuitable(path, NO_PARTS)),
+            (_, Subject::Complex(complex)) => sink(&|out| mortice_cascade::write(complex, out), Vec::new()),
             (Format::Mesh(MeshFormat::ThreeMf), Subject::Sheet(_)) => return Err(unsuitable(path, NO_OPEN_MESH)),
             (Format::Mesh(format), Subject::Sheet(sheet)) => {
                 emit_mesh(&sheet.tessellated(options)?, format, stem.as_deref(), options, sink)
@@ -124,10 +128,6 @@ impl Output {
                 let model = assembly.mesh_model(format, options)?;
                 sink(&|out| mortice_io::write_model(&model, format, options.encoding, out), Vec::new())
             }
-            (Format::Step, Subject::Solid(solid)) => {
-                let body = solid.as_brep().ok_or_else(|| is_mesh("STEP"))?;
-                sink(&|out| mortice_step::write(body, name, out), Vec::new())
-            }
             (Format::Step, Subject::Assembly(assembly)) => {
                 let model = assembly.brep_model("STEP").map_err(|cause| unsuitable(path, &cause))?;
                 sink(&|out| mortice_step::write_assembly(&model, name, out), Vec::new())
@@ -139,9 +139,6 @@ impl Output {
             (Format::Brep, Subject::Assembly(assembly)) => {
                 let model = assembly.brep_model(".brep").map_err(|cause| unsuitable(path, &cause))?;
                 sink(&|out| mortice_cascade::write_assembly(&model, out), Vec::new())
-            }
-            (Format::Native, Subject::Solid(solid)) => {
-                sink(&|out| native::write(&solid.clone().wanted_by(options), out), Vec::new())
             }
             (Format::Native, Subject::Assembly(assembly)) => {
                 let model = assembly.to_model().map(|solid| solid.wanted_by(options));
