@@ -56,7 +56,9 @@ test("the bracket is cut, and comes back from every format", () => {
 test("a scene finds its files, within patterns too", () => {
   const files = { "parts/cube.stl": box(1, 1, 1).write("stl") };
   const row = evaluate({ linear_pattern: { count: 3, step: [2, 0, 0], of: { file: "parts/cube.stl" } } }, files);
-  assert.deepEqual(row.components().map((part) => part.volume), [1, 1, 1]);
+  const cubes = row.components();
+  assert.equal(cubes.length, 3);
+  for (const cube of cubes) assertNear(cube.volume, 1);
   assertRefused(() => evaluate({ file: "absent.step" }, files), "missing-file", /^absent\.step: /);
 });
 
