@@ -6,6 +6,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
+use mortice_io::slim::{IS_SLIM, LEFT_OUT};
 use mortice_io::{MeshFormat, MeshModel, ParseError, Place};
 
 use crate::cancel::watched;
@@ -178,6 +179,7 @@ impl Contents {
                 let solids = model.bodies.into_iter().map(Solid::from).chain(model.meshes.into_iter().map(Solid::from));
                 Ok(Self { solids: solids.collect(), warnings: model.warnings, defects: model.defects })
             }
+            Format::Brep if IS_SLIM => Err(unsuitable(path, LEFT_OUT)),
             Format::Brep => {
                 let model = mortice_cascade::read_solids(bytes).map_err(located)?;
                 let solids = model.bodies.into_iter().map(Solid::from).collect();

@@ -14,6 +14,7 @@ mod files;
 mod fragments;
 mod hull;
 mod inertia;
+mod in_memory;
 mod measure;
 mod mesh_pipeline;
 mod motion;
