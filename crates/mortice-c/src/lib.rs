@@ -11,6 +11,7 @@
 
 mod boolean;
 mod files;
+mod last_error;
 mod measures;
 mod mesh;
 mod motion;

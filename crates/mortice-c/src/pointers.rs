@@ -6,7 +6,7 @@
 
 #![warn(unsafe_op_in_unsafe_fn)]
 
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, c_char};
 use std::path::Path;
 
 use crate::status::{Failure, MorticeStatus, Outcome, guarded};
@@ -74,9 +74,4 @@ pub(crate) unsafe fn give_new<T, U: Into<T>>(out: *mut *mut T, make: impl FnOnce
 
 pub(crate) fn handle<T>(value: impl Into<T>) -> *mut T {
     Box::into_raw(Box::new(value.into()))
-}
-
-/// Text as C can hold it.
-pub(crate) fn c_string(text: &str) -> CString {
-    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
 }

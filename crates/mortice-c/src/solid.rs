@@ -6,7 +6,8 @@ use std::ptr;
 use mortice::{Error, Options, Solid};
 
 use crate::options::{MorticeOptions, run};
-use crate::pointers::{c_string, give_new, required};
+use crate::pointers::{give_new, required};
+use crate::status::c_string;
 use crate::status::{MorticeStatus, Outcome};
 
 /// A region of space: a B-rep with true surfaces, or a mesh, of any number of pieces.

@@ -1,12 +1,10 @@
 //! Turns errors and panics into a status, and keeps the last one's message.
 
 use std::cell::RefCell;
-use std::ffi::{CString, c_char};
+use std::ffi::CString;
 use std::panic::{self, AssertUnwindSafe};
 
 use mortice::{DVec3, Error};
-
-use crate::pointers::c_string;
 
 /// MORTICE_OK, or a MORTICE_ERROR. Later versions may add more.
 pub type MorticeStatus = i32;
@@ -38,8 +36,8 @@ pub(crate) type Outcome<T> = Result<T, Failure>;
 
 pub(crate) struct Failure {
     status: MorticeStatus,
-    message: CString,
-    position: Option<DVec3>,
+    pub message: CString,
+    pub position: Option<DVec3>,
 }
 
 thread_local! {
@@ -91,22 +89,13 @@ pub(crate) fn guarded(call: impl FnOnce() -> Outcome<()>) -> MorticeStatus {
     status
 }
 
-fn of_last_failure<T>(read: impl FnOnce(&Failure) -> T) -> Option<T> {
+pub(crate) fn of_last_failure<T>(read: impl FnOnce(&Failure) -> T) -> Option<T> {
     LAST_FAILURE.try_with(|last| last.borrow().as_ref().map(read)).ok().flatten()
 }
 
-/// Why this thread's last failed call failed, or "" if none has. The text lasts until its next failure.
-#[unsafe(no_mangle)]
-pub extern "C" fn mortice_error_message() -> *const c_char {
-    of_last_failure(|failure| failure.message.as_ptr()).unwrap_or(c"".as_ptr())
-}
-
-/// Whether this thread's last failure has a place in space. If so, it is stored in `position`, unless that is NULL.
-/// cbindgen:ptrs-as-arrays=[[position; 3]]
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn mortice_error_position(position: *mut f64) -> bool {
-    let place = of_last_failure(|failure| failure.position).flatten();
-    place.inspect(|place| crate::pointers::store_if_wanted(position.cast(), place.to_array())).is_some()
+/// Text as C can hold it.
+pub(crate) fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -114,6 +103,7 @@ mod tests {
     use std::ffi::CStr;
 
     use super::*;
+    use crate::last_error::mortice_error_message;
 
     fn message() -> String {
         // SAFETY: It is never null, and is copied before the next failure.

@@ -6,7 +6,8 @@ use mortice::{Fragments, Measures};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::report::{Figures, Seconds};
+use crate::figures::Figures;
+use crate::report::Seconds;
 use crate::words::{counted, escaped, rounded, shown};
 
 /// Cells printed for a person to read.

@@ -4,7 +4,7 @@ use mortice::{Assembly, Error, Measures, Part};
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 
-use crate::report::Figures;
+use crate::figures::Figures;
 use crate::words::{escaped, rounded};
 
 /// Parts printed for a person to read.

@@ -5,6 +5,7 @@ mod arguments;
 mod bar;
 mod cells;
 mod clashes;
+mod figures;
 mod input;
 mod listing;
 mod report;

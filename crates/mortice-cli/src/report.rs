@@ -5,6 +5,7 @@ use std::path::Path;
 use mortice::{Assembly, Error, Fault, Kind, Measures, Section, Sheet, Solid};
 use serde::Serialize;
 
+use crate::figures::Figures;
 use crate::listing::Listing;
 use crate::words::{counted, point, rounded, shown};
 
@@ -16,28 +17,6 @@ pub struct Seconds {
     pub read: f64,
     pub compute: f64,
     pub write: f64,
-}
-
-/// The size and make-up of a solid, or of one part.
-#[derive(Serialize)]
-pub struct Figures {
-    kind: &'static str,
-    pub volume: f64,
-    area: f64,
-    solids: usize,
-    faces: usize,
-    bounds: Option<[[f64; 3]; 2]>,
-}
-
-impl Figures {
-    pub fn new(kind: Kind, &Measures { volume, area, solids, faces, bounds, .. }: &Measures) -> Self {
-        let kind = if kind == Kind::Mesh { "mesh" } else { "brep" };
-        Self { kind, volume, area, solids, faces, bounds: bounds.map(|corners| corners.map(Into::into)) }
-    }
-
-    fn face_name(&self) -> &'static str {
-        if self.kind == "mesh" { "triangle" } else { "face" }
-    }
 }
 
 #[derive(Serialize)]

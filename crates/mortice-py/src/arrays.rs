@@ -78,3 +78,5 @@ pub fn table<T: Element>(py: Python<'_>, rows: Vec<[T; 3]>) -> PyResult<Table<'_
 pub fn point_table<'py>(py: Python<'py>, points: &[DVec3]) -> PyResult<Table<'py, f64>> {
     table(py, points.iter().map(DVec3::to_array).collect())
 }
+
+pub type Position = (f64, f64, f64);

@@ -9,13 +9,15 @@ use pyo3::types::{PyBytes, PyTuple};
 use crate::arrays::{self, Numbers, Table};
 use crate::errors::exception;
 use crate::fragments::Fragments;
+use crate::names;
 use crate::operands::flattened;
+use crate::options::Keywords;
 use crate::options::help;
 use crate::output::{self, Losses, NOTEBOOK_SIZE};
 use crate::sheet::Sheet;
 use crate::solid::Solid;
-use crate::work::{Keywords, Wrapper, run};
-use crate::{attributes, functions, motion, size};
+use crate::work::{Wrapper, run};
+use crate::{attributes, motion, size};
 
 type Rgba = (f64, f64, f64, f64);
 
@@ -93,7 +95,7 @@ impl Assembly {
     #[staticmethod]
     #[pyo3(signature = (data, format, **options))]
     fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let (data, format) = (data.to_vec(), functions::format(format)?);
+        let (data, format) = (data.to_vec(), names::format(format)?);
         run(py, options, move |options| mortice::Assembly::from_bytes(&data, format, options)).map(Self)
     }
 

@@ -8,11 +8,13 @@ use pyo3::types::PyBytes;
 
 use crate::assembly::{self, Assembly, Part};
 use crate::errors::{warn_of_losses, warn_of_nonconformity};
+use crate::names;
+use crate::options::Keywords;
 use crate::options::help;
 use crate::output::Losses;
+use crate::size;
 use crate::solid::{Solid, kind_name};
-use crate::work::{Keywords, Wrapper};
-use crate::{functions, size};
+use crate::work::Wrapper;
 
 /// Cells that do not overlap, and that have the very same faces, edges and vertices where they meet.
 #[pyclass(frozen, module = "mortice")]
@@ -118,7 +120,7 @@ impl Fragments {
         format: &str,
         options: Option<&Keywords<'_>>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let format = functions::format(format)?;
+        let format = names::format(format)?;
         let (bytes, fitted) = self.run(py, options, move |all, options| match Fitted::of(all, format, options)? {
             Some(fitted) => Ok((fitted.cells.to_bytes(format, options)?, Some(fitted))),
             None => Ok((all.to_bytes(format, options)?, None)),

@@ -2,40 +2,22 @@
 
 use std::path::PathBuf;
 
-use mortice::{DVec2, Error, Format, Mesh, Operation};
+use mortice::{DVec2, Error, Mesh};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::arrays::{self, Numbers};
 use crate::attributes::{GivenMaterial, attached};
-use crate::errors::{bad_argument, exception};
+use crate::errors::exception;
+use crate::names;
 use crate::operands::flattened;
+use crate::options::Keywords;
 use crate::options::help;
 use crate::solid::Solid;
-use crate::work::{Keywords, run};
+use crate::work::run;
 
 fn made(solid: Result<mortice::Solid, Error>) -> PyResult<Solid> {
     solid.map(Solid).map_err(exception)
-}
-
-/// The format that an extension names.
-pub fn format(extension: &str) -> PyResult<Format> {
-    Format::of(format!("solid.{}", extension.trim_start_matches('.'))).map_err(|_| {
-        bad_argument(format!(
-            "'{extension}' is no format: use step, stl, obj, ply, off, 3mf, glb, gltf, mortice or csg"
-        ))
-    })
-}
-
-/// The operation that has this name.
-pub fn operation(name: &str) -> PyResult<Operation> {
-    match name {
-        "union" => Ok(Operation::Union),
-        "intersection" => Ok(Operation::Intersection),
-        "difference" => Ok(Operation::Difference),
-        "xor" => Ok(Operation::Xor),
-        other => Err(bad_argument(format!("'{other}' is no operation"))),
-    }
 }
 
 /// The box from the origin to the corner (x, y, z).
@@ -88,7 +70,7 @@ pub fn read(py: Python<'_>, path: PathBuf, options: Option<&Keywords<'_>>) -> Py
 #[pyfunction]
 #[pyo3(signature = (data, format, **options))]
 pub fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
-    let (data, format) = (data.to_vec(), self::format(format)?);
+    let (data, format) = (data.to_vec(), names::format(format)?);
     run(py, options, move |options| mortice::Solid::from_bytes(&data, format, options)).map(Solid)
 }
 
@@ -119,7 +101,7 @@ pub fn from_arrays(
 #[pyfunction]
 #[pyo3(signature = (operation, solids, **options))]
 pub fn combine(py: Python<'_>, operation: &str, solids: Vec<Solid>, options: Option<&Keywords<'_>>) -> PyResult<Solid> {
-    let operation = self::operation(operation)?;
+    let operation = names::operation(operation)?;
     run(py, options, move |options| mortice::Solid::combine(operation, solids.iter().map(|solid| &solid.0), options))
         .map(Solid)
 }

@@ -9,7 +9,7 @@ use mortice_geom::BoxTree;
 use pyo3::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::mirror::Shared;
+use crate::shared_mirror::Shared;
 use crate::work::run;
 
 /// An operand, with the handles of its entities.

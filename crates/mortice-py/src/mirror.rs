@@ -1,17 +1,16 @@
 //! `Mirror`: Booleans on the shapes of an OpenCASCADE in this process. `python/mortice/_opencascade` drives it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
 use mortice::brep::Body;
 use mortice::{Error, Operation, Options, Origin, Scene, Solid};
-use mortice_cascade::mirror::{self, Geometry, Handle, Oriented, Plan, Refusal, SolidPlan};
+use mortice_cascade::mirror::{Geometry, Handle, Oriented, Plan, Refusal, SolidPlan};
 use mortice_geom::BoxTree;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::errors::refusal;
-use crate::functions;
 use crate::lineage::{Ancestors, Lineage};
+use crate::names;
+use crate::shared_mirror::Shared;
 use crate::work::run;
 
 /// Our default tolerance, as a share of the size. A fuzzy value matters only if it is wider.
@@ -26,16 +25,6 @@ type Shells = Vec<Vec<Oriented>>;
 #[pyclass(frozen, module = "mortice._native")]
 #[derive(Default)]
 pub struct Mirror(Shared);
-
-/// Python lets one operation at a time use a mirror. Only the history of an earlier one may wait for this lock.
-#[derive(Clone, Default)]
-pub struct Shared(Arc<Mutex<mirror::Mirror>>);
-
-impl Shared {
-    pub fn lock(&self) -> MutexGuard<'_, mirror::Mirror> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 #[pymethods]
 impl Mirror {
@@ -86,7 +75,7 @@ impl Mirror {
         fuzzy: f64,
         merge: bool,
     ) -> PyResult<(Bound<'py, PyAny>, Lineage)> {
-        let (shared, operation) = (self.0.clone(), functions::operation(operation)?);
+        let (shared, operation) = (self.0.clone(), names::operation(operation)?);
         let request =
             Request { operation, argument_count: arguments.len(), solids: [arguments, tools].concat(), fuzzy, merge };
         let (plan, lineage) =

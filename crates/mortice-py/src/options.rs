@@ -8,8 +8,8 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use crate::errors::bad_argument;
-use crate::functions::format;
-use crate::work::Keywords;
+use crate::names::format;
+use pyo3::types::PyDict;
 
 /// The paragraph of a docstring on the options that matter to a kind of call, or on those that are listed.
 macro_rules! help {
@@ -140,3 +140,6 @@ fn deadline(seconds: Option<f64>) -> PyResult<Option<Instant>> {
         None => Ok(None),
     }
 }
+
+/// The keyword arguments that every long call takes.
+pub type Keywords<'py> = Bound<'py, PyDict>;

@@ -7,8 +7,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::errors::warn_of_losses;
-use crate::functions;
-use crate::work::{Keywords, Wrapper};
+use crate::names;
+use crate::options::Keywords;
+use crate::work::Wrapper;
 
 /// The size of the picture in a notebook.
 pub const NOTEBOOK_SIZE: [u32; 2] = [640, 480];
@@ -38,7 +39,7 @@ pub fn to_bytes<'py, W: Wrapper>(
     keywords: Option<&Keywords<'_>>,
     print: Print<W::Inner>,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let format = functions::format(extension)?;
+    let format = names::format(extension)?;
     let (bytes, losses) = subject.run(py, keywords, move |inner, options| print(inner, format, options))?;
     warn_of_losses(py, losses).map(|()| PyBytes::new(py, &bytes))
 }

@@ -5,10 +5,11 @@ use std::f64::consts::TAU;
 use pyo3::prelude::*;
 
 use crate::motion;
+use crate::options::Keywords;
 use crate::options::help;
 use crate::sheet::Sheet;
 use crate::solid::Solid;
-use crate::work::{Keywords, Wrapper};
+use crate::work::Wrapper;
 
 /// A plane region within a chain of lines and arcs that begins at `start`. A line closes the chain.
 #[pyclass(frozen, module = "mortice")]

@@ -7,14 +7,16 @@ use mortice::{Error, Format, Operation, Options, SheetOrSolid};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
-use crate::arrays::{self, Numbers, Table};
+use crate::arrays::{self, Numbers, Position, Table};
 use crate::history::History;
+use crate::names;
 use crate::operands::flattened;
+use crate::options::Keywords;
 use crate::options::help;
 use crate::output::{self, Losses, NOTEBOOK_SIZE};
-use crate::solid::{Position, Solid};
-use crate::work::{Keywords, Wrapper, run};
-use crate::{functions, motion, size, topology};
+use crate::solid::Solid;
+use crate::work::{Wrapper, run};
+use crate::{motion, size, topology};
 
 /// Faces that need not enclose anything: a lone face, an open shell, or several. It never changes.
 ///
@@ -71,7 +73,7 @@ impl Sheet {
     #[staticmethod]
     #[pyo3(signature = (data, format, **options))]
     fn from_bytes(py: Python<'_>, data: &[u8], format: &str, options: Option<&Keywords<'_>>) -> PyResult<Self> {
-        let (data, format) = (data.to_vec(), functions::format(format)?);
+        let (data, format) = (data.to_vec(), names::format(format)?);
         run(py, options, move |options| mortice::Sheet::from_bytes(&data, format, options)).map(Self)
     }
 

@@ -1,5 +1,6 @@
 //! `mortice.Solid`.
 
+use crate::arrays::Position;
 use std::path::PathBuf;
 
 use mortice::{DVec3, Error, Format, Kind, Location, MeshFormat, Options};
@@ -9,13 +10,12 @@ use pyo3::types::{PyBytes, PyTuple};
 use crate::arrays::{self, Numbers, Table};
 use crate::history::History;
 use crate::operands::flattened;
+use crate::options::Keywords;
 use crate::options::help;
 use crate::output::{self, Losses, NOTEBOOK_SIZE};
 use crate::sheet::Sheet;
-use crate::work::{Keywords, Wrapper};
+use crate::work::Wrapper;
 use crate::{attributes, functions, motion, size, topology};
-
-pub type Position = (f64, f64, f64);
 
 /// A region of space: a B-rep or a mesh. It never changes. Combine solids with `+` or `|`, `&`, `-` and `^`.
 #[pyclass(frozen, from_py_object, module = "mortice")]

@@ -4,7 +4,7 @@ use mortice::DVec3;
 use mortice::brep::{Body, Edge, Face};
 use pyo3::prelude::*;
 
-use crate::solid::Position;
+use crate::arrays::Position;
 
 pub fn of<'py>(py: Python<'py>, body: &Body) -> PyResult<Bound<'py, PyAny>> {
     let module = py.import("mortice")?;

@@ -6,16 +6,13 @@ use std::time::Duration;
 
 use mortice::{Cancellation, Error, Options};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use crate::errors::exception;
+use crate::options::Keywords;
 use crate::threads::Lease;
 
 /// How often a waiting call lets Python look at its signals.
 const POLL: Duration = Duration::from_millis(20);
-
-/// The keyword arguments that every long call takes.
-pub type Keywords<'py> = Bound<'py, PyDict>;
 
 /// Runs `work` with the options that `keywords` give.
 pub fn run<T: Send + 'static>(

@@ -14,8 +14,8 @@ use std::sync::{Arc, OnceLock};
 use glam::{DAffine3, DVec3};
 use mortice_brep::{Colour, Label};
 
-use crate::motion::{finite, rotation};
-use crate::solid::require_invertible;
+use crate::operations::motion::require_invertible;
+use crate::operations::motion::{finite, rotation};
 use crate::{Error, Measures, Solid};
 pub use clash::{Clash, ClashKind};
 pub use parts::Part;

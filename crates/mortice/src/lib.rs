@@ -1,41 +1,16 @@
 #![doc = include_str!("../README.md")]
 
 mod assembly;
-mod attributes;
-mod brep_pipeline;
-mod builder;
-mod cancel;
-mod classify;
-mod combine;
-mod components;
-mod distance;
+mod control;
+mod create;
 mod error;
-mod files;
-mod fragments;
-mod hull;
-mod inertia;
-mod in_memory;
-mod measure;
-mod mesh_pipeline;
-mod motion;
-mod native;
-mod objects;
-mod openscad;
-mod options;
-mod picture;
-mod planar;
-mod prepared;
-mod primitives;
-mod profile;
-mod progress;
-mod provenance;
+mod formats;
+mod operations;
+mod pipeline;
+mod query;
 mod scene;
-mod section;
 mod sheet;
-mod slice;
 mod solid;
-mod split;
-mod validate;
 
 /// The topology of a B-rep: walk that of [`Solid::as_brep`], or make your own with a [`Builder`](brep::Builder).
 ///
@@ -56,7 +31,7 @@ pub mod brep {
         Solid as Component, Vertex, VertexId,
     };
 
-    pub use crate::builder::Builder;
+    pub use crate::create::builder::Builder;
 }
 
 /// The curves and surfaces that edges and faces lie on.
@@ -77,19 +52,20 @@ pub use mortice_ssi::{ContactKind, Method};
 pub use mortice_tree::Operation;
 
 pub use assembly::{Assembly, Clash, ClashKind, Part};
-pub use cancel::Cancellation;
-pub use classify::Location;
-pub use distance::Distance;
+pub use control::cancel::Cancellation;
+pub use control::options::{Engine, Options};
+pub use control::progress::{Progress, Task};
+pub use create::profile::Profile;
 pub use error::{Error, Fault};
-pub use files::{Format, check_file};
-pub use fragments::{Fragment, Fragments, Interface};
-pub use openscad::Facets;
-pub use options::{Engine, Options};
-pub use picture::Picture;
-pub use profile::Profile;
-pub use progress::{Progress, Task};
+pub use formats::files::check_file;
+pub use formats::format::Format;
+pub use formats::openscad::Facets;
+pub use formats::picture::Picture;
+pub use operations::fragments::{Fragment, Fragments, Interface};
+pub use operations::section::{Boundary, Section, SectionCurve};
+pub use operations::slice::Outline;
+pub use query::classify::Location;
+pub use query::distance::Distance;
 pub use scene::Scene;
-pub use section::{Boundary, Section, SectionCurve};
 pub use sheet::{Sheet, SheetOrSolid};
-pub use slice::Outline;
 pub use solid::{Kind, Measures, Solid};

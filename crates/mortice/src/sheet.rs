@@ -10,7 +10,7 @@ use glam::{DAffine3, DVec3};
 use mortice_brep::{Body, FaceId};
 use mortice_mesh::Mesh;
 
-use crate::motion::{finite, rotation};
+use crate::operations::motion::{finite, rotation};
 use crate::solid::Shape;
 use crate::{Error, History, Options, Origin, Picture, Solid, View};
 pub use combine::SheetOrSolid;

@@ -6,6 +6,7 @@ mod copies;
 mod gap;
 mod height_field;
 mod lofts;
+mod pair;
 mod primitives;
 mod quadrature;
 mod random;

@@ -6,7 +6,7 @@ use mortice_parallel::try_map;
 
 use super::parts::placed_solids;
 use super::{Assembly, Part};
-use crate::cancel::watched;
+use crate::control::cancel::watched;
 use crate::{Boundary, Error, Options, Solid, Task};
 
 /// Two parts that meet.

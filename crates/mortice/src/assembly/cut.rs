@@ -9,7 +9,7 @@ use mortice_parallel::try_map;
 use super::parts::require_room_for;
 use super::select::Edit;
 use super::{Assembly, Part};
-use crate::cancel::watched;
+use crate::control::cancel::watched;
 use crate::{Error, Operation, Options, Solid, Task};
 
 impl Assembly {
@@ -97,8 +97,8 @@ struct Cutter<'a> {
 
 impl Cutter<'_> {
     fn tools_near(&self, part: &Part) -> impl Iterator<Item = &Tool> {
-        let reach = placed_box(self.boxes[part.definition()], part);
-        self.tools.iter().filter(move |tool| tool.bounds.overlaps(reach))
+        let placed = placed_box(self.boxes[part.definition()], part);
+        self.tools.iter().filter(move |tool| tool.bounds.overlaps(placed))
     }
 
     /// A part is cut in its own coordinates, so that its placement holds and what is not cut is not moved.

@@ -7,8 +7,8 @@ use mortice_io::{Content as Stored, Instance, Model, ParseError, Place};
 
 use super::{Assembly, Content};
 use crate::error::shown;
+use crate::operations::motion::require_invertible;
 use crate::scene::MAX_NODES;
-use crate::solid::require_invertible;
 use crate::{Error, Operation, Options, Scene, Solid};
 
 impl Assembly {

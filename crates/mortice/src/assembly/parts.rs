@@ -10,7 +10,7 @@ use mortice_io::memory;
 use mortice_parallel::try_map;
 
 use super::{Assembly, colour};
-use crate::cancel::watched;
+use crate::control::cancel::watched;
 use crate::{Error, Kind, Measures, Options, Scene, Solid};
 
 /// One use of a part, in the coordinates of the whole assembly.

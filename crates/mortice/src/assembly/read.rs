@@ -8,10 +8,10 @@ use mortice_parallel::try_map;
 use mortice_step::Shape;
 
 use super::Assembly;
-use crate::cancel::watched;
+use crate::control::cancel::watched;
 use crate::error::shown;
-use crate::files::{Contents, IN_MEMORY, mended_solid, read_bytes, read_model};
-use crate::native::{self, Stored};
+use crate::formats::files::{Contents, IN_MEMORY, mended_solid, read_bytes, read_model};
+use crate::formats::native::{self, Stored};
 use crate::{Error, Format, Options, Scene, Solid, Task};
 
 const ONE_PART: &str = "its objects are closed only together, so they were read as one part";

@@ -9,9 +9,9 @@ use mortice_io::{Content as Stored, Instance, MeshFormat, MeshModel, Model};
 use mortice_parallel::try_map;
 
 use super::{Assembly, Content, Part, colour};
-use crate::cancel::watched;
-use crate::files::{self, Subject};
-use crate::motion::as_meant;
+use crate::control::cancel::watched;
+use crate::formats::files::{self, Subject};
+use crate::operations::motion::as_meant;
 use crate::{Error, Format, Options, Solid, Task};
 
 impl Assembly {

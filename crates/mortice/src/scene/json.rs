@@ -268,3 +268,8 @@ fn unknown_key(key: &str, known: &[&str]) -> String {
         None => format!("unknown key; expected `{}`", known.join("`, `")),
     }
 }
+
+pub(super) fn length(value: &Located<'_>) -> Result<f64, ParseError> {
+    let length = value.number()?;
+    if length > 0.0 { Ok(length) } else { Err(value.error(format!("a length must be positive, not {length}"))) }
+}

@@ -12,10 +12,11 @@ use mortice_tree::Operation;
 
 use super::Scene;
 use super::json::{MAX_DEPTH, error_at, too_deep};
-use super::node::{Node, Primitive};
 use super::placement::{Pattern, too_many_copies};
-use crate::files::{Contents, read_bytes};
-use crate::{Error, Format, Options, Solid, Task, openscad};
+use super::tree::{Node, Primitive};
+use crate::formats::files::{Contents, read_bytes};
+use crate::formats::openscad;
+use crate::{Error, Format, Options, Solid, Task};
 
 /// The most nodes in a scene, counting each copy in a pattern and each use of a scene file: a few lines can name billions.
 pub(crate) const MAX_NODES: usize = 200_000;

@@ -1,12 +1,13 @@
 //! The nodes of a scene file.
 
+use super::tree::{Node, Primitive};
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 use mortice_io::ParseError;
 use mortice_tree::Operation;
 
-use super::json::{Json, Located};
+use super::json::{Json, Located, length};
 use super::placement::{self, Pattern, Placement};
 use super::sweep;
 use crate::{Error, Options, Profile, Solid};
@@ -34,30 +35,6 @@ const KINDS: [&str; 21] = [
     "difference",
     "xor",
 ];
-
-/// Leaves keep the path of their key, for errors that show only when they are read or built.
-pub(crate) enum Node {
-    File { name: String, key: String },
-    Primitive { shape: Primitive, key: String },
-    Transform(Box<(DAffine3, Node)>),
-    Pattern(Box<(Pattern, Node)>),
-    Boolean(Operation, Vec<Node>),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Primitive {
-    Box { size: DVec3 },
-    Sphere { radius: f64 },
-    Cylinder { radius: f64, height: f64 },
-    Cone { bottom_radius: f64, top_radius: f64, height: f64 },
-    Torus { major_radius: f64, minor_radius: f64 },
-    Prism { polygon: Vec<DVec2>, height: f64 },
-    // These profiles have no holes.
-    Extrusion { profile: Box<Profile>, height: f64 },
-    Revolution { profile: Box<Profile>, radians: f64 },
-    // A shape of an OpenSCAD model.
-    Built(Arc<Solid>),
-}
 
 impl Primitive {
     pub fn build(&self) -> Result<Solid, Error> {
@@ -152,9 +129,4 @@ fn primitive(kind: &str, body: &Located<'_>) -> Result<Primitive, ParseError> {
             Primitive::Prism { polygon: corners.collect::<Result<_, _>>()?, height: length(&height)? }
         }
     })
-}
-
-pub(super) fn length(value: &Located<'_>) -> Result<f64, ParseError> {
-    let length = value.number()?;
-    if length > 0.0 { Ok(length) } else { Err(value.error(format!("a length must be positive, not {length}"))) }
 }

@@ -5,8 +5,8 @@ use mortice_io::ParseError;
 
 use super::MAX_NODES;
 use super::json::Located;
-use crate::motion::{direction, reflection, turn};
-use crate::solid::require_invertible;
+use crate::operations::motion::require_invertible;
+use crate::operations::motion::{direction, reflection, turn};
 
 const WHOLE_TURN: f64 = 360.0;
 

@@ -6,8 +6,8 @@ use glam::DVec2;
 use mortice_io::ParseError;
 use mortice_tree::Operation;
 
-use super::json::Located;
-use super::node::{Node, Primitive, length};
+use super::json::{Located, length};
+use super::tree::{Node, Primitive};
 use crate::Profile;
 
 // Inlined, this would swell each frame of the recursion.

@@ -3,9 +3,10 @@
 use mortice_tree::Tree;
 
 use super::Sheet;
-use crate::cancel::watched;
-use crate::provenance::Operands;
-use crate::{Assembly, Error, Operation, Options, Solid, Task, brep_pipeline, validate};
+use crate::control::cancel::watched;
+use crate::pipeline::provenance::Operands;
+use crate::pipeline::{brep_pipeline, validate};
+use crate::{Assembly, Error, Operation, Options, Solid, Task};
 
 const NOT_DIVIDED: &str = "the sheet does not pass right through the solid, so it divides nothing";
 

@@ -7,11 +7,12 @@ use mortice_geom::Surface;
 use mortice_io::ParseError;
 
 use super::{Sheet, SheetOrSolid};
-use crate::builder::connected_faces;
-use crate::cancel::watched;
+use crate::control::cancel::watched;
+use crate::create::builder::connected_faces;
 use crate::error::shown;
-use crate::files::{self, IN_MEMORY, Subject, read_bytes, unsuitable};
-use crate::{Error, Format, Operation, Options, Solid, Task, native, scene};
+use crate::formats::files::{self, IN_MEMORY, Subject, read_bytes, unsuitable};
+use crate::formats::native;
+use crate::{Error, Format, Operation, Options, Solid, Task, scene};
 
 const NO_TRUE_FACES: &str = "a sheet needs true surfaces, and this is a mesh: use STEP, .brep or .mortice";
 

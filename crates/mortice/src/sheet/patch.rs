@@ -5,7 +5,7 @@ use mortice_brep::{Loop, VertexId};
 use mortice_geom::{Bounds, Surface, UvBox};
 
 use super::Sheet;
-use crate::builder::{Builder, is_length};
+use crate::create::builder::{Builder, is_length};
 use crate::{Error, Options};
 
 /// Points closer than this share of the patch's size are one: far above rounding, and below any Boolean's tolerance.

@@ -5,19 +5,15 @@ use std::path::Path;
 
 use clap::ValueEnum;
 use fastrand::Rng;
-use mortice::{DAffine3, DVec3, Options, Solid};
+use mortice::{DAffine3, Options, Solid};
 use serde_json::json;
 
-use super::bodies::Operand;
-use super::quadrature::Estimate;
+use super::pair::{Overlap, Pair};
 use super::random::Random;
 use super::{copies, lofts, springs, sweeps, threads, vases, waves};
 
 /// The kernel's default tolerance, as a share of the operands' size.
 pub const RELATIVE_TOLERANCE: f64 = 1e-7;
-
-/// Families build operands up to 40 across, so a gap of this much is ten tolerances or more.
-pub const CLEARANCE: f64 = 4e-5;
 
 /// One scene in this many gets the checks that come on top of its oracle, which cost more than its Boolean.
 const COSTLY_CHECK_PERIOD: u32 = 4;
@@ -106,50 +102,6 @@ impl Operation {
 impl fmt::Display for Operation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(["union", "intersection", "a-minus-b", "b-minus-a"][*self as usize])
-    }
-}
-
-/// How the volume that two operands share is found.
-#[derive(Clone, Copy, Debug)]
-pub enum Overlap {
-    Quadrature(Estimate),
-    /// By the mesh engine, on tessellations of this deflection.
-    Meshes {
-        deflection: f64,
-    },
-}
-
-/// What is known of the result's topology.
-#[derive(Clone, Copy, Debug)]
-pub enum Topology {
-    Unknown,
-    /// The operands share at least this many separate regions, each between their first faces.
-    Islands(usize),
-    /// The number of shells, by [`Operation`].
-    Shells([usize; 4]),
-}
-
-/// What a family makes.
-#[derive(Clone)]
-pub struct Pair {
-    pub variant: String,
-    pub operands: [Operand; 2],
-    pub overlap: Overlap,
-    pub topology: Topology,
-}
-
-impl Pair {
-    pub fn new(variant: impl Into<String>, operands: [Operand; 2], overlap: Overlap) -> Self {
-        Self { variant: variant.into(), operands, overlap, topology: Topology::Unknown }
-    }
-
-    fn transformed(self, motion: DAffine3, scale: f64) -> Self {
-        let map = DAffine3::from_scale(DVec3::splat(scale)) * motion;
-        let overlap = match self.overlap {
-            Overlap::Quadrature(volume) => Overlap::Quadrature(volume.scaled(scale.powi(3))),
-            Overlap::Meshes { deflection } => Overlap::Meshes { deflection: scale * deflection },
-        };
-        Self { operands: self.operands.map(|operand| operand.transformed(map)), overlap, ..self }
     }
 }
 

@@ -5,10 +5,10 @@ use mortice::geometry::{Interval, Knots, NurbsSurface};
 use mortice::{DVec2, DVec3};
 
 use super::bodies::spline_tube;
-use super::case::{Overlap, Pair};
 use super::gap::Gap;
 use super::height_field::HeightField;
 use super::lofts::{DEFLECTION, Loft};
+use super::pair::{Overlap, Pair};
 use super::quadrature::Estimate;
 use super::random::Random;
 use super::vases::Vase;

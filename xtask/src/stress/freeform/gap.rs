@@ -3,7 +3,7 @@
 use mortice::DVec2;
 use mortice::geometry::Interval;
 
-use super::case::CLEARANCE;
+use super::pair::CLEARANCE;
 use super::quadrature::{Estimate, nodes, positive_part, simpson};
 
 /// Over ten steps to the shortest knot span, in a few tenths of a millisecond. It must be even.

@@ -7,8 +7,8 @@ use mortice::geometry::{Knots, NurbsSurface};
 use mortice::{DVec2, DVec3};
 
 use super::bodies::spline_tube;
-use super::case::{Overlap, Pair};
 use super::height_field::greville_abscissae;
+use super::pair::{Overlap, Pair};
 use super::primitives;
 use super::random::Random;
 

@@ -8,7 +8,7 @@ use mortice::geometry::{Interval, NurbsSurface};
 use mortice::{DAffine3, DVec3};
 
 use super::bodies::{Operand, spline_tube};
-use super::case::{Overlap, Pair};
+use super::pair::{Overlap, Pair};
 use super::random::Random;
 use super::spokes::{self, Convex};
 

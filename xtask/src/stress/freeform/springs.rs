@@ -7,7 +7,7 @@ use mortice::geometry::{Curve, Frame, Interval};
 use mortice::{DVec2, DVec3};
 
 use super::bodies::{Operand, spline_tube};
-use super::case::{Overlap, Pair};
+use super::pair::{Overlap, Pair};
 use super::quadrature::{Estimate, disc_strip, integrate};
 use super::random::Random;
 use super::screw::Screw;

@@ -7,7 +7,7 @@ use mortice::geometry::{Curve, Frame, Interval, NurbsCurve, NurbsSurface, Surfac
 use mortice::{DAffine3, DVec3};
 
 use super::bodies::{Operand, spline_tube, tube};
-use super::case::{Overlap, Pair};
+use super::pair::{Overlap, Pair};
 use super::primitives;
 use super::quadrature::{integrate, nodes};
 use super::random::Random;

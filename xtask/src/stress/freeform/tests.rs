@@ -9,8 +9,9 @@ use mortice::geometry::{Curve, Frame, Interval, Knots, NurbsSurface, Surface, Uv
 use mortice::{DAffine3, DVec3, Format, Options, Solid};
 
 use super::bodies::{spline_tube, tube};
-use super::case::{CLEARANCE, Case, Family, Operation, Overlap, RELATIVE_TOLERANCE};
+use super::case::{Case, Family, Operation, RELATIVE_TOLERANCE};
 use super::gap::Gap;
+use super::pair::{CLEARANCE, Overlap};
 use super::quadrature::{Estimate, integrate};
 use super::spokes::{self, Convex};
 use super::vases::Vase;

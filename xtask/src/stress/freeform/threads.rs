@@ -8,7 +8,7 @@ use mortice::brep::{Body, Coedge, Face};
 use mortice::geometry::{Curve, Frame, Interval, Surface};
 
 use super::bodies::{Operand, ShellBuilder};
-use super::case::{CLEARANCE, Overlap, Pair, Topology};
+use super::pair::{CLEARANCE, Overlap, Pair, Topology};
 use super::quadrature::Estimate;
 use super::random::Random;
 use super::screw::Screw;

@@ -7,8 +7,8 @@ use mortice::geometry::{Curve, Frame, Interval, Knots, NurbsCurve, Surface};
 use mortice::{DAffine3, DVec2, DVec3, DVec4};
 
 use super::bodies::{Operand, tube};
-use super::case::{CLEARANCE, Overlap, Pair};
 use super::height_field::{basis, greville_abscissae};
+use super::pair::{CLEARANCE, Overlap, Pair};
 use super::quadrature::{Estimate, disc_strip, integrate, nodes};
 use super::random::Random;
 

@@ -7,7 +7,8 @@ use mortice::brep::Body;
 use mortice::geometry::Bounds;
 use mortice::{Mesh, Options, Solid};
 
-use super::case::{Case, Operation, Overlap, RELATIVE_TOLERANCE, Topology};
+use super::case::{Case, Operation, RELATIVE_TOLERANCE};
+use super::pair::{Overlap, Topology};
 use super::quadrature::Estimate;
 
 /// The kernel may move a boundary by this many default tolerances, as its retries do.

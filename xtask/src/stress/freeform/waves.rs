@@ -7,9 +7,9 @@ use mortice::geometry::Interval;
 use mortice::{DAffine3, DVec2, DVec3};
 
 use super::bodies::Operand;
-use super::case::{CLEARANCE, Overlap, Pair, Topology};
 use super::gap::Gap;
 use super::height_field::HeightField;
+use super::pair::{CLEARANCE, Overlap, Pair, Topology};
 use super::random::Random;
 
 /// The thickness of slabs, which no wave or dish comes near.
