@@ -1,12 +1,43 @@
 //! A set of solids with everything that they are made of.
 
+mod primitives;
+mod transform;
+
 use std::sync::OnceLock;
 
 use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Bounds, Surface};
 use mortice_parallel::prelude::*;
+pub use primitives::PrimitiveError;
 
-use crate::{Colour, Edge, EdgeId, Face, FaceId, Label, Solid, Vertex, VertexId};
+use crate::{Colour, Edge, EdgeId, Face, FaceId, Label, Vertex, VertexId};
+
+/// The fewest faces or edges that a thread is handed at once. Most take microseconds, about as long as handing them
+/// over.
+pub(crate) const MIN_BATCH: usize = 16;
+
+/// Where a chord's gap is sampled. The steps are uneven, since a fitted curve's gap vanishes at even ones.
+const GAP_SAMPLES: [f64; 3] = [0.0, 0.3, 0.65];
+
+/// A closed, connected set of faces.
+pub type Shell = Vec<FaceId>;
+
+/// A connected volume.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solid {
+    /// The outer shell, then those of its voids, whose normals point into them.
+    pub shells: Vec<Shell>,
+    /// Its name and colour.
+    pub label: Label,
+}
+
+impl Solid {
+    /// The solid within the first shell and outside the others.
+    pub fn new(shells: Vec<Shell>) -> Self {
+        Self { shells, label: Label::new() }
+    }
+}
 
 /// Any number of solids that do not overlap, or else a [sheet](Self::is_sheet).
 #[derive(Clone, Debug, Default)]
@@ -26,7 +57,8 @@ impl Body {
     }
 
     /// Like [`Self::new`], leaving out the edges and vertices that no face uses.
-    #[doc(hidden)]
+    ///
+    /// The others are numbered in the order in which the faces first use them.
     pub fn from_used(vertices: &[Vertex], edges: &[Edge], faces: Vec<Face>, solids: Vec<Solid>) -> Self {
         let mut body = Self { solids, ..Self::default() };
         let (mut vertex_places, mut edge_places) = (vec![None; vertices.len()], vec![None; edges.len()]);
@@ -47,8 +79,8 @@ impl Body {
         body
     }
 
-    /// The same body without the edges and vertices that no face uses.
-    #[doc(hidden)]
+    /// The same body without the edges and vertices that no face uses. The others keep their order.
+    #[must_use]
     pub fn compacted(mut self) -> Self {
         let edge_places =
             retain_used(&mut self.edges, self.faces.iter().flat_map(Face::coedges).map(|coedge| coedge.edge.index()));
@@ -63,8 +95,7 @@ impl Body {
         self
     }
 
-    /// Its vertices, edges and faces.
-    #[doc(hidden)]
+    /// Takes it apart into its vertices, edges and faces. The solids are dropped.
     pub fn into_parts(self) -> (Vec<Vertex>, Vec<Edge>, Vec<Face>) {
         (self.vertices, self.edges, self.faces)
     }
@@ -135,10 +166,13 @@ impl Body {
     }
 
     /// The same body with each tolerance set to the gap that is really there, as after reading a file.
-    #[doc(hidden)]
+    ///
+    /// The gaps of edges are sampled, and widened for what lies between the samples. The body is no longer
+    /// [validated](Self::is_validated).
+    #[must_use]
     pub fn with_measured_tolerances(mut self) -> Self {
         let gaps = |face: &Face| -> Vec<(EdgeId, f64)> { face_gaps(face, &self.edges).collect() };
-        let gaps: Vec<_> = self.faces.par_iter().with_min_len(16).flat_map_iter(gaps).collect();
+        let gaps: Vec<_> = self.faces.par_iter().with_min_len(MIN_BATCH).flat_map_iter(gaps).collect();
         self.validated.take();
         self.edges.iter_mut().for_each(|edge| edge.tolerance = 0.0);
         self.vertices.iter_mut().for_each(|vertex| vertex.tolerance = 0.0);
@@ -171,13 +205,13 @@ fn face_gaps<'a>(face: &'a Face, edges: &'a [Edge]) -> Box<dyn Iterator<Item = (
     if surface.is_analytic() {
         return Box::new(face.coedges().map(move |coedge| {
             let edge = &edges[coedge.edge];
-            let samples = edge.chords().iter().flat_map(|chord| [0.0, 0.3, 0.65].map(|at| chord.range.at(at)));
+            let samples = edge.chords().iter().flat_map(|chord| GAP_SAMPLES.map(|at| chord.range.at(at)));
             let gap = |t: f64| surface.signed_distance(edge.curve().point(t)).map_or(0.0, |found| found.0.abs());
             (coedge.edge, samples.chain([edge.range().end]).map(gap).fold(0.0, f64::max))
         }));
     }
-    let outlines = face.domain(edges).outlines().iter().enumerate();
-    Box::new(outlines.flat_map(move |(index, outline)| {
-        outline.trims().iter().map(move |trim| (face.coedge_of(index, trim.position()).edge, trim.gap(surface)))
+    let trim_loops = face.domain(edges).trim_loops().iter().enumerate();
+    Box::new(trim_loops.flat_map(move |(index, trim_loop)| {
+        trim_loop.trims().iter().map(move |trim| (face.coedge_of(index, trim.position()).edge, trim.gap(surface)))
     }))
 }

@@ -35,7 +35,8 @@ impl Cell {
     }
 }
 
-/// Cells that do not overlap. A face has a cell on one side, on both, or on neither, and an edge has any number of faces.
+/// Cells that do not overlap. A face has a cell on one side, on both, or on neither, and an edge has any number of
+/// faces.
 #[derive(Clone, Debug, Default)]
 pub struct Complex {
     /// Every face once. It has no solids.
@@ -49,8 +50,8 @@ impl Complex {
         Self { walls: Body::new(vertices, edges, faces, Vec::new()), cells }
     }
 
-    /// The faces of `walls`, with these cells in place of its solids.
-    #[doc(hidden)]
+    /// The vertices, edges and faces of `walls`, with these cells in place of its solids: the inverse of
+    /// [`Self::walls`].
     pub fn from_walls(walls: Body, cells: Vec<Cell>) -> Self {
         Self::new(walls.vertices, walls.edges, walls.faces, cells)
     }

@@ -1,36 +1,28 @@
 #![doc = include_str!("../README.md")]
 
 mod body;
-mod check;
 mod complex;
-mod crossing;
 mod domain;
-mod drawing;
-mod facing;
-mod looping;
+mod edge;
+mod face;
+mod id;
 mod measure;
-mod primitives;
-mod seamless;
 mod tessellate;
-mod topology;
-mod transform;
 mod unfold;
-mod validate;
+mod validity;
 
-pub use body::Body;
-pub use check::{Fault, FaultKind};
+pub use body::{Body, PrimitiveError, Shell, Solid};
 pub use complex::{Cell, Coface, Complex};
-#[doc(hidden)]
-pub use domain::{Domain, Outline, Trim, TrimNode};
-#[doc(hidden)]
-pub use facing::faces_outwards;
+pub use domain::{Contour, Domain, Trim, TrimLoop, TrimNode};
+pub use edge::{Coedge, Edge, EdgeId, Loop, Vertex, VertexId};
+pub use face::{Border, Face, FaceId};
 pub use glam::{DVec2, DVec3};
 pub use measure::Measures;
 pub use mortice_appearance::{Colour, Label};
-pub use primitives::PrimitiveError;
+pub use tessellate::{CellMesh, Fineness, Tessellation, TessellationError};
+pub use unfold::{Unfolded, UvFace, UvLoop, UvSide, without_seams};
+pub use validity::{Fault, FaultKind, faces_outwards};
+
+// TEMPORARY
 #[doc(hidden)]
-pub use seamless::without_seams;
-pub use tessellate::{CellMesh, Fineness, TessellationError};
-pub use topology::{Coedge, Edge, EdgeId, Face, FaceId, Loop, Shell, Solid, Vertex, VertexId};
-#[doc(hidden)]
-pub use unfold::{Rim, Sheet, Side, Unfolded};
+pub type Outline = TrimLoop;

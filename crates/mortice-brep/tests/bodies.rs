@@ -73,8 +73,8 @@ fn a_cap_is_found_wherever_the_poles_are() {
     for tilt in [0.0, 0.3, 0.6, 0.6001, 1.0, PI / 2.0, PI - 0.6, PI] {
         for angle in [0.6, PI / 2.0, PI - 0.6] {
             let axis = dvec3(0.6 * tilt.sin(), 0.8 * tilt.sin(), tilt.cos());
-            let rim = Curve::Circle { frame: Frame::new(angle.cos() * axis, axis, DVec3::X), radius: angle.sin() };
-            let (face, edges) = ringed(&sphere, &[rim]);
+            let circle = Curve::Circle { frame: Frame::new(angle.cos() * axis, axis, DVec3::X), radius: angle.sin() };
+            let (face, edges) = ringed(&sphere, &[circle]);
             assert_close(face.measures(&edges, DVec3::ZERO).area, TAU * (1.0 - angle.cos()));
             for uv in (0..400).map(|i| dvec2(0.31 * f64::from(i), 1.55 * (0.77 * f64::from(i) + 0.1).sin())) {
                 assert_eq!(
@@ -92,9 +92,9 @@ fn bands_on_a_torus_are_found_in_every_direction() {
     let torus = Surface::Torus { frame: Frame::WORLD, major: 5.0, minor: 3.0 };
     let grid = || (0..400).map(|i| dvec2(0.31 * f64::from(i) + 0.01, 0.77 * f64::from(i) + 0.01));
     for (axis, from, width) in [(0, 1.0, 2.0), (0, 3.0, 5.0), (1, 1.0, 2.0), (1, 3.0, 5.0), (1, -4.0, 1.0)] {
-        let mut rims = [torus.iso_curve(axis, from), torus.iso_curve(axis, from + width)];
-        rims[axis] = rims[axis].reversed();
-        let (face, edges) = ringed(&torus, &rims);
+        let mut circles = [torus.iso_curve(axis, from), torus.iso_curve(axis, from + width)];
+        circles[axis] = circles[axis].reversed();
+        let (face, edges) = ringed(&torus, &circles);
         let bulge = if axis == 1 { 3.0 * ((from + width).sin() - from.sin()) } else { 0.0 };
         assert_close(face.measures(&edges, DVec3::ZERO).area, TAU * 3.0 * (5.0 * width + bulge));
         assert_close(face.domain(&edges).uv_box()[axis].length(), width);
@@ -135,7 +135,7 @@ fn faults_are_named() {
 fn a_seam_goes_where_it_is_wanted() {
     let can = Body::cylinder(1.0, 2.0).unwrap();
     let unfolded = can.unfolded_along(&[[Some(1.0), None]; 3]);
-    let sides = unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten());
+    let sides = unfolded.uv_faces.iter().flatten().flat_map(|uv_face| uv_face.loops.iter().flatten());
     let seams: Vec<DVec3> =
         sides.filter(|side| side.is_seam).map(|side| unfolded.edges[side.coedge.edge].point_at(0.5)).collect();
     assert_eq!(seams.len(), 2);

@@ -140,13 +140,13 @@ fn a_sliver_whose_edges_cross_is_meshed_and_a_tangled_face_refused() {
 fn a_face_without_width_is_refused_and_not_sampled_without_end() {
     // There and back along one circle, in arcs whose samples never coincide.
     let circle = Curve::Circle { frame: Frame::WORLD, radius: 10.0 };
-    let stops = [0.0, 1.234, 5.0];
+    let angles = [0.0, 1.234, 5.0];
     let arc = |ends: [usize; 2]| {
-        Edge::new(circle.clone(), Interval::new(stops[ends[0]], stops[ends[1]]), ends.map(VertexId::new), 0.0)
+        Edge::new(circle.clone(), Interval::new(angles[ends[0]], angles[ends[1]]), ends.map(VertexId::new), 0.0)
     };
     let chain = [0, 1, 2].map(|edge| Coedge { edge: EdgeId(edge), reversed: edge == 2 });
     let face = Face::new(Surface::Plane { frame: Frame::WORLD }, false, vec![chain.into()]);
-    let vertices = stops.map(|t| Vertex::new(circle.point(t), 0.0));
+    let vertices = angles.map(|t| Vertex::new(circle.point(t), 0.0));
     let edges = [[0, 1], [1, 2], [0, 2]].map(arc);
     let body = Body::new(vertices.into(), edges.into(), vec![face], vec![Solid::new(vec![vec![FaceId(0)]])]);
     assert!(matches!(body.tessellate(0.01), Err(TessellationError::TangledFace { .. })));

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+// Its plans are a protocol with the Python package's accelerator, and change together with that.
 #[doc(hidden)]
 pub mod mirror;
 mod read;

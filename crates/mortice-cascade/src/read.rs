@@ -6,9 +6,10 @@ mod file;
 mod layout;
 mod location;
 mod loose;
-mod patchwork;
 mod scanner;
 mod shape;
+mod shape_parser;
+mod soup;
 mod spline;
 mod surface;
 mod wire;
@@ -30,7 +31,8 @@ type Result<T> = std::result::Result<T, ParseError>;
 
 /// What a file holds, with everything in its place. The format has no units, so lengths are taken as they are.
 ///
-/// The `tag` of each face is the number of its shape in the file. A face that two solids share is in both, with one tag.
+/// The `tag` of each face is the number of its shape in the file. A face that two solids share is in both, with one
+/// tag.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Model {
@@ -93,7 +95,7 @@ impl Parts {
         let mut parts = Self::of_solids(&file, &mut locations, &layout)?;
         let free_faces = counted(layout.free_faces.len(), "face");
         if wanted == Wanted::Everything {
-            parts.sheets = Draft::of(&file, &mut locations, &layout.free_faces)?.patchwork(Role::Loose)?.into_sheets();
+            parts.sheets = Draft::of(&file, &mut locations, &layout.free_faces)?.soup(Role::Loose)?.into_sheets();
         } else if !layout.free_faces.is_empty() {
             parts.mends.note(format!("skipped {free_faces} on the boundary of no solid"));
         }
@@ -113,18 +115,18 @@ impl Parts {
         let read = try_map(&drafts.collect::<Result<Vec<_>>>()?, |(shape, draft)| {
             let _span = tracing::debug_span!("solid", shape = file.number(*shape)).entered();
             let mut mends = Mends::default();
-            let bodies = draft.patchwork(Role::Outer)?.into_solids(None, &mut mends);
+            let bodies = draft.soup(Role::Outer)?.into_solids(None, &mut mends);
             Ok::<_, ParseError>((bodies.map_err(|cause| file.error(*shape, cause))?, mends))
         })?;
         let placements = layout.placements.iter().map(|&(solid, location)| (solid, locations.map(location))).collect();
         let mut parts = Self { solids: Vec::new(), placements, sheets: Body::default(), mends: Mends::default() };
-        let mut reaches = Vec::new();
+        let mut extents = Vec::new();
         for (solid, (bodies, mends)) in layout.solids.iter().zip(read) {
             let named = |text: String| format!("solid #{}: {text}", file.number(solid.shape));
             parts.mends.warnings.extend(mends.warnings.into_iter().map(named));
             parts.mends.defects.extend(mends.defects.into_iter().map(named));
             let corners = bodies.iter().map(Body::rough_bounds).flat_map(|bounds| [bounds.min, bounds.max]);
-            reaches.push(
+            extents.push(
                 corners
                     .filter(|corner| corner.is_finite())
                     .fold(glam::DVec3::ZERO, |most, corner| most.max(corner.abs())),
@@ -132,7 +134,7 @@ impl Parts {
             parts.solids.push(bodies);
         }
         for &(solid, map) in &parts.placements {
-            if (map.matrix3.abs() * reaches[solid] + map.translation.abs()).max_element() > MAX_COORDINATE {
+            if (map.matrix3.abs() * extents[solid] + map.translation.abs()).max_element() > MAX_COORDINATE {
                 return Err(file.error(layout.solids[solid].shape, format!("it is placed beyond ±{MAX_COORDINATE:e}")));
             }
         }

@@ -128,8 +128,8 @@ impl MeshModel {
             if more.is_empty() {
                 return Some((sum, most));
             }
-            let (centre, reach) = (map.transform_point3(more.center()), map.matrix3.abs() * (0.5 * more.size()));
-            let (min, max) = (centre - reach, centre + reach);
+            let (centre, half_extents) = (map.transform_point3(more.center()), map.matrix3.abs() * (0.5 * more.size()));
+            let (min, max) = (centre - half_extents, centre + half_extents);
             let stretch = stretch * (map.matrix3.abs() * DVec3::ONE).max_element().max(1.0);
             (is_coordinate(min) && is_coordinate(max) && stretch <= MAX_COORDINATE)
                 .then(|| (sum.union(&Bounds { min, max }), stretch.max(most)))

@@ -25,7 +25,7 @@ pub enum Holes {
     /// Give an error.
     #[default]
     Refuse,
-    /// Span it with triangles between the vertices of its rim.
+    /// Span it with triangles between the vertices of its boundary.
     Fill,
 }
 
@@ -70,12 +70,12 @@ impl Repairs {
         self.repeats = orient::drop_repeats(mesh);
         self.flipped = orient::agree(mesh);
         let Some(bounds) = mesh.bounds() else { return Ok(()) };
-        let reach = bounds.min.abs().max(bounds.max.abs()).max_element();
+        let magnitude = bounds.min.abs().max(bounds.max.abs()).max_element();
         for rounding in ROUNDING {
             if mesh.is_closed() {
                 return Ok(());
             }
-            let width = (rounding * reach).min(WIDEST_CRACK * bounds.size().length());
+            let width = (rounding * magnitude).min(WIDEST_CRACK * bounds.size().length());
             let (welded, junctions) = (cracks::weld(mesh, width), cracks::split_at_junctions(mesh, width));
             if welded + junctions > 0 {
                 (self.welded, self.junctions, self.widest_crack) =

@@ -15,6 +15,8 @@ use crate::{ParseError, Place};
 const MAX_UNPACKED: u64 = 1 << 30;
 
 /// The contents of a gzip file or of a zip archive of one file. Anything else is its own contents.
+///
+/// A damaged file is refused, and so is one that holds more than 1 GiB.
 pub fn unpacked(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ParseError> {
     let contents = match bytes {
         [0x1f, 0x8b, ..] => read_limited(MultiGzDecoder::new(bytes)),

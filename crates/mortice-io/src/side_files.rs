@@ -1,6 +1,6 @@
 //! The material libraries and images that OBJ and PLY files name, and that lie beside them.
 
-use std::io::{self, Read, Write};
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use mortice_appearance::Texture;
@@ -8,7 +8,6 @@ use mortice_mesh::Mesh;
 use rustc_hash::FxHashMap;
 
 use crate::text::quoted;
-use crate::{Encoding, MeshFormat, MeshModel, ParseError, obj, ply};
 
 /// No material library or texture comes near this size. A larger file was named by mistake.
 const LARGEST: u64 = 1 << 28;
@@ -21,48 +20,6 @@ pub struct SideFile {
     pub name: String,
     /// Its contents.
     pub bytes: Vec<u8>,
-}
-
-/// Like [`read_model`](crate::read_model), for a file in `folder`, where its materials and textures may be.
-///
-/// Only ordinary files under that folder are read. One that is missing or elsewhere gives a warning.
-pub fn read_model_in(folder: &Path, bytes: &[u8], format: MeshFormat) -> Result<MeshModel, ParseError> {
-    match format {
-        MeshFormat::Obj if !bytes.is_empty() => obj::read(bytes, Some(folder)).map(Into::into),
-        MeshFormat::Ply if !bytes.is_empty() => ply::read(bytes, Some(folder)).map(Into::into),
-        _ => crate::read_model(bytes, format),
-    }
-}
-
-/// Like [`write_mesh`](crate::write_mesh), for a file with this `stem`, which will have its [`side_files`] beside it.
-pub fn write_mesh_as(
-    stem: &str,
-    mesh: &Mesh,
-    format: MeshFormat,
-    encoding: Encoding,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    match format {
-        MeshFormat::Obj => obj::write(mesh, Some(stem), out),
-        MeshFormat::Ply => ply::write(mesh, encoding, Some(stem), out),
-        _ => crate::write_mesh(mesh, format, encoding, out),
-    }
-}
-
-/// The files that [`write_mesh_as`] names: an OBJ's `.mtl`, and the textures of an OBJ or a PLY.
-pub fn side_files(stem: &str, mesh: &Mesh, format: MeshFormat) -> Vec<SideFile> {
-    match format {
-        MeshFormat::Obj => obj::side_files(mesh, stem),
-        MeshFormat::Ply => Images::of(mesh).files(stem).collect(),
-        _ => Vec::new(),
-    }
-}
-
-impl MeshFormat {
-    /// Whether some attributes of this mesh go into [`side_files`], so that the mesh file alone lacks them.
-    pub fn needs_side_files(self, mesh: &Mesh) -> bool {
-        !side_files("", mesh, self).is_empty()
-    }
 }
 
 /// The name of a side file. It has nothing that would end a line or start a comment.

@@ -3,9 +3,9 @@
 mod build;
 mod palette;
 mod part;
-mod pieces;
 mod properties;
 mod slicer;
+mod submeshes;
 mod write;
 mod xml;
 

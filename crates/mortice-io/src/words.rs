@@ -6,6 +6,14 @@ use crate::text::{line_at, quoted};
 use crate::{ParseError, Place};
 
 /// A cursor over words. A `#` starts a comment, and a backslash at the end of a line continues it.
+///
+/// ```
+/// let mut words = mortice_io::words::Words::new(b"v 1 2 3.5D+1 # Fortran's exponent");
+/// assert_eq!(words.on_line(), Some(&b"v"[..]));
+/// assert_eq!(words.point()?.z, 35.0);
+/// assert_eq!(words.anywhere(), None);
+/// # Ok::<(), mortice_io::ParseError>(())
+/// ```
 #[derive(Clone)]
 pub struct Words<'a> {
     text: &'a [u8],
@@ -13,6 +21,7 @@ pub struct Words<'a> {
 }
 
 impl<'a> Words<'a> {
+    /// A cursor at the start of `text`, which has been [decoded](crate::text::decode).
     pub fn new(text: &'a [u8]) -> Self {
         Self { text, at: 0 }
     }
@@ -112,6 +121,7 @@ impl<'a> Words<'a> {
         Ok(point)
     }
 
+    /// The number that `word` spells. If there is none, the error names the current line.
     pub fn number(&self, word: Option<&[u8]>) -> Result<f64, ParseError> {
         let word = word.ok_or_else(|| self.missing("a number"))?;
         real(word).ok_or_else(|| {
@@ -120,6 +130,7 @@ impl<'a> Words<'a> {
         })
     }
 
+    /// Like [`Self::number`], for a whole number, which may be written as `2.0`.
     pub fn integer(&self, word: Option<&[u8]>) -> Result<i64, ParseError> {
         let word = word.ok_or_else(|| self.missing("a whole number"))?;
         if let Some(value) = plain_integer(word) {
@@ -137,11 +148,13 @@ impl<'a> Words<'a> {
         self.count(word)
     }
 
+    /// Like [`Self::integer`], for one that is not negative.
     pub fn count(&self, word: Option<&[u8]>) -> Result<usize, ParseError> {
         let value = self.integer(word)?;
         usize::try_from(value).map_err(|_| self.error(format!("a count or an index cannot be {value}")))
     }
 
+    /// The error for a line or a file that ends where `what`, such as `a number`, is expected.
     #[cold]
     pub fn missing(&self, what: &str) -> ParseError {
         let how = if self.rest().is_empty() { "the file is cut short" } else { "the line ends" };

@@ -12,7 +12,6 @@ pub use mortice_io::{ParseError, Place};
 
 pub use model::{Kind, LinearExtrusion, Model, Node, RotaryExtrusion};
 pub use resolution::Resolution;
-#[doc(hidden)]
 pub use rotation::sin_cos_degrees;
 
 /// The deepest nesting of nodes. Trees are walked by recursion, on stacks of 2 MB.

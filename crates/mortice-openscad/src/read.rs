@@ -122,6 +122,7 @@ fn linear_extrusion(arguments: &Arguments<'_>) -> Result<Option<Kind>, ParseErro
     let direction = arguments.get("v", "three numbers within ±1e39", vector::<3>)?.map(DVec3::from);
     let rise = match (arguments.number("height")?, direction) {
         (Some(height), Some(direction)) => height * direction.normalize_or_zero(),
+        // OpenSCAD's default height.
         (height, direction) => direction.unwrap_or(height.unwrap_or(100.0) * DVec3::Z),
     };
     let twist = arguments.number("twist")?.unwrap_or(0.0);

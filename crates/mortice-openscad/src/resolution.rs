@@ -33,7 +33,7 @@ impl Resolution {
         self.count as usize
     }
 
-    /// The number of sides of a circle.
+    /// The number of sides of a circle. As in OpenSCAD, `$fn` gives at least three, and `$fa` and `$fs` at least five.
     pub fn fragments(&self, radius: f64) -> usize {
         if radius < GRID || !self.count.is_finite() {
             3
@@ -47,8 +47,8 @@ impl Resolution {
 
 impl RotaryExtrusion {
     /// The number of steps, for a shape that reaches this far from the axis.
-    pub fn fragments(&self, reach: f64) -> usize {
-        ((self.resolution.fragments(reach) as f64 * self.angle.abs() / 360.0) as usize).max(1)
+    pub fn fragments(&self, radius: f64) -> usize {
+        ((self.resolution.fragments(radius) as f64 * self.angle.abs() / 360.0) as usize).max(1)
     }
 }
 
@@ -62,12 +62,12 @@ impl LinearExtrusion {
         let slices = if let Some(slices) = self.slices {
             return slices;
         } else if twist > 0.0 {
-            let (reach, taper) =
+            let (radius, taper) =
                 (farthest(DVec2::ONE), if is_even { self.scale.x.min(self.scale.x.recip()) } else { 1.0 });
             let wanted = match count > 0.0 {
-                _ if reach < GRID => 1.0,
+                _ if radius < GRID => 1.0,
                 true => (twist / 360.0 * count).ceil(),
-                false => (twist / angle).ceil().min(steps_along(reach * spiral_length(twist.to_radians(), taper))),
+                false => (twist / angle).ceil().min(steps_along(radius * spiral_length(twist.to_radians(), taper))),
             };
             wanted.max((twist / WIDEST_TWIST).ceil())
         } else {

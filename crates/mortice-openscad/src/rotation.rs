@@ -18,6 +18,11 @@ const NEAR_ROTATION: f64 = 1.5e-6;
 const MOST_PARTS: u32 = 180;
 
 /// The sine and cosine of an angle in degrees. They are exact where they can be, and have the symmetries of a square.
+///
+/// ```
+/// assert_eq!(mortice_openscad::sin_cos_degrees(90.0), (1.0, 0.0));
+/// assert_eq!(mortice_openscad::sin_cos_degrees(150.0).0, 0.5);
+/// ```
 pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
     let (quarters, rest) = ((degrees.abs() % 360.0 / 90.0) as u8, degrees.abs() % 90.0);
     let (sin, cos) = match rest.min(90.0 - rest) {

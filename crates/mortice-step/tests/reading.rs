@@ -169,8 +169,8 @@ fn a_uv_curve_shows_which_side_of_the_axis_sweeps_the_face() {
 #[test]
 fn an_edge_off_its_face_gets_a_tolerance() {
     let model = read(edited(CAN, &[("#34,2.", "#34,2.01")]).as_bytes()).unwrap();
-    let [rim, top] = [0, 1].map(|index| model.bodies[0].edges()[index].tolerance);
-    assert!(rim < 1e-12 && (0.01..0.02).contains(&top));
+    let [bottom, top] = [0, 1].map(|index| model.bodies[0].edges()[index].tolerance);
+    assert!(bottom < 1e-12 && (0.01..0.02).contains(&top));
 }
 
 #[test]

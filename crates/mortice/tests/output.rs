@@ -1,11 +1,11 @@
 //! Solids whose faces are hard to cut open, written as STEP and tessellated.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::f64::consts::TAU;
 
 use mortice::{Options, Profile, Scene};
 use mortice_brep::Body;
-use mortice_mesh::SelfSearch;
+use mortice_mesh::{DisjointSets, SelfSearch};
 use serde_json::{Value, json};
 
 fn moved(node: Value, [x, y, z]: [f64; 3]) -> Value {
@@ -72,14 +72,14 @@ fn read_back(body: &Body) -> Body {
 }
 
 #[test]
-fn rims_close_in_the_plane_and_use_each_edge_once_each_way() {
+fn loops_close_in_the_plane_and_use_each_edge_once_each_way() {
     for (name, body) in awkward_bodies() {
         let unfolded = body.unfolded();
         let mut uses: HashMap<_, Vec<bool>> = HashMap::new();
-        for (face, sheet) in unfolded.sheets_with_faces() {
-            assert!(sheet.is_flat && !sheet.rims.is_empty(), "{name}");
-            for rim in &sheet.rims {
-                for (side, next) in rim.iter().zip(rim.iter().cycle().skip(1)) {
+        for (face, uv_face) in unfolded.uv_faces_with_ids() {
+            assert!(uv_face.is_flat && !uv_face.loops.is_empty(), "{name}");
+            for uv_loop in &uv_face.loops {
+                for (side, next) in uv_loop.iter().zip(uv_loop.iter().cycle().skip(1)) {
                     let gap = side.trim.nodes().last().unwrap().uv.distance(next.trim.nodes()[0].uv);
                     assert!(gap < 1e-5 || side.trim.poles()[1].is_some(), "{name}");
                     let backwards = side.coedge.reversed != body.faces()[face].is_reversed();
@@ -111,6 +111,70 @@ fn tessellations_are_closed_and_do_not_cross_themselves() {
         assert_eq!(SelfSearch::new(&mesh).clashes(&mesh).len(), 0, "{name}");
         assert!((mesh.volume() - measures.volume).abs() < 0.01 * measures.area, "{name}");
     }
+}
+
+/// Its counts, with faces by their kind of surface.
+fn topology(body: &Body) -> String {
+    let mut kinds = BTreeMap::<_, usize>::new();
+    body.faces().iter().for_each(|face| *kinds.entry(face.surface().name()).or_default() += 1);
+    let shells: Vec<usize> = body.solids().iter().map(|solid| solid.shells.len()).collect();
+    let loops: usize = body.faces().iter().map(|face| face.loops().len()).sum();
+    let (edges, vertices) = (body.edges().len(), body.vertices().len());
+    format!("shells {shells:?}, faces {kinds:?}, loops {loops}, edges {edges}, vertices {vertices}")
+}
+
+/// Bodies with only lines and circles for edges, so that no fit decides where a seam splits one.
+fn plain_bodies() -> Vec<(&'static str, Body)> {
+    let scenes = [
+        ("block", block([1.0; 3])),
+        ("rod", rod(1.0, 2.0)),
+        ("cone", json!({"cone": {"bottom_radius": 2, "top_radius": 0, "height": 3}})),
+        ("ball", ball(1.0)),
+        ("ring", json!({"torus": {"major_radius": 3, "minor_radius": 1}})),
+        ("tube", json!({"difference": [rod(2.0, 2.0), moved(rod(1.0, 4.0), [0.0, 0.0, -1.0])]})),
+        ("hollow ball", json!({"difference": [ball(2.0), ball(1.0)]})),
+        ("two blocks", json!({"union": [block([1.0; 3]), moved(block([1.0; 3]), [2.0, 0.0, 0.0])]})),
+    ];
+    scenes.iter().map(|(name, scene)| (*name, body(scene))).collect()
+}
+
+#[test]
+fn topology_of_step_round_trips() {
+    let report = plain_bodies().into_iter().map(|(name, body)| {
+        let text = written(&body);
+        let entities = ["ADVANCED_FACE", "EDGE_LOOP", "EDGE_CURVE", "SEAM_CURVE", "VERTEX_POINT"];
+        let counts = entities.map(|entity| format!("{} {entity}", text.matches(&format!("={entity}(")).count()));
+        let copies = mortice_step::read(text.as_bytes()).unwrap().bodies;
+        let copies: String = copies.iter().map(|copy| format!("  read:    {}\n", topology(copy))).collect();
+        format!("{name}\n  body:    {}\n  written: {}\n{copies}", topology(&body), counts.join(", "))
+    });
+    insta::assert_snapshot!(report.collect::<String>());
+}
+
+#[test]
+fn topology_of_tessellations() {
+    let awkward = awkward_bodies().into_iter().filter(|(name, _)| !["ring", "hollow ball"].contains(name));
+    let report = plain_bodies().into_iter().chain(awkward).map(|(name, body)| {
+        let (mesh, faces) = body.tessellate_faces(0.01).unwrap();
+        let (mut sets, mut owners) = (DisjointSets::new(mesh.positions().len()), HashMap::new());
+        for (&[a, b, c], &face) in mesh.triangles().iter().zip(&faces) {
+            for half in [[a, b], [b, c], [c, a]] {
+                sets.join(half[0], half[1]);
+                assert_eq!(owners.insert(half, face), None, "{name}");
+            }
+        }
+        // Faces are neighbours in the mesh just if they are in the body.
+        let meeting = owners.iter().map(|(&[a, b], &face)| [face, owners[&[b, a]]]);
+        let neighbours: BTreeSet<_> = meeting.filter(|[a, b]| a < b).collect();
+        let sharing = body.faces_by_edge().into_iter().map(|users| [users[0].min(users[1]), users[0].max(users[1])]);
+        assert_eq!(neighbours, sharing.filter(|[a, b]| a < b).collect(), "{name}");
+
+        let components = BTreeSet::from_iter(sets.into_roots()).len() as i64;
+        let euler = mesh.positions().len() as i64 - owners.len() as i64 / 2 + faces.len() as i64;
+        let (genus, faces, pairs) = (components - euler / 2, BTreeSet::from_iter(faces).len(), neighbours.len());
+        format!("{name}: components {components}, genus {genus}, faces {faces}, neighbouring pairs {pairs}\n")
+    });
+    insta::assert_snapshot!(report.collect::<String>());
 }
 
 #[test]

@@ -1,17 +1,25 @@
 //! The region that a face covers in the parameters of its surface.
 //!
 //! A point is inside if its winding number is positive. That number is known at one reference corner, from the sign
-//! of the enclosed area, and changes by one at each outline crossed on the way there. So loops that wind around the
+//! of the enclosed area, and changes by one at each trim loop crossed on the way there. So loops that wind around the
 //! surface or pass through poles need no special case.
+//!
+//! Loops are assumed to close and not to cross. On others the answers mean nothing, but every search still ends, which
+//! the validity check relies on. `trim` maps an edge to uv, `trim_loop` joins those images, and `winding` counts
+//! crossings.
+//! `contour` is the exact shortcut for plain faces.
 
-mod outline;
+mod contour;
+mod drawing;
 mod trim;
+mod trim_loop;
 mod winding;
 
+pub use contour::Contour;
 use glam::DVec2;
 use mortice_geom::{Interval, LazyTree, Surface, UvBox};
-pub use outline::Outline;
 pub use trim::{Trim, TrimNode};
+pub use trim_loop::TrimLoop;
 
 use crate::{Edge, Loop};
 
@@ -24,18 +32,33 @@ const WHOLE_AREA: f64 = 1e-10;
 /// No sliver is more than this share of its surface, however wide its edges' gaps.
 const LARGEST_SLIVER: f64 = 1e-3;
 
-/// Outlines that leave less than this share of a period between them meet but for rounding.
+/// Trim loops that leave less than this share of a period between them meet but for rounding.
 const LEAST_GAP: f64 = 1e-9;
 
 /// Only the nonsense of a damaged file winds further, and counting on from there must not overflow.
 const MOST_WINDING: f64 = 1e6;
 
-/// The region that a face covers in the parameters of its surface.
+/// The region that a face covers in the parameters of its surface. See [`Face::domain`](crate::Face::domain).
+///
+/// It has a [`TrimLoop`] for each loop of the face, and that a [`Trim`] for each coedge. None is stored with the
+/// topology: they are projected from the edges.
+///
+/// ```
+/// use std::f64::consts::TAU;
+///
+/// let can = mortice_brep::Body::cylinder(1.0, 2.0)?;
+/// let side = can.faces().iter().find(|face| face.loops().len() == 2).unwrap();
+/// let domain = side.domain(can.edges());
+/// assert!((domain.area() - 2.0 * TAU).abs() < 1e-9);
+/// // There is no seam, so each circle ends a period from where it starts.
+/// assert!(domain.trim_loops().iter().all(|circle| (circle.shift().x.abs() - TAU).abs() < 1e-9));
+/// # Ok::<(), mortice_brep::PrimitiveError>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Domain {
     surface: Surface,
-    outlines: Vec<Outline>,
-    /// One period, or the whole range, of each parameter. Where that is infinite, the range of the outlines.
+    trim_loops: Vec<TrimLoop>,
+    /// One period, or the whole range, of each parameter. Where that is infinite, the range of the trim loops.
     chart: UvBox,
     /// The winding number at the top left corner of the chart.
     corner_winding: i32,
@@ -45,22 +68,23 @@ pub struct Domain {
 }
 
 impl Domain {
-    /// The domain of the face with this surface, sense and loops.
+    /// The domain of the face that [`Face::new`](crate::Face::new) makes of these, on the `edges` of its body.
     pub fn of(surface: &Surface, reversed: bool, loops: &[Loop], edges: &[Edge]) -> Self {
-        let outlines = loops.iter().map(|chain| Outline::of(surface, reversed, chain, edges)).collect();
+        let trim_loops = loops.iter().map(|chain| TrimLoop::of(surface, reversed, chain, edges)).collect();
         let tolerance = loops.iter().flatten().map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
-        Self::new(surface, outlines, tolerance)
+        Self::new(surface, trim_loops, tolerance)
     }
 
-    /// The region left of `outlines`, whose edges are within `tolerance` of the surface.
-    pub fn new(surface: &Surface, outlines: Vec<Outline>, tolerance: f64) -> Self {
-        let extent = outlines
+    /// The region left of `trim_loops`, whose edges are within `tolerance` of the surface.
+    pub fn new(surface: &Surface, trim_loops: Vec<TrimLoop>, tolerance: f64) -> Self {
+        let extent = trim_loops
             .iter()
-            .map(Outline::uv_box)
+            .map(TrimLoop::uv_box)
             .fold(UvBox::EMPTY, |all, uv_box| all.including(uv_box.at(0.0, 0.0)).including(uv_box.at(1.0, 1.0)));
         let (natural, periods) = (surface.domain(), surface.periods());
         let chart = UvBox([0, 1].map(|axis| match periods[axis] {
             Some(period) => {
+                // The reference corner must be on no edge, and designs put edges on the surface's own seam.
                 let start = natural[axis].start - ODD_FRACTION * period;
                 Interval::new(start, start + period)
             }
@@ -70,7 +94,7 @@ impl Domain {
         }));
         let mut domain = Self {
             surface: surface.clone(),
-            outlines,
+            trim_loops,
             chart,
             corner_winding: 0,
             area: 0.0,
@@ -82,12 +106,18 @@ impl Domain {
         domain
     }
 
-    /// The outline of each loop, in the order of the loops.
-    pub fn outlines(&self) -> &[Outline] {
-        &self.outlines
+    /// The trim loop of each loop, in the order of the loops.
+    pub fn trim_loops(&self) -> &[TrimLoop] {
+        &self.trim_loops
     }
 
-    /// A rectangle around it, at most a period wide. Outlines may lie in other periods.
+    // TEMPORARY
+    #[doc(hidden)]
+    pub fn outlines(&self) -> &[TrimLoop] {
+        &self.trim_loops
+    }
+
+    /// A rectangle around it, at most a period wide. Trim loops may lie in other periods.
     pub fn uv_box(&self) -> UvBox {
         self.uv_box
     }
@@ -105,20 +135,20 @@ impl Domain {
     /// Finds the winding number at the reference corner as the one that makes the area fit the surface.
     fn settle_corner(&mut self, tolerance: f64) {
         let (chart, periods) = (self.chart, self.surface.periods());
-        let area: f64 = self.outlines.iter().map(|outline| outline.area_above(chart.at(0.0, 0.0))).sum();
+        let area: f64 = self.trim_loops.iter().map(|trim_loop| trim_loop.area_above(chart.at(0.0, 0.0))).sum();
         let whole = chart.size().element_product();
         let poles = self.surface.poles();
-        let winding: DVec2 = self.outlines.iter().map(Outline::shift).sum();
+        let winding: DVec2 = self.trim_loops.iter().map(TrimLoop::shift).sum();
         let closed = match periods {
             [Some(_), Some(_)] => true,
             [None, None] => false,
             _ => poles.len() == 2,
         };
-        let winds = |outline: &Outline| outline.shift() != DVec2::ZERO && !periods.contains(&None);
-        let turns = if self.outlines.is_empty() {
+        let winds = |trim_loop: &TrimLoop| trim_loop.shift() != DVec2::ZERO && !periods.contains(&None);
+        let turns = if self.trim_loops.is_empty() {
             1.0
         } else if closed
-            && self.outlines.iter().any(winds)
+            && self.trim_loops.iter().any(winds)
             && (area / whole - (area / whole).round()).abs() < WHOLE_AREA
         {
             // Both sides of one cut around a torus, which leaves it whole.
@@ -127,6 +157,7 @@ impl Domain {
             // A sliver's area has no reliable sign, and must not be taken for all the rest of the surface.
             1.0 - ((area + self.sliver_area(tolerance).min(LARGEST_SLIVER * whole)) / whole).ceil()
         } else {
+            // The net shift is a whole number of periods, so half a period tells one from none.
             match periods {
                 [Some(period), None] => f64::from(winding.x > 0.5 * period),
                 [None, Some(period)] => f64::from(winding.y < -0.5 * period),
@@ -134,15 +165,16 @@ impl Domain {
             }
         };
         self.area = area + turns * whole;
-        // The area counts each outline where it lies, and the winding number counts it wrapped into the chart.
-        let wrapped = |period| self.outlines.iter().map(|outline| self.wrapping_area(outline, period)).sum::<f64>();
+        // The area counts each trim loop where it lies, and the winding number counts it wrapped into the chart.
+        let wrapped =
+            |period| self.trim_loops.iter().map(|trim_loop| self.wrapping_area(trim_loop, period)).sum::<f64>();
         let winding = turns + periods[1].map_or(0.0, |period| (wrapped(period) / whole).round());
         self.corner_winding = winding.clamp(-MOST_WINDING, MOST_WINDING) as i32;
     }
 
-    /// The area in uv of a strip along the outlines that is `tolerance` wide in space.
+    /// The area in uv of a strip along the trim loops that is `tolerance` wide in space.
     fn sliver_area(&self, tolerance: f64) -> f64 {
-        let steps = self.outlines.iter().flat_map(Outline::trims).flat_map(|trim| trim.nodes().windows(2));
+        let steps = self.trim_loops.iter().flat_map(TrimLoop::trims).flat_map(|trim| trim.nodes().windows(2));
         let strip = |step: &[TrimNode]| {
             let (along, jet) = (step[1].uv - step[0].uv, self.surface.jet(0.5 * (step[0].uv + step[1].uv)));
             let length = (along.x * jet.du + along.y * jet.dv).length();
@@ -151,13 +183,13 @@ impl Domain {
         if tolerance > 0.0 { steps.map(strip).sum() } else { 0.0 }
     }
 
-    /// The range of parameter `axis` that the face covers, given the `extent` of its outlines.
+    /// The range of parameter `axis` that the face covers, given the `extent` of its trim loops.
     fn covered_range(&self, axis: usize, extent: UvBox) -> Interval {
-        if self.outlines.is_empty() {
+        if self.trim_loops.is_empty() {
             return self.surface.domain()[axis];
         }
         let inside_at = |value: f64| {
-            let mut uv = self.outlines[0].uv_box().at(ODD_FRACTION, ODD_FRACTION);
+            let mut uv = self.trim_loops[0].uv_box().at(ODD_FRACTION, ODD_FRACTION);
             uv[axis] = value;
             self.contains(uv)
         };
@@ -168,9 +200,9 @@ impl Domain {
                 .fold(extent[axis], |range, pole| range.including(pole.value))
                 .intersection(self.surface.domain()[axis]);
         };
-        let first = self.outlines[0].uv_box()[axis].start;
+        let first = self.trim_loops[0].uv_box()[axis].start;
         let turn = Interval::new(first, first + period);
-        let mut ranges: Vec<Interval> = (self.outlines.iter().map(|outline| outline.uv_box()[axis]))
+        let mut ranges: Vec<Interval> = (self.trim_loops.iter().map(|trim_loop| trim_loop.uv_box()[axis]))
             .map(|range| Interval::new(turn.wrap(range.start), turn.wrap(range.start) + range.length()))
             .collect();
         ranges.sort_by(|a, b| a.start.total_cmp(&b.start));

@@ -16,11 +16,11 @@ const AT_POLE: f64 = 1e-12;
 /// A node nearer to a cut than this share of the span would leave a step too short to have a slope.
 const NEAREST_TO_CUT: f64 = 1e-6;
 
-/// A stop within this share of the range from an end adds nothing to the node there.
+/// A sample within this share of the range from an end adds nothing to the node there.
 const END_MARGIN: f64 = 1e-3;
 
 /// Nearer to a pole than this share of the edge's length, the angle around it turns too fast to follow.
-const LEAST_POLE_REACH: f64 = 2e-6;
+const LEAST_POLE_TOLERANCE: f64 = 2e-6;
 
 /// A point must be this share of the last step from a pole for its angle around it to have nine digits.
 const CLEAR_OF_POLE: f64 = 1e-7;
@@ -40,13 +40,53 @@ const EXACTLY_STRAIGHT: f64 = 1e-9;
 /// A surface moves no more than this many times as fast in the middle of a step as at the faster end.
 const SPEED_RATIO: f64 = 2.0;
 
+/// A cubic whose end tangents differ from its chord by `d` strays by at most `d / 4`. The rest is a margin for the true
+/// image, which is no cubic.
+const STRAY_FACTOR: f64 = 0.4;
+
+/// A cubic is monotone if neither tangent is over this many times its chord.
+const MONOTONE_SLOPE: f64 = 3.0;
+
+/// Where the gap is sampled on each span: in the middle and near both ends, for an error with one hump or two.
+const GAP_SAMPLES: [f64; 3] = [0.2, 0.5, 0.8];
+
+/// However wide its tolerance, an edge passes through no pole further off than this share of its length. Else a small
+/// loop around a pole would be taken to pass through it.
+const GREATEST_POLE_TOLERANCE: f64 = 0.05;
+
+/// A point this many gaps from a pole has its angle around it to about a hundredth of a radian.
+const POLE_GAPS: f64 = 100.0;
+
+/// Where no approach is that clear of the pole, the angle is read at this share of the last step.
+const FURTHEST_APPROACH: f64 = 0.3;
+
+/// A guess moves by at most this share of a period, since slopes are huge near a pole and would pick the wrong turn.
+const LONGEST_GUESS: f64 = 0.1;
+
+/// A fresh projection wins only with a gap under this share of the suspect one, so that near ties keep the path
+/// continuous.
+const CLEARLY_NEARER: f64 = 0.3;
+
+/// A step that spans more than a period over this is halved. It is far under the half period at which the turn would be
+/// in doubt.
+const STEPS_PER_PERIOD: f64 = 7.0;
+
+/// Beside [`SPARE_NODES`], a trim may have this many for each chord of its edge.
+const NODES_PER_CHORD: usize = 8;
+
+/// A leap is halved to a billionth of the step, since beside a pole half a turn can take that little of the edge.
+const LEAP_HALVINGS: u32 = 30;
+
+/// A bend is halved only so often. Queries refine a trim where they need to, so more nodes would just cost time.
+const BEND_HALVINGS: u32 = 4;
+
 /// A point of a [`Trim`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TrimNode {
     /// The edge's parameter.
     pub t: f64,
-    /// The surface's parameters, which never jump by a period along an outline.
+    /// The surface's parameters, which never jump by a period along a trim loop.
     pub uv: DVec2,
     /// The derivative of `uv` by `t`.
     pub slope: DVec2,
@@ -57,7 +97,7 @@ impl TrimNode {
     #[inline]
     pub(crate) fn stray(&self, next: &Self) -> DVec2 {
         let (step, span) = (next.uv - self.uv, next.t - self.t);
-        0.4 * (self.slope * span - step).abs().max((next.slope * span - step).abs())
+        STRAY_FACTOR * (self.slope * span - step).abs().max((next.slope * span - step).abs())
     }
 
     /// The corners of a uv box around the true image of the step to `next`.
@@ -70,8 +110,9 @@ impl TrimNode {
     /// The area between the cubic to `next` and its chord, positive if it bulges to the right.
     pub(crate) fn bulge(&self, next: &Self) -> f64 {
         let (along, span) = (next.uv - self.uv, next.t - self.t);
-        let (leave, reach) = (self.slope * span, next.slope * span);
-        (leave - reach).perp_dot(along) / 10.0 - leave.perp_dot(reach) / 60.0
+        let (leave, arrive) = (self.slope * span, next.slope * span);
+        // Green's theorem on the Hermite cubic, in closed form.
+        (leave - arrive).perp_dot(along) / 10.0 - leave.perp_dot(arrive) / 60.0
     }
 
     /// The cubic estimate of `uv` at `t`, between this node and `next`.
@@ -79,9 +120,9 @@ impl TrimNode {
         let (step, span) = (next.uv - self.uv, next.t - self.t);
         let s = if span == 0.0 { 0.0 } else { (t - self.t) / span };
         // Where the surface is nearly degenerate, one slope is huge and would throw the estimate far off.
-        let limit = 3.0 * step.abs().max((self.slope * span).abs().min((next.slope * span).abs()));
-        let [leave, reach] = [self, next].map(|node| (node.slope * span).max(-limit).min(limit));
-        self.uv + s * step + s * (1.0 - s) * ((1.0 - s) * (leave - step) - s * (reach - step))
+        let limit = MONOTONE_SLOPE * step.abs().max((self.slope * span).abs().min((next.slope * span).abs()));
+        let [leave, arrive] = [self, next].map(|node| (node.slope * span).max(-limit).min(limit));
+        self.uv + s * step + s * (1.0 - s) * ((1.0 - s) * (leave - step) - s * (arrive - step))
     }
 }
 
@@ -108,20 +149,20 @@ impl Trim {
         if poles.is_empty() {
             return vec![traced(range, [None; 2])];
         }
-        let reach = pole_reach(edge);
-        let pole_at = |t: f64| poles.iter().find(|pole| pole.point.distance(curve.point(t)) <= reach).copied();
-        let mut stops = vec![range.start, range.end];
+        let tolerance = pole_tolerance(edge);
+        let pole_at = |t: f64| poles.iter().find(|pole| pole.point.distance(curve.point(t)) <= tolerance).copied();
+        let mut cuts = vec![range.start, range.end];
         let at_ends = [range.start, range.end].map(pole_at);
         for pole in poles.iter().filter(|pole| !at_ends.contains(&Some(**pole))) {
-            stops.extend(edge.project_within(pole.point, reach).map(|(t, _)| t));
+            cuts.extend(edge.project_within(pole.point, tolerance).map(|(t, _)| t));
         }
-        stops.sort_by(f64::total_cmp);
-        stops.dedup();
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
         let part = |ends: &[f64]| traced(Interval::new(ends[0], ends[1]), [pole_at(ends[0]), pole_at(ends[1])]);
-        if stops.len() == 1 { vec![part(&[range.start; 2])] } else { stops.windows(2).map(part).collect() }
+        if cuts.len() == 1 { vec![part(&[range.start; 2])] } else { cuts.windows(2).map(part).collect() }
     }
 
-    /// The place of its coedge in the loop, counted in the direction of the outline. See [`crate::Face::coedge_of`].
+    /// The place of its coedge in the loop, counted in the direction of the trim loop. See [`crate::Face::coedge_of`].
     pub fn position(&self) -> usize {
         self.position
     }
@@ -131,7 +172,7 @@ impl Trim {
         &self.curve
     }
 
-    /// Two or more points, in the direction of the outline. Their `t` falls if that is against the edge.
+    /// Two or more points, in the direction of the trim loop. Their `t` falls if that is against the edge.
     pub fn nodes(&self) -> &[TrimNode] {
         &self.nodes
     }
@@ -152,6 +193,7 @@ impl Trim {
     pub(crate) fn of_parameter_line(surface: &Surface, curve: Curve, axis: usize, value: f64, range: Interval) -> Self {
         let slope = DVec2::AXES[1 - axis];
         let node = |t: f64| TrimNode { t, uv: value * DVec2::AXES[axis] + t * slope, slope };
+        // The line may be a whole period long, and each step must stay under half of one.
         let nodes = [0.0, 0.25, 0.5, 0.75, 1.0].map(|fraction| node(range.at(fraction))).into();
         let reaches = |pole: &Pole, t: f64| pole.axis != axis && (pole.value - t).abs() <= AT_POLE * range.length();
         let poles = [range.start, range.end].map(|t| surface.poles().into_iter().find(|pole| reaches(pole, t)));
@@ -182,7 +224,7 @@ impl Trim {
         &self.nodes[self.nodes.len() - 1]
     }
 
-    /// The true image of the edge's point at `t`.
+    /// The true image of the edge's point at `t`, on the `surface` that the trim was made for.
     pub fn node_at(&self, surface: &Surface, t: f64) -> TrimNode {
         let rising = self.first().t < self.last().t;
         let next = self.nodes.partition_point(|node| (node.t < t) == rising).clamp(1, self.nodes.len() - 1);
@@ -201,15 +243,14 @@ impl Trim {
         let distance = |t: f64, uv: DVec2| surface.point(uv).distance(self.curve.point(t));
         let between = self.nodes.windows(2).flat_map(|step| {
             // The gap can swell on any one span of the surface, so each span that is crossed gets its own samples.
-            let mut stops = vec![0.0, 1.0];
+            let mut cuts = vec![0.0, 1.0];
             for axis in [0, 1] {
                 let (from, to) = (step[0].uv[axis], step[1].uv[axis]);
-                stops
-                    .extend(surface.breaks(axis, Interval::between(from, to)).iter().map(|t| (t - from) / (to - from)));
+                cuts.extend(surface.breaks(axis, Interval::between(from, to)).iter().map(|t| (t - from) / (to - from)));
             }
-            stops.sort_by(f64::total_cmp);
-            let spans = (1..stops.len()).map(move |end| Interval::new(stops[end - 1], stops[end]));
-            spans.flat_map(|span| [0.2, 0.5, 0.8].map(|at| span.at(at))).map(|at| {
+            cuts.sort_by(f64::total_cmp);
+            let spans = (1..cuts.len()).map(move |end| Interval::new(cuts[end - 1], cuts[end]));
+            spans.flat_map(|span| GAP_SAMPLES.map(|at| span.at(at))).map(|at| {
                 let t = step[0].t + at * (step[1].t - step[0].t);
                 node(surface, &self.curve, t, step[0].estimate(&step[1], t)).1
             })
@@ -225,34 +266,35 @@ fn trace(surface: &Surface, edge: &Edge, range: Interval, poles: [Option<Pole>; 
         chords.iter().map(|chord| chord.range.end).filter(|&t| range.start + margin < t && t < range.end - margin);
     let mut nodes = Vec::with_capacity(chords.len() + 1);
     if let Surface::Plane { .. } = surface {
-        let stops = [range.start].into_iter().chain(inner).chain([range.end]);
-        stops.for_each(|t| nodes.push(node(surface, curve, t, DVec2::ZERO).0));
+        let samples = [range.start].into_iter().chain(inner).chain([range.end]);
+        samples.for_each(|t| nodes.push(node(surface, curve, t, DVec2::ZERO).0));
         return nodes;
     }
-    let mut stops = Vec::with_capacity(chords.len() + 2);
-    stops.push(range.start);
-    stops.extend(inner);
-    if stops.len() == 1 && (!surface.is_analytic() || poles != [None; 2]) {
-        stops.push(range.middle());
+    let mut samples = Vec::with_capacity(chords.len() + 2);
+    samples.push(range.start);
+    samples.extend(inner);
+    if samples.len() == 1 && (!surface.is_analytic() || poles != [None; 2]) {
+        samples.push(range.middle());
     }
-    stops.push(range.end);
+    samples.push(range.end);
 
     // Start in the middle, where there is no pole and no doubt about the side of a seam.
-    let middle = stops.len() / 2;
-    let (seed, site) = Site::at(surface, curve, stops[middle], surface.project(curve.point(stops[middle])));
+    let middle = samples.len() / 2;
+    let (seed, projection) =
+        Projection::at(surface, curve, samples[middle], surface.project(curve.point(samples[middle])));
     nodes.push(seed);
-    let mut walk = Walk { surface, edge, nodes, site };
-    walk.through(stops[..middle].iter().rev().copied(), poles[0]);
+    let mut walk = Walk { surface, edge, nodes, projection };
+    walk.through(samples[..middle].iter().rev().copied(), poles[0]);
     walk.nodes.reverse();
-    walk.site = site;
-    walk.through(stops[middle + 1..].iter().copied(), poles[1]);
+    walk.projection = projection;
+    walk.through(samples[middle + 1..].iter().copied(), poles[1]);
     walk.nodes
 }
 
-/// An edge that comes this close to a pole passes through it.
-fn pole_reach(edge: &Edge) -> f64 {
+/// An edge that comes this close to a pole passes through it. The edge and the pole may each be off by its tolerance.
+fn pole_tolerance(edge: &Edge) -> f64 {
     let length = edge.rough_length();
-    (2.0 * edge.tolerance).min(0.05 * length).max(LEAST_POLE_REACH * length)
+    (2.0 * edge.tolerance).min(GREATEST_POLE_TOLERANCE * length).max(LEAST_POLE_TOLERANCE * length)
 }
 
 /// The image of the curve's point at `t`, found from `guess`, and that point's distance from the surface.
@@ -265,13 +307,13 @@ fn node(surface: &Surface, curve: &Curve, t: f64, guess: DVec2) -> (TrimNode, f6
             local.z.abs(),
         );
     }
-    let (node, site) = Site::at(surface, curve, t, guess);
-    (node, site.gap)
+    let (node, projection) = Projection::at(surface, curve, t, guess);
+    (node, projection.gap)
 }
 
-/// What was seen at a node, besides its parameters.
+/// What projecting an edge's point gave, besides its parameters.
 #[derive(Clone, Copy)]
-struct Site {
+struct Projection {
     /// The edge's point.
     point: DVec3,
     /// Its distance from the surface.
@@ -280,7 +322,7 @@ struct Site {
     speeds: DVec2,
 }
 
-impl Site {
+impl Projection {
     #[inline]
     fn at(surface: &Surface, curve: &Curve, t: f64, guess: DVec2) -> (TrimNode, Self) {
         let along = curve.jet(t);
@@ -296,7 +338,7 @@ struct Walk<'a> {
     edge: &'a Edge,
     nodes: Vec<TrimNode>,
     /// At the last node.
-    site: Site,
+    projection: Projection,
 }
 
 impl Walk<'_> {
@@ -304,23 +346,23 @@ impl Walk<'_> {
         self.nodes[self.nodes.len() - 1]
     }
 
-    fn through(&mut self, stops: impl ExactSizeIterator<Item = f64>, end_pole: Option<Pole>) {
-        let count = stops.len();
-        for (index, t) in stops.enumerate() {
+    fn through(&mut self, samples: impl ExactSizeIterator<Item = f64>, end_pole: Option<Pole>) {
+        let count = samples.len();
+        for (index, t) in samples.enumerate() {
             match end_pole {
-                Some(pole) if index + 1 == count => self.reach_pole(t, pole),
+                Some(pole) if index + 1 == count => self.end_at_pole(t, pole),
                 _ => self.step(t, 0),
             }
         }
     }
 
     /// At a pole one parameter is idle, so it is read just before.
-    fn reach_pole(&mut self, t: f64, pole: Pole) {
+    fn end_at_pole(&mut self, t: f64, pole: Pole) {
         let from = self.last().t;
         let distance = |t: f64| self.edge.curve().point(t).distance(pole.point);
-        let clear = 100.0 * distance(t).max(self.edge.tolerance) + CLEAR_OF_POLE * distance(from);
+        let clear = POLE_GAPS * distance(t).max(self.edge.tolerance) + CLEAR_OF_POLE * distance(from);
         let fraction = POLE_APPROACHES.into_iter().find(|at| distance(t + at * (from - t)) >= clear);
-        self.step(t + fraction.unwrap_or(0.3) * (from - t), 0);
+        self.step(t + fraction.unwrap_or(FURTHEST_APPROACH) * (from - t), 0);
         let mut end = self.last();
         if fraction.is_some_and(|fraction| fraction < SPARE_APPROACH) {
             self.nodes.pop();
@@ -332,32 +374,34 @@ impl Walk<'_> {
     fn step(&mut self, t: f64, depth: u32) {
         let (surface, curve, from) = (self.surface, self.edge.curve(), self.last());
         let periods = DVec2::from(surface.periods().map(|period| period.unwrap_or(f64::INFINITY)));
-        let guess = from.uv + self.extrapolation(t).clamp(-0.1 * periods, 0.1 * periods);
-        let (mut to, mut site) = Site::at(surface, curve, t, guess);
-        let length = self.site.point.distance(site.point);
-        if !surface.is_analytic() && site.gap > 2.0 * self.edge.tolerance && site.gap > SUSPECT_GAP * length {
-            let afresh = Site::at(surface, curve, t, surface.nearest_turn(surface.project(site.point), from.uv));
-            if afresh.1.gap < 0.3 * site.gap {
-                (to, site) = afresh;
+        let guess = from.uv + self.extrapolation(t).clamp(-LONGEST_GUESS * periods, LONGEST_GUESS * periods);
+        let (mut to, mut projection) = Projection::at(surface, curve, t, guess);
+        let length = self.projection.point.distance(projection.point);
+        if !surface.is_analytic() && projection.gap > 2.0 * self.edge.tolerance && projection.gap > SUSPECT_GAP * length
+        {
+            let afresh =
+                Projection::at(surface, curve, t, surface.nearest_turn(surface.project(projection.point), from.uv));
+            if afresh.1.gap < CLEARLY_NEARER * projection.gap {
+                (to, projection) = afresh;
             }
         }
         let step = to.uv - from.uv;
-        let leaps = step.abs().cmpgt(periods / 7.0).any();
+        let leaps = step.abs().cmpgt(periods / STEPS_PER_PERIOD).any();
         let bends = || {
-            let (stray, allowed) = (from.stray(&to), 0.4 * STRAIGHT * length + 2.0 * self.edge.tolerance);
-            SPEED_RATIO * stray.dot(site.speeds.max(self.site.speeds)) > allowed && {
+            let (stray, allowed) = (from.stray(&to), STRAY_FACTOR * STRAIGHT * length + 2.0 * self.edge.tolerance);
+            SPEED_RATIO * stray.dot(projection.speeds.max(self.projection.speeds)) > allowed && {
                 let jet = surface.jet(from.uv + 0.5 * step);
                 (stray.x * jet.du.abs() + stray.y * jet.dv.abs()).length() > allowed
             }
         };
         let straight = from.stray(&to).max_element() <= EXACTLY_STRAIGHT * step.abs().max_element();
-        let may_grow = self.nodes.len() < SPARE_NODES + 8 * self.edge.chords().len();
-        if (leaps && depth < 30 && may_grow) || (depth < 4 && !straight && bends()) {
+        let may_grow = self.nodes.len() < SPARE_NODES + NODES_PER_CHORD * self.edge.chords().len();
+        if (leaps && depth < LEAP_HALVINGS && may_grow) || (depth < BEND_HALVINGS && !straight && bends()) {
             self.step(0.5 * (from.t + t), depth + 1);
             self.step(t, depth + 1);
         } else {
             self.nodes.push(to);
-            self.site = site;
+            self.projection = projection;
         }
     }
 

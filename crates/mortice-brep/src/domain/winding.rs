@@ -1,10 +1,12 @@
-//! Counts the outlines crossed between a point and the reference corner: up to the top of the chart, then left.
+//! Counts the trim loops crossed between a point and the reference corner: up to the top of the chart, then left.
 
 use glam::{DVec2, DVec3};
 use mortice_geom::numeric::nearest_turn;
 use mortice_geom::{Bounds, Interval};
 
-use super::{Domain, ODD_FRACTION, Outline, Trim, TrimNode};
+use super::trim::{Trim, TrimNode};
+use super::trim_loop::TrimLoop;
+use super::{Domain, ODD_FRACTION};
 
 /// After this many halvings a step is shorter than any tolerance.
 const MAX_DEPTH: u32 = 24;
@@ -20,18 +22,18 @@ const NUDGE: f64 = 1e-12;
 const DOMAIN_SLACK: f64 = 1e-9;
 
 impl Domain {
-    /// How many times the outlines wind around `uv`: one inside a valid face, zero outside.
+    /// How many times the trim loops wind around `uv`: one inside a valid face, zero outside.
     pub(crate) fn winding(&self, uv: DVec2) -> i32 {
         let periods = self.surface.periods();
         let mut uv = uv;
         for axis in [0, 1] {
-            // The nudge keeps the path off the point where a winding outline closes, which rounding can split.
+            // The nudge keeps the path off the point where a winding trim loop closes, which rounding can split.
             uv[axis] = match periods[axis] {
                 Some(period) => self.chart[axis].wrap(uv[axis] + NUDGE * ODD_FRACTION * period),
                 None => uv[axis],
             };
         }
-        // A side of the domain that is a pole or an edge holds outlines, so look from just within.
+        // A side of the domain that is a pole or an edge holds trim loops, so look from just within.
         let range = self.chart[1];
         if periods[1].is_none() && self.surface.domain()[1].length().is_finite() {
             if !range.widened(DOMAIN_SLACK * range.length()).contains(uv.y) {
@@ -42,38 +44,39 @@ impl Domain {
         let path = Path { domain: self, uv, periods };
         let mut winding = self.corner_winding;
         if periods[1].is_some() {
-            return winding + self.outlines.iter().map(|outline| path.across_outline(outline)).sum::<i32>();
+            return winding + self.trim_loops.iter().map(|trim_loop| path.across_loop(trim_loop)).sum::<i32>();
         }
         let point = Bounds::around(uv.extend(0.0), 0.0);
-        let zones = self.outlines.iter().map(|outline| self.zone(outline, periods[0]));
-        self.nearby.search(zones, point, |outline| winding += path.across_outline(&self.outlines[outline]));
+        let zones = self.trim_loops.iter().map(|trim_loop| self.zone(trim_loop, periods[0]));
+        self.nearby.search(zones, point, |trim_loop| winding += path.across_loop(&self.trim_loops[trim_loop]));
         winding
     }
 
-    /// A box in the chart, outside which an outline adds nothing to the winding number.
-    fn zone(&self, outline: &Outline, period: Option<f64>) -> Bounds {
-        let [mut u, mut v] = outline.uv_box().0;
+    /// A box in the chart, outside which a trim loop adds nothing to the winding number.
+    fn zone(&self, trim_loop: &TrimLoop, period: Option<f64>) -> Bounds {
+        let [mut u, mut v] = trim_loop.uv_box().0;
         if let Some(period) = period {
             let start = self.chart[0].wrap(u.start);
             u = Interval::new(start, start + u.length()).widened(DOMAIN_SLACK * period);
             u = if u.end < self.chart[0].end && u.start > self.chart[0].start { u } else { self.chart[0] };
         }
-        if outline.shift() != DVec2::ZERO {
+        if trim_loop.shift() != DVec2::ZERO {
+            // It counts for all that is below it. A quarter of the range keeps sums of bounds finite.
             v.start = -f64::MAX / 4.0;
         }
         Bounds { min: DVec3::new(u.start, v.start, 0.0), max: DVec3::new(u.end, v.end, 0.0) }
     }
 
-    /// What an outline's area gains from lying outside the chart along the periodic v.
-    pub(super) fn wrapping_area(&self, outline: &Outline, period: f64) -> f64 {
+    /// What a trim loop's area gains from lying outside the chart along the periodic v.
+    pub(super) fn wrapping_area(&self, trim_loop: &TrimLoop, period: f64) -> f64 {
         let (corner, width) = (self.chart.at(0.0, 0.0), self.chart[0]);
         let steps =
-            outline.trims().iter().flat_map(|trim| trim.nodes().windows(2).map(|step| [step[0].uv, step[1].uv]));
-        let mut area = outline
+            trim_loop.trims().iter().flat_map(|trim| trim.nodes().windows(2).map(|step| [step[0].uv, step[1].uv]));
+        let mut area = trim_loop
             .trims()
             .first()
-            .map_or(0.0, |first| outline.shift().y * (first.nodes()[0].uv.x + outline.shift().x - corner.x));
-        for [a, b] in steps.chain(outline.joins()) {
+            .map_or(0.0, |first| trim_loop.shift().y * (first.nodes()[0].uv.x + trim_loop.shift().x - corner.x));
+        for [a, b] in steps.chain(trim_loop.joins()) {
             area -= period * ((a.y - corner.y) / period).floor() * (b.x - a.x);
             for (u, sense) in crossings([a, b], 1, corner.y, Some(period)) {
                 area += period * f64::from(sense) * (width.end - width.wrap(u) - (b.x - u));
@@ -96,6 +99,7 @@ fn crossings([a, b]: [DVec2; 2], axis: usize, value: f64, period: Option<f64>) -
     })
 }
 
+/// The path from the point at `uv` to the reference corner.
 struct Path<'a> {
     domain: &'a Domain,
     uv: DVec2,
@@ -103,16 +107,16 @@ struct Path<'a> {
 }
 
 impl Path<'_> {
-    fn across_outline(&self, outline: &Outline) -> i32 {
-        if self.periods[1].is_none() && outline.shift() == DVec2::ZERO {
-            let uv_box = outline.uv_box();
+    fn across_loop(&self, trim_loop: &TrimLoop) -> i32 {
+        if self.periods[1].is_none() && trim_loop.shift() == DVec2::ZERO {
+            let uv_box = trim_loop.uv_box();
             let u = nearest_turn(self.uv.x, uv_box[0].middle(), self.periods[0]);
             if !uv_box.contains(self.uv.with_x(u)) {
                 return 0;
             }
         }
         let mut count = 0;
-        for (trim, join @ [from, to]) in outline.trims_where(|zone| !self.misses(zone)) {
+        for (trim, join @ [from, to]) in trim_loop.trims_where(|zone| !self.misses(zone)) {
             for step in trim.nodes().windows(2).filter(|step| !self.misses(step[0].zone(&step[1]))) {
                 count += self.across_step(trim, &step[0], &step[1], 0, &mut 0);
             }

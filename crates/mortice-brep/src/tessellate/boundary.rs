@@ -1,4 +1,6 @@
-//! The polygons that stand for a sheet's rims, and their constrained Delaunay triangulation.
+//! The polygons that stand for a uv face's loops, and their constrained Delaunay triangulation.
+//!
+//! A triangulation is returned only if it has each link on its boundary, with the face on the link's left.
 
 use std::cmp::Reverse;
 
@@ -10,11 +12,11 @@ use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use super::chart::Chart;
-use super::fineness::Limits;
 use super::lattice;
+use super::limits::Limits;
 use super::polyline::{Anchor, Polylines, Segment};
 use super::triangulation::{BOUNDARY, Node, Triangulation, around};
-use crate::{Sheet, Side};
+use crate::{UvFace, UvSide};
 
 /// A bulge under this share of its link is rounding.
 const LEAST_BULGE: f64 = 1e-9;
@@ -32,12 +34,21 @@ const LONG_POLYGON: usize = 4096;
 /// So many of the shortest ears are cut between two triangulations. Finding one costs about that much less.
 const EARS_PER_ROUND: usize = 16;
 
+/// A link's bulge is sampled off its middle, where an inflection has none.
+const BULGE_SAMPLES: [f64; 2] = [0.3, 0.7];
+
+/// A parabola is 0.84 of its height there, so this factor restores the height.
+const BULGE_FACTOR: f64 = 1.2;
+
+/// A parabola of height 1 over a link is 4 s (1 - s). This factor adds a margin of a quarter.
+const BULGE_PARABOLA: f64 = 5.0;
+
 /// A side of a polygon, from its node to that of the next.
 #[derive(Clone, Copy)]
 struct Link<'a> {
     node: u32,
     /// What it follows, unless it runs along a pole or cuts off an ear.
-    course: Option<(Segment, &'a Side)>,
+    course: Option<(Segment, &'a UvSide)>,
 }
 
 /// A link by its polygon and its place there.
@@ -53,12 +64,12 @@ pub(super) struct Boundary<'a> {
 }
 
 impl<'a> Boundary<'a> {
-    pub fn new(sheet: &'a Sheet, chart: &'a Chart<'a>, polylines: &'a Polylines<'a>) -> Self {
+    pub fn new(uv_face: &'a UvFace, chart: &'a Chart<'a>, polylines: &'a Polylines<'a>) -> Self {
         let mut boundary = Self { chart, polylines, nodes: Vec::new(), polygons: Vec::new(), ears: Vec::new() };
         let mut known = FxHashMap::default();
-        for rim in &sheet.rims {
+        for uv_loop in &uv_face.loops {
             let mut polygon = Vec::new();
-            for (side, previous) in rim.iter().zip(rim.iter().cycle().skip(rim.len() - 1)) {
+            for (side, previous) in uv_loop.iter().zip(uv_loop.iter().cycle().skip(uv_loop.len() - 1)) {
                 boundary.trace(previous, side, &mut known, &mut polygon);
             }
             boundary.polygons.push(polygon);
@@ -66,29 +77,29 @@ impl<'a> Boundary<'a> {
         boundary
     }
 
-    /// Adds the links along one side. A point that rims pass twice is `known`, and has one node.
+    /// Adds the links along one side. A point that loops pass twice is `known`, and has one node.
     fn trace(
         &mut self,
-        previous: &Side,
-        side: &'a Side,
+        previous: &UvSide,
+        side: &'a UvSide,
         known: &mut FxHashMap<Anchor, SmallVec<[(DVec2, u32); 2]>>,
         polygon: &mut Vec<Link<'a>>,
     ) {
         let (chart, unfolded, id) = (self.chart, self.polylines.unfolded, side.coedge.edge);
         let mut node = |anchor: Anchor, point: DVec3, uv: DVec2, is_pole: bool| {
-            let (twins, at) = (known.entry(anchor).or_default(), chart.place(uv));
+            let (visits, at) = (known.entry(anchor).or_default(), chart.place(uv));
             let same = |&&(other, index): &&(DVec2, u32)| match is_pole {
                 true => self.nodes[index as usize].at == at,
                 false => chart.surface.nearest_turn(other, uv) == other,
             };
-            if let Some(&(_, index)) = twins.iter().find(same) {
+            if let Some(&(_, index)) = visits.iter().find(same) {
                 return index;
             }
             let mut node = Node { anchor, point, ..chart.node(at) };
             if is_pole {
                 (node.normal, node.metric) = (DVec3::ZERO, DMat2::ZERO);
             }
-            twins.push((uv, self.nodes.len() as u32));
+            visits.push((uv, self.nodes.len() as u32));
             self.nodes.push(node);
             self.nodes.len() as u32 - 1
         };
@@ -107,13 +118,13 @@ impl<'a> Boundary<'a> {
             None if previous.is_seam => node(anchor, point, side.start() - previous.join, false),
             None => node(anchor, point, chart.surface.project_near(point, side.start()), false),
         };
-        let stops = self.polylines.stops(id);
-        let count = stops.len() as u32 - 1;
+        let samples = self.polylines.samples(id);
+        let count = samples.len() as u32 - 1;
         for step in 0..count {
             let [index, head] = if side.coedge.reversed { [count - 1 - step; 2] } else { [step, step + 1] };
             polygon.push(Link { node: tail, course: Some((Segment { edge: id, index }, side)) });
             if step + 1 < count {
-                let (t, anchor) = (stops[head as usize], Anchor::Edge(Segment { edge: id, index: head }));
+                let (t, anchor) = (samples[head as usize], Anchor::Edge(Segment { edge: id, index: head }));
                 tail = node(anchor, side.trim.curve().point(t), side.node_at(chart.surface, t).uv, false);
             }
         }
@@ -153,14 +164,14 @@ impl<'a> Boundary<'a> {
         self.triangulate_around(Triangulation { nodes: self.nodes.clone(), ..Triangulation::default() })
     }
 
-    /// The same with a lattice inside, if the sheet suits one.
+    /// The same with a lattice inside, if the uv face suits one.
     pub fn triangulate_with_lattice(&self, limits: Limits) -> Option<Triangulation> {
         let links: Vec<[u32; 2]> = self.places().map(|place| self.ends(place)).collect();
         self.triangulate_around(lattice::within(self.chart, limits, &self.nodes, &links)?)
     }
 
     /// Fills the band between the polygons and the triangles that `result` has. It starts with the polygons' nodes.
-    fn triangulate_around(&self, mut result: Triangulation) -> Option<Triangulation> {
+    fn triangulate_around(&self, result: Triangulation) -> Option<Triangulation> {
         if self.polygons.iter().all(|polygon| polygon.len() < 3) {
             return Some(result);
         }
@@ -182,9 +193,10 @@ impl<'a> Boundary<'a> {
             order.sort_by_key(|&(index, _)| Reverse(index.trailing_zeros()));
             order.into_iter().for_each(|(_, place)| _ = number(self.ends(place)[0]));
         }
-        let shores: Vec<u32> = (0..result.twins.len() as u32).filter(|&half| result.twin(half) == BOUNDARY).collect();
-        let shore_links = shores.iter().map(|&half| [around(half, 1), half].map(|half| result.tail(half)));
-        let links = self.places().map(|place| self.ends(place)).chain(shore_links);
+        let lattice_halves: Vec<u32> =
+            (0..result.twins.len() as u32).filter(|&half| result.twin(half) == BOUNDARY).collect();
+        let lattice_links = lattice_halves.iter().map(|&half| [around(half, 1), half].map(|half| result.tail(half)));
+        let links = self.places().map(|place| self.ends(place)).chain(lattice_links);
         let links: Vec<[usize; 2]> = links.map(|ends| ends.map(&mut number)).collect();
         if links.iter().any(|[a, b]| a == b) {
             return None;
@@ -192,8 +204,22 @@ impl<'a> Boundary<'a> {
         let points = used.iter().map(|&node| result.nodes[node as usize].at);
         let points = points.map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y))).collect();
         let plane = if is_long { inserted(points, &links) } else { swept(points, &links) }?;
+        self.flood(result, &plane, links, &used, lattice_halves)
+    }
 
-        // Flood from the left of each link. No link may be reached from its right.
+    /// Adds to `result` the triangles of `plane` that are reached from the left of a link, unless one is also on a
+    /// right.
+    ///
+    /// The `links` are those of the polygons, then one for each of the `lattice_halves`. `used` has the node of each
+    /// vertex.
+    fn flood(
+        &self,
+        mut result: Triangulation,
+        plane: &Plane,
+        links: Vec<[usize; 2]>,
+        used: &[u32],
+        lattice_halves: Vec<u32>,
+    ) -> Option<Triangulation> {
         let vertex = FixedVertexHandle::from_index;
         let mut queue = Vec::with_capacity(links.len());
         let mut is_link = vec![false; plane.num_directed_edges()];
@@ -204,7 +230,7 @@ impl<'a> Boundary<'a> {
             }
             queue.push(edge);
         }
-        let shore_edges = queue[self.link_count()..].to_vec();
+        let lattice_edges = queue[self.link_count()..].to_vec();
         let (mut halves, mut edges) = (vec![BOUNDARY; is_link.len()], Vec::new());
         while let Some(first) = queue.pop() {
             if halves[first.index()] != BOUNDARY {
@@ -225,28 +251,34 @@ impl<'a> Boundary<'a> {
         }
         let twins = edges.iter().map(|edge| if is_link[edge.index()] { BOUNDARY } else { halves[edge.rev().index()] });
         result.twins.extend(twins);
-        for (shore, half) in shores.into_iter().zip(shore_edges.into_iter().map(|edge| halves[edge.index()])) {
-            (result.twins[shore as usize], result.twins[half as usize]) = (half, shore);
+        for (lattice_half, half) in
+            lattice_halves.into_iter().zip(lattice_edges.into_iter().map(|edge| halves[edge.index()]))
+        {
+            (result.twins[lattice_half as usize], result.twins[half as usize]) = (half, lattice_half);
         }
         result.changed.resize(result.corners.len(), true);
         Some(result)
     }
-
-    /// How far the true rim lies to the left of the middle of a link, in the chart.
+    /// How far the true loop lies to the left of the middle of a link, in the chart.
     fn bulge(&self, place: Place) -> f64 {
         let Some((segment, side)) = self.polygons[place.0][place.1].course else { return 0.0 };
         let (range, [a, b]) = (self.polylines.range(segment), self.line(place));
         let image = |at: f64| self.chart.place(side.node_at(self.chart.surface, range.at(at)).uv);
         // From the edge's own ends, so that a gap at a vertex does not count.
         let (start, along) = (image(0.0), (image(1.0) - image(0.0)).normalize_or_zero());
-        let bulge = [0.3, 0.7].map(|at| along.perp_dot(image(at) - start) * along.dot(b - a).signum());
+        let bulge = BULGE_SAMPLES.map(|at| along.perp_dot(image(at) - start) * along.dot(b - a).signum());
         let bulge = if bulge[0].abs() > bulge[1].abs() { bulge[0] } else { bulge[1] };
-        if bulge.abs() > LEAST_BULGE * a.distance(b) && self.polylines.can_halve(segment) { 1.2 * bulge } else { 0.0 }
+        if bulge.abs() > LEAST_BULGE * a.distance(b) && self.polylines.can_halve(segment) {
+            BULGE_FACTOR * bulge
+        } else {
+            0.0
+        }
     }
 
-    /// The pairs of links that come within their `reach` of each other.
-    fn close_pairs(&self, places: &[Place], reach: impl Fn(usize) -> f64) -> Vec<[usize; 2]> {
-        let bounds = |index: usize| Bounds::of(self.line(places[index]).map(|at| at.extend(0.0))).widened(reach(index));
+    /// The pairs of links that come within their `margin` of each other.
+    fn close_pairs(&self, places: &[Place], margin: impl Fn(usize) -> f64) -> Vec<[usize; 2]> {
+        let bounds =
+            |index: usize| Bounds::of(self.line(places[index]).map(|at| at.extend(0.0))).widened(margin(index));
         let tree = BoxTree::new((0..places.len()).map(bounds));
         let later = |first: usize| tree.overlapping(bounds(first)).into_iter().filter(move |&second| second > first);
         (0..places.len()).flat_map(|first| later(first).map(move |second| [first, second])).collect()
@@ -284,7 +316,7 @@ impl<'a> Boundary<'a> {
                 let offset = self.nodes[node as usize].at - a;
                 let along = offset.dot(b - a) / a.distance_squared(b);
                 let height = (b - a).normalize_or_zero().perp_dot(offset) / bulges[index];
-                (0.0..=5.0 * along * (1.0 - along)).contains(&height)
+                (0.0..=BULGE_PARABOLA * along * (1.0 - along)).contains(&height)
             })
         };
         let mut coarse = Vec::new();
@@ -369,7 +401,7 @@ impl<'a> Boundary<'a> {
 
     /// Cuts off the smallest ear at each place where the polygons cross, if one is within `height`.
     ///
-    /// This is for rims that truly cross, since their edges are off the surface by more than the face is wide.
+    /// This is for loops that truly cross, since their edges are off the surface by more than the face is wide.
     pub fn cut_ears(&mut self, height: f64) -> bool {
         let next = |(polygon, place): Place| (polygon, (place + 1) % self.polygons[polygon].len());
         let size = |tip: &Place| {

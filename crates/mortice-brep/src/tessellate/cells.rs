@@ -4,7 +4,9 @@ use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Fineness, Tessellation, TessellationError, manifold};
+use super::error::TessellationError;
+use super::fineness::Fineness;
+use super::{Tessellation, manifold};
 use crate::{Cell, Complex, EdgeId, FaceId};
 
 /// The tessellation of one cell.

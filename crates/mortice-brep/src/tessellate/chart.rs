@@ -1,15 +1,17 @@
-//! The plane in which a sheet is triangulated, and how lengths are measured there.
+//! The plane in which a uv face is triangulated, and how lengths are measured there.
+//!
+//! The map from uv is one to one away from poles and keeps orientation, so a triangulation of the chart is one of the
+//! face.
 
 use std::f64::consts::PI;
 
 use glam::{DMat2, DVec2, DVec3};
 use mortice_geom::{Bounds, Interval, Surface, UvBox};
 
-use super::MAX_TURN;
-use super::fineness::Limits;
+use super::limits::{Limits, MAX_TURN};
 use super::polyline::Anchor;
 use super::triangulation::Node;
-use crate::Sheet;
+use crate::UvFace;
 
 /// Where a pinched chart is narrower than this, the point is the pole, and any angle will do.
 const LEAST_WIDTH: f64 = 1e-12;
@@ -24,14 +26,14 @@ const POLAR_SINE: f64 = 0.9;
 pub(super) struct Chart<'a> {
     pub surface: &'a Surface,
     pub uv_box: UvBox,
-    /// About the sheet's diameter in space.
+    /// About the uv face's diameter in space.
     pub size: f64,
     limits: Limits,
     scale: DVec2,
     pinch: Option<Pinch>,
 }
 
-/// The poles that a sheet reaches.
+/// The poles that a uv face reaches.
 #[derive(Clone, Copy)]
 struct Pinch {
     /// The parameter that is constant at them.
@@ -54,16 +56,17 @@ impl Pinch {
 }
 
 impl<'a> Chart<'a> {
-    pub fn new(sheet: &'a Sheet, limits: Limits) -> Self {
-        let (surface, uv_box) = (&sheet.surface, sheet.uv_box());
+    pub fn new(uv_face: &'a UvFace, limits: Limits) -> Self {
+        let (surface, uv_box) = (&uv_face.surface, uv_face.uv_box());
         let mut chart = Self { surface, uv_box, size: uv_box.size().length(), limits, scale: DVec2::ONE, pinch: None };
         if chart.is_plane() {
             return chart;
         }
+        // The middles of a 4 by 4 grid, which span three quarters of the face each way.
         let grid =
             || (0..16).map(|index| uv_box.at((f64::from(index / 4) + 0.5) / 4.0, (f64::from(index % 4) + 0.5) / 4.0));
         chart.size = Bounds::of(grid().map(|uv| surface.point(uv))).diagonal() * 4.0 / 3.0;
-        for pole in sheet.rims.iter().flatten().flat_map(|side| side.trim.poles()).flatten() {
+        for pole in uv_face.loops.iter().flatten().flat_map(|side| side.trim.poles()).flatten() {
             let pinch =
                 chart.pinch.get_or_insert(Pinch { axis: pole.axis, range: uv_box[pole.axis], ends: [false; 2] });
             if pinch.axis == pole.axis {
@@ -84,14 +87,6 @@ impl<'a> Chart<'a> {
 
     pub fn is_plane(&self) -> bool {
         matches!(self.surface, Surface::Plane { .. })
-    }
-
-    /// Whether the surface can be rolled out flat, so that no triangle sags more than its edges.
-    pub fn is_ruled(surface: &Surface) -> bool {
-        matches!(
-            surface,
-            Surface::Plane { .. } | Surface::Cylinder { .. } | Surface::Cone { .. } | Surface::Extrusion { .. }
-        )
     }
 
     /// The point of the chart for these parameters.
@@ -121,7 +116,8 @@ impl<'a> Chart<'a> {
             && (self.pinch.is_none() || [a, b].into_iter().all(is_temperate))
     }
 
-    /// The depth of a `point` near `a` and `b` under a sphere, and the normal over it, if those [are close](Self::are_close).
+    /// The depth of a `point` near `a` and `b` under a sphere, and the normal over it, if those [are
+    /// close](Self::are_close).
     pub fn sag_on_sphere(&self, a: &Node, b: &Node, point: DVec3) -> Option<(f64, DVec3)> {
         let Surface::Sphere { frame, radius } = self.surface else { return None };
         let (normal, distance) = self.are_close(a, b).then(|| (point - frame.origin).normalize_and_length())?;
@@ -175,6 +171,8 @@ impl<'a> Chart<'a> {
             // An arc of length 1 turns by its curvature, and sags by an eighth of that.
             let (turn, sag) = (curvature.abs(), curvature.abs() / 8.0);
             let for_angle = self.limits.angular.map_or(0.0, |angular| angular.pieces(turn, sag));
+            // The last term keeps the form definite where the surface is flat, and there allows edges of twice the
+            // size.
             (sag / self.limits.deflection).max(for_angle.max(turn / MAX_TURN).powi(2)) + (2.0 * self.size).powi(-2)
         });
         let slope = if spread > 0.0 { 0.5 * (high - low) / spread } else { 0.0 };

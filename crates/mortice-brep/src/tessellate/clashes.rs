@@ -13,7 +13,7 @@ const FURTHEST: f64 = 5.0;
 /// Under this share of the triangles, leaving some out costs more than it saves.
 const WORTHWHILE_SHARE: f64 = 0.25;
 
-/// What one sheet has in the mesh.
+/// What one uv face has in the mesh.
 pub(super) struct Extent<'a> {
     pub surface: &'a Surface,
     pub triangles: Range<usize>,
@@ -24,14 +24,14 @@ pub(super) struct Extent<'a> {
 /// The pairs of triangles that cross, and whether the mesh is embedded. A triangle without area is paired with itself.
 ///
 /// `error` is the deflection and the widest gap together.
-pub(super) fn clashes(mesh: &Mesh, sheets: &[Extent<'_>], error: f64) -> (Vec<[u32; 2]>, bool) {
+pub(super) fn clashes(mesh: &Mesh, uv_faces: &[Extent<'_>], error: f64) -> (Vec<[u32; 2]>, bool) {
     let _span = tracing::debug_span!("self-search").entered();
-    let on_spheres = sheets.iter().filter(|sheet| matches!(sheet.surface, Surface::Sphere { .. }));
+    let on_spheres = uv_faces.iter().filter(|uv_face| matches!(uv_face.surface, Surface::Sphere { .. }));
     let least = WORTHWHILE_SHARE * mesh.triangles().len() as f64;
-    if (on_spheres.map(|sheet| sheet.triangles.len()).sum::<usize>() as f64) < least {
+    if (on_spheres.map(|uv_face| uv_face.triangles.len()).sum::<usize>() as f64) < least {
         return search(mesh, |_| false);
     }
-    let is_clear = clear_vertices(mesh, sheets, FURTHEST * error);
+    let is_clear = clear_vertices(mesh, uv_faces, FURTHEST * error);
     let (mut numbers, mut vertices, mut doubtful) = (vec![u32::MAX; is_clear.len()], Vec::new(), Vec::new());
     let mut triangles = Vec::new();
     for (place, corners) in (0..).zip(mesh.triangles()) {
@@ -54,32 +54,33 @@ pub(super) fn clashes(mesh: &Mesh, sheets: &[Extent<'_>], error: f64) -> (Vec<[u
 /// A vertex that `is_sound` has an embedded fan, of which the mesh may have only a part.
 fn search(mesh: &Mesh, is_sound: impl Fn(usize) -> bool) -> (Vec<[u32; 2]>, bool) {
     let search = SelfSearch::new(mesh);
-    let strangers = search.contacts(mesh, |pair, contact| {
+    let improper = search.contacts(mesh, |pair, contact| {
         let [first, second] = pair.map(|triangle| mesh.triangles()[triangle as usize]);
         let shared = first.iter().filter(|vertex| second.contains(vertex)).count();
         (!matches!((contact, shared), (Contact::Corner, 1) | (Contact::Edge, 2))).then_some((pair, contact))
     });
     let degenerate = (0..).zip(&search.is_degenerate).filter(|(_, flat)| **flat).map(|(triangle, _)| [triangle; 2]);
-    let crossing = strangers.iter().filter(|(_, contact)| *contact == Contact::Clash).map(|&(pair, _)| pair);
+    let crossing = improper.iter().filter(|(_, contact)| *contact == Contact::Clash).map(|&(pair, _)| pair);
     let mut pairs: Vec<[u32; 2]> = degenerate.chain(crossing).collect();
     pairs.sort_unstable();
     let mut fans = search.fans.iter().enumerate();
     let is_manifold = fans.all(|(vertex, fan)| matches!(fan, Fan::Embedded | Fan::Cycle) || is_sound(vertex));
-    let is_embedded = is_manifold && pairs.is_empty() && strangers.is_empty();
+    let is_embedded = is_manifold && pairs.is_empty() && improper.is_empty();
     (pairs, is_embedded)
 }
 
-/// For each vertex, whether it is inside a spherical sheet and clear of all others. A triangle of three meets nothing.
+/// For each vertex, whether it is inside a spherical uv face and clear of all others. A triangle of three meets
+/// nothing.
 ///
 /// Triangles of one sphere that all face the same way from its centre hide nothing of each other, and so cannot cross.
-fn clear_vertices(mesh: &Mesh, sheets: &[Extent<'_>], error: f64) -> Vec<bool> {
-    let corners = |sheet: &Extent<'_>| sheet.triangles.clone().map(|triangle| mesh.corners(triangle));
-    let boxes: Vec<Bounds> = sheets.par_iter().map(|sheet| Bounds::of(corners(sheet).flatten())).collect();
+fn clear_vertices(mesh: &Mesh, uv_faces: &[Extent<'_>], error: f64) -> Vec<bool> {
+    let corners = |uv_face: &Extent<'_>| uv_face.triangles.clone().map(|triangle| mesh.corners(triangle));
+    let boxes: Vec<Bounds> = uv_faces.par_iter().map(|uv_face| Bounds::of(corners(uv_face).flatten())).collect();
     let tree = BoxTree::new(boxes.iter().copied());
-    let of_sheet = |(own, sheet): (usize, &Extent<'_>)| {
-        let &Surface::Sphere { frame, radius } = sheet.surface else { return Vec::new() };
+    let of_uv_face = |(own, uv_face): (usize, &Extent<'_>)| {
+        let &Surface::Sphere { frame, radius } = uv_face.surface else { return Vec::new() };
         let (mut longest, mut senses) = (0.0_f64, [false; 2]);
-        for [a, b, c] in corners(sheet) {
+        for [a, b, c] in corners(uv_face) {
             let height = (b - a).cross(c - a).dot(a - frame.origin);
             senses = [senses[0] || height <= 0.0, senses[1] || height >= 0.0];
             longest = longest.max(a.distance_squared(b)).max(b.distance_squared(c)).max(c.distance_squared(a));
@@ -87,7 +88,7 @@ fn clear_vertices(mesh: &Mesh, sheets: &[Extent<'_>], error: f64) -> Vec<bool> {
         // Each point of a triangle is within its longest side over √3 of a corner.
         let margin = (longest / 3.0).sqrt() + error;
         let distance =
-            |other: usize, point: DVec3| sheets[other].surface.signed_distance(point).map_or(0.0, |at| at.0.abs());
+            |other: usize, point: DVec3| uv_faces[other].surface.signed_distance(point).map_or(0.0, |at| at.0.abs());
         let mut near = tree.overlapping(boxes[own].widened(margin));
         near.retain(|&mut other| other != own && distance(other, frame.origin) <= radius + margin);
         let near_tree = BoxTree::new(near.iter().map(|&other| boxes[other]));
@@ -95,12 +96,12 @@ fn clear_vertices(mesh: &Mesh, sheets: &[Extent<'_>], error: f64) -> Vec<bool> {
             senses != [true; 2]
                 && !near_tree.any_overlapping(Bounds::around(point, margin), |at| distance(near[at], point) <= margin)
         };
-        mesh.positions()[sheet.inner.clone()].iter().map(is_clear).collect()
+        mesh.positions()[uv_face.inner.clone()].iter().map(is_clear).collect()
     };
-    let of_sheets: Vec<Vec<bool>> = sheets.par_iter().enumerate().map(of_sheet).collect();
+    let of_uv_faces: Vec<Vec<bool>> = uv_faces.par_iter().enumerate().map(of_uv_face).collect();
     let mut is_clear = vec![false; mesh.positions().len()];
-    for (sheet, flags) in sheets.iter().zip(of_sheets) {
-        is_clear[sheet.inner.start..][..flags.len()].copy_from_slice(&flags);
+    for (uv_face, flags) in uv_faces.iter().zip(of_uv_faces) {
+        is_clear[uv_face.inner.start..][..flags.len()].copy_from_slice(&flags);
     }
     is_clear
 }

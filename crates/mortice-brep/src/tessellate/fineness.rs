@@ -1,9 +1,9 @@
 //! How closely a mesh must follow its body.
 
-use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
-use super::TessellationError;
+use super::error::TessellationError;
+use super::limits::{ANGLES, AngularLimit, Limits};
 use crate::Body;
 
 /// The finest deflection, as a fraction of the body's size. A ball then takes some millions of triangles.
@@ -33,8 +33,8 @@ pub struct Fineness {
 }
 
 impl Fineness {
-    /// The angular deflections that can be had, in radians. At the least, a ball takes a third of a million triangles.
-    pub const ANGLES: RangeInclusive<f64> = 0.5_f64.to_radians()..=PI;
+    /// The angular deflections that can be had, in radians: from 0.5° to 180°.
+    pub const ANGLES: RangeInclusive<f64> = ANGLES;
 
     /// Triangles stay within this distance of their faces.
     pub fn new(deflection: f64) -> Self {
@@ -49,8 +49,7 @@ impl Fineness {
         Self { angle: Some(radians), ..self }
     }
 
-    /// Refuses an angular deflection that is not among [`Self::ANGLES`].
-    #[doc(hidden)]
+    /// Refuses an angular deflection that is not among [`Self::ANGLES`], as tessellating would, but without a body.
     pub fn check_angle(angle: f64) -> Result<(), TessellationError> {
         if Self::ANGLES.contains(&angle) { Ok(()) } else { Err(TessellationError::Angle { angle }) }
     }
@@ -64,32 +63,5 @@ impl Fineness {
         angle.map_or(Ok(()), Self::check_angle)?;
         let angular = angle.map(|angle| AngularLimit { angle: ANGLE_MARGIN * angle, least_sag: LEAST_SAG * size });
         Ok(Limits { deflection, angular })
-    }
-}
-
-/// A [`Fineness`] that has been checked against its body.
-#[derive(Clone, Copy)]
-pub(super) struct Limits {
-    pub deflection: f64,
-    pub angular: Option<AngularLimit>,
-}
-
-/// How far the geometry may turn along one edge of the mesh.
-#[derive(Clone, Copy)]
-pub(super) struct AngularLimit {
-    pub angle: f64,
-    /// The floor under the pieces. It is on their sag, which is as small for a long diagonal of a thin pin as for its rim.
-    least_sag: f64,
-}
-
-impl AngularLimit {
-    /// The same where the geometry is known only to within `blur`.
-    pub fn blurred(self, blur: f64) -> Self {
-        Self { least_sag: self.least_sag.max(blur), ..self }
-    }
-
-    /// Into how many pieces an arc with this turn and sag must be cut, which need not be a whole number.
-    pub fn pieces(self, turn: f64, sag: f64) -> f64 {
-        (turn / self.angle).min((sag / self.least_sag).sqrt())
     }
 }

@@ -1,30 +1,32 @@
-//! Rows of nearly equilateral triangles for the inside of a spherical sheet.
+//! Rows of nearly equilateral triangles for the inside of a spherical uv face.
 //!
 //! A sphere bends alike everywhere, so the largest triangles within the limits are known in advance. Laying them out
-//! costs far less than splitting edges, and takes a third fewer. Only the band along the rims is left to be refined.
+//! costs far less than splitting edges, and takes a third fewer. Only the band along the loops is left to be refined.
 
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 use mortice_geom::{Interval, Surface};
 
-use super::MAX_TURN;
 use super::chart::Chart;
-use super::fineness::Limits;
+use super::limits::{Limits, MAX_TURN};
 use super::refine::{SAMPLED_SHARE, TURN_SLACK};
 use super::triangulation::{BOUNDARY, Node, Triangulation};
 
 /// The spacing along a row, in circumradii. Equilateral triangles have √3, and within this range lose under a seventh.
 const SPACINGS: [f64; 2] = [1.3, 1.8];
 
-/// A point keeps this many circumradii from every sample of the rims. Above one, no triangle can hide a sample.
+/// A point keeps this many circumradii from every sample of the loops. Above one, no triangle can hide a sample.
 const CLEARANCE: f64 = 1.05;
 
 /// Rows with fewer points, around a pole, are too curved to be laid out as if they were straight.
 const FEWEST_IN_ROW: f64 = 10.0;
 
-/// A sheet that is under this many circumradii high is all band.
+/// A uv face that is under this many circumradii high is all band.
 const LEAST_HEIGHT: f64 = 6.0;
+
+/// The bow of a row is taken no nearer to a pole than this latitude, in radians, since the tangent grows without bound.
+const HIGHEST_BOW: f64 = 1.4;
 
 /// Evenly spaced points on a circle of latitude.
 #[derive(Clone, Copy)]
@@ -36,7 +38,7 @@ struct Row {
     phase: f64,
 }
 
-/// A point of a row that is well within the sheet.
+/// A point of a row that is well within the uv face.
 struct Point {
     /// The number of steps along its row.
     place: i32,
@@ -51,20 +53,20 @@ struct Lattice {
     mesh: Triangulation,
 }
 
-/// The triangles that lie well within the `links` between the `nodes` of the rims, if the sheet has room for any.
+/// The triangles that lie well within the `links` between the `nodes` of the loops, if the uv face has room for any.
 ///
 /// The mesh starts with those nodes, though none of its triangles uses them. No triangle counts as changed.
 pub(super) fn within(chart: &Chart, limits: Limits, nodes: &[Node], links: &[[u32; 2]]) -> Option<Triangulation> {
     let &Surface::Sphere { radius, .. } = chart.surface else { return None };
-    let reach = circumradius(radius, limits);
-    if chart.uv_box[1].length() < LEAST_HEIGHT * reach {
+    let circumradius = largest_circumradius(radius, limits);
+    if chart.uv_box[1].length() < LEAST_HEIGHT * circumradius {
         return None;
     }
     let mut lattice = Lattice { mesh: Triangulation { nodes: nodes.to_vec(), ..Triangulation::default() } };
     let mut last: Option<(Row, Vec<Point>)> = None;
-    for row in rows(chart.uv_box[1], reach) {
+    for row in rows(chart.uv_box[1], circumradius) {
         mortice_parallel::checkpoint();
-        let mut points = row.points(chart, nodes, links, CLEARANCE * reach, radius);
+        let mut points = row.points(chart, nodes, links, CLEARANCE * circumradius, radius);
         if let Some((lower, mut lower_points)) = last {
             lattice.add_strip([lower, row], [&mut lower_points, &mut points]);
         }
@@ -75,34 +77,34 @@ pub(super) fn within(chart: &Chart, limits: Limits, nodes: &[Node], links: &[[u3
 }
 
 /// The angle from the middle of the largest triangle within the limits to its corners. No side is over twice that.
-fn circumradius(radius: f64, limits: Limits) -> f64 {
+fn largest_circumradius(radius: f64, limits: Limits) -> f64 {
     let for_deflection = (1.0 - SAMPLED_SHARE * limits.deflection / radius).max(0.0).acos();
     let sides_per_radian = limits.angular.map_or(0.0, |angular| angular.pieces(1.0, radius / 8.0));
     for_deflection.min(0.5 * TURN_SLACK / sides_per_radian.max(MAX_TURN.recip()))
 }
 
-/// The rows across these `latitudes`, between which no triangle has a circumradius over `reach`.
-fn rows(latitudes: Interval, reach: f64) -> impl Iterator<Item = Row> {
-    let [closest, widest] = SPACINGS.map(|spacing| spacing * reach);
+/// The rows across these `latitudes`, between which no triangle has a circumradius over `circumradius`.
+fn rows(latitudes: Interval, circumradius: f64) -> impl Iterator<Item = Row> {
+    let [closest, widest] = SPACINGS.map(|spacing| spacing * circumradius);
     // Rows open up towards the equator, and close up beyond it.
     let afresh = move |latitude: f64| {
-        let count = TAU * latitude.cos() / if latitude < -2.0 * reach { closest } else { widest };
+        let count = TAU * latitude.cos() / if latitude < -2.0 * circumradius { closest } else { widest };
         Row { latitude, count: count.ceil(), phase: 0.0 }
     };
     let next = move |row: &Row| {
-        let ahead = Interval::new(row.latitude, row.latitude + 2.0 * reach);
+        let ahead = Interval::new(row.latitude, row.latitude + 2.0 * circumradius);
         let spacing = TAU * ahead.clamp(0.0).cos() / row.count;
         // A side is an arc of a great circle, which bows towards the pole.
-        let bow = widest * widest / 8.0 * ahead.start.abs().max(ahead.end.abs()).min(1.4).tan();
-        let rise = |spacing: f64| (reach * reach - 0.25 * spacing * spacing).sqrt();
+        let bow = widest * widest / 8.0 * ahead.start.abs().max(ahead.end.abs()).min(HIGHEST_BOW).tan();
+        let rise = |spacing: f64| (circumradius * circumradius - 0.25 * spacing * spacing).sqrt();
         Some(match spacing <= widest && (spacing >= closest || row.latitude < 0.0) {
-            true => Row { latitude: row.latitude + reach + rise(spacing) - bow, phase: 0.5 - row.phase, ..*row },
+            true => Row { latitude: row.latitude + circumradius + rise(spacing) - bow, phase: 0.5 - row.phase, ..*row },
             // Rows with different counts line up here and there, which makes right triangles.
             false => afresh(row.latitude + 2.0 * rise(widest) - bow),
         })
     };
     let limit = (FEWEST_IN_ROW * widest / TAU).min(1.0).acos();
-    let first = afresh((latitudes.start + CLEARANCE * reach).max(-limit));
+    let first = afresh((latitudes.start + CLEARANCE * circumradius).max(-limit));
     std::iter::successors(Some(first), next).take_while(move |row| row.latitude < latitudes.end.min(limit))
 }
 
@@ -142,6 +144,7 @@ impl Lattice {
     fn add_strip(&mut self, rows: [Row; 2], mut points: [&mut [Point]; 2]) {
         let middle = |side: usize, place: i32| rows[side].longitude(f64::from(place) + 0.5);
         let (Some(lower), Some(upper)) = (points[0].first(), points[1].first()) else { return };
+        // Two steps of the sparsest row early, so that the zip is in step when it comes to the first point.
         let start = middle(0, lower.place).min(middle(1, upper.place)) - 2.0 * TAU / FEWEST_IN_ROW;
         let mut places = rows.map(|row| row.place(start).round() as i32);
         // For each row, the first point that is not behind the zip, and then the rung that the last triangle left open.

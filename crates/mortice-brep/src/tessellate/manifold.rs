@@ -1,4 +1,6 @@
 //! Where parts of a body touch, they are sampled as one, and are given their own vertices at the end.
+//!
+//! The mesh is assumed closed. Afterwards each edge has two triangles and each vertex one fan, and no point has moved.
 
 use std::f64::consts::TAU;
 
@@ -11,16 +13,16 @@ use super::triangulation::around;
 use crate::{Body, EdgeId};
 
 /// The same body with one edge in place of each set of copies, if there are any.
-pub(super) fn with_twins_joined(body: &Body) -> Option<Body> {
+pub(super) fn with_coincident_edges_joined(body: &Body) -> Option<Body> {
     let mut originals: FxHashMap<_, Vec<EdgeId>> = FxHashMap::default();
     let original = |index: usize| {
         let edge = &body.edges[index];
         let known = originals.entry(edge.vertices).or_default();
-        let is_twin = |&other: &EdgeId| {
+        let is_coincident = |&other: &EdgeId| {
             let other = &body.edges[other];
             other.range() == edge.range() && other.curve() == edge.curve()
         };
-        known.iter().copied().find(is_twin).unwrap_or_else(|| {
+        known.iter().copied().find(is_coincident).unwrap_or_else(|| {
             known.push(EdgeId::new(index));
             EdgeId::new(index)
         })
@@ -82,9 +84,20 @@ pub(super) fn parted<T: Copy>(mesh: Mesh, faces: &[T]) -> (Mesh, Vec<T>) {
             }
         }
     }
-    let mut triangles = Vec::with_capacity(mesh.triangles().len());
+    let (triangles, owners) = split_at_midpoints(&corners, &midpoints, faces);
+    (Mesh::new(positions, triangles), owners)
+}
+
+/// The triangles with these `corners`, each as a fan around the first of its half-edges that has a midpoint, and their
+/// faces.
+fn split_at_midpoints<T: Copy>(
+    corners: &[u32],
+    midpoints: &FxHashMap<u32, u32>,
+    faces: &[T],
+) -> (Vec<[u32; 3]>, Vec<T>) {
+    let mut triangles = Vec::with_capacity(corners.len() / 3);
     let mut owners = Vec::with_capacity(faces.len());
-    for (first, &face) in (0..count).step_by(3).zip(faces) {
+    for (first, &face) in (0..corners.len() as u32).step_by(3).zip(faces) {
         owners.push(face);
         let start = (first..first + 3).find(|half| midpoints.contains_key(half));
         let Some(start) = start else {
@@ -92,12 +105,12 @@ pub(super) fn parted<T: Copy>(mesh: Mesh, faces: &[T]) -> (Mesh, Vec<T>) {
             continue;
         };
         let sides = [1, 2].map(|step| around(start, step));
-        let rim = sides.iter().flat_map(|half| [Some(corners[*half as usize]), midpoints.get(half).copied()]);
-        let rim: Vec<u32> = rim.flatten().chain([corners[start as usize]]).collect();
-        triangles.extend(rim.windows(2).map(|side| [midpoints[&start], side[0], side[1]]));
+        let polygon = sides.iter().flat_map(|half| [Some(corners[*half as usize]), midpoints.get(half).copied()]);
+        let polygon: Vec<u32> = polygon.flatten().chain([corners[start as usize]]).collect();
+        triangles.extend(polygon.windows(2).map(|side| [midpoints[&start], side[0], side[1]]));
         owners.resize(triangles.len(), face);
     }
-    (Mesh::new(positions, triangles), owners)
+    (triangles, owners)
 }
 
 /// Pairs the half-edges that run up one edge with those that run down it, across the material between them.

@@ -1,11 +1,13 @@
-//! Splits the triangles of a curved sheet until they follow its surface.
+//! Splits the triangles of a curved uv face until they follow its surface.
+//!
+//! It assumes a triangulation that tiles the polygons in the chart, and keeps it so. It never splits a side on the
+//! boundary, which another face shares, but reports it.
 
 use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, BoxTree, Interval, Surface};
 
-use super::MAX_TURN;
 use super::chart::Chart;
-use super::fineness::{AngularLimit, Limits};
+use super::limits::{AngularLimit, Limits, MAX_TURN};
 use super::triangulation::{BOUNDARY, Node, Triangulation, around, uprightness};
 
 /// The share of the deflection that sampled distances may use, since the greatest lies between the samples.
@@ -25,7 +27,7 @@ const LEANING: f64 = 0.6;
 const MAX_PASSES: u32 = 48;
 const PASSES_FOR_SHAPE: u32 = 20;
 
-/// The triangles that a sheet may have for each node of its boundary, for each patch of its surface, and in any case.
+/// The triangles that a uv face may have for each node of its boundary, for each patch of its surface, and in any case.
 /// Springs, which take the most among sound faces, use a seventh of the sum.
 const TRIANGLES_PER_NODE: f64 = 100.0;
 const TRIANGLES_PER_PATCH: f64 = 200.0;
@@ -37,15 +39,41 @@ const TRIANGLES_PER_DEFLECTION: f64 = 20.0;
 /// It may also have this many over the square of an angular limit. A ball takes about 26.
 const TRIANGLES_PER_SQUARE_RADIAN: f64 = 400.0;
 
-/// No sheet may have more. They take about 3 GB.
+/// No uv face may have more. They take about 3 GB.
 const MOST_TRIANGLES: f64 = 3e7;
 
 /// A spline is checked at the middle of its spans, or of this many strips each way if it has more.
 const MAX_STRIPS: usize = 40;
 
+/// Besides its centre, a triangle is sampled this share of the way to each corner, and an edge at these shares besides
+/// its middle. Where curvature varies the greatest sag is off centre, and across an inflection the middle has none.
+const OFF_CENTRE: f64 = 0.35;
+const OFF_MIDDLE: [f64; 2] = [0.28, 0.72];
+
+/// A point of the mesh further than this share of its edge from its place on the surface shows a distorted chart.
+const DISTORTED: f64 = 0.3;
+
+/// Up to this share of the edge along the surface, the tangent plane stands for it, which spares a projection.
+const SMALL_SLIP: f64 = 0.02;
+
+/// An edge is short if it is under this many deflections and this share of the face, or under this many tolerances.
+/// They are empirical: smaller ones follow tight fillets more closely, and pile up more triangles at creases and noise.
+const SHORT_DEFLECTIONS: f64 = 4.0;
+const SHORT_SHARE: f64 = 0.25;
+const SHORT_TOLERANCES: f64 = 10.0;
+
+/// In a refinement zone, a side on the boundary is halved once it uses this share of the limit, to leave the triangle
+/// room.
+const BOUNDARY_SHARE: f64 = 0.8;
+
+/// If a side that stays uses this share of the limit, its triangle may sag by this many times as much as that side. On
+/// a sphere an equilateral triangle sags 4/3 as much as its sides, so a lower limit would only breed slivers.
+const FLOOR_SHARE: f64 = 0.97;
+const ABOVE_FLOOR: f64 = 1.4;
+
 /// A part of the chart that needs a smaller deflection.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+pub(super) struct RefinementZone {
     pub bounds: Bounds,
     pub deflection: f64,
 }
@@ -54,11 +82,11 @@ pub(super) struct Refiner<'a> {
     chart: &'a Chart<'a>,
     deflection: f64,
     angular: Option<AngularLimit>,
-    spots: &'a [Spot],
-    spot_tree: BoxTree,
+    zones: &'a [RefinementZone],
+    zone_tree: BoxTree,
     /// Points of a spline, in the chart and in space, for bumps that lie between a triangle's own samples.
-    landmarks: Vec<(DVec2, DVec3)>,
-    landmark_tree: BoxTree,
+    probes: Vec<(DVec2, DVec3)>,
+    probe_tree: BoxTree,
     /// Shorter edges are split only for their deflection.
     short: f64,
 }
@@ -102,7 +130,8 @@ fn inner_sag(chart: &Chart, nodes @ [a, b, c]: [&Node; 3]) -> f64 {
     }
     let length = a.foot.distance(b.foot).max(a.foot.distance(c.foot));
     let off_centre = nodes.iter().filter(|_| !bends_evenly(chart));
-    let sags = off_centre.map(|node| sag(chart, at.lerp(node.at, 0.35), centre.lerp(node.foot, 0.35), length).0);
+    let sags =
+        off_centre.map(|node| sag(chart, at.lerp(node.at, OFF_CENTRE), centre.lerp(node.foot, OFF_CENTRE), length).0);
     sags.fold(sag(chart, at, centre, length).0, f64::max)
 }
 
@@ -114,9 +143,9 @@ fn sag(chart: &Chart, at: DVec2, on_mesh: DVec3, length: f64) -> (f64, DVec3) {
     let slip = offset.reject_from_normalized(normal).length();
     let distance = match chart.surface.signed_distance(on_mesh) {
         // Where the chart is too distorted, the nearest point may belong to another part of the surface.
-        _ if offset.length() > 0.3 * length => offset.length(),
+        _ if offset.length() > DISTORTED * length => offset.length(),
         Some((distance, _)) => distance.abs(),
-        None if slip < 0.02 * length => offset.dot(normal).abs(),
+        None if slip < SMALL_SLIP * length => offset.dot(normal).abs(),
         None => chart.surface.foot(on_mesh, uv).1.point.distance(on_mesh),
     };
     (distance, normal)
@@ -126,7 +155,7 @@ fn bend(chart: &Chart, a: &Node, b: &Node) -> Bend {
     let length = a.foot.distance(b.foot);
     let sag_at = |fraction: f64| sag(chart, a.at.lerp(b.at, fraction), a.foot.lerp(b.foot, fraction), length);
     let (middle, normal) = chart.sag_on_sphere(a, b, a.foot.midpoint(b.foot)).unwrap_or_else(|| sag_at(0.5));
-    let off_middle = [0.28, 0.72].into_iter().filter(|_| !bends_evenly(chart));
+    let off_middle = OFF_MIDDLE.into_iter().filter(|_| !bends_evenly(chart));
     let sag = off_middle.map(|fraction| sag_at(fraction).0).fold(middle, f64::max);
     let turn = |node: &Node| if node.normal == DVec3::ZERO { 0.0 } else { node.normal.distance(normal) };
     let (first, second) = (turn(a), turn(b));
@@ -139,11 +168,17 @@ fn bend(chart: &Chart, a: &Node, b: &Node) -> Bend {
 }
 
 impl<'a> Refiner<'a> {
-    /// Edges may be as far as `blur` from the surface.
-    pub fn new(chart: &'a Chart<'a>, Limits { deflection, angular }: Limits, spots: &'a [Spot], blur: f64) -> Self {
+    /// Edges may be as far as `tolerance` from the surface.
+    pub fn new(
+        chart: &'a Chart<'a>,
+        Limits { deflection, angular }: Limits,
+        zones: &'a [RefinementZone],
+        tolerance: f64,
+    ) -> Self {
         let [us, vs] = [0, 1].map(|axis| strip_middles(chart, axis));
         let grid = us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v)));
-        let landmarks: Vec<_> = match chart.surface {
+        let probes: Vec<_> = match chart.surface {
+            // With four spans or fewer, a triangle's own samples are about as dense.
             Surface::Nurbs(_) if us.len() * vs.len() > 4 => {
                 grid.map(|uv| (chart.place(uv), chart.surface.point(uv))).collect()
             }
@@ -152,16 +187,16 @@ impl<'a> Refiner<'a> {
         Self {
             chart,
             deflection: SAMPLED_SHARE * deflection,
-            angular: angular.map(|angular| angular.blurred(blur)),
-            spots,
-            spot_tree: BoxTree::new(spots.iter().map(|spot| spot.bounds)),
-            landmark_tree: BoxTree::new(landmarks.iter().map(|(at, _)| Bounds::of([at.extend(0.0)]))),
-            landmarks,
-            short: (4.0 * deflection).min(0.25 * chart.size).max(10.0 * blur),
+            angular: angular.map(|angular| angular.with_tolerance(tolerance)),
+            zones,
+            zone_tree: BoxTree::new(zones.iter().map(|zone| zone.bounds)),
+            probe_tree: BoxTree::new(probes.iter().map(|(at, _)| Bounds::of([at.extend(0.0)]))),
+            probes,
+            short: (SHORT_DEFLECTIONS * deflection).min(SHORT_SHARE * chart.size).max(SHORT_TOLERANCES * tolerance),
         }
     }
 
-    /// The most triangles that a sheet with so many `boundary_nodes` can need, unless it is folded or badly trimmed.
+    /// The most triangles that a uv face with so many `boundary_nodes` can need, unless it is folded or badly trimmed.
     pub fn triangle_limit(&self, boundary_nodes: usize) -> usize {
         let Chart { surface, uv_box, size, .. } = self.chart;
         let patches: f64 = (0..2).map(|axis| (surface.breaks(axis, uv_box[axis]).len() + 1) as f64).product();
@@ -186,8 +221,8 @@ impl<'a> Refiner<'a> {
         let is_unsettled = |twin: u32| twin != BOUNDARY && mesh.changed[twin as usize / 3];
         let halves = (0..).zip(&mesh.twins).filter(|&(half, &twin)| half < twin && is_unsettled(twin));
         mesh.relax(halves.map(|(half, _)| half).collect());
-        // A lattice keeps the limits of the whole sheet, but knows nothing of spots.
-        if !self.spots.is_empty() {
+        // A lattice keeps the limits of the whole uv face, but knows nothing of refinement zones.
+        if !self.zones.is_empty() {
             mesh.changed.fill(true);
         }
         let mut obstacles: Vec<Option<[u32; 2]>> = Vec::new();
@@ -224,6 +259,8 @@ impl<'a> Refiner<'a> {
         Some(obstacles.into_iter().flatten().collect())
     }
 
+    /// What the triangle that starts at the half-edge `first` needs, if anything: for its edges, its inside, or its
+    /// lean.
     fn remedy(
         &self,
         mesh: &Triangulation,
@@ -237,13 +274,13 @@ impl<'a> Refiner<'a> {
         let is_inner = halves.map(|half| mesh.twin(half) != BOUNDARY);
         let mut floor = 0.0_f64;
         for side in (0..3).filter(|&side| !is_inner[side]) {
-            if limit < self.deflection && bends[side].sag > 0.8 * limit && can_be_halved(halves[side]) {
+            if limit < self.deflection && bends[side].sag > BOUNDARY_SHARE * limit && can_be_halved(halves[side]) {
                 return Some(Remedy::Sample(halves[side]));
             }
             floor = floor.max(bends[side].sag);
         }
         // No triangle can be closer to the surface than its side on the boundary.
-        let limit = limit.max(if floor > 0.97 * limit { 1.4 * floor } else { 0.0 });
+        let limit = limit.max(if floor > FLOOR_SHARE * limit { ABOVE_FLOOR * floor } else { 0.0 });
         let pieces = |bend: Bend| {
             let turns = minds_shape && bend.length > self.short;
             let for_turning = if turns { bend.turn / (TURN_SLACK * MAX_TURN) } else { 0.0 };
@@ -263,7 +300,7 @@ impl<'a> Refiner<'a> {
             let side = inner().max_by(|&a, &b| pieces(bends[a]).total_cmp(&pieces(bends[b])))?;
             return Some(Remedy::Split(halves[side], demand));
         }
-        if inner_sag(self.chart, nodes) > limit || self.misses_landmark(nodes, limit) {
+        if inner_sag(self.chart, nodes) > limit || self.misses_probe(nodes, limit) {
             return longest_inner.map(|side| Remedy::Split(halves[side], 1.0));
         }
         let longest = (0..3).max_by(|a, b| span(a).total_cmp(&span(b)))?;
@@ -278,25 +315,25 @@ impl<'a> Refiner<'a> {
     /// The deflection that a triangle must keep.
     fn limit(&self, nodes: [&Node; 3]) -> f64 {
         let (bounds, mut limit) = (chart_bounds(nodes), self.deflection);
-        if !self.spots.is_empty() {
-            let tighten = |spot: usize| limit = limit.min(self.spots[spot].deflection);
-            self.spot_tree.search(|other| other.overlaps(bounds), tighten);
+        if !self.zones.is_empty() {
+            let tighten = |zone: usize| limit = limit.min(self.zones[zone].deflection);
+            self.zone_tree.search(|other| other.overlaps(bounds), tighten);
         }
         limit
     }
 
-    fn misses_landmark(&self, nodes @ [a, b, c]: [&Node; 3], limit: f64) -> bool {
-        if self.landmarks.is_empty() {
+    fn misses_probe(&self, nodes @ [a, b, c]: [&Node; 3], limit: f64) -> bool {
+        if self.probes.is_empty() {
             return false;
         }
         let (bounds, mut misses) = (chart_bounds(nodes), false);
         let normal = (b.foot - a.foot).cross(c.foot - a.foot).normalize_or_zero();
         let visit = |index: usize| {
-            let (at, point) = self.landmarks[index];
+            let (at, point) = self.probes[index];
             let inside = [(a, b), (b, c), (c, a)].iter().all(|(p, q)| (q.at - p.at).perp_dot(at - p.at) > 0.0);
             misses |= inside && (point - a.foot).dot(normal).abs() > limit;
         };
-        self.landmark_tree.search(|other| other.overlaps(bounds), visit);
+        self.probe_tree.search(|other| other.overlaps(bounds), visit);
         misses
     }
 }
@@ -305,8 +342,8 @@ fn strip_middles(chart: &Chart, axis: usize) -> Vec<f64> {
     let range = chart.uv_box[axis];
     let breaks = chart.surface.breaks(axis, range);
     let inner = breaks.iter().copied().step_by(breaks.len().div_ceil(MAX_STRIPS).max(1));
-    let stops: Vec<f64> = [range.start].into_iter().chain(inner).chain([range.end]).collect();
-    stops.windows(2).map(|ends| Interval::new(ends[0], ends[1]).middle()).collect()
+    let borders: Vec<f64> = [range.start].into_iter().chain(inner).chain([range.end]).collect();
+    borders.windows(2).map(|ends| Interval::new(ends[0], ends[1]).middle()).collect()
 }
 
 #[cfg(test)]
@@ -319,10 +356,10 @@ mod tests {
     #[test]
     fn refinement_gives_up_at_its_limit_which_a_ball_is_far_from() {
         let (unfolded, limits) = (Body::sphere(1.0).unwrap().unfolded(), Limits { deflection: 1e-3, angular: None });
-        let (sheet, polylines) = (&unfolded.sheets[0][0], Polylines::new(&unfolded, limits));
-        let chart = Chart::new(sheet, limits);
+        let (uv_face, polylines) = (&unfolded.uv_faces[0][0], Polylines::new(&unfolded, limits));
+        let chart = Chart::new(uv_face, limits);
         let refiner = Refiner::new(&chart, limits, &[], 0.0);
-        let coarse = || Boundary::new(sheet, &chart, &polylines).triangulate().unwrap();
+        let coarse = || Boundary::new(uv_face, &chart, &polylines).triangulate().unwrap();
         let limit = refiner.triangle_limit(coarse().nodes.len());
         assert!(refiner.refine(&mut coarse(), limit / 10, |_| false).is_some());
         assert!(refiner.refine(&mut coarse(), 1000, |_| false).is_none());

@@ -22,6 +22,15 @@ const CLEAR_GAIN: f64 = 1e-3;
 /// Four points this near to one circle, relatively, are left as they are, for the same reason.
 const COCIRCULAR: f64 = 1e-6;
 
+/// One relaxation may flip this many edges, and this many more for each suspect. A few for each is usual, so the limits
+/// only end a cycle.
+const SPARE_FLIPS: usize = 200;
+const FLIPS_PER_SUSPECT: usize = 50;
+
+/// Unit normals whose distance squared is over 1 are over 60° apart, too far for their mean to judge a triangle. The
+/// excess keeps a pole's zero normal, which is at just 1 from every other, from counting.
+const DIVERGENT_NORMALS: f64 = 1.001;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     /// The place in the chart.
@@ -88,7 +97,7 @@ impl Triangulation {
     /// Flips these edges, and those that it affects, until each is Delaunay in the metric around it.
     pub fn relax(&mut self, mut suspects: Vec<u32>) {
         // Since the metric varies, flips could go round in a circle.
-        let mut budget = 200 + 50 * suspects.len();
+        let mut budget = SPARE_FLIPS + FLIPS_PER_SUSPECT * suspects.len();
         while let Some(half) = suspects.pop().filter(|_| budget > 0) {
             if self.twin(half) != BOUNDARY && self.gains_by_flip(half) {
                 suspects.extend(self.flip(half));
@@ -113,7 +122,9 @@ impl Triangulation {
         let (old, new) = ([[a, b, c], [b, a, d]], [[c, a, d], [d, b, c]]);
         let [one, other] = if is_rounder { new } else { old };
         if (is_clearly_upright(one) && is_clearly_upright(other))
-            || [(a, b), (c, d), (a, c), (b, d)].iter().any(|(p, q)| p.normal.distance_squared(q.normal) >= 1.001)
+            || [(a, b), (c, d), (a, c), (b, d)]
+                .iter()
+                .any(|(p, q)| p.normal.distance_squared(q.normal) >= DIVERGENT_NORMALS)
         {
             return is_rounder;
         }

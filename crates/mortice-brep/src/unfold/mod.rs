@@ -3,21 +3,34 @@
 //! Files and triangulations both need that. A face gets only the seams that it cannot do without: a path along one
 //! parameter line, from the loop or pole below it to the one above. So it stays in one piece, even where it is then
 //! wider than a period, as the crest of a thread is.
+//!
+//! The body is assumed to be valid. Afterwards each loop of a uv face that `is_flat` closes in the plane, the first is
+//! the outer one, and the others lie in it. An edge that a seam splits is split in all its faces, so the result is as
+//! closed as the body. `crossings` finds what a parameter line meets, `seam` chooses lines and splices them in, and
+//! `nesting` sorts the loops. `seamless` goes the other way.
 
 mod crossings;
-mod network;
-mod rims;
+mod draft;
+mod links;
+mod nesting;
 mod seam;
+mod seamless;
 mod sphere;
+mod uv_face;
+mod wireframe;
 
-use glam::DVec2;
-use mortice_geom::{Surface, UvBox};
+use draft::Draft;
+use mortice_geom::Surface;
 use mortice_parallel::prelude::*;
-use network::Network;
+pub use seamless::without_seams;
+pub use uv_face::{UvFace, UvLoop, UvSide};
+use wireframe::Wireframe;
 
-use crate::{Body, Coedge, Edge, Face, FaceId, Outline, Trim, TrimNode, Vertex, without_seams};
+use crate::body::MIN_BATCH;
+use crate::{Body, Coedge, Edge, Face, FaceId, Vertex};
 
-/// The faces of a body as flat sheets, with the vertices and edges that those refer to.
+/// A body with seams, as other kernels and files have it: each face is a region of the uv plane. See
+/// [`Body::unfolded`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Unfolded {
@@ -25,83 +38,35 @@ pub struct Unfolded {
     pub vertices: Vec<Vertex>,
     /// The body's edges, then seams and the parts of the edges that they split. A split edge is no longer used.
     pub edges: Vec<Edge>,
-    /// The sheets of each face: one, unless it is pinched or cut into parts.
-    pub sheets: Vec<Vec<Sheet>>,
-}
-
-/// A region of the uv plane that stands for a face.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Sheet {
-    /// The face's surface. A sphere may have another axis.
-    pub surface: Surface,
-    /// The outer rim, counter-clockwise in uv, then those of the holes.
-    pub rims: Vec<Rim>,
-    /// False if no seam could be found, as on a face with tangled loops. Its rims then still wind around the surface.
-    pub is_flat: bool,
-}
-
-/// A closed chain of sides.
-pub type Rim = Vec<Side>;
-
-/// One use of an edge by a rim.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Side {
-    /// The edge, in the direction of the rim. That is against the face's loop if the face is reversed.
-    pub coedge: Coedge,
-    /// Its image.
-    pub trim: Trim,
-    /// Whether the edge is a seam, along which the sheet meets itself.
-    pub is_seam: bool,
-    /// The step in uv from its end to the start of the next side: across a small gap, or along a pole.
-    pub(crate) join: DVec2,
-}
-
-impl Side {
-    /// The image of the edge's point at `t`.
-    pub fn node_at(&self, surface: &Surface, t: f64) -> TrimNode {
-        let mut node = *self.trim.first();
-        if !self.is_seam {
-            return self.trim.node_at(surface, t);
-        }
-        (node.t, node.uv) = (t, node.uv + (t - node.t) * node.slope);
-        node
-    }
-
-    pub(crate) fn start(&self) -> DVec2 {
-        self.trim.first().uv
-    }
-
-    pub(crate) fn end(&self) -> DVec2 {
-        self.trim.last().uv
-    }
-}
-
-impl Sheet {
-    /// A rectangle around it, which may be wider than a period.
-    pub fn uv_box(&self) -> UvBox {
-        self.rims.iter().flat_map(|rim| rims::polygon(rim)).fold(UvBox::EMPTY, UvBox::including)
-    }
+    /// The uv faces of each face: one, unless it is pinched or cut into parts.
+    pub uv_faces: Vec<Vec<UvFace>>,
 }
 
 impl Body {
-    /// Cuts the faces open along seams.
-    #[doc(hidden)]
+    /// Cuts the faces open along seams, so that their loops close in the uv plane.
+    ///
+    /// ```
+    /// let unfolded = mortice_brep::Body::torus(3.0, 1.0)?.unfolded();
+    /// // A rectangle, whose opposite sides are the two uses of one seam.
+    /// let sides = &unfolded.uv_faces[0][0].loops[0];
+    /// assert_eq!((unfolded.edges.len(), sides.len()), (2, 4));
+    /// assert!(sides.iter().all(|side| side.is_seam));
+    /// # Ok::<(), mortice_brep::PrimitiveError>(())
+    /// ```
     pub fn unfolded(&self) -> Unfolded {
         self.unfold(false, None)
     }
 
-    /// Like [`Self::unfolded`], and a face that winds on around its surface gets a sheet for each turn.
-    #[doc(hidden)]
+    /// Like [`Self::unfolded`], and a face that winds on around its surface gets a uv face for each turn.
     pub fn unfolded_by_turns(&self) -> Unfolded {
         self.unfold(true, None)
     }
 
-    /// Like [`Self::unfolded_by_turns`], with the seams of each face at these values of u and v wherever they fit there.
+    /// Like [`Self::unfolded_by_turns`], with the seams of each face at these values of u and v wherever they fit
+    /// there.
     ///
-    /// Every sheet has the surface of its face.
-    #[doc(hidden)]
+    /// `seams` has an entry for each face. Every uv face has the surface of its face, so a sphere keeps its axis.
+    /// Spheres and tori are not cut into turns.
     pub fn unfolded_along(&self, seams: &[[Option<f64>; 2]]) -> Unfolded {
         self.unfold(true, Some(seams))
     }
@@ -119,60 +84,33 @@ impl Body {
             let turned = seams.is_none().then(|| sphere::with_clear_poles(face, &self.edges)).flatten();
             Draft::of(turned.as_ref().unwrap_or(face), &self.edges)
         };
-        let mut drafts: Vec<Draft> = self.faces.par_iter().with_min_len(16).map(draft).collect();
-        let mut network = Network::new(self);
-        drafts.iter().for_each(|draft| network.split_at_poles(draft));
+        let mut drafts: Vec<Draft> = self.faces.par_iter().with_min_len(MIN_BATCH).map(draft).collect();
+        let mut wireframe = Wireframe::new(self);
+        drafts.iter().for_each(|draft| wireframe.split_at_poles(draft));
         // One face after the other, so that each seam can start where a neighbour's has ended.
         for (face, draft) in drafts.iter_mut().enumerate() {
             let wanted = seams.map_or([None; 2], |seams| seams[face]);
-            draft.sheet.is_flat = seam::cut_open(draft, wanted, &mut network);
-            // OpenCASCADE spoils a sphere or a torus as it joins the turns again, and only a screw winds on for long.
+            draft.uv_face.is_flat = seam::cut_open(draft, wanted, &mut wireframe);
+            // OpenCASCADE breaks a sphere or a torus as it joins the turns again, and only a screw winds on for long.
             let is_spared =
-                seams.is_some() && matches!(draft.sheet.surface, Surface::Sphere { .. } | Surface::Torus { .. });
-            if by_turns && draft.sheet.is_flat && !is_spared {
-                seam::cut_into_turns(&mut draft.sheet, wanted, &mut network);
+                seams.is_some() && matches!(draft.uv_face.surface, Surface::Sphere { .. } | Surface::Torus { .. });
+            if by_turns && draft.uv_face.is_flat && !is_spared {
+                seam::cut_into_turns(&mut draft.uv_face, wanted, &mut wireframe);
             }
         }
         let finish = |mut draft: Draft| {
-            network.follow_splits(&mut draft.sheet);
-            rims::arrange(draft.sheet, &network.edges)
+            wireframe.follow_splits(&mut draft.uv_face);
+            nesting::arrange(draft.uv_face, &wireframe.edges)
         };
-        let sheets = drafts.into_par_iter().with_min_len(16).map(finish).collect();
-        Unfolded { vertices: network.vertices, edges: network.edges, sheets }
+        let uv_faces = drafts.into_par_iter().with_min_len(MIN_BATCH).map(finish).collect();
+        Unfolded { vertices: wireframe.vertices, edges: wireframe.edges, uv_faces }
     }
 }
 
 impl Unfolded {
-    /// All sheets, each with its face.
-    pub fn sheets_with_faces(&self) -> impl Iterator<Item = (FaceId, &Sheet)> {
-        let faces = self.sheets.iter().enumerate();
-        faces.flat_map(|(index, sheets)| sheets.iter().map(move |sheet| (FaceId::new(index), sheet)))
-    }
-}
-
-/// A sheet whose rims may still wind around the surface.
-struct Draft {
-    sheet: Sheet,
-    /// Whether the face is all of a closed surface but for some holes.
-    has_only_holes: bool,
-}
-
-impl Draft {
-    fn of(face: &Face, edges: &[Edge]) -> Self {
-        let domain = face.domain(edges);
-        let rim = |(index, outline): (usize, &Outline)| {
-            let side = |(trim, [from, to]): (&Trim, [DVec2; 2])| {
-                let coedge = face.coedge_of(index, trim.position());
-                let coedge = if face.is_reversed() { coedge.opposite() } else { coedge };
-                Side { coedge, trim: trim.clone(), is_seam: false, join: to - from }
-            };
-            outline.trims().iter().zip(outline.joins()).map(side).collect::<Rim>()
-        };
-        let rims: Vec<Rim> = domain.outlines().iter().enumerate().map(rim).filter(|rim| !rim.is_empty()).collect();
-        let has_only_holes = face.surface().periods() != [None; 2]
-            && domain.outlines().iter().all(|outline| outline.shift() == DVec2::ZERO)
-            && domain.area() - rims.iter().map(|rim| rims::area(rim)).sum::<f64>()
-                > 0.5 * face.surface().domain().size().element_product();
-        Self { sheet: Sheet { surface: face.surface().clone(), rims, is_flat: true }, has_only_holes }
+    /// All uv faces in order, each with the id of its face.
+    pub fn uv_faces_with_ids(&self) -> impl Iterator<Item = (FaceId, &UvFace)> {
+        let faces = self.uv_faces.iter().enumerate();
+        faces.flat_map(|(index, uv_faces)| uv_faces.iter().map(move |uv_face| (FaceId::new(index), uv_face)))
     }
 }

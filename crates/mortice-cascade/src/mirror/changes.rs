@@ -37,9 +37,9 @@ impl Changes {
             Some(((*kept)?.0, id, layout.faces[id].coedges().map(|coedge| coedge.edge).collect()))
         });
         let (mut faces, mut along_seams): (Vec<_>, _) = (kept.collect(), Vec::new());
-        for (&id, sheets) in layout.rebuilt.iter().zip(&unfolded.sheets) {
-            for (sheet, &(handle, _)) in sheets.iter().zip(&handles[id.index()]) {
-                let own: Vec<EdgeId> = sheet.rims.iter().flatten().map(|side| side.coedge.edge).collect();
+        for (&id, uv_faces) in layout.rebuilt.iter().zip(&unfolded.uv_faces) {
+            for (uv_face, &(handle, _)) in uv_faces.iter().zip(&handles[id.index()]) {
+                let own: Vec<EdgeId> = uv_face.loops.iter().flatten().map(|side| side.coedge.edge).collect();
                 for &seam in origins[id.index()].iter().flat_map(|origin| &mirror.faces[origin].seams) {
                     let new = own.iter().filter(|edge| layout.kept_edges[edge.index()].is_none());
                     let along = new.filter(|&&edge| runs_along(&unfolded.edges[edge], &mirror.edges[&seam].edge));

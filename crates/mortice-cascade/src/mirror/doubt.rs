@@ -1,6 +1,6 @@
 //! The faces that OpenCASCADE may take for crossing themselves. Its check is too slow to run on all.
 
-use mortice_brep::{Coedge, EdgeId, Sheet, Unfolded};
+use mortice_brep::{Coedge, EdgeId, Unfolded, UvFace};
 use mortice_exchange::export::LEAST_UNCERTAINTY;
 use mortice_geom::{Bounds, BoxTree};
 
@@ -9,9 +9,9 @@ use crate::write::Tolerances;
 /// Edges that leave a vertex at a wider angle, in radians, part too fast to cross far from it.
 const SHARP_ANGLE: f64 = 0.3;
 
-/// Whether a sheet has an inexact sharp corner, or a vertex that another edge passes, where something `is_changed`.
+/// Whether a uv face has an inexact sharp corner, or a vertex that another edge passes, where something `is_changed`.
 pub(super) fn may_cross_itself(
-    sheet: &Sheet,
+    uv_face: &UvFace,
     unfolded: &Unfolded,
     tolerances: &Tolerances,
     is_changed: &[bool],
@@ -21,9 +21,9 @@ pub(super) fn may_cross_itself(
         let (edge, sense) = (&edges[coedge.edge], if coedge.reversed { -1.0 } else { 1.0 });
         sense * edge.curve().jet(edge.range().at(coedge.reversed.into())).first.normalize_or_zero()
     };
-    let all: Vec<Coedge> = sheet.rims.iter().flatten().map(|side| side.coedge).collect();
+    let all: Vec<Coedge> = uv_face.loops.iter().flatten().map(|side| side.coedge).collect();
     let tree = BoxTree::new(all.iter().map(|coedge| edges[coedge.edge].bounds()));
-    let mut corners = sheet.rims.iter().flat_map(|rim| rim.iter().zip(rim.iter().cycle().skip(1)));
+    let mut corners = uv_face.loops.iter().flat_map(|uv_loop| uv_loop.iter().zip(uv_loop.iter().cycle().skip(1)));
     corners.any(|(from, to)| {
         let (pair, vertex) = ([from.coedge.opposite(), to.coedge], to.coedge.start(edges));
         let (point, tolerance) = (unfolded.vertices[vertex].point, tolerances.vertices[vertex.index()]);

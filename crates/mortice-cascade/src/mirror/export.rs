@@ -55,10 +55,10 @@ impl Mirror {
     /// The charts of the rebuilt faces, in a result of this `size`.
     fn atlas(&self, layout: &Layout, unfolded: Unfolded, size: f64) -> Atlas {
         let is_fixed = |edge: EdgeId| layout.ancestors[edge.index()].is_some();
-        let mut atlas = Atlas::new(unfolded, size, is_fixed, |[face, place], sheet, edges, precision| {
-            let Some(placement) = &layout.placements[face][place] else { return Chart::of(sheet, edges, precision) };
-            let edge_ids: Vec<EdgeId> = sheet.rims.iter().flatten().map(|side| side.coedge.edge).collect();
-            Chart::in_place(sheet, edges, precision, |side| {
+        let mut atlas = Atlas::new(unfolded, size, is_fixed, |[face, place], uv_face, edges, precision| {
+            let Some(placement) = &layout.placements[face][place] else { return Chart::of(uv_face, edges, precision) };
+            let edge_ids: Vec<EdgeId> = uv_face.loops.iter().flatten().map(|side| side.coedge.edge).collect();
+            Chart::in_place(uv_face, edges, precision, |side| {
                 placement.given(side, layout.ancestors[edge_ids[side].index()])
             })
         });
@@ -73,9 +73,9 @@ impl Mirror {
 fn tolerances(layout: &Layout, atlas: &Atlas, size: f64) -> Result<Tolerances, Refusal> {
     let placements: Vec<Option<&Placement>> = layout.placements.iter().flatten().map(Option::as_ref).collect();
     // A spline is often further from its faces than it says, and OpenCASCADE will check its pieces at new places.
-    let is_measured = |sheet: usize, side: usize, edge: EdgeId| {
+    let is_measured = |uv_face: usize, side: usize, edge: EdgeId| {
         let is_plain = matches!(atlas.unfolded.edges[edge].curve(), Curve::Line { .. } | Curve::Circle { .. });
-        placements[sheet].is_some_and(|own| own.is_inherited[side])
+        placements[uv_face].is_some_and(|own| own.is_inherited[side])
             && (is_plain || layout.kept_edges[edge.index()].is_some())
     };
     let tolerances = Tolerances::of(atlas, is_measured);

@@ -31,18 +31,18 @@ impl Mirror {
         let edge_handle = |edge: EdgeId| edges[loose.edges.places[edge.index()]];
         let vertex_handle = |vertex: VertexId| vertices[loose.vertices.places[vertex.index()]];
         // An edge has one parameter on all its faces, so the new ones are traced along the edge that is known.
-        for (id, edge) in (0..).map(EdgeId).zip(&mut loose.patchwork.edges) {
+        for (id, edge) in (0..).map(EdgeId).zip(&mut loose.soup.edges) {
             if let Some(known) = self.edges.get(&edge_handle(id)) {
                 let ends = edge.vertices;
                 *edge = known.edge.clone();
                 edge.vertices = ends;
             }
         }
-        let (mut all_vertices, mut all_edges) = (loose.patchwork.vertices.clone(), loose.patchwork.edges.clone());
-        let as_read = loose.patchwork.faces.clone();
-        let seams: Vec<Vec<EdgeId>> = loose.patchwork.evidence.iter().map(|evidence| evidence.seams.clone()).collect();
-        let is_sense_known = loose.patchwork.evidence.iter().all(|evidence| evidence.is_sense_known);
-        let measured = loose.patchwork.into_sheets();
+        let (mut all_vertices, mut all_edges) = (loose.soup.vertices.clone(), loose.soup.edges.clone());
+        let as_read = loose.soup.faces.clone();
+        let seams: Vec<Vec<EdgeId>> = loose.soup.evidence.iter().map(|evidence| evidence.seams.clone()).collect();
+        let is_sense_known = loose.soup.evidence.iter().all(|evidence| evidence.is_sense_known);
+        let measured = loose.soup.into_sheets();
         if !is_sense_known || !as_read.iter().zip(measured.faces()).all(|(read, mended)| are_alike(read, mended)) {
             return Err("a face needs mending".into());
         }

@@ -3,7 +3,7 @@
 //! No shape of an operand is changed, but for its tolerance. So an edge that needs another vertex or another curve in
 //! uv is copied, and then the faces on both its sides are rebuilt.
 
-use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, Sheet, Side, Unfolded, Vertex, VertexId};
+use mortice_brep::{Body, Coedge, Edge, EdgeId, Face, FaceId, Loop, Unfolded, UvFace, UvSide, Vertex, VertexId};
 use mortice_exchange::export::{LEAST_UNCERTAINTY, has_slit};
 use mortice_geom::Interval;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,7 +24,7 @@ pub(super) struct Layout {
     pub kept_faces: Vec<Option<Oriented>>,
     /// The others.
     pub rebuilt: Vec<FaceId>,
-    /// For each sheet of each of those. One with no placement gets a surface of its own.
+    /// For each uv face of each of those. One with no placement gets a surface of its own.
     pub placements: Vec<Vec<Option<Placement>>>,
     pub ancestors: Vec<Option<Ancestor>>,
     pub kept_edges: Vec<Option<Handle>>,
@@ -56,7 +56,7 @@ impl<'a> Planner<'a> {
         Self { mirror, origins, ancestry, vertices, edges, faces }
     }
 
-    /// The layout, and the sheets of the faces that it rebuilds.
+    /// The layout, and the uv faces of the faces that it rebuilds.
     pub fn finish(mut self) -> Result<(Layout, Unfolded), Refusal> {
         let mut layout = self.matched(&self.vertices, &self.edges, Vec::new());
         self.keep_faces(&mut layout);
@@ -149,15 +149,15 @@ impl<'a> Planner<'a> {
         };
         let body = Body::new(self.vertices.clone(), self.edges.clone(), faces, Vec::new());
         let unfolded = body.unfolded_along(&rebuilt.iter().map(seams).collect::<Vec<_>>());
-        let is_flat = unfolded.sheets.iter().flatten().all(|sheet| sheet.is_flat);
+        let is_flat = unfolded.uv_faces.iter().flatten().all(|uv_face| uv_face.is_flat);
         is_flat.then_some(unfolded).ok_or_else(|| "no seam fits a face".into())
     }
 
     /// Keeps the vertices that only a seam has, such as poles.
     fn keep_ends_of_seams(&self, layout: &mut Layout, unfolded: &Unfolded) {
-        for (place, sheet) in unfolded.sheets_with_faces() {
+        for (place, uv_face) in unfolded.uv_faces_with_ids() {
             let seams = || self.origins_of(layout.rebuilt[place.index()]).flat_map(|(_, known)| &known.seams);
-            for side in sheet.rims.iter().flatten().filter(|side| side.is_seam) {
+            for side in uv_face.loops.iter().flatten().filter(|side| side.is_seam) {
                 let id = side.coedge.start(&unfolded.edges);
                 let mut ends = seams().flat_map(|seam| self.mirror.edges[seam].edge.vertices).map(|end| end.0);
                 let kept = &mut layout.kept_vertices[id.index()];
@@ -166,35 +166,40 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Places each sheet, and gives up the edges that lack a curve on it.
+    /// Places each uv face, and gives up the edges that lack a curve on it.
     fn place(&self, layout: &mut Layout, unfolded: &Unfolded) {
-        let of_face = |(&face, sheets): (&FaceId, &Vec<Sheet>)| {
+        let of_face = |(&face, uv_faces): (&FaceId, &Vec<UvFace>)| {
             let is_merged = self.origins[face.index()].len() > 1;
             let may_hold =
                 |known: &&KnownFace| !is_merged || known.support.as_ref().is_some_and(|own| own.is_extensible);
             let origin = self.main_origin(face).filter(may_hold);
-            sheets.iter().map(|sheet| Placement::of(sheet, origin?, &layout.ancestors)).collect()
+            uv_faces.iter().map(|uv_face| Placement::of(uv_face, origin?, &layout.ancestors)).collect()
         };
         let mut placements: Vec<Vec<Option<Placement>>> =
-            layout.rebuilt.iter().zip(&unfolded.sheets).map(of_face).collect();
-        let mut first_uses = FxHashMap::<EdgeId, (&Placement, &Sheet, &Side, bool)>::default();
+            layout.rebuilt.iter().zip(&unfolded.uv_faces).map(of_face).collect();
+        let mut first_uses = FxHashMap::<EdgeId, (&Placement, &UvFace, &UvSide, bool)>::default();
         let mut colliding = Vec::new();
-        let sheets = || unfolded.sheets.iter().flatten();
-        for (at, (sheet, placement)) in sheets().zip(placements.iter().flatten()).enumerate() {
-            let Some(placement) = placement.as_ref().filter(|_| sheet.surface.periods() != [None; 2]) else { continue };
-            for (side, &is_inherited) in sheet.rims.iter().flatten().zip(&placement.is_inherited) {
-                if let Some(other) = first_uses.insert(side.coedge.edge, (placement, sheet, side, is_inherited))
-                    && !(side.is_seam && std::ptr::eq(sheet, other.1) || is_inherited && other.3)
-                    && Placement::collide([(placement, sheet, side), (other.0, other.1, other.2)])
+        let uv_faces = || unfolded.uv_faces.iter().flatten();
+        for (at, (uv_face, placement)) in uv_faces().zip(placements.iter().flatten()).enumerate() {
+            let Some(placement) = placement.as_ref().filter(|_| uv_face.surface.periods() != [None; 2]) else {
+                continue;
+            };
+            for (side, &is_inherited) in uv_face.loops.iter().flatten().zip(&placement.is_inherited) {
+                if let Some(other) = first_uses.insert(side.coedge.edge, (placement, uv_face, side, is_inherited))
+                    && !(side.is_seam && std::ptr::eq(uv_face, other.1) || is_inherited && other.3)
+                    && Placement::collide([(placement, uv_face, side), (other.0, other.1, other.2)])
                 {
                     colliding.push(at);
                 }
             }
         }
-        for (at, (sheet, placement)) in sheets().zip(placements.iter_mut().flatten()).enumerate() {
+        for (at, (uv_face, placement)) in uv_faces().zip(placements.iter_mut().flatten()).enumerate() {
             placement.take_if(|_| colliding.contains(&at));
-            let curved =
-                sheet.rims.iter().flatten().filter(|_| !matches!(sheet.surface, mortice_geom::Surface::Plane { .. }));
+            let curved = uv_face
+                .loops
+                .iter()
+                .flatten()
+                .filter(|_| !matches!(uv_face.surface, mortice_geom::Surface::Plane { .. }));
             for (place, side) in curved.enumerate() {
                 if placement.as_ref().is_none_or(|placement| placement.traces[place].is_none()) {
                     layout.kept_edges[side.coedge.edge.index()] = None;
@@ -242,6 +247,6 @@ impl<'a> Planner<'a> {
     }
 }
 
-fn sides(unfolded: &Unfolded) -> impl Iterator<Item = &Side> {
-    unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten())
+fn sides(unfolded: &Unfolded) -> impl Iterator<Item = &UvSide> {
+    unfolded.uv_faces.iter().flatten().flat_map(|uv_face| uv_face.loops.iter().flatten())
 }

@@ -1,7 +1,7 @@
 //! A surface of OpenCASCADE's, and how its parameters follow from ours.
 
 use glam::{DAffine2, DMat2, DVec2};
-use mortice_brep::{EdgeId, Face, Sheet};
+use mortice_brep::{EdgeId, Face, UvFace};
 use mortice_exchange::export::{Chart, LEAST_UNCERTAINTY};
 use mortice_geom::{Interval, Surface, UvBox};
 
@@ -62,9 +62,9 @@ impl Support {
         Some(Self { to_theirs: to_ours.inverse(), seams, centre, ..support })
     }
 
-    /// That of a sheet whose `chart` is written as a new surface.
-    pub fn of_written(face: Handle, sheet: &Sheet, chart: &Chart) -> Self {
-        let seams = sheet.rims.iter().flatten().filter(|side| side.is_seam);
+    /// That of a uv face whose `chart` is written as a new surface.
+    pub fn of_written(face: Handle, uv_face: &UvFace, chart: &Chart) -> Self {
+        let seams = uv_face.loops.iter().flatten().filter(|side| side.is_seam);
         let on_seams = seams.map(|side| {
             let nodes = side.trim.nodes();
             (side.coedge.edge, nodes[0].uv.midpoint(nodes[nodes.len() - 1].uv))
@@ -73,9 +73,9 @@ impl Support {
             face,
             to_theirs: DAffine2::from_translation(uv_shift(&chart.surface) - chart.origin),
             is_flipped: false,
-            is_extensible: sheet.surface.is_analytic(),
-            seams: between_seams(&sheet.surface, on_seams.collect()),
-            centre: sheet.uv_box().middle(),
+            is_extensible: uv_face.surface.is_analytic(),
+            seams: between_seams(&uv_face.surface, on_seams.collect()),
+            centre: uv_face.uv_box().middle(),
         }
     }
 }

@@ -21,7 +21,7 @@ impl Mirror {
     /// Whether it is certain that no two faces of a known solid lie on one surface, and no two edges on one curve.
     ///
     /// Edges on a sphere or a torus do not count. As it joins those, OpenCASCADE often moves their curves in uv to the
-    /// wrong period, which spoils the solid.
+    /// wrong period, which makes the solid invalid.
     pub fn is_unified(&self, solid: Handle) -> bool {
         let Some(shells) = self.solids.get(&solid) else { return false };
         let mut first_users = FxHashMap::<Handle, Handle>::default();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::DVec2;
-use mortice_brep::{Coedge, EdgeId, Face, FaceId, Loop, Sheet, Side, Vertex, VertexId, without_seams};
+use mortice_brep::{Coedge, EdgeId, Face, FaceId, Loop, UvFace, UvSide, Vertex, VertexId, without_seams};
 use mortice_exchange::export::{Atlas, Chart, Trace, UvCurve};
 use mortice_geom::Interval;
 use rustc_hash::FxHashMap;
@@ -34,11 +34,11 @@ pub(super) struct Writer<'a> {
     is_changed: Vec<bool>,
 }
 
-/// A sheet on its way to being a face.
+/// A uv face on its way to being a face.
 #[derive(Clone, Copy)]
 struct Target<'a> {
     handle: Handle,
-    sheet: &'a Sheet,
+    uv_face: &'a UvFace,
     chart: &'a Chart,
     placement: Option<&'a Placement>,
 }
@@ -58,7 +58,7 @@ impl<'a> Writer<'a> {
     /// Numbers and plans the vertices and the edges.
     pub fn new(layout: &'a Layout, atlas: &'a Atlas, tolerances: &'a Tolerances, next: Handle) -> Self {
         let (unfolded, mut plan) = (&atlas.unfolded, Plan::default());
-        let sides = || unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten());
+        let sides = || unfolded.uv_faces.iter().flatten().flat_map(|uv_face| uv_face.loops.iter().flatten());
         let mut vertices = layout.kept_vertices.clone();
         for vertex in sides().map(|side| side.coedge.start(&unfolded.edges).index()) {
             vertices[vertex].get_or_insert_with(|| {
@@ -67,7 +67,7 @@ impl<'a> Writer<'a> {
             });
         }
         let first_face = next + plan.vertices.len() as Handle;
-        let next = first_face + unfolded.sheets.iter().flatten().count() as Handle;
+        let next = first_face + unfolded.uv_faces.iter().flatten().count() as Handle;
         let (edges, is_changed) = (layout.kept_edges.clone(), vec![false; unfolded.edges.len()]);
         let (sections, first_edge) = (Default::default(), next);
         let mut writer = Self {
@@ -121,36 +121,38 @@ impl<'a> Writer<'a> {
         self.next - 1
     }
 
-    /// Plans a face for each sheet. Each comes with its face in the result, and with how a shell uses it.
+    /// Plans a face for each uv face. Each comes with its face in the result, and with how a shell uses it.
     pub fn faces(&mut self) -> Vec<(FaceId, Oriented, KnownFace)> {
         let (layout, atlas, mut faces) = (self.layout, self.atlas, Vec::new());
         for (place, &id) in layout.rebuilt.iter().enumerate() {
-            let (sheets, face) = (&atlas.unfolded.sheets[place], &layout.faces[id]);
-            for ((sheet, chart), placement) in sheets.iter().zip(&atlas.charts[place]).zip(&layout.placements[place]) {
+            let (uv_faces, face) = (&atlas.unfolded.uv_faces[place], &layout.faces[id]);
+            for ((uv_face, chart), placement) in
+                uv_faces.iter().zip(&atlas.charts[place]).zip(&layout.placements[place])
+            {
                 let handle = self.first_face + faces.len() as Handle;
-                let target = Target { handle, sheet, chart, placement: placement.as_ref() };
-                let known = self.face(target, face, sheets.len() == 1);
+                let target = Target { handle, uv_face, chart, placement: placement.as_ref() };
+                let known = self.face(target, face, uv_faces.len() == 1);
                 faces.push((id, (handle, face.is_reversed() != target.is_flipped()), known));
             }
         }
         faces
     }
 
-    /// Plans the face of a sheet, which may be the only one of our `face`.
+    /// Plans the face of a uv face, which may be the only one of our `face`.
     fn face(&mut self, target: Target<'_>, face: &Face, is_only: bool) -> KnownFace {
-        let Target { handle, sheet, chart, placement } = target;
+        let Target { handle, uv_face, chart, placement } = target;
         let (mut wires, mut loops, mut traces) = (Vec::new(), Vec::new(), FxHashMap::default());
         let mut first = 0;
-        for rim in &sheet.rims {
+        for uv_loop in &uv_face.loops {
             let (mut wire, mut chain) = (Vec::new(), Loop::new());
-            for (place, side) in rim.iter().enumerate() {
+            for (place, side) in uv_loop.iter().enumerate() {
                 let (edge, reversed) = (self.edge(side.coedge.edge), side.coedge.reversed != target.is_flipped());
                 let coedge = Coedge { edge: EdgeId(edge), reversed };
                 traces.insert(coedge, self.trace(target, first + place, side));
                 wire.push((edge, reversed));
                 chain.push(coedge);
-                let curves = chart.curves.get(first..first + rim.len());
-                if let Some(step) = curves.and_then(|curves| pole_side(self.atlas, chart, rim, curves, place)) {
+                let curves = chart.curves.get(first..first + uv_loop.len());
+                if let Some(step) = curves.and_then(|curves| pole_side(self.atlas, chart, uv_loop, curves, place)) {
                     wire.push((self.degenerate_edge(target, side, step), target.is_flipped()));
                 }
             }
@@ -158,7 +160,7 @@ impl<'a> Writer<'a> {
                 wire.reverse();
                 chain.reverse();
             }
-            first += rim.len();
+            first += uv_loop.len();
             wires.push(wire);
             loops.push(chain);
         }
@@ -166,15 +168,15 @@ impl<'a> Writer<'a> {
             Some(Placement { support, .. }) => (Geometry::Like(support.face), support.clone()),
             None => {
                 let record = self.sections[SURFACES].add(|text| text.surface(chart));
-                (Geometry::Record(record), Arc::new(Support::of_written(handle, sheet, chart)))
+                (Geometry::Record(record), Arc::new(Support::of_written(handle, uv_face, chart)))
             }
         };
         self.plan.faces.push(FacePlan { surface, wires });
-        let is_doubtful = may_cross_itself(sheet, &self.atlas.unfolded, self.tolerances, &self.is_changed);
+        let is_doubtful = may_cross_itself(uv_face, &self.atlas.unfolded, self.tolerances, &self.is_changed);
         self.plan.doubtful.extend(is_doubtful.then_some(handle));
 
         let edges = loops.iter().flatten().map(|coedge| coedge.edge.0).collect();
-        let is_periodic = sheet.surface.periods() != [None; 2];
+        let is_periodic = uv_face.surface.periods() != [None; 2];
         let (loops, seams) = if is_periodic { without_seams(&loops) } else { (loops, Vec::new()) };
         // Our own face has its domain already, which the next operation would have to find again.
         let is_same = is_only
@@ -183,13 +185,13 @@ impl<'a> Writer<'a> {
         let face = match is_same.then(|| face.clone().renumbered(|edge| EdgeId(self.edge(edge)))) {
             Some(face) if face.is_reversed() == target.is_flipped() => face,
             Some(face) => face.flipped(),
-            None => Face::new(sheet.surface.clone(), target.is_flipped(), loops),
+            None => Face::new(uv_face.surface.clone(), target.is_flipped(), loops),
         };
         KnownFace { face, support: Some(support), edges, seams: seams.into_iter().map(|seam| seam.0).collect(), traces }
     }
 
     /// The curve in uv of the side at this `place`, which is planned unless its edge has it already.
-    fn trace(&mut self, target: Target<'_>, place: usize, side: &Side) -> Option<Trace> {
+    fn trace(&mut self, target: Target<'_>, place: usize, side: &UvSide) -> Option<Trace> {
         if let Some(placement) = target.placement.filter(|placement| placement.is_inherited[place]) {
             return placement.traces[place].clone();
         }
@@ -214,7 +216,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The edge along a pole, after this `side`.
-    fn degenerate_edge(&mut self, target: Target<'_>, side: &Side, step: [DVec2; 2]) -> Handle {
+    fn degenerate_edge(&mut self, target: Target<'_>, side: &UvSide, step: [DVec2; 2]) -> Handle {
         let (vertex, length) = (side.coedge.end(&self.atlas.unfolded.edges), step[0].distance(step[1]));
         let record = self.uv_record(&UvCurve::line(Interval::new(0.0, length), step.map(|uv| target.theirs(uv))));
         let (vertices, tolerance) = ([self.vertex(vertex); 2], self.tolerances.vertices[vertex.index()]);
@@ -226,7 +228,7 @@ impl<'a> Writer<'a> {
     /// Plans the tolerances of what has changed, and adds that to the mirror.
     pub fn remember(&mut self, mirror: &mut Mirror) {
         let (unfolded, mut is_done) = (&self.atlas.unfolded, vec![false; self.vertices.len()]);
-        let sides = unfolded.sheets.iter().flatten().flat_map(|sheet| sheet.rims.iter().flatten());
+        let sides = unfolded.uv_faces.iter().flatten().flat_map(|uv_face| uv_face.loops.iter().flatten());
         mirror.cuts.extend(sides.filter(|side| side.is_seam).map(|side| self.edge(side.coedge.edge)));
         for (id, edge) in (0..).map(EdgeId).zip(&unfolded.edges).filter(|(id, _)| self.is_changed[id.index()]) {
             for end in edge.vertices.into_iter().filter(|end| !std::mem::replace(&mut is_done[end.index()], true)) {

@@ -127,7 +127,7 @@ fn leaves(file: &File<'_>, locations: &mut Locations) -> Result<Vec<Use>> {
 
 fn require_room(size: Size) -> Result<()> {
     let whole = |cause: String| ParseError::new(Place::Whole, cause);
-    memory::require_room_to_place(size.faces, 0).map_err(whole)?;
+    memory::check_room_to_place(size.faces, 0).map_err(|error| whole(error.to_string()))?;
     match size.bytes <= MAX_BYTES && memory::has_room(size.bytes) {
         true => Ok(()),
         false => {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use mortice_brep::Coedge;
 use mortice_exchange::export::Trace;
-use mortice_exchange::import::{Patchwork, Role};
+use mortice_exchange::import::{FaceSoup, Role};
 use mortice_geom::Interval;
 use mortice_io::{ParseError, Place};
 use rustc_hash::FxHashMap;
@@ -19,7 +19,7 @@ use super::wire::Side;
 
 pub(crate) struct LooseFaces {
     /// Each face has the normal of the file's surface.
-    pub patchwork: Patchwork,
+    pub soup: FaceSoup,
     pub faces: Vec<LooseFace>,
     /// The file's range of each edge.
     pub ranges: Vec<Interval>,
@@ -62,7 +62,7 @@ impl LooseFaces {
         Ok(Self {
             lists_end_first: draft.edges.iter().map(|edge| first_vertex(edge) == Orientation::Reversed).collect(),
             ranges: ranges.collect::<Result<_>>()?,
-            patchwork: draft.patchwork(Role::Loose)?,
+            soup: draft.soup(Role::Loose)?,
             faces: draft.faces.iter().map(|face| LooseFace::of(&file, face)).collect(),
             vertices: Explored::of(draft.vertex_ids.iter().map(|(key, id)| (key, id.index())), vertices),
             edges: Explored::of(draft.edge_ids.iter().map(|(key, id)| (key, id.index())), edges),

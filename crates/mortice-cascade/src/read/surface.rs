@@ -1,7 +1,7 @@
 //! The records of surfaces.
 
 use glam::{DAffine3, DVec2, DVec3};
-use mortice_exchange::import::{self, Outline, PARALLEL, Sheet};
+use mortice_exchange::import::{self, BoundaryPoints, OrientedSurface, PARALLEL};
 use mortice_geom::{Curve, Frame, Interval, Surface};
 
 use super::Result;
@@ -42,47 +42,56 @@ impl SurfaceRecord {
         }
     }
 
-    /// Its image under `map`, as the simplest of our kinds that holds the face with this `outline`.
-    pub fn sheet(&self, map: &DAffine3, outline: Outline<'_>) -> std::result::Result<Sheet, String> {
+    /// Its image under `map`, as the simplest of our kinds that holds the face with this `boundary`.
+    pub fn oriented(
+        &self,
+        map: &DAffine3,
+        boundary: BoundaryPoints<'_>,
+    ) -> std::result::Result<OrientedSurface, String> {
         let local = || {
             let inverse = map.inverse();
-            outline().into_iter().map(|point| inverse.transform_point3(point)).collect()
+            boundary().into_iter().map(|point| inverse.transform_point3(point)).collect()
         };
-        let mut sheet = self.basis(&local)?;
+        let mut oriented = self.basis(&local)?;
         if self.offset != 0.0 {
-            sheet = import::offset(sheet, self.offset, &local)?;
+            oriented = import::offset(oriented, self.offset, &local)?;
         }
         if *map != DAffine3::IDENTITY {
-            let (surface, turned) = sheet.surface.transformed(map, || import::uv_box_around(&sheet.surface, &local()));
+            let (surface, turned) =
+                oriented.surface.transformed(map, || import::uv_box_around(&oriented.surface, &local()));
             // The file's normal comes from the derivatives, so a mirror turns it over.
-            sheet = Sheet { surface, flipped: sheet.flipped ^ turned ^ (map.matrix3.determinant() < 0.0), ..sheet };
+            oriented = OrientedSurface {
+                surface,
+                flipped: oriented.flipped ^ turned ^ (map.matrix3.determinant() < 0.0),
+                ..oriented
+            };
         }
-        Ok(sheet)
+        Ok(oriented)
     }
 
-    fn basis(&self, outline: Outline<'_>) -> std::result::Result<Sheet, &'static str> {
+    fn basis(&self, boundary: BoundaryPoints<'_>) -> std::result::Result<OrientedSurface, &'static str> {
         let on = |frame: Frame, surface: &dyn Fn(Frame) -> Surface| {
             let flipped = frame.x.cross(frame.y).dot(frame.z) < 0.0;
-            Sheet { flipped, ..surface(if flipped { Frame { y: -frame.y, ..frame } } else { frame }).into() }
+            OrientedSurface { flipped, ..surface(if flipped { Frame { y: -frame.y, ..frame } } else { frame }).into() }
         };
         Ok(match self.literal {
             Surface::Plane { frame } => on(frame, &|frame| Surface::Plane { frame }),
             Surface::Cylinder { frame, radius } => on(frame, &|frame| Surface::Cylinder { frame, radius }),
             Surface::Cone { frame, half_angle } => {
-                on(frame, &|frame| import::cone(frame, 0.0, half_angle.tan(), outline))
+                on(frame, &|frame| import::cone(frame, 0.0, half_angle.tan(), boundary))
             }
             Surface::Sphere { frame, radius } => on(frame, &|frame| Surface::Sphere { frame, radius }),
             Surface::Torus { frame, major, minor } => {
-                let sheet = on(frame, &|frame| import::torus(frame, major, minor, outline));
+                let oriented = on(frame, &|frame| import::torus(frame, major, minor, boundary));
                 // Where a tube has crossed the axis, its normal points inwards. With no major radius it does both.
-                let crossed = matches!(sheet.surface, Surface::Torus { major, .. } if major < 0.0);
-                Sheet { flipped: sheet.flipped != crossed, is_double: major < minor, ..sheet }
+                let crossed = matches!(oriented.surface, Surface::Torus { major, .. } if major < 0.0);
+                OrientedSurface { flipped: oriented.flipped != crossed, is_double: major < minor, ..oriented }
             }
             Surface::Extrusion { ref profile, direction } => {
-                import::extrusion(profile.clone(), direction, outline).ok_or("its curve is extruded along itself")?
+                import::extrusion(profile.clone(), direction, boundary).ok_or("its curve is extruded along itself")?
             }
             Surface::Revolution { frame, ref profile } => {
-                import::revolution(profile, self.profile_range, frame, outline)
+                import::revolution(profile, self.profile_range, frame, boundary)
                     .ok_or("its revolved curve sweeps no area")?
             }
             ref spline => spline.clone().into(),

@@ -16,7 +16,7 @@ pub(super) fn add(document: &mut Document, complex: &Complex) -> io::Result<Shap
     let adapted = adapted(complex.walls());
     let body = adapted.as_ref().unwrap_or(complex.walls());
     let mut atlas = Atlas::of(body);
-    if let Some((face, _)) = atlas.unfolded.sheets_with_faces().find(|(_, sheet)| !sheet.is_flat) {
+    if let Some((face, _)) = atlas.unfolded.uv_faces_with_ids().find(|(_, uv_face)| !uv_face.is_flat) {
         let cause = format!("{} has loops between which no seam fits", body.faces()[face].describe(face));
         return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
     }
@@ -52,11 +52,13 @@ impl Shells<'_> {
             let faces: Vec<FaceId> = bounding.iter().map(|coface| coface.face).collect();
             // A shell comes apart where it hung together by a slit, or by a face within the cell.
             for part in connected_parts(&faces, self.body.faces()) {
-                shells.push(self.shell(&part, true, |face, sheet, inwards| sheet.oriented(inwards != reversed[&face])));
+                shells.push(
+                    self.shell(&part, true, |face, uv_face, inwards| uv_face.oriented(inwards != reversed[&face])),
+                );
             }
         }
         for part in oriented_sheets(&inner, self.body) {
-            shells.push(self.shell(&part, false, |_, sheet, _| sheet.internal()));
+            shells.push(self.shell(&part, false, |_, uv_face, _| uv_face.internal()));
         }
         self.walls.document.group(Kind::Solid, shells.into_iter().map(Use::from))
     }
@@ -66,15 +68,15 @@ impl Shells<'_> {
         for coedge in faces.iter().flat_map(|&face| self.body.faces()[face].coedges()) {
             *balance.entry(coedge.edge).or_default() += if coedge.reversed { -1 } else { 1 };
         }
-        self.shell(faces, balance.values().all(|&excess| excess == 0), |_, sheet, inwards| sheet.oriented(inwards))
+        self.shell(faces, balance.values().all(|&excess| excess == 0), |_, uv_face, inwards| uv_face.oriented(inwards))
     }
 
-    /// `used` is given each sheet with its face, and whether the normal of its surface is against the face's.
+    /// `used` is given each uv face with its face, and whether the normal of its surface is against the face's.
     fn shell(&mut self, faces: &[FaceId], is_closed: bool, used: impl Fn(FaceId, ShapeId, bool) -> Use) -> ShapeId {
         let mut uses = Vec::with_capacity(faces.len());
         for &face in faces {
             let inwards = self.body.faces()[face].is_reversed();
-            uses.extend(self.walls.sheets(face).iter().map(|&sheet| used(face, sheet, inwards)));
+            uses.extend(self.walls.uv_faces(face).iter().map(|&uv_face| used(face, uv_face, inwards)));
         }
         self.walls.document.group(Kind::Shell { is_closed }, uses)
     }

@@ -4,7 +4,7 @@
 //! reads, and in this format takes it for a wire that cuts itself. The curves move by about the gap that is there.
 
 use glam::DVec3;
-use mortice_brep::{Edge, Side};
+use mortice_brep::{Edge, UvSide};
 use mortice_exchange::export::{Atlas, Chart, UvCurve};
 use mortice_geom::Interval;
 use mortice_parallel::prelude::*;
@@ -20,6 +20,12 @@ const COMPARISONS: i32 = 16;
 const CLEARANCE: f64 = 1.5;
 const WIDEST_BEND: f64 = 6.0;
 
+/// The chord that gives an edge's direction covers this share of the compared part, so it is nearly the tangent.
+const CHORD_SHARE: f64 = 0.01;
+
+/// The control points at which a move is tried. A few spread along the curve show whether it nears a pole.
+const TRIED_POINTS: usize = 5;
+
 /// One end of a side.
 #[derive(Clone, Copy)]
 struct Branch<'a> {
@@ -30,7 +36,7 @@ struct Branch<'a> {
 }
 
 impl<'a> Branch<'a> {
-    fn of(side: &Side, curve: usize, leaves: bool, edges: &'a [Edge]) -> Self {
+    fn of(side: &UvSide, curve: usize, leaves: bool, edges: &'a [Edge]) -> Self {
         Self { curve, edge: &edges[side.coedge.edge], is_start: leaves != side.coedge.reversed }
     }
 
@@ -42,14 +48,14 @@ impl<'a> Branch<'a> {
 
 pub(crate) fn untangle(atlas: &mut Atlas) {
     let (edges, precision) = (&atlas.unfolded.edges, atlas.precision);
-    atlas.charts.par_iter_mut().zip(&atlas.unfolded.sheets).with_min_len(16).for_each(|(charts, sheets)| {
-        for (chart, sheet) in charts.iter_mut().zip(sheets).filter(|(chart, _)| !chart.curves.is_empty()) {
+    atlas.charts.par_iter_mut().zip(&atlas.unfolded.uv_faces).with_min_len(16).for_each(|(charts, uv_faces)| {
+        for (chart, uv_face) in charts.iter_mut().zip(uv_faces).filter(|(chart, _)| !chart.curves.is_empty()) {
             let (mut corners, mut first) = (Vec::new(), 0);
-            for rim in &sheet.rims {
-                let links = (0..rim.len()).map(|place| (place, (place + 1) % rim.len()));
-                for (from, to) in links.filter(|&(from, to)| from != to && rim[from].trim.poles()[1].is_none()) {
-                    let mut pair =
-                        [(from, false), (to, true)].map(|(at, leaves)| Branch::of(&rim[at], first + at, leaves, edges));
+            for uv_loop in &uv_face.loops {
+                let links = (0..uv_loop.len()).map(|place| (place, (place + 1) % uv_loop.len()));
+                for (from, to) in links.filter(|&(from, to)| from != to && uv_loop[from].trim.poles()[1].is_none()) {
+                    let mut pair = [(from, false), (to, true)]
+                        .map(|(at, leaves)| Branch::of(&uv_loop[at], first + at, leaves, edges));
                     // The one that gives way comes first: a cubic, and of two the less exact.
                     let give = |branch: &Branch| (chart.curves[branch.curve].degree, branch.edge.tolerance);
                     if give(&pair[0]) < give(&pair[1]) {
@@ -57,7 +63,7 @@ pub(crate) fn untangle(atlas: &mut Atlas) {
                     }
                     corners.extend((give(&pair[0]).0 == 3).then_some(pair));
                 }
-                first += rim.len();
+                first += uv_loop.len();
             }
             corners.iter().for_each(|&pair| meet(chart, pair, precision));
             corners.iter().for_each(|&pair| _ = part(chart, pair, precision));
@@ -71,14 +77,15 @@ fn meet(chart: &mut Chart, [own, other]: [Branch<'_>; 2], precision: f64) {
     let (gap, UvCurve { breaks, points, .. }) = (chart.point(from).distance(chart.point(to)), &chart.curves[own.curve]);
     // A long step in uv that is short in space is near a pole, and would throw the rest of the curve far off.
     let moves = |&uv: &glam::DVec2| chart.point(uv).distance(chart.point(uv + to - from)) <= WIDEST_BEND * gap;
-    if gap <= precision || !points.iter().step_by(points.len().div_ceil(5)).all(moves) {
+    if gap <= precision || !points.iter().step_by(points.len().div_ceil(TRIED_POINTS)).all(moves) {
         return;
     }
     let spans = breaks.windows(2).map(|ends| Interval::new(ends[0], ends[1]));
+    // A cubic with double knots has its inner control points at the thirds of each span.
     let inner = spans.flat_map(|span| [span.at(1.0 / 3.0), span.at(2.0 / 3.0)]);
-    let stations: Vec<f64> = [breaks[0]].into_iter().chain(inner).chain(breaks.last().copied()).collect();
+    let parameters: Vec<f64> = [breaks[0]].into_iter().chain(inner).chain(breaks.last().copied()).collect();
     let (near, far) = (own.parameter(0.0), own.parameter(1.0));
-    for (point, t) in chart.curves[own.curve].points.iter_mut().zip(stations) {
+    for (point, t) in chart.curves[own.curve].points.iter_mut().zip(parameters) {
         *point += (to - from) * (t - far) / (near - far);
     }
 }
@@ -91,7 +98,7 @@ fn part(chart: &mut Chart, pair @ [own, other]: [Branch<'_>; 2], precision: f64)
     }
     let furthest = FURTHEST * (other.edge.rough_length() / own.edge.rough_length()).min(1.0);
     let at = |branch: Branch<'_>, share: f64| branch.edge.curve().point(branch.parameter(share));
-    let chord = |branch: Branch<'_>| (at(branch, 0.01 * FURTHEST) - at(branch, 0.0)).try_normalize();
+    let chord = |branch: Branch<'_>| (at(branch, CHORD_SHARE * FURTHEST) - at(branch, 0.0)).try_normalize();
     if chord(own)?.distance(chord(other)?) > SHARP_ANGLE {
         return None;
     }

@@ -2,7 +2,7 @@
 //!
 //! OpenCASCADE mends nothing as it reads. It compares an edge with each of its curves in uv at equal parameters.
 
-use mortice_brep::{Coedge, Edge, EdgeId, Sheet, Side};
+use mortice_brep::{Coedge, Edge, EdgeId, UvFace, UvSide};
 use mortice_exchange::export::{Atlas, Chart, Crossing, LEAST_UNCERTAINTY, UvCurve};
 use mortice_geom::numeric::BETWEEN_SAMPLES;
 use mortice_geom::{Curve, Interval};
@@ -36,19 +36,21 @@ struct Gaps {
 }
 
 impl Tolerances {
-    /// `is_measured` is given the place of a sheet, that of a side in it and its edge, and says if the gap there is known.
+    /// `is_measured` is given the place of a uv face, that of a side in it and its edge, and says if the gap there is
+    /// known.
     pub fn of(atlas: &Atlas, is_measured: impl Fn(usize, usize, EdgeId) -> bool + Sync) -> Self {
         let edges = &atlas.unfolded.edges;
-        let sheets: Vec<(&Sheet, &Chart)> =
-            atlas.unfolded.sheets.iter().flatten().zip(atlas.charts.iter().flatten()).collect();
-        let of_sheet = |(at, &(sheet, chart))| gaps(atlas, sheet, chart, |side, edge| is_measured(at, side, edge));
-        let gaps: Vec<Vec<Gaps>> = sheets.par_iter().enumerate().with_min_len(16).map(of_sheet).collect();
+        let uv_faces: Vec<(&UvFace, &Chart)> =
+            atlas.unfolded.uv_faces.iter().flatten().zip(atlas.charts.iter().flatten()).collect();
+        let of_uv_face =
+            |(at, &(uv_face, chart))| gaps(atlas, uv_face, chart, |side, edge| is_measured(at, side, edge));
+        let gaps: Vec<Vec<Gaps>> = uv_faces.par_iter().enumerate().with_min_len(16).map(of_uv_face).collect();
         let mut tolerances = Self {
             vertices: vec![LEAST_UNCERTAINTY; atlas.positions.len()],
             edges: edges.iter().map(|edge| edge.tolerance.max(LEAST_UNCERTAINTY)).collect(),
         };
-        let sides = sheets.iter().flat_map(|(sheet, _)| sheet.rims.iter().flatten());
-        for (&Side { coedge, .. }, gaps) in sides.zip(gaps.iter().flatten()) {
+        let sides = uv_faces.iter().flat_map(|(uv_face, _)| uv_face.loops.iter().flatten());
+        for (&UvSide { coedge, .. }, gaps) in sides.zip(gaps.iter().flatten()) {
             let edge = &mut tolerances.edges[coedge.edge.index()];
             *edge = edge.max(BETWEEN_SAMPLES * gaps.along);
             for (id, gap) in [coedge.start(edges), coedge.end(edges)].into_iter().zip(gaps.ends) {
@@ -60,11 +62,11 @@ impl Tolerances {
     }
 }
 
-fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart, is_measured: impl Fn(usize, EdgeId) -> bool) -> Vec<Gaps> {
+fn gaps(atlas: &Atlas, uv_face: &UvFace, chart: &Chart, is_measured: impl Fn(usize, EdgeId) -> bool) -> Vec<Gaps> {
     let (edges, mut all) = (&atlas.unfolded.edges, Vec::new());
-    for rim in &sheet.rims {
-        let curves = chart.curves.get(all.len()..all.len() + rim.len());
-        for (place, side) in rim.iter().enumerate() {
+    for uv_loop in &uv_face.loops {
+        let curves = chart.curves.get(all.len()..all.len() + uv_loop.len());
+        for (place, side) in uv_loop.iter().enumerate() {
             let (edge, curve) = (&edges[side.coedge.edge], curves.map(|curves| &curves[place]));
             let image = |t: f64| match curve {
                 Some(curve) => chart.point(curve.point(t)),
@@ -77,13 +79,13 @@ fn gaps(atlas: &Atlas, sheet: &Sheet, chart: &Chart, is_measured: impl Fn(usize,
             if side.coedge.reversed {
                 ends.reverse();
             }
-            if let Some([from, to]) = curves.and_then(|curves| pole_side(atlas, chart, rim, curves, place)) {
+            if let Some([from, to]) = curves.and_then(|curves| pole_side(atlas, chart, uv_loop, curves, place)) {
                 let vertex = atlas.positions[side.coedge.end(edges).index()];
                 let points = Interval::new(0.0, 1.0).parts(LEAST_SAMPLES).map(|part| from.lerp(to, part.middle()));
                 ends[1] = points.map(|uv| BETWEEN_SAMPLES * vertex.distance(chart.point(uv))).fold(ends[1], f64::max);
             }
-            let next = &rim[(place + 1) % rim.len()];
-            if curves.is_none_or(|curves| curves[place].degree.max(curves[(place + 1) % rim.len()].degree) == 1) {
+            let next = &uv_loop[(place + 1) % uv_loop.len()];
+            if curves.is_none_or(|curves| curves[place].degree.max(curves[(place + 1) % uv_loop.len()].degree) == 1) {
                 ends[1] = ends[1].max(CROSSING_MARGIN * early_crossing(atlas, [side.coedge.opposite(), next.coedge]));
             }
             let gap = |t: f64| image(t).distance(edge.curve().point(t));

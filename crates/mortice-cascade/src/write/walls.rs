@@ -1,7 +1,7 @@
 //! Vertices, edges, wires and faces as shapes.
 
 use glam::DVec2;
-use mortice_brep::{EdgeId, FaceId, Side, VertexId};
+use mortice_brep::{EdgeId, FaceId, UvSide, VertexId};
 use mortice_exchange::export::{Atlas, LEAST_UNCERTAINTY, UvCurve};
 use mortice_geom::Interval;
 
@@ -10,7 +10,7 @@ use super::geometry::{Parameter, uv_shift};
 use super::poles::pole_side;
 use super::tolerances::Tolerances;
 
-/// An edge's curve in uv on one sheet, by the numbers of their records.
+/// An edge's curve in uv on one uv face, by the numbers of their records.
 #[derive(Clone, Copy)]
 struct Image {
     surface: usize,
@@ -22,7 +22,7 @@ pub(super) struct Walls<'a> {
     pub document: &'a mut Document,
     atlas: &'a Atlas,
     tolerances: Tolerances,
-    /// For each sheet of each face. No two share a record, so a curve in uv is always for one sheet.
+    /// For each uv face of each face. No two share a record, so a curve in uv is always for one uv face.
     surfaces: Vec<Vec<usize>>,
     images: Vec<Vec<Image>>,
     vertices: Vec<Option<ShapeId>>,
@@ -30,10 +30,10 @@ pub(super) struct Walls<'a> {
     faces: Vec<Vec<ShapeId>>,
 }
 
-/// Whether a rim only runs out along an edge and back.
-fn is_slit(rim: &[Side]) -> bool {
-    matches!(rim, [out, back] if out.coedge == back.coedge.opposite() && !out.is_seam
-        && rim.iter().any(|side| side.trim.poles()[1].is_none()))
+/// Whether a loop only runs out along an edge and back.
+fn is_slit(uv_loop: &[UvSide]) -> bool {
+    matches!(uv_loop, [out, back] if out.coedge == back.coedge.opposite() && !out.is_seam
+        && uv_loop.iter().any(|side| side.trim.poles()[1].is_none()))
 }
 
 impl<'a> Walls<'a> {
@@ -41,10 +41,11 @@ impl<'a> Walls<'a> {
         let (unfolded, face_count) = (&atlas.unfolded, atlas.charts.len());
         let mut surfaces = vec![Vec::new(); face_count];
         let mut images: Vec<Vec<Image>> = vec![Vec::new(); unfolded.edges.len()];
-        for ((face, sheet), chart) in unfolded.sheets_with_faces().zip(atlas.charts.iter().flatten()) {
+        for ((face, uv_face), chart) in unfolded.uv_faces_with_ids().zip(atlas.charts.iter().flatten()) {
             let (surface, shift) = (document.surfaces.add(|text| text.surface(chart)), uv_shift(&chart.surface));
             surfaces[face.index()].push(surface);
-            let sides = sheet.rims.iter().flat_map(|rim| rim.iter().map(|side| (side.coedge, is_slit(rim))));
+            let sides =
+                uv_face.loops.iter().flat_map(|uv_loop| uv_loop.iter().map(|side| (side.coedge, is_slit(uv_loop))));
             for ((coedge, is_slit), curve) in sides.zip(&chart.curves) {
                 if is_slit && coedge.reversed {
                     continue;
@@ -52,7 +53,7 @@ impl<'a> Walls<'a> {
                 let (parameter, images) =
                     (Parameter::of_edge(&unfolded.edges[coedge.edge]), &mut images[coedge.edge.index()]);
                 let curve = document.uv_curves.add(|text| text.uv_curve(curve, parameter, shift));
-                // Of a seam's two curves, the one that runs with the rim comes first.
+                // Of a seam's two curves, the one that runs with the loop comes first.
                 let is_first = !coedge.reversed && images.last().is_some_and(|last| last.surface == surface);
                 images.insert(images.len() - usize::from(is_first), Image { surface, curve });
             }
@@ -69,31 +70,31 @@ impl<'a> Walls<'a> {
         }
     }
 
-    /// The sheets of a face, each with the normal of its surface.
-    pub fn sheets(&mut self, face: FaceId) -> &[ShapeId] {
+    /// The uv faces of a face, each with the normal of its surface.
+    pub fn uv_faces(&mut self, face: FaceId) -> &[ShapeId] {
         if self.faces[face.index()].is_empty() {
             let count = self.surfaces[face.index()].len();
-            self.faces[face.index()] = (0..count).map(|sheet| self.sheet(face.index(), sheet)).collect();
+            self.faces[face.index()] = (0..count).map(|uv_face| self.uv_face(face.index(), uv_face)).collect();
         }
         &self.faces[face.index()]
     }
 
-    fn sheet(&mut self, face: usize, index: usize) -> ShapeId {
-        let (sheet, chart) = (&self.atlas.unfolded.sheets[face][index], &self.atlas.charts[face][index]);
+    fn uv_face(&mut self, face: usize, index: usize) -> ShapeId {
+        let (uv_face, chart) = (&self.atlas.unfolded.uv_faces[face][index], &self.atlas.charts[face][index]);
         let (surface, shift) = (self.surfaces[face][index], uv_shift(&chart.surface));
         let (mut wires, mut first) = (Vec::<Use>::new(), 0);
-        for rim in &sheet.rims {
-            let curves = chart.curves.get(first..first + rim.len());
-            first += rim.len();
-            if is_slit(rim) {
-                let edge = self.edge(rim[0].coedge.edge);
+        for uv_loop in &uv_face.loops {
+            let curves = chart.curves.get(first..first + uv_loop.len());
+            first += uv_loop.len();
+            if is_slit(uv_loop) {
+                let edge = self.edge(uv_loop[0].coedge.edge);
                 wires.push(self.document.group(Kind::Slit, [edge.internal()]).into());
                 continue;
             }
-            let mut edges = Vec::with_capacity(rim.len());
-            for (place, &Side { coedge, .. }) in rim.iter().enumerate() {
+            let mut edges = Vec::with_capacity(uv_loop.len());
+            for (place, &UvSide { coedge, .. }) in uv_loop.iter().enumerate() {
                 edges.push(self.edge(coedge.edge).oriented(coedge.reversed));
-                if let Some(step) = curves.and_then(|curves| pole_side(self.atlas, chart, rim, curves, place)) {
+                if let Some(step) = curves.and_then(|curves| pole_side(self.atlas, chart, uv_loop, curves, place)) {
                     let vertex = coedge.end(&self.atlas.unfolded.edges);
                     edges.push(self.degenerate_edge(vertex, surface, step.map(|uv| uv + shift)).into());
                 }

@@ -12,7 +12,15 @@ const WIDEST_ELLIPTIC_FACE: f64 = 2.0;
 /// Two edges within this share of their length are copies of one curve.
 const SAME_CURVE: f64 = 1e-9;
 
-/// The body without slits and wide elliptic cylinders, if it has any.
+/// The spline that replaces an elliptic cylinder goes beyond its face by this share of the height and this many
+/// radians, so that no edge is on its border. One that would then nearly close, within four such margins, is closed
+/// instead.
+const HEIGHT_MARGIN: f64 = 0.1;
+const ANGLE_MARGIN: f64 = 0.05;
+
+/// The same solids without what other readers take badly, or `None` if the body has none of it.
+///
+/// [Slits](has_slit) are closed, and a wide face on an elliptic cylinder moves to the spline that is the same surface.
 pub fn adapted(body: &Body) -> Option<Body> {
     let closed = without_slits(body);
     let body = closed.as_ref().unwrap_or(body);
@@ -28,10 +36,10 @@ pub fn adapted(body: &Body) -> Option<Body> {
 fn as_spline(face: &Face, edges: &[Edge]) -> Option<Face> {
     let Surface::Extrusion { profile: Curve::Ellipse { .. }, .. } = face.surface() else { return None };
     let uv_box = face.domain(edges).uv_box();
-    let (angle, height) = (uv_box[0], uv_box[1].widened(0.1 * uv_box[1].length()));
+    let (angle, height) = (uv_box[0], uv_box[1].widened(HEIGHT_MARGIN * uv_box[1].length()));
     (angle.length() > WIDEST_ELLIPTIC_FACE).then(|| {
         let room = (Interval::TURN.length() - angle.length()).max(0.0);
-        let angle = angle.widened(if room < 0.2 { 0.5 * room } else { 0.05 });
+        let angle = angle.widened(if room < 4.0 * ANGLE_MARGIN { 0.5 * room } else { ANGLE_MARGIN });
         let spline = face.surface().to_nurbs(uv_box.with(0, angle).with(1, height));
         Face::new(Surface::Nurbs(spline), face.is_reversed(), face.loops().to_vec()).replacing(face)
     })
@@ -96,6 +104,7 @@ fn slits(face: &Face, edges: &[Edge]) -> Vec<[Coedge; 2]> {
             let gap = first.point_at(at).distance(second.point_at(if same_way { at } else { 1.0 - at }));
             gap <= SAME_CURVE * first.rough_length()
         };
+        // Off the middle, where two different curves between the same ends are likeliest to cross.
         out.edge != back.edge && out.start(edges) == back.end(edges) && meet(0.3) && meet(0.6)
     };
     let mut coedges: Vec<Coedge> = face.coedges().collect();

@@ -4,7 +4,8 @@ use glam::DVec3;
 use mortice_brep::{Coedge, Unfolded};
 use mortice_geom::Surface;
 
-use super::LEAST_UNCERTAINTY;
+/// No system tells shorter distances apart, in millimetres.
+pub const LEAST_UNCERTAINTY: f64 = 1e-7;
 
 /// Edges that leave a vertex at a smaller sine cross several times further from it than they miss it.
 const SHARP_SINE: f64 = 0.3;
@@ -15,13 +16,13 @@ const FURTHEST_IN_LENGTHS: f64 = 1e-3;
 
 /// The position of each vertex. Where two edges of a plane face cross just before their vertex, it is at the crossing.
 ///
-/// A STEP file has no tolerance for each vertex. Readers measure how far its edges miss it, and take a crossing beyond that
-/// distance for a loop that cuts itself.
+/// A STEP file has no tolerance for each vertex. Readers measure how far its edges miss it, and take a crossing beyond
+/// that distance for a loop that cuts itself.
 pub(super) fn positions(unfolded: &Unfolded) -> Vec<DVec3> {
     let mut positions: Vec<DVec3> = unfolded.vertices.iter().map(|vertex| vertex.point).collect();
-    let planes = unfolded.sheets.iter().flatten().filter(|sheet| matches!(sheet.surface, Surface::Plane { .. }));
-    for rim in planes.flat_map(|sheet| &sheet.rims).filter(|rim| rim.len() > 1) {
-        for (arriving, leaving) in rim.iter().zip(rim.iter().cycle().skip(1)) {
+    let planes = unfolded.uv_faces.iter().flatten().filter(|uv_face| matches!(uv_face.surface, Surface::Plane { .. }));
+    for uv_loop in planes.flat_map(|uv_face| &uv_face.loops).filter(|uv_loop| uv_loop.len() > 1) {
+        for (arriving, leaving) in uv_loop.iter().zip(uv_loop.iter().cycle().skip(1)) {
             if let Some(crossing) = early_crossing(unfolded, [arriving.coedge.opposite(), leaving.coedge]) {
                 positions[leaving.coedge.start(&unfolded.edges).index()] = crossing;
             }
@@ -40,7 +41,9 @@ fn early_crossing(unfolded: &Unfolded, coedges: [Coedge; 2]) -> Option<DVec3> {
 }
 
 /// Where the tangents of two coedges cross, after they have left one vertex.
+#[non_exhaustive]
 pub struct Crossing {
+    /// Where.
     pub point: DVec3,
     /// How far that is along each.
     pub along: [f64; 2],
@@ -51,6 +54,7 @@ pub struct Crossing {
 }
 
 impl Crossing {
+    /// `None` if the tangents of these `coedges`, which start at one vertex, do not cross ahead of both.
     pub fn of(unfolded: &Unfolded, coedges: [Coedge; 2]) -> Option<Self> {
         let [(a, u), (b, v)] = coedges.map(|coedge| {
             let edge = &unfolded.edges[coedge.edge];

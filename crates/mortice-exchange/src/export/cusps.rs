@@ -1,26 +1,26 @@
 //! Parts fitted edges from the neighbours that they leave tangentially on a plane face.
 //!
-//! Readers take such a pair for a loop that cuts itself. On a curved face the curves in uv are bent instead, but readers
-//! drop those on a plane.
+//! Readers take such a pair for a loop that cuts itself. On a curved face the curves in uv are bent instead, but
+//! readers drop those on a plane.
 
-use mortice_brep::{Edge, EdgeId, Side, Unfolded};
+use mortice_brep::{Edge, EdgeId, Unfolded, UvSide};
 use mortice_geom::{Curve, NurbsCurve, Surface};
 
 use super::uv_curve::{cusp_sense, neighbours};
 
 /// Bends each such edge that is not fixed aside, by no more than its own tolerance, or `margin`.
 pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64, is_fixed: impl Fn(EdgeId) -> bool) {
-    let planes = unfolded.sheets.iter().flatten().filter(|sheet| matches!(sheet.surface, Surface::Plane { .. }));
-    for sheet in planes {
-        for (side, neighbours) in sheet.rims.iter().flatten().zip(neighbours(sheet, &unfolded.edges)) {
+    let planes = unfolded.uv_faces.iter().flatten().filter(|uv_face| matches!(uv_face.surface, Surface::Plane { .. }));
+    for uv_face in planes {
+        for (side, neighbours) in uv_face.loops.iter().flatten().zip(neighbours(uv_face, &unfolded.edges)) {
             for neighbour in neighbours {
                 let edge = &mut unfolded.edges[side.coedge.edge.index()];
                 if matches!(edge.curve(), Curve::Nurbs(_))
                     && edge.tolerance > 0.0
                     && !is_fixed(side.coedge.edge)
-                    && let Some(sense) = cusp_sense(&sheet.surface, side, &neighbour)
+                    && let Some(sense) = cusp_sense(&uv_face.surface, side, &neighbour)
                     && let Some(bent) =
-                        bent(edge, &sheet.surface, side, neighbour.end, sense * margin.min(edge.tolerance))
+                        bent(edge, &uv_face.surface, side, neighbour.end, sense * margin.min(edge.tolerance))
                 {
                     *edge = bent;
                 }
@@ -30,7 +30,7 @@ pub(super) fn open_on_planes(unfolded: &mut Unfolded, margin: f64, is_fixed: imp
 }
 
 /// The edge, with the control point next to the `end` of its `side` moved by `offset` to the left.
-fn bent(edge: &Edge, plane: &Surface, side: &Side, end: usize, offset: f64) -> Option<Edge> {
+fn bent(edge: &Edge, plane: &Surface, side: &UvSide, end: usize, offset: f64) -> Option<Edge> {
     let spline = edge.curve().to_nurbs(edge.range());
     let mut points: Vec<_> =
         spline.homogeneous_points().iter().map(|point| (*point / point.w).with_w(point.w)).collect();

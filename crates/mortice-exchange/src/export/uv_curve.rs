@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::DVec2;
-use mortice_brep::{Edge, Sheet, Side, TrimNode, VertexId};
+use mortice_brep::{Edge, TrimNode, UvFace, UvSide, VertexId};
 use mortice_geom::{Interval, Surface, SurfaceJet};
 use rustc_hash::FxHashMap;
 
@@ -13,6 +13,15 @@ const MAX_DEPTH: u32 = 3;
 /// Two sides that leave a vertex within this many radians of each other form a cusp.
 const CUSP_ANGLE: f64 = 1e-3;
 
+/// The sides of a cusp are compared this share of the shorter one from it: they have parted there, and not yet turned
+/// back.
+const PARTING_SHARE: f64 = 0.2;
+
+/// A step is cut into this many times the parts that its error predicts, which mostly spares a second round, and into
+/// at most so many, since at a corner the prediction does not hold.
+const PARTS_MARGIN: f64 = 1.1;
+const MOST_PARTS: f64 = 8.0;
+
 /// The points of a curve in uv, of any kind.
 pub type Trace = Arc<dyn Fn(f64) -> DVec2 + Send + Sync>;
 
@@ -21,7 +30,9 @@ pub type Trace = Arc<dyn Fn(f64) -> DVec2 + Send + Sync>;
 pub struct UvCurve {
     /// 1, or 3 with double knots.
     pub degree: usize,
+    /// The distinct knots, which rise over the edge's range.
     pub breaks: Vec<f64>,
+    /// The control points.
     pub points: Vec<DVec2>,
     /// The true course of a curve that the reader has already. The spline then only joins its ends.
     given: Option<Trace>,
@@ -39,7 +50,7 @@ impl UvCurve {
     }
 
     /// The curve within `tolerance` of the side, measured on the surface.
-    pub(super) fn fit(surface: &Surface, side: &Side, tolerance: f64) -> Self {
+    pub(super) fn fit(surface: &Surface, side: &UvSide, tolerance: f64) -> Self {
         let mut coarse = side.trim.nodes().to_vec();
         if side.coedge.reversed {
             coarse.reverse();
@@ -62,7 +73,7 @@ impl UvCurve {
     /// Bends the curve by `margin`, away from the `neighbours` of its `side` that leave a vertex along with it.
     ///
     /// Curves that hug each other would cross by their errors, and readers mend that with a far wider tolerance.
-    pub(super) fn open_cusps(&mut self, surface: &Surface, side: &Side, neighbours: &[Neighbour], margin: f64) {
+    pub(super) fn open_cusps(&mut self, surface: &Surface, side: &UvSide, neighbours: &[Neighbour], margin: f64) {
         if self.degree != 3 {
             return;
         }
@@ -75,6 +86,8 @@ impl UvCurve {
     }
 
     /// Moves one half of a cubic, but for its end, by `offset` in space: to the left, as it is seen from that end.
+    ///
+    /// `jet_at` evaluates the surface in the parameters of the curve.
     pub fn bend(&mut self, jet_at: impl Fn(DVec2) -> SurfaceJet, from_start: bool, offset: f64) {
         let count = self.points.len();
         let place = |step: usize| if from_start { step } else { count - 1 - step };
@@ -114,25 +127,26 @@ impl UvCurve {
     }
 }
 
-/// A side of a sheet that shares a vertex with a given one.
+/// A side of a uv face that shares a vertex with a given one.
 pub(super) struct Neighbour<'a> {
-    side: &'a Side,
+    side: &'a UvSide,
     own_end: usize,
     /// The given side's end there: 0 for its start.
     pub end: usize,
 }
 
-/// For each side of `sheet`, loop after loop: the sides before and after it, and those of other loops that it touches.
-pub(super) fn neighbours<'a>(sheet: &'a Sheet, edges: &[Edge]) -> Vec<Vec<Neighbour<'a>>> {
-    let vertex = |side: &Side, end: usize| if end == 0 { side.coedge.start(edges) } else { side.coedge.end(edges) };
-    let mut by_vertex: FxHashMap<VertexId, Vec<(usize, &Side, usize)>> = FxHashMap::default();
-    for (index, sides) in sheet.rims.iter().enumerate().filter(|_| sheet.rims.len() > 1) {
+/// For each side of `uv_face`, loop after loop: the sides before and after it, and those of other loops that it
+/// touches.
+pub(super) fn neighbours<'a>(uv_face: &'a UvFace, edges: &[Edge]) -> Vec<Vec<Neighbour<'a>>> {
+    let vertex = |side: &UvSide, end: usize| if end == 0 { side.coedge.start(edges) } else { side.coedge.end(edges) };
+    let mut by_vertex: FxHashMap<VertexId, Vec<(usize, &UvSide, usize)>> = FxHashMap::default();
+    for (index, sides) in uv_face.loops.iter().enumerate().filter(|_| uv_face.loops.len() > 1) {
         for (side, end) in sides.iter().flat_map(|side| [(side, 0), (side, 1)]) {
             by_vertex.entry(vertex(side, end)).or_default().push((index, side, end));
         }
     }
     let of_side = |index: usize, place: usize| {
-        let (sides, mut found) = (&sheet.rims[index], Vec::new());
+        let (sides, mut found) = (&uv_face.loops[index], Vec::new());
         for (end, step) in [sides.len() - 1, 1].into_iter().enumerate() {
             found.push(Neighbour { side: &sides[(place + step) % sides.len()], own_end: 1 - end, end });
             let others =
@@ -142,21 +156,21 @@ pub(super) fn neighbours<'a>(sheet: &'a Sheet, edges: &[Edge]) -> Vec<Vec<Neighb
         found
     };
     let places =
-        sheet.rims.iter().enumerate().flat_map(|(index, sides)| (0..sides.len()).map(move |place| (index, place)));
+        uv_face.loops.iter().enumerate().flat_map(|(index, sides)| (0..sides.len()).map(move |place| (index, place)));
     places.map(|(index, place)| of_side(index, place)).collect()
 }
 
 /// A side, seen from one of its ends.
 #[derive(Clone, Copy)]
 struct Branch<'a> {
-    side: &'a Side,
+    side: &'a UvSide,
     root: TrimNode,
     /// How the parameter changes on the way to the other end.
     span: f64,
 }
 
 impl<'a> Branch<'a> {
-    fn of(side: &'a Side, end: usize) -> Self {
+    fn of(side: &'a UvSide, end: usize) -> Self {
         let nodes = side.trim.nodes();
         let ends = [nodes[0], nodes[nodes.len() - 1]];
         Self { side, root: ends[end], span: ends[1 - end].t - ends[end].t }
@@ -164,7 +178,7 @@ impl<'a> Branch<'a> {
 }
 
 /// If `side` leaves a vertex in a cusp with `neighbour`, 1 if it keeps to the left of that and -1 if to the right.
-pub(super) fn cusp_sense(surface: &Surface, side: &Side, neighbour: &Neighbour) -> Option<f64> {
+pub(super) fn cusp_sense(surface: &Surface, side: &UvSide, neighbour: &Neighbour) -> Option<f64> {
     let (own, other) = (Branch::of(side, neighbour.end), Branch::of(neighbour.side, neighbour.own_end));
     let [a, b] = [own, other].map(|branch| branch.side.trim.curve().jet(branch.root.t).first * branch.span);
     let tangent = a.try_normalize()?;
@@ -172,7 +186,7 @@ pub(super) fn cusp_sense(surface: &Surface, side: &Side, neighbour: &Neighbour) 
         return None;
     }
     // They are compared where they have had some way to part.
-    let way = 0.2 * a.length().min(b.length());
+    let way = PARTING_SHARE * a.length().min(b.length());
     let here = own.side.trim.curve().jet(own.root.t + own.span * way / a.length());
     let (curve, range) = (other.side.trim.curve(), Interval::between(other.root.t, other.root.t + other.span));
     let there = curve.point(curve.project_near(here.point, other.root.t + other.span * way / b.length(), range));
@@ -183,7 +197,7 @@ pub(super) fn cusp_sense(surface: &Surface, side: &Side, neighbour: &Neighbour) 
 
 struct Fit<'a> {
     surface: &'a Surface,
-    side: &'a Side,
+    side: &'a UvSide,
     tolerance: f64,
 }
 
@@ -200,6 +214,7 @@ impl Fit<'_> {
 
     fn is_straight(&self, nodes: &[TrimNode]) -> bool {
         let (first, last) = (nodes[0], nodes[nodes.len() - 1]);
+        // Between the nodes and off the middles, where a symmetric curve meets its chord.
         let places = nodes.windows(2).map(|step| step[0].t + 0.4 * (step[1].t - step[0].t));
         let mut places = places.chain([0.2, 0.8].map(|at| first.t + at * (last.t - first.t)));
         places.all(|t| self.excess(t, first.uv.lerp(last.uv, (t - first.t) / (last.t - first.t))) == 0.0)
@@ -216,7 +231,7 @@ impl Fit<'_> {
         }
         // A cubic's error falls with the fourth power of its length.
         let mut last = from;
-        for part in range.parts((1.1 * excess.powf(0.25)).ceil().min(8.0) as usize) {
+        for part in range.parts((PARTS_MARGIN * excess.powf(0.25)).ceil().min(MOST_PARTS) as usize) {
             let next = if part.end == to.t { to } else { self.side.node_at(self.surface, part.end) };
             self.refine(last, next, depth + 1, nodes);
             last = next;

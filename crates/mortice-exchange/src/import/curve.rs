@@ -6,6 +6,7 @@ use glam::DVec3;
 use mortice_brep::{Edge, VertexId};
 use mortice_geom::{Curve, Frame, Interval};
 
+use super::error::ImportError;
 use super::fit::fitted_curve;
 
 /// An image this near to a line or a circle, relative to its size, is one: files have at least twelve digits.
@@ -23,12 +24,13 @@ pub fn edge_on(
     vertices: [VertexId; 2],
     ends: [DVec3; 2],
     size: f64,
-) -> Result<Edge, String> {
+) -> Result<Edge, ImportError> {
     // A first estimate of the tolerance, by which edges are traced on their faces and so measured.
     let gaps = [curve.point(range.start).distance(ends[0]), curve.point(range.end).distance(ends[1])];
-    let reach = size.max(0.1 * curve.point(range.middle()).distance(ends[0]));
-    match gaps.into_iter().find(|gap| !gap.is_finite() || *gap > reach) {
-        Some(gap) => Err(format!("the curve passes {gap:.2e} mm from a vertex of its edge")),
+    // A lone circle has one vertex and so no size. A tenth of its own extent stands in for that.
+    let widest = size.max(0.1 * curve.point(range.middle()).distance(ends[0]));
+    match gaps.into_iter().find(|gap| !gap.is_finite() || *gap > widest) {
+        Some(gap) => Err(ImportError::CurveMissesVertex(gap)),
         None => Ok(Edge::new(curve, range, vertices, gaps[0].max(gaps[1]))),
     }
 }
@@ -36,7 +38,7 @@ pub fn edge_on(
 /// The curve at `distance` from `basis`, towards `reference` crossed with its tangent. It has the same parameter.
 ///
 /// Only that of a line or a circle is exact, and reaches beyond `range`.
-pub fn offset_curve(basis: &Curve, range: Interval, distance: f64, reference: DVec3) -> Result<Curve, String> {
+pub fn offset_curve(basis: &Curve, range: Interval, distance: f64, reference: DVec3) -> Result<Curve, ImportError> {
     let point = |t: f64| {
         let jet = basis.jet(t);
         jet.point + distance * reference.cross(jet.first).normalize_or_zero()
@@ -49,14 +51,15 @@ pub fn offset_curve(basis: &Curve, range: Interval, distance: f64, reference: DV
             Curve::Circle { frame, radius: frame.local(point(0.0)).x }
         }
         _ if range.length().is_finite() && range.length() > 0.0 => {
-            Curve::Nurbs(fitted_curve(range, &basis.breaks(range), point).map_err(|error| error.to_string())?)
+            Curve::Nurbs(fitted_curve(range, &basis.breaks(range), point)?)
         }
-        _ => return Err("the offset of an unbounded conic cannot be read".into()),
+        _ => return Err(ImportError::UnboundedOffset),
     })
 }
 
 /// The line or the circle that `image` runs along, if it is either, and the part of it that `range` covers.
 pub fn recognized(range: Interval, image: impl Fn(f64) -> DVec3) -> Option<(Curve, Interval)> {
+    // The first three are distinct even on a closed curve, and so define a circle.
     let [start, second, third, end] = [0.0, 0.3, 0.6, 1.0].map(|at| image(range.at(at)));
     let allowed = EXACT * (start.distance(second) + second.distance(third) + third.distance(end));
     let follows = |(curve, _): &(Curve, Interval)| {

@@ -11,21 +11,23 @@ const FIT_DEGREE: usize = 5;
 const MAX_FIT_POINTS: usize = 256;
 
 /// Rising parameters that cover `range` with `per_span` steps between breaks.
-fn stations(range: Interval, breaks: &[f64], per_span: usize) -> Vec<f64> {
+fn subdivided(range: Interval, breaks: &[f64], per_span: usize) -> Vec<f64> {
     let ends: Vec<f64> = [range.start].into_iter().chain(breaks.iter().copied()).chain([range.end]).collect();
     let parts = ends.windows(2).flat_map(|ends| Interval::new(ends[0], ends[1]).parts(per_span));
     parts.map(|part| part.start).chain([range.end]).collect()
 }
 
-fn middles(stations: &[f64]) -> impl Iterator<Item = f64> + Clone {
-    stations.windows(2).map(|pair| pair[0].midpoint(pair[1]))
+fn middles(parameters: &[f64]) -> impl Iterator<Item = f64> + Clone {
+    parameters.windows(2).map(|pair| pair[0].midpoint(pair[1]))
 }
 
-/// A spline through `point(t)`, which is smooth between `breaks`.
+/// A spline through `point(t)` over `range`, which is smooth between `breaks`.
+///
+/// It is refined until it is within 1e-7 of its size between its points, or has over 256 of them.
 pub fn fitted_curve(range: Interval, breaks: &[f64], point: impl Fn(f64) -> DVec3) -> Result<NurbsCurve, SplineError> {
     let mut per_span = FIT_DEGREE;
     loop {
-        let parameters = stations(range, breaks, per_span);
+        let parameters = subdivided(range, breaks, per_span);
         let points: Vec<DVec3> = parameters.iter().map(|&t| point(t)).collect();
         let fit = NurbsCurve::interpolate(FIT_DEGREE, &parameters, &points)?;
         let allowed = FIT_ACCURACY * Bounds::of(points).diagonal();
@@ -45,7 +47,7 @@ pub(super) fn fitted_surface(
 ) -> Result<NurbsSurface, SplineError> {
     let mut per_span = breaks.each_ref().map(|breaks| FIT_DEGREE.div_ceil(breaks.len() + 1));
     loop {
-        let [us, vs] = [0, 1].map(|axis| stations(uv_box[axis], &breaks[axis], per_span[axis]));
+        let [us, vs] = [0, 1].map(|axis| subdivided(uv_box[axis], &breaks[axis], per_span[axis]));
         let grid = |us: &[f64], vs: &[f64]| -> Vec<DVec2> {
             us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v))).collect()
         };

@@ -1,7 +1,7 @@
 //! Closes a face's surface where only a seam or a degenerate edge held it together.
 
 use glam::DVec2;
-use mortice_brep::{Edge, EdgeId, Face, Outline};
+use mortice_brep::{Edge, EdgeId, Face, TrimLoop};
 use mortice_geom::{Curve, Interval, NurbsCurve, Surface};
 
 /// The widest seam that is closed, as a fraction of its length.
@@ -27,6 +27,7 @@ pub(super) fn closed_across(mut surface: Surface, seams: &[EdgeId], edges: &[Edg
         for axis in (0..2).filter(|&axis| domain[axis].length().is_finite()) {
             let side = |value: f64| surface.point(domain.with(axis, Interval::new(value, value)).clamp(uv));
             let [first, middle, last] = [0.0, 0.5, 1.0].map(|at| side(domain[axis].at(at)).distance(point));
+            // Both sides must be far nearer to the seam than the middle is, or the surface is merely narrow.
             if surface.periods()[axis].is_none() && first.max(last) < widest.min(0.1 * middle) {
                 surface = closed(&surface, axis, widest).unwrap_or(surface);
             }
@@ -50,7 +51,7 @@ pub(super) fn with_tips(face: &Face, edges: &[Edge]) -> Option<Surface> {
     if surface.is_analytic() || surface.periods().iter().flatten().count() != 1 {
         return None;
     }
-    let winding: DVec2 = face.domain(edges).outlines().iter().map(Outline::shift).sum();
+    let winding: DVec2 = face.domain(edges).trim_loops().iter().map(TrimLoop::shift).sum();
     let needed = if face.loops().is_empty() { 2 } else { usize::from(winding.abs().max_element() > 0.0) };
     if surface.poles().len() >= needed {
         return None;

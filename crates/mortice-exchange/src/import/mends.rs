@@ -1,8 +1,10 @@
 //! The record of what reading a solid had to put right.
 
 /// What was mended, assumed or skipped.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Mends {
+    /// One message for each thing, the defects included.
     pub warnings: Vec<String>,
     /// What keeps the solid from being valid as it is written.
     pub defects: Vec<String>,
@@ -21,7 +23,7 @@ impl Mends {
     }
 }
 
-/// Such as `1 face` or `2 faces`.
+/// A count with its `noun`, as the messages have it: `1 face`, or `2 faces`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,23 +1,23 @@
 //! Makes the loops of each face agree with each other, with its sense flag and with its neighbours.
 
 use glam::{DVec2, DVec3};
-use mortice_brep::{Coedge, Domain, Edge, EdgeId, Face, Loop, Outline};
+use mortice_brep::{Coedge, Domain, Edge, EdgeId, Face, Loop, TrimLoop};
 use mortice_parallel::prelude::*;
 
 use super::loops::{is_closed, with_tips};
 use super::mends::{Mends, counted};
-use super::patchwork::Patchwork;
+use super::soup::FaceSoup;
 
 /// The sign of an area is noise below this fraction of its perimeter, squared.
 const SLIVER: f64 = 1e-5;
 
-/// A face that is within this share of half its surface is exactly half, but for the coarseness of its outlines.
+/// A face that is within this share of half its surface is exactly half, but for the coarseness of its trim loops.
 const ABOUT_HALF: f64 = 1e-3;
 
 /// A seam's end is at a pole if it is within this share of the seam's length, the widest that a tip may be.
 const AT_POLE: f64 = 1e-3;
 
-impl Patchwork {
+impl FaceSoup {
     /// Orients every face. A shell as a whole may still be inside out.
     pub(super) fn orient(&mut self, mends: &mut Mends) {
         let flags: Vec<bool> = self.faces.iter().map(Face::is_reversed).collect();
@@ -64,8 +64,8 @@ impl Patchwork {
             if std::mem::replace(&mut seen[seed], true) {
                 continue;
             }
-            let (mut sheet, mut next) = (vec![(seed, false)], 0);
-            while let Some(&(face, turned)) = sheet.get(next) {
+            let (mut component, mut next) = (vec![(seed, false)], 0);
+            while let Some(&(face, turned)) = component.get(next) {
                 next += 1;
                 for coedge in self.faces[face].coedges() {
                     let [(first, first_sense), (second, second_sense)] = users[coedge.edge.index()][..] else {
@@ -73,17 +73,17 @@ impl Patchwork {
                     };
                     let other = first + second - face;
                     if !std::mem::replace(&mut seen[other], true) {
-                        sheet.push((other, turned != (first_sense == second_sense)));
+                        component.push((other, turned != (first_sense == second_sense)));
                     }
                 }
             }
             // A face on a closed surface cannot show that its loops are right, so it loses a tie.
             let votes = |side: bool| {
-                let faces = || sheet.iter().filter(|(_, turned)| *turned == side);
+                let faces = || component.iter().filter(|(_, turned)| *turned == side);
                 (faces().count(), faces().filter(|(face, _)| !is_closed(self.faces[*face].surface())).count())
             };
             let most_are_turned = votes(true) > votes(false);
-            wrong.extend(sheet.into_iter().filter(|&(_, turned)| turned != most_are_turned).map(|(face, _)| face));
+            wrong.extend(component.into_iter().filter(|&(_, turned)| turned != most_are_turned).map(|(face, _)| face));
         }
         wrong
     }
@@ -128,27 +128,27 @@ fn has_area(face: &Face, area: f64, loops: &[Loop], edges: &[Edge]) -> bool {
     }
 }
 
-fn winds(outline: &Outline) -> bool {
-    outline.shift() != DVec2::ZERO
+fn winds(trim_loop: &TrimLoop) -> bool {
+    trim_loop.shift() != DVec2::ZERO
 }
 
 /// The second of a band's two loops, if it goes round the surface the same way as the first.
 fn parallel_loop(domain: &Domain) -> Option<usize> {
-    let mut winding = domain.outlines().iter().enumerate().filter(|(_, outline)| winds(outline));
+    let mut winding = domain.trim_loops().iter().enumerate().filter(|(_, trim_loop)| winds(trim_loop));
     let ((_, first), (place, second)) = (winding.next()?, winding.next()?);
     (winding.next().is_none() && first.shift() == second.shift()).then_some(place)
 }
 
 /// The loops that lie within the outer boundary and run the same way.
 fn filled_holes(face: &Face, edges: &[Edge]) -> Vec<usize> {
-    let outlines = face.domain(edges).outlines();
-    let area = |place: &usize| outlines[*place].signed_area();
+    let trim_loops = face.domain(edges).trim_loops();
+    let area = |place: &usize| trim_loops[*place].signed_area();
     let is_filled = |place: &usize| has_area(face, area(place), &face.loops()[*place..=*place], edges);
-    let mut filled: Vec<usize> = (0..outlines.len()).filter(|_| outlines.len() > 1).filter(is_filled).collect();
-    let mut outer: Vec<Outline> = outlines.iter().filter(|outline| winds(outline)).cloned().collect();
+    let mut filled: Vec<usize> = (0..trim_loops.len()).filter(|_| trim_loops.len() > 1).filter(is_filled).collect();
+    let mut outer: Vec<TrimLoop> = trim_loops.iter().filter(|trim_loop| winds(trim_loop)).cloned().collect();
     if outer.is_empty() {
         filled.sort_by(|a, b| area(a).total_cmp(&area(b)));
-        outer.extend(filled.pop().map(|largest| outlines[largest].clone()));
+        outer.extend(filled.pop().map(|largest| trim_loops[largest].clone()));
     }
     if !filled.is_empty() {
         let outer = Domain::new(face.surface(), outer, 0.0);
@@ -170,8 +170,8 @@ fn turned(face: &Face, edges: &[Edge]) -> Face {
         return face;
     }
     let domain = face.domain(edges);
-    let is_rest = if surface.poles().is_empty() && !domain.outlines().iter().any(winds) {
-        domain.outlines().iter().map(Outline::signed_area).sum::<f64>() < 0.0
+    let is_rest = if surface.poles().is_empty() && !domain.trim_loops().iter().any(winds) {
+        domain.trim_loops().iter().map(TrimLoop::signed_area).sum::<f64>() < 0.0
     } else {
         domain.area() > (0.5 - ABOUT_HALF) * surface.domain().size().element_product()
     };
@@ -184,7 +184,7 @@ fn inner_point(face: &Face, seams: &[EdgeId], edges: &[Edge]) -> Option<DVec3> {
         return None;
     }
     // An edge that is used twice may also be a stray spike, which opens nothing up and may lie outside.
-    let is_band = face.domain(edges).outlines().iter().any(winds);
+    let is_band = face.domain(edges).trim_loops().iter().any(winds);
     let opens = |seam: &&Edge| {
         let at_pole = |end: f64| {
             let mut poles = face.surface().poles().into_iter();

@@ -1,10 +1,10 @@
 //! Mends loops in which some edges run against the others.
 
 use glam::{DVec2, DVec3};
-use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, Outline, without_seams};
+use mortice_brep::{Coedge, Edge, EdgeId, Face, Loop, TrimLoop, without_seams};
 use mortice_geom::Interval;
 
-use super::patchwork::Patchwork;
+use super::soup::FaceSoup;
 
 /// How an edge is used.
 #[derive(Clone, Default)]
@@ -18,7 +18,7 @@ struct Uses {
     corrected: usize,
 }
 
-impl Patchwork {
+impl FaceSoup {
     /// Reverses the coedges that keep their loops from closing within `gap`. Gives the number of their edges.
     pub(super) fn correct_senses(&mut self, gap: f64) -> usize {
         if !self.faces.iter().flat_map(Face::loops).any(|chain| self.is_broken(chain, gap)) {
@@ -125,7 +125,7 @@ impl Patchwork {
     /// How many of `faces` have loops that wind around their surface with nothing to end the face.
     fn count_unbounded(&self, faces: &[usize]) -> usize {
         let is_unbounded = |face: &&Face| {
-            let winding: DVec2 = face.domain(&self.edges).outlines().iter().map(Outline::shift).sum();
+            let winding: DVec2 = face.domain(&self.edges).trim_loops().iter().map(TrimLoop::shift).sum();
             winding != DVec2::ZERO && face.surface().poles().is_empty()
         };
         faces.iter().map(|&face| &self.faces[face]).filter(is_unbounded).count()

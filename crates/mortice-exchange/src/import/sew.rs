@@ -6,18 +6,21 @@ use mortice_mesh::DisjointSets;
 use rustc_hash::FxHashMap;
 
 use super::mends::{Mends, counted};
-use super::patchwork::{Patchwork, size_of_edges};
+use super::soup::{FaceSoup, size_of_edges};
 
 /// An edge shorter than this fraction of the model is a point: it is lost in the twelve digits of a file.
 const NO_LENGTH: f64 = 1e-10;
 /// Faces that share no edges are joined across this fraction of the model, or across the file's uncertainty if wider.
 const SEWING_GAP: f64 = 1e-5;
 
-impl Patchwork {
+/// A file's uncertainty counts up to this many times that, so that a careless one cannot sew features shut.
+const WIDEST_UNCERTAINTY: f64 = 100.0;
+
+impl FaceSoup {
     /// Closes the loops, and joins the faces along their edges.
     pub(super) fn sew(&mut self, uncertainty: Option<f64>, mends: &mut Mends) {
         let size = size_of_edges(&self.edges);
-        let gap = uncertainty.unwrap_or(0.0).min(100.0 * SEWING_GAP * size).max(SEWING_GAP * size);
+        let gap = uncertainty.unwrap_or(0.0).min(WIDEST_UNCERTAINTY * SEWING_GAP * size).max(SEWING_GAP * size);
         let mut same = DisjointSets::new(self.vertices.len());
         self.drop_points(NO_LENGTH * size, &mut same);
         let reversed = self.correct_senses(gap);
@@ -33,7 +36,7 @@ impl Patchwork {
     }
 
     /// Closes the loops, and leaves faces apart that are so.
-    pub(super) fn hem(&mut self) {
+    pub(super) fn sew_loops(&mut self) {
         let (size, mut same) = (size_of_edges(&self.edges), DisjointSets::new(self.vertices.len()));
         self.drop_points(NO_LENGTH * size, &mut same);
         self.close_loops(SEWING_GAP * size, &mut same);
@@ -59,6 +62,7 @@ impl Patchwork {
     /// Drops the edges that stand for poles, and others of no length.
     fn drop_points(&mut self, length: f64, same: &mut DisjointSets) {
         let is_point = |edge: &Edge| {
+            // A closed edge has its ends together too, so inner points are asked.
             [0.3, 0.6, 1.0].into_iter().all(|at| edge.point_at(at).distance(edge.point_at(0.0)) <= length)
         };
         let points: Vec<bool> = self.edges.iter().map(is_point).collect();
@@ -119,15 +123,15 @@ impl Patchwork {
         for &edge in &free {
             let candidates = tree.overlapping(Bounds::around(start(edge), gap)).into_iter().map(|at| free[at]);
             let mut candidates = candidates.filter(|&other| other < edge && uses[other.index()] == 1);
-            if let Some(twin) = candidates.find_map(|other| self.along(edge, other, gap)) {
-                same.join(self.edges[edge].vertices[0].0, twin.start(&self.edges).0);
-                same.join(self.edges[edge].vertices[1].0, twin.end(&self.edges).0);
-                (uses[edge.index()], uses[twin.edge.index()]) = (0, 2);
-                replacements.insert(edge, twin);
+            if let Some(partner) = candidates.find_map(|other| self.along(edge, other, gap)) {
+                same.join(self.edges[edge].vertices[0].0, partner.start(&self.edges).0);
+                same.join(self.edges[edge].vertices[1].0, partner.end(&self.edges).0);
+                (uses[edge.index()], uses[partner.edge.index()]) = (0, 2);
+                replacements.insert(edge, partner);
             }
         }
         let replaced = |coedge: &Coedge| match replacements.get(&coedge.edge) {
-            Some(twin) => Coedge { edge: twin.edge, reversed: twin.reversed != coedge.reversed },
+            Some(partner) => Coedge { edge: partner.edge, reversed: partner.reversed != coedge.reversed },
             None => *coedge,
         };
         Self::edit_loops(&mut self.faces, |face| {
@@ -141,9 +145,10 @@ impl Patchwork {
     fn along(&self, edge: EdgeId, other: EdgeId, gap: f64) -> Option<Coedge> {
         let (first, second) = (&self.edges[edge], &self.edges[other]);
         let foot = |at: f64| second.project_within(first.point_at(at), gap).map(|(t, _)| t);
-        let twin = Coedge { edge: other, reversed: foot(0.3)? > foot(0.7)? };
+        // Two inner points give the direction, which the ends of a closed edge do not.
+        let partner = Coedge { edge: other, reversed: foot(0.3)? > foot(0.7)? };
         let meets = |a: VertexId, b: VertexId| self.vertices[a].point.distance(self.vertices[b].point) <= gap;
-        (meets(first.vertices[0], twin.start(&self.edges)) && meets(first.vertices[1], twin.end(&self.edges)))
-            .then_some(twin)
+        (meets(first.vertices[0], partner.start(&self.edges)) && meets(first.vertices[1], partner.end(&self.edges)))
+            .then_some(partner)
     }
 }

@@ -9,7 +9,7 @@ use mortice_mesh::DisjointSets;
 use super::loops::is_closed;
 use super::mends::{Mends, counted};
 use super::orient::with_other_sense;
-use super::patchwork::{Patchwork, Role};
+use super::soup::{FaceSoup, Role};
 
 /// The share of a shell's size to which it is meshed, to tell what it holds.
 const THINNEST_WALL: f64 = 1e-4;
@@ -28,7 +28,7 @@ impl Shell {
     }
 }
 
-impl Patchwork {
+impl FaceSoup {
     pub(super) fn into_bodies(mut self, mends: &mut Mends) -> Vec<Body> {
         let (mut shells, skipped): (Vec<_>, Vec<_>) =
             self.take_shells().into_iter().partition(|shell| shell.is_closed || shell.role != Role::Loose);

@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use glam::{DVec2, DVec3};
 use mortice_geom::{Curve, Frame, Interval, Surface, UvBox};
 
+use super::error::ImportError;
 use super::fit::fitted_surface;
 
 /// Directions written with twelve digits, the fewest in common use, are parallel to about this.
@@ -15,37 +16,50 @@ const MARGIN: f64 = 0.1;
 /// Lengths under this share of the size are not told from zero: some files have only seven digits.
 const FILE_PRECISION: f64 = 1e-6;
 
+/// The points of a profile that are tried for one that is on the surface and off the axis. Most of them are.
+const PROFILE_PROBES: usize = 16;
+
+/// The points at which a profile is searched for crossings of its axis. Two between neighbouring points are missed.
+const PROFILE_SAMPLES: usize = 64;
+
 /// A surface, and whether its normal is opposite to the one that the file means.
-pub struct Sheet {
+#[derive(Clone, Debug)]
+pub struct OrientedSurface {
+    /// Our surface.
     pub surface: Surface,
+    /// Whether its normal is opposite.
     pub flipped: bool,
     /// Whether the file's surface covers it twice, once with each normal, as a profile on both sides of its axis does.
     pub is_double: bool,
 }
 
-impl From<Surface> for Sheet {
+impl From<Surface> for OrientedSurface {
     fn from(surface: Surface) -> Self {
         Self { surface, flipped: false, is_double: false }
     }
 }
 
 /// Gives points on the boundary of the face, to choose the part of a surface that it lies on. Most kinds never ask.
-pub type Outline<'a> = &'a dyn Fn() -> Vec<DVec3>;
+pub type BoundaryPoints<'a> = &'a dyn Fn() -> Vec<DVec3>;
 
 /// The surface at `distance` from `basis`, along the normal that the file means.
-pub fn offset(basis: Sheet, distance: f64, outline: Outline<'_>) -> Result<Sheet, String> {
-    let Sheet { surface: basis, flipped, .. } = basis;
+pub fn offset(
+    basis: OrientedSurface,
+    distance: f64,
+    boundary: BoundaryPoints<'_>,
+) -> Result<OrientedSurface, ImportError> {
+    let OrientedSurface { surface: basis, flipped, .. } = basis;
     let distance = if flipped { -distance } else { distance };
     let surface = match basis {
         Surface::Plane { frame } => Surface::Plane { frame: frame.at(frame.origin + distance * frame.z) },
         // An offset keeps the normal of its basis, which beyond the axis or the centre points inwards.
         Surface::Cylinder { frame, radius } if radius + distance != 0.0 => {
             let cylinder = Surface::Cylinder { frame, radius: (radius + distance).abs() };
-            return Ok(Sheet { flipped: flipped != (radius + distance < 0.0), ..cylinder.into() });
+            return Ok(OrientedSurface { flipped: flipped != (radius + distance < 0.0), ..cylinder.into() });
         }
         Surface::Sphere { frame, radius } if radius + distance != 0.0 => {
             let sphere = Surface::Sphere { frame, radius: (radius + distance).abs() };
-            return Ok(Sheet { flipped: flipped != (radius + distance < 0.0), ..sphere.into() });
+            return Ok(OrientedSurface { flipped: flipped != (radius + distance < 0.0), ..sphere.into() });
         }
         Surface::Torus { frame, major, minor } if minor + distance > (-major).max(0.0) => {
             Surface::Torus { frame, major, minor: minor + distance }
@@ -56,17 +70,17 @@ pub fn offset(basis: Sheet, distance: f64, outline: Outline<'_>) -> Result<Sheet
                 frame: frame.at(frame.origin - distance / half_angle.sin() * frame.z),
                 half_angle,
             });
-            nearest(nappes, distance.abs(), outline)
+            nearest(nappes, distance.abs(), boundary)
         }
-        _ if basis.is_analytic() => return Err("the offset turns the surface inside out".into()),
+        _ if basis.is_analytic() => return Err(ImportError::InvertedOffset),
         _ => {
-            let uv_box = uv_box_around(&basis, &outline());
+            let uv_box = uv_box_around(&basis, &boundary());
             let breaks = [0, 1].map(|axis| basis.breaks(axis, uv_box[axis]));
             let fit = fitted_surface(uv_box, breaks, |uv| basis.point(uv) + distance * basis.normal(uv));
-            Surface::Nurbs(fit.map_err(|error| error.to_string())?)
+            Surface::Nurbs(fit?)
         }
     };
-    Ok(Sheet { flipped, ..surface.into() })
+    Ok(OrientedSurface { flipped, ..surface.into() })
 }
 
 /// The range of some numbers, with a margin.
@@ -84,14 +98,14 @@ pub fn uv_box_around(surface: &Surface, points: &[DVec3]) -> UvBox {
     }))
 }
 
-/// `surface` as a sheet whose normal in the file is `normal` at `point`.
-pub fn facing(surface: Surface, point: DVec3, normal: DVec3) -> Sheet {
-    Sheet { flipped: surface.normal(surface.project(point)).dot(normal) < 0.0, ..surface.into() }
+/// `surface` with the sense in which its normal is about `normal` at `point`.
+pub fn facing(surface: Surface, point: DVec3, normal: DVec3) -> OrientedSurface {
+    OrientedSurface { flipped: surface.normal(surface.project(point)).dot(normal) < 0.0, ..surface.into() }
 }
 
-/// Of the analytic surfaces, the first that fits the outline best.
-fn nearest(candidates: [Surface; 2], size: f64, outline: Outline<'_>) -> Surface {
-    let points = outline();
+/// Of the analytic surfaces, the first that fits the boundary best.
+fn nearest(candidates: [Surface; 2], size: f64, boundary: BoundaryPoints<'_>) -> Surface {
+    let points = boundary();
     let misfit = |surface: &Surface| {
         points.iter().map(|&point| surface.point(surface.project(point)).distance(point)).sum::<f64>()
     };
@@ -101,29 +115,30 @@ fn nearest(candidates: [Surface; 2], size: f64, outline: Outline<'_>) -> Surface
 }
 
 /// The cone that has `radius` at the frame's origin and widens by `slope` along z: the nappe with the face on it.
-pub fn cone(frame: Frame, radius: f64, slope: f64, outline: Outline<'_>) -> Surface {
+pub fn cone(frame: Frame, radius: f64, slope: f64, boundary: BoundaryPoints<'_>) -> Surface {
     if slope.abs() < PARALLEL {
         return Surface::Cylinder { frame, radius };
     }
     let apex = frame.origin - radius / slope * frame.z;
-    let side = outline().iter().map(|&point| (point - apex).dot(frame.z)).sum::<f64>();
+    let side = boundary().iter().map(|&point| (point - apex).dot(frame.z)).sum::<f64>();
     let frame = if side >= 0.0 { frame } else { Frame { y: -frame.y, z: -frame.z, ..frame } };
     Surface::Cone { frame: frame.at(apex), half_angle: slope.abs().atan().min(FRAC_PI_2.next_down()) }
 }
 
-/// A tube that crosses its axis is an apple around a lemon: the one with the face on it, or else by the sign of `major`.
-pub fn torus(frame: Frame, major: f64, minor: f64, outline: Outline<'_>) -> Surface {
+/// A tube that crosses its axis is an apple around a lemon: the one with the face on it, or else by the sign of
+/// `major`.
+pub fn torus(frame: Frame, major: f64, minor: f64, boundary: BoundaryPoints<'_>) -> Surface {
     if major.abs() <= PARALLEL * minor {
         Surface::Sphere { frame, radius: minor }
     } else if major.abs() >= minor {
         Surface::Torus { frame, major: major.abs(), minor }
     } else {
-        nearest([major, -major].map(|major| Surface::Torus { frame, major, minor }), minor, outline)
+        nearest([major, -major].map(|major| Surface::Torus { frame, major, minor }), minor, boundary)
     }
 }
 
 /// `curve` swept along the unit `direction`, unless it runs that way itself.
-pub fn extrusion(curve: Curve, direction: DVec3, outline: Outline<'_>) -> Option<Sheet> {
+pub fn extrusion(curve: Curve, direction: DVec3, boundary: BoundaryPoints<'_>) -> Option<OrientedSurface> {
     let profile = match curve {
         Curve::Line { origin, direction: along } => {
             return Some(
@@ -131,11 +146,14 @@ pub fn extrusion(curve: Curve, direction: DVec3, outline: Outline<'_>) -> Option
             );
         }
         Curve::Circle { frame, radius } if frame.z.cross(direction).length() < PARALLEL => {
-            return Some(Sheet { flipped: frame.z.dot(direction) < 0.0, ..Surface::Cylinder { frame, radius }.into() });
+            return Some(OrientedSurface {
+                flipped: frame.z.dot(direction) < 0.0,
+                ..Surface::Cylinder { frame, radius }.into()
+            });
         }
         Curve::Hyperbola { frame, .. } | Curve::Parabola { frame, .. } => {
             let in_plane = |point: DVec3| point - frame.local(point).z / direction.dot(frame.z) * direction;
-            let range = spread(outline().into_iter().map(|point| curve.project(in_plane(point), Interval::ALL)));
+            let range = spread(boundary().into_iter().map(|point| curve.project(in_plane(point), Interval::ALL)));
             Curve::Nurbs(curve.to_nurbs(with_length(range)?))
         }
         curve => curve,
@@ -144,8 +162,13 @@ pub fn extrusion(curve: Curve, direction: DVec3, outline: Outline<'_>) -> Option
 }
 
 /// The part of `curve` within `range`, which may be infinite, turned around `axis`, unless that sweeps no area.
-pub fn revolution(curve: &Curve, range: Interval, axis: Frame, outline: Outline<'_>) -> Option<Sheet> {
-    let range = if range.length().is_finite() { range } else { revolved_range(curve, axis, &outline()) };
+pub fn revolution(
+    curve: &Curve,
+    range: Interval,
+    axis: Frame,
+    boundary: BoundaryPoints<'_>,
+) -> Option<OrientedSurface> {
+    let range = if range.length().is_finite() { range } else { revolved_range(curve, axis, &boundary()) };
     let size = curve.bounds(range).diagonal();
     let is_meridian = |point: DVec3, normal: DVec3| {
         normal.dot(axis.z).abs() < PARALLEL
@@ -166,31 +189,37 @@ pub fn revolution(curve: &Curve, range: Interval, axis: Frame, outline: Outline<
                 .max_by(|a, b| level(*a).1.total_cmp(&level(*b).1))?;
             let (frame, radius) = level(point);
             let outward = (point - frame.origin).try_normalize()?;
-            cone(frame, radius, direction.dot(outward) / direction.dot(axis.z), outline)
+            cone(frame, radius, direction.dot(outward) / direction.dot(axis.z), boundary)
         }
         Curve::Circle { frame, radius } if is_meridian(frame.origin, frame.z) => {
             // An arc that lies beyond the axis from its centre sweeps the lemon, and its tips alone could not tell.
             let (centre, major) = level(frame.origin);
             let is_beyond =
                 |at: f64| (curve.point(range.at(at)) - centre.origin).dot(frame.origin - centre.origin) < 0.0;
-            torus(centre, if [0.1, 0.5, 0.9].into_iter().all(is_beyond) { -major } else { major }, radius, outline)
+            torus(centre, if [0.1, 0.5, 0.9].into_iter().all(is_beyond) { -major } else { major }, radius, boundary)
         }
         _ => {
-            let side = on_one_side(curve, range, axis, outline);
+            let side = on_one_side(curve, range, axis, boundary);
             let profile =
                 if side == curve.domain() { curve.clone() } else { Curve::Nurbs(curve.to_nurbs(with_length(side)?)) };
             let surface = Surface::Revolution { frame: axis, profile };
-            return Some(Sheet { is_double: is_covered_twice(&surface, curve, range, axis), ..surface.into() });
+            return Some(OrientedSurface {
+                is_double: is_covered_twice(&surface, curve, range, axis),
+                ..surface.into()
+            });
         }
     };
     // The first place along the curve that is on the chosen part of the surface, and off the axis, shows the normal.
-    let mut jets = range.parts(16).map(|part| curve.jet(part.middle()));
+    let mut jets = range.parts(PROFILE_PROBES).map(|part| curve.jet(part.middle()));
     let jet = jets.find(|jet| {
         level(jet.point).1 > FILE_PRECISION * size
             && surface.point(surface.project(jet.point)).distance(jet.point) < FILE_PRECISION * size
     })?;
     let is_double = is_covered_twice(&surface, curve, range, axis);
-    Some(Sheet { is_double, ..facing(surface, jet.point, axis.z.cross(jet.point - axis.origin).cross(jet.first)) })
+    Some(OrientedSurface {
+        is_double,
+        ..facing(surface, jet.point, axis.z.cross(jet.point - axis.origin).cross(jet.first))
+    })
 }
 
 /// Whether the profile sweeps a closed `surface` from both sides of the axis.
@@ -199,7 +228,7 @@ fn is_covered_twice(surface: &Surface, curve: &Curve, range: Interval, axis: Fra
         return false;
     }
     let limit = FILE_PRECISION * curve.bounds(range).diagonal();
-    let points = range.parts(16).map(|part| curve.point(part.middle()));
+    let points = range.parts(PROFILE_PROBES).map(|part| curve.point(part.middle()));
     let mut spokes = points
         .filter(|&point| surface.point(surface.project(point)).distance(point) < limit)
         .map(|point| (point - axis.origin).reject_from_normalized(axis.z))
@@ -220,7 +249,8 @@ fn revolved_range(curve: &Curve, axis: Frame, points: &[DVec3]) -> Interval {
             spread(points.iter().map(|&point| (point - origin).dot(axis.z) / direction.dot(axis.z)))
         }
         _ => {
-            // Each point is turned into the half-plane of the conic's vertex, or of its side if the vertex is on the axis.
+            // Each point is turned into the half-plane of the conic's vertex, or of its side if the vertex is on the
+            // axis.
             let sideways = |t: f64| (curve.point(t) - axis.origin).reject_from_normalized(axis.z);
             let outward = if sideways(0.0).length() > FILE_PRECISION * sideways(1.0).length() {
                 sideways(0.0)
@@ -234,20 +264,20 @@ fn revolved_range(curve: &Curve, axis: Frame, points: &[DVec3]) -> Interval {
     }
 }
 
-/// A profile that crosses the axis is cut there: the stretch that sweeps nearest to the outline.
-fn on_one_side(curve: &Curve, range: Interval, axis: Frame, outline: Outline<'_>) -> Interval {
+/// A profile that crosses the axis is cut there: the stretch that sweeps nearest to the boundary.
+fn on_one_side(curve: &Curve, range: Interval, axis: Frame, boundary: BoundaryPoints<'_>) -> Interval {
     let sideways = |t: f64| (curve.point(t) - axis.origin).reject_from_normalized(axis.z);
-    let samples = range.parts(64).map(Interval::middle).collect::<Vec<_>>();
+    let samples = range.parts(PROFILE_SAMPLES).map(Interval::middle).collect::<Vec<_>>();
     let outward =
         samples.iter().map(|&t| sideways(t)).max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
-    let reach = |t: f64| sideways(t).dot(outward);
-    let steps = samples.windows(2).filter(|pair| reach(pair[0]) * reach(pair[1]) < 0.0);
+    let offset_out = |t: f64| sideways(t).dot(outward);
+    let steps = samples.windows(2).filter(|pair| offset_out(pair[0]) * offset_out(pair[1]) < 0.0);
     let roots = steps.map(|pair| {
         mortice_geom::numeric::bracketed_root(
             Interval::new(pair[0], pair[1]),
-            [reach(pair[0]), reach(pair[1])],
+            [offset_out(pair[0]), offset_out(pair[1])],
             0.0,
-            reach,
+            offset_out,
         )
     });
     let mut cuts: Vec<f64> = roots.filter(|&t| sideways(t).length() < FILE_PRECISION * outward.length()).collect();
@@ -257,9 +287,10 @@ fn on_one_side(curve: &Curve, range: Interval, axis: Frame, outline: Outline<'_>
         (Some(&first), Some(period)) => cuts.push(first + period),
         _ => cuts = [range.start].into_iter().chain(cuts).chain([range.end]).collect(),
     }
-    let points = outline();
+    let points = boundary();
     let misfit = |stretch: &Interval| {
-        let places: Vec<DVec2> = stretch.parts(64).map(|part| axis.meridian(curve.point(part.middle()))).collect();
+        let places: Vec<DVec2> =
+            stretch.parts(PROFILE_SAMPLES).map(|part| axis.meridian(curve.point(part.middle()))).collect();
         points
             .iter()
             .map(|&point| places.iter().map(|place| place.distance(axis.meridian(point))).fold(f64::INFINITY, f64::min))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Draft, sides};
 
 /// The vertices of the open edges, in order, and a tree of them.
-fn rim(mesh: &Mesh, open: &[OpenEdge]) -> (Vec<u32>, BoxTree) {
+fn boundary_vertices(mesh: &Mesh, open: &[OpenEdge]) -> (Vec<u32>, BoxTree) {
     let mut vertices: Vec<u32> = open.iter().flat_map(|edge| edge.vertices).collect();
     vertices.sort_unstable();
     vertices.dedup();
@@ -17,7 +17,7 @@ fn rim(mesh: &Mesh, open: &[OpenEdge]) -> (Vec<u32>, BoxTree) {
 
 /// Moves vertices of open edges on to an earlier one within `width`. Gives their number.
 pub(super) fn weld(mesh: &mut Draft, width: f64) -> usize {
-    let (vertices, tree) = rim(mesh, &mesh.open_edges());
+    let (vertices, tree) = boundary_vertices(mesh, &mesh.open_edges());
     let mut targets: FxHashMap<u32, u32> = FxHashMap::default();
     // A vertex that has moved attracts no other, so none travels along a chain.
     for (index, &vertex) in vertices.iter().enumerate() {
@@ -39,9 +39,9 @@ pub(super) fn weld(mesh: &mut Draft, width: f64) -> usize {
 /// Splits open edges at the open vertices within `width` of them. Gives the number of splits.
 pub(super) fn split_at_junctions(mesh: &mut Draft, width: f64) -> usize {
     let open = mesh.open_edges();
-    let (vertices, tree) = rim(mesh, &open);
+    let (vertices, tree) = boundary_vertices(mesh, &open);
     let at = |vertex: u32| mesh.positions()[vertex as usize];
-    let mut stops: FxHashMap<[u32; 2], Vec<u32>> = FxHashMap::default();
+    let mut junctions: FxHashMap<[u32; 2], Vec<u32>> = FxHashMap::default();
     for [start, end] in open.iter().map(|edge| edge.vertices) {
         let (origin, along) = (at(start), at(end) - at(start));
         let mut found = Vec::new();
@@ -57,15 +57,16 @@ pub(super) fn split_at_junctions(mesh: &mut Draft, width: f64) -> usize {
         );
         found.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         if !found.is_empty() {
-            stops.insert([start, end], found.into_iter().map(|(_, vertex)| vertex).collect());
+            junctions.insert([start, end], found.into_iter().map(|(_, vertex)| vertex).collect());
         }
     }
-    let count = stops.values().map(Vec::len).sum();
+    let count = junctions.values().map(Vec::len).sum();
     mesh.edit(|_, triangles| {
         let mut pending = std::mem::take(triangles);
         pending.reverse();
         while let Some((triangle, source)) = pending.pop() {
-            let Some((index, inner)) = (0..3).find_map(|index| Some((index, stops.remove(&sides(triangle)[index])?)))
+            let Some((index, inner)) =
+                (0..3).find_map(|index| Some((index, junctions.remove(&sides(triangle)[index])?)))
             else {
                 triangles.push((triangle, source));
                 continue;

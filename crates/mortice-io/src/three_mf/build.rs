@@ -8,8 +8,8 @@ use mortice_tree::Operation;
 use rustc_hash::FxHashMap;
 
 use super::part::{self, Part, Reference};
-use super::pieces::{self, Piece};
 use super::slicer::{self, Extent, Role, Settings, Volume};
+use super::submeshes::{self, Submesh};
 use super::{MIRROR, error_in};
 use crate::limits::MAX_DEPTH;
 use crate::sharing::recoloured;
@@ -97,9 +97,9 @@ impl<'a> Builder<'a> {
         }
         // A slicer marks its holes as no solids, so that other programs do not print them.
         if object.is_solid || is_hole {
-            let pieces = pieces::of(object, volumes, &self.parts[part].properties);
-            for Piece { role, label, mesh, skipped } in
-                pieces.map_err(|cause| error_in(part, format!("object {id}: {cause}")))?
+            let submeshes = submeshes::of(object, volumes, &self.parts[part].properties);
+            for Submesh { role, label, mesh, skipped } in
+                submeshes.map_err(|cause| error_in(part, format!("object {id}: {cause}")))?
             {
                 self.model.warnings.extend(skipped.map(|what| format!("skipped {what} in object {id}")));
                 match role {

@@ -6,9 +6,9 @@ use glam::DAffine3;
 use mortice_brep::Colour;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Graph, Holding, MAX_INSTANCES};
 use super::labels::{Overrides, Styles};
 use super::links::{Links, is_geometry};
+use super::product_graph::{Holding, MAX_INSTANCES, ProductGraph};
 use super::space::Space;
 use crate::part21::{Entity, Exchange, Id, Result};
 
@@ -88,7 +88,7 @@ impl Item<'_> {
 impl<'a> Assembly<'a> {
     pub fn of(file: &'a Exchange<'a>, warnings: &mut Vec<String>) -> Result<Self> {
         let links = Links::collect(file);
-        let graph = Graph::build(&links)?;
+        let graph = ProductGraph::build(&links)?;
         warnings.extend(links.omissions());
         let (styles, overrides) = (Styles::new(&links.styled_items), Overrides::new(&links));
         let mut walk =
@@ -127,7 +127,7 @@ impl<'a> Assembly<'a> {
 }
 
 /// The candidates that nothing holds, once it is known that they expand to a finite tree within the limits.
-fn roots<'a>(graph: &Graph<'a>, candidates: &[Entity<'a>]) -> Result<Vec<Entity<'a>>> {
+fn roots<'a>(graph: &ProductGraph<'a>, candidates: &[Entity<'a>]) -> Result<Vec<Entity<'a>>> {
     let roots: Vec<_> = candidates.iter().copied().filter(|node| !graph.placed.contains(&node.id())).collect();
     let (mut sizes, mut total) = (FxHashMap::default(), 0);
     for &root in &roots {
@@ -159,7 +159,7 @@ fn drop_repeats(placements: &mut Vec<Placement>, occurrences: &[Occurrence<'_>])
 
 /// Goes down every path of the graph.
 struct Walk<'a, 'g> {
-    graph: &'g Graph<'a>,
+    graph: &'g ProductGraph<'a>,
     overrides: Overrides,
     /// The entities by which the current node is held, from the root down.
     path: Vec<Id>,

@@ -7,6 +7,7 @@ use mortice_exchange::import::offset_curve;
 use mortice_geom::{Curve, Interval};
 
 use super::composite::{Composite, Segment};
+use super::path::Path;
 use super::space::{MAX_INDIRECTION, Space, direction};
 use super::uv_curve::only_in_uv;
 use crate::part21::{Attributes, Entity, Result};
@@ -15,65 +16,15 @@ use crate::part21::{Attributes, Entity, Result};
 const MAX_SPANS: usize = 20_000;
 /// A spline whose ends are nearer than this fraction of its size is closed, if an edge has to run across them.
 const NEARLY_CLOSED: f64 = 1e-3;
+/// Under an edge that closes on itself, the ends may be this many times as far apart, since the file says that they
+/// meet.
+const RING_FACTOR: f64 = 100.0;
 
 /// Trims that are within this share of the period are one parameter, written with about ten digits.
 const WHOLE_TURN: f64 = 1e-9;
 
 /// A relative difference that comes from computing one value in two ways.
 const ROUNDING: f64 = 1e-12;
-
-/// A curve that runs in the file's direction.
-pub(super) struct Path {
-    pub curve: Curve,
-    /// The part that the file keeps, which may be infinite.
-    pub range: Interval,
-    /// What turns the file's parameter into ours.
-    parameter_scale: f64,
-    /// What does so before that, for a composite curve.
-    composite: Option<Arc<Composite>>,
-}
-
-impl Path {
-    fn whole(curve: Curve, parameter_scale: f64) -> Self {
-        Self { range: curve.domain(), curve, parameter_scale, composite: None }
-    }
-
-    pub fn part(range: Interval, curve: Curve) -> Self {
-        Self { curve, range, parameter_scale: 1.0, composite: None }
-    }
-
-    /// The point at the file's parameter `t`.
-    pub fn point_at(&self, t: f64) -> DVec3 {
-        self.curve.point(self.ours(t))
-    }
-
-    fn ours(&self, t: f64) -> f64 {
-        self.composite.as_ref().map_or(t, |composite| composite.ours(t)) * self.parameter_scale
-    }
-
-    fn theirs(&self, range: Interval) -> Interval {
-        let theirs = |t: f64| self.composite.as_ref().map_or(t, |composite| composite.theirs(t));
-        Interval::between(theirs(range.start / self.parameter_scale), theirs(range.end / self.parameter_scale))
-    }
-
-    /// The file's parameters beyond which there is no point.
-    pub fn ends(&self) -> Interval {
-        let Curve::Nurbs(spline) = &self.curve else { return Interval::ALL };
-        self.theirs(spline.knots().domain())
-    }
-
-    pub fn reversed_unless(self, forward: bool) -> Self {
-        if forward {
-            return self;
-        }
-        let range = Interval::new(-self.range.end, -self.range.start);
-        Self { curve: self.curve.reversed(), range, parameter_scale: -self.parameter_scale, ..self }
-    }
-
-    fn is_bounded(&self) -> bool {
-        self.range.length().is_finite() && self.range.length() > 0.0
-    }
-}
 
 impl Space {
     /// The curve of an edge between these points.
@@ -205,7 +156,7 @@ pub(super) fn between(path: Path, [start, end]: [DVec3; 2], is_ring: bool) -> (C
     let Path { mut curve, range: kept, .. } = path;
     if is_ring {
         // An edge that closes on itself shows that its curve is meant to, even with ends far apart.
-        curve = closed(&curve, kept, 100.0 * NEARLY_CLOSED).unwrap_or(curve);
+        curve = closed(&curve, kept, RING_FACTOR * NEARLY_CLOSED).unwrap_or(curve);
     }
     let domain = curve.domain();
     let parameter = |point: DVec3, likely: f64| {
@@ -236,7 +187,7 @@ pub(super) fn between(path: Path, [start, end]: [DVec3; 2], is_ring: bool) -> (C
 /// The part of an open spline within `range`, as a closed one, if its ends are within `fraction` of its size.
 fn closed(curve: &Curve, range: Interval, fraction: f64) -> Option<Curve> {
     let Curve::Nurbs(spline) = curve else { return None };
-    let reach = || fraction * curve.bounds(range).diagonal();
-    let ring = (!spline.is_closed() && range.length() > 0.0).then(|| spline.trimmed(range).closed_within(reach()))?;
+    let gap = || fraction * curve.bounds(range).diagonal();
+    let ring = (!spline.is_closed() && range.length() > 0.0).then(|| spline.trimmed(range).closed_within(gap()))?;
     ring.is_closed().then_some(Curve::Nurbs(ring))
 }

@@ -16,8 +16,8 @@ pub(super) fn model(Shapes { bodies, meshes, warnings, defects }: Shapes<'_>) ->
     let faces = |bodies: &[Body]| bodies.iter().map(|body| body.faces().len()).sum();
     let placed_faces = placed_total(bodies.iter().map(|(item, bodies)| (*item, faces(bodies))));
     let placed_triangles = placed_total(meshes.iter().map(|(item, mesh)| (*item, mesh.triangles().len())));
-    memory::require_room_to_place(placed_faces, placed_triangles)
-        .map_err(|cause| ParseError::new(Place::Whole, cause))?;
+    memory::check_room_to_place(placed_faces, placed_triangles)
+        .map_err(|cause| ParseError::new(Place::Whole, cause.to_string()))?;
     let mut model = Model { meshes: placed_meshes(meshes), warnings, defects, bodies: Vec::new() };
     for (item, bodies) in bodies {
         match item.distinct_placements().collect::<Vec<_>>()[..] {

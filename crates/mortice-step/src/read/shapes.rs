@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::assembly::{Assembly, Item, Placement};
 use super::labels::{self, Styles};
-use super::patchwork::{self, Member};
+use super::soup::{self, Member};
 use super::{Model, links, tessellated};
 use crate::part21::{Entity, Result};
 
@@ -60,7 +60,7 @@ impl<'a> Shapes<'a> {
             self.defects.extend(part.defects);
             if group.first.placements.iter().any(|placement| placement.map != DAffine3::IDENTITY) {
                 let bounds = part.bodies.iter().fold(Bounds::EMPTY, |all, body| all.union(body.rough_bounds()));
-                limit_reach(group.first, bounds.min.abs().max(bounds.max.abs()).min(DVec3::splat(MAX_COORDINATE)))?;
+                limit_extent(group.first, bounds.min.abs().max(bounds.max.abs()).min(DVec3::splat(MAX_COORDINATE)))?;
             }
             self.bodies.extend((!part.bodies.is_empty()).then_some((group.first, part.bodies)));
         }
@@ -79,17 +79,20 @@ impl<'a> Shapes<'a> {
             format!("skipped tessellated shapes, such as #{}, in favour of the exact solids", first.entity.id())
         }));
         for (&item, mesh) in parts.iter().zip(try_map(&parts, |item| tessellated::mesh(item.entity, item.space))?) {
-            limit_reach(item, mesh.positions().iter().fold(DVec3::ZERO, |reach, position| reach.max(position.abs())))?;
+            limit_extent(
+                item,
+                mesh.positions().iter().fold(DVec3::ZERO, |extent, position| extent.max(position.abs())),
+            )?;
             self.meshes.extend((!mesh.is_empty()).then_some((item, mesh)));
         }
         Ok(())
     }
 }
 
-/// `reach` is the largest magnitude of each of the item's own coordinates.
-fn limit_reach(item: &Item<'_>, reach: DVec3) -> Result<()> {
+/// `extent` is the largest magnitude of each of the item's own coordinates.
+fn limit_extent(item: &Item<'_>, extent: DVec3) -> Result<()> {
     let fits = |Placement { map, .. }: &Placement| {
-        (map.matrix3.abs() * reach + map.translation.abs()).cmple(DVec3::splat(MAX_COORDINATE)).all()
+        (map.matrix3.abs() * extent + map.translation.abs()).cmple(DVec3::splat(MAX_COORDINATE)).all()
     };
     match item.placements.iter().all(fits) {
         true => Ok(()),
@@ -107,12 +110,12 @@ struct Group<'a> {
 impl Group<'_> {
     fn read(&self, wanted: Wanted, styles: &Styles<'_>) -> Result<Model> {
         let _span = tracing::debug_span!("solid", entity = self.first.entity.id()).entered();
-        let patchwork = patchwork::read(&self.shells, self.first.space, styles)?;
+        let soup = soup::read(&self.shells, self.first.space, styles)?;
         let mut mends = Mends::default();
         let uncertainty = self.first.space.uncertainty;
         let mut bodies = match wanted == Wanted::Faces && !links::is_solid(self.first.entity) {
-            true => vec![patchwork.into_sewn_sheets(uncertainty, &mut mends)],
-            false => patchwork.into_solids(uncertainty, &mut mends).map_err(|cause| self.first.entity.error(cause))?,
+            true => vec![soup.into_sewn_sheets(uncertainty, &mut mends)],
+            false => soup.into_solids(uncertainty, &mut mends).map_err(|cause| self.first.entity.error(cause))?,
         };
         bodies.iter_mut().flat_map(Body::solid_labels_mut).for_each(|label| label.clone_from(&self.label));
         let named = |text: String| format!("#{}: {text}", self.first.entity.id());

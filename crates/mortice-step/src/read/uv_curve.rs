@@ -5,7 +5,7 @@ use mortice_brep::Edge;
 use mortice_exchange::import::{fitted_curve, recognized};
 use mortice_geom::{Curve, Frame, Interval, UvBox};
 
-use super::curve::Path;
+use super::path::Path;
 use super::space::{MAX_INDIRECTION, Space};
 use crate::part21::{Entity, Result};
 

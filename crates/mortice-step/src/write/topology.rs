@@ -1,7 +1,7 @@
 //! Vertices, edges, faces, shells and solids as entities.
 
 use glam::DVec3;
-use mortice_brep::{Body, Colour, EdgeId, FaceId, Rim, Shell, Solid, Unfolded, VertexId};
+use mortice_brep::{Body, Colour, EdgeId, FaceId, Shell, Solid, Unfolded, UvLoop, VertexId};
 use mortice_exchange::export::{Atlas, Chart, connected_parts};
 
 use super::styles::Styles;
@@ -20,7 +20,7 @@ pub(super) struct Topology<'a, 'out> {
     body: &'a Body,
     unfolded: &'a Unfolded,
     positions: &'a [DVec3],
-    /// The surface of each sheet of each face.
+    /// The surface of each uv face of each face.
     surfaces: Vec<Vec<Id>>,
     images: Vec<Vec<Image>>,
     vertices: Vec<Option<Id>>,
@@ -65,13 +65,13 @@ impl<'a, 'out> Topology<'a, 'out> {
             "(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('',''))",
             &[],
         );
-        for ((face, sheet), chart) in self.unfolded.sheets_with_faces().zip(charts.iter().flatten()) {
+        for ((face, uv_face), chart) in self.unfolded.uv_faces_with_ids().zip(charts.iter().flatten()) {
             let surface = self.text.surface(chart);
             self.surfaces[face.index()].push(surface);
-            for (side, curve) in sheet.rims.iter().flatten().zip(&chart.curves) {
+            for (side, curve) in uv_face.loops.iter().flatten().zip(&chart.curves) {
                 let (curve, images) =
                     (self.text.uv_curve(curve, chart, surface, context), &mut self.images[side.coedge.edge.index()]);
-                // Of a seam's two curves, the one that runs with the rim comes first.
+                // Of a seam's two curves, the one that runs with the loop comes first.
                 images.insert(if side.coedge.reversed { images.len() } else { 0 }, Image { curve, surface });
             }
         }
@@ -102,31 +102,33 @@ impl<'a, 'out> Topology<'a, 'out> {
 
     /// A face is painted unless it has the `inherited` colour.
     fn faces(&mut self, shell: &Shell, inherited: Option<Colour>, flipped: bool) -> Vec<Id> {
-        let sheets = |&face: &FaceId| (0..self.unfolded.sheets[face.index()].len()).map(move |sheet| (face, sheet));
-        let sheets: Vec<(FaceId, usize)> = shell.iter().flat_map(sheets).collect();
-        let painted = |(face, sheet): (FaceId, usize)| {
-            let (id, colour) = (self.face(face, sheet, flipped), self.body.faces()[face].label.colour());
+        let uv_faces =
+            |&face: &FaceId| (0..self.unfolded.uv_faces[face.index()].len()).map(move |uv_face| (face, uv_face));
+        let uv_faces: Vec<(FaceId, usize)> = shell.iter().flat_map(uv_faces).collect();
+        let painted = |(face, uv_face): (FaceId, usize)| {
+            let (id, colour) = (self.face(face, uv_face, flipped), self.body.faces()[face].label.colour());
             self.styles.paint(self.text, id, colour.filter(|_| colour != inherited));
             id
         };
-        sheets.into_iter().map(painted).collect()
+        uv_faces.into_iter().map(painted).collect()
     }
 
     fn face(&mut self, face: FaceId, index: usize, flipped: bool) -> Id {
-        let sheet = &self.unfolded.sheets[face.index()][index];
+        let uv_face = &self.unfolded.uv_faces[face.index()][index];
         let same_sense = self.body.faces()[face].is_reversed() == flipped;
-        let bound = |(place, rim): (usize, &Rim)| {
-            let chain = self.edge_loop(rim);
-            let template = if place == 0 && sheet.is_flat { "FACE_OUTER_BOUND('',?,?)" } else { "FACE_BOUND('',?,?)" };
+        let bound = |(place, uv_loop): (usize, &UvLoop)| {
+            let chain = self.edge_loop(uv_loop);
+            let template =
+                if place == 0 && uv_face.is_flat { "FACE_OUTER_BOUND('',?,?)" } else { "FACE_BOUND('',?,?)" };
             self.text.add(template, &[&chain, &same_sense])
         };
-        let bounds: Vec<Id> = sheet.rims.iter().enumerate().map(bound).collect();
+        let bounds: Vec<Id> = uv_face.loops.iter().enumerate().map(bound).collect();
         let name = self.body.faces()[face].label.name().unwrap_or_default();
         self.text.add("ADVANCED_FACE(?,?,?,?)", &[&name, &bounds, &self.surfaces[face.index()][index], &same_sense])
     }
 
-    fn edge_loop(&mut self, rim: &Rim) -> Id {
-        let uses = rim.iter().map(|side| {
+    fn edge_loop(&mut self, uv_loop: &UvLoop) -> Id {
+        let uses = uv_loop.iter().map(|side| {
             let edge = self.edge(side.coedge.edge);
             self.text.add("ORIENTED_EDGE('',*,*,?,?)", &[&edge, &!side.coedge.reversed])
         });

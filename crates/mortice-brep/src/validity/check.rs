@@ -1,16 +1,20 @@
-//! The validity check.
+//! The validity check: closed shells, loops that bound their faces, and edges that lie on those.
+//!
+//! It assumes only that indices are in range. Topology is checked in full, and geometry at one point of each edge.
 
 use glam::{DVec2, DVec3};
 use mortice_geom::CurveJet;
 use mortice_parallel::prelude::*;
 
+use crate::body::MIN_BATCH;
 use crate::domain::ODD_FRACTION;
-use crate::{Body, Edge, EdgeId, Face, FaceId, Outline, Shell};
+use crate::{Body, Edge, EdgeId, Face, FaceId, Shell, TrimLoop};
 
 /// A probe lies at least this share of an edge's length beside it, so that the edge's own rounding cannot hold it.
 const LEAST_PROBE_OFFSET: f64 = 1e-4;
 
-/// A gap above this share of the body's size leaves its shape unknown. The widest in real parts are a twentieth of that.
+/// A gap above this share of the body's size leaves its shape unknown. The widest in real parts are a twentieth of
+/// that.
 const WIDEST_GAP: f64 = 0.05;
 
 /// A loop may leave its vertex in uv by this share of the face's size, or by this many times the gaps around it.
@@ -20,6 +24,21 @@ const JOIN_GAPS: f64 = 10.0;
 
 /// So many loops of one face are worth another thread's time.
 const MANY_LOOPS: usize = 16;
+
+/// A measured tolerance equals its gap, so it is allowed this factor for the rounding of later transforms.
+const VERTEX_SLACK: f64 = 1.001;
+
+/// An edge's tolerance comes from samples, so at another point its gap is allowed to be this many times as wide.
+const EDGE_SLACK: f64 = 2.0;
+
+/// A probe lies this many of the face's widest gaps beside an edge: twice as far as the edge itself may be off.
+const PROBE_GAPS: f64 = 4.0;
+
+/// A probe proves nothing beside an edge under this many offsets long, or within this many of another edge, where it
+/// may rightly be outside. Both are empirical: larger ones miss more tangled loops, and smaller ones refuse sound
+/// slivers.
+const SHORT_EDGE_OFFSETS: f64 = 10.0;
+const NEIGHBOUR_OFFSETS: f64 = 3.0;
 
 /// One thing that is wrong with a body.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -71,19 +90,6 @@ pub enum FaultKind {
     Crossing(FaceId),
 }
 
-impl Face {
-    /// How messages name this face, such as `face #412 (a cylinder)`.
-    #[doc(hidden)]
-    pub fn describe(&self, id: FaceId) -> String {
-        let kind = self.surface().name();
-        let article = if kind.starts_with('e') { "an" } else { "a" };
-        match self.tag {
-            Some(tag) => format!("face #{tag} ({article} {kind})"),
-            None => format!("face {} ({article} {kind})", id.0),
-        }
-    }
-}
-
 impl Body {
     /// Everything that is wrong with it, where gaps under `tolerance` do not count.
     ///
@@ -111,17 +117,18 @@ impl Body {
             let fault = self.wide_gap(face, widest).or_else(|| self.closure_fault(face, tolerance));
             fault.map(|(kind, position)| self.fault(kind, id, position))
         };
-        faces.par_iter().with_min_len(16).filter_map(face_fault).collect()
+        faces.par_iter().with_min_len(MIN_BATCH).filter_map(face_fault).collect()
     }
 
-    /// Like [`Self::check`] for a body of which only these `faces` are new: all shells are closed, and these sound.
-    #[doc(hidden)]
+    /// Like [`Self::check`] for a body of which only these `faces` are new, as after an edit.
+    ///
+    /// Every shell must be closed, and these faces sound. It does not find which way a shell faces, nor the faults
+    /// [`FaultKind::WideGap`] and [`FaultKind::OpenInParameters`].
     pub fn check_faces(&self, faces: &[FaceId], tolerance: f64) -> Vec<Fault> {
         self.check_changes(faces, |_| true, tolerance)
     }
 
     /// Like [`Self::check_faces`], trusting that edges that are not new lie on their faces and the right way round.
-    #[doc(hidden)]
     pub fn check_changes(
         &self,
         faces: &[FaceId],
@@ -137,6 +144,7 @@ impl Body {
                 self.chain_fault(face, &is_new, tolerance).or_else(|| self.domain_fault(face, &is_new, tolerance));
             fault.map(|(kind, position)| self.fault(kind, id, position))
         };
+        // A face that needs its domain costs far more than a plain one, so batches are kept small.
         faults.extend(faces.par_iter().with_min_len(4).with_max_len(32).filter_map(face_fault).collect::<Vec<_>>());
         faults
     }
@@ -172,7 +180,7 @@ impl Body {
                 for (id, fraction) in edge.vertices.into_iter().zip([0.0, 1.0]).filter(|_| is_new(coedge.edge)) {
                     let vertex = self.vertices[id];
                     let gap = edge.point_at(fraction).distance(vertex.point);
-                    if gap > 1.001 * vertex.tolerance + tolerance || gap.is_nan() {
+                    if gap > VERTEX_SLACK * vertex.tolerance + tolerance || gap.is_nan() {
                         return Some((FaultKind::Gap(gap), vertex.point));
                     }
                 }
@@ -194,16 +202,17 @@ impl Body {
 
     /// In uv, each edge must start where the last one ended, and what winds around the surface must be capped.
     fn closure_fault(&self, face: &Face, tolerance: f64) -> Option<(FaultKind, DVec3)> {
-        let (surface, outlines) = (face.surface(), face.domain(&self.edges).outlines());
+        let (surface, trim_loops) = (face.surface(), face.domain(&self.edges).trim_loops());
         let gaps = face.coedges().map(|coedge| self.local_tolerance(&self.edges[coedge.edge]));
         let limit = (JOIN_GAPS * gaps.fold(tolerance, f64::max)).max(WIDEST_JOIN * face.bounds(&self.edges).diagonal());
         let leaps = |[from, to]: &[DVec2; 2]| surface.point(from.midpoint(*to)).distance(surface.point(*from)) > limit;
-        if let Some([from, _]) = outlines.iter().flat_map(Outline::joins).find(leaps) {
+        if let Some([from, _]) = trim_loops.iter().flat_map(TrimLoop::joins).find(leaps) {
             return Some((FaultKind::OpenInParameters, surface.point(from)));
         }
         let periods = DVec2::from(surface.periods().map(|period| period.unwrap_or(f64::INFINITY)));
-        let turns = (outlines.iter().map(Outline::shift).sum::<DVec2>() / periods).round().abs().max_element();
+        let turns = (trim_loops.iter().map(TrimLoop::shift).sum::<DVec2>() / periods).round().abs().max_element();
         let first = face.coedges().next()?;
+        // A pole can stand in for one loop that winds around the surface.
         (turns > f64::from(!surface.poles().is_empty()))
             .then(|| (FaultKind::Unbounded, self.edges[first.edge].point_at(0.5)))
     }
@@ -219,7 +228,7 @@ impl Body {
             return Some((FaultKind::Unbounded, surface.point(surface.domain().clamp(DVec2::ZERO))));
         }
         let gaps = face.coedges().map(|coedge| self.local_tolerance(&self.edges[coedge.edge]));
-        let least_offset = 4.0 * gaps.fold(tolerance, f64::max);
+        let least_offset = PROBE_GAPS * gaps.fold(tolerance, f64::max);
         let loop_fault = |chain: usize| {
             face.borders(&self.edges, chain).filter(|border| is_new(border.edge)).find_map(|border| {
                 let place = border.at(ODD_FRACTION, surface, &self.edges);
@@ -244,7 +253,7 @@ impl Body {
     ) -> Option<(FaultKind, DVec3)> {
         let (edge, jet) = (&self.edges[id], face.surface().jet(uv));
         let gap = jet.point.distance(along.point);
-        if gap > 2.0 * (edge.tolerance + tolerance) || gap.is_nan() {
+        if gap > EDGE_SLACK * (edge.tolerance + tolerance) || gap.is_nan() {
             return Some((FaultKind::EdgeOffFace(gap), along.point));
         }
         // Just left of each edge the face must be, once, unless that is already beyond another edge.
@@ -252,8 +261,8 @@ impl Body {
         let left = jet.normal().cross(along.first).normalize_or_zero() * offset;
         let crowded = || {
             let mut others = face.coedges().map(|coedge| coedge.edge).filter(|&other| other != id);
-            edge.rough_length() < 10.0 * offset
-                || others.any(|other| self.edges[other].is_within(along.point, 3.0 * offset))
+            edge.rough_length() < SHORT_EDGE_OFFSETS * offset
+                || others.any(|other| self.edges[other].is_within(along.point, NEIGHBOUR_OFFSETS * offset))
         };
         let winding = face.winding(&self.edges, uv + jet.parameter_step(left));
         (winding != 1 && !crowded()).then_some((FaultKind::TangledLoops, along.point))

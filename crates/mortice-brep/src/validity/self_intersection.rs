@@ -8,8 +8,9 @@ use glam::{DMat3, DVec2, DVec3};
 use mortice_geom::Surface;
 use mortice_parallel::prelude::*;
 
+use super::looping;
 use crate::tessellate::FacePoint;
-use crate::{Body, Face, FaceId, Fault, FaultKind, TessellationError, looping};
+use crate::{Body, Face, FaceId, Fault, FaultKind, TessellationError};
 
 /// The most pairs of triangles that are followed up for two faces. Faces that touch have thousands, all in vain.
 const MAX_SEEDS: usize = 256;
@@ -32,9 +33,9 @@ const GAP_FACTOR: f64 = 2.0;
 impl Body {
     /// One fault for each two faces that cross, and each face that crosses itself, by more than `deflection`.
     ///
-    /// The body must pass [`Self::check`]. Faces that only touch do not count.
-    #[doc(hidden)]
-    pub fn crossings(&self, deflection: f64) -> Result<Vec<Fault>, TessellationError> {
+    /// The body must pass [`Self::check`]. Faces that only touch do not count. It is tessellated within `deflection`,
+    /// which is what this costs and how it can fail.
+    pub fn self_intersections(&self, deflection: f64) -> Result<Vec<Fault>, TessellationError> {
         let mut groups = BTreeMap::<[FaceId; 2], Vec<[FacePoint; 2]>>::new();
         for mut seed in self.crossing_triangles(deflection)? {
             seed.sort_by_key(|point| point.face);
@@ -48,6 +49,12 @@ impl Body {
             Some(self.fault(FaultKind::Crossing(*second), *first, position))
         };
         Ok(Vec::from_iter(groups).par_iter().filter_map(fault).collect())
+    }
+
+    // TEMPORARY
+    #[doc(hidden)]
+    pub fn crossings(&self, deflection: f64) -> Result<Vec<Fault>, TessellationError> {
+        self.self_intersections(deflection)
     }
 
     /// A spline face that loops back and passes through itself by more than `depth`, as a sweep along a knot may.
@@ -93,7 +100,7 @@ impl<'a> Pair<'a> {
         let mut edges = self.faces.into_iter().flat_map(Face::coedges).map(|coedge| &self.body.edges[coedge.edge]);
         let crosses = (0..2).all(|side| self.contains(side, uvs[side]))
             && edges.all(|edge| edge.project_within(point, self.depth).is_none())
-            && (0..2).any(|side| [1.0, -1.0].into_iter().all(|sense| self.reaches(side, uvs, sense)));
+            && (0..2).any(|side| [1.0, -1.0].into_iter().all(|sense| self.penetrates(side, uvs, sense)));
         crosses.then_some(point)
     }
 
@@ -106,6 +113,7 @@ impl<'a> Pair<'a> {
             if apart.length() <= ON_BOTH * self.depth {
                 return Some((jets[0].point, uvs));
             }
+            // On both tangent planes, and midway between the two points along the line where those meet.
             let heights = DVec3::new(0.0, second.dot(apart), 0.5 * along.dot(apart));
             let target = jets[0].point + DMat3::from_cols(first, second, along).transpose().inverse() * heights;
             uvs = [0, 1].map(|side| self.faces[side].surface().project_near(target, uvs[side]));
@@ -114,7 +122,7 @@ impl<'a> Pair<'a> {
     }
 
     /// Whether face `side`, followed away from a common point, gets the full depth to one side of the other face.
-    fn reaches(&self, side: usize, mut uvs: [DVec2; 2], sense: f64) -> bool {
+    fn penetrates(&self, side: usize, mut uvs: [DVec2; 2], sense: f64) -> bool {
         let other = 1 - side;
         let [own_surface, other_surface] = [side, other].map(|side| self.faces[side].surface());
         let start = own_surface.jet(uvs[side]);

@@ -4,16 +4,20 @@ use glam::DVec2;
 
 use crate::Domain;
 
+/// The side of the picture and its border, in pixels.
 const SIZE: f64 = 800.0;
 const MARGIN: f64 = 30.0;
+/// The dots along each side of the grid that shows the inside.
 const DOTS: u32 = 60;
 const COLOURS: [&str; 6] = ["#1f77b4", "#d62728", "#2ca02c", "#9467bd", "#ff7f0e", "#8c564b"];
 
 impl Domain {
-    /// An SVG picture: a colour for each outline, a numbered ring where each trim starts, and dots over the inside.
+    /// An SVG picture: a colour for each trim loop, a numbered ring where each trim starts, and dots over the inside.
     pub fn to_svg(&self) -> String {
-        let corners =
-            self.outlines().iter().flat_map(|outline| [outline.uv_box().at(0.0, 0.0), outline.uv_box().at(1.0, 1.0)]);
+        let corners = self
+            .trim_loops()
+            .iter()
+            .flat_map(|trim_loop| [trim_loop.uv_box().at(0.0, 0.0), trim_loop.uv_box().at(1.0, 1.0)]);
         let view = corners.fold(self.uv_box(), mortice_geom::UvBox::including);
         let place = |uv: DVec2| {
             let fraction = (uv - view.at(0.0, 0.0)) / view.size().max(DVec2::splat(f64::MIN_POSITIVE));
@@ -35,8 +39,8 @@ impl Domain {
                 points.join(" ")
             )
         };
-        for (outline, colour) in self.outlines().iter().zip(COLOURS.iter().cycle()) {
-            for (trim, join) in outline.trims().iter().zip(outline.joins()) {
+        for (trim_loop, colour) in self.trim_loops().iter().zip(COLOURS.iter().cycle()) {
+            for (trim, join) in trim_loop.trims().iter().zip(trim_loop.joins()) {
                 let DVec2 { x, y } = place(trim.nodes()[0].uv);
                 svg += &polyline(&mut trim.nodes().iter().map(|node| node.uv), colour, "none");
                 svg += &polyline(&mut join.into_iter(), colour, "4");

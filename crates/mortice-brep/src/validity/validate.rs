@@ -11,26 +11,24 @@ const RELATIVE_DEPTH: f64 = 2e-4;
 impl Body {
     /// The first fault that [`Self::check`] finds, or a face that loops through itself.
     ///
-    /// A body remembers that it passed, and so do its transformed copies.
-    #[doc(hidden)]
+    /// Gaps under 1e-7 of its diagonal do not count. A body remembers that it passed, and so do its transformed copies.
     pub fn validate(&self) -> Result<(), Fault> {
         self.validate_by(Self::check)
     }
 
     /// Like [`Self::validate`], for a body whose shells are known to face the right way.
-    #[doc(hidden)]
     pub fn validate_faces(&self) -> Result<(), Fault> {
         self.validate_by(Self::check_all_faces)
     }
 
-    /// Whether it has passed, or is known to be valid.
-    #[doc(hidden)]
+    /// Whether it has passed [`Self::validate`], or is [assumed](Self::assume_valid) to.
     pub fn is_validated(&self) -> bool {
         self.validated.get().is_some()
     }
 
     /// Records that it is valid by construction, or has been checked in another way.
-    #[doc(hidden)]
+    ///
+    /// [`Self::validate`] then passes without looking. If the body is not valid, operations on it may fail or be wrong.
     pub fn assume_valid(&self) {
         self.validated.get_or_init(|| ());
     }

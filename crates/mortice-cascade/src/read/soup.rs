@@ -2,7 +2,9 @@
 
 use glam::{DAffine3, DVec3};
 use mortice_brep::{Edge, Face, Loop, Vertex};
-use mortice_exchange::import::{Evidence, Patchwork, Role, Sheet, edge_on, fitted_curve, recognized, seamless_face};
+use mortice_exchange::import::{
+    FaceSoup, OrientedSurface, Role, SenseEvidence, edge_on, fitted_curve, recognized, seamless_face,
+};
 use mortice_geom::{Bounds, Curve, Interval};
 use mortice_io::MAX_COORDINATE;
 use mortice_parallel::try_map;
@@ -17,7 +19,7 @@ const ENDLESS: &str = "it has no end";
 
 impl Draft<'_> {
     /// The file does not say which shells are voids, so all faces have one `role`.
-    pub fn patchwork(&self, role: Role) -> Result<Patchwork> {
+    pub fn soup(&self, role: Role) -> Result<FaceSoup> {
         let size = Bounds::of(self.points.iter().copied()).diagonal();
         let edges =
             try_map(&self.edges, |edge| self.edge(edge, size).map_err(|cause| self.file.error(edge.shape, cause)))?;
@@ -25,7 +27,7 @@ impl Draft<'_> {
             try_map(&self.faces, |face| self.face(face, &edges).map_err(|cause| self.file.error(face.shape, cause)))?;
         let (faces, evidence) = faces.into_iter().unzip();
         let vertices = self.points.iter().map(|&point| Vertex::new(point, 0.0)).collect();
-        Ok(Patchwork { vertices, edges, faces, roles: vec![role; self.faces.len()], evidence })
+        Ok(FaceSoup { vertices, edges, faces, roles: vec![role; self.faces.len()], evidence })
     }
 
     /// `size` is the extent of all vertices.
@@ -45,7 +47,7 @@ impl Draft<'_> {
         if ![0.0, 0.5, 1.0].into_iter().all(is_near) {
             return Err(format!("it reaches beyond ±{MAX_COORDINATE:e}"));
         }
-        edge_on(curve, range, draft.vertices, draft.vertices.map(|vertex| self.points[vertex.index()]), size)
+        Ok(edge_on(curve, range, draft.vertices, draft.vertices.map(|vertex| self.points[vertex.index()]), size)?)
     }
 
     /// The curve in space of an edge that has one only in uv.
@@ -63,13 +65,14 @@ impl Draft<'_> {
         })
     }
 
-    fn face(&self, draft: &FaceDraft<'_>, edges: &[Edge]) -> std::result::Result<(Face, Evidence), String> {
+    fn face(&self, draft: &FaceDraft<'_>, edges: &[Edge]) -> std::result::Result<(Face, SenseEvidence), String> {
         let (record, sides) = (&self.file.surfaces[draft.surface], || draft.wires.iter().flatten());
-        let outline = || {
+        // Enough points of each edge to show on which part of its surface the face lies.
+        let boundary = || {
             let own = sides().filter_map(|side| side.edge).map(|edge| &edges[edge]);
             own.flat_map(|edge| [0.0, 0.25, 0.5, 0.75, 1.0].map(|at| edge.point_at(at))).collect()
         };
-        let Sheet { surface, flipped, is_double } = record.sheet(&draft.map, &outline)?;
+        let OrientedSurface { surface, flipped, is_double } = record.oriented(&draft.map, &boundary)?;
         let shown_by = |side: &Side<'_>| {
             let (point, normal) = record.point_and_normal(side.edge.and(side.uv(0.5))?);
             let normal = draft.map.transform_vector3(normal).try_normalize()? * draft.map.matrix3.determinant();
@@ -79,6 +82,9 @@ impl Draft<'_> {
         let loops: Vec<Loop> = draft.wires.iter().flat_map(|wire| wire::loops(wire)).collect();
         let (mut face, seams) = seamless_face(surface, shown.unwrap_or(flipped), &loops, edges);
         face.tag = Some(self.file.number(draft.shape) as u64);
-        Ok((if draft.reversed { face.flipped() } else { face }, Evidence { seams, is_sense_known: shown.is_some() }))
+        Ok((
+            if draft.reversed { face.flipped() } else { face },
+            SenseEvidence { seams, is_sense_known: shown.is_some() },
+        ))
     }
 }

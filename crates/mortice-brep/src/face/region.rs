@@ -3,8 +3,8 @@
 use glam::DVec2;
 use mortice_geom::{CurveJet, Surface, UvBox};
 
-use super::{Contour, Edge, EdgeId, Face, Loop};
-use crate::Trim;
+use super::Face;
+use crate::{Contour, Edge, EdgeId, Loop, Trim};
 
 /// An edge of a face, or its part between two poles, run with the face on its left in uv.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +18,8 @@ pub struct Border<'a> {
 
 impl Border<'_> {
     /// The surface's parameters `fraction` of the way along, and the curve there, with its tangent pointing on.
+    ///
+    /// `surface` is that of the face, and `edges` are those of its body.
     pub fn at(&self, fraction: f64, surface: &Surface, edges: &[Edge]) -> (DVec2, CurveJet) {
         let span = self.ends[1] - self.ends[0];
         let t = self.ends[0] + fraction * span;
@@ -29,7 +31,18 @@ impl Border<'_> {
 
 impl Face {
     /// Whether it holds the point at `uv`, in any period. `edges` are those of its body.
-    #[doc(hidden)]
+    ///
+    /// The answer follows the true edges and uses no tolerance, so a point on an edge may be found on either side.
+    ///
+    /// ```
+    /// use mortice_brep::{Body, DVec3};
+    ///
+    /// let can = Body::cylinder(1.0, 2.0)?;
+    /// let side = can.faces().iter().find(|face| face.loops().len() == 2).unwrap();
+    /// let holds = |z| side.contains(can.edges(), side.surface().project(DVec3::new(0.0, 1.0, z)));
+    /// assert!(holds(1.5) && !holds(2.5));
+    /// # Ok::<(), mortice_brep::PrimitiveError>(())
+    /// ```
     pub fn contains(&self, edges: &[Edge], uv: DVec2) -> bool {
         self.winding(edges, uv) > 0
     }
@@ -39,16 +52,16 @@ impl Face {
         self.contour(edges).map_or_else(|| self.domain(edges).winding(uv), |contour| contour.winding(uv))
     }
 
-    /// A rectangle in uv around it, at most a period wide.
-    #[doc(hidden)]
+    /// A rectangle in uv around it, at most a period wide. `edges` are those of its body.
     pub fn uv_box(&self, edges: &[Edge]) -> UvBox {
         self.contour(edges).map_or_else(|| self.domain(edges).uv_box(), Contour::uv_box)
     }
 
-    /// The borders along one of its loops.
-    #[doc(hidden)]
+    /// The borders along the loop with the index `chain`, in order. `edges` are those of its body.
+    ///
+    /// They give points of the boundary in uv, and need no [`Self::domain`] on a plain face.
     pub fn borders<'a>(&'a self, edges: &'a [Edge], chain: usize) -> impl Iterator<Item = Border<'a>> {
-        let trims = self.contour(edges).is_none().then(|| self.domain(edges).outlines()[chain].trims());
+        let trims = self.contour(edges).is_none().then(|| self.domain(edges).trim_loops()[chain].trims());
         (0..trims.map_or(self.loops[chain].len(), <[Trim]>::len)).map(move |place| {
             let trim = trims.map(|trims| &trims[place]);
             let coedge = self.coedge_of(chain, trim.map_or(place, Trim::position));
@@ -58,8 +71,7 @@ impl Face {
         })
     }
 
-    /// The contour that other `loops` have on its surface.
-    #[doc(hidden)]
+    /// The exact image that `loops`, its own or others, have on its surface, if they are plain enough to have one.
     pub fn contour_of(&self, loops: &[Loop], edges: &[Edge]) -> Option<Contour> {
         Contour::of(self.surface(), self.reversed, loops, edges)
     }

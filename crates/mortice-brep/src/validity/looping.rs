@@ -9,7 +9,7 @@ use crate::{Edge, Face};
 const LEAST_TURN: f64 = 1.25 * std::f64::consts::PI;
 
 /// The middles of each two flat cells of `face` that overlap in space and are not neighbours.
-pub(crate) fn overlaps(face: &Face, edges: &[Edge]) -> Vec<[DVec2; 2]> {
+pub(super) fn overlaps(face: &Face, edges: &[Edge]) -> Vec<[DVec2; 2]> {
     let surface @ Surface::Nurbs(_) = face.surface() else { return Vec::new() };
     let root = Cell::root(surface, face.domain(edges).uv_box());
     if (0..2).all(|axis| surface.periods()[axis].is_some() || root.enclosure.turns[axis] < LEAST_TURN) {

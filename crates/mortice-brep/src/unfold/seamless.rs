@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::{Coedge, EdgeId, Loop};
 
 /// The loops without the edges that the face uses in both directions, and those edges.
+///
+/// This turns the loops of a face from another kernel into ours: the one loop of a cylinder's side becomes its two
+/// circles. What remains is relinked into closed loops, and empty loops are dropped.
 pub fn without_seams(loops: &[Loop]) -> (Vec<Loop>, Vec<EdgeId>) {
     let coedges: Vec<Coedge> = loops.concat();
     let places: FxHashMap<Coedge, usize> = coedges.iter().copied().zip(0..).collect();

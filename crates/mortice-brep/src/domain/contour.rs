@@ -8,7 +8,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, Curve, Frame, Interval, LazyTree, Surface, UvBox};
 
-use super::{Edge, Loop};
+use crate::{Edge, Loop};
 
 /// An edge that is askew by less than this many radians follows its parameter line far within any tolerance.
 const ALIGNED: f64 = 1e-10;
@@ -22,7 +22,9 @@ const LEAST_SWEEP: f64 = 1e-3;
 /// A line that comes within this share of its length of an apex has no reliable angle there.
 const CLEAR_OF_APEX: f64 = 1e-3;
 
-/// Loops with the face on their left, when u points right and v up.
+/// The exact image in uv of plain loops: lines and circles in a plane, or along and around a cylinder or cone.
+///
+/// The face is on their left, when u points right and v up. See [`Face::contour_of`](crate::Face::contour_of).
 #[derive(Debug)]
 pub struct Contour {
     rings: Vec<Ring>,
@@ -67,7 +69,7 @@ enum Path {
 
 impl Contour {
     /// Nothing unless the image of every edge is known. The loops are run backwards if their face is `reversed`.
-    pub fn of(surface: &Surface, reversed: bool, loops: &[Loop], edges: &[Edge]) -> Option<Self> {
+    pub(crate) fn of(surface: &Surface, reversed: bool, loops: &[Loop], edges: &[Edge]) -> Option<Self> {
         let is_round = matches!(surface, Surface::Cylinder { .. } | Surface::Cone { .. });
         let is_plain = |chain: &Loop| {
             chain.iter().all(|coedge| matches!(edges[coedge.edge].curve(), Curve::Line { .. } | Curve::Circle { .. }))
@@ -93,12 +95,12 @@ impl Contour {
     }
 
     /// Whether its loops close off a part of `surface`. An apex may stand in for the lower one.
-    pub(super) fn is_bounded(&self, surface: &Surface) -> bool {
+    pub(crate) fn is_bounded(&self, surface: &Surface) -> bool {
         !self.rings.is_empty() && (self.turns() == 0 || (self.turns() == -1 && matches!(surface, Surface::Cone { .. })))
     }
 
     /// A rectangle around what it bounds, at most a period wide.
-    pub(super) fn uv_box(&self) -> UvBox {
+    pub(crate) fn uv_box(&self) -> UvBox {
         let corners = self.rings.iter().flat_map(|ring| [0.0, 1.0].map(|end| ring.uv_box.at(end, end)));
         let UvBox([u, v]) = corners.fold(UvBox::EMPTY, UvBox::including);
         if !self.is_round {
@@ -117,7 +119,8 @@ impl Contour {
         self.rings.iter().map(|ring| ring.turns).sum()
     }
 
-    /// The area in uv on the left of a loop: negative for a hole, and infinite if it goes round the axis.
+    /// The area in uv on the left of the loop with the index `chain`: negative for a hole, and infinite if it goes
+    /// round the axis.
     ///
     /// Of those, the ones with the face above them count as holes.
     pub fn signed_area(&self, chain: usize) -> f64 {
@@ -126,17 +129,19 @@ impl Contour {
     }
 
     /// How many times all the loops wind around `uv`.
-    pub(super) fn winding(&self, uv: DVec2) -> i32 {
+    pub(crate) fn winding(&self, uv: DVec2) -> i32 {
         let mut total = 0;
         self.windings(uv, |_, winding| total += winding);
         total
     }
 
-    /// Visits, in no fixed order, each loop that winds around `uv`, with how many times it does.
+    /// Visits, in no fixed order, the index of each loop that winds around `uv`, with how many times it does.
     pub fn windings(&self, uv: DVec2, mut visit: impl FnMut(usize, i32)) {
         let flat = |uv: DVec2| DVec3::new(if self.is_round { 0.0 } else { uv.x }, uv.y, 0.0);
         let zone = |ring: &Ring| {
             let [min, max] = [0.0, 1.0].map(|end| flat(DVec2::from(ring.uv_box.0.map(|range| range.at(end)))));
+            // A loop around the axis counts for all that is below it. A quarter of the range keeps sums of bounds
+            // finite.
             Bounds { min: if ring.turns == 0 { min } else { min.with_y(-f64::MAX / 4.0) }, max }
         };
         let uv = if self.is_round && uv.x.abs() > PI { uv.with_x(Interval::new(-PI, PI).wrap(uv.x)) } else { uv };

@@ -37,7 +37,7 @@ pub(super) struct Size {
 
 /// Products and representations, each with what it holds.
 #[derive(Default)]
-pub(super) struct Graph<'a> {
+pub(super) struct ProductGraph<'a> {
     pub products: Vec<Entity<'a>>,
     pub representations: FxHashMap<Id, Representation<'a>>,
     pub children: FxHashMap<Id, Vec<Holding<'a>>>,
@@ -72,7 +72,7 @@ fn transformation(relationship: Entity<'_>) -> Result<Option<Entity<'_>>> {
         .transpose()
 }
 
-impl<'a> Graph<'a> {
+impl<'a> ProductGraph<'a> {
     pub fn build(links: &Links<'a>) -> Result<Self> {
         let mut graph = Self::default();
         for &entity in &links.representations {

@@ -11,7 +11,7 @@ use crate::indexed::add_triangles;
 use crate::{AttributeError, Attributes, Channel, Colour, Label, Material, Mesh, Semantic};
 
 /// Some of an object's own triangles.
-pub(super) struct Piece {
+pub(super) struct Submesh {
     pub role: Role,
     pub label: Label,
     pub mesh: Mesh,
@@ -19,11 +19,11 @@ pub(super) struct Piece {
     pub skipped: Option<&'static str>,
 }
 
-/// The triangles by volume. Those that are material make one piece, unless each of their volumes is closed.
-pub(super) fn of(object: &Object, volumes: &[Volume], properties: &Properties) -> Result<Vec<Piece>, String> {
-    let is_solid = |piece: &Piece| piece.role != Role::Material || piece.mesh.is_closed();
+/// The triangles by volume. Those that are material make one submesh, unless each of their volumes is closed.
+pub(super) fn of(object: &Object, volumes: &[Volume], properties: &Properties) -> Result<Vec<Submesh>, String> {
+    let is_solid = |submesh: &Submesh| submesh.role != Role::Material || submesh.mesh.is_closed();
     match split(object, volumes.iter(), properties) {
-        Ok(pieces) if pieces.len() == 1 || pieces.iter().all(is_solid) => Ok(pieces),
+        Ok(submeshes) if submeshes.len() == 1 || submeshes.iter().all(is_solid) => Ok(submeshes),
         _ => split(object, volumes.iter().filter(|volume| volume.role != Role::Material), properties),
     }
 }
@@ -33,7 +33,7 @@ fn split<'a>(
     object: &Object,
     volumes: impl Iterator<Item = &'a Volume>,
     properties: &Properties,
-) -> Result<Vec<Piece>, String> {
+) -> Result<Vec<Submesh>, String> {
     let (mut groups, mut is_taken) = (Vec::new(), vec![false; object.triangles.len()]);
     for volume in volumes {
         if let Extent::Triangles(range) = &volume.extent {
@@ -43,20 +43,25 @@ fn split<'a>(
         }
     }
     groups.push((Role::Material, Label::new(), (0..is_taken.len()).filter(|&at| !is_taken[at]).collect()));
-    let piece = |(role, label, triangles): (Role, Label, Vec<usize>)| {
+    let submesh = |(role, label, triangles): (Role, Label, Vec<usize>)| {
         let corners: Vec<_> = triangles.iter().map(|&triangle| object.triangles[triangle]).collect();
         let mut builder = MeshBuilder::default();
         add_triangles(&mut builder, &corners, |vertex| object.vertices[vertex as usize])?;
         if !object.is_painted() {
-            return Ok(Piece { role, label, mesh: builder.finish().map_err(|error| error.cause)?.mesh, skipped: None });
+            return Ok(Submesh {
+                role,
+                label,
+                mesh: builder.finish().map_err(|error| error.cause)?.mesh,
+                skipped: None,
+            });
         }
         let (file, origins) = builder.finish_with_origins().map_err(|error| error.cause)?;
         let paints = origins.iter().map(|origin| object.paint_of(triangles[origin.face as usize]));
         let mut table = Table::new(properties);
         let (colour, mesh) = table.painted(file.mesh, object.paint, paints).map_err(|error| error.to_string())?;
-        Ok(Piece { role, label: label.with_colour(colour), mesh, skipped: table.skipped })
+        Ok(Submesh { role, label: label.with_colour(colour), mesh, skipped: table.skipped })
     };
-    groups.into_iter().filter(|(.., triangles)| !triangles.is_empty()).map(piece).collect()
+    groups.into_iter().filter(|(.., triangles)| !triangles.is_empty()).map(submesh).collect()
 }
 
 /// The places of what a corner has, in a [`Table`].

@@ -12,6 +12,7 @@ impl Body {
     pub fn transformed(&self, map: &DAffine3) -> Self {
         let matrix = map.matrix3;
         let norm = || matrix.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+        // The Frobenius norm is at least the greatest stretch, so the tolerances still hold the gaps.
         let stretch = similarity_scale(map).unwrap_or_else(norm);
         let vertex = |vertex: &Vertex| Vertex::new(map.transform_point3(vertex.point), stretch * vertex.tolerance);
         let edge = |edge: &Edge| {

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use mortice_brep::{Coedge, Colour, Edge, EdgeId, Face, Loop, Vertex, VertexId};
-use mortice_exchange::import::{Evidence, Patchwork, Role, Sheet, edge_on, seamless_face};
+use mortice_exchange::import::{FaceSoup, OrientedSurface, Role, SenseEvidence, edge_on, seamless_face};
 use mortice_geom::{Bounds, Curve, Frame, Surface};
 use mortice_parallel::try_map;
 use rustc_hash::FxHashMap;
@@ -19,7 +19,7 @@ pub(super) struct Member<'a> {
     pub colour: Option<Colour>,
 }
 
-pub(super) fn read(shells: &[Member<'_>], space: Space, styles: &Styles<'_>) -> Result<Patchwork> {
+pub(super) fn read(shells: &[Member<'_>], space: Space, styles: &Styles<'_>) -> Result<FaceSoup> {
     let mut walk = Walk {
         space,
         points: Vec::new(),
@@ -45,7 +45,7 @@ pub(super) fn read(shells: &[Member<'_>], space: Space, styles: &Styles<'_>) -> 
         Ok((face, evidence))
     })?;
     let (faces, evidence) = faces.into_iter().unzip();
-    Ok(Patchwork {
+    Ok(FaceSoup {
         vertices: walk.points.into_iter().map(|point| Vertex::new(point, 0.0)).collect(),
         edges,
         faces,
@@ -183,8 +183,9 @@ impl EdgeDraft<'_> {
 }
 
 impl FaceDraft<'_> {
-    fn build(&self, edges: &[Edge], drafts: &[EdgeDraft<'_>], space: Space) -> Result<(Face, Evidence)> {
-        let outline = || {
+    fn build(&self, edges: &[Edge], drafts: &[EdgeDraft<'_>], space: Space) -> Result<(Face, SenseEvidence)> {
+        let boundary = || {
+            // Enough points of each edge to show on which part of its surface the face lies.
             let samples = self
                 .loops
                 .iter()
@@ -197,7 +198,7 @@ impl FaceDraft<'_> {
         } else {
             let mut attributes = self.entity.attributes_from(2);
             let entity = attributes.entity()?;
-            let Sheet { surface, flipped, is_double } = space.surface(entity, &outline, 0)?;
+            let OrientedSurface { surface, flipped, is_double } = space.surface(entity, &boundary, 0)?;
             let shown_by = |coedge: &Coedge| {
                 let (curve, edge) = (drafts[coedge.edge.index()].curve?.0, &edges[coedge.edge]);
                 let normal = space.normal_along(entity, curve, edge)?;
@@ -208,7 +209,7 @@ impl FaceDraft<'_> {
         };
         let (mut face, seams) = seamless_face(surface, reversed, &self.loops, edges);
         face.tag = Some(self.entity.id());
-        Ok((if self.forward { face } else { face.flipped() }, Evidence { seams, is_sense_known }))
+        Ok((if self.forward { face } else { face.flipped() }, SenseEvidence { seams, is_sense_known }))
     }
 
     /// The plane of a polygon that names no surface.

@@ -100,18 +100,18 @@ impl Body {
             Surface::Cone { frame, half_angle: slope.abs().atan() }
         };
         let mut body = Self::default();
-        let mut rims = Vec::new();
+        let mut loops = Vec::new();
         if bottom_radius > 0.0 {
-            let rim = body.add_circle(bottom_radius, 0.0);
-            body.faces.push(lid(0.0, vec![rim]).flipped());
-            rims.push(vec![rim]);
+            let circle = body.add_circle(bottom_radius, 0.0);
+            body.faces.push(lid(0.0, vec![circle]).flipped());
+            loops.push(vec![circle]);
         }
         if top_radius > 0.0 {
-            let rim = body.add_circle(top_radius, height);
-            body.faces.push(lid(height, vec![rim]));
-            rims.push(vec![rim.opposite()]);
+            let circle = body.add_circle(top_radius, height);
+            body.faces.push(lid(height, vec![circle]));
+            loops.push(vec![circle.opposite()]);
         }
-        body.faces.push(Face::new(side, false, rims));
+        body.faces.push(Face::new(side, false, loops));
         Ok(body.into_one_solid())
     }
 
