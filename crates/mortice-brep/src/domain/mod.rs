@@ -106,7 +106,7 @@ impl Domain {
         domain
     }
 
-    /// The trim loop of each loop, in the order of the loops.
+    /// The image of each loop, in the order of the loops.
     pub fn trim_loops(&self) -> &[TrimLoop] {
         &self.trim_loops
     }

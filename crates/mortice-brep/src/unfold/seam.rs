@@ -78,7 +78,7 @@ pub(super) fn cut_open(draft: &mut Draft, wanted: [Option<f64>; 2], wireframe: &
 
 /// Cuts a flat uv face that is too much wider than a period wherever one parameter line crosses it.
 pub(super) fn cut_into_turns(uv_face: &mut UvFace, wanted: [Option<f64>; 2], wireframe: &mut Wireframe) {
-    // A spline that is closed both ways, and written with an overlap, is taken for a uv face that does not close up.
+    // A spline that is closed both ways, and written with an overlap, is taken for one that does not close up.
     let is_spline_torus = matches!(uv_face.surface, Surface::Nurbs(_)) && !uv_face.surface.periods().contains(&None);
     let widest = if is_spline_torus { 1.0 + CLEARANCES[0] } else { WIDEST_UV_FACE };
     for (axis, period) in uv_face.surface.periods().into_iter().enumerate() {

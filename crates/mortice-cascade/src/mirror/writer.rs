@@ -138,7 +138,7 @@ impl<'a> Writer<'a> {
         faces
     }
 
-    /// Plans the face of a uv face, which may be the only one of our `face`.
+    /// Plans the OpenCASCADE face for a uv face, which may be the only one of our `face`.
     fn face(&mut self, target: Target<'_>, face: &Face, is_only: bool) -> KnownFace {
         let Target { handle, uv_face, chart, placement } = target;
         let (mut wires, mut loops, mut traces) = (Vec::new(), Vec::new(), FxHashMap::default());
