@@ -1,6 +1,6 @@
 //! Volume, area and moments, integrated on the true surfaces.
 //!
-//! By Green's theorem, an integral over a face is one along its outlines, of the integral along v up to them.
+//! By Green's theorem, an integral over a face is one along its trim loops, of the integral along v up to them.
 
 mod moments;
 
@@ -138,17 +138,17 @@ impl Face {
         let sense = if self.is_reversed() { -1.0 } else { 1.0 };
         let integrand = Integrand::<D> { surface, sense, rule, longest, apex, corner, width, density: PhantomData };
         let mut sum = D::default();
-        for outline in domain.outlines() {
+        for trim_loop in domain.trim_loops() {
             // Near the uv box, the integrals along v are short.
-            let middle = outline.uv_box().middle();
+            let middle = trim_loop.uv_box().middle();
             let offset = surface.nearest_turn(middle, uv_box.middle()) - middle;
-            for trim in outline.trims() {
+            for trim in trim_loop.trims() {
                 sum = sum + trim.nodes().windows(2).map(|step| along(&integrand, trim, step, offset)).sum::<D>();
             }
-            let steps = outline.straight_steps(integrand.corner.x - offset.x);
+            let steps = trim_loop.straight_steps(integrand.corner.x - offset.x);
             sum = sum + steps.map(|[a, b]| integrand.along_straight(a + offset, b + offset)).sum::<D>();
         }
-        // The outlines leave open how often the whole surface counts. The domain's area settles it.
+        // The trim loops leave open how often the whole surface counts. The domain's area settles it.
         let whole = UvBox([0, 1].map(|axis| match surface.periods()[axis] {
             Some(period) => Interval::new(uv_box[axis].start, uv_box[axis].start + period),
             None => uv_box[axis],

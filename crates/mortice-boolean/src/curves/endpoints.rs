@@ -110,8 +110,9 @@ fn parameters(model: &Model, id: FaceId, on_face: &VertexOnFace) -> DVec2 {
     match on_face.place {
         Place::Inside(in_face) => in_face.uv,
         Place::Boundary { coedge, t } if !face.surface().is_analytic() => {
-            let outlines = face.domain(&model.edges).outlines().iter().enumerate();
-            let mut trims = outlines.flat_map(|(index, outline)| outline.trims().iter().map(move |trim| (index, trim)));
+            let trim_loops = face.domain(&model.edges).trim_loops().iter().enumerate();
+            let mut trims =
+                trim_loops.flat_map(|(index, trim_loop)| trim_loop.trims().iter().map(move |trim| (index, trim)));
             let holds = |&(index, trim): &(usize, &mortice_brep::Trim)| {
                 let nodes = trim.nodes();
                 face.coedge_of(index, trim.position()) == coedge

@@ -4,7 +4,7 @@
 //! on its left. On a torus, loops that wind around are first paired into bands, which then count as outer loops.
 
 use glam::DVec2;
-use mortice_brep::{Coedge, Domain, Edge, EdgeId, Face, Loop, Outline, Trim, VertexId};
+use mortice_brep::{Coedge, Domain, Edge, EdgeId, Face, Loop, Trim, TrimLoop, VertexId};
 use mortice_geom::{Bounds, LazyTree, Surface};
 use mortice_parallel::prelude::*;
 use rustc_hash::FxHashMap;
@@ -19,7 +19,7 @@ const MANY_RINGS: usize = 32;
 
 struct Ring {
     chain: Loop,
-    outline: Outline,
+    trim_loop: TrimLoop,
     /// Loops that are joined by edges have the same one, and so cannot be around each other.
     component: usize,
 }
@@ -53,13 +53,13 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, untouched: 
     let tolerance =
         rings.iter().flat_map(|ring| &ring.chain).map(|coedge| edges[coedge.edge].tolerance).fold(0.0, f64::max);
     let domain = |members: &[usize]| {
-        Domain::new(surface, members.iter().map(|&ring| rings[ring].outline.clone()).collect(), tolerance)
+        Domain::new(surface, members.iter().map(|&ring| rings[ring].trim_loop.clone()).collect(), tolerance)
     };
 
     let holes = holes(rings.iter().map(|ring| (ring.component, ring.inwardness(is_torus))));
     let mut outer: Vec<Vec<usize>> = if is_torus { bands(surface, &rings, edges) } else { Vec::new() };
     let is_single = |&ring: &usize| {
-        holes.binary_search(&ring).is_err() && !(is_torus && rings[ring].outline.shift() != DVec2::ZERO)
+        holes.binary_search(&ring).is_err() && !(is_torus && rings[ring].trim_loop.shift() != DVec2::ZERO)
     };
     outer.extend((0..rings.len()).filter(is_single).map(|ring| vec![ring]));
     let regions = Regions {
@@ -80,7 +80,7 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, untouched: 
     members.extend(outermost.chunks(if can_be_unbounded { usize::MAX } else { 1 }).map(<[usize]>::to_vec));
     let mut plain = regions.domains.into_iter();
     let domain = |members: &Vec<usize>| {
-        plain.next().filter(|plain| plain.outlines().len() == members.len()).unwrap_or_else(|| domain(members))
+        plain.next().filter(|plain| plain.trim_loops().len() == members.len()).unwrap_or_else(|| domain(members))
     };
     let domains: Vec<Domain> = members.iter().map(domain).collect();
     let mut rings = rings;
@@ -90,7 +90,7 @@ pub(super) fn faces(whole: &Face, edges: &[Edge], traced: Vec<Loop>, untouched: 
     members.into_iter().zip(domains).map(face).collect()
 }
 
-/// The same with no outlines. Nothing unless the loops have a contour, in which something is around each hole.
+/// The same with no trim loops. Nothing unless the loops have a contour, in which something is around each hole.
 fn by_contour(
     whole: &Face,
     edges: &[Edge],
@@ -132,11 +132,11 @@ fn rings(whole: &Face, edges: &[Edge], traced: Vec<Loop>, components: Vec<usize>
         ids.par_iter().with_min_len(batch::CHEAP).map(|&id| Trim::along(surface, &edges[id])).collect();
     let new = traced.into_par_iter().zip(components).with_min_len(MANY_RINGS).map(|(chain, component)| {
         let trims_of = |coedge: Coedge| trims[ids.partition_point(|&id| id < coedge.edge)].clone();
-        Ring { outline: Outline::join(surface, whole.is_reversed(), &chain, trims_of), chain, component }
+        Ring { trim_loop: TrimLoop::join(surface, whole.is_reversed(), &chain, trims_of), chain, component }
     });
     let old = untouched.iter().map(|&place| Ring {
         chain: whole.loops()[place].clone(),
-        outline: whole.domain(edges).outlines()[place].clone(),
+        trim_loop: whole.domain(edges).trim_loops()[place].clone(),
         component: count + place,
     });
     let mut rings: Vec<Ring> = new.collect();
@@ -147,8 +147,8 @@ fn rings(whole: &Face, edges: &[Edge], traced: Vec<Loop>, components: Vec<usize>
 impl Ring {
     /// The area on its left, which is negative if the outside is.
     fn inwardness(&self, is_torus: bool) -> f64 {
-        match self.outline.shift() {
-            DVec2::ZERO => self.outline.signed_area(),
+        match self.trim_loop.shift() {
+            DVec2::ZERO => self.trim_loop.signed_area(),
             shift if !is_torus && shift.element_sum() > 0.0 => f64::NEG_INFINITY,
             _ => f64::INFINITY,
         }
@@ -160,13 +160,14 @@ impl Regions<'_> {
         // Only v is searched where u wraps around, and nothing where both do.
         let wraps = self.surface.periods().map(|period| period.is_some());
         let flat = |uv: DVec2| DVec2::select(wraps.into(), DVec2::ZERO, uv).extend(0.0);
-        let zone = |domain: &Domain| match domain.outlines().iter().all(|outline| outline.shift() == DVec2::ZERO) {
+        let zone = |domain: &Domain| match domain.trim_loops().iter().all(|trim_loop| trim_loop.shift() == DVec2::ZERO)
+        {
             true => Bounds::of([0.0, 1.0].map(|end| flat(domain.uv_box().at(end, end)))),
             // Everywhere, yet finite, so that the size and the centre of the box do not overflow.
             false => Bounds::around(glam::DVec3::ZERO, f64::MAX / 4.0),
         };
         let mut around: SmallVec<[usize; 4]> = SmallVec::new();
-        let start = Bounds::around(flat(hole.outline.trims()[0].nodes()[0].uv), 0.0);
+        let start = Bounds::around(flat(hole.trim_loop.trims()[0].nodes()[0].uv), 0.0);
         self.tree.search(self.domains.iter().map(zone), start, |region| {
             around.extend(self.is_apart(region, hole).then_some(region))
         });
@@ -184,7 +185,7 @@ impl Regions<'_> {
     }
 
     fn holds(&self, region: usize, ring: &Ring) -> bool {
-        let (trim, nodes) = (&ring.outline.trims()[0], ring.outline.trims()[0].nodes());
+        let (trim, nodes) = (&ring.trim_loop.trims()[0], ring.trim_loop.trims()[0].nodes());
         let point =
             || trim.node_at(self.surface, nodes[0].t + ODD_FRACTION * (nodes[nodes.len() - 1].t - nodes[0].t)).uv;
         self.is_apart(region, ring) && self.domains[region].contains(point())
@@ -213,11 +214,11 @@ fn holes(rings: impl Iterator<Item = (usize, f64)>) -> Vec<usize> {
 
 /// Pairs each ring that winds around a torus with the nearest one on its left that winds the other way.
 fn bands(surface: &Surface, rings: &[Ring], edges: &[Edge]) -> Vec<Vec<usize>> {
-    let Some(heading) = rings.iter().map(|ring| ring.outline.shift()).find(|&shift| shift != DVec2::ZERO) else {
+    let Some(heading) = rings.iter().map(|ring| ring.trim_loop.shift()).find(|&shift| shift != DVec2::ZERO) else {
         return Vec::new();
     };
     let running =
-        |sense: f64| (0..rings.len()).filter(move |&ring| sense * rings[ring].outline.shift().dot(heading) > 0.0);
+        |sense: f64| (0..rings.len()).filter(move |&ring| sense * rings[ring].trim_loop.shift().dot(heading) > 0.0);
     let mut free: Vec<usize> = running(-1.0).collect();
     let band = |first: usize| {
         // Rings that touch bound no band: turning left at that vertex would have made them one.
@@ -227,7 +228,7 @@ fn bands(surface: &Surface, rings: &[Ring], edges: &[Edge]) -> Vec<Vec<usize>> {
             .any(|a| rings[other].chain.iter().any(|b| a.start(edges) == b.start(edges)))
         {
             true => f64::INFINITY,
-            false => Domain::new(surface, [first, other].map(|ring| rings[ring].outline.clone()).into(), 0.0).area(),
+            false => Domain::new(surface, [first, other].map(|ring| rings[ring].trim_loop.clone()).into(), 0.0).area(),
         };
         let nearest = free.iter().map(|&other| width(other)).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
         std::iter::once(first).chain(nearest.map(|(place, _)| free.remove(place))).collect()

@@ -190,7 +190,7 @@ pub(super) fn require_room_for<'a>(parts: impl Iterator<Item = &'a Part>) -> Res
         faces += solid.as_brep().map_or(0, |body| body.faces().len() as u64);
         triangles += solid.as_mesh().map_or(0, |mesh| mesh.triangles().len() as u64);
     }
-    memory::require_room_to_place(faces, triangles).map_err(Error::Argument)
+    memory::check_room_to_place(faces, triangles).map_err(|error| Error::Argument(error.to_string()))
 }
 
 /// For each member, its place among those of the same name, if there are several.

@@ -140,7 +140,7 @@ pub(crate) fn check(body: &Body, options: &Options) -> Vec<Fault> {
     if faults.is_empty() && !body.faces().is_empty() {
         let size = body.bounds().diagonal();
         let deflection = options.deflection.unwrap_or(RELATIVE_DEFLECTION * size);
-        faults = match body.crossings(deflection.max(tolerance).max(FINEST_CROSSING * size)) {
+        faults = match body.self_intersections(deflection.max(tolerance).max(FINEST_CROSSING * size)) {
             Ok(crossings) => crossings,
             Err(error) => return vec![Fault::new(&error, place_of(&error))],
         };

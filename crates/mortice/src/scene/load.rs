@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use glam::DAffine3;
 use mortice_csg::Expression;
-use mortice_io::memory::require_room_to_place;
+use mortice_io::memory::check_room_to_place;
 use mortice_parallel::try_map;
 use mortice_tree::Operation;
 
@@ -204,7 +204,7 @@ impl<'a> Loader<'a> {
         let steps = options.progress.begin(Task::Reading, self.files.len());
         let contents = try_map(&self.files, |(path, format)| steps.count(Contents::read(path, *format, options)))?;
         let solids = try_map(&self.sources, |source| source.solids(&contents))?;
-        self.require_room(&solids)?;
+        self.check_room(&solids)?;
         let place = |&Leaf { source, map }: &Leaf| {
             try_map(&solids[source], |solid| solid.transformed(&map).map_err(|error| self.sources[source].blame(error)))
         };
@@ -220,7 +220,7 @@ impl<'a> Loader<'a> {
     }
 
     /// Refuses patterns whose copies would not fit in memory, which is known only once their files are read.
-    fn require_room(&self, solids: &[Vec<Solid>]) -> Result<(), Error> {
+    fn check_room(&self, solids: &[Vec<Solid>]) -> Result<(), Error> {
         let Some((_, scene, key)) = &self.largest_pattern else { return Ok(()) };
         let total = |size: fn(&Solid) -> Option<usize>| {
             let sizes: Vec<usize> = solids.iter().map(|solids| solids.iter().filter_map(size).sum()).collect();
@@ -228,7 +228,7 @@ impl<'a> Loader<'a> {
         };
         let faces = total(|solid| Some(solid.as_brep()?.faces().len()));
         let triangles = total(|solid| Some(solid.as_mesh()?.triangles().len()));
-        require_room_to_place(faces, triangles).map_err(|_| {
+        check_room_to_place(faces, triangles).map_err(|_| {
             let all = faces + triangles;
             refusal(scene, key, format!("with so many copies the scene has {all} faces, which is too many to place"))
         })

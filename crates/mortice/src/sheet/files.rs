@@ -10,7 +10,8 @@ use super::{Sheet, SheetOrSolid};
 use crate::control::cancel::watched;
 use crate::create::builder::connected_faces;
 use crate::error::shown;
-use crate::formats::files::{self, IN_MEMORY, Subject, read_bytes, unsuitable};
+use crate::formats::files::{self, IN_MEMORY, Subject, read_bytes};
+use crate::formats::format::unsuitable;
 use crate::formats::native;
 use crate::{Error, Format, Operation, Options, Solid, Task, scene};
 
