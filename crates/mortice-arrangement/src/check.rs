@@ -8,10 +8,10 @@ use mortice_parallel::prelude::*;
 use mortice_predicates::Projection;
 use rustc_hash::FxHashMap;
 
-use crate::arrangement::Arrangement;
+use crate::classify::winding::Probe;
 use crate::error::Place;
+use crate::intersect::Arrangement;
 use crate::operand::validate;
-use crate::winding::Probe;
 use crate::{Error, Operand, Source};
 
 /// One connected defect of a mesh.

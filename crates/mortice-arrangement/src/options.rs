@@ -1,6 +1,8 @@
 use glam::DVec3;
 use mortice_mesh::Bounds;
 
+use crate::geometry::magnitude;
+
 /// The floating-point format in which the result must be valid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,7 +25,7 @@ impl Precision {
 
     /// The spacing of the largest numbers in this box.
     pub(crate) fn step(self, bounds: &Bounds) -> f64 {
-        let size = bounds.min.abs().max(bounds.max.abs()).max_element();
+        let size = magnitude(bounds);
         match self {
             Self::Double => size.next_up() - size,
             Self::Single => f64::from((size as f32).next_up() - size as f32),

@@ -38,7 +38,16 @@ impl Sides {
     }
 }
 
-/// A Boolean function of two solids, as a table over [`Sides`].
+/// A Boolean function of two solids, as a table over [`Sides`]. A [`Rule`] is built by applying these in turn.
+///
+/// ```
+/// use mortice_arrangement::{Operator, Sides};
+///
+/// const BOTH: Operator = Operator::new([[false, false], [false, true]]);
+/// // Outside one operand, the intersection is empty whatever holds of the other.
+/// assert_eq!(BOTH.apply(Sides::OUTSIDE, Sides::UNKNOWN), Sides::OUTSIDE);
+/// assert_eq!(BOTH.apply(Sides::INSIDE, Sides::DIFFERENT), Sides::DIFFERENT);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Operator([[Sides; 16]; 16]);
 

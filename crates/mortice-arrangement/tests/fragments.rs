@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DQuat, dvec3};
-use mortice_arrangement::{DVec3, Fragment, Merging, Mesh, Operand, Options, Precision, check, fragments};
+use mortice_arrangement::{DVec3, Fragment, Merging, Mesh, Operand, Options, Precision, arrange, check};
 use mortice_mesh::SelfSearch;
 
 /// Well above the rounding of a turned lattice of the size used here.
@@ -30,7 +30,7 @@ fn prism(min: DVec3, size: f64) -> Mesh {
 #[track_caller]
 fn cells(meshes: &[Mesh], options: Options) -> Vec<Fragment> {
     let operands: Vec<Operand> = meshes.iter().map(|mesh| Operand::new(mesh).unwrap()).collect();
-    let (cells, _) = fragments(&operands.iter().collect::<Vec<_>>(), &options).unwrap();
+    let cells = arrange(&operands.iter().collect::<Vec<_>>(), &options).unwrap().cells;
     let mut walls = BTreeMap::<u32, Vec<[DVec3; 3]>>::new();
     for cell in &cells {
         let mesh = &cell.boundary.mesh;
@@ -44,7 +44,7 @@ fn cells(meshes: &[Mesh], options: Options) -> Vec<Fragment> {
         assert!(uses.len() == 1 || uses.len() == 2 && [[a, c, b], [c, b, a], [b, a, c]].contains(&uses[1]));
     }
     let all = joined(walls.values().map(|uses| Mesh::new(uses[0].to_vec(), vec![[0, 1, 2]]))).welded();
-    assert_eq!(SelfSearch::new(&all).spoilt(&all), []);
+    assert_eq!(SelfSearch::new(&all).self_intersecting(&all), []);
     cells
 }
 
@@ -96,9 +96,9 @@ fn a_cell_that_touches_itself_is_a_manifold() {
 
 #[test]
 fn shells_of_one_operand_that_overlap_or_touch_are_one_cell() {
-    let tangle =
+    let overlapping =
         joined([block([0; 3], [2; 3]), block([1; 3], [3; 3]), block([3, 1, 1], [4, 3, 3]), block([0; 3], [2; 3])]);
-    let found = cells(&[tangle, block([0, 0, -1], [1, 1, 1])], Options::default());
+    let found = cells(&[overlapping, block([0, 0, -1], [1, 1, 1])], Options::default());
     assert_volumes(&found, &[(&[0], 18), (&[0, 1], 1), (&[1], 1)]);
 }
 

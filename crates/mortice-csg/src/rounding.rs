@@ -51,8 +51,8 @@ impl Rounding {
 
     /// The distance within which meshes with these boxes, and at most this rounding, are in contact.
     ///
+    /// It suits [`Options::tolerance`](crate::Options::tolerance), and is zero for given coordinates.
     /// `None` if that would swallow features of the smallest.
-    #[doc(hidden)]
     pub fn contact_distance(self, boxes: &[Bounds]) -> Option<f64> {
         if self == Self::NONE {
             return Some(0.0);
@@ -119,7 +119,7 @@ impl Placement {
             return before;
         }
         // Each factor adds a sum of products, whose roundings seldom reach one spacing together.
-        let reach = self.stretch() * magnitudes(bounds).length() + self.travel;
-        Rounding(self.stretch() * before.0 + f64::from(self.factors + 1) * f64::EPSILON * reach)
+        let magnitude = self.stretch() * magnitudes(bounds).length() + self.travel;
+        Rounding(self.stretch() * before.0 + f64::from(self.factors + 1) * f64::EPSILON * magnitude)
     }
 }

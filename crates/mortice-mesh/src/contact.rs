@@ -1,7 +1,7 @@
 //! Exact tests of how triangles meet.
 
 use glam::{DVec2, DVec3};
-use mortice_predicates::{Gauge, Plane, Projection, Sign, orient2d, orient3d, sure_orient2d};
+use mortice_predicates::{Plane, PreparedPlane, Projection, Sign, orient2d, orient3d, sure_orient2d};
 
 /// How two triangles meet, by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl Contact {
         };
         let in_first = common(&first, &second);
         if in_first == 0 {
-            return if strangers_meet(&first, &second) { Self::Clash } else { Self::Apart };
+            return if meet_without_common_corner(&first, &second) { Self::Clash } else { Self::Apart };
         }
         let (first, second) = (turned(first, in_first), turned(second, common(&second, &first)));
         match in_first.count_ones() {
@@ -43,8 +43,8 @@ impl Contact {
 }
 
 #[inline]
-fn gauge([a, b, c]: &[DVec3; 3]) -> Gauge<'_> {
-    Plane::through([a, b, c]).gauge()
+fn prepared([a, b, c]: &[DVec3; 3]) -> PreparedPlane<'_> {
+    Plane::through([a, b, c]).prepared()
 }
 
 #[inline]
@@ -64,8 +64,8 @@ fn is_one_side(mut sides: impl Iterator<Item = Sign>) -> bool {
 #[inline]
 fn are_surely_apart<const COMMON: usize>(first: &[DVec3; 3], second: &[DVec3; 3]) -> bool {
     let is_beside_plane = |triangle: &[DVec3; 3], other: &[DVec3; 3]| {
-        let gauge = gauge(triangle);
-        is_one_side(other[COMMON..].iter().map(|&corner| gauge.sure_side_of(corner)))
+        let prepared = prepared(triangle);
+        is_one_side(other[COMMON..].iter().map(|&corner| prepared.sure_side_of(corner)))
     };
     let is_beside_edge = |[a, b, c]: [DVec2; 3], other: [DVec2; 3]| {
         let outside = -sure_orient2d(a, b, c);
@@ -79,13 +79,13 @@ fn are_surely_apart<const COMMON: usize>(first: &[DVec3; 3], second: &[DVec3; 3]
     }
 }
 
-fn strangers_meet(first: &[DVec3; 3], second: &[DVec3; 3]) -> bool {
+fn meet_without_common_corner(first: &[DVec3; 3], second: &[DVec3; 3]) -> bool {
     if are_surely_apart::<0>(first, second) {
         return false;
     }
     let edge_meets = |edges: &[DVec3; 3], triangle: &[DVec3; 3]| {
-        let gauge = gauge(triangle);
-        let ends = edges.map(|corner| (corner, gauge.side_of(corner)));
+        let prepared = prepared(triangle);
+        let ends = edges.map(|corner| (corner, prepared.side_of(corner)));
         (0..3).any(|edge| segment_meets(ends[edge], ends[(edge + 1) % 3], triangle))
     };
     edge_meets(first, second) || edge_meets(second, first)
@@ -94,20 +94,20 @@ fn strangers_meet(first: &[DVec3; 3], second: &[DVec3; 3]) -> bool {
 /// Triangles with a common first corner share more only if the far edge of one meets the other.
 fn wedges_overlap(first: &[DVec3; 3], second: &[DVec3; 3]) -> bool {
     let far_edge_meets = |&[_, a, b]: &[DVec3; 3], triangle: &[DVec3; 3]| {
-        let gauge = gauge(triangle);
-        segment_meets((a, gauge.side_of(a)), (b, gauge.side_of(b)), triangle)
+        let prepared = prepared(triangle);
+        segment_meets((a, prepared.side_of(a)), (b, prepared.side_of(b)), triangle)
     };
     !are_surely_apart::<1>(first, second) && (far_edge_meets(first, second) || far_edge_meets(second, first))
 }
 
 /// Whether the triangle from `apex` to the edge opposite the first corner lies on top of this one.
 fn is_folded_flat(triangle: &[DVec3; 3], apex: DVec3) -> bool {
-    let gauge = gauge(triangle);
-    gauge.sure_side_of(apex) == Sign::Zero
+    let prepared = prepared(triangle);
+    prepared.sure_side_of(apex) == Sign::Zero
         && Projection::facing(*triangle).is_none_or(|view| {
             orient2d(view.apply(apex), view.apply(triangle[1]), view.apply(triangle[2])) == Sign::Positive
         })
-        && gauge.side_of(apex) == Sign::Zero
+        && prepared.side_of(apex) == Sign::Zero
 }
 
 /// Each end comes with its side of the triangle's plane.

@@ -11,7 +11,7 @@ pub struct OpenEdge {
     pub vertices: [u32; 2],
     /// The position of its middle.
     pub position: DVec3,
-    /// How many more times: 1 on the rim of a hole, 2 beside a flipped triangle.
+    /// How many more times: 1 on the boundary of a hole, 2 beside a flipped triangle.
     pub excess: u32,
 }
 
@@ -40,6 +40,7 @@ impl Mesh {
                 let rises = u64::from(from < to).wrapping_neg();
                 imbalance = imbalance.wrapping_add(code & rises).wrapping_sub(code & !rises);
                 repeats_vertex |= from == to;
+                // A Bloom filter of 64 bits for each vertex, with three bits for each edge.
                 let bits = (1 << (code & 63) | 1 << (code >> 6 & 63) | 1 << (code >> 12 & 63)) & rises;
                 if (seen[from as usize] & bits == bits) & (bits != 0) {
                     suspects.push((from, to));

@@ -6,8 +6,12 @@ use mortice_predicates::{Plane, Projection, Sign};
 
 use crate::{Groups, Mesh};
 
-/// The triangles around one vertex.
+/// Most fans are settled already and only skipped, so it takes this many to be worth another thread.
+const GRAIN: usize = 2048;
+
+/// How the triangles around one vertex fit together, by index. The surface is manifold there if they are one cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Fan {
     /// One cycle that, seen from some direction, goes once around the vertex: no two of its triangles can clash.
     Embedded,
@@ -29,7 +33,7 @@ struct Tally {
     imbalance: u64,
     /// Two bits for each axis: seen along it, all triangles are surely counter-clockwise, or all clockwise.
     facings: u8,
-    /// How often the rim rises past the vertex in y and in z.
+    /// How often the link rises past the vertex in y and in z.
     rises: [u8; 2],
 }
 
@@ -67,7 +71,7 @@ impl Mesh {
             }
         }
         let wedges = Groups::new(fans.len(), wedges.iter().copied());
-        let unsettled = fans.par_iter_mut().enumerate().with_min_len(2048).filter(|(_, fan)| **fan != Fan::Embedded);
+        let unsettled = fans.par_iter_mut().enumerate().with_min_len(GRAIN).filter(|(_, fan)| **fan != Fan::Embedded);
         unsettled.for_each(|(vertex, fan)| *fan = self.fan(vertex as u32, &wedges[vertex as u32], slack));
         fans
     }
@@ -102,8 +106,8 @@ impl Mesh {
             return if next == previous { Fan::Pinched } else { Fan::Open };
         }
         let center = self.positions()[vertex as usize];
-        let rim = wedges.iter().map(|&[a, b]| (self.positions()[a as usize], self.positions()[b as usize]));
-        if winds_once_about_its_normal(center, rim, slack) { Fan::Embedded } else { Fan::Cycle }
+        let link = wedges.iter().map(|&[a, b]| (self.positions()[a as usize], self.positions()[b as usize]));
+        if winds_once_about_its_normal(center, link, slack) { Fan::Embedded } else { Fan::Cycle }
     }
 }
 
@@ -127,25 +131,26 @@ fn is_one_cycle(wedges: &[Wedge]) -> bool {
     }
 }
 
-fn winds_once_about_its_normal(center: DVec3, rim: impl Iterator<Item = (DVec3, DVec3)> + Clone, slack: f64) -> bool {
-    let Some((first, _)) = rim.clone().next() else { return false };
+fn winds_once_about_its_normal(center: DVec3, link: impl Iterator<Item = (DVec3, DVec3)> + Clone, slack: f64) -> bool {
+    let Some((first, _)) = link.clone().next() else { return false };
     // Weighting by angle, here roughly, keeps a face that is cut into many slivers from outvoting the others.
-    let weighted = rim.clone().map(|(a, b)| {
+    let weighted = link.clone().map(|(a, b)| {
         let (a, b) = ((a - center).normalize(), (b - center).normalize());
         a.cross(b).normalize() * a.distance(b)
     });
     let apex = center + weighted.sum::<DVec3>() * first.distance(center);
     let faces_apex = |(a, b): (DVec3, DVec3)| {
         let (u, v, up) = (a - center, b - center, apex - center);
-        let sway = (4.0 * slack + 8.0 * f64::EPSILON * u.length()) * (u.length() + v.length() + 4.0 * slack);
-        u.cross(v).dot(up) > sway * up.length()
-            && Plane::through([&center, &a, &b]).gauge().sure_side_of(apex) == Sign::Positive
+        // How far the cross product can change: each spoke moves by up to 2√3 slacks, and the rest is rounding.
+        let drift = (4.0 * slack + 8.0 * f64::EPSILON * u.length()) * (u.length() + v.length() + 4.0 * slack);
+        u.cross(v).dot(up) > drift * up.length()
+            && Plane::through([&center, &a, &b]).prepared().sure_side_of(apex) == Sign::Positive
     };
-    if !rim.clone().all(faces_apex) {
+    if !link.clone().all(faces_apex) {
         return false;
     }
-    let meridian = Plane::through([&center, &apex, &first]).gauge();
-    rim.filter(|&(a, b)| meridian.side_of(a) != Sign::Positive && meridian.side_of(b) == Sign::Positive).count() == 1
+    let meridian = Plane::through([&center, &apex, &first]).prepared();
+    link.filter(|&(a, b)| meridian.side_of(a) != Sign::Positive && meridian.side_of(b) == Sign::Positive).count() == 1
 }
 
 #[cfg(test)]
@@ -155,9 +160,9 @@ mod tests {
     #[test]
     fn a_fan_that_goes_around_twice_is_not_embedded() {
         for (step, expected) in [(1, Fan::Embedded), (2, Fan::Cycle)] {
-            let rim = (0..5).map(|index| glam::DVec2::from_angle(f64::from(index * step) * 1.2566).extend(0.0));
+            let link = (0..5).map(|index| glam::DVec2::from_angle(f64::from(index * step) * 1.2566).extend(0.0));
             let triangles = (0..5).map(|index| [5, index, (index + 1) % 5]).collect();
-            let fans = Mesh::new(rim.chain([DVec3::Z]).collect(), triangles).fans(0.0);
+            let fans = Mesh::new(link.chain([DVec3::Z]).collect(), triangles).fans(0.0);
             assert_eq!((fans[0], fans[5]), (Fan::Open, expected));
         }
     }

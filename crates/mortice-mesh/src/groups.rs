@@ -1,6 +1,13 @@
 use std::ops::{Index, IndexMut};
 
 /// Values grouped by a small integer key, in one array. Each group keeps the order in which its values came.
+///
+/// This is the compressed sparse row form of an adjacency list.
+///
+/// ```
+/// let neighbours = mortice_mesh::Groups::new(3, [(2, 7), (0, 5), (2, 6)].into_iter());
+/// assert_eq!([&neighbours[0], &neighbours[1], &neighbours[2]], [&[5][..], &[], &[7, 6]]);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Groups<T> {
     starts: Vec<u32>,

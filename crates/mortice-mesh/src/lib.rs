@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-mod aligned;
 mod attributes;
 mod bounds;
 mod bvh;
@@ -12,26 +11,22 @@ mod measure;
 mod mesh;
 mod self_search;
 mod sets;
-mod sieve;
 mod weld;
 
+pub use attributes::{AttributeError, AttributeTransfer, Attributes, Channel, CoplanarMatch, Paint, Semantic};
+// TEMPORARY
 #[doc(hidden)]
-pub use attributes::{Alike, Paint, Transfer};
-pub use attributes::{AttributeError, Attributes, Channel, Semantic};
+pub use attributes::{AttributeTransfer as Transfer, CoplanarMatch as Alike};
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use contact::Contact;
 pub use edges::OpenEdge;
-#[doc(hidden)]
 pub use fans::Fan;
 pub use glam::DVec3;
-#[doc(hidden)]
 pub use groups::Groups;
 pub use mesh::Mesh;
 pub use mortice_appearance::{Colour, Material, Texture, Wrap};
-#[doc(hidden)]
 pub use self_search::SelfSearch;
-#[doc(hidden)]
 pub use sets::DisjointSets;
 
 /// The widest vector code that this processor runs.

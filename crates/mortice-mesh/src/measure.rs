@@ -34,8 +34,7 @@ impl Mesh {
         (0..).zip(self.shells()).filter(|(vertex, shell)| vertex == shell).count()
     }
 
-    /// For each vertex, the least one of its shell.
-    #[doc(hidden)]
+    /// For each vertex, the least vertex of its shell. Shells are connected by vertex index.
     pub fn shells(&self) -> Vec<u32> {
         let mut shells = DisjointSets::new(self.positions().len());
         for &[a, b, c] in self.triangles() {
@@ -51,7 +50,6 @@ impl Mesh {
     }
 
     /// The signed volume of each of these [`Self::shells`], at its least vertex. Other vertices have zero.
-    #[doc(hidden)]
     pub fn shell_volumes(&self, shells: &[u32]) -> Vec<f64> {
         let mut volumes = vec![0.0; shells.len()];
         for (triangle, corners) in self.triangles().iter().enumerate() {

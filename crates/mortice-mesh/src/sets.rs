@@ -1,4 +1,10 @@
 /// A partition of `0..count` into sets (union-find). A set is named by its least member.
+///
+/// ```
+/// let mut sets = mortice_mesh::DisjointSets::new(4);
+/// sets.join(3, 1);
+/// assert_eq!(sets.into_roots(), [0, 1, 2, 1]);
+/// ```
 #[derive(Clone, Debug)]
 pub struct DisjointSets {
     parents: Vec<u32>,

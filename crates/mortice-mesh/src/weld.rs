@@ -19,7 +19,6 @@ impl Mesh {
     }
 
     /// The mesh of these triangles and of just the positions that they use, whose order is kept.
-    #[doc(hidden)]
     pub fn compact(positions: &[DVec3], mut triangles: Vec<[u32; 3]>) -> Self {
         let mut new_index = vec![NONE; positions.len()];
         triangles.as_flattened().iter().for_each(|&vertex| new_index[vertex as usize] = 0);
@@ -32,10 +31,10 @@ impl Mesh {
         Self::new(used, triangles)
     }
 
-    /// For each vertex, the first vertex at its position.
-    #[doc(hidden)]
+    /// For each vertex, the first vertex at exactly its position. Zero and negative zero are equal.
     pub fn first_at_same_position(&self) -> Vec<u32> {
         let positions = self.positions();
+        // Open addressing, in a table that is at most half full so that probes are short.
         let mask = (2 * positions.len()).next_power_of_two() - 1;
         let mut table = vec![NONE; mask + 1];
         let first = positions.iter().enumerate().map(|(vertex, &position)| {

@@ -46,6 +46,7 @@ impl Polyhedron {
             facets: Facets { starts: vec![0], triangles: Vec::with_capacity(count) },
         };
         // A sliver has no plane of its own to speak of, so the faces around it have the first claim to it.
+        // Corners that are a flatness off, either way, tilt a triangle of four times that height by about 30°.
         for least_height in [flatness.map_or(0.0, |flatness| 4.0 * flatness), 0.0] {
             for seed in 0..count {
                 if !importer.is_taken[seed] {

@@ -8,13 +8,16 @@ use smallvec::SmallVec;
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use crate::polyhedron::{Face, Facet, Polyhedron, State};
-use crate::{Ambiguous, Facets};
+use crate::{Ambiguous, Contradiction, Facets};
 
 /// Cutting off the best ear each time costs the cube of the corners.
 const MOST_FOR_EARS: usize = 12;
 
 /// A triangle flatter than this is worth a Delaunay triangulation's attempt to avoid it.
 const WORST_SHAPE: f64 = 1e-9;
+
+/// Enough work to outweigh the scheduling of a task.
+const SIDES_PER_BATCH: u32 = 1024;
 
 /// The triangles of a polyhedron. Sheets that touch share their vertices.
 #[derive(Clone, Debug)]
@@ -45,7 +48,8 @@ impl Polyhedron {
     /// Its triangles, given each operand's facets.
     pub fn triangulate<'a>(&self, facets: impl Fn(u32) -> &'a Facets + Sync) -> Result<Triangulated, Ambiguous> {
         // Batches of about equal work, so that the few large faces of a plate go to different threads.
-        let batches: Vec<&[Face]> = self.faces.chunk_by(|a, b| a.sides[0] / 1024 == b.sides[0] / 1024).collect();
+        let batches: Vec<&[Face]> =
+            self.faces.chunk_by(|a, b| a.sides[0] / SIDES_PER_BATCH == b.sides[0] / SIDES_PER_BATCH).collect();
         let batches = batches.into_par_iter().with_max_len(1).map(|faces| {
             let room = faces.iter().map(|face| self.sides_of(face).len()).sum();
             let (mut triangles, mut sources) = (Vec::with_capacity(room), Vec::with_capacity(room));
@@ -53,7 +57,8 @@ impl Polyhedron {
                 let (index, facets) = (face.facet.index, facets(face.facet.operand));
                 if face.state == State::Cut {
                     let position = self.corners_of(face).next().unwrap_or_default();
-                    self.fill(face, &mut triangles).ok_or(Ambiguous { cause: "a face crosses itself", position })?;
+                    self.fill(face, &mut triangles)
+                        .ok_or(Ambiguous { cause: Contradiction::SelfIntersectingFace, position })?;
                     sources.resize(triangles.len(), (face.facet, facets.first_triangle(index)));
                     continue;
                 }

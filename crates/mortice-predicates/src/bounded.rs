@@ -85,6 +85,7 @@ fn two_sum(a: f64, b: f64) -> (f64, f64) {
 #[inline]
 fn two_product(a: f64, b: f64) -> (f64, f64) {
     let halves = |value: f64| {
+        // Veltkamp's split leaves two halves of at most 26 bits, whose products are exact.
         let scaled = value * f64::from((1 << 27) + 1);
         let high = scaled - (scaled - value);
         (high, value - high)

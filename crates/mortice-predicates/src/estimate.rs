@@ -5,7 +5,7 @@
 
 use glam::DVec3;
 
-use crate::Gauge;
+use crate::PreparedPlane;
 use crate::bounded::{SLACK, UNDERFLOW};
 
 /// The point `base + offset / weight`.
@@ -25,20 +25,20 @@ const fn roundings(count: u32) -> f64 {
 impl Estimate {
     /// Where the line from `a` to `b` meets a plane.
     #[inline]
-    pub fn on_line(a: DVec3, b: DVec3, plane: &Gauge) -> Self {
+    pub fn on_line(a: DVec3, b: DVec3, plane: &PreparedPlane) -> Self {
         let (direction, (depth, depth_size)) = (b - a, depth(plane, a));
         Self {
             base: a,
             offset: direction * depth,
             offset_error: roundings(10) * depth_size * direction.abs() + UNDERFLOW,
             weight: plane.normal.dot(direction),
-            weight_error: roundings(8) * plane.reach.dot(direction.abs()) + UNDERFLOW,
+            weight_error: roundings(8) * plane.normal_size.dot(direction.abs()) + UNDERFLOW,
         }
     }
 
     /// Cramer's rule, from a point of the first plane.
     #[inline]
-    pub fn meeting(first: &Gauge, second: &Gauge, third: &Gauge) -> Self {
+    pub fn meeting(first: &PreparedPlane, second: &PreparedPlane, third: &PreparedPlane) -> Self {
         let ((u, u_size), (v, v_size)) = (common_direction(third, first), common_direction(first, second));
         let ((s, s_size), (t, t_size)) = (depth(second, first.origin), depth(third, first.origin));
         Self {
@@ -46,7 +46,7 @@ impl Estimate {
             offset: u * s + v * t,
             offset_error: roundings(20) * (u_size * s_size + v_size * t_size) + UNDERFLOW,
             weight: third.normal.dot(v),
-            weight_error: roundings(17) * third.reach.dot(v_size) + UNDERFLOW,
+            weight_error: roundings(17) * third.normal_size.dot(v_size) + UNDERFLOW,
         }
     }
 
@@ -63,15 +63,15 @@ impl Estimate {
 
 /// How far a position is below a plane, times the length of its normal, and the size of that.
 #[inline]
-fn depth(plane: &Gauge, position: DVec3) -> (f64, f64) {
+fn depth(plane: &PreparedPlane, position: DVec3) -> (f64, f64) {
     let offset = plane.origin - position;
-    (plane.normal.dot(offset), plane.reach.dot(offset.abs()) + UNDERFLOW)
+    (plane.normal.dot(offset), plane.normal_size.dot(offset.abs()) + UNDERFLOW)
 }
 
 /// The cross product of two normals, which takes ten roundings, and its size.
 #[inline]
-fn common_direction(first: &Gauge, second: &Gauge) -> (DVec3, DVec3) {
-    let (a, b) = (first.reach, second.reach);
+fn common_direction(first: &PreparedPlane, second: &PreparedPlane) -> (DVec3, DVec3) {
+    let (a, b) = (first.normal_size, second.normal_size);
     let size = DVec3::new(a.y * b.z + a.z * b.y, a.z * b.x + a.x * b.z, a.x * b.y + a.y * b.x);
     (first.normal.cross(second.normal), size + UNDERFLOW)
 }

@@ -10,20 +10,24 @@ use crate::{Plane, Sign};
 /// The magnitudes whose cubes, to the last of their 159 bits, are within the range of `f64`.
 const MODERATE: std::ops::Range<f64> = 1e-70..1e70;
 
-/// The sign of `orient2d` if `f64` arithmetic can tell it, else zero.
+/// The relative error of a 2 × 2 determinant of differences. Shewchuk, "Adaptive precision floating-point arithmetic
+/// and fast robust geometric predicates", 1997, bounds it by just over one and a half epsilons.
+pub(crate) const MINOR_ERROR: f64 = 2.0 * f64::EPSILON;
+
+/// The sign of [`orient2d`] if `f64` arithmetic can tell it, else zero.
 ///
-/// The bound is from Shewchuk, "Adaptive precision floating-point arithmetic and fast robust geometric predicates", 1997.
+/// This is the filter alone, for quick rejection. Zero does not mean that the points are on one line.
 #[inline]
 pub fn sure_orient2d(a: DVec2, b: DVec2, c: DVec2) -> Sign {
     let (left, right) = ((b.x - a.x) * (c.y - a.y), (b.y - a.y) * (c.x - a.x));
-    Sign::beyond(left - right, 2.0 * f64::EPSILON * (left.abs() + right.abs()) + UNDERFLOW).unwrap_or(Sign::Zero)
+    Sign::beyond(left - right, MINOR_ERROR * (left.abs() + right.abs()) + UNDERFLOW).unwrap_or(Sign::Zero)
 }
 
 /// Whether [`sure_orient2d`] is negative, without a branch.
 #[inline]
 pub fn is_surely_clockwise(a: DVec2, b: DVec2, c: DVec2) -> bool {
     let (left, right) = ((b.x - a.x) * (c.y - a.y), (b.y - a.y) * (c.x - a.x));
-    right - left > 2.0 * f64::EPSILON * (left.abs() + right.abs()) + UNDERFLOW
+    right - left > MINOR_ERROR * (left.abs() + right.abs()) + UNDERFLOW
 }
 
 /// Positive if `a`, `b`, `c` turn counter-clockwise, zero if they are on one line.
@@ -47,7 +51,7 @@ fn exact_orient2d(a: DVec2, b: DVec2, c: DVec2) -> Sign {
 /// Positive if `d` is on the side from which `a`, `b`, `c` are seen counter-clockwise, zero if all are in one plane.
 #[inline]
 pub fn orient3d(a: DVec3, b: DVec3, c: DVec3, d: DVec3) -> Sign {
-    Plane::through([&a, &b, &c]).gauge().side_of(d)
+    Plane::through([&a, &b, &c]).prepared().side_of(d)
 }
 
 pub(crate) fn exact_orient3d(a: DVec3, b: DVec3, c: DVec3, d: DVec3) -> Sign {
@@ -91,15 +95,17 @@ impl Projection {
         view((b - a).cross(c - a).abs().max_position()).or_else(|| (0..3).find_map(view))
     }
 
-    /// Bit `k` is set if `f64` arithmetic shows the triangle counter-clockwise from the positive end of axis `k`, and bit
-    /// `k + 3` if from the negative end. That still holds if each coordinate moves by up to `slack`.
+    /// The views in which a triangle is surely counter-clockwise, as a set of bits.
+    ///
+    /// Bit `k` is set if `f64` arithmetic shows the triangle counter-clockwise from the positive end of axis `k`, and
+    /// bit `k + 3` if from the negative end. That still holds if each coordinate moves by up to `slack`.
     #[inline]
-    #[doc(hidden)]
     pub fn sure_facings([a, b, c]: [DVec3; 3], slack: f64) -> u8 {
         let (u, v) = (b - a, c - a);
         let (left, right) = (DVec3::new(u.y * v.z, u.z * v.x, u.x * v.y), DVec3::new(u.z * v.y, u.x * v.z, u.y * v.x));
-        let sway = 3.0 * slack * ((u.abs() + v.abs()).element_sum() + 3.0 * slack);
-        let error = 2.0 * f64::EPSILON * (left.abs() + right.abs()) + (sway + UNDERFLOW);
+        // Each difference changes by up to two slacks. Three leave room for the rounding of this bound.
+        let drift = 3.0 * slack * ((u.abs() + v.abs()).element_sum() + 3.0 * slack);
+        let error = MINOR_ERROR * (left.abs() + right.abs()) + (drift + UNDERFLOW);
         ((left - right).cmpgt(error).bitmask() | (right - left).cmpgt(error).bitmask() << 3) as u8
     }
 

@@ -12,10 +12,11 @@ mod sign;
 mod stages;
 
 pub use explicit::{Projection, orient2d, orient3d};
-#[doc(hidden)]
 pub use explicit::{is_surely_clockwise, sure_orient2d};
 pub use glam::{DVec2, DVec3};
-pub use plane::{Gauge, Plane};
+/// The earlier name of [`PreparedPlane`].
+pub use plane::PreparedPlane as Gauge;
+pub use plane::{Plane, PreparedPlane};
 pub use point::Point;
 pub use sign::Sign;
 pub use stages::{StageCounts, stage_counts};

@@ -19,7 +19,8 @@ enum Shape<'a> {
 }
 
 impl<'a> Plane<'a> {
-    /// The plane through three points that are not on one line. They turn counter-clockwise seen from its positive side.
+    /// The plane through three points that are not on one line. They turn counter-clockwise seen from its positive
+    /// side.
     #[inline]
     pub fn through(points: [&'a DVec3; 3]) -> Self {
         Self(Shape::Through(points))
@@ -39,8 +40,8 @@ impl<'a> Plane<'a> {
 
     /// Prepares the plane for telling which side points are on.
     #[inline(always)]
-    pub fn gauge(self) -> Gauge<'a> {
-        let (normal, reach) = match self.0 {
+    pub fn prepared(self) -> PreparedPlane<'a> {
+        let (normal, normal_size) = match self.0 {
             Shape::Through([a, b, c]) => {
                 let (u, v) = (b - a, c - a);
                 let left = DVec3::new(u.y * v.z, u.z * v.x, u.x * v.y);
@@ -54,7 +55,13 @@ impl<'a> Plane<'a> {
             }
             Shape::Level(axis, _) => (DVec3::AXES[axis], DVec3::AXES[axis]),
         };
-        Gauge { plane: self, origin: self.origin(), normal, reach }
+        PreparedPlane { plane: self, origin: self.origin(), normal, normal_size }
+    }
+
+    /// The earlier name of [`Self::prepared`].
+    #[inline(always)]
+    pub fn gauge(self) -> PreparedPlane<'a> {
+        self.prepared()
     }
 
     /// The input points that define it.
@@ -124,18 +131,18 @@ impl<'a> Plane<'a> {
 
 /// A plane with the figures that its `f64` filter needs.
 #[derive(Clone, Copy, Debug)]
-pub struct Gauge<'a> {
+pub struct PreparedPlane<'a> {
     plane: Plane<'a>,
     pub(crate) origin: DVec3,
     pub(crate) normal: DVec3,
     /// The normal, had nothing cancelled in computing it.
-    pub(crate) reach: DVec3,
+    pub(crate) normal_size: DVec3,
 }
 
 /// The height above a plane takes eight roundings, each of half an epsilon.
 const HEIGHT_ERROR: f64 = 4.5 * f64::EPSILON;
 
-impl<'a> Gauge<'a> {
+impl<'a> PreparedPlane<'a> {
     /// The plane.
     #[inline]
     pub fn plane(&self) -> Plane<'a> {
@@ -146,7 +153,7 @@ impl<'a> Gauge<'a> {
     #[inline]
     pub fn sure_side_of(&self, position: DVec3) -> Sign {
         let offset = position - self.origin;
-        let error = HEIGHT_ERROR * self.reach.dot(offset.abs()) + UNDERFLOW;
+        let error = HEIGHT_ERROR * self.normal_size.dot(offset.abs()) + UNDERFLOW;
         Sign::beyond(self.normal.dot(offset), error).unwrap_or(Sign::Zero)
     }
 
@@ -154,7 +161,7 @@ impl<'a> Gauge<'a> {
     #[inline]
     pub fn sure_side_of_box(&self, center: DVec3, radius: DVec3) -> Sign {
         let offset = center - self.origin;
-        let rounding = HEIGHT_ERROR * self.reach.dot(offset.abs() + radius) + UNDERFLOW;
+        let rounding = HEIGHT_ERROR * self.normal_size.dot(offset.abs() + radius) + UNDERFLOW;
         Sign::beyond(self.normal.dot(offset), rounding + SLACK * self.normal.abs().dot(radius)).unwrap_or(Sign::Zero)
     }
 

@@ -3,6 +3,7 @@ use glam::DVec3;
 use crate::bounded::{DoubleDouble, SLACK, UNDERFLOW};
 use crate::estimate::Estimate;
 use crate::exact::Exact;
+use crate::explicit::MINOR_ERROR;
 use crate::number::{Number, Vector, between, cross, dot, minor};
 use crate::stages::decide;
 use crate::{Plane, Projection, Sign, orient2d, rounding};
@@ -81,11 +82,11 @@ impl<'a> Point<'a> {
             Definition::Line([a, b], plane) => {
                 (0..3).filter(|&axis| a[axis] == b[axis]).for_each(|axis| fix((axis, a[axis])));
                 plane.constant().into_iter().for_each(fix);
-                Estimate::on_line(**a, **b, &plane.gauge())
+                Estimate::on_line(**a, **b, &plane.prepared())
             }
             Definition::Planes([a, b, c]) => {
                 [a, b, c].into_iter().filter_map(Plane::constant).for_each(fix);
-                Estimate::meeting(&a.gauge(), &b.gauge(), &c.gauge())
+                Estimate::meeting(&a.prepared(), &b.prepared(), &c.prepared())
             }
         };
         let (position, error) = estimate.position_and_error();
@@ -166,7 +167,7 @@ impl<'a> Point<'a> {
         let (left, right) = (u.x * v.y, u.y * v.x);
         let (u, v) = (u.abs() + u_error, v.abs());
         let inherited = u.x * v_error.y + u.y * v_error.x + v.x * u_error.y + v.y * u_error.x;
-        let error = SLACK * inherited + 2.0 * f64::EPSILON * (left.abs() + right.abs()) + UNDERFLOW;
+        let error = SLACK * inherited + MINOR_ERROR * (left.abs() + right.abs()) + UNDERFLOW;
         Sign::beyond(left - right, error).unwrap_or_else(|| Self::exact_turn(points, view))
     }
 

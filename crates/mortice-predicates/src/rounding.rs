@@ -11,6 +11,7 @@ pub(crate) fn quickly(point: &Homogeneous<DoubleDouble>, axis: usize) -> Option<
     let (numerator, weight) = (point.numerator(axis, 0.0), &point.weight);
     let remainder = |quotient: f64| numerator.sub(&weight.mul(&DoubleDouble::of(quotient)));
     let guess = numerator.high / weight.high;
+    // One correction by the remainder nearly always gives the nearest float, and the test below proves it.
     let value = guess + remainder(guess).high / weight.high;
     let (remainder, least_weight) = (remainder(value), weight.high.abs() - weight.doubt());
     if least_weight > 0.0 && remainder.sign() == Some(Sign::Zero) {

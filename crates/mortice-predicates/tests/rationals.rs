@@ -101,8 +101,8 @@ fn signs_and_rounding_of_meeting_points() {
         let (plane, normal, offset) = random.plane(&lattice);
         let side = sign(&(dot(&normal, &a) - offset));
         zeros += usize::from(side == Sign::Zero);
-        assert_eq!(plane.gauge().side(&p), side);
-        assert_eq!(plane.gauge().side(&p.rounded()), side);
+        assert_eq!(plane.prepared().side(&p), side);
+        assert_eq!(plane.prepared().side(&p.rounded()), side);
         assert_eq!(p.coincides(&q), a == b);
         let area = cross(&minus(&b, &a), &minus(&c, &a));
         for axis in 0..3 {

@@ -11,12 +11,11 @@ use mortice_parallel::prelude::*;
 use mortice_predicates::{Projection, Sign, orient3d};
 use rustc_hash::FxHashSet;
 
-use super::Fragment;
 use super::complex::{edge, sides};
 use super::division::{Division, Film, OUTSIDE};
-use crate::arrangement::Arrangement;
-use crate::patch::Frame;
-use crate::winding::Probe;
+use crate::classify::winding::Probe;
+use crate::geometry::Frame;
+use crate::intersect::Arrangement;
 use crate::{Boundary, NONE, Operand, Source};
 
 /// A sum of determinants is off by a few epsilons of the products in them. Within this much, its sign is in doubt.
@@ -26,10 +25,23 @@ const VOLUME_ERROR: f64 = 8.0 * f64::EPSILON;
 /// its sides, which tilts that plane too. A cell with a thicker part is never one, however thin it is on average.
 const FILM_HEIGHT: f64 = 4.0;
 
+/// A connected piece of space that is inside the same operands throughout.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fragment {
+    /// Its surface, with its voids. Where faces coincide, the source is in the first of its own operands.
+    pub boundary: Boundary,
+    /// The operands that it is inside, rising.
+    pub operands: Vec<u32>,
+    /// For each triangle, its number among the distinct triangles of all fragments. Two cells that share a wall have
+    /// the same number for it, and face opposite ways.
+    pub walls: Vec<u32>,
+}
+
 /// Why walls bound no cells as they are.
 pub(super) enum Defect {
     /// Rounding has put these walls in the wrong order, or flattened what they enclose.
-    Spoilt(Vec<u32>),
+    Invalid(Vec<u32>),
     /// A cell touches itself along these edges and is joined around both their ends, so indices cannot part it there.
     Seams(Vec<[u32; 2]>),
     /// These cells or gaps are no thicker than the tolerance, or than rounding.
@@ -38,7 +50,7 @@ pub(super) enum Defect {
 
 /// A wall on an edge.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Blade {
+struct Fin {
     ends: [u32; 2],
     wall: u32,
     tip: u32,
@@ -78,7 +90,7 @@ pub(super) fn cells(division: &Division, thickness: f64) -> Result<Vec<Fragment>
     shells.retain(|shell| shell.label != OUTSIDE);
     let flat: Vec<u32> = shells.iter().filter(|shell| shell.volume == 0.0).flat_map(Shell::walls).collect();
     if !flat.is_empty() {
-        return Err(Defect::Spoilt(flat));
+        return Err(Defect::Invalid(flat));
     }
     let mut cells: Vec<Vec<u32>> = vec![Vec::new(); shells.len()];
     sides.owners(&shells)?.into_iter().zip(&shells).for_each(|(owner, shell)| cells[owner].extend(&shell.sides));
@@ -93,37 +105,33 @@ impl<'a> Sides<'a> {
     /// Also gives the first side of each side's shell.
     fn joined(division: &'a Division) -> Result<(Self, Vec<u32>), Defect> {
         let mesh = &division.complex.mesh;
-        let blades = (0..).zip(mesh.triangles()).flat_map(|(wall, &corners @ [a, b, c])| {
-            let blade = move |([from, to], tip): ([u32; 2], u32)| Blade {
-                ends: edge(from, to),
-                wall,
-                tip,
-                is_rising: from < to,
-            };
-            sides(corners).into_iter().zip([c, a, b]).map(blade)
+        let fins = (0..).zip(mesh.triangles()).flat_map(|(wall, &corners @ [a, b, c])| {
+            let fin =
+                move |([from, to], tip): ([u32; 2], u32)| Fin { ends: edge(from, to), wall, tip, is_rising: from < to };
+            sides(corners).into_iter().zip([c, a, b]).map(fin)
         });
-        let mut blades: Vec<Blade> = blades.collect();
-        blades.par_sort_unstable();
-        blades.par_chunk_by_mut(|a, b| a.ends == b.ends).for_each(|blades| sort_around_edge(mesh, blades));
+        let mut fins: Vec<Fin> = fins.collect();
+        fins.par_sort_unstable();
+        fins.par_chunk_by_mut(|a, b| a.ends == b.ends).for_each(|fins| sort_around_edge(mesh, fins));
 
         let mut this = Self { division, fans: Vec::new() };
         let count = 2 * mesh.triangles().len();
-        let (mut shells, mut fans, mut spoilt) = (DisjointSets::new(count), DisjointSets::new(3 * count), Vec::new());
-        for blades in blades.chunk_by(|a, b| a.ends == b.ends) {
-            for [one, other] in facing_sides(blades) {
+        let (mut shells, mut fans, mut invalid) = (DisjointSets::new(count), DisjointSets::new(3 * count), Vec::new());
+        for fins in fins.chunk_by(|a, b| a.ends == b.ends) {
+            for [one, other] in facing_sides(fins) {
                 if this.label(one) != this.label(other) {
-                    spoilt.extend(blades.iter().map(|blade| blade.wall));
+                    invalid.extend(fins.iter().map(|fin| fin.wall));
                 }
                 shells.join(one, other);
-                blades[0].ends.into_iter().for_each(|end| fans.join(this.corner(one, end), this.corner(other, end)));
+                fins[0].ends.into_iter().for_each(|end| fans.join(this.corner(one, end), this.corner(other, end)));
             }
         }
-        if !spoilt.is_empty() {
-            return Err(Defect::Spoilt(spoilt));
+        if !invalid.is_empty() {
+            return Err(Defect::Invalid(invalid));
         }
         this.fans = fans.into_roots();
-        let seams = blades.chunk_by(|a, b| a.ends == b.ends).filter(|blades| this.is_seam(blades));
-        let seams: Vec<[u32; 2]> = seams.map(|blades| blades[0].ends).collect();
+        let seams = fins.chunk_by(|a, b| a.ends == b.ends).filter(|fins| this.is_seam(fins));
+        let seams: Vec<[u32; 2]> = seams.map(|fins| fins[0].ends).collect();
         if seams.is_empty() { Ok((this, shells.into_roots())) } else { Err(Defect::Seams(seams)) }
     }
 
@@ -146,11 +154,10 @@ impl<'a> Sides<'a> {
         self.vertices(side).map(|vertex| self.division.complex.mesh.positions()[vertex as usize])
     }
 
-    fn is_seam(&self, blades: &[Blade]) -> bool {
-        let fans = |side: u32| blades[0].ends.map(|end| self.fans[self.corner(side, end) as usize]);
-        let wedges =
-            || facing_sides(blades).filter(|&[side, _]| self.label(side) != OUTSIDE).map(|[side, _]| fans(side));
-        blades.len() > 2 && wedges().enumerate().any(|(at, own)| wedges().take(at).any(|other| other == own))
+    fn is_seam(&self, fins: &[Fin]) -> bool {
+        let fans = |side: u32| fins[0].ends.map(|end| self.fans[self.corner(side, end) as usize]);
+        let wedges = || facing_sides(fins).filter(|&[side, _]| self.label(side) != OUTSIDE).map(|[side, _]| fans(side));
+        fins.len() > 2 && wedges().enumerate().any(|(at, own)| wedges().take(at).any(|other| other == own))
     }
 
     fn shells(&self, roots: &[u32]) -> Vec<Shell> {
@@ -221,7 +228,7 @@ impl<'a> Sides<'a> {
         };
         let owners = shells.iter().enumerate().map(|(at, shell)| {
             let owner = if shell.volume > 0.0 { Some(at) } else { owner(shell) };
-            owner.ok_or_else(|| Defect::Spoilt(shell.walls().collect()))
+            owner.ok_or_else(|| Defect::Invalid(shell.walls().collect()))
         });
         owners.collect()
     }
@@ -259,18 +266,18 @@ impl<'a> Sides<'a> {
 }
 
 /// Orders the walls on an edge counter-clockwise.
-fn sort_around_edge(mesh: &Mesh, blades: &mut [Blade]) {
-    let [first, rest @ ..] = blades else { return };
+fn sort_around_edge(mesh: &Mesh, fins: &mut [Fin]) {
+    let [first, rest @ ..] = fins else { return };
     let at = |vertex: u32| mesh.positions()[vertex as usize];
-    let turn = |from: &Blade, to: &Blade| orient3d(at(from.ends[0]), at(from.ends[1]), at(from.tip), at(to.tip));
+    let turn = |from: &Fin, to: &Fin| orient3d(at(from.ends[0]), at(from.ends[1]), at(from.tip), at(to.tip));
     // Within half a turn from the first, then just opposite it, then in the other half.
     rest.sort_by(|a, b| turn(first, b).cmp(&turn(first, a)).then_with(|| Sign::Zero.cmp(&turn(a, b))));
 }
 
 /// The two sides of each wedge of space around an edge.
-fn facing_sides(blades: &[Blade]) -> impl Iterator<Item = [u32; 2]> {
-    let next = blades.iter().cycle().skip(1);
-    blades.iter().zip(next).map(|(a, b)| [2 * a.wall + u32::from(a.is_rising), 2 * b.wall + u32::from(!b.is_rising)])
+fn facing_sides(fins: &[Fin]) -> impl Iterator<Item = [u32; 2]> {
+    let next = fins.iter().cycle().skip(1);
+    fins.iter().zip(next).map(|(a, b)| [2 * a.wall + u32::from(a.is_rising), 2 * b.wall + u32::from(!b.is_rising)])
 }
 
 /// Whether a shell is around the points just behind a triangle that does not cross it.

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::patch::Frame;
+use crate::geometry::Frame;
 
 /// How far along an edge a point is, as a fraction, and how far from its line.
 pub(super) fn beside_edge(point: DVec3, [from, to]: [DVec3; 2]) -> (f64, f64) {
@@ -11,10 +11,10 @@ pub(super) fn beside_edge(point: DVec3, [from, to]: [DVec3; 2]) -> (f64, f64) {
     (along, offset.distance(along * step))
 }
 
-/// Whether a point is within `reach` of an edge, between its ends.
-pub(super) fn is_on_edge(point: DVec3, ends: [DVec3; 2], reach: f64) -> bool {
+/// Whether a point is within `tolerance` of an edge, between its ends.
+pub(super) fn is_on_edge(point: DVec3, ends: [DVec3; 2], tolerance: f64) -> bool {
     let (along, distance) = beside_edge(point, ends);
-    along > 0.0 && along < 1.0 && distance <= reach
+    along > 0.0 && along < 1.0 && distance <= tolerance
 }
 
 /// The height of a point that is over or under the inside of a triangle, which has this frame.
@@ -34,11 +34,11 @@ pub(super) fn to_triangle(point: DVec3, corners: [DVec3; 3]) -> f64 {
     })
 }
 
-/// The point of the first edge at which the second passes within `reach`, if that is between the ends of both.
-pub(super) fn passing([from, to]: [DVec3; 2], second: [DVec3; 2], reach: f64) -> Option<DVec3> {
+/// The point of the first edge at which the second passes within `tolerance`, if that is between the ends of both.
+pub(super) fn passing([from, to]: [DVec3; 2], second: [DVec3; 2], tolerance: f64) -> Option<DVec3> {
     let (own, other) = (to - from, second[1] - second[0]);
     let normal = own.cross(other);
     let along = (second[0] - from).cross(other).dot(normal) / normal.length_squared();
     let point = from + along * own;
-    (along > 0.0 && along < 1.0 && is_on_edge(point, second, reach)).then_some(point)
+    (along > 0.0 && along < 1.0 && is_on_edge(point, second, tolerance)).then_some(point)
 }

@@ -12,13 +12,13 @@ use tracing::debug_span;
 use super::complex::{Complex, Cover, Covers, cancelled, edge, sides, turned};
 use super::distance::to_triangle;
 use super::refine::bisected;
-use crate::arrangement::Arrangement;
-use crate::face::{Between, Cutter, Label, Outline};
-use crate::pass::triangulated;
+use crate::classify::regions::Regions;
+use crate::cut::{Between, Cutter, Label, TriangleOutline};
+use crate::intersect::Arrangement;
 use crate::patch::{Finish, merged_walls};
-use crate::queue::share_out;
-use crate::regions::Regions;
+use crate::queue::{LIGHT_GRAIN, share_out};
 use crate::stitch::{Search, stitch};
+use crate::triangulate::triangulated;
 use crate::{Error, Merging, Operand, Precision, Source, Union};
 
 /// The label of the space outside all operands.
@@ -65,7 +65,7 @@ impl Division {
             }));
         }
         let labels = labels.all;
-        let covers = walls.par_iter().with_min_len(256).map(|&(corners, source, between)| {
+        let covers = walls.par_iter().with_min_len(LIGHT_GRAIN).map(|&(corners, source, between)| {
             let corners = corners.map(|vertex| positions[vertex as usize]);
             let mut covers = covers(operands, source, corners, between.map(|label| &labels[label as usize]));
             covers.iter_mut().for_each(|cover| cover.source = origin(cover.source));
@@ -110,9 +110,9 @@ impl Division {
         }
         let mut walls = Vec::new();
         for (wall, &corners) in (0..).zip(self.complex.mesh.triangles()) {
-            let stops =
+            let on_edges =
                 sides(corners).map(|[from, to]| middles.get(&edge(from, to)).map_or(&[][..], std::slice::from_ref));
-            bisected(corners, stops, &mut |corners| walls.push((corners, wall)));
+            bisected(corners, on_edges, &mut |corners| walls.push((corners, wall)));
         }
         self.replace(positions, walls);
     }
@@ -182,7 +182,8 @@ fn cut_walls(
     labels: &mut Labels,
 ) -> Result<(Vec<DVec3>, Vec<Wall>), Error> {
     // The edges of a covered piece divide the one that stands for it, which only attributes need.
-    let is_wanted = |(_, between): &(Outline, Between)| !between.is_covered || merging == Merging::WithinTriangles;
+    let is_wanted =
+        |(_, between): &(TriangleOutline, Between)| !between.is_covered || merging == Merging::WithinTriangles;
     let divided = debug_span!("cut").in_scope(|| {
         let tools = || Cutter::new(arrangement, regions, &Union);
         share_out(
@@ -203,14 +204,15 @@ fn cut_walls(
         position: *arrangement.operands[source.operand as usize].corners(source.triangle)[0],
     };
     let (outlines, between): (Vec<_>, Vec<_>) = divided.into_iter().collect::<Result<_, _>>().map_err(failure)?;
-    let (vertices, pieces) = debug_span!("stitch").in_scope(|| stitch(arrangement, &outlines, Search::Everything));
+    let (vertices, polygons) = debug_span!("stitch").in_scope(|| stitch(arrangement, &outlines, Search::Everything));
     drop(outlines);
-    let (pieces, between): (Vec<_>, Vec<_>) = pieces.into_iter().zip(between).filter(|it| !it.1.is_covered).unzip();
+    let (polygons, between): (Vec<_>, Vec<_>) = polygons.into_iter().zip(between).filter(|it| !it.1.is_covered).unzip();
     let mut walls = Vec::new();
-    for ((piece, between), triangles) in pieces.iter().zip(&between).zip(triangulated(arrangement, &vertices, &pieces)?)
+    for ((polygon, between), triangles) in
+        polygons.iter().zip(&between).zip(triangulated(arrangement, &vertices, &polygons)?)
     {
         let between = labels.numbers(between);
-        walls.extend(triangles.into_iter().map(|corners| (corners, piece.source, between)));
+        walls.extend(triangles.into_iter().map(|corners| (corners, polygon.source, between)));
     }
     Ok((vertices.points.iter().map(|point| point.position()).collect(), walls))
 }

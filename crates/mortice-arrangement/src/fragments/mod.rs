@@ -2,7 +2,7 @@
 //!
 //! All edits are made to the walls, and the cells are read off last, so neighbours cannot disagree. What is within the
 //! tolerance is snapped together, the rest is cut exactly, and the new vertices are rounded. That is repeated where
-//! rounding has spoilt the walls. If it does not settle, all starts again at another tolerance.
+//! rounding has left the walls invalid. If it does not settle, all starts again at another tolerance.
 
 mod cells;
 mod complex;
@@ -14,11 +14,12 @@ mod snap;
 
 use mortice_mesh::Bounds;
 
+pub use self::cells::Fragment;
 use self::rounds::Rounds;
+use crate::geometry::{key, magnitude};
 use crate::patch::Finish;
-use crate::rounding::TOLERANCE;
-use crate::vertices::key;
-use crate::{Boundary, Error, Operand, Options, Precision};
+use crate::pipeline::TOLERANCE;
+use crate::{Error, Operand, Options, Precision};
 
 /// The tolerances that follow a failure at none, or at one as small as rounding, in multiples of what tidying takes for
 /// nothing. Features that are just as large as one are well within a later one.
@@ -30,27 +31,52 @@ const SINGLE_WIDENINGS: [f64; 2] = [1.0, 4.0];
 /// The most that a tolerance is widened to, as a share of the smallest operand.
 const MOST_WIDENED: f64 = 0.01;
 
-/// The factors on a larger tolerance that are tried after it.
+/// The factors on a larger tolerance that are tried after it. Each puts a feature of just that size clearly inside or
+/// clearly outside, and the last leaves all to exact cutting.
 const RETRIES: [f64; 4] = [4.0, 0.25, 0.0625, 0.0];
 
-/// A connected piece of space that is inside the same operands throughout.
+/// The outcome of [`arrange`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Fragment {
-    /// Its surface, with its voids. Where faces coincide, the source is in the first of its own operands.
-    pub boundary: Boundary,
-    /// The operands that it is inside, rising.
-    pub operands: Vec<u32>,
-    /// For each triangle, its number among the distinct triangles of all fragments.
-    pub walls: Vec<u32>,
+pub struct Fragments {
+    /// The cells, sorted by their operands. Space that is outside all operands is no cell.
+    pub cells: Vec<Fragment>,
+    /// The distance within which vertices, edges and faces were taken to be in contact. That is
+    /// [`Options::tolerance`], unless it gave no valid cells.
+    pub tolerance: f64,
 }
 
-/// The cells of these operands, by rising operands, and the distance within which vertices, edges and faces were taken
-/// to be in contact. That is the tolerance of the options, unless it gave no valid cells.
-///
-/// In single precision the operands must be the cells of an earlier call. Each then gives one cell, or none if it is
-/// too thin.
+// TEMPORARY
+#[doc(hidden)]
 pub fn fragments(operands: &[&Operand], options: &Options) -> Result<(Vec<Fragment>, f64), Error> {
+    arrange(operands, options).map(|found| (found.cells, found.tolerance))
+}
+
+/// The whole arrangement: every cell into which the operands divide the space inside them.
+///
+/// Each cell is connected, and valid as the result of [`boundary`](crate::boundary) is. All cells together conform: two
+/// triangles are the same, or meet only in a whole edge or a corner.
+///
+/// With [`Precision::Single`] the operands must be the cells of an earlier call. Each then gives one cell, or none if
+/// it is too thin.
+///
+/// ```
+/// use mortice_arrangement::{DVec3, Mesh, Operand, Options, arrange};
+///
+/// let first = Operand::owning(Mesh::cuboid(DVec3::ZERO, DVec3::splat(2.0)))?;
+/// let second = Operand::owning(Mesh::cuboid(DVec3::ONE, DVec3::splat(3.0)))?;
+/// let cells = arrange(&[&first, &second], &Options::default())?.cells;
+///
+/// let found: Vec<_> = cells.iter().map(|cell| (&cell.operands[..], cell.boundary.mesh.volume().round())).collect();
+/// assert_eq!(found, [(&[0][..], 7.0), (&[0, 1], 1.0), (&[1], 7.0)]);
+/// # Ok::<(), mortice_arrangement::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::OutOfRange`] if a vertex does not fit the precision. If no tolerance gives valid cells, the error of the
+/// first, such as [`Error::Rounding`].
+pub fn arrange(operands: &[&Operand], options: &Options) -> Result<Fragments, Error> {
     let (precision, merging, asked) = (options.precision, options.merging, options.film_thickness());
     let positions = || operands.iter().flat_map(|operand| operand.mesh().positions());
     if let Some(&position) = positions().find(|&&position| !precision.round(position).is_finite()) {
@@ -64,7 +90,9 @@ pub fn fragments(operands: &[&Operand], options: &Options) -> Result<(Vec<Fragme
     let attempt = |least_length: f64| {
         tracing::debug!(tolerance = least_length, "dividing");
         let finish = Finish { merging, tolerance, least_length, precision, is_repair: false };
-        Rounds::new(operands, &given, finish, asked).checked_cells().map(|cells| (cells, least_length))
+        Rounds::new(operands, &given, finish, asked)
+            .checked_cells()
+            .map(|cells| Fragments { cells, tolerance: least_length })
     };
     attempt(asked).or_else(|error| {
         let unit = tolerance * magnitude(&Bounds::of(positions().copied()));
@@ -75,15 +103,11 @@ pub fn fragments(operands: &[&Operand], options: &Options) -> Result<(Vec<Fragme
             .map(|it| it.bounds.size().length())
             .fold(f64::INFINITY, f64::min);
         let wider = widenings.iter().map(|factor| factor * unit).filter(|&length| length <= MOST_WIDENED * smallest);
+        // One that is less than twice the tolerance that failed would meet the same features.
         let mut others: Vec<f64> = wider.clone().filter(|&length| length >= 2.0 * asked).collect();
         if others.is_empty() && asked > 0.0 {
             others.extend(RETRIES.map(|factor| factor * asked).into_iter().chain(wider));
         }
         others.into_iter().find_map(|length| attempt(length).ok()).ok_or(error)
     })
-}
-
-/// The largest coordinate.
-fn magnitude(bounds: &Bounds) -> f64 {
-    bounds.min.abs().max(bounds.max.abs()).max_element()
 }

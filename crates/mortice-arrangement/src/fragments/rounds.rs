@@ -5,13 +5,12 @@ use mortice_mesh::{Bounds, Mesh, SelfSearch};
 use mortice_parallel::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::cells::{self, Defect};
+use super::cells::{self, Defect, Fragment};
 use super::complex::Complex;
 use super::division::Division;
-use super::snap::{Snap, VERTEX_REACH};
-use super::{Fragment, magnitude};
+use super::snap::{Snap, VERTEX_FACTOR};
+use crate::geometry::{key, magnitude};
 use crate::patch::{Finish, Mender};
-use crate::vertices::key;
 use crate::{Boundary, Error, Operand, Options, Precision, Source, Union, boundary};
 
 /// Cutting brings new vertices within the tolerance of each other where more than three faces meet. This many rounds
@@ -24,10 +23,10 @@ const MERGING_ROUNDS: i32 = 4;
 /// The most repairs. Each snaps twice as far as the one before, and the last 64 times as far as the first.
 const ROUNDS: i32 = 7;
 
-/// One fault spoils the walls around a few vertices. A round that adds more than this many is making things worse.
+/// One fault invalidates the walls around a few vertices. A round that adds more than this many is making things worse.
 const SETBACK: usize = 32;
 
-/// Beyond this many spoilt walls, whole sheets lie on each other, and nudging their vertices is slow and no help.
+/// Beyond this many invalid walls, whole sheets lie on each other, and nudging their vertices is slow and no help.
 const MOST_NUDGED: usize = 4096;
 
 /// The steps of the floating-point grid by which vertices are nudged, in turn.
@@ -45,11 +44,11 @@ pub(super) struct Rounds<'a> {
     finish: Finish,
     /// The tolerance that the caller gave.
     asked: f64,
-    /// The sum of the reaches of all repairs.
+    /// The sum of the distances by which repairs may have moved a vertex.
     repaired: f64,
 }
 
-/// Walls, the search among them, and their cells or those of them that are spoilt.
+/// Walls, the search among them, and their cells or those of them that are invalid.
 struct Judged {
     complex: Complex,
     search: SelfSearch,
@@ -68,19 +67,19 @@ impl<'a> Rounds<'a> {
 
     fn cells(&mut self) -> Result<Vec<Fragment>, Error> {
         let mut division = self.first_division()?;
-        let (mut valid, mut round, mut most_spoilt) = (None, 0, usize::MAX);
+        let (mut valid, mut round, mut most_invalid) = (None, 0, usize::MAX);
         loop {
             if round < MERGING_ROUNDS {
                 division.merge(|position| !self.is_given(position), self.finish);
             }
             let Judged { complex, search, cells } = self.judged(division);
-            let spoilt = cells.as_ref().err().map_or(&[][..], Vec::as_slice);
-            tracing::debug!(round, walls = complex.covers.len(), spoilt = spoilt.len());
-            if let [first, ..] = *spoilt {
-                if spoilt.len() > most_spoilt || round == ROUNDS {
+            let invalid = cells.as_ref().err().map_or(&[][..], Vec::as_slice);
+            tracing::debug!(round, walls = complex.covers.len(), invalid = invalid.len());
+            if let [first, ..] = *invalid {
+                if invalid.len() > most_invalid || round == ROUNDS {
                     return valid.ok_or(Error::Rounding { position: complex.mesh.corners(first as usize)[0] });
                 }
-                most_spoilt = most_spoilt.min(spoilt.len() + SETBACK);
+                most_invalid = most_invalid.min(invalid.len() + SETBACK);
             }
             let closer = (round < CONTACT_ROUNDS).then(|| self.in_contact(&complex, &search)).flatten();
             let next = match (cells, closer) {
@@ -89,7 +88,7 @@ impl<'a> Rounds<'a> {
                     valid = cells.ok().or(valid);
                     closer
                 }
-                (Err(spoilt), None) => self.repaired(&complex, &search, &spoilt, round),
+                (Err(invalid), None) => self.repaired(&complex, &search, &invalid, round),
             };
             drop((complex, search));
             (division, round) = (self.divided(&next)?, round + 1);
@@ -105,8 +104,8 @@ impl<'a> Rounds<'a> {
                 return self.divided(&closer);
             }
             if is_single {
-                let spoilt = search.spoilt(&complex.mesh);
-                let complex = if spoilt.is_empty() { complex } else { self.repaired(&complex, &search, &spoilt, 0) };
+                let invalid = search.self_intersecting(&complex.mesh);
+                let complex = if invalid.is_empty() { complex } else { self.repaired(&complex, &search, &invalid, 0) };
                 return self.divided(&complex);
             }
         }
@@ -127,7 +126,7 @@ impl<'a> Rounds<'a> {
 
     /// The slack with which a search finds all contacts.
     fn slack(&self) -> f64 {
-        VERTEX_REACH * self.finish.least_length
+        VERTEX_FACTOR * self.finish.least_length
     }
 
     fn judged(&self, mut division: Division) -> Judged {
@@ -135,14 +134,14 @@ impl<'a> Rounds<'a> {
         loop {
             let mesh = &division.complex.mesh;
             let search = tracing::debug_span!("verify").in_scope(|| SelfSearch::with_slack(mesh, self.slack()));
-            let spoilt = search.spoilt(mesh);
-            let cells = match if spoilt.is_empty() {
+            let invalid = search.self_intersecting(mesh);
+            let cells = match if invalid.is_empty() {
                 cells::cells(&division, self.finish.least_length)
             } else {
-                Err(Defect::Spoilt(spoilt))
+                Err(Defect::Invalid(invalid))
             } {
                 Ok(cells) => self.without_surplus(cells),
-                Err(Defect::Spoilt(walls)) => Err(walls),
+                Err(Defect::Invalid(walls)) => Err(walls),
                 Err(Defect::Films(films)) => {
                     division.absorb(&films);
                     continue;
@@ -162,23 +161,24 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Where cells were given, the walls of any other are spoilt: rounding has made it.
+    /// Where cells were given, the walls of any other are invalid: rounding has made it.
     fn without_surplus(&self, cells: Vec<Fragment>) -> Result<Vec<Fragment>, Vec<u32>> {
         if self.finish.precision == Precision::Double {
             return Ok(cells);
         }
-        let mut spoilt = Vec::new();
+        let mut invalid = Vec::new();
         for alike in cells.chunk_by(|a, b| a.operands == b.operands) {
             let mut surplus: Vec<&Fragment> = alike.iter().collect();
             surplus.sort_by_cached_key(|cell| cell.boundary.mesh.volume().to_bits());
             surplus.pop_if(|largest| largest.operands.len() == 1);
-            spoilt.extend(surplus.into_iter().flat_map(|cell| &cell.walls));
+            invalid.extend(surplus.into_iter().flat_map(|cell| &cell.walls));
         }
-        if spoilt.is_empty() { Ok(cells) } else { Err(spoilt) }
+        if invalid.is_empty() { Ok(cells) } else { Err(invalid) }
     }
 
-    fn snap(&self, complex: &Complex, pairs: &[[u32; 2]], reach: f64) -> Option<Complex> {
-        let snap = Snap { pairs, reach, precision: self.finish.precision, is_given: &|at| self.is_given(at) };
+    fn snap(&self, complex: &Complex, pairs: &[[u32; 2]], distance: f64) -> Option<Complex> {
+        let snap =
+            Snap { pairs, tolerance: distance, precision: self.finish.precision, is_given: &|at| self.is_given(at) };
         if pairs.is_empty() { None } else { snap.apply(complex) }
     }
 
@@ -188,24 +188,24 @@ impl<'a> Rounds<'a> {
         self.snap(complex, search.suspects(), tolerance)
     }
 
-    /// Mends the spoilt walls, as far as it can. What still crosses, the next division resolves.
-    fn repaired(&mut self, complex: &Complex, search: &SelfSearch, spoilt: &[u32], round: i32) -> Complex {
-        let bounds = Bounds::of(spoilt.iter().flat_map(|&wall| complex.mesh.corners(wall as usize)));
-        let reach = self.finish.tolerance * 2f64.powi(round) * magnitude(&bounds);
-        self.repaired += reach + NUDGES.iter().sum::<f64>() * self.finish.precision.step(&bounds);
-        let Some(nudged) = self.nudged(complex, search, spoilt) else {
-            return self.snapped(complex, search, spoilt, reach).unwrap_or_else(|| complex.clone());
+    /// Mends the invalid walls, as far as it can. What still crosses, the next division resolves.
+    fn repaired(&mut self, complex: &Complex, search: &SelfSearch, invalid: &[u32], round: i32) -> Complex {
+        let bounds = Bounds::of(invalid.iter().flat_map(|&wall| complex.mesh.corners(wall as usize)));
+        let distance = self.finish.tolerance * 2f64.powi(round) * magnitude(&bounds);
+        self.repaired += distance + NUDGES.iter().sum::<f64>() * self.finish.precision.step(&bounds);
+        let Some(nudged) = self.nudged(complex, search, invalid) else {
+            return self.snapped(complex, search, invalid, distance).unwrap_or_else(|| complex.clone());
         };
         let search = SelfSearch::new(&nudged.mesh);
-        self.snapped(&nudged, &search, &search.spoilt(&nudged.mesh), reach).unwrap_or(nudged)
+        self.snapped(&nudged, &search, &search.self_intersecting(&nudged.mesh), distance).unwrap_or(nudged)
     }
 
     /// Moves single vertices to neighbouring floats. That comes first, since it parts and joins no cells.
-    fn nudged(&self, complex: &Complex, search: &SelfSearch, spoilt: &[u32]) -> Option<Complex> {
-        let degenerate = spoilt.iter().filter(|&&wall| search.is_degenerate[wall as usize]).map(|&wall| [wall; 2]);
+    fn nudged(&self, complex: &Complex, search: &SelfSearch, invalid: &[u32]) -> Option<Complex> {
+        let degenerate = invalid.iter().filter(|&&wall| search.is_degenerate[wall as usize]).map(|&wall| [wall; 2]);
         let faults: Vec<[u32; 2]> = search.clashes(&complex.mesh).into_iter().chain(degenerate).collect();
         // The mender would let a wall cancel against its reverse, whatever their covers.
-        if faults.is_empty() || spoilt.len() > MOST_NUDGED || complex.has_repeats(spoilt) {
+        if faults.is_empty() || invalid.len() > MOST_NUDGED || complex.has_repeats(invalid) {
             return None;
         }
         let walls: Vec<Source> =
@@ -218,12 +218,12 @@ impl<'a> Rounds<'a> {
         Some(Complex::welded(positions, triangles.into_iter().zip(covers).collect()))
     }
 
-    /// Snaps the spoilt walls to each other.
-    fn snapped(&self, complex: &Complex, search: &SelfSearch, spoilt: &[u32], reach: f64) -> Option<Complex> {
-        let mut is_spoilt = vec![false; complex.covers.len()];
-        spoilt.iter().for_each(|&wall| is_spoilt[wall as usize] = true);
-        let pairs = search.suspects().iter().copied().filter(|pair| pair.iter().all(|&wall| is_spoilt[wall as usize]));
-        self.snap(complex, &pairs.chain(spoilt.iter().map(|&wall| [wall; 2])).collect::<Vec<_>>(), reach)
+    /// Snaps the invalid walls to each other.
+    fn snapped(&self, complex: &Complex, search: &SelfSearch, invalid: &[u32], distance: f64) -> Option<Complex> {
+        let mut is_invalid = vec![false; complex.covers.len()];
+        invalid.iter().for_each(|&wall| is_invalid[wall as usize] = true);
+        let pairs = search.suspects().iter().copied().filter(|pair| pair.iter().all(|&wall| is_invalid[wall as usize]));
+        self.snap(complex, &pairs.chain(invalid.iter().map(|&wall| [wall; 2])).collect::<Vec<_>>(), distance)
     }
 
     /// The cells of each operand must add up to it, but for how far its surface may have moved.
@@ -251,9 +251,10 @@ impl<'a> Rounds<'a> {
         let (Finish { tolerance, least_length, precision, .. }, size) = (self.finish, operand.bounds.size().length());
         let most = if precision == Precision::Double { MOST_MOVED * size } else { f64::INFINITY };
         let contact = least_length.min(most.max(self.asked));
-        let reaches = f64::from(CONTACT_ROUNDS + 1) * (contact + tolerance * magnitude(&operand.bounds));
+        let by_snaps = f64::from(CONTACT_ROUNDS + 1) * (contact + tolerance * magnitude(&operand.bounds));
         // A snap moves a vertex, and then bends an edge to it.
-        (VERTEX_REACH + 1.0) * (reaches + self.repaired.min(most))
+        (VERTEX_FACTOR + 1.0) * (by_snaps + self.repaired.min(most))
+            // The roundings in the sum for the volume add up like a random walk.
             + (operand.mesh().triangles().len() as f64).sqrt() * f64::EPSILON * size
     }
 }

@@ -10,26 +10,28 @@ use rustc_hash::FxHashMap;
 
 use super::complex::{Complex, edge, sides};
 use super::distance::{beside_edge, height_over, is_on_edge, passing};
-use super::refine::{Marks, refined};
+use super::refine::{Incidences, refined};
 use crate::Precision;
-use crate::patch::{Frame, Hull};
+use crate::geometry::Frame;
+use crate::patch::Hull;
+use crate::queue::{HEAVY_GRAIN, LIGHT_GRAIN};
 
-/// Vertices become one within this many times the reach. With more than √2 between them, no two can each be on the
+/// Vertices become one within this many times the tolerance. With more than √2 between them, no two can each be on the
 /// other's edge to a third.
-pub(super) const VERTEX_REACH: f64 = 1.5;
+pub(super) const VERTEX_FACTOR: f64 = 1.5;
 
 /// What is snapped, and how far.
 pub(super) struct Snap<'a> {
     /// The pairs of walls that may be in contact. A wall may be paired with itself.
     pub pairs: &'a [[u32; 2]],
-    pub reach: f64,
+    pub tolerance: f64,
     pub precision: Precision,
     /// Such a vertex stays where it is, if it meets one that is not.
     pub is_given: &'a (dyn Fn(DVec3) -> bool + Sync),
 }
 
 /// A vertex within an edge.
-type Stop = ([u32; 2], u32);
+type VertexOnEdge = ([u32; 2], u32);
 
 impl Snap<'_> {
     /// `None` if all that is near touches already.
@@ -39,26 +41,33 @@ impl Snap<'_> {
         let walls = distinct(self.pairs.as_flattened().iter().copied(), triangles.len());
         let mut vertices = distinct(walls.iter().flat_map(|&wall| triangles[wall as usize]), positions.len());
         vertices.sort_by_cached_key(|&vertex| !(self.is_given)(positions[vertex as usize]));
-        let (count, heirs) = (vertices.len(), self.merge(&positions, &mut vertices));
+        let (count, survivors) = (vertices.len(), self.merge(&positions, &mut vertices));
         let has_merged = vertices.len() < count;
-        triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = heirs[*vertex as usize]);
+        triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = survivors[*vertex as usize]);
 
-        let mut marks = self.marks(&positions, &triangles, &walls, &vertices, Vec::new());
-        let crossings = self.crossings(&positions, &triangles, &marks);
+        let mut incidences = self.incidences(&positions, &triangles, &walls, &vertices, Vec::new());
+        let crossings = self.crossings(&positions, &triangles, &incidences);
         if !crossings.is_empty() {
             let first = positions.len() as u32;
             positions.extend(crossings.iter().map(|&(_, position)| position));
             vertices.extend(first..positions.len() as u32);
-            let heirs = self.merge(&positions, &mut vertices);
-            let stops = crossings.iter().zip(&heirs[first as usize..]).flat_map(|((edges, _), &heir)| {
-                edges.iter().filter(move |ends| !ends.contains(&heir)).map(move |&ends| (ends, heir))
+            let survivors = self.merge(&positions, &mut vertices);
+            let on_edges = crossings.iter().zip(&survivors[first as usize..]).flat_map(|((edges, _), &survivor)| {
+                edges.iter().filter(move |ends| !ends.contains(&survivor)).map(move |&ends| (ends, survivor))
             });
-            marks = self.marks(&positions, &triangles, &walls, &vertices, stops.collect());
+            incidences = self.incidences(&positions, &triangles, &walls, &vertices, on_edges.collect());
         }
-        let (stops, inner) = (marks.stops.len(), marks.inner.len());
-        tracing::debug!(self.reach, walls = walls.len(), has_merged, stops, crossings = crossings.len(), inner);
-        (has_merged || stops + inner > 0).then(|| {
-            let walls = refined(&positions, &triangles, &walls, &marks);
+        let (on_edges, in_faces) = (incidences.on_edges.len(), incidences.in_faces.len());
+        tracing::debug!(
+            self.tolerance,
+            walls = walls.len(),
+            has_merged,
+            on_edges,
+            crossings = crossings.len(),
+            in_faces
+        );
+        (has_merged || on_edges + in_faces > 0).then(|| {
+            let walls = refined(&positions, &triangles, &walls, &incidences);
             let walls = walls.into_iter().map(|(corners, old)| (corners, complex.covers[old as usize].clone()));
             Complex::welded(positions, walls.collect())
         })
@@ -66,81 +75,88 @@ impl Snap<'_> {
 
     /// Each vertex takes in the later ones near it, so none moves twice. Returns what each position has become.
     fn merge(&self, positions: &[DVec3], vertices: &mut Vec<u32>) -> Vec<u32> {
-        let (tree, reach, mut near) = (tree(positions, vertices), VERTEX_REACH * self.reach, Vec::new());
-        let (mut heirs, mut is_settled): (Vec<u32>, _) =
+        let (tree, tolerance, mut near) = (tree(positions, vertices), VERTEX_FACTOR * self.tolerance, Vec::new());
+        let (mut survivors, mut is_settled): (Vec<u32>, _) =
             ((0..positions.len() as u32).collect(), vec![false; positions.len()]);
         vertices.retain(|&kept| {
             if std::mem::replace(&mut is_settled[kept as usize], true) {
                 return false;
             }
             let position = positions[kept as usize];
-            tree.search(&Bounds { min: position - reach, max: position + reach }, &mut near);
+            tree.search(&Bounds { min: position - tolerance, max: position + tolerance }, &mut near);
             for gone in near.drain(..).map(|gone| gone as usize) {
-                if !is_settled[gone] && positions[gone].distance(position) <= reach {
-                    (heirs[gone], is_settled[gone]) = (kept, true);
+                if !is_settled[gone] && positions[gone].distance(position) <= tolerance {
+                    (survivors[gone], is_settled[gone]) = (kept, true);
                 }
             }
             true
         });
-        heirs
+        survivors
     }
 
-    /// The vertices on the edges and in the faces of these walls, besides the `stops` that are known.
-    fn marks(
+    /// The vertices on the edges and in the faces of these walls, besides the `on_edges` that are known.
+    fn incidences(
         &self,
         positions: &[DVec3],
         triangles: &[[u32; 3]],
         walls: &[u32],
         vertices: &[u32],
-        mut stops: Vec<Stop>,
-    ) -> Marks {
+        mut on_edges: Vec<VertexOnEdge>,
+    ) -> Incidences {
         let (tree, at) = (tree(positions, vertices), |vertex: u32| positions[vertex as usize]);
-        let found = walls.par_iter().with_min_len(64).map(|&wall| {
+        let found = walls.par_iter().with_min_len(HEAVY_GRAIN).map(|&wall| {
             mortice_parallel::checkpoint();
-            let (own, mut stops, mut near) = (triangles[wall as usize], Vec::new(), Vec::new());
+            let (own, mut on_edges, mut near) = (triangles[wall as usize], Vec::new(), Vec::new());
             let (corners, edges) = (own.map(at), sides(own).map(|[from, to]| edge(from, to)));
-            let (hull, frame) = (Hull::new(corners, self.reach), Frame::of(corners));
+            let (hull, frame) = (Hull::new(corners, self.tolerance), Frame::of(corners));
             hull.search(&tree, &mut near);
             near.retain(|&vertex| {
-                let (point, before) = (at(vertex), stops.len());
-                let holds = |ends: &[u32; 2]| !ends.contains(&vertex) && is_on_edge(point, ends.map(at), self.reach);
+                let (point, before) = (at(vertex), on_edges.len());
+                let holds =
+                    |ends: &[u32; 2]| !ends.contains(&vertex) && is_on_edge(point, ends.map(at), self.tolerance);
                 if hull.misses([point; 3]) {
                     return false;
                 }
-                stops.extend(edges.into_iter().filter(holds).map(|ends| (ends, vertex)));
+                on_edges.extend(edges.into_iter().filter(holds).map(|ends| (ends, vertex)));
                 let height = || height_over(point, corners, frame.as_ref()?);
-                stops.len() == before && !own.contains(&vertex) && height().is_some_and(|it| it <= self.reach)
+                on_edges.len() == before && !own.contains(&vertex) && height().is_some_and(|it| it <= self.tolerance)
             });
             near.sort_unstable();
-            (stops, near)
+            (on_edges, near)
         });
-        let mut marks = Marks { stops: FxHashMap::default(), inner: FxHashMap::default() };
-        for (&wall, (own, inner)) in walls.iter().zip(found.collect::<Vec<_>>()) {
-            stops.extend(own);
-            marks.inner.extend((!inner.is_empty()).then_some((wall, inner)));
+        let mut incidences = Incidences { on_edges: FxHashMap::default(), in_faces: FxHashMap::default() };
+        for (&wall, (own, in_faces)) in walls.iter().zip(found.collect::<Vec<_>>()) {
+            on_edges.extend(own);
+            incidences.in_faces.extend((!in_faces.is_empty()).then_some((wall, in_faces)));
         }
-        stops.par_sort_unstable();
-        stops.dedup();
-        for of_edge in stops.chunk_by_mut(|a, b| a.0 == b.0) {
-            let along = |&(ends, vertex): &Stop| beside_edge(at(vertex), ends.map(at)).0;
+        on_edges.par_sort_unstable();
+        on_edges.dedup();
+        for of_edge in on_edges.chunk_by_mut(|a, b| a.0 == b.0) {
+            let along = |&(ends, vertex): &VertexOnEdge| beside_edge(at(vertex), ends.map(at)).0;
             of_edge.sort_by(|a, b| along(a).total_cmp(&along(b)));
-            marks.stops.insert(of_edge[0].0, of_edge.iter().map(|stop| stop.1).collect());
+            incidences.on_edges.insert(of_edge[0].0, of_edge.iter().map(|on_edge| on_edge.1).collect());
         }
-        marks
+        incidences
     }
 
     /// The pairs of edges that pass each other and have no vertex in common, and where they do.
-    fn crossings(&self, positions: &[DVec3], triangles: &[[u32; 3]], marks: &Marks) -> Vec<([[u32; 2]; 2], DVec3)> {
+    fn crossings(
+        &self,
+        positions: &[DVec3],
+        triangles: &[[u32; 3]],
+        incidences: &Incidences,
+    ) -> Vec<([[u32; 2]; 2], DVec3)> {
         let at = |ends: [u32; 2]| ends.map(|end| positions[end as usize]);
         let edges = |wall: u32| sides(triangles[wall as usize]).map(|[from, to]| edge(from, to));
-        let along = |ends: [u32; 2]| ends.into_iter().chain(marks.stops.get(&ends).into_iter().flatten().copied());
+        let along =
+            |ends: [u32; 2]| ends.into_iter().chain(incidences.on_edges.get(&ends).into_iter().flatten().copied());
         let crossing = move |pair @ [first, second]: [[u32; 2]; 2]| {
-            let are_strangers = !second.contains(&first[0]) && !second.contains(&first[1]);
-            let point = are_strangers.then(|| passing(at(first), at(second), self.reach))??;
+            let share_no_end = !second.contains(&first[0]) && !second.contains(&first[1]);
+            let point = share_no_end.then(|| passing(at(first), at(second), self.tolerance))??;
             let are_joined = along(first).any(|vertex| along(second).any(|other| other == vertex));
             (!are_joined).then(|| (pair, self.precision.round(point)))
         };
-        let found = self.pairs.par_iter().with_min_len(256).flat_map_iter(|&[one, other]| {
+        let found = self.pairs.par_iter().with_min_len(LIGHT_GRAIN).flat_map_iter(|&[one, other]| {
             let pairs = edges(one).into_iter().flat_map(move |a| edges(other).map(|b| [a.min(b), a.max(b)]));
             pairs.filter_map(crossing)
         });

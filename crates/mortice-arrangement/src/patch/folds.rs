@@ -97,6 +97,7 @@ impl Patch {
 
     fn zip(&mut self, fold: &Fold, may_add: bool) {
         let (&Fold { edge: [a, b], tips: [c, d], flat_tips: [flat_c, flat_d], .. }, tolerance) = (fold, fold.tolerance);
+        // Each tip may be a tolerance from where it belongs, so within two they are one point.
         if flat_c.distance(flat_d) <= 2.0 * tolerance {
             return self.collapse([c, d], tolerance);
         }

@@ -34,18 +34,18 @@ pub(crate) fn merged_walls(mesh: &Mesh, classes: &[u32], mut loose: Vec<u32>, fi
 impl Patch {
     fn remove_from_walls(&mut self, vertex: u32) -> bool {
         let Some(filling) = self.filling(vertex).or_else(|| self.junction_filling(vertex)) else { return false };
-        let rim: Wedges = self.wedges(vertex).collect();
-        let is_on_rim = |from, to| rim.iter().any(|wedge| [from, to] == [wedge.next, wedge.previous]);
+        let star: Wedges = self.wedges(vertex).collect();
+        let is_on_link = |from, to| star.iter().any(|wedge| [from, to] == [wedge.next, wedge.previous]);
         // An edge or a triangle that is there already belongs to a wall that all but touches this one.
         let is_taken = |&([a, b, c], _): &([u32; 3], Source)| {
-            let is_used = |(from, to)| !is_on_rim(from, to) && self.wedges_on_edge(from, to).next().is_some();
+            let is_used = |(from, to)| !is_on_link(from, to) && self.wedges_on_edge(from, to).next().is_some();
             [(a, b), (b, c), (c, a)].into_iter().any(is_used)
                 || self.wedges_on_edge(a, b).any(|wedge| wedge.next == c || wedge.previous == c)
         };
         if filling.iter().any(is_taken) {
             return false;
         }
-        rim.iter().for_each(|wedge| _ = self.remove(wedge.triangle));
+        star.iter().for_each(|wedge| _ = self.remove(wedge.triangle));
         filling.into_iter().for_each(|(corners, source)| self.push(corners, source));
         true
     }

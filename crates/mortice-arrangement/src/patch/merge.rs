@@ -6,6 +6,7 @@ use mortice_predicates::{Projection, Sign, orient2d};
 use smallvec::SmallVec;
 
 use super::{Patch, Wedge};
+use crate::queue::LIGHT_GRAIN;
 use crate::{Merging, Source};
 
 /// Unit normals further apart than this, squared, surely have a crease between them. It only saves closer tests.
@@ -14,14 +15,16 @@ const SURE_CREASE: f64 = 1e-4;
 /// Filling the hole of a vertex takes the square of its degree.
 const MOST_WEDGES: usize = 2000;
 
+/// A vertex that cannot go without leaving a sliver may be able to once its neighbours have gone, so it is tried again.
+const SWEEPS: usize = 2;
+
 pub(super) type Filling = SmallVec<[([u32; 3], Source); 8]>;
 
 impl Patch {
     pub(super) fn merge_flat_stars(&mut self) {
-        let vertices = (0..self.positions.len() as u32).into_par_iter().with_min_len(256);
+        let vertices = (0..self.positions.len() as u32).into_par_iter().with_min_len(LIGHT_GRAIN);
         let mut candidates: Vec<u32> = vertices.filter(|&vertex| self.creased_cycle(vertex).is_some()).collect();
-        // A vertex that cannot go without leaving a sliver may be able to once its neighbours have gone.
-        for _ in 0..2 {
+        for _ in 0..SWEEPS {
             candidates.retain(|&vertex| {
                 let Some(filling) = self.filling(vertex) else { return true };
                 self.stars[vertex as usize].clone().into_iter().for_each(|triangle| _ = self.remove(triangle));
@@ -102,7 +105,7 @@ impl Patch {
             .then(|| Projection::along(axis, normal[axis] > 0.0))
     }
 
-    /// Cuts ears off the rim of a whole fan, or of the half on one side of a crease, the best shaped first.
+    /// Cuts ears off the link of a whole fan, or of the half on one side of a crease, the best shaped first.
     pub(super) fn fill(&self, vertex: u32, wedges: &[Wedge], filling: &mut Filling) -> Option<()> {
         let view = self.flat_view(vertex, wedges)?;
         let seen = |vertex: u32| view.apply(self.position(vertex));
@@ -116,25 +119,26 @@ impl Patch {
             .iter()
             .map(|wedge| (wedge.next, wedge.triangle))
             .chain(is_half.then_some((last.previous, last.triangle)));
-        let mut rim: SmallVec<[(u32, u32); 12]> = ends.collect();
-        let tolerance = self.tolerance(rim.iter().map(|&(end, _)| self.position(end)));
-        let ear = |rim: &[(u32, u32)], tip: usize| [tip + rim.len() - 1, tip, tip + 1].map(|at| rim[at % rim.len()].0);
-        let score = |rim: &[(u32, u32)], tip: usize| {
-            let [a, b, c] = ear(rim, tip).map(seen);
-            let is_end = is_half && (tip == 0 || tip == rim.len() - 1);
-            // While the centre is outside every ear, it still sees the whole rim, and no ear can hold another corner.
-            let is_clear = rim.len() == 3 || orient2d(center, a, c) != Sign::Negative;
+        let mut link: SmallVec<[(u32, u32); 12]> = ends.collect();
+        let tolerance = self.tolerance(link.iter().map(|&(end, _)| self.position(end)));
+        let ear =
+            |link: &[(u32, u32)], tip: usize| [tip + link.len() - 1, tip, tip + 1].map(|at| link[at % link.len()].0);
+        let score = |link: &[(u32, u32)], tip: usize| {
+            let [a, b, c] = ear(link, tip).map(seen);
+            let is_end = is_half && (tip == 0 || tip == link.len() - 1);
+            // While the centre is outside every ear, it still sees the whole link, and no ear can hold another corner.
+            let is_clear = link.len() == 3 || orient2d(center, a, c) != Sign::Negative;
             if is_clear && !is_end { shape(a, b, c, tolerance) } else { 0.0 }
         };
-        let mut scores: SmallVec<[f64; 12]> = (0..rim.len()).map(|tip| score(&rim, tip)).collect();
-        while rim.len() >= 3 {
+        let mut scores: SmallVec<[f64; 12]> = (0..link.len()).map(|tip| score(&link, tip)).collect();
+        while link.len() >= 3 {
             let tip =
-                (0..rim.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).filter(|&tip| scores[tip] > 0.0)?;
-            filling.push((ear(&rim, tip), self.sources[rim[tip].1 as usize]));
-            rim.remove(tip);
+                (0..link.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).filter(|&tip| scores[tip] > 0.0)?;
+            filling.push((ear(&link, tip), self.sources[link[tip].1 as usize]));
+            link.remove(tip);
             scores.remove(tip);
-            for neighbour in [tip + rim.len() - 1, tip, tip + 1].map(|at| at % rim.len()) {
-                scores[neighbour] = score(&rim, neighbour);
+            for neighbour in [tip + link.len() - 1, tip, tip + 1].map(|at| at % link.len()) {
+                scores[neighbour] = score(&link, neighbour);
             }
         }
         Some(())

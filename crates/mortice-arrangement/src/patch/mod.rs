@@ -1,15 +1,13 @@
-//! The rounded triangles of the pieces. Every edit here keeps the surface closed, and the outcome is checked exactly.
+//! Stage 7: the triangles of the polygons, rounded, tidied and checked.
+//!
+//! It assumes a closed surface on exact points. Every edit keeps it closed. It leaves slivers removed, coplanar
+//! fragments merged and touching sheets parted, and lists exactly the triangles that still intersect.
 
-mod films;
 mod folds;
 mod junctions;
 mod manifold;
 mod mend;
 mod merge;
-mod nearby;
-mod nudge;
-mod plan;
-mod slab;
 mod slivers;
 mod verify;
 
@@ -18,17 +16,17 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tracing::debug_span;
 
-use crate::arrangement::Arrangement;
-use crate::regions::Regions;
-use crate::vertices::{Pin, Vertices, key};
+use crate::classify::regions::Regions;
+use crate::geometry::key;
+use crate::intersect::Arrangement;
+use crate::stitch::vertices::{Pin, Vertices};
 use crate::{Error, Merging, NONE, Precision, Source};
 
 pub(crate) use junctions::merged_walls;
-pub(crate) use mend::{Mender, is_clash};
-pub(crate) use nearby::Hull;
-pub(crate) use slab::{Frame, is_film};
+pub(crate) use mend::{Hull, Mender, is_clash, is_film};
 
-/// How many tolerances the edits at one place may add up to, where that is limited.
+/// How many tolerances the edits at one place may add up to, where that is limited. It is the bound that
+/// [`Options::tolerance`](crate::Options::tolerance) promises. Less would refuse more edits, and leave more films.
 const MOST_DRIFT: f64 = 8.0;
 
 /// How a patch is rounded and tidied.
@@ -74,14 +72,14 @@ type Wedges = SmallVec<[Wedge; 12]>;
 
 impl Patch {
     /// Rounds the vertices. Those that round alike become one.
-    pub fn new(vertices: &Vertices, pieces: impl Iterator<Item = (Source, Vec<[u32; 3]>)>, finish: Finish) -> Self {
+    pub fn new(vertices: &Vertices, polygons: impl Iterator<Item = (Source, Vec<[u32; 3]>)>, finish: Finish) -> Self {
         let all = vertices
             .points
             .iter()
             .zip(&vertices.pins)
             .map(|(point, &pin)| (point.position(), pin, !point.is_explicit()));
         let triangles =
-            pieces.flat_map(|(source, triangles)| triangles.into_iter().map(move |corners| (corners, source)));
+            polygons.flat_map(|(source, triangles)| triangles.into_iter().map(move |corners| (corners, source)));
         Self::weld(all, triangles, finish)
     }
 
@@ -136,14 +134,14 @@ impl Patch {
         patch
     }
 
-    /// Tidies and checks the patch. Returns the triangles that rounding has spoilt even so.
+    /// Tidies and checks the patch. Returns the triangles that are self-intersecting even so.
     pub fn finish(&mut self, arrangement: &Arrangement, regions: &[Regions]) -> Result<Vec<[DVec3; 3]>, Error> {
         debug_span!("slivers").in_scope(|| self.remove_slivers(0));
         debug_span!("merge").in_scope(|| self.merge_flat_stars());
-        let mut spoilt = debug_span!("sheets").in_scope(|| self.separate_sheets());
+        let mut self_intersecting = debug_span!("sheets").in_scope(|| self.separate_sheets());
         self.remove_films();
-        spoilt.extend(debug_span!("verify").in_scope(|| self.verify(arrangement, regions))?);
-        Ok(spoilt)
+        self_intersecting.extend(debug_span!("verify").in_scope(|| self.verify(arrangement, regions))?);
+        Ok(self_intersecting)
     }
 
     /// A copy without the films that could be zipped away. It has to be finished again.

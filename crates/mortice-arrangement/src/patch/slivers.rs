@@ -6,8 +6,8 @@ use mortice_mesh::DisjointSets;
 use rustc_hash::FxHashSet;
 
 use super::Patch;
-use super::slab::squared_sides;
 use crate::NONE;
+use crate::geometry::squared_sides;
 
 /// Removing a sliver can make others. This many steps for each one first found leave only those that multiply.
 const STEPS_PER_SLIVER: usize = 16;
@@ -68,6 +68,7 @@ impl Patch {
         let [a, b, tip] = sliver.corners;
         let distance = |end: u32| self.position(end).distance(self.position(tip));
         let near = if distance(a) <= distance(b) { a } else { b };
+        // Within two tolerances of an end the triangle is a needle. Splitting there would only make another.
         if distance(near) <= 2.0 * sliver.tolerance {
             self.collapse([near, tip], sliver.tolerance);
         } else {
@@ -103,6 +104,7 @@ impl Patch {
                 let [a, b, c] = corners.map(|vertex| self.position(vertex));
                 let normal = (b - a).cross(c - a);
                 shell.volume += normal.dot(a - self.position(root)) / 6.0;
+                // The normal is twice the area, and a film has two sides: this adds up to its volume at that thickness.
                 shell.least_volume += normal.length() * self.tolerance([a, b, c]) / 4.0;
             }
         }

@@ -6,10 +6,10 @@ use mortice_parallel::prelude::*;
 
 use super::Patch;
 use crate::Error;
-use crate::arrangement::Arrangement;
-use crate::face::Fate;
+use crate::classify::fate::Fate;
+use crate::classify::regions::Regions;
+use crate::intersect::Arrangement;
 use crate::operand::State;
-use crate::regions::Regions;
 
 impl Patch {
     /// The triangles that are degenerate or that clash.
@@ -39,8 +39,10 @@ impl Patch {
             })
         };
         let keepers = regions.par_iter().enumerate().filter(|(_, regions)| regions.keeps_any());
-        let (outer, inner): (Vec<_>, _) =
-            mortice_parallel::join(|| keepers.flat_map_iter(against_operand).collect(), || search.spoilt(&mesh));
+        let (outer, inner): (Vec<_>, _) = mortice_parallel::join(
+            || keepers.flat_map_iter(against_operand).collect(),
+            || search.self_intersecting(&mesh),
+        );
         let own = inner.into_iter().map(|triangle| mesh.corners(triangle as usize));
         Ok(own.chain(outer.into_iter().flatten()).collect())
     }

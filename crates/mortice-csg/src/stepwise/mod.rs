@@ -1,4 +1,7 @@
 //! A tree evaluated node by node on polygonal faces, each subtree once and in its own frame.
+//!
+//! It assumes prepared operands whose rounding is negligible beside the smallest. The result of each step is a closed
+//! polyhedron, with a bound on its rounding. Only the root is triangulated and checked exactly.
 
 mod finish;
 mod operands;
@@ -57,6 +60,7 @@ pub fn evaluate_stepwise(expression: &Expression<Input>, merging: Merging, toler
     for round in plan.rounds() {
         let parts = round.steps.par_iter().with_max_len(1).map(|&step| {
             let Work::Boolean(operation, children) = &plan.steps[step].work else { return None };
+            // Placing a child is only a copy, so a task takes several.
             let placed = children
                 .par_iter()
                 .with_min_len(8)

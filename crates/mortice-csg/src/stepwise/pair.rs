@@ -27,6 +27,7 @@ pub(super) fn combine(operands: &Operands, operation: Operation, [first, second]
     }
     let bounds = first.bounds().union(&second.bounds());
     let rounding = first.rounding.max(second.rounding).after_cut(&bounds);
+    // The spacings allow for the rounding of the contact tests at the size of both parts together.
     let tolerance = margin(operands, &first) + margin(operands, &second) + 4.0 * spacing(&bounds);
     for factor in ATTEMPTS {
         match first.solid.combine(&second.solid, operation, factor * tolerance, operands) {

@@ -1,6 +1,7 @@
 //! Whether the rounding of the largest operands is negligible for the smallest.
 //!
-//! A half-space is often given as a box of 1e30. One distance for all contacts would then swallow the part that it cuts.
+//! A half-space is often given as a box of 1e30. One distance for all contacts would then swallow the part that it
+//! cuts.
 
 use glam::DVec3;
 use mortice_mesh::Bounds;

@@ -27,6 +27,7 @@ pub(super) fn combine(operands: &Operands, operation: Operation, mut parts: Vec<
 
 /// The box of all that may be in contact with a part.
 fn room(operands: &Operands, part: &Part) -> Bounds {
+    // The tolerance of a step is both margins and a few spacings. Twice each margin covers that.
     let (Bounds { min, max }, margin) = (part.bounds(), 2.0 * pair::margin(operands, part));
     Bounds { min: min - margin, max: max + margin }
 }

@@ -33,7 +33,7 @@ fn volumes_add_up_on_a_lattice() {
 }
 
 #[test]
-fn volumes_add_up_when_a_rotation_has_spoilt_every_contact() {
+fn volumes_add_up_when_a_rotation_has_perturbed_every_contact() {
     for mut random in (0..10).map(Rng::with_seed) {
         let map = rotation(&mut random);
         let meshes: Vec<Mesh> = scene(&mut random, 4).iter().map(|mesh| mesh.transformed(&map)).collect();

@@ -5,6 +5,7 @@ mod identities;
 mod rounding;
 mod shapes;
 mod steps;
+mod topology;
 mod trees;
 
 use mortice_arrangement::check;

@@ -1,4 +1,4 @@
-//! Results that rounding would spoil, films, and results that would grow.
+//! Results that rounding would make intersect themselves, films, and results that would grow.
 
 use fastrand::Rng;
 use glam::{DAffine3, DVec2, DVec3, dvec3};

@@ -65,13 +65,13 @@ fn prepared_and_trusted_operands_give_the_same_result() {
 
 #[test]
 fn rays_settle_general_position_and_leave_contact_to_the_exact_engine() {
-    let intricate = |meshes: [Mesh; 2]| {
+    let exactly_cut = |meshes: [Mesh; 2]| {
         let result = evaluate_trusting(&meshes.each_ref(), &Tree::flat(Xor, 2), &Options::default()).unwrap().boundary;
         assert_valid(&result.mesh);
         result.intricate
     };
-    assert_eq!(intricate([ball(5), shifted(&ball(5), [0.71, 0.33, 0.27])]), 0);
-    assert_ne!(intricate([cuboid([0, 0, 0], [2, 2, 2]), cuboid([1, 0, 0], [3, 1, 2])]), 0);
+    assert_eq!(exactly_cut([ball(5), shifted(&ball(5), [0.71, 0.33, 0.27])]), 0);
+    assert_ne!(exactly_cut([cuboid([0, 0, 0], [2, 2, 2]), cuboid([1, 0, 0], [3, 1, 2])]), 0);
 }
 
 #[test]

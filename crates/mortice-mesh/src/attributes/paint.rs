@@ -70,7 +70,7 @@ impl Attributes {
     }
 }
 
-/// The material and the corner colour that all the triangles of a mesh share.
+/// The material and the corner colour that all the triangles of a mesh share, to be put on other triangles.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Paint {
     material: Option<Material>,
@@ -78,7 +78,8 @@ pub struct Paint {
 }
 
 impl Paint {
-    /// `None` if triangles differ, or have a texture, which cannot be continued over other triangles.
+    /// The paint of a mesh. `None` if triangles differ, or have a texture, which cannot be continued over other
+    /// triangles.
     pub fn of(mesh: &Mesh) -> Option<Self> {
         let Some(attributes) = mesh.attributes() else { return Some(Self::default()) };
         let (material, indices) = (attributes.material(0), &attributes.material_indices);
@@ -98,7 +99,7 @@ impl Paint {
         Some(Self { material: material.cloned(), colour })
     }
 
-    /// Whether there is neither.
+    /// Whether it has neither a material nor a colour.
     pub fn is_bare(&self) -> bool {
         self.material.is_none() && self.colour.is_none()
     }

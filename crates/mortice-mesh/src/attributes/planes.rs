@@ -18,14 +18,15 @@ const FACET_ANGLE: f64 = 2e-3;
 /// no special position, so that different planes seldom have the same.
 const PROBE: DVec3 = DVec3::new(1.318_309_886, 1.577_215_665, 1.707_106_781);
 
-/// Which coplanar triangles are sure to have the same attributes, all over.
+/// Which coplanar triangles of some meshes are sure to have the same attributes all over, so that merging them smears
+/// nothing. It errs towards [`Self::Never`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Alike {
-    /// All.
+pub enum CoplanarMatch {
+    /// Any two.
     Always,
-    /// Those of one mesh.
+    /// Any two of one mesh.
     WithinMeshes,
-    /// None.
+    /// Not even those of one mesh.
     Never,
 }
 
@@ -39,7 +40,7 @@ struct Span {
     range: [f64; 2],
 }
 
-impl Alike {
+impl CoplanarMatch {
     /// Judges these meshes, in which a corner within `flatness` of a plane may be taken to lie in it.
     pub fn of(meshes: &[&Mesh], flatness: f64) -> Self {
         let mut known = FxHashMap::default();
@@ -126,11 +127,11 @@ fn is_facet_normal(mesh: &Mesh, normals: &Channel, triangle: usize) -> bool {
 #[inline]
 fn distance_range([a, b, c]: [DVec3; 3], probe: DVec3, flatness: f64) -> [f64; 2] {
     // These sums are no less than the lengths, and take no root.
-    let [reach, longest] = [(probe - a).abs(), (b - a).abs() + (c - a).abs()].map(DVec3::element_sum);
+    let [lever, longest] = [(probe - a).abs(), (b - a).abs() + (c - a).abs()].map(DVec3::element_sum);
     let normal = normal([a, b, c]);
     let scale = normal.length_recip();
     // The plane may tilt by twice the flatness over the triangle's height, each way.
-    let (distance, doubt) = (normal.dot(probe - a).abs() * scale, flatness * (1.0 + 4.0 * reach * longest * scale));
+    let (distance, doubt) = (normal.dot(probe - a).abs() * scale, flatness * (1.0 + 4.0 * lever * longest * scale));
     // A triangle with no area gives NaN, and lies in any plane.
     [if distance > doubt { distance - doubt } else { 0.0 }, (distance + doubt).min(f64::INFINITY)]
 }
@@ -139,16 +140,16 @@ fn distance_range([a, b, c]: [DVec3; 3], probe: DVec3, flatness: f64) -> [f64; 2
 #[derive(Clone, Copy)]
 struct Sweep {
     look: u32,
-    reach: f64,
+    end: f64,
 }
 
 impl Sweep {
-    const START: Self = Self { look: 0, reach: f64::NEG_INFINITY };
+    const START: Self = Self { look: 0, end: f64::NEG_INFINITY };
 
     /// Adds a span, and tells whether it overlaps one of another look.
     fn clashes(&mut self, span: &Span) -> bool {
-        let clashes = span.range[0] <= self.reach && span.look != self.look;
-        *self = Self { look: span.look, reach: self.reach.max(span.range[1]) };
+        let clashes = span.range[0] <= self.end && span.look != self.look;
+        *self = Self { look: span.look, end: self.end.max(span.range[1]) };
         clashes
     }
 }
@@ -169,11 +170,17 @@ mod tests {
             both.append(other);
             both
         };
-        assert_eq!(Alike::of(&[&first, &first], 1e-6), Alike::Always);
-        assert_eq!([&apart, &flush].map(|it| Alike::of(&[&first, it], 1e-6)), [Alike::Always, Alike::WithinMeshes]);
-        assert_eq!([&apart, &flush].map(|it| Alike::of(&[&together(it)], 1e-6)), [Alike::Always, Alike::Never]);
-        assert_eq!(Alike::of(&[&first, &flush], 1e-12), Alike::Always);
+        assert_eq!(CoplanarMatch::of(&[&first, &first], 1e-6), CoplanarMatch::Always);
+        assert_eq!(
+            [&apart, &flush].map(|it| CoplanarMatch::of(&[&first, it], 1e-6)),
+            [CoplanarMatch::Always, CoplanarMatch::WithinMeshes]
+        );
+        assert_eq!(
+            [&apart, &flush].map(|it| CoplanarMatch::of(&[&together(it)], 1e-6)),
+            [CoplanarMatch::Always, CoplanarMatch::Never]
+        );
+        assert_eq!(CoplanarMatch::of(&[&first, &flush], 1e-12), CoplanarMatch::Always);
         let line = Mesh::new(vec![DVec3::ZERO, DVec3::X, 2.0 * DVec3::X], vec![[0, 1, 2]]);
-        assert_eq!(Alike::of(&[&first, &line], 1e-12), Alike::WithinMeshes);
+        assert_eq!(CoplanarMatch::of(&[&first, &line], 1e-12), CoplanarMatch::WithinMeshes);
     }
 }

@@ -14,9 +14,12 @@ use crate::Mesh;
 /// fraction of the values that they started from, those are made one, so that a cut opens no seam.
 const SAME_VALUE: f64 = 1e-9;
 
-/// How triangles get the attributes of the ones that they lie in.
+/// Gives triangles the attributes of the ones that they were cut from, as after a Boolean or a repair.
+///
+/// Materials are copied. Channels are interpolated at new vertices, and normals are negated on a triangle that was
+/// turned over.
 #[derive(Clone, Copy, Debug)]
-pub struct Transfer<'a> {
+pub struct AttributeTransfer<'a> {
     /// The meshes that they came from, in their places.
     pub donors: &'a [&'a Mesh],
     /// A vertex this near to a corner of its triangle is that corner.
@@ -27,7 +30,7 @@ pub struct Transfer<'a> {
 
 /// A triangle's place in the one that it came from.
 #[derive(Clone, Copy)]
-struct Piece {
+struct Provenance {
     /// `NONE` if it gets nothing.
     donor: u32,
     triangle: u32,
@@ -36,11 +39,17 @@ struct Piece {
     is_turned: bool,
 }
 
-impl Transfer<'_> {
-    /// Gives `mesh` its attributes. `source` names the donor of each triangle, and the triangle there.
+impl AttributeTransfer<'_> {
+    /// Replaces the attributes of `mesh`. For each of its triangles, `source` gives an index into [`Self::donors`] and
+    /// the triangle there, or `None` to leave it bare.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such donor, or it has channels and no such triangle.
     pub fn apply(&self, mesh: Mesh, source: impl Fn(usize) -> Option<[u32; 2]> + Sync) -> Mesh {
         let triangles = (0..mesh.triangles().len()).into_par_iter().with_min_len(CHUNK);
-        let pieces: Vec<Piece> = triangles.map(|triangle| self.piece(&mesh, triangle, source(triangle))).collect();
+        let provenances: Vec<Provenance> =
+            triangles.map(|triangle| self.provenance(&mesh, triangle, source(triangle))).collect();
         let mut widths = BTreeMap::new();
         for (semantic, channel) in
             self.donors.iter().filter_map(|donor| donor.attributes()).flat_map(Attributes::channels)
@@ -49,70 +58,77 @@ impl Transfer<'_> {
             *width = channel.width().max(*width);
         }
         let widths: Vec<_> = widths.into_iter().collect();
-        let channels = widths.par_iter().map(|&(semantic, width)| self.channel(&mesh, &pieces, semantic, width));
-        let mut attributes = self.materials(&pieces);
+        let channels = widths.par_iter().map(|&(semantic, width)| self.channel(&mesh, &provenances, semantic, width));
+        let mut attributes = self.materials(&provenances);
         for ((semantic, _), channel) in widths.iter().zip(channels.collect::<Vec<_>>()) {
             attributes.set_channel((*semantic).clone(), channel);
         }
         mesh.carrying(attributes)
     }
 
-    fn piece(&self, mesh: &Mesh, own: usize, source: Option<[u32; 2]>) -> Piece {
-        let mut piece = Piece { donor: NONE, triangle: 0, corners: [None; 3], is_turned: false };
-        let Some([index, triangle]) = source else { return piece };
+    fn provenance(&self, mesh: &Mesh, own: usize, source: Option<[u32; 2]>) -> Provenance {
+        let mut provenance = Provenance { donor: NONE, triangle: 0, corners: [None; 3], is_turned: false };
+        let Some([index, triangle]) = source else { return provenance };
         let donor = self.donors[index as usize];
-        let Some(attributes) = donor.attributes() else { return piece };
-        (piece.donor, piece.triangle) = (index, triangle);
+        let Some(attributes) = donor.attributes() else { return provenance };
+        (provenance.donor, provenance.triangle) = (index, triangle);
         if attributes.channels.is_empty() {
-            return piece;
+            return provenance;
         }
         let (points, corners) = (mesh.corners(own), donor.corners(triangle as usize));
-        piece.corners = points.map(|point| {
+        provenance.corners = points.map(|point| {
             let distances = DVec3::from_array(corners.map(|corner| corner.distance_squared(point)));
             (distances.min_element() <= self.slack * self.slack).then(|| distances.min_position() as u8)
         });
-        piece.is_turned = match piece.corners {
+        provenance.is_turned = match provenance.corners {
             [Some(a), Some(b), Some(c)] if a != b && b != c && c != a => b != (a + 1) % 3,
             _ => normal(points).dot(normal(corners)) < 0.0,
         };
-        piece
+        provenance
     }
 
-    fn materials(&self, pieces: &[Piece]) -> Attributes {
-        let (mut attributes, mut materials, mut starts) = (Attributes::new(pieces.len()), Vec::new(), Vec::new());
+    fn materials(&self, provenances: &[Provenance]) -> Attributes {
+        let (mut attributes, mut materials, mut starts) = (Attributes::new(provenances.len()), Vec::new(), Vec::new());
         for donor in self.donors {
             starts.push(materials.len() as u32);
             materials.extend_from_slice(donor.attributes().map_or(&[], Attributes::materials));
         }
-        let index = |piece: &Piece| {
-            let own = self.donors.get(piece.donor as usize)?.attributes()?.material_index(piece.triangle as usize)?;
-            Some(starts[piece.donor as usize] + own)
+        let index = |provenance: &Provenance| {
+            let own = self
+                .donors
+                .get(provenance.donor as usize)?
+                .attributes()?
+                .material_index(provenance.triangle as usize)?;
+            Some(starts[provenance.donor as usize] + own)
         };
         if !materials.is_empty() {
-            attributes.set_materials(&materials, pieces.iter().map(|piece| index(piece).unwrap_or(NONE)).collect());
+            attributes.set_materials(
+                &materials,
+                provenances.iter().map(|provenance| index(provenance).unwrap_or(NONE)).collect(),
+            );
         }
         attributes
     }
 
-    fn channel(&self, mesh: &Mesh, pieces: &[Piece], semantic: &Semantic, width: usize) -> Channel {
+    fn channel(&self, mesh: &Mesh, provenances: &[Provenance], semantic: &Semantic, width: usize) -> Channel {
         let channels: Vec<_> = self.donors.iter().map(|donor| donor.attributes()?.channel(semantic)).collect();
         // For each donor's rows, where they are now: as they were, and negated.
         let mut copies: Vec<[Vec<u32>; 2]> = vec![Default::default(); channels.len()];
         let mut rows = Rows { semantic, width, values: Vec::new(), at_vertices: FxHashMap::default(), row: Vec::new() };
-        let indices = pieces.iter().zip(mesh.triangles()).map(|(piece, vertices)| {
-            let channel = (*channels.get(piece.donor as usize)?)?;
-            let indices = channel.indices(piece.triangle as usize)?;
+        let indices = provenances.iter().zip(mesh.triangles()).map(|(provenance, vertices)| {
+            let channel = (*channels.get(provenance.donor as usize)?)?;
+            let indices = channel.indices(provenance.triangle as usize)?;
             let given = || indices.map(|index| channel.row(index));
-            let corners = || self.donors[piece.donor as usize].corners(piece.triangle as usize);
+            let corners = || self.donors[provenance.donor as usize].corners(provenance.triangle as usize);
             let faced_back = || given().map(DVec3::from_slice).iter().sum::<DVec3>().dot(normal(corners())) < 0.0;
-            let is_negated = piece.is_turned && *semantic == Semantic::Normal && !(self.is_repair && faced_back());
-            let copies = &mut copies[piece.donor as usize][usize::from(is_negated)];
+            let is_negated = provenance.is_turned && *semantic == Semantic::Normal && !(self.is_repair && faced_back());
+            let copies = &mut copies[provenance.donor as usize][usize::from(is_negated)];
             if copies.is_empty() {
                 copies.resize(channel.rows().len(), NONE);
             }
             let mut row = |corner: usize| {
                 let is_constant = || given().iter().all(|&row| row == channel.row(indices[0]));
-                let Some(at) = piece.corners[corner].or_else(|| is_constant().then_some(0)) else {
+                let Some(at) = provenance.corners[corner].or_else(|| is_constant().then_some(0)) else {
                     let weights = weights(corners(), mesh.positions()[vertices[corner] as usize]);
                     return rows.interpolated(vertices[corner], given(), weights, is_negated);
                 };
@@ -167,6 +183,7 @@ impl Rows<'_> {
             _ => {}
         }
         let spread = |at: usize| a.get(at).map_or(0.0, |first| (b[at] - first).abs().max((c[at] - first).abs()));
+        // Values that hardly vary over the triangle have no spread, but still the few roundings of the blend.
         let is_same = |&earlier: &u32| {
             let pairs = self.values[earlier as usize * self.width..].iter().zip(&self.row).enumerate();
             pairs

@@ -16,6 +16,13 @@ const CELLS: usize = 1 << BITS;
 /// Below this many items, a share of the work is not worth another thread.
 const GRAIN: usize = 8192;
 
+/// How many items show where the rest are. A poor guess only makes boxes looser.
+const SAMPLES: usize = 32;
+
+/// Items this many times their size from the origin would lose six of the 24 bits of `f32`, and get an origin of their
+/// own. Nearer ones keep the common one, in which two trees are compared without conversion.
+const FAR: f64 = 64.0;
+
 /// An item and the Morton code of its centre.
 #[derive(Clone, Copy, Default)]
 struct Keyed {
@@ -39,8 +46,7 @@ impl Bvh {
         Self::fit(self.links.clone(), self.items.clone(), &boxes, frame)
     }
 
-    /// A tree over just these items.
-    #[doc(hidden)]
+    /// A tree over just these items. `bounds` is asked for an item by its own number, and searches give that number.
     pub fn of_items(items: &[u32], bounds: impl Fn(usize) -> Bounds + Sync) -> Self {
         let mut tree = Self::new(items.len(), |index| bounds(items[index] as usize));
         tree.items.iter_mut().for_each(|index| *index = items[*index as usize]);
@@ -69,8 +75,8 @@ impl Bvh {
 
 fn framed(count: usize, bounds: impl Fn(usize) -> Bounds + Sync) -> (Frame, Vec<Box32>) {
     // A sample tells whether the items are far from the origin for their size.
-    let sample = (0..count).step_by(count / 32 + 1).fold(Bounds::EMPTY, |all, item| all.union(&bounds(item)));
-    let is_far = sample.center().abs().max_element() > 64.0 * sample.size().max_element();
+    let sample = (0..count).step_by(count / SAMPLES + 1).fold(Bounds::EMPTY, |all, item| all.union(&bounds(item)));
+    let is_far = sample.center().abs().max_element() > FAR * sample.size().max_element();
     let frame = Frame(if is_far { sample.center() } else { DVec3::ZERO });
     (frame, (0..count).into_par_iter().with_min_len(GRAIN).map(|item| frame.narrow(&bounds(item))).collect())
 }
@@ -85,6 +91,7 @@ fn sort(keyed: &mut [Keyed], boxes: &[Box32]) {
         let cell = ((center(keyed) - all.min) * scale).as_uvec3().min(UVec3::splat(CELLS as u32 - 1));
         keyed.code = spread(cell.x) << 2 | spread(cell.y) << 1 | spread(cell.z);
     });
+    // A radix sort passes over all its counters three times, which few items do not repay.
     if keyed.len() < CELLS / 4 {
         return keyed.sort_unstable_by_key(|keyed| (keyed.code, keyed.item));
     }

@@ -1,8 +1,10 @@
 //! A bounding volume hierarchy with eight boxes to a node, tested at once in vector lanes.
 
+mod aligned;
 mod build;
 mod pairs;
 mod search;
+mod sieve;
 
 use fearless_simd::{Level, f32x8, mask32x8, prelude::*};
 use glam::{DVec3, Vec3};

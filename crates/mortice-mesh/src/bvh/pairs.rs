@@ -3,9 +3,9 @@
 use fearless_simd::{Simd, dispatch, prelude::*, u32x8};
 use mortice_parallel::prelude::*;
 
+use super::sieve::sift;
 use super::{Box32, Bvh, Lanes, Link, WIDTH};
 use crate::Mesh;
-use crate::sieve::sift;
 
 /// Pairs are gathered by the vector code and then judged, this many at a time.
 const BATCH: usize = 512;
@@ -13,12 +13,15 @@ const BATCH: usize = 512;
 /// A search over two trees is shared among threads once it has forked this many times.
 const TASKS: usize = 256;
 
+/// Below this many nodes, tagging them is not worth another thread.
+const GRAIN: usize = 1024;
+
 /// For the items of a leaf, by corner and lane, numbers that exempt a pair if both have one of them.
 type Tags = [[u32; WIDTH]; 3];
 
 /// Two nodes, one from each tree, whose boxes touch. The second's box is in the frame of the first tree.
 #[derive(Clone, Copy)]
-struct Meeting {
+struct NodePair {
     nodes: [u32; 2],
     second_box: Box32,
 }
@@ -26,7 +29,7 @@ struct Meeting {
 /// What a search has still to open, and what it has found.
 #[derive(Default)]
 struct Work {
-    meetings: Vec<Meeting>,
+    node_pairs: Vec<NodePair>,
     pairs: Vec<[u32; 2]>,
 }
 
@@ -47,9 +50,10 @@ impl Bvh {
         Search { trees: [self, other], tags: Vec::new(), meshes: None, slack: 0.0, is_wanted: None }.across(&judge)
     }
 
-    /// The same for trees over the triangles of two meshes. A pair reaches `judge` if it `is_wanted` and may be within
-    /// `slack` of meeting.
-    #[doc(hidden)]
+    /// Like [`Self::pairs`], for trees whose items are the triangles of these `meshes`.
+    ///
+    /// A pair whose boxes touch reaches `judge` if it `is_wanted`, unless a quick test shows the triangles apart even
+    /// if each coordinate moves by up to `slack`.
     pub fn triangle_pairs<T: Send>(
         &self,
         other: &Self,
@@ -67,19 +71,19 @@ impl Bvh {
         Search { trees: [self, self], tags: Vec::new(), meshes: None, slack: 0.0, is_wanted: None }.within(&judge)
     }
 
-    /// The same for the triangles of a mesh, leaving out pairs with a common vertex that `vouches` for them.
-    pub(crate) fn stranger_pairs<T: Send>(
+    /// The same for the triangles of a mesh, leaving out pairs with a common vertex that the mesh `is_embedded_at`.
+    pub(crate) fn non_adjacent_pairs<T: Send>(
         &self,
         mesh: &Mesh,
         slack: f64,
-        vouches: impl Fn(u32) -> bool + Sync,
+        is_embedded_at: impl Fn(u32) -> bool + Sync,
         judge: impl Fn(u32, u32) -> Option<T> + Sync,
     ) -> Vec<T> {
-        let tags = self.links.par_iter().with_min_len(1024).map(|link| {
+        let tags = self.links.par_iter().with_min_len(GRAIN).map(|link| {
             let mut tags = Tags::default();
             for (lane, &item) in self.leaf_items(link).iter().enumerate() {
                 for (tags, vertex) in tags.iter_mut().zip(mesh.triangles()[item as usize]) {
-                    tags[lane % WIDTH] = if vouches(vertex) { vertex } else { !item };
+                    tags[lane % WIDTH] = if is_embedded_at(vertex) { vertex } else { !item };
                 }
             }
             tags
@@ -98,15 +102,16 @@ impl Bvh {
 impl Search<'_> {
     fn across<T: Send>(&self, judge: &(impl Fn(u32, u32) -> Option<T> + Sync)) -> Vec<T> {
         let ([first, second], mut work, mut found) = (self.trees, Work::default(), Vec::new());
-        work.meetings.push(Meeting { nodes: [0, 0], second_box: first.adopt(second, second.root) });
-        while (1..TASKS).contains(&work.meetings.len()) {
+        work.node_pairs.push(NodePair { nodes: [0, 0], second_box: first.adopt(second, second.root) });
+        while (1..TASKS).contains(&work.node_pairs.len()) {
             self.fork(&mut work);
         }
-        let meetings = std::mem::take(&mut work.meetings);
+        let node_pairs = std::mem::take(&mut work.node_pairs);
         self.drain(&mut work, 0, judge, &mut found);
-        found.par_extend(meetings.par_chunks(TASKS / 16).flat_map_iter(|meetings| {
+        // That makes at least 16 chunks: enough to balance the threads, and each reuses its buffers.
+        found.par_extend(node_pairs.par_chunks(TASKS / 16).flat_map_iter(|node_pairs| {
             let mut found = Vec::new();
-            self.drain(&mut Work { meetings: meetings.to_vec(), pairs: Vec::new() }, 0, judge, &mut found);
+            self.drain(&mut Work { node_pairs: node_pairs.to_vec(), pairs: Vec::new() }, 0, judge, &mut found);
             found
         }));
         found
@@ -117,6 +122,7 @@ impl Search<'_> {
         // those, which is walked depth first while it is in the cache.
         let links = &self.trees[0].links;
         let children = |link: &Link| link.first..link.first + if link.is_leaf { 0 } else { link.count.into() };
+        // That is one for about 256 nodes. A tree of up to 64 nodes is too small to share, and is one task.
         let top = (links.len() / 256).min(TASKS) as u32 + u32::from(links.len() > 64);
         let end = links[..top as usize].iter().filter(|link| !link.is_leaf).map(|link| children(link).end).max();
         let tasks = (0..end.unwrap_or(1).max(top)).into_par_iter().with_max_len(1).flat_map_iter(|root| {
@@ -134,9 +140,9 @@ impl Search<'_> {
         tasks.collect()
     }
 
-    /// Opens all meetings, and judges pairs until no more than `rest` are left.
+    /// Opens all pairs of nodes, and judges pairs until no more than `rest` are left.
     fn drain<T>(&self, work: &mut Work, rest: usize, judge: &impl Fn(u32, u32) -> Option<T>, found: &mut Vec<T>) {
-        while !work.meetings.is_empty() || work.pairs.len() > rest {
+        while !work.node_pairs.is_empty() || work.pairs.len() > rest {
             mortice_parallel::checkpoint();
             self.gather(work);
             if work.pairs.len() > rest {
@@ -149,16 +155,16 @@ impl Search<'_> {
 
     fn fork(&self, work: &mut Work) {
         dispatch!(self.trees[0].level, simd => {
-            for meeting in std::mem::take(&mut work.meetings) {
-                self.open(simd, meeting, work);
+            for node_pair in std::mem::take(&mut work.node_pairs) {
+                self.open(simd, node_pair, work);
             }
         });
     }
 
     fn gather(&self, work: &mut Work) {
         dispatch!(self.trees[0].level, simd => {
-            while work.pairs.len() <= BATCH && let Some(meeting) = work.meetings.pop() {
-                self.open(simd, meeting, work);
+            while work.pairs.len() <= BATCH && let Some(node_pair) = work.node_pairs.pop() {
+                self.open(simd, node_pair, work);
             }
         });
     }
@@ -173,7 +179,8 @@ impl Search<'_> {
                 if link.is_leaf {
                     work.pairs.push([first, second].map(|lane| self.trees[0].items[(link.first + lane) as usize]));
                 } else {
-                    work.meetings.push(Meeting { nodes: [link.first + first, link.first + second], second_box: node.lane(second) });
+                    let nodes = [link.first + first, link.first + second];
+                    work.node_pairs.push(NodePair { nodes, second_box: node.lane(second) });
                 }
             }
         });
@@ -211,12 +218,12 @@ impl Search<'_> {
     }
 
     #[inline(always)]
-    fn open<S: Simd>(&self, simd: S, Meeting { nodes: [a, b], second_box }: Meeting, work: &mut Work) {
+    fn open<S: Simd>(&self, simd: S, NodePair { nodes: [a, b], second_box }: NodePair, work: &mut Work) {
         let [first, second] = self.trees;
         let (link, other_link) = (first.links[a as usize], second.links[b as usize]);
         let near = first.nodes[a as usize].touching(simd, second_box);
         if !link.is_leaf && other_link.is_leaf {
-            return work.meetings.extend(near.map(|lane| Meeting { nodes: [link.first + lane, b], second_box }));
+            return work.node_pairs.extend(near.map(|lane| NodePair { nodes: [link.first + lane, b], second_box }));
         }
         let mut pairs = self.lane_pairs(simd, [a, b], near);
         if other_link.is_leaf {
@@ -234,7 +241,7 @@ impl Search<'_> {
         }
         for (lane, other_lane) in LanePairs(pairs) {
             let second_box = first.adopt(second, second.nodes[b as usize].lane(other_lane));
-            work.meetings.push(Meeting { nodes: [base + lane, other_link.first + other_lane], second_box });
+            work.node_pairs.push(NodePair { nodes: [base + lane, other_link.first + other_lane], second_box });
         }
     }
 }

@@ -12,8 +12,10 @@ impl Bvh {
         dispatch!(self.level, simd => self.descend(simd, bounds, None, found));
     }
 
-    /// The same for a shape that fills little of its `bounds`: subtrees smaller than those are skipped if `misses` them.
-    #[doc(hidden)]
+    /// Like [`Self::search`], for a shape that fills little of its `bounds`, such as a long triangle.
+    ///
+    /// `misses` must be true only of boxes that the shape surely misses. It is asked about subtrees that are smaller
+    /// than `bounds`, never about single items, so some that it would reject are still found.
     pub fn search_shape(&self, bounds: &Bounds, misses: &dyn Fn(&Bounds) -> bool, found: &mut Vec<u32>) {
         dispatch!(self.level, simd => self.descend(simd, bounds, Some(misses), found));
     }

@@ -1,14 +1,16 @@
 //! Choosing the sides that bound the result.
+//!
+//! It assumes that every fin and piece is located. Each face that it leaves is closed, or else it gives up.
 
 use mortice_mesh::Groups;
 use mortice_tree::Operation;
 
-use super::graph::Graph;
 use super::links::Links;
 use super::simplify::Draft;
+use super::skeleton::CommonSkeleton;
 use super::{Location, Pair};
-use crate::Ambiguous;
 use crate::polyhedron::{Polyhedron, Side, State};
+use crate::{Ambiguous, Contradiction};
 
 /// What becomes of a piece of an operand's boundary.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,30 +36,29 @@ fn fate(operation: Operation, operand: usize, location: Location) -> Fate {
     }
 }
 
-/// The faces of the result, over all the vertices and edges of the graph. Each is closed.
+/// The faces of the result, over all the vertices and edges of the skeleton. Each is closed.
 pub(super) fn draft(
     pair: &Pair,
-    graph: Graph,
+    skeleton: CommonSkeleton,
     links: &Links,
     is_inside: &[bool],
     operation: Operation,
 ) -> Result<Draft, Ambiguous> {
     let (mut result, mut touched) = (Polyhedron::default(), Vec::new());
     result.faces.reserve(pair.near.iter().map(|near| near.solid.faces.len()).sum());
-    result.sides.reserve(2 * graph.edges.len());
+    result.sides.reserve(2 * skeleton.edges.len());
     // For each vertex, how many more sides of a face arrive than leave.
-    let mut balance = vec![0i32; graph.positions.len()];
+    let mut balance = vec![0i32; skeleton.positions.len()];
     for (operand, solid) in pair.near.iter().map(|near| near.solid).enumerate() {
         let fates = [Location::Outside, Location::Inside, Location::Along, Location::Against, Location::Covered]
             .map(|at| fate(operation, operand, at));
         let fate_of = |piece: u32| fates[usize::from(is_inside[piece as usize])];
-        let kept =
-            links.blades[operand].iter().copied().filter(|(_, blade)| fates[blade.location as usize] != Fate::Dropped);
-        let blades = Groups::new(solid.faces.len(), kept);
-        let mut with_junctions = graph.touched[operand].iter().peekable();
+        let kept = links.fins[operand].iter().copied().filter(|(_, fin)| fates[fin.location as usize] != Fate::Dropped);
+        let fins = Groups::new(solid.faces.len(), kept);
+        let mut with_junctions = skeleton.touched[operand].iter().peekable();
         for (index, face) in (0..).zip(&solid.faces) {
             let sides = solid.sides_of(face);
-            let pieces = |side: &Side| graph.pieces(operand, side.edge());
+            let pieces = |side: &Side| skeleton.pieces(operand, side.edge());
             let plane = |fate| if fate == Fate::Flipped { face.plane.flipped() } else { face.plane };
             // Even with no junction, the separate parts of a face that was cut before may differ.
             let fate = fate_of(pieces(&sides[0]).start);
@@ -79,16 +80,9 @@ pub(super) fn draft(
                     let own = pieces(side).filter(|&piece| !links.is_link[piece as usize] && fate_of(piece) == fate);
                     result.sides.extend(own.map(|piece| Side::new(piece, side.is_backward() != is_flipped)));
                 }
-                let own = blades[index].iter().filter(|blade| fates[blade.location as usize] == fate);
-                result.sides.extend(own.map(|blade| blade.side.reversed_if(is_flipped)));
-                let ends = result.sides[first..].iter().map(|side| side.ends(&graph.edges));
-                for [from, to] in ends.clone() {
-                    balance[from as usize] -= 1;
-                    balance[to as usize] += 1;
-                }
-                if let Some([open, _]) = ends.clone().find(|&[from, _]| balance[from as usize] != 0) {
-                    return Err(Ambiguous { cause: "a face is left open", position: graph.position(open) });
-                }
+                let own = fins[index].iter().filter(|fin| fates[fin.location as usize] == fate);
+                result.sides.extend(own.map(|fin| fin.side.reversed_if(is_flipped)));
+                check_closed(&result.sides[first..], &skeleton, &mut balance)?;
                 if result.sides.len() > first {
                     touched.push(result.faces.len() as u32);
                     result.end_face(plane(fate), face.facet, State::Cut);
@@ -96,5 +90,19 @@ pub(super) fn draft(
             }
         }
     }
-    Ok(Draft { solid: Polyhedron { positions: graph.positions, edges: graph.edges, ..result }, touched })
+    Ok(Draft { solid: Polyhedron { positions: skeleton.positions, edges: skeleton.edges, ..result }, touched })
+}
+
+/// `balance` is zero for every vertex, and is so again if these sides form loops.
+#[inline]
+fn check_closed(sides: &[Side], skeleton: &CommonSkeleton, balance: &mut [i32]) -> Result<(), Ambiguous> {
+    let ends = sides.iter().map(|side| side.ends(&skeleton.edges));
+    for [from, to] in ends.clone() {
+        balance[from as usize] -= 1;
+        balance[to as usize] += 1;
+    }
+    if let Some([open, _]) = ends.clone().find(|&[from, _]| balance[from as usize] != 0) {
+        return Err(Ambiguous { cause: Contradiction::OpenFace, position: skeleton.position(open) });
+    }
+    Ok(())
 }

@@ -2,6 +2,8 @@
 //!
 //! A contact is named by the vertex, edge or face of each operand that it lies in. Whether two edges meet depends on
 //! those edges alone, so all their faces agree, and an edge that meets the boundary of a face does not also cross it.
+//!
+//! It assumes that each corner is within the tolerance of its faces' planes, and leaves each contact listed once.
 
 use glam::DVec3;
 use mortice_mesh::Bounds;
@@ -46,6 +48,7 @@ pub(super) fn find(pair: &Pair) -> Vec<Contact> {
         }
         (search.crossings, search.others)
     };
+    // An edge costs far more here than in the box test that the grain is set for, so batches are smaller.
     let batches =
         (0..2).flat_map(|operand| pair.near[operand].edges.chunks(GRAIN / 8).map(move |edges| (operand, edges)));
     let (crossings, others): (Vec<_>, Vec<_>) = match batches.collect::<Vec<_>>() {

@@ -6,20 +6,20 @@
 mod assemble;
 mod classify;
 mod contacts;
-mod graph;
 mod links;
 mod near;
 mod polygon;
 mod ray;
 mod simplify;
+mod skeleton;
 
 use glam::DVec3;
 use mortice_mesh::Bounds;
 use mortice_tree::Operation;
 use tracing::trace_span;
 
-use self::graph::Graph;
 use self::near::Near;
+use self::skeleton::CommonSkeleton;
 use crate::plane::are_coplanar;
 use crate::{Ambiguous, Facet, Polyhedron};
 
@@ -101,10 +101,11 @@ impl Polyhedron {
         let pair = &Pair { near, tolerance, size: shared.size().length() };
         let contacts = trace_span!("contacts").in_scope(|| contacts::find(pair));
         let gap = contacts.iter().fold(0.0, |gap, contact| contact.gap.max(gap));
-        let mut graph = trace_span!("graph").in_scope(|| Graph::new(pair, contacts))?;
-        let links = trace_span!("links").in_scope(|| links::find(pair, &mut graph, rules))?;
-        let locations = trace_span!("classify").in_scope(|| classify::pieces(pair, &graph, &links))?;
-        let draft = trace_span!("assemble").in_scope(|| assemble::draft(pair, graph, &links, &locations, operation))?;
+        let mut skeleton = trace_span!("skeleton").in_scope(|| CommonSkeleton::new(pair, contacts))?;
+        let links = trace_span!("links").in_scope(|| links::find(pair, &mut skeleton, rules))?;
+        let locations = trace_span!("classify").in_scope(|| classify::pieces(pair, &skeleton, &links))?;
+        let draft =
+            trace_span!("assemble").in_scope(|| assemble::draft(pair, skeleton, &links, &locations, operation))?;
         Ok((trace_span!("simplify").in_scope(|| draft.simplified(tolerance, rules))?, gap))
     }
 }

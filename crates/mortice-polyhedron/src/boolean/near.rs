@@ -1,4 +1,6 @@
 //! The part of an operand that is in the box of the other.
+//!
+//! It leaves out only what can have no contact, and is surely outside the other operand.
 
 use std::sync::OnceLock;
 

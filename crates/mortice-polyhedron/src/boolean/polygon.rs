@@ -42,6 +42,7 @@ impl Strips {
             .iter()
             .map(span)
             .fold((f64::MAX, f64::MIN, 0.0), |all, (low, high)| (all.0.min(low), all.1.max(high), all.2 + high - low));
+        // A loop crosses each level at least twice, so more than one strip for two sides would gain little.
         let count = (all.len() as f64 * (COPIES * (top - bottom) / total).min(0.5)).max(1.0);
         let empty = Groups::new(0, std::iter::empty());
         let strips = Self { bottom, per_length: count / (top - bottom), last: count as u32, segments: empty };

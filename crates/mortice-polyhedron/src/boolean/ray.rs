@@ -8,8 +8,8 @@ use mortice_predicates::Projection;
 
 use super::Location;
 use super::polygon::{MOST_SCANNED, Polygon, Strips};
-use crate::Ambiguous;
 use crate::polyhedron::Polyhedron;
+use crate::{Ambiguous, Contradiction};
 
 /// Building a tree over the faces costs about as much as trying them all for this many rays.
 const SCANS_BEFORE_TREE: usize = 4;
@@ -35,7 +35,7 @@ impl<'a> Rays<'a> {
         }
         match (0..3).find_map(|axis| self.winding(point, axis)) {
             Some(winding @ (0 | 1)) => Ok(Location::inside_if(winding == 1)),
-            _ => Err(Ambiguous { cause: "a point is neither inside nor outside", position: point }),
+            _ => Err(Ambiguous { cause: Contradiction::UnlocatedPoint, position: point }),
         }
     }
 

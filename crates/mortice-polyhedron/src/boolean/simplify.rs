@@ -1,4 +1,6 @@
 //! Removing the edges and vertices around the cuts that are no creases and corners, and all that is not used.
+//!
+//! It leaves each edge used equally often in both directions, and each merged face flat within two tolerances.
 
 use glam::DVec3;
 use mortice_mesh::{Bounds, DisjointSets, Groups};
@@ -6,7 +8,7 @@ use mortice_mesh::{Bounds, DisjointSets, Groups};
 use super::Rules;
 use crate::plane::are_coplanar;
 use crate::polyhedron::{Face, Polyhedron, Side, State};
-use crate::{Ambiguous, NONE};
+use crate::{Ambiguous, Contradiction, NONE};
 
 /// A result whose faces are as they were cut, and which still has the vertices and edges of all that was dropped.
 pub(super) struct Draft {
@@ -26,7 +28,7 @@ impl Draft {
             *count = count.wrapping_add(1);
         }
         if let Some(edge) = uses.iter().position(|[forward, backward]| forward != backward) {
-            return Err(Ambiguous { cause: "the faces do not close", position: self.solid.segment(edge as u32)[0] });
+            return Err(Ambiguous { cause: Contradiction::OpenShell, position: self.solid.segment(edge as u32)[0] });
         }
         let merged = self.dissolve_flat_edges(&mut uses, tolerance, rules);
         self.dissolve_straight_vertices(&mut uses, tolerance);
@@ -127,9 +129,10 @@ impl Draft {
                     // The largest face has the best plane.
                     let sized = faces.clone().map(|face| (self.area(face), face));
                     let Some((_, largest)) = sized.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+                    // The same bound as for two coplanar faces, so that a chain of merges cannot bend a face further.
                     let is_off = |&corner: &DVec3| largest.plane.height(corner).abs() > 2.0 * tolerance;
                     if let Some(position) = faces.flat_map(|face| solid.corners_of(face)).find(is_off) {
-                        return Err(Ambiguous { cause: "merged faces are not flat", position });
+                        return Err(Ambiguous { cause: Contradiction::MergedFacesNotFlat, position });
                     }
                     result.end_face(largest.plane, largest.facet, State::Cut);
                 }
