@@ -7,7 +7,10 @@ use crate::Bounds;
 /// Testing this many boxes in a row is cheaper than another level.
 const LEAF_SIZE: usize = 4;
 
-/// Finds, among many boxes, those that pass a test.
+/// A bounding volume hierarchy: it finds, among many boxes, those that pass a test.
+///
+/// It is built once, by median splits. Items are known by their places in the list that it was built from, and an empty
+/// box is never found.
 #[derive(Clone, Debug, Default)]
 pub struct BoxTree {
     /// In depth-first order, so a node's first child follows it.

@@ -51,15 +51,19 @@ impl Frame {
         local.x * self.x + local.y * self.y + local.z * self.z
     }
 
-    /// The unit vectors away from the axis and around it, at `angle` from the first axis.
-    #[doc(hidden)]
-    pub fn spoke(&self, angle: f64) -> (DVec3, DVec3) {
+    /// The radial and the tangential unit vector at `angle` around the z axis, from the x axis.
+    pub fn polar_axes(&self, angle: f64) -> (DVec3, DVec3) {
         let (sin, cos) = angle.sin_cos();
         (cos * self.x + sin * self.y, cos * self.y - sin * self.x)
     }
 
-    /// The distance of `point` from the axis, and its height along it.
+    // TEMPORARY
     #[doc(hidden)]
+    pub fn spoke(&self, angle: f64) -> (DVec3, DVec3) {
+        self.polar_axes(angle)
+    }
+
+    /// The distance of `point` from the z axis, and its height along it: its place in the half plane of a profile.
     pub fn meridian(&self, point: DVec3) -> DVec2 {
         let local = self.local(point);
         DVec2::new(local.truncate().length(), local.z)
@@ -85,7 +89,7 @@ impl Frame {
 /// Matrices written with sixteen digits are orthogonal to about this.
 pub(crate) const EVEN_SCALE: f64 = 1e-11;
 
-/// The factor by which `map` scales every length, if there is one.
+/// The factor by which `map` scales every length, if it is a similarity to about eleven digits. It may mirror.
 pub fn similarity_scale(map: &DAffine3) -> Option<f64> {
     let gram = map.matrix3.transpose() * map.matrix3;
     let square = (gram.x_axis.x + gram.y_axis.y + gram.z_axis.z) / 3.0;
@@ -96,5 +100,6 @@ pub fn similarity_scale(map: &DAffine3) -> Option<f64> {
 pub fn nearest_orthogonal(matrix: DMat3) -> DMat3 {
     let cofactors =
         |m: DMat3| DMat3::from_cols(m.y_axis.cross(m.z_axis), m.z_axis.cross(m.x_axis), m.x_axis.cross(m.y_axis));
+    // Three steps take a matrix with three good digits to all sixteen.
     (0..3).fold(matrix, |matrix, _| (matrix + cofactors(matrix) / matrix.determinant()) * 0.5)
 }

@@ -7,10 +7,12 @@ use crate::{Bounds, BoxTree};
 
 /// A tree costs about as much to build as this many passes over its boxes.
 const PASSES: u32 = 24;
-/// Fewer boxes than this are always searched in a row.
+/// Fewer boxes than this are always searched in a row, since a tree over them would skip few.
 const FEW: usize = 24;
 
 /// Searches boxes that the caller keeps: in a row at first, and through a [`BoxTree`] if asked often.
+///
+/// A clone starts afresh, without the tree.
 #[derive(Debug, Default)]
 pub struct LazyTree {
     searches: AtomicU32,

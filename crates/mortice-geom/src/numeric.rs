@@ -2,7 +2,8 @@
 
 use crate::Interval;
 
-/// A smooth gap may exceed the widest of a few samples on each span by this factor.
+/// A smooth gap may exceed the widest of a few samples on each span by this factor. An allowance, and no bound.
+#[doc(hidden)]
 pub const BETWEEN_SAMPLES: f64 = 1.3;
 
 /// Nodes and weights of the five-point Gauss–Legendre rule on [-1, 1].
@@ -20,18 +21,25 @@ pub fn gauss(start: f64, end: f64) -> [(f64, f64); 5] {
     GAUSS.map(|(node, weight)| (middle + half * node, half * weight))
 }
 
+/// It ends the search at a jump or in noise. A simple root takes far fewer rounds.
+const MAX_ROUNDS: usize = 100;
+
+/// Every so many rounds the range is bisected, so that it shrinks even where false position crawls.
+const BISECT_EVERY: usize = 6;
+
 /// A root of `f` in `range`, at whose ends it has these `values` of opposite sign.
 ///
 /// Stops once `f` is within `precision` of zero. This is false position with the scaling of Anderson and Björck
 /// (A new high order method of regula falsi type, 1973).
 pub fn bracketed_root(range: Interval, values: [f64; 2], precision: f64, mut f: impl FnMut(f64) -> f64) -> f64 {
     let (mut a, mut b, [mut at_a, mut at_b]) = (range.start, range.end, values);
-    for round in 0..100 {
+    for round in 0..MAX_ROUNDS {
         let mut t = (a * at_b - b * at_a) / (at_b - at_a);
-        if round % 6 == 5 || !Interval::between(a, b).contains(t) {
+        if round % BISECT_EVERY == BISECT_EVERY - 1 || !Interval::between(a, b).contains(t) {
             t = 0.5 * (a + b);
         }
         let value = f(t);
+        // A range of a few rounding errors cannot be narrowed.
         if value.abs() <= precision || (a - b).abs() <= 4.0 * f64::EPSILON * t.abs().max(range.length()) {
             return t;
         }
@@ -46,7 +54,7 @@ pub fn bracketed_root(range: Interval, values: [f64; 2], precision: f64, mut f: 
     b
 }
 
-/// `value`, moved by whole periods to be nearest to `target`.
+/// `value`, moved by whole periods to be nearest to `target`. With no period it stays as it is.
 #[inline]
 pub fn nearest_turn(value: f64, target: f64, period: Option<f64>) -> f64 {
     match period {

@@ -4,14 +4,11 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{DVec2, DVec3};
 
-use super::Curve;
+use super::{COUNT_SLACK, Curve};
 use crate::{Bounds, Interval};
 
 /// Halving stops here, at the corners and cusps that no number of halvings would straighten.
 const MAX_DEPTH: u32 = 7;
-
-/// A range that is a whole number of steps but for this much rounding takes no further one.
-const COUNT_SLACK: f64 = 1e-9;
 
 /// A leg of the hull under this share of the chord may point anywhere.
 const SHORT_LEG: f64 = 1e-4;
@@ -35,7 +32,8 @@ pub struct Chord {
 }
 
 impl Chord {
-    /// The turn, in radians, of the pieces in which a curve is searched: so straight that a distance has one dip on each.
+    /// The turn, in radians, of the pieces in which a curve is searched: so straight that a distance has one dip on
+    /// each.
     pub const SEARCH_ANGLE: f64 = 0.45;
 
     /// A box around the piece.
@@ -54,8 +52,7 @@ impl Chord {
 }
 
 impl Curve {
-    /// The piece within `range`.
-    #[doc(hidden)]
+    /// The piece within the finite `range`, as one chord with a bound on its sag.
     pub fn chord(&self, range: Interval) -> Chord {
         match self {
             Self::Line { .. } => self.elliptic_chord(range, 0.0),
@@ -70,8 +67,7 @@ impl Curve {
         Chord { range, ends: [self.point(range.start), self.point(range.end)], sag }
     }
 
-    /// Pieces that cover the finite `range`, each on one span and turning by about `angle` at most.
-    #[doc(hidden)]
+    /// Chords that cover the finite `range` in order, each on one span and turning by about `angle` radians at most.
     pub fn chords(&self, range: Interval, angle: f64) -> Vec<Chord> {
         match self {
             Self::Line { .. } => vec![self.chord(range)],

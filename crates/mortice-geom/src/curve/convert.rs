@@ -4,13 +4,13 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::Curve;
+use super::{COUNT_SLACK, Curve};
 use crate::frame::EVEN_SCALE;
 use crate::spline::{position, weighted};
 use crate::{Frame, Interval, Knots, NurbsCurve, similarity_scale};
 
-/// A range that is a whole number of steps but for this much rounding takes no further one.
-const COUNT_SLACK: f64 = 1e-9;
+/// It bounds the size of the spline for a parabola or a hyperbola, whose range may be very long.
+const MAX_ARCS: f64 = 64.0;
 
 /// The control points and weights of the unit circle over `range`, in arcs of at most `step`.
 pub(crate) fn unit_arc(range: Interval, step: f64) -> Vec<(DVec2, f64)> {
@@ -26,7 +26,6 @@ pub(crate) fn unit_arc(range: Interval, step: f64) -> Vec<(DVec2, f64)> {
 
 impl Curve {
     /// The ellipse `centre + u cos t + v sin t`, a circle if it is round, and what to add to `t` for its parameter.
-    #[doc(hidden)]
     pub fn from_conjugate_axes(centre: DVec3, u: DVec3, v: DVec3) -> (Self, f64) {
         let (stretch, shear) = (u.length_squared() - v.length_squared(), 2.0 * u.dot(v));
         if stretch.hypot(shear) <= EVEN_SCALE * u.length_squared() {
@@ -94,22 +93,21 @@ impl Curve {
 
     /// The homogeneous control points of a conic, in quadratic arcs that each span at most `step`.
     fn conic_points(&self, range: Interval, step: f64) -> Vec<glam::DVec4> {
-        let count = (range.length() / step - COUNT_SLACK).ceil().clamp(1.0, 64.0) as usize;
+        let count = (range.length() / step - COUNT_SLACK).ceil().clamp(1.0, MAX_ARCS) as usize;
         let half = 0.5 * range.length() / count as f64;
-        let (reach, weight) = match self {
+        let (leg, weight) = match self {
             Self::Hyperbola { .. } => (half.tanh(), half.cosh()),
             Self::Parabola { .. } => (half, 1.0),
             _ => (half.tan(), half.cos()),
         };
         let arcs = range.parts(count).flat_map(|part| {
             let jet = self.jet(part.start);
-            [jet.point.extend(1.0), weighted(jet.point + reach * jet.first, weight)]
+            [jet.point.extend(1.0), weighted(jet.point + leg * jet.first, weight)]
         });
         arcs.chain([self.point(range.end).extend(1.0)]).collect()
     }
 
     /// A control polygon whose convex hull holds the part within the finite `range`.
-    #[doc(hidden)]
     pub fn hull(&self, range: Interval) -> Vec<DVec3> {
         match self {
             Self::Line { .. } => vec![self.point(range.start), self.point(range.end)],

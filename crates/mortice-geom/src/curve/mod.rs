@@ -10,6 +10,12 @@ use glam::DVec3;
 
 use crate::{Frame, Interval, NurbsCurve};
 
+/// A range that is a whole number of steps but for this much rounding takes no further one.
+const COUNT_SLACK: f64 = 1e-9;
+
+/// Lengths are integrated on pieces that turn by this many radians, over which the speed is close to a polynomial.
+const QUADRATURE_ANGLE: f64 = 0.3;
+
 /// A curve in space.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -153,7 +159,7 @@ impl Curve {
         match self {
             Self::Line { .. } => range.length(),
             Self::Circle { radius, .. } => radius * range.length(),
-            _ => (self.chords(range, 0.3).iter())
+            _ => (self.chords(range, QUADRATURE_ANGLE).iter())
                 .flat_map(|chord| crate::numeric::gauss(chord.range.start, chord.range.end))
                 .map(|(t, weight)| weight * self.jet(t).first.length())
                 .sum(),

@@ -21,6 +21,22 @@ const BESIDE: f64 = 0.1;
 /// A foot within this share of the range from an end may be at that end but for rounding.
 const END_MARGIN: f64 = 1e-9;
 
+/// The turn of the chords from which a projection starts. Empirical: finer ones cost more than the steps they save.
+const PROJECTION_ANGLE: f64 = 0.6;
+
+/// Enough for the linear convergence near a centre of curvature. Elsewhere a few steps do.
+const MAX_STEPS: usize = 40;
+
+/// The rounding of a point of the curve, as a share of the largest coordinate.
+const NOISE: f64 = 4.0 * f64::EPSILON;
+
+/// Near a centre of curvature the distance is hardly convex, and Newton's step is too long. Under this share, the step
+/// to the foot on the tangent is taken.
+const LEAST_CONVEXITY: f64 = 0.1;
+
+/// The last step is at most this many times the noise: about half the digits, so that the next would be rounding.
+const LAST_STEP: f64 = 1e7;
+
 impl Curve {
     /// The parameter within `range` of the point nearest to `point`. On a spline the range must be finite.
     pub fn project(&self, point: DVec3, range: Interval) -> f64 {
@@ -36,7 +52,7 @@ impl Curve {
             _ => {
                 let range = if range.length().is_finite() { range } else { self.domain() };
                 self.foot_beside_ellipse(point, range)
-                    .unwrap_or_else(|| self.project_by_chords(point, &self.chords(range, 0.6)))
+                    .unwrap_or_else(|| self.project_by_chords(point, &self.chords(range, PROJECTION_ANGLE)))
             }
         }
     }
@@ -53,14 +69,17 @@ impl Curve {
         (is_inside && self.point(t).distance(point) < BESIDE * least_radius).then_some(t)
     }
 
-    /// Like [`Self::project`], over the range of `chords` already made from this curve.
-    #[doc(hidden)]
+    /// Like [`Self::project`], over the range of some [`Self::chords`] of this curve, which many points can share.
+    ///
+    /// # Panics
+    ///
+    /// If there are no chords.
     pub fn project_by_chords(&self, point: DVec3, chords: &[Chord]) -> f64 {
         let (mut best, mut best_distance) = (chords[0].range.start, f64::INFINITY);
-        let reach = chords.iter().map(|chord| chord.nearest(point).1 + chord.sag).fold(f64::INFINITY, f64::min);
+        let upper_bound = chords.iter().map(|chord| chord.nearest(point).1 + chord.sag).fold(f64::INFINITY, f64::min);
         for chord in chords {
             let (fraction, distance) = chord.nearest(point);
-            if distance - chord.sag <= reach.min(best_distance) {
+            if distance - chord.sag <= upper_bound.min(best_distance) {
                 let t = self.project_near(point, chord.range.at(fraction), chord.range);
                 let distance = self.point(t).distance(point);
                 if distance < best_distance {
@@ -75,11 +94,11 @@ impl Curve {
     pub fn project_near(&self, point: DVec3, guess: f64, range: Interval) -> f64 {
         let mut t = range.clamp(guess);
         let mut jet = self.jet(t);
-        let noise = 4.0 * f64::EPSILON * point.abs().max_element();
-        for _ in 0..40 {
+        let noise = NOISE * point.abs().max_element();
+        for _ in 0..MAX_STEPS {
             let (offset, square) = (point - jet.point, jet.first.length_squared());
             let newton = square - offset.dot(jet.second);
-            let mut step = offset.dot(jet.first) / if newton > 0.1 * square { newton } else { square };
+            let mut step = offset.dot(jet.first) / if newton > LEAST_CONVEXITY * square { newton } else { square };
             if !step.is_finite() || (square < STALLED * jet.second.length_squared() && offset.length() > noise) {
                 // The derivative vanishes here, so look from a little further in.
                 step = RESTART * (range.middle() - t);
@@ -88,7 +107,7 @@ impl Curve {
             if !step.is_finite() {
                 break;
             }
-            if (step * step * jet.second.length()) <= noise && step.abs() * square.sqrt() <= 1e7 * noise {
+            if (step * step * jet.second.length()) <= noise && step.abs() * square.sqrt() <= LAST_STEP * noise {
                 return t + step;
             }
             let closer = |step: f64| {

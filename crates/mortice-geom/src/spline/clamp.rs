@@ -4,22 +4,19 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::Knots;
+use super::{Knots, SEAM_SLACK};
 use crate::Interval;
 
-/// A range may pass the seam by this share of the domain through rounding alone.
-const SEAM_SLACK: f64 = 1e-12;
-
 /// A range of the domain, with the indices of the knots that start its first and last spans.
-struct Piece {
+struct SpanRun {
     range: Interval,
     spans: [usize; 2],
 }
 
-/// The part of a spline within a range: two pieces if that crosses the seam, and else one.
+/// The part of a spline within a range: two runs of spans if that crosses the seam, and else one.
 pub(super) struct Part<'a> {
     knots: &'a Knots,
-    pieces: ArrayVec<Piece, 2>,
+    runs: ArrayVec<SpanRun, 2>,
 }
 
 impl<'a> Part<'a> {
@@ -32,21 +29,21 @@ impl<'a> Part<'a> {
             beyond_seam =
                 (excess > SEAM_SLACK * domain.length()).then(|| Interval::new(domain.start, domain.start + excess));
         }
-        let piece = |range: Interval| {
+        let run = |range: Interval| {
             let range = Interval::new(domain.clamp(range.start), domain.clamp(range.end));
             let first = knots.span(range.start);
             let inner = knots.values()[first + 1..].iter().take_while(|&&knot| knot < range.end).count();
-            Piece { range, spans: [first, first + inner] }
+            SpanRun { range, spans: [first, first + inner] }
         };
-        let mut pieces = ArrayVec::new();
-        pieces.push(piece(range));
-        pieces.extend(beyond_seam.map(piece));
-        Self { knots, pieces }
+        let mut runs = ArrayVec::new();
+        runs.push(run(range));
+        runs.extend(beyond_seam.map(run));
+        Self { knots, runs }
     }
 
     /// The places of the control points that it depends on.
     pub fn sources(&self) -> impl Iterator<Item = Range<usize>> + Clone + '_ {
-        self.pieces.iter().map(|piece| piece.spans[0] - self.knots.degree()..piece.spans[1] + 1)
+        self.runs.iter().map(|run| run.spans[0] - self.knots.degree()..run.spans[1] + 1)
     }
 
     /// How many control points it has.
@@ -60,7 +57,7 @@ impl<'a> Part<'a> {
     #[inline(always)]
     pub fn clamp(&self, mut mix: impl FnMut(usize, usize, f64)) {
         let (degree, knots, mut first) = (self.knots.degree(), self.knots.values(), 0);
-        for &Piece { range, spans: [start, end] } in &self.pieces {
+        for &SpanRun { range, spans: [start, end] } in &self.runs {
             let (lows, highs) = (&knots[start - degree..=start], &knots[start + 1..=start + degree]);
             for level in 1..degree + 1 {
                 for (index, (&low, &high)) in lows[level..].iter().zip(highs).enumerate() {

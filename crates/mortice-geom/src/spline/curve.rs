@@ -8,12 +8,9 @@ use smallvec::SmallVec;
 
 use super::basis::{Basis, combine};
 use super::clamp::Part;
-use super::{CLOSURE, Knots, SplineError, homogeneous, mapped, position};
+use super::{CLOSURE, Knots, SEAM_SLACK, SplineError, homogeneous, mapped, position};
 use crate::lanes::{truncate, unrolled, vector_level};
 use crate::{Bounds, CurveJet, Interval};
-
-/// A range may pass the seam by this share of the domain through rounding alone.
-const SEAM_SLACK: f64 = 1e-12;
 
 /// A clamped NURBS curve, cheap to clone. One whose ends meet is periodic.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,10 +30,17 @@ impl NurbsCurve {
     }
 
     /// The curve whose [`Self::knots`], [`Self::homogeneous_points`] and [`Self::is_closed`] are these, bit for bit.
-    #[doc(hidden)]
-    pub fn restored(knots: Knots, points: Vec<DVec4>, closed: bool) -> Result<Self, SplineError> {
+    ///
+    /// It is for reading back a stored curve. The knots must be clamped, and the points multiplied by their weights.
+    pub fn from_raw_parts(knots: Knots, points: Vec<DVec4>, closed: bool) -> Result<Self, SplineError> {
         super::check_stored(std::slice::from_ref(&knots), &points)?;
         Ok(Self { knots, points: points.into(), closed })
+    }
+
+    // TEMPORARY
+    #[doc(hidden)]
+    pub fn restored(knots: Knots, points: Vec<DVec4>, closed: bool) -> Result<Self, SplineError> {
+        Self::from_raw_parts(knots, points, closed)
     }
 
     /// The Bézier curve with these control points, on the range from 0 to 1.
@@ -67,7 +71,6 @@ impl NurbsCurve {
     }
 
     /// The same curve, periodic if its ends are within `gap`.
-    #[doc(hidden)]
     pub fn closed_within(mut self, gap: f64) -> Self {
         self.closed = position(self.points[0]).distance(position(self.points[self.points.len() - 1])) <= gap;
         self

@@ -15,7 +15,10 @@ pub use surface::NurbsSurface;
 /// The highest degree that CAD systems exchange.
 const MAX_DEGREE: usize = 25;
 
-/// Ends or sides closer than this fraction of a spline's size are one.
+/// A range may pass the seam by this share of the domain through rounding alone.
+const SEAM_SLACK: f64 = 1e-12;
+
+/// Ends or sides closer than this fraction of a spline's size are one: files often have no more digits.
 const CLOSURE: f64 = 1e-6;
 
 /// Why data does not define a spline.

@@ -50,8 +50,9 @@ impl NurbsSurface {
     /// The surface whose [`Self::knots`], [`Self::homogeneous_points`] and [`Self::closed`] are these, bit for bit.
     ///
     /// `poles` has the point that a side collapses to: at the least and greatest u, then v.
-    #[doc(hidden)]
-    pub fn restored(
+    ///
+    /// It is for reading back a stored surface. The knots must be clamped, and the points multiplied by their weights.
+    pub fn from_raw_parts(
         knots: [Knots; 2],
         points: Vec<DVec4>,
         closed: [bool; 2],
@@ -64,6 +65,17 @@ impl NurbsSurface {
         };
         let poles = [(0, false), (0, true), (1, false), (1, true)].into_iter().filter_map(pole).collect();
         Ok(Self(Arc::new(Shared { knots, points, closed, poles, samples: OnceLock::new(), cells: OnceLock::new() })))
+    }
+
+    // TEMPORARY
+    #[doc(hidden)]
+    pub fn restored(
+        knots: [Knots; 2],
+        points: Vec<DVec4>,
+        closed: [bool; 2],
+        poles: [[Option<DVec3>; 2]; 2],
+    ) -> Result<Self, SplineError> {
+        Self::from_raw_parts(knots, points, closed, poles)
     }
 
     pub(crate) fn from_homogeneous(knots: [Knots; 2], points: Vec<DVec4>) -> Self {
@@ -94,7 +106,6 @@ impl NurbsSurface {
     }
 
     /// The same surface, periodic where its sides are within `gap`, and with a pole where a side is that short.
-    #[doc(hidden)]
     pub fn closed_within(&self, gap: f64) -> Self {
         Self::with_gap(self.0.knots.clone(), self.0.points.clone(), gap)
     }
@@ -247,7 +258,6 @@ impl NurbsSurface {
     }
 
     /// Like [`Self::trimmed`] along one `axis`. If that is closed, `range` may cross the seam and wrap many times.
-    #[doc(hidden)]
     pub fn unrolled(&self, axis: usize, range: Interval) -> Self {
         let Shared { knots, points, closed, .. } = &*self.0;
         if !closed[axis] {
@@ -326,6 +336,7 @@ impl NurbsSurface {
         self.0.samples.get_or_init(|| {
             let [us, vs] = self.0.knots.each_ref().map(|knots| {
                 let spans = knots.breaks().len() - 1;
+                // A few more than the control points, but 96 at most unless the spans are more: all are searched.
                 let per_span = (knots.point_count() + 3).div_ceil(spans).min((96 / spans).max(1));
                 let parts = knots.breaks().windows(2).flat_map(|ends| Interval::new(ends[0], ends[1]).parts(per_span));
                 parts.map(Interval::middle).collect::<Vec<_>>()

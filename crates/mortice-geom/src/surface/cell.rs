@@ -10,10 +10,12 @@ use glam::{DVec2, DVec3};
 use super::{Enclosure, Surface};
 use crate::UvBox;
 
-/// A cell that turns by less than this many radians each way is a facet of the mesh.
+/// A cell that turns by less than this many radians each way is a facet of the mesh. Empirical: flatter cells are more,
+/// and give Newton's method a surer start.
 const FLAT_TURN: f64 = 0.45;
 
-/// A cell that is halved this often between knots is taken as flat: it holds a singular point, which no halving removes.
+/// A cell that is halved this often between knots is taken as flat: it holds a singular point, which no halving
+/// removes.
 const MAX_DEPTH: u32 = 16;
 
 /// Beyond this many halvings, normals that still spread are those of a degenerate corner.
@@ -26,6 +28,9 @@ const LEAST_TURN: f64 = 1e-3;
 const KNOT_MARGIN: f64 = 0.02;
 
 /// A piece of a surface, as the root of a tree of ever flatter pieces.
+///
+/// It is an error-bounded mesh that is refined only where it is looked at: [`Self::halves`] are made on first use, and
+/// kept. Threads may share it.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Cell {
@@ -51,13 +56,14 @@ impl Cell {
     /// Whether it is so near to a plane that Newton's method finds the foot of a point from its middle.
     pub fn is_flat(&self) -> bool {
         let Enclosure { turns, spread, .. } = self.enclosure;
+        // The turns along both parameters add up in the spread.
         self.depth >= MAX_DEPTH
             || (turns[0].max(turns[1]) <= FLAT_TURN && (spread <= 2.0 * FLAT_TURN || self.depth > CORNER_DEPTH))
     }
 
-    /// Half the diagonal of its turned box.
+    /// Half the diagonal of its oriented box.
     pub fn size(&self) -> f64 {
-        self.enclosure.reach.length()
+        self.enclosure.half_extents.length()
     }
 
     /// Whether knots cross it, other than close to its sides.

@@ -75,6 +75,7 @@ impl Surface {
                 }
                 None => {
                     let slant = uv_box()[1];
+                    // A tenth more at each end keeps the face's edges clear of the spline's sides.
                     let slant = slant.widened(0.1 * slant.length()).intersection(self.domain()[1]);
                     (Self::Nurbs(self.to_nurbs(UvBox([Interval::TURN, slant])).transformed(map)), mirrored)
                 }
@@ -119,5 +120,6 @@ fn axial_stretch(frame: &Frame, map: &DAffine3) -> Option<f64> {
     let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| map.transform_vector3(axis));
     let stretch = z.length() / x.length();
     let skews = [x.dot(y), x.dot(z) / stretch, y.dot(z) / stretch, x.length_squared() - y.length_squared()];
+    // Somewhat looser than the test for a similarity, so that each of those passes.
     skews.iter().all(|skew| skew.abs() <= 4.0 * EVEN_SCALE * x.length_squared()).then_some(stretch)
 }

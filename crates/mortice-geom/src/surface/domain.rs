@@ -58,7 +58,6 @@ impl Surface {
     }
 
     /// `uv`, moved by whole periods to be nearest to `target`.
-    #[doc(hidden)]
     #[inline]
     pub fn nearest_turn(&self, uv: DVec2, target: DVec2) -> DVec2 {
         let [u, v] = self.periods();
@@ -66,7 +65,6 @@ impl Surface {
     }
 
     /// The sides of the domain that collapse to points.
-    #[doc(hidden)]
     #[inline]
     pub fn poles(&self) -> ArrayVec<Pole, 4> {
         match self {
@@ -98,14 +96,13 @@ impl Surface {
         }
     }
 
-    /// The values of parameter `axis` strictly inside `range` at which one polynomial gives way to the next.
-    #[doc(hidden)]
+    /// The values of parameter `axis` (0 for u, 1 for v) strictly inside `range` at which one polynomial gives way to
+    /// the next, in rising order. On a closed spline they repeat with its period.
     pub fn breaks(&self, axis: usize, range: Interval) -> Vec<f64> {
         self.knots(axis).map_or_else(Vec::new, |(knots, closed)| knots.breaks_within(range, closed))
     }
 
     /// How many [breaks](Self::breaks) there are.
-    #[doc(hidden)]
     pub fn count_breaks(&self, axis: usize, range: Interval) -> usize {
         let mut count = 0;
         if let Some((knots, closed)) = self.knots(axis) {

@@ -8,16 +8,16 @@ use super::{Net, NormalCone, Surface, tube};
 use crate::curve::unit_arc;
 use crate::{Bounds, Frame, Interval, UvBox};
 
-/// Where a piece of a surface lies and faces.
+/// Conservative bounds on where a piece of a surface lies and faces, from [`Surface::enclose`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Enclosure {
     /// An axis-aligned box around the piece.
     pub bounds: Bounds,
-    /// The centre and axes of a box that is turned to fit, with z along the mean normal.
+    /// The centre and axes of an oriented box, with z along the mean normal.
     pub frame: Frame,
-    /// How far that box reaches along each axis. The last bounds the piece's distance from a plane.
-    pub reach: DVec3,
+    /// Half the length of that box along each axis. The last bounds the piece's distance from a plane.
+    pub half_extents: DVec3,
     /// A cone that holds every normal of the piece.
     pub normals: NormalCone,
     /// The half angle, about the same axis, of the normals of the control net. A measure of flatness, and no bound.
@@ -29,14 +29,14 @@ pub struct Enclosure {
 }
 
 impl Enclosure {
-    /// How far the turned box reaches from its centre along `direction`.
-    pub fn reach_along(&self, direction: DVec3) -> f64 {
-        self.frame.local_vector(direction).abs().dot(self.reach)
+    /// How far the oriented box extends from its centre along `direction`.
+    pub fn extent_along(&self, direction: DVec3) -> f64 {
+        self.frame.local_vector(direction).abs().dot(self.half_extents)
     }
 
     /// A distance from `point` that no point of the piece is within.
     pub fn distance(&self, point: DVec3) -> f64 {
-        (self.frame.local(point).abs() - self.reach).max(DVec3::ZERO).length().max(self.bounds.distance(point))
+        (self.frame.local(point).abs() - self.half_extents).max(DVec3::ZERO).length().max(self.bounds.distance(point))
     }
 
     /// Whether the two pieces may come within `margin` of each other.
@@ -44,7 +44,7 @@ impl Enclosure {
         let offset = other.frame.origin - self.frame.origin;
         let (a, b) = (&self.frame, &other.frame);
         let separates =
-            |axis: DVec3| offset.dot(axis).abs() > self.reach_along(axis) + other.reach_along(axis) + margin;
+            |axis: DVec3| offset.dot(axis).abs() > self.extent_along(axis) + other.extent_along(axis) + margin;
         self.bounds.widened(margin).overlaps(other.bounds)
             && ![a.z, b.z, a.z.cross(b.z), a.x, a.y, b.x, b.y].into_iter().any(separates)
     }
@@ -52,14 +52,13 @@ impl Enclosure {
     /// The fractions of the way from `start` to `end` at which a segment may be within `margin` of the piece.
     pub fn clip(&self, start: DVec3, end: DVec3, margin: f64) -> Option<Interval> {
         let range = self.bounds.widened(margin).clip(start, end - start, Interval::new(0.0, 1.0))?;
-        let turned_box = Bounds { min: -self.reach, max: self.reach }.widened(margin);
-        turned_box.clip(self.frame.local(start), self.frame.local_vector(end - start), range)
+        let oriented_box = Bounds { min: -self.half_extents, max: self.half_extents }.widened(margin);
+        oriented_box.clip(self.frame.local(start), self.frame.local_vector(end - start), range)
     }
 }
 
 impl Surface {
     /// A control net around the piece within the finite `uv_box`.
-    #[doc(hidden)]
     pub fn net(&self, uv_box: UvBox) -> Net {
         if let Self::Nurbs(spline) = self {
             return spline.net(uv_box);
@@ -99,7 +98,6 @@ impl Surface {
     }
 
     /// Boxes around the piece within the finite `uv_box`, and a cone around its normals.
-    #[doc(hidden)]
     pub fn enclose(&self, uv_box: UvBox) -> Enclosure {
         self.net(uv_box).enclosure()
     }

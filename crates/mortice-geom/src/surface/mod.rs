@@ -134,7 +134,6 @@ impl SurfaceJet {
     }
 
     /// The jet after a short `step` of the parameters, by its Taylor series.
-    #[doc(hidden)]
     #[inline]
     pub fn advanced(&self, step: DVec2) -> Self {
         let (du, dv) = (step.x * self.duu + step.y * self.duv, step.x * self.duv + step.y * self.dvv);
@@ -161,7 +160,6 @@ impl Surface {
     }
 
     /// The points at each of `us` and `vs`, with v varying fastest. That is several times quicker than one by one.
-    #[doc(hidden)]
     pub fn grid(&self, us: &[f64], vs: &[f64]) -> Vec<DVec3> {
         if let Self::Nurbs(spline) = self {
             return spline.grid(us, vs);
@@ -169,7 +167,7 @@ impl Surface {
         let mut grid = Vec::with_capacity(us.len() * vs.len());
         if let Some(frame) = self.axis() {
             let profile: SmallVec<[DVec3; 16]> = vs.iter().map(|&v| self.profile_jet(v).point).collect();
-            for (out, around) in us.iter().map(|&u| frame.spoke(u)) {
+            for (out, around) in us.iter().map(|&u| frame.polar_axes(u)) {
                 grid.extend(profile.iter().map(|at| frame.origin + (at.x * out + at.y * around) + at.z * frame.z));
             }
         } else {
@@ -270,11 +268,11 @@ fn ruling(place: DVec2, direction: DVec2) -> CurveJet {
     CurveJet { point: in_meridian(place), first: in_meridian(direction), second: DVec3::ZERO }
 }
 
-/// The jet of a round profile at `spoke` from its centre, which is `major` from the axis.
+/// The jet of a round profile at `radial` from its centre, which is `major` from the axis.
 #[inline]
-fn tube(major: f64, spoke: DVec2) -> CurveJet {
-    let place = DVec2::new(major + spoke.x, spoke.y);
-    CurveJet { point: in_meridian(place), first: in_meridian(spoke.perp()), second: in_meridian(-spoke) }
+fn tube(major: f64, radial: DVec2) -> CurveJet {
+    let place = DVec2::new(major + radial.x, radial.y);
+    CurveJet { point: in_meridian(place), first: in_meridian(radial.perp()), second: in_meridian(-radial) }
 }
 
 #[inline]

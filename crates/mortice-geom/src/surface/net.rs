@@ -78,11 +78,13 @@ impl Net {
             local.include_along(&axes, group - Vectors::splat(simd, first));
         }
         let local = local.union();
+        // The twist of one quadrilateral is scaled to one cubic span at most. It only steers where a cell is halved,
+        // and when.
         let twist = |axis: usize, count: usize| twists[axis] * (count - 1).min(3) as f64;
         Enclosure {
             bounds,
             frame: frame.at(frame.point(local.centre())),
-            reach: 0.5 * (local.max - local.min),
+            half_extents: 0.5 * (local.max - local.min),
             normals,
             spread,
             lengths,

@@ -21,6 +21,25 @@ const STEP_SCALES: [f64; 5] = [1.0, 0.4, 0.1, 0.01, 1e-4];
 /// Derivatives nearer to parallel than this leave Newton's system under four digits.
 const PARALLEL_SINE_SQUARED: f64 = 1e-12;
 
+/// Enough for the linear convergence near a centre of curvature or a pole. Elsewhere a few steps do.
+const MAX_STEPS: usize = 40;
+
+/// The rounding of a point of the surface, as a share of the largest coordinate.
+const NOISE: f64 = 8.0 * f64::EPSILON;
+
+/// The last step is at most this many times the noise: about half the digits, so that the next would be rounding.
+const LAST_STEP: f64 = 1e8;
+
+/// And its second-order term at most this many times, so that the third, which is left out, is under the noise.
+const LAST_BEND: f64 = 100.0;
+
+/// Near a centre of curvature the distance is hardly convex, and Newton's step is too long. Under this share along
+/// either parameter, the step to the foot on the tangent plane is taken.
+const LEAST_CONVEXITY: f64 = 0.2;
+
+/// The same for the determinant, which catches a direction between the two: about the square of that share.
+const LEAST_DETERMINANT: f64 = 0.05;
+
 impl Surface {
     /// Whether projection and distance have closed forms: a plane, a quadric or a torus.
     pub fn is_analytic(&self) -> bool {
@@ -141,8 +160,7 @@ impl Surface {
         }
     }
 
-    /// Like [`Self::project_near`], with the derivatives there.
-    #[doc(hidden)]
+    /// Like [`Self::project_near`], with the point and its derivatives there, which the search has found anyway.
     pub fn foot(&self, point: DVec3, guess: DVec2) -> (DVec2, SurfaceJet) {
         if !self.is_analytic() {
             return self.foot_by_newton(point, guess);
@@ -161,8 +179,8 @@ impl Surface {
         let local = frame.local(point);
         let place = DVec2::new(local.truncate().length(), local.z);
         let round = |major: f64, minor: f64| {
-            let spoke = place.with_x(place.x - major);
-            Some((spoke.to_angle(), tube(major, minor * spoke.try_normalize()?)))
+            let radial = place.with_x(place.x - major);
+            Some((radial.to_angle(), tube(major, minor * radial.try_normalize()?)))
         };
         let (v, profile) = match *self {
             Self::Cylinder { radius, .. } => (local.z, ruling(place.with_x(radius), DVec2::Y)),
@@ -186,10 +204,10 @@ impl Surface {
         let clamped = |uv: DVec2| {
             uv.max(DVec2::new(limits[0].start, limits[1].start)).min(DVec2::new(limits[0].end, limits[1].end))
         };
-        let noise = 8.0 * f64::EPSILON * point.abs().max_element();
+        let noise = NOISE * point.abs().max_element();
         let mut uv = limits.clamp(guess);
         let mut jet = self.jet(uv);
-        'search: for _ in 0..40 {
+        'search: for _ in 0..MAX_STEPS {
             let offset = point - jet.point;
             // Near a pole the idle parameter would leap, so hold each to a quarter of its range.
             let step = clamped(uv + descent(&jet, offset, uv, limits).clamp(-longest, longest)) - uv;
@@ -197,8 +215,8 @@ impl Surface {
                 break;
             }
             let moved = step.x * jet.du + step.y * jet.dv;
-            if moved.length_squared() <= (1e8 * noise).powi(2)
-                && jet.second(step, step).length_squared() <= (100.0 * noise).powi(2)
+            if moved.length_squared() <= (LAST_STEP * noise).powi(2)
+                && jet.second(step, step).length_squared() <= (LAST_BEND * noise).powi(2)
             {
                 // The step is so short that the Taylor series is as good as another evaluation.
                 return (uv + step, jet.advanced(step));
@@ -222,6 +240,7 @@ fn profile_samples(profile: &crate::Curve) -> impl Iterator<Item = (f64, DVec3)>
     let domain = profile.domain();
     let mut ends = vec![domain.start];
     ends.extend(profile.breaks(domain).into_iter().chain([domain.end]));
+    // About two dozen starts on a simple profile, and three on each span of a long one, which can bend both ways.
     let per_span = (24 / ends.len()).max(3);
     let parts = (1..ends.len()).flat_map(move |end| Interval::new(ends[end - 1], ends[end]).parts(per_span));
     parts.map(|part| (part.middle(), profile.point(part.middle())))
@@ -233,9 +252,9 @@ fn descent(jet: &SurfaceJet, offset: DVec3, uv: DVec2, limits: UvBox) -> DVec2 {
     let slope = DVec2::new(offset.dot(jet.du), offset.dot(jet.dv));
     let (e, f, g) = (jet.du.length_squared(), jet.du.dot(jet.dv), jet.dv.length_squared());
     let (a, b, c) = (e - offset.dot(jet.duu), f - offset.dot(jet.duv), g - offset.dot(jet.dvv));
-    let convex = a > 0.2 * e
-        && c > 0.2 * g
-        && a * c - b * b > 0.05 * (e * g - f * f)
+    let convex = a > LEAST_CONVEXITY * e
+        && c > LEAST_CONVEXITY * g
+        && a * c - b * b > LEAST_DETERMINANT * (e * g - f * f)
         && e * g - f * f > PARALLEL_SINE_SQUARED * e * g;
     let step = match convex {
         true => DVec2::new(c * slope.x - b * slope.y, a * slope.y - b * slope.x) / (a * c - b * b),
@@ -244,7 +263,13 @@ fn descent(jet: &SurfaceJet, offset: DVec3, uv: DVec2, limits: UvBox) -> DVec2 {
     let is_blocked = |axis: usize| {
         (uv[axis] <= limits[axis].start && step[axis] < 0.0) || (uv[axis] >= limits[axis].end && step[axis] > 0.0)
     };
-    let alone = || slope / DVec2::new(a.max(0.2 * e).max(f64::MIN_POSITIVE), c.max(0.2 * g).max(f64::MIN_POSITIVE));
+    let alone = || {
+        slope
+            / DVec2::new(
+                a.max(LEAST_CONVEXITY * e).max(f64::MIN_POSITIVE),
+                c.max(LEAST_CONVEXITY * g).max(f64::MIN_POSITIVE),
+            )
+    };
     match [is_blocked(0), is_blocked(1)] {
         [false, false] => step,
         [true, false] => alone().with_x(0.0),

@@ -5,18 +5,25 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::Task;
-use super::height::Graph;
-use super::patch::{Patch, Tangents};
-use super::sweep::Branch;
-use super::topology::Zeros;
-use crate::section::{ContactKind, Findings, Path, Placed, Spot, Station, Unsettled};
+use super::height_field::HeightField;
+use super::sweep::{Branch, Zeros};
+use crate::findings::Findings;
+use crate::findings::pair::CommonPoint;
+use crate::findings::piece::{Path, PointContact};
+use crate::implicit::patch::{Patch, Tangents};
+use crate::result::{ContactKind, Unsettled, UnsettledKind};
+use crate::sheet::Placed;
+
+/// A curve whose width, by the angle between the normals, is under this share of its multiple root's is transversal.
+/// Empirical: along a true tangency the two are about equal.
+const NARROW: f64 = 0.25;
 
 /// How points are found on the far sheet.
 pub(super) enum Far<'a> {
     /// By projection onto all of it.
     Whole,
     /// Along a direction, onto one patch.
-    Graph(Graph<'a>),
+    HeightField(HeightField<'a>),
 }
 
 /// A patch of the near sheet, whose parameters the zeros are given in.
@@ -32,27 +39,27 @@ struct Lifted<'a> {
 }
 
 impl Lifted<'_> {
-    fn blur(&self, tangents: &Tangents) -> f64 {
-        self.branch.blur * [tangents.du, tangents.dv][self.branch.axis()].length()
+    fn root_width(&self, tangents: &Tangents) -> f64 {
+        self.branch.root_width * [tangents.du, tangents.dv][self.branch.axis()].length()
     }
 
-    /// A transversal curve that runs along a fibre is a multiple root there too, but is far narrower than its blur.
+    /// A transversal curve that runs along a fibre is a multiple root there too, but is far narrower than that root.
     fn contact(&self) -> ContactKind {
         let is_narrow = || {
             let middle = self.at(0.5, None);
             // Beyond a sheet, its normal is only that of its border.
             middle.is_within_uv_boxes()
-                && middle.width < 0.25 * self.blur(&self.chart.patch.tangents(self.branch.at(0.5)))
+                && middle.width < NARROW * self.root_width(&self.chart.patch.tangents(self.branch.at(0.5)))
         };
         if self.branch.is_multiple() && !is_narrow() { ContactKind::Tangential } else { ContactKind::Transversal }
     }
 }
 
 impl Path for Lifted<'_> {
-    fn at(&self, t: f64, near: Option<&Station>) -> Station {
+    fn at(&self, t: f64, near: Option<&CommonPoint>) -> CommonPoint {
         let at = self.branch.at(t);
         let tangents = self.chart.patch.tangents(at);
-        self.chart.station(at, &tangents, self.blur(&tangents), near)
+        self.chart.common_point(at, &tangents, self.root_width(&tangents), near)
     }
 }
 
@@ -60,12 +67,13 @@ impl<'a> Chart<'a> {
     /// Adds the parts of `zeros` that lie on both sheets to `findings`.
     pub fn lift(self, zeros: Result<Zeros, DVec2>, findings: &mut Findings<'a>) -> Result<(), Unsettled> {
         let Zeros { branches, singularities } =
-            zeros.map_err(|at| Unsettled::new("the surfaces are too close to part", self.patch.point(at)))?;
+            zeros.map_err(|at| Unsettled::new(UnsettledKind::TooClose, self.patch.point(at)))?;
         let (pair, chart) = (self.task.pair, Arc::new(self));
         for singularity in singularities {
-            let station =
-                chart.station(singularity.at, &chart.patch.tangents(singularity.at), singularity.radius, None);
-            findings.add_spot(pair, Spot { station, radius: singularity.radius, rank: singularity.rank });
+            let common =
+                chart.common_point(singularity.at, &chart.patch.tangents(singularity.at), singularity.radius, None);
+            findings
+                .add_point_contact(pair, PointContact { common, radius: singularity.radius, rank: singularity.rank });
         }
         for branch in branches {
             let path = Lifted { chart: chart.clone(), branch };
@@ -75,7 +83,7 @@ impl<'a> Chart<'a> {
         Ok(())
     }
 
-    fn station(&self, at: DVec2, tangents: &Tangents, blur: f64, hint: Option<&Station>) -> Station {
+    fn common_point(&self, at: DVec2, tangents: &Tangents, root_width: f64, hint: Option<&CommonPoint>) -> CommonPoint {
         let Task { pair, near } = self.task;
         let placed = |side: usize, patch: &Patch, at: DVec2, tangents: &Tangents| {
             let sheet = pair.sheets[side];
@@ -88,14 +96,14 @@ impl<'a> Chart<'a> {
         };
         let far = match &self.far {
             Far::Whole => {
-                let (sheet, hint) = (self.task.far(), hint.map(|station| station.uv[1 - near]));
+                let (sheet, hint) = (self.task.far(), hint.map(|common| common.uv[1 - near]));
                 sheet.locate(tangents.point, sheet.uv_box(), hint, pair.limits)
             }
-            Far::Graph(graph) => {
-                let foot = graph.foot_under(tangents.point, at);
-                Placed { gap: foot.height.abs(), ..placed(1 - near, graph.patch, foot.at, &foot.tangents) }
+            Far::HeightField(field) => {
+                let foot = field.foot_under(tangents.point, at);
+                Placed { gap: foot.height.abs(), ..placed(1 - near, field.patch, foot.at, &foot.tangents) }
             }
         };
-        pair.station(tangents.point, self.task.ordered(placed(near, self.patch, at, tangents), far), blur)
+        pair.common_point(tangents.point, self.task.ordered(placed(near, self.patch, at, tangents), far), root_width)
     }
 }

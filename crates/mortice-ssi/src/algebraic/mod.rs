@@ -2,27 +2,33 @@
 //!
 //! After Yang, Jia and Yan, Topology Guaranteed B-Spline Surface/Surface Intersection, 2023. Of the two sheets, the
 //! *near* one lends its parameters, and the *far* one its equation.
+//!
+//! The near sheet is taken patch by patch. `substitute` makes the polynomial if the far sheet has an equation, and
+//! `height` if not. `topology` finds its zeros, and `lift` takes them into space. Every part of every patch is either
+//! shown by bounds to be clear or solved; otherwise the pair is unsettled. The findings may repeat each other along the
+//! sides of cells.
 
-mod dixon;
-mod equation;
+mod cell;
 mod height;
+mod height_field;
 mod lift;
-mod patch;
 mod singular;
 mod substitute;
 mod sweep;
 mod topology;
 
-pub use dixon::{Implicit, ImplicitError};
-pub(crate) use equation::Equation;
 use glam::DVec2;
 use mortice_geom::{BoxTree, Interval, UvBox};
 use mortice_parallel::prelude::*;
-pub(crate) use patch::Patch;
 
-use crate::section::{Findings, Pair, Sheet, Unsettled, overlap};
+use crate::findings::Findings;
+use crate::findings::overlap::overlap;
+use crate::findings::pair::Pair;
+use crate::implicit::patch::SQUARE;
+use crate::result::Unsettled;
+use crate::sheet::Sheet;
 
-/// The first cell reaches beyond its patch by odd amounts. Contacts on the patch's sides are then inside it, and no
+/// The first cell extends beyond its patch by odd amounts. Contacts on the patch's sides are then inside it, and no
 /// side of a smaller cell falls on a round parameter, where designers put theirs.
 const START: UvBox = UvBox([Interval::new(-0.021_37, 1.016_91), Interval::new(-0.017_59, 1.023_47)]);
 
@@ -31,6 +37,15 @@ const ENOUGH_SAMPLES: usize = 12;
 
 /// Surfaces that never part by this share of the tolerance are one surface, and not two fits of one.
 const EXACT_MATCH: f64 = 1e-3;
+
+/// Boxes are compared with this many tolerances between them, so that no touch is pruned.
+const BOX_MARGIN: f64 = 4.0;
+
+/// Samples each way beyond the degree: one to fix a polynomial of that degree, and two to check it.
+const SPARE_SAMPLES: usize = 3;
+
+/// A sample is off the middle of its part, so that none falls on a line of symmetry, where contacts are put.
+const OFF_MIDDLE: f64 = 0.43;
 
 /// A pair of sheets with their roles.
 #[derive(Clone, Copy)]
@@ -67,7 +82,7 @@ pub(crate) fn meet(pair: Pair<'_>, swapped: bool) -> Result<Findings<'_>, Unsett
     let [first, second] = merit_as_far.map(|(kind, poles, degree)| (kind, poles, std::cmp::Reverse(degree)));
     let task = Task { pair, near: usize::from((first > second) != swapped) };
     let (near, far) = (pair.sheets[task.near].patches(), task.far());
-    let margin = 4.0 * pair.limits.tolerance;
+    let margin = BOX_MARGIN * pair.limits.tolerance;
     let results = match far.equation() {
         Some(equation) => {
             let whole = far.surface().enclose(far.uv_box());
@@ -97,9 +112,9 @@ fn coincide_roughly(pair: Pair<'_>) -> bool {
             .iter()
             .filter(|patch| patch.enclosure().bounds.overlaps(other.bounds().widened(pair.limits.tolerance)))
         {
-            let [us, vs] = patch
-                .degrees
-                .map(|degree| patch::SQUARE[0].parts(degree + 3).map(|part| part.at(0.43)).collect::<Vec<_>>());
+            let [us, vs] = patch.degrees.map(|degree| {
+                SQUARE[0].parts(degree + SPARE_SAMPLES).map(|part| part.at(OFF_MIDDLE)).collect::<Vec<_>>()
+            });
             for at in us.iter().flat_map(|&u| vs.iter().map(move |&v| DVec2::new(u, v))) {
                 let Some(gap) = other.gap_over(patch.point(at), pair.limits) else { continue };
                 if gap > pair.limits.tolerance {

@@ -5,14 +5,16 @@
 
 use glam::{DMat2, DVec2};
 
-use super::topology::{Cell, Gauge, Singularity};
+use super::cell::{Cell, Embedding, Singularity};
+use crate::findings::piece::Rank;
 use crate::polynomial::bernstein::Bivariate;
-use crate::section::Rank;
 
-/// The highest multiplicity that is tried.
+/// The highest multiplicity that is tried. At the default tolerance, such a point is already a fortieth of the size
+/// wide.
 const MAX_MULTIPLICITY: usize = 6;
 
-/// How many cell widths from the cell's middle the point may be.
+/// How many cell widths from the cell's middle the point may be: in a neighbour, but no further, since the polynomial
+/// is fitted only here.
 const RANGE: f64 = 1.5;
 
 /// Between three or more branches the values stay small for this many times as far as they do all round.
@@ -24,21 +26,24 @@ const PARALLEL_GRADIENTS: f64 = 1e-4;
 /// Convergence is quadratic, so after a step this short the error is its square.
 const CONVERGED: f64 = 1e-6;
 
+/// The zero is simple and within a cell or so. A search that needs more steps has the wrong multiplicity.
+const MAX_STEPS: usize = 12;
+
 /// The singular point that a cell stands for in which every value is within the tolerance.
-pub(super) fn in_flat_cell(cell: &Cell, gauge: &dyn Gauge) -> Singularity {
-    let mut singularity = of_high_order(cell, gauge, 2).unwrap_or(Singularity {
-        at: cell.reach.middle(),
+pub(super) fn in_flat_cell(cell: &Cell, embedding: &dyn Embedding) -> Singularity {
+    let mut singularity = of_high_order(cell, embedding, 2).unwrap_or(Singularity {
+        at: cell.extent.middle(),
         radius: 0.0,
-        rank: Rank::Smear,
+        rank: Rank::Diffuse,
     });
-    let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(u, v)| gauge.point(cell.reach.at(u, v)));
-    let centre = gauge.point(singularity.at);
+    let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)].map(|(u, v)| embedding.point(cell.extent.at(u, v)));
+    let centre = embedding.point(singularity.at);
     singularity.radius = corners.iter().map(|corner| corner.distance(centre)).fold(singularity.radius, f64::max);
     singularity
 }
 
 /// The isolated point in or near `cell` whose multiplicity is highest, and at least `lowest`.
-pub(super) fn of_high_order(cell: &Cell, gauge: &dyn Gauge, lowest: usize) -> Option<Singularity> {
+pub(super) fn of_high_order(cell: &Cell, embedding: &dyn Embedding, lowest: usize) -> Option<Singularity> {
     // `partials[k][j]` is derived k times in all, and j times by the second variable.
     let mut partials = vec![vec![cell.polynomial.clone()]];
     for order in 0..MAX_MULTIPLICITY {
@@ -47,18 +52,18 @@ pub(super) fn of_high_order(cell: &Cell, gauge: &dyn Gauge, lowest: usize) -> Op
     }
     (lowest..=MAX_MULTIPLICITY).rev().find_map(|multiplicity| {
         let local = common_zero(&partials[multiplicity - 1], &partials[multiplicity])?;
-        let at = cell.reach.at(local.x, local.y);
-        let tolerance = gauge.tolerance(at);
+        let at = cell.extent.at(local.x, local.y);
+        let tolerance = embedding.tolerance(at);
         let term = |order: usize| {
             let largest = partials[order].iter().map(|partial| partial.value(local).abs()).fold(0.0, f64::max);
             largest / (1..=order).product::<usize>() as f64
         };
-        // Within the smear, the term of this order must outweigh the higher ones, and the lower ones must be nothing.
-        let smear = (tolerance / term(multiplicity)).powf(1.0 / multiplicity as f64);
-        let is_slight = |order: usize| order == multiplicity || term(order) * smear.powi(order as i32) <= tolerance;
+        // Within that width, the term of this order must outweigh the higher ones, and the lower ones must be nothing.
+        let width = (tolerance / term(multiplicity)).powf(1.0 / multiplicity as f64);
+        let is_slight = |order: usize| order == multiplicity || term(order) * width.powi(order as i32) <= tolerance;
         (0..=MAX_MULTIPLICITY).all(is_slight).then(|| {
-            let edges = [DVec2::X, DVec2::Y].map(|axis| gauge.point(at + smear * axis * cell.reach.size()));
-            let radius = edges.iter().map(|edge| edge.distance(gauge.point(at))).fold(0.0, f64::max);
+            let edges = [DVec2::X, DVec2::Y].map(|axis| embedding.point(at + width * axis * cell.extent.size()));
+            let radius = edges.iter().map(|edge| edge.distance(embedding.point(at))).fold(0.0, f64::max);
             let radius = if multiplicity > 2 { TANGLE * radius } else { radius };
             Singularity { at, radius, rank: Rank::Singular(multiplicity as u8) }
         })
@@ -68,7 +73,7 @@ pub(super) fn of_high_order(cell: &Cell, gauge: &dyn Gauge, lowest: usize) -> Op
 /// The Gauss–Newton solution of all `equations`, whose gradients are neighbours in `slopes`, if it is isolated.
 fn common_zero(equations: &[Bivariate], slopes: &[Bivariate]) -> Option<DVec2> {
     let mut at = DVec2::splat(0.5);
-    for _ in 0..12 {
+    for _ in 0..MAX_STEPS {
         let (mut normal, mut pull) = (DMat2::ZERO, DVec2::ZERO);
         for (equation, pair) in equations.iter().zip(slopes.windows(2)) {
             let gradient = DVec2::new(pair[0].value(at), pair[1].value(at));

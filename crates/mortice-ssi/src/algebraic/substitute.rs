@@ -3,27 +3,33 @@
 use glam::DVec2;
 use mortice_geom::{Interval, UvBox};
 
-use super::equation::Equation;
+use super::cell::{Cell, Embedding, is_astray, with_margin};
 use super::lift::{Chart, Far};
-use super::patch::{Patch, position};
-use super::topology::{Cell, Gauge, is_astray, with_margin, zeros};
+use super::topology::zeros;
 use super::{START, Task, halves};
+use crate::findings::Findings;
+use crate::findings::overlap::overlap;
+use crate::implicit::equation::Equation;
+use crate::implicit::patch::{Patch, position};
 use crate::polynomial::bernstein::MAX_DEGREE;
 use crate::polynomial::interpolate::{Series, nodes};
-use crate::section::{Findings, Unsettled, overlap};
+use crate::result::{Unsettled, UnsettledKind};
 
 /// A polynomial of too high a degree is fitted on parts of the patch. Parts under this width are noise.
 const NARROWEST: f64 = 1e-3;
 
+/// Terms that add up to this share of the accuracy are dropped. The polynomial is often exact, so little is given away.
+const DROPPED_SHARE: f64 = 0.1;
+
 /// The tolerance in the values of the equation, cleared of the patch's denominator.
-struct Scaled<'a> {
+struct ScaledTolerance<'a> {
     patch: &'a Patch,
     equation: &'a Equation,
     tolerance: f64,
     noise: f64,
 }
 
-impl Gauge for Scaled<'_> {
+impl Embedding for ScaledTolerance<'_> {
     fn point(&self, at: DVec2) -> glam::DVec3 {
         self.patch.point(at)
     }
@@ -43,8 +49,8 @@ pub(super) fn meet<'a>(task: Task<'a>, patch: &'a Patch, equation: &Equation) ->
     let mut findings = Findings::default();
     let mut uv_boxes = vec![START];
     while let Some(uv_box) = uv_boxes.pop() {
-        let reach = with_margin(uv_box);
-        let Samples { values, slopes, widest_gap } = sample(patch, equation, reach, degrees);
+        let extent = with_margin(uv_box);
+        let Samples { values, slopes, widest_gap } = sample(patch, equation, extent, degrees);
         if uv_box == START && widest_gap <= limits.tolerance {
             return Ok(overlap(task.pair, task.ordered(patch.uv_box, task.far().uv_box())));
         }
@@ -54,14 +60,16 @@ pub(super) fn meet<'a>(task: Task<'a>, patch: &'a Patch, equation: &Equation) ->
         let coarse = [0, 1].map(|axis| exact_degrees[axis] > MAX_DEGREE && tails[axis] > slack);
         if coarse != [false; 2] {
             if uv_box.size().min_element() < NARROWEST {
-                return Err(Unsettled::new("an equation is too rough to solve", patch.point(uv_box.middle())));
+                return Err(Unsettled::new(UnsettledKind::RoughEquation, patch.point(uv_box.middle())));
             }
             uv_boxes.extend(halves(uv_box, coarse).filter(|part| !is_astray(*part)));
             continue;
         }
-        let gauge = Scaled { patch, equation, tolerance: limits.tolerance, noise: 2.0 * noise };
-        let cell = Cell { polynomial: series.polynomial((0.1 * slack).max(noise)), reach };
-        let found = zeros(cell, &gauge, 2.0 * limits.tolerance * slopes.end, limits);
+        // Twice the noise: that of the values, and as much again from the terms that are dropped.
+        let embedding = ScaledTolerance { patch, equation, tolerance: limits.tolerance, noise: 2.0 * noise };
+        let cell = Cell { polynomial: series.polynomial((DROPPED_SHARE * slack).max(noise)), extent };
+        // The slope is known only at the samples, so its greatest value is doubled to make a ceiling.
+        let found = zeros(cell, &embedding, 2.0 * limits.tolerance * slopes.end, limits);
         Chart { task, patch, far: Far::Whole }.lift(found, &mut findings)?;
     }
     Ok(findings)
@@ -74,13 +82,13 @@ struct Samples {
     widest_gap: f64,
 }
 
-fn sample(patch: &Patch, equation: &Equation, reach: UvBox, degrees: [usize; 2]) -> Samples {
+fn sample(patch: &Patch, equation: &Equation, extent: UvBox, degrees: [usize; 2]) -> Samples {
     let mut samples = Samples { values: Vec::new(), slopes: Interval::EMPTY, widest_gap: 0.0 };
     let mut row = Vec::new();
     for &u in nodes(degrees[0]) {
-        patch.line(reach[0].at(u), &mut row);
+        patch.line(extent[0].at(u), &mut row);
         for &v in nodes(degrees[1]) {
-            let homogeneous = Patch::on_line(&row, reach[1].at(v));
+            let homogeneous = Patch::on_line(&row, extent[1].at(v));
             let (point, weight) = (position(homogeneous), homogeneous.w.powi(equation.degree as i32));
             let (value, slope) = (equation.value(point), equation.slope(point));
             samples.values.push(value * weight);

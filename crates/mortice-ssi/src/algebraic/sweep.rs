@@ -11,11 +11,12 @@ use glam::DVec2;
 use mortice_geom::numeric::bracketed_root;
 use mortice_geom::{Interval, UvBox};
 
+use super::cell::{CORE, Cell, Embedding, Singularity};
 use super::singular;
-use super::topology::{CORE, Cell, Gauge, Singularity, Zeros};
+use crate::findings::piece::Rank;
+use crate::options::Limits;
 use crate::polynomial::bernstein::{Bivariate, Coefficients, MAX_DEGREE, Roots, UNIT, Univariate, clearance};
 use crate::polynomial::interpolate;
-use crate::section::{Limits, Rank};
 
 /// The floor of a valley that needs more halvings than this is not smooth: the cell is quartered instead.
 const FLOOR_DEPTH: u32 = 5;
@@ -32,11 +33,17 @@ const VERTEX_PRECISION: f64 = 1e-6;
 /// The end of a stretch is found to this share of the tolerance. It only bounds the stretch.
 const LEVEL_PRECISION: f64 = 1e-3;
 
+/// A fit of the floor within this share of the tolerance has its extremes, as far as the tolerance can tell.
+const FLOOR_ACCURACY: f64 = 0.125;
+
+/// Every point of a multiple curve is at least double, so only a point of this multiplicity or more stands out.
+const LEAST_BRANCHING: usize = 3;
+
 /// A cell's polynomial, turned so that fibres run along its second variable, and its derivative of some order along
 /// them is positive.
 pub(super) struct Fibred {
     pub polynomial: Bivariate,
-    pub reach: UvBox,
+    pub extent: UvBox,
     /// The parameter that varies along a fibre.
     pub axis: usize,
     pub order: usize,
@@ -61,7 +68,7 @@ pub(super) struct Branch {
     /// Whether it turns back at each end, where it runs along the fibre.
     turns: [bool; 2],
     /// How far along a fibre the value stays within the tolerance, in the patch's parameter.
-    pub blur: f64,
+    pub root_width: f64,
 }
 
 impl Branch {
@@ -82,7 +89,7 @@ impl Branch {
         self.root == Root::Multiple
     }
 
-    /// The parameter along which [`Self::blur`] is measured.
+    /// The parameter along which [`Self::root_width`] is measured.
     pub fn axis(&self) -> usize {
         self.cell.axis
     }
@@ -97,7 +104,7 @@ struct Level {
 
 impl Fibred {
     fn parameters(&self, s: f64, t: f64) -> DVec2 {
-        if self.axis == 1 { self.reach.at(s, t) } else { self.reach.at(t, s) }
+        if self.axis == 1 { self.extent.at(s, t) } else { self.extent.at(t, s) }
     }
 
     /// The derivative that has at most one root.
@@ -123,13 +130,13 @@ impl Fibred {
         (t, fibre.value(t))
     }
 
-    fn blur(&self, tolerance: f64) -> f64 {
+    fn root_width(&self, tolerance: f64) -> f64 {
         (tolerance / self.leading).powf(1.0 / self.order as f64).min(1.0)
     }
 
     /// Adds what the cell holds to `zeros`, or returns false if it has to be divided.
-    pub fn sweep(self: Arc<Self>, cell: &Cell, gauge: &dyn Gauge, limits: &Limits, zeros: &mut Zeros) -> bool {
-        let mut sweep = Sweep { tolerance: gauge.tolerance(self.reach.middle()), cell: self, gauge };
+    pub fn sweep(self: Arc<Self>, cell: &Cell, embedding: &dyn Embedding, limits: &Limits, zeros: &mut Zeros) -> bool {
+        let mut sweep = Sweep { tolerance: embedding.tolerance(self.extent.middle()), cell: self, embedding };
         let order = sweep.cell.order;
         match order {
             1 => sweep.simple_branches(&[Root::Rising], &[], &[], zeros),
@@ -137,7 +144,7 @@ impl Fibred {
             _ if !sweep.is_one_multiple_curve() => return false,
             _ => {
                 sweep.multiple_branches(UNIT, zeros);
-                zeros.singularities.extend(singular::of_high_order(cell, gauge, 3));
+                zeros.singularities.extend(singular::of_high_order(cell, embedding, LEAST_BRANCHING));
             }
         }
         true
@@ -146,14 +153,14 @@ impl Fibred {
 
 struct Sweep<'a> {
     cell: Arc<Fibred>,
-    gauge: &'a dyn Gauge,
+    embedding: &'a dyn Embedding,
     tolerance: f64,
 }
 
 impl Sweep<'_> {
     fn branch(&self, root: Root, range: Interval, turns: [bool; 2]) -> Branch {
-        let blur = self.cell.blur(self.tolerance) * self.cell.reach[self.cell.axis].length();
-        Branch { cell: self.cell.clone(), root, range, turns, blur }
+        let root_width = self.cell.root_width(self.tolerance) * self.cell.extent[self.cell.axis].length();
+        Branch { cell: self.cell.clone(), root, range, turns, root_width }
     }
 
     /// The parts of `range` over which the valley, or the multiple root, lies between the two `sides`.
@@ -202,7 +209,8 @@ impl Sweep<'_> {
         let (mut vertices, mut merged) = (Vec::new(), Vec::new());
         for (strip, Level { range, extremes }) in levels {
             let place = |s: f64, shift: f64| self.cell.parameters(s, self.cell.floor(s).0 + shift);
-            let point = |s: f64, shift: f64| self.gauge.point(place(s, shift));
+            let point = |s: f64, shift: f64| self.embedding.point(place(s, shift));
+            // A lone extreme in the middle half is the singular point. Nearer an end, it is a ripple on a level floor.
             let central = range.widened(-0.25 * range.length());
             let s = match extremes[..] {
                 [only] if central.contains(only) => only,
@@ -210,12 +218,12 @@ impl Sweep<'_> {
             };
             let centre = point(s, 0.0);
             let length = centre.distance(point(range.start, 0.0)).max(centre.distance(point(range.end, 0.0)));
-            if range.start == strip.start || range.end == strip.end || 2.0 * length > limits.longest_smear() {
+            if range.start == strip.start || range.end == strip.end || 2.0 * length > limits.longest_point_contact() {
                 self.multiple_branches(range, zeros);
                 merged.push(range);
                 continue;
             }
-            let width = centre.distance(point(s, self.cell.blur(self.tolerance)));
+            let width = centre.distance(point(s, self.cell.root_width(self.tolerance)));
             if extremes.is_empty() && length <= width {
                 let values = [range.start, range.end].map(|s| self.cell.floor(s).1);
                 vertices
@@ -243,15 +251,16 @@ impl Sweep<'_> {
             })
             .collect();
         if depth == FLOOR_DEPTH {
-            self.tolerance = self.gauge.tolerance(nearest.1);
+            self.tolerance = self.embedding.tolerance(nearest.1);
         }
         let (floor, error) = interpolate::univariate(&heights);
         let slope = floor.derivative();
         // By Markov's inequality, an error's slope is at most twice the squared degree times the error.
         let steep = clearance(slope.hull()) > 2.0 * (MAX_DEGREE * MAX_DEGREE) as f64 * error;
-        if error <= 0.125 * self.tolerance {
+        if error <= FLOOR_ACCURACY * self.tolerance {
             breaks.extend(slope.roots().into_iter().map(|root| (range.at(root), true)));
         } else if !steep && clearance(floor.hull()) <= 2.0 * (error + self.tolerance) {
+            // The floor may turn, and may come within the tolerance. The error is an estimate, hence the factor of two.
             let [low, high] = range.split(range.middle());
             self.part_floor(low, depth.checked_sub(1)?, breaks)?;
             return self.part_floor(high, depth - 1, breaks);
@@ -288,11 +297,12 @@ impl Sweep<'_> {
         levels
     }
 
-    /// Whether the leading Taylor term at `t` outweighs the lower ones, as far as the tolerance blurs the root.
+    /// Whether the leading Taylor term at `t` outweighs the lower ones, over the width that the tolerance gives the
+    /// root.
     fn is_multiple_root(&self, fibre: &Univariate, t: f64) -> bool {
-        let (blur, mut derivative, mut scale) = (self.cell.blur(self.tolerance), fibre.clone(), 1.0);
+        let (root_width, mut derivative, mut scale) = (self.cell.root_width(self.tolerance), fibre.clone(), 1.0);
         (1..self.cell.order).all(|order| {
-            (derivative, scale) = (derivative.derivative(), scale * blur / order as f64);
+            (derivative, scale) = (derivative.derivative(), scale * root_width / order as f64);
             (derivative.value(t) * scale).abs() <= SLIGHT * self.tolerance
         })
     }
@@ -301,7 +311,7 @@ impl Sweep<'_> {
     fn is_one_multiple_curve(&mut self) -> bool {
         let strips = self.valley_within(UNIT, UNIT);
         let Some(middle) = strips.first().map(|strip| strip.middle()) else { return false };
-        self.tolerance = self.gauge.tolerance(self.cell.parameters(middle, self.cell.floor(middle).0));
+        self.tolerance = self.embedding.tolerance(self.cell.parameters(middle, self.cell.floor(middle).0));
         let nodes = interpolate::nodes(MULTIPLE_CHECKS);
         let mut places = strips.iter().chain([&UNIT]).flat_map(|strip| nodes.iter().map(|&node| strip.at(node)));
         places.all(|s| {
@@ -326,4 +336,11 @@ fn parts(range: Interval, cuts: impl Iterator<Item = f64>) -> impl Iterator<Item
     ends.sort_by(f64::total_cmp);
     ends.dedup();
     (1..ends.len()).map(move |end| Interval::new(ends[end - 1], ends[end]))
+}
+
+/// The zeros of a polynomial.
+#[derive(Default)]
+pub(super) struct Zeros {
+    pub branches: Vec<Branch>,
+    pub singularities: Vec<Singularity>,
 }

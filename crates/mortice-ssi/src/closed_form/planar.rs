@@ -3,37 +3,37 @@
 use glam::{DVec2, DVec3};
 use mortice_geom::{Curve, Frame, Surface};
 
-use super::coaxial::Meridian;
-use super::{ClosedForm, Place, ruled};
+use super::coaxial::{Meridian, PlanarIntersection};
+use super::{Ball, ClosedForm};
 
 /// A conic whose centre is further off than this many of its widths is too ill-conditioned to be of use.
 const MAX_ELONGATION: f64 = 1e3;
 
-pub(super) fn two_planes(a: &Frame, b: &Frame, place: &Place) -> ClosedForm {
-    let start = place.centre - a.z * a.local(place.centre).z;
+pub(super) fn two_planes(a: &Frame, b: &Frame, ball: &Ball) -> ClosedForm {
+    let start = ball.centre - a.z * a.local(ball.centre).z;
     let (across, height) = (a.z.cross(b.z), b.local(start).z);
-    if place.is_negligible(across.length(), 0.0) {
-        return if height.abs() <= place.tolerance { ClosedForm::same() } else { ClosedForm::default() };
+    if ball.is_negligible(across.length(), 0.0) {
+        return if height.abs() <= ball.tolerance { ClosedForm::same() } else { ClosedForm::default() };
     }
     let origin = start - across.cross(a.z) * (height / across.length_squared());
     ClosedForm::crossing([Curve::Line { origin, direction: across.normalize() }])
 }
 
-pub(super) fn cut(plane: &Frame, surface: &Surface, place: &Place) -> Option<ClosedForm> {
+pub(super) fn cut(plane: &Frame, surface: &Surface, ball: &Ball) -> Option<ClosedForm> {
     match *surface {
-        Surface::Cylinder { frame, radius } if place.is_negligible(plane.z.dot(frame.z), 0.0) => {
-            let section = Frame::new(place.on_line(frame.origin, frame.z), frame.z, plane.z);
+        Surface::Cylinder { frame, radius } if ball.is_negligible(plane.z.dot(frame.z), 0.0) => {
+            let section = Frame::new(ball.on_line(frame.origin, frame.z), frame.z, plane.z);
             let wall = Meridian::Line { origin: -plane.local(section.origin).z * DVec2::X, direction: DVec2::Y };
-            Some(ruled::rulings(&section, wall.meet(Meridian::Circle { centre: DVec2::ZERO, radius }, place)))
+            Some(rulings(&section, wall.meet(Meridian::Circle { centre: DVec2::ZERO, radius }, ball)))
         }
         Surface::Cylinder { frame, radius } => slanted(plane, &frame, [radius; 2], frame.z),
         Surface::Extrusion { profile: Curve::Ellipse { frame, a, b }, direction } => {
             slanted(plane, &frame, [a, b], direction)
         }
-        Surface::Cone { frame, half_angle } => cone(plane, &frame, half_angle, place),
+        Surface::Cone { frame, half_angle } => cone(plane, &frame, half_angle, ball),
         Surface::Torus { frame, major, minor } if major > minor => {
-            let through_axis = place.is_negligible(plane.z.dot(frame.z), minor)
-                && plane.local(frame.origin).z.abs() <= place.tolerance;
+            let through_axis =
+                ball.is_negligible(plane.z.dot(frame.z), minor) && plane.local(frame.origin).z.abs() <= ball.tolerance;
             let outward = plane.z.cross(frame.z).normalize_or_zero();
             let tube = |out: DVec3| Curve::Circle {
                 frame: Frame::new(frame.origin + major * out, plane.z, out),
@@ -60,7 +60,7 @@ pub(super) fn slanted(plane: &Frame, ellipse: &Frame, radii: [f64; 2], direction
     })
 }
 
-fn cone(plane: &Frame, cone: &Frame, half_angle: f64, place: &Place) -> Option<ClosedForm> {
+fn cone(plane: &Frame, cone: &Frame, half_angle: f64, ball: &Ball) -> Option<ClosedForm> {
     // In the plane, x runs along the shadow of the axis, from the foot of the apex, which lies `height` below.
     let normal = if plane.local(cone.origin).z > 0.0 { -plane.z } else { plane.z };
     let height = (plane.origin - cone.origin).dot(normal);
@@ -68,9 +68,9 @@ fn cone(plane: &Frame, cone: &Frame, half_angle: f64, place: &Place) -> Option<C
     let (tilt_x, tilt_z, cos) = (cone.z.dot(frame.x), cone.z.dot(normal), half_angle.cos());
     // The section is (x tilt_x + height tilt_z)² = cos² (x² + y² + height²).
     let opening = tilt_x * tilt_x - cos * cos;
-    let slant = cone.origin.distance(place.centre) + place.radius;
-    let along_ruling = place.is_negligible(half_angle - tilt_z.abs().atan2(tilt_x), slant);
-    if height <= place.tolerance {
+    let slant = cone.origin.distance(ball.centre) + ball.radius;
+    let along_ruling = ball.is_negligible(half_angle - tilt_z.abs().atan2(tilt_x), slant);
+    if height <= ball.tolerance {
         let ruling = |side: f64| Curve::Line {
             origin: cone.origin,
             direction: (cos * frame.x + side * opening.max(0.0).sqrt() * frame.y).normalize(),
@@ -100,4 +100,15 @@ fn cone(plane: &Frame, cone: &Frame, half_angle: f64, place: &Place) -> Option<C
         false => Curve::from_conjugate_axes(centre.origin, a * frame.x, b * frame.y).0,
     };
     (a < MAX_ELONGATION * b).then(|| ClosedForm::crossing([curve]))
+}
+
+/// The lines along the z axis of `section`, through the points where two curves meet in its plane.
+pub(super) fn rulings(section: &Frame, intersection: PlanarIntersection) -> ClosedForm {
+    let ruling = |point: DVec2| Curve::Line { origin: section.point(point.extend(0.0)), direction: section.z };
+    match intersection {
+        PlanarIntersection::Same => ClosedForm::same(),
+        PlanarIntersection::Apart => ClosedForm::default(),
+        PlanarIntersection::Touch(point) => ClosedForm::tangent(ruling(point)),
+        PlanarIntersection::Cross(points) => ClosedForm::crossing(points.into_iter().map(ruling)),
+    }
 }

@@ -1,11 +1,33 @@
 //! Where a curve crosses, touches or runs along a surface.
+//!
+//! The curve is cut into nearly straight pieces, and a spline surface into flat cells, on which the signed distance is
+//! scanned. The contacts come in order along the curve, and their spans do not overlap.
 
 use glam::{DVec2, DVec3};
 use mortice_geom::{Bounds, Cell, Chord, Curve, Interval, Surface};
 use smallvec::SmallVec;
 
 use super::scan::{Sample, Scan, Stretch};
-use crate::Patches;
+use crate::cell_tree::CellTree;
+
+/// Boxes are widened by this many tolerances, so that a scan starts outside the tolerance and sees a contact whole.
+const SEARCH_MARGIN: f64 = 2.0;
+
+/// A line that is cut to a box keeps this share more at each end, so that a root on the side is inside its range.
+const OVERHANG: f64 = 0.02;
+
+/// It bounds the work on a line that is far longer than the torus.
+const MAX_TORUS_PARTS: f64 = 64.0;
+
+/// A curved piece is halved until it is within this many widths of a cell, so that it lies mostly over that cell.
+/// Empirical: less makes more scans, and more makes each harder.
+const MAX_CHORD_WIDTHS: f64 = 3.0;
+
+/// A thin cell counts as this share of its size wide, or a curve along it would be cut into slivers.
+const LEAST_WIDTH: f64 = 0.1;
+
+/// It bounds the pieces of one chord, at a cell that is tiny beside it.
+const MAX_HALVINGS: u32 = 12;
 
 /// A stretch of a curve that is within a tolerance of a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,24 +45,38 @@ pub struct Contact {
     pub sine: f64,
 }
 
-/// The contacts of a curve, over the range of its `chords`, with a surface. Only those `within` a box are sure to be found.
+/// The contacts of a curve, over the range of its `chords`, with a surface. Only those `within` a box are sure to be
+/// found.
 ///
-/// `patches` is called only if the surface is not analytic.
+/// They come in order along the curve. The chords are from [`Curve::chords`] at [`Chord::SEARCH_ANGLE`]. `cell_tree`
+/// gives the piece of `surface` to search, and is called only if that is not analytic.
+///
+/// ```
+/// use mortice_ssi::geometry::{Bounds, Chord, Curve, Frame, Surface};
+/// use mortice_ssi::{CellTree, DVec3, surface_contacts};
+///
+/// let ball = Surface::Sphere { frame: Frame::WORLD, radius: 5.0 };
+/// let tree = CellTree::new(ball.clone(), ball.domain());
+/// let (line, range) = Curve::segment(DVec3::new(0.0, 3.0, 0.0), DVec3::new(9.0, 3.0, 0.0));
+/// let (chords, within) = (line.chords(range, Chord::SEARCH_ANGLE), Bounds::around(DVec3::ZERO, 5.0));
+/// let found = surface_contacts(&line, &chords, &ball, || &tree, within, 1e-9);
+/// assert!(found.len() == 1 && (found[0].t - 4.0).abs() < 1e-9 && (found[0].sine - 0.8).abs() < 1e-9);
+/// ```
 pub fn surface_contacts<'a>(
     curve: &Curve,
     chords: &[Chord],
     surface: &Surface,
-    patches: impl FnOnce() -> &'a Patches,
+    cell_tree: impl FnOnce() -> &'a CellTree,
     within: Bounds,
     tolerance: f64,
 ) -> Vec<Contact> {
     let mut search = Search { curve, surface, tolerance, found: SmallVec::new() };
-    let within = within.widened(2.0 * tolerance);
+    let within = within.widened(SEARCH_MARGIN * tolerance);
     let mut near = chords.iter().filter_map(|chord| clipped(curve, chord, within)).peekable();
     if surface.is_analytic() {
         near.for_each(|chord| search.against_analytic(&chord));
     } else if near.peek().is_some() {
-        let root = patches().root();
+        let root = cell_tree().root();
         near.for_each(|chord| search.against_cell(chord, root, 0));
     }
     search.through_poles(chords);
@@ -57,7 +93,7 @@ fn part_of(curve: &Curve, chord: &Chord, fractions: Interval) -> Chord {
     if !matches!(curve, Curve::Line { .. }) {
         return *chord;
     }
-    let fractions = fractions.widened(0.02 * fractions.length()).intersection(Interval::new(0.0, 1.0));
+    let fractions = fractions.widened(OVERHANG * fractions.length()).intersection(Interval::new(0.0, 1.0));
     curve.chord(Interval::new(chord.range.at(fractions.start), chord.range.at(fractions.end)))
 }
 
@@ -82,9 +118,11 @@ impl Search<'_> {
         if clear && start * end > 0.0 {
             return;
         }
-        // Only a torus can rise and fall twice under a nearly straight piece.
+        // Only a torus can rise and fall twice under a nearly straight piece. A part is half its radius long at most.
         let parts = match surface {
-            Surface::Torus { major, minor, .. } => (2.0 * length / major.abs().max(*minor)).ceil().clamp(1.0, 64.0),
+            Surface::Torus { major, minor, .. } => {
+                (2.0 * length / major.abs().max(*minor)).ceil().clamp(1.0, MAX_TORUS_PARTS)
+            }
             _ => 1.0,
         };
         for range in chord.range.parts(parts as usize) {
@@ -118,14 +156,16 @@ impl Search<'_> {
     }
 
     fn against_cell(&mut self, chord: Chord, cell: &Cell, depth: u32) {
-        let Some(part) = cell.enclosure.clip(chord.ends[0], chord.ends[1], chord.sag + 2.0 * self.tolerance) else {
+        let Some(part) = cell.enclosure.clip(chord.ends[0], chord.ends[1], chord.sag + SEARCH_MARGIN * self.tolerance)
+        else {
             return;
         };
         let chord = part_of(self.curve, &chord, part);
-        let reach = cell.enclosure.reach;
-        let width = reach.x.min(reach.y).max(0.1 * cell.size());
-        let too_long = chord.ends[0].distance(chord.ends[1]) > 3.0 * if cell.is_flat() { width } else { cell.size() };
-        if too_long && depth < 12 && !matches!(self.curve, Curve::Line { .. }) {
+        let half_extents = cell.enclosure.half_extents;
+        let width = half_extents.x.min(half_extents.y).max(LEAST_WIDTH * cell.size());
+        let too_long =
+            chord.ends[0].distance(chord.ends[1]) > MAX_CHORD_WIDTHS * if cell.is_flat() { width } else { cell.size() };
+        if too_long && depth < MAX_HALVINGS && !matches!(self.curve, Curve::Line { .. }) {
             chord.range.parts(2).for_each(|half| self.against_cell(self.curve.chord(half), cell, depth + 1));
         } else if !cell.is_flat() {
             cell.halves(self.surface).iter().for_each(|half| self.against_cell(chord, half, depth));

@@ -7,6 +7,7 @@ use mortice_geom::Interval;
 use mortice_geom::numeric::bracketed_root;
 use smallvec::SmallVec;
 
+/// Halving ends here at a kink or a jump of the distance, which no cubic describes.
 const MAX_DEPTH: u32 = 16;
 /// A distance that needs more samples than this on one nearly straight piece is noise.
 const MAX_SAMPLES: usize = 400;
@@ -22,6 +23,22 @@ const ROOT_PRECISION: f64 = 1e-7;
 
 /// And to this share of the rise between its samples, for a curve that never leaves the tolerance.
 const RELATIVE_PRECISION: f64 = 1e-9;
+
+/// The cubic's error is measured only in the middle, so its values are trusted to this many times that.
+const VALUE_MARGIN: f64 = 2.0;
+
+/// Each derivative magnifies the error, so slopes need a wider margin. Empirical: wider costs samples, and narrower may
+/// overlook a turn.
+const RISE_MARGIN: f64 = 8.0;
+
+/// The same for second derivatives.
+const BEND_MARGIN: f64 = 20.0;
+
+/// The end of a stretch only bounds it, so this share of the tolerance is close enough.
+const EDGE_PRECISION: f64 = 0.1;
+
+/// Between two samples, the curve may be this much faster than at either.
+const SPEED_MARGIN: f64 = 1.25;
 
 /// The signed distance at a parameter.
 #[derive(Clone, Copy, Debug)]
@@ -74,24 +91,25 @@ impl<F: FnMut(f64) -> Sample> Scan<F> {
         }
         let middle = (self.probe)(0.5 * (a.t + b.t));
         let [rise_a, rise_middle, rise_b] = [a, middle, b].map(|sample| sample.slope * width);
+        // How far the middle's value and slope are from those of the Hermite cubic on the ends.
         let error = (middle.value - 0.5 * (a.value + b.value) - (rise_a - rise_b) / 8.0).abs()
             + (rise_middle - 1.5 * (b.value - a.value) + (rise_a + rise_b) / 4.0).abs() / 4.0;
         let hull = [a.value, a.value + rise_a / 3.0, b.value - rise_b / 3.0, b.value];
-        let values = hull.into_iter().fold(Interval::EMPTY, Interval::including).widened(2.0 * error);
+        let values = hull.into_iter().fold(Interval::EMPTY, Interval::including).widened(VALUE_MARGIN * error);
         let rises = [rise_a, 3.0 * (hull[2] - hull[1]), rise_b];
         let bends = [rises[1] - rises[0], rises[2] - rises[1]];
         let keeps_sign =
             |values: &[f64], margin: f64| values.iter().all(|&v| v > margin) || values.iter().all(|&v| v < -margin);
 
         let clear = values.start > self.tolerance || values.end < -self.tolerance;
-        let convex = keeps_sign(&bends, 20.0 * error + LEAST_BEND * self.tolerance);
+        let convex = keeps_sign(&bends, BEND_MARGIN * error + LEAST_BEND * self.tolerance);
         let within = -self.tolerance <= values.start && values.end <= self.tolerance;
         if !clear && convex && a.slope * b.slope <= 0.0 && a.slope != b.slope {
             let precision = LEVEL_SLOPE * a.speed;
             let t = bracketed_root(Interval::new(a.t, b.t), [a.slope, b.slope], precision, |t| (self.probe)(t).slope);
             let extreme = (self.probe)(t);
             self.samples.extend([(extreme, true), (b, false)]);
-        } else if clear || convex || within || keeps_sign(&rises, 8.0 * error) {
+        } else if clear || convex || within || keeps_sign(&rises, RISE_MARGIN * error) {
             self.samples.extend([(middle, false), (b, false)]);
         } else {
             self.refine(a, middle, depth + 1);
@@ -145,7 +163,7 @@ impl<F: FnMut(f64) -> Sample> Scan<F> {
     /// Where the distance is `level`, between two samples on either side of that.
     fn level(&mut self, a: Sample, b: Sample, level: f64) -> f64 {
         let (a, b) = if a.t < b.t { (a, b) } else { (b, a) };
-        let precision = if level == 0.0 { ROOT_PRECISION * self.tolerance } else { 0.1 * self.tolerance };
+        let precision = if level == 0.0 { ROOT_PRECISION * self.tolerance } else { EDGE_PRECISION * self.tolerance };
         let precision = precision.min(RELATIVE_PRECISION * (a.value - b.value).abs() + level.abs());
         let values = [a.value - level, b.value - level];
         bracketed_root(Interval::new(a.t, b.t), values, precision, |t| (self.probe)(t).value - level)
@@ -154,7 +172,8 @@ impl<F: FnMut(f64) -> Sample> Scan<F> {
 
 /// Whether the curve is too short between two samples to reach the surface and return.
 fn is_too_far(a: &Sample, b: &Sample, tolerance: f64) -> bool {
-    let length = 1.25 * (b.t - a.t) * a.speed.max(b.speed);
+    let length = SPEED_MARGIN * (b.t - a.t) * a.speed.max(b.speed);
+    // Speeds that differ by a factor of two or more say too little of the length between.
     a.value * b.value > 0.0
         && a.speed > 0.5 * b.speed
         && b.speed > 0.5 * a.speed

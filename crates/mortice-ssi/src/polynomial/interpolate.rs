@@ -119,6 +119,7 @@ impl Series {
 
     /// A polynomial of low degree that is within `slack` of the series.
     pub fn polynomial(&self, slack: f64) -> Bivariate {
+        // A quarter of the slack goes to the high degrees along each axis, and half to small terms anywhere.
         let counts = [0, 1].map(|axis| {
             let mut dropped = 0.0;
             let needed = (1..self.counts[axis]).rev().find(|&degree| {
@@ -127,7 +128,7 @@ impl Series {
             });
             needed.unwrap_or(0) + 1
         });
-        // Noise in high terms would swell a millionfold in the Bernstein coefficients, and spoil their bounds.
+        // Noise in high terms would swell a millionfold in the Bernstein coefficients, and loosen their bounds.
         let noise = 0.5 * slack / (counts[0] * counts[1]) as f64;
         let rows = self.terms.chunks_exact(self.counts[1]).take(counts[0]);
         let kept: Vec<f64> =

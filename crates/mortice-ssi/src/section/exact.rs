@@ -4,26 +4,27 @@ use std::sync::Arc;
 
 use mortice_geom::{Bounds, Curve, Interval};
 
-use super::findings::{Findings, Pair, Path, Rank, Spot, Station};
-use super::{ContactKind, overlap};
-use crate::ClosedForm;
+use crate::closed_form::ClosedForm;
+use crate::findings::Findings;
+use crate::findings::overlap::overlap;
+use crate::findings::pair::{CommonPoint, Pair};
+use crate::findings::piece::{PIECE_ANGLE, Path, PointContact, Rank};
+use crate::result::ContactKind;
 
-/// A conic is traced in pieces that turn by this many radians at most.
-const PIECE_ANGLE: f64 = 1.6;
-
-/// A fitted spline is traced this many spans at a time.
+/// A fitted spline is traced this many spans at a time, so that the first five samples of a piece see each of its
+/// bends.
 const PIECE_SPANS: usize = 4;
 
 struct Known<'a> {
     pair: Pair<'a>,
     curve: Curve,
     range: Interval,
-    blur: f64,
+    max_width: f64,
 }
 
 impl Path for Known<'_> {
-    fn at(&self, t: f64, near: Option<&Station>) -> Station {
-        self.pair.locate(self.curve.point(self.range.at(t)), near, self.blur)
+    fn at(&self, t: f64, near: Option<&CommonPoint>) -> CommonPoint {
+        self.pair.locate(self.curve.point(self.range.at(t)), near, self.max_width)
     }
 
     fn is_straight(&self) -> bool {
@@ -48,8 +49,8 @@ pub(super) fn meet(pair: Pair<'_>) -> Option<Findings<'_>> {
         }
     }
     for point in form.points {
-        let station = pair.locate(point, None, blur(pair));
-        findings.add_spot(pair, Spot { station, radius: station.width, rank: Rank::Singular(2) });
+        let common = pair.locate(point, None, tangent_width(pair));
+        findings.add_point_contact(pair, PointContact { common, radius: common.width, rank: Rank::Singular(2) });
     }
     Some(findings)
 }
@@ -73,7 +74,7 @@ pub(super) fn trace<'a>(
         let loose = [is_closed || part.start != range.start, is_closed || part.end != range.end];
         findings.trace(
             pair,
-            Arc::new(Known { pair, curve: curve.clone(), range: part, blur: blur(pair) }),
+            Arc::new(Known { pair, curve: curve.clone(), range: part, max_width: tangent_width(pair) }),
             contact,
             loose,
         );
@@ -81,8 +82,9 @@ pub(super) fn trace<'a>(
 }
 
 /// How wide a contact is where the surfaces are tangent, and about as curved as the smaller sheet is large.
-fn blur(pair: Pair<'_>) -> f64 {
+fn tangent_width(pair: Pair<'_>) -> f64 {
     let [a, b] = pair.sheets.map(|sheet| sheet.bounds().diagonal());
+    // Half, since a width is measured from the middle of the contact.
     0.5 * (pair.limits.tolerance * a.min(b)).sqrt()
 }
 
@@ -94,9 +96,10 @@ fn range_within(curve: &Curve, bounds: Bounds) -> Option<Interval> {
         _ => {
             // A parabola or a hyperbola runs ever further from its vertex.
             let vertex = curve.point(0.0);
-            let reach = vertex.distance(bounds.centre()) + 0.5 * bounds.diagonal();
+            let radius = vertex.distance(bounds.centre()) + 0.5 * bounds.diagonal();
+            // Its parameter has no natural scale. Steps of a quarter try it from 1e-6 to 1e19, and overshoot little.
             let end =
-                (-60..200).map(|power| 1.25_f64.powi(power)).find(|&t| curve.point(t).distance(vertex) > reach)?;
+                (-60..200).map(|power| 1.25_f64.powi(power)).find(|&t| curve.point(t).distance(vertex) > radius)?;
             Some(Interval::new(-end, end))
         }
     }

@@ -1,89 +1,29 @@
 //! Where two surfaces, or two sets of them, meet: curves, isolated points and shared regions.
+//!
+//! Each pair of sheets whose boxes overlap goes to one method, which must account for all of that pair or fail. The
+//! findings of all pairs are then joined.
 
-mod clip;
 mod exact;
-mod findings;
-mod join;
-mod options;
-mod overlap;
-mod rim;
-mod sheet;
 mod traced;
 mod triangles;
 
-pub(crate) use findings::{Findings, Pair, Path, Rank, Spot, Station};
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 use mortice_geom::{Bounds, BoxTree};
-pub(crate) use options::Limits;
-pub use options::{Method, SectionOptions};
-pub(crate) use overlap::overlap;
-pub use rim::RimEdge;
-pub(crate) use sheet::Placed;
-pub use sheet::Sheet;
 
-use crate::{Touches, algebraic};
+use crate::findings::Findings;
+use crate::findings::pair::{CommonPoint, Pair};
+use crate::findings::piece::{PointContact, Rank};
+use crate::options::{Limits, Method, SectionOptions};
+use crate::result::{Section, SectionCurve, SectionPoint, Unsettled, UnsettledKind};
+use crate::seeded::survey::outcome::TouchPolicy;
+use crate::sheet::Sheet;
+use crate::{algebraic, join};
 
-/// How two surfaces meet along a curve.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ContactKind {
-    /// At an angle.
-    Transversal,
-    /// With the same tangent plane. The outline of a shared region is so too.
-    Tangential,
-}
+/// A sheet that is at most this many tolerances across is a point, as a curve that short would be.
+const SPECK: f64 = 4.0;
 
-/// A point on both operands.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SectionPoint {
-    /// The position.
-    pub point: DVec3,
-    /// Its parameters on a sheet of each operand. Along a curve they run on across seams, without a jump.
-    pub uv: [DVec2; 2],
-    /// The places of those sheets in their operands.
-    pub sheets: [usize; 2],
-}
-
-/// A smooth curve on both operands.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SectionCurve {
-    /// A polyline within the deflection of the curve. Curves that meet have the very same position at their ends.
-    pub points: Vec<SectionPoint>,
-    /// Whether it runs on from its last point to its first, which is not repeated.
-    pub closed: bool,
-    /// How the surfaces meet along it.
-    pub contact: ContactKind,
-}
-
-/// All that two operands have in common.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Section {
-    /// The curves. They meet only at their ends, and are split at singular points, cusps and sharp corners.
-    pub curves: Vec<SectionCurve>,
-    /// The isolated contacts.
-    pub points: Vec<SectionPoint>,
-    /// Whether the operands share a region. The curves then include its outline, and nothing inside it.
-    pub overlap: bool,
-}
-
-/// What a method could not settle. No part of a section is ever returned as the whole.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{cause}")]
-#[non_exhaustive]
-pub struct Unsettled {
-    /// Why not.
-    pub cause: &'static str,
-    /// Where.
-    pub position: DVec3,
-}
-
-impl Unsettled {
-    pub(crate) fn new(cause: &'static str, position: DVec3) -> Self {
-        Self { cause, position }
-    }
-}
+/// Squares of lengths, and the fourth powers in a torus's equation, must be finite.
+const MAX_COORDINATE: f64 = 1e60;
 
 /// Where two sheets meet.
 pub fn section(a: &Sheet<'_>, b: &Sheet<'_>, options: &SectionOptions) -> Result<Section, Unsettled> {
@@ -110,8 +50,8 @@ pub fn section_all(a: &[Sheet<'_>], b: &[Sheet<'_>], options: &SectionOptions) -
         Method::Algebraic => attempt(Method::Algebraic, true),
         Method::Seeded => Err(unsettled),
     })?;
-    let curves = joined.curves.into_iter().map(|(stations, contact, closed)| SectionCurve {
-        points: continuous(&stations, a, b),
+    let curves = joined.curves.into_iter().map(|(polyline, contact, closed)| SectionCurve {
+        points: continuous(&polyline, a, b),
         closed,
         contact,
     });
@@ -124,18 +64,18 @@ fn meet(pair: Pair<'_>, method: Method, swapped: bool) -> Result<Findings<'_>, U
         return Ok(findings);
     }
     // A sheet that the tolerance cannot tell from a point has no curves on it.
-    if let Some(speck) = pair.sheets.iter().find(|sheet| sheet.bounds().diagonal() <= 4.0 * pair.limits.tolerance) {
-        let (mut findings, radius) = (Findings::default(), 4.0 * pair.limits.tolerance);
-        let station = pair.locate(speck.surface().point(speck.uv_box().middle()), None, radius);
-        findings.add_spot(pair, Spot { station, radius, rank: Rank::Smear });
+    if let Some(speck) = pair.sheets.iter().find(|sheet| sheet.bounds().diagonal() <= SPECK * pair.limits.tolerance) {
+        let (mut findings, radius) = (Findings::default(), SPECK * pair.limits.tolerance);
+        let common = pair.locate(speck.surface().point(speck.uv_box().middle()), None, radius);
+        findings.add_point_contact(pair, PointContact { common, radius, rank: Rank::Diffuse });
         return Ok(findings);
     }
     let algebraic = || algebraic::meet(pair, swapped).or_else(|_| algebraic::meet(pair, !swapped));
     match method {
         Method::Algebraic => algebraic(),
-        Method::Seeded => traced::meet(pair, Touches::Refused),
+        Method::Seeded => traced::meet(pair, TouchPolicy::Refused),
         Method::Auto => {
-            exact::meet(pair).map_or_else(|| traced::meet(pair, Touches::Avoided).or_else(|_| algebraic()), Ok)
+            exact::meet(pair).map_or_else(|| traced::meet(pair, TouchPolicy::Avoided).or_else(|_| algebraic()), Ok)
         }
     }
 }
@@ -144,21 +84,20 @@ fn sheet_boxes(sheets: &[Sheet<'_>]) -> Result<Vec<Bounds>, Unsettled> {
     let bounds = |sheet: &Sheet<'_>| {
         let size = sheet.uv_box().size();
         let bounds = (size.is_finite() && size.min_element() > 0.0).then(|| sheet.bounds());
-        // Squares of lengths, and the fourth powers in a torus's equation, must be finite too.
         bounds
-            .filter(|bounds| bounds.min.abs().max(bounds.max.abs()).max_element() < 1e60)
-            .ok_or(Unsettled::new("a sheet is empty or not finite", DVec3::ZERO))
+            .filter(|bounds| bounds.min.abs().max(bounds.max.abs()).max_element() < MAX_COORDINATE)
+            .ok_or(Unsettled::new(UnsettledKind::InvalidSheet, DVec3::ZERO))
     };
     sheets.iter().map(bounds).collect()
 }
 
-fn point(station: &Station) -> SectionPoint {
-    SectionPoint { point: station.point, uv: station.uv, sheets: station.sheets.map(|index| index as usize) }
+fn point(common: &CommonPoint) -> SectionPoint {
+    SectionPoint { point: common.point, uv: common.uv, sheets: common.sheets.map(|index| index as usize) }
 }
 
 /// The points of a curve, with each periodic parameter in the period of the one before.
-fn continuous(stations: &[Station], a: &[Sheet<'_>], b: &[Sheet<'_>]) -> Vec<SectionPoint> {
-    let mut points: Vec<SectionPoint> = stations.iter().map(point).collect();
+fn continuous(polyline: &[CommonPoint], a: &[Sheet<'_>], b: &[Sheet<'_>]) -> Vec<SectionPoint> {
+    let mut points: Vec<SectionPoint> = polyline.iter().map(point).collect();
     for index in 1..points.len() {
         let (last, next) = (points[index - 1], &mut points[index]);
         let surfaces = [a[last.sheets[0]].surface(), b[last.sheets[1]].surface()];

@@ -1,31 +1,17 @@
-//! Triangles as sheets, and the short way from two of them to their segment.
+//! The short way from two triangles to their segment, or to the region that they share.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
-use glam::{DVec2, DVec3};
-use mortice_geom::{Curve, Frame, Surface, UvBox};
+use glam::DVec3;
+use mortice_geom::Surface;
 
-use super::findings::{Findings, Pair, Path, Piece, Rank, Spot, Station};
-use super::{ContactKind, RimEdge, Sheet};
-
-impl Sheet<'_> {
-    /// A triangle, unless it has no area. Its parameters are lengths in its plane.
-    pub fn triangle(corners: [DVec3; 3]) -> Option<Self> {
-        let [a, b, c] = corners;
-        let frame = Frame::new(a, (b - a).cross(c - a).try_normalize()?, b - a);
-        let flat = corners.map(|corner| frame.local(corner).truncate());
-        let tight = flat.into_iter().fold(UvBox::EMPTY, UvBox::including);
-        let uv_box = UvBox(tight.0.map(|range| range.widened(0.01 * tight.size().max_element())));
-        let edges = [(a, b), (b, c), (c, a)].map(|(from, to)| Curve::segment(from, to));
-        let contains = move |uv: DVec2| (0..3).all(|i| (flat[(i + 1) % 3] - flat[i]).perp_dot(uv - flat[i]) >= 0.0);
-        let edges = edges.into_iter().map(|(line, range)| RimEdge::new(line, range, 0.0)).collect();
-        let mut sheet = Self::new(Surface::Plane { frame }, uv_box).trimmed(edges, contains);
-        sheet.triangle = Some(corners);
-        Some(sheet)
-    }
-}
+use crate::findings::Findings;
+use crate::findings::pair::{CommonPoint, Pair};
+use crate::findings::piece::{CurvePiece, Path, PointContact, Rank};
+use crate::result::ContactKind;
+use crate::sheet::Sheet;
 
 struct Segment<'a> {
     pair: Pair<'a>,
@@ -35,8 +21,8 @@ struct Segment<'a> {
 }
 
 impl Path for Segment<'_> {
-    fn at(&self, t: f64, _: Option<&Station>) -> Station {
-        // Neighbours share their corners exactly, so a flat angle blurs nothing.
+    fn at(&self, t: f64, _: Option<&CommonPoint>) -> CommonPoint {
+        // Neighbours share their corners exactly, so a flat angle widens nothing.
         self.pair.locate(self.ends[0].lerp(self.ends[1], t), None, self.pair.limits.tolerance)
     }
 
@@ -57,10 +43,14 @@ impl<'a> Segment<'a> {
     fn add_to(self, findings: &mut Findings<'a>, contact: ContactKind) {
         let tolerance = self.pair.limits.tolerance;
         if self.ends[0].distance(self.ends[1]) <= tolerance {
-            findings.spots.push(Spot { station: self.at(0.5, None), radius: tolerance, rank: Rank::Touch });
+            findings.point_contacts.push(PointContact {
+                common: self.at(0.5, None),
+                radius: tolerance,
+                rank: Rank::Touch,
+            });
         } else {
             let samples = [0.0, 1.0].map(|t| (t, self.at(t, None))).to_vec();
-            findings.pieces.push(Piece { path: Arc::new(self), samples, contact, loose: [false; 2] });
+            findings.pieces.push(CurvePiece { path: Arc::new(self), samples, contact, loose: [false; 2] });
         }
     }
 }
@@ -68,13 +58,16 @@ impl<'a> Segment<'a> {
 /// A triangle that both operands have is wholly shared, so it needs no other pair. That spares nine in ten where two
 /// meshes are mostly the same.
 pub(super) fn without_redundant(mut pairs: Vec<Pair<'_>>) -> Vec<Pair<'_>> {
-    let are_twins = |pair: &Pair<'_>| match pair.sheets.map(|sheet| sheet.triangle) {
+    let are_coincident = |pair: &Pair<'_>| match pair.sheets.map(|sheet| sheet.triangle) {
         [Some(a), Some(b)] => a.iter().all(|corner| b.contains(corner)),
         _ => false,
     };
-    let shared: HashSet<(usize, u32)> =
-        pairs.iter().filter(|pair| are_twins(pair)).flat_map(|pair| pair.indices.into_iter().enumerate()).collect();
-    pairs.retain(|pair| are_twins(pair) || !pair.indices.into_iter().enumerate().any(|key| shared.contains(&key)));
+    let shared: HashSet<(usize, u32)> = pairs
+        .iter()
+        .filter(|pair| are_coincident(pair))
+        .flat_map(|pair| pair.indices.into_iter().enumerate())
+        .collect();
+    pairs.retain(|pair| are_coincident(pair) || !pair.indices.into_iter().enumerate().any(|key| shared.contains(&key)));
     pairs
 }
 
@@ -122,6 +115,7 @@ fn coplanar(pair: Pair<'_>, [first, second]: [[DVec3; 3]; 2], normal: DVec3) -> 
     let chords = polygon.iter().flat_map(|&a| polygon.iter().map(move |&b| [a, b]));
     let Some(ends) = chords.max_by(|a, b| a[0].distance(a[1]).total_cmp(&b[0].distance(b[1]))) else { return findings };
     let twice_area: DVec3 = sides(&polygon).map(|(a, b)| (a - ends[0]).cross(b - ends[0])).sum();
+    // On average it is no wider than the tolerance, so it is a segment.
     if twice_area.length() <= 2.0 * tolerance * ends[0].distance(ends[1]) {
         Segment { pair, ends, inward: None }.add_to(&mut findings, ContactKind::Tangential);
         return findings;

@@ -9,8 +9,7 @@ use mortice_geom::{Interval, Surface, UvBox};
 use mortice_parallel::prelude::*;
 
 use super::feet::Feet;
-use super::height::spans;
-use crate::Patches;
+use crate::cell_tree::CellTree;
 use crate::polynomial::interpolate::chebyshev_points;
 
 /// A span is sampled at this many more Chebyshev points each way than would fix a polynomial of its degree.
@@ -19,10 +18,12 @@ const SPARE_DEGREES: usize = 2;
 /// The degree that is reckoned for a parameter that is no spline's, such as an angle.
 const PLAIN_DEGREE: usize = 8;
 
-/// The distance from an analytic surface has about twice the spline's degree. It is cheap, so this many times is sampled.
+/// The distance from an analytic surface has about twice the spline's degree. It is cheap, so this many times is
+/// sampled.
 const ANALYTIC_OVERSAMPLING: usize = 3;
 
 /// Where a surface leaves another smoothly, it stays within the tolerance for a while, but not within this share of it.
+#[doc(hidden)]
 pub const EXACT_SHARE: f64 = 1e-4;
 
 /// A part of a span under this share of the piece is there only because a uv box is not exact.
@@ -125,24 +126,25 @@ impl Gaps {
     }
 }
 
-/// Two surfaces, of which only the parts within their uv boxes count.
+/// Tests how far two surfaces coincide, on a grid of samples in each span. Only the parts within two uv boxes count.
 #[derive(Clone, Copy)]
 pub struct Coincidence<'a> {
-    patches: [&'a Patches; 2],
+    trees: [&'a CellTree; 2],
     uv_boxes: [UvBox; 2],
 }
 
 impl<'a> Coincidence<'a> {
     /// Each uv box must be within the piece of its surface.
-    pub fn new(patches: [&'a Patches; 2], uv_boxes: [UvBox; 2]) -> Self {
-        Self { patches, uv_boxes }
+    pub fn new(trees: [&'a CellTree; 2], uv_boxes: [UvBox; 2]) -> Self {
+        Self { trees, uv_boxes }
     }
 
-    /// The range of the distance between the surfaces, if one lies over the other and they never part by more than `limit`.
+    /// The range of the distance between the surfaces, if one lies over the other and they never part by more than
+    /// `limit`.
     pub fn gaps_within(&self, limit: f64) -> Option<Interval> {
         let mut range = Interval::EMPTY;
         // A span of one may hide a narrow rise of the other between its samples. An analytic surface has none.
-        let is_analytic = self.patches.map(|patches| patches.surface().is_analytic());
+        let is_analytic = self.trees.map(|tree| tree.surface().is_analytic());
         for side in (0..2).filter(|&side| !is_analytic[side] || is_analytic[1 - side]) {
             for span in self.parts(side, &self.spans(side)).flatten() {
                 let gaps = self.gaps(side, span, limit, true)?;
@@ -154,7 +156,7 @@ impl<'a> Coincidence<'a> {
         (range.length() >= 0.0).then(|| Interval::new(range.start, BETWEEN_SAMPLES * range.end))
     }
 
-    /// How each span of surface `side` lies to the other, where what is within `tolerance` coincides.
+    /// How each span of surface `side`, 0 or 1, lies to the other, where what is within `tolerance` coincides.
     pub fn span_map(&self, side: usize, tolerance: f64) -> SpanMap {
         let spans = self.spans(side);
         let look = |span: Option<UvBox>| {
@@ -170,7 +172,7 @@ impl<'a> Coincidence<'a> {
     }
 
     fn spans(&self, side: usize) -> [Vec<Interval>; 2] {
-        [0, 1].map(|axis| spans(self.patches[side].surface(), axis, self.patches[side].uv_box()[axis]))
+        [0, 1].map(|axis| spans(self.trees[side].surface(), axis, self.trees[side].uv_box()[axis]))
     }
 
     /// The part of each span that counts, if any does, with v varying fastest.
@@ -184,7 +186,7 @@ impl<'a> Coincidence<'a> {
     /// The gaps of one span. If it `must_be_near`, nothing once one is beyond `near`.
     fn gaps(&self, side: usize, span: UvBox, near: f64, must_be_near: bool) -> Option<Gaps> {
         mortice_parallel::checkpoint();
-        let (surface, other) = (self.patches[side].surface(), self.patches[1 - side]);
+        let (surface, other) = (self.trees[side].surface(), self.trees[1 - side]);
         let factor = if other.surface().is_analytic() { ANALYTIC_OVERSAMPLING } else { 1 };
         let [us, vs] = [0, 1].map(|axis| {
             let nodes = chebyshev_points(factor * degree(surface, axis) + SPARE_DEGREES);
@@ -192,13 +194,13 @@ impl<'a> Coincidence<'a> {
         });
         let (width, enclosure) = (vs.len(), surface.enclose(span));
         let mut values = vec![None; us.len() * width];
-        if !enclosure.may_meet(other.enclosure(), enclosure.reach.length()) {
+        if !enclosure.may_meet(other.enclosure(), enclosure.half_extents.length()) {
             return Some(Gaps { values, width });
         }
         let (points, far, uv_box) = (surface.grid(&us, &vs), other.surface(), self.uv_boxes[1 - side]);
-        let (middle, reach) = (uv_box.middle(), (0.5 + SLIVER) * uv_box.size());
+        let (middle, half_size) = (uv_box.middle(), (0.5 + SLIVER) * uv_box.size());
         let gap = |(height, uv): (f64, DVec2)| {
-            (far.nearest_turn(uv, middle) - middle).abs().cmple(reach).all().then_some(height.abs())
+            (far.nearest_turn(uv, middle) - middle).abs().cmple(half_size).all().then_some(height.abs())
         };
         let start = (!far.is_analytic()).then(|| other.project_within(points[0], f64::INFINITY)).flatten();
         let mut feet = start.map(|uv| Feet::new(far, width, (uv, far.jet(uv))));
@@ -225,7 +227,15 @@ impl<'a> Coincidence<'a> {
 
 fn degree(surface: &Surface, axis: usize) -> usize {
     match surface {
+        // The distance from a curved surface bends even along a straight line.
         Surface::Nurbs(spline) => spline.knots()[axis].degree().max(2),
         _ => PLAIN_DEGREE,
     }
+}
+
+/// The parts of `range` between the knots of `surface` along `axis`.
+pub(crate) fn spans(surface: &Surface, axis: usize, range: Interval) -> Vec<Interval> {
+    let mut start = range.start;
+    let ends = surface.breaks(axis, range).into_iter().chain([range.end]);
+    ends.map(|end| Interval::new(std::mem::replace(&mut start, end), end)).collect()
 }

@@ -12,7 +12,7 @@ type Foot = (DVec2, SurfaceJet);
 /// Follows the points of a grid over a surface, row by row.
 ///
 /// Newton's method takes an evaluation for each doubling of digits, so a good guess saves most of its cost.
-pub(super) struct Feet<'a> {
+pub(crate) struct Feet<'a> {
     surface: &'a Surface,
     width: usize,
     /// The parameters under each point so far.
@@ -74,6 +74,6 @@ fn step_towards(jet: &SurfaceJet, point: DVec3) -> DVec2 {
     let step = jet.parameter_step(point - jet.point);
     let ahead = jet.advanced(step);
     let correction = ahead.parameter_step(point - ahead.point);
-    // Around a pole the series is no guide.
+    // Around a pole the series is no guide, which shows in a correction of half the step or more.
     if correction.length_squared() < 0.25 * step.length_squared() { step + correction } else { step }
 }

@@ -1,4 +1,6 @@
 //! One equation of low degree for a whole surface: known for analytic ones, and from the Dixon matrix for splines.
+//!
+//! An equation of a spline is used only if it holds, to rounding, on a grid of points of every patch.
 
 use glam::{DMat4, DVec2, DVec3};
 use mortice_geom::{Enclosure, Frame, Interval, Surface};
@@ -25,10 +27,13 @@ const EXACT: f64 = 4096.0 * f64::EPSILON;
 /// The step of central differences, as a share of the size: about the cube root of `f64`'s precision.
 const DIFFERENCE_STEP: f64 = 1e-5;
 
+/// Far more than a decomposition of ten columns takes. It only ends one that does not converge.
+const SVD_ITERATIONS: usize = 1000;
+
 /// A polynomial that is zero on a surface.
 #[derive(Debug)]
 pub(crate) struct Equation {
-    pub(super) degree: usize,
+    pub(crate) degree: usize,
     form: Form,
 }
 
@@ -93,12 +98,13 @@ impl Equation {
 
     /// The quadric nearest to points of `patch`. At a pole, the Dixon minor of a quadric has a further factor.
     fn quadric_through(patch: &Patch) -> Option<Self> {
-        let (centre, scale) = (patch.enclosure().frame.origin, patch.enclosure().reach.length());
+        let (centre, scale) = (patch.enclosure().frame.origin, patch.enclosure().half_extents.length());
         let pairs = || (0..4).flat_map(|i| (i..4).map(move |j| (i, j)));
         let points = grid().map(|at| ((patch.point(at) - centre) / scale).extend(1.0));
         let monomials = points.flat_map(|point| pairs().map(move |(i, j)| point[i] * point[j]));
+        // A quadric has ten coefficients, which are the singular vector of the least singular value.
         let rows = DMatrix::from_row_iterator(grid().count(), 10, monomials);
-        let weakest = rows.try_svd(false, true, f64::EPSILON, 1000)?.v_t?;
+        let weakest = rows.try_svd(false, true, f64::EPSILON, SVD_ITERATIONS)?.v_t?;
         let mut matrix = DMat4::ZERO;
         for ((i, j), coefficient) in pairs().zip(weakest.row(9).iter()) {
             matrix.col_mut(i)[j] += 0.5 * coefficient;
@@ -135,7 +141,7 @@ impl Equation {
         })
     }
 
-    pub(super) fn value(&self, point: DVec3) -> f64 {
+    pub(crate) fn value(&self, point: DVec3) -> f64 {
         match &self.form {
             Form::Plane(frame) => (point - frame.origin).dot(frame.z),
             Form::Quadric { frame, axial, constant } => {
@@ -160,10 +166,11 @@ impl Equation {
     }
 
     /// About the length of the gradient.
-    pub(super) fn slope(&self, point: DVec3) -> f64 {
+    pub(crate) fn slope(&self, point: DVec3) -> f64 {
         match &self.form {
             Form::Plane(_) => 1.0,
             Form::Quadric { frame, axial, .. } => 2.0 * (frame.local(point) * DVec3::new(1.0, 1.0, *axial)).length(),
+            // On the tube, one factor has the slope 2 `minor`, and the other the value 4 `major` times the radius.
             Form::Torus { frame, major, minor } => 8.0 * major * minor * frame.meridian(point).x.max(major - minor),
             Form::Fitted { centre, scale, matrix } => {
                 2.0 * (**matrix * ((point - centre) / scale).extend(1.0)).truncate().length() / scale
@@ -177,13 +184,41 @@ impl Equation {
     }
 
     /// Whether the gradient vanishes on the surface.
-    pub(super) fn has_apex(&self) -> bool {
+    pub(crate) fn has_apex(&self) -> bool {
         matches!(self.form, Form::Quadric { constant: 0.0, .. })
     }
 }
 
 /// Places on a patch, more than any surface of low degree passes through by chance.
 fn grid() -> impl Iterator<Item = DVec2> {
+    // Uneven, so that no symmetry of the patch repeats a condition.
     const PLACES: [f64; 5] = [0.0, 0.19, 0.47, 0.78, 1.0];
     PLACES.into_iter().flat_map(|u| PLACES.map(|v| DVec2::new(u, v)))
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec4;
+    use mortice_geom::{Knots, NurbsSurface};
+
+    use super::*;
+
+    /// The equation of a Bézier patch whose control points are at uneven heights over a square grid.
+    fn equation_of_patch(degree: usize) -> Option<Equation> {
+        let knots = Knots::new(degree, [vec![0.0; degree + 1], vec![1.0; degree + 1]].concat()).unwrap();
+        let point = |index: usize| {
+            let (row, column) = (index / (degree + 1), index % (degree + 1));
+            DVec4::new(row as f64, column as f64, 0.3 * ((index * index) as f64).sin(), 1.0)
+        };
+        let points = (0..(degree + 1).pow(2)).map(point).collect();
+        let surface = Surface::Nurbs(NurbsSurface::new([knots.clone(), knots], points).unwrap());
+        let patches = Patch::all(&surface, surface.domain());
+        Equation::of(&surface, || &patches)
+    }
+
+    #[test]
+    fn the_dixon_matrix_serves_a_bilinear_patch_but_no_bicubic_one() {
+        assert!(matches!(equation_of_patch(1), Some(Equation { degree: 2, form: Form::Minor { .. } })));
+        assert!(equation_of_patch(3).is_none());
+    }
 }

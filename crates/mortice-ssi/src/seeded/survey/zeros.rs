@@ -32,7 +32,7 @@ const VALLEY_STEPS: usize = 5;
 const TOUCH_SPACING: f64 = 0.2;
 
 /// How a polynomial stands for a height.
-pub(super) struct Field {
+pub(crate) struct Field {
     pub error: f64,
     pub tolerance: f64,
     /// Whether touches are expected. If not, only a true one is reported, and the first ends the search.
@@ -41,7 +41,7 @@ pub(super) struct Field {
 
 /// Places in the unit square.
 #[derive(Default)]
-pub(super) struct Zeros {
+pub(crate) struct Zeros {
     /// At least one on each curve where the height changes its sign.
     pub crossings: Vec<DVec2>,
     /// Where the height may come within the tolerance with no slope.

@@ -4,13 +4,22 @@ use glam::DVec3;
 use mortice_geom::numeric::bracketed_root;
 use mortice_geom::{Bounds, Interval};
 
-use crate::section::ContactKind;
-use crate::section::findings::{Path, Piece, Station};
+use crate::findings::pair::CommonPoint;
+use crate::findings::piece::{CurvePiece, Path};
+use crate::findings::sampling::chord_slack;
+use crate::result::ContactKind;
 
-/// Two curves go on from each other if the cosine of the turn between their chords is over this.
+/// Two curves go on from each other if the cosine of the turn between their chords is over this. That is 37°: twice
+/// what neighbouring chords of a smooth curve turn by.
 const SMOOTH: f64 = 0.8;
 
-/// The curve between two stations of a chain.
+/// The share of a link, each way, over which its tangent is taken: short beside its bend, and long beside its noise.
+const TANGENT_STEP: f64 = 0.01;
+
+/// The nearest place is found to this share of the radius that it is compared with.
+const NEAR_PRECISION: f64 = 0.01;
+
+/// The curve between two points of a chain.
 #[derive(Clone, Copy)]
 pub(super) struct Link<'a> {
     pub path: &'a dyn Path,
@@ -29,12 +38,12 @@ impl Link<'_> {
 pub(super) struct Place {
     pub link: usize,
     pub fraction: f64,
-    pub station: Station,
+    pub common: CommonPoint,
 }
 
 /// A polyline with the true curve behind each of its chords.
 pub(super) struct Chain<'a> {
-    pub stations: Vec<Station>,
+    pub polyline: Vec<CommonPoint>,
     pub links: Vec<Link<'a>>,
     pub contact: ContactKind,
     /// Whether each end is a mere cut.
@@ -42,14 +51,14 @@ pub(super) struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    pub fn of(piece: &'a Piece<'a>) -> Self {
+    pub fn of(piece: &'a CurvePiece<'a>) -> Self {
         let links = piece.samples.windows(2).map(|pair| Link { path: &*piece.path, ends: [pair[0].0, pair[1].0] });
-        let stations = piece.samples.iter().map(|sample| sample.1).collect();
-        Self { stations, links: links.collect(), contact: piece.contact, loose: piece.loose }
+        let polyline = piece.samples.iter().map(|sample| sample.1).collect();
+        Self { polyline, links: links.collect(), contact: piece.contact, loose: piece.loose }
     }
 
-    pub fn end(&self, end: usize) -> &Station {
-        &self.stations[end * self.links.len()]
+    pub fn end(&self, end: usize) -> &CommonPoint {
+        &self.polyline[end * self.links.len()]
     }
 
     pub fn is_outline(&self) -> bool {
@@ -57,16 +66,17 @@ impl<'a> Chain<'a> {
     }
 
     pub fn length(&self) -> f64 {
-        self.stations.windows(2).map(|pair| pair[0].point.distance(pair[1].point)).sum()
+        self.polyline.windows(2).map(|pair| pair[0].point.distance(pair[1].point)).sum()
     }
 
-    /// The direction in which it leaves an end, seen from further away than the end is blurred.
+    /// The direction in which it leaves an end, seen from further away than the end is wide.
     pub fn heading(&self, end: usize) -> DVec3 {
         let (from, count) = (self.end(end), self.links.len());
-        let onward = (1..=count).map(|step| self.stations[if end == 0 { step } else { count - step }].point);
+        let onward = (1..=count).map(|step| self.polyline[if end == 0 { step } else { count - step }].point);
         let mut offset = DVec3::ZERO;
         for point in onward {
             offset = point - from.point;
+            // Both points are uncertain by about the width.
             if offset.length() > 2.0 * from.width {
                 break;
             }
@@ -80,7 +90,7 @@ impl<'a> Chain<'a> {
     }
 
     pub fn reverse(&mut self) {
-        self.stations.reverse();
+        self.polyline.reverse();
         self.links.reverse();
         self.links.iter_mut().for_each(|link| link.ends.reverse());
         self.loose.reverse();
@@ -88,30 +98,32 @@ impl<'a> Chain<'a> {
 
     /// Adds `next`, which starts where this one ends.
     pub fn append(&mut self, next: Self) {
-        self.stations.extend(&next.stations[1..]);
+        self.polyline.extend(&next.polyline[1..]);
         self.links.extend(next.links);
         self.loose[1] = next.loose[1];
     }
 
-    /// Makes it end at `vertex`, which the tolerance cannot tell from its last station.
-    pub fn run_to(&mut self, vertex: &Station) {
-        let reach = self.end(1).point.distance(vertex.point) + self.end(1).width;
-        while let [.., before, last] = self.stations[..]
+    /// Makes it end at `vertex`, which the tolerance cannot tell from its last point.
+    pub fn run_to(&mut self, vertex: &CommonPoint) {
+        let radius = self.end(1).point.distance(vertex.point) + self.end(1).width;
+        while let [.., before, last] = self.polyline[..]
             && self.links.len() > 2
-            && before.point.distance(vertex.point) <= reach
+            && before.point.distance(vertex.point) <= radius
             && (vertex.point - before.point).dot(last.point - before.point) <= 0.0
         {
-            self.stations.pop();
+            self.polyline.pop();
             self.links.pop();
         }
         let (last, link) = (self.links.len(), self.links[self.links.len() - 1]);
-        let (before, end) = (self.stations[last - 1].point, self.stations[last]);
+        let (before, end) = (self.polyline[last - 1].point, self.polyline[last]);
         let ahead = (vertex.point - end.point).dot((end.point - before).normalize_or_zero());
+        // A vertex well ahead gets a chord of its own. Under a tenth of the last, that would be a sliver with no
+        // direction.
         if ahead > end.width.max(0.1 * end.point.distance(before)) {
             self.links.push(Link { ends: [link.ends[1]; 2], ..link });
-            self.stations.push(*vertex);
+            self.polyline.push(*vertex);
         } else {
-            self.stations[last] = *vertex;
+            self.polyline[last] = *vertex;
         }
     }
 
@@ -119,47 +131,48 @@ impl<'a> Chain<'a> {
     pub fn split_off(&mut self, place: &Place) -> Self {
         let t = self.links[place.link].parameter(place.fraction);
         let mut rest = Self {
-            stations: self.stations[place.link..].to_vec(),
+            polyline: self.polyline[place.link..].to_vec(),
             links: self.links[place.link..].to_vec(),
             contact: self.contact,
             loose: [true, self.loose[1]],
         };
-        (rest.stations[0], rest.links[0].ends[0]) = (place.station, t);
-        self.stations.truncate(place.link + 1);
-        self.stations.push(place.station);
+        (rest.polyline[0], rest.links[0].ends[0]) = (place.common, t);
+        self.polyline.truncate(place.link + 1);
+        self.polyline.push(place.common);
         self.links.truncate(place.link + 1);
         (self.links[place.link].ends[1], self.loose[1]) = (t, true);
-        // A cut on a station leaves a link of no length.
+        // A cut on a point leaves a link of no length.
         if place.fraction == 0.0 && self.links.len() > 1 {
-            self.stations.pop();
+            self.polyline.pop();
             self.links.pop();
         } else if place.fraction == 1.0 && rest.links.len() > 1 {
-            rest.stations.remove(0);
+            rest.polyline.remove(0);
             rest.links.remove(0);
         }
         rest
     }
 
     pub fn place(&self, link: usize, fraction: f64) -> Place {
-        let (from, to, curve) = (&self.stations[link], &self.stations[link + 1], &self.links[link]);
-        let mut station = match fraction {
+        let (from, to, curve) = (&self.polyline[link], &self.polyline[link + 1], &self.links[link]);
+        let mut common = match fraction {
             0.0 => *from,
             1.0 => *to,
             _ => curve.path.at(curve.parameter(fraction), Some(from)),
         };
-        station.width = station.width.max(from.width.min(to.width));
-        Place { link, fraction, station }
+        common.width = common.width.max(from.width.min(to.width));
+        Place { link, fraction, common }
     }
 
     pub fn tangent(&self, link: usize, fraction: f64) -> DVec3 {
-        let [behind, ahead] = [-0.01, 0.01].map(|step: f64| self.place(link, (fraction + step).clamp(0.0, 1.0)));
-        (ahead.station.point - behind.station.point).normalize_or_zero()
+        let [behind, ahead] =
+            [-TANGENT_STEP, TANGENT_STEP].map(|step: f64| self.place(link, (fraction + step).clamp(0.0, 1.0)));
+        (ahead.common.point - behind.common.point).normalize_or_zero()
     }
 
     /// The place that is about `share` of its length along.
     pub fn place_at(&self, share: f64) -> Place {
         let mut left = share * self.length();
-        for (link, pair) in self.stations.windows(2).enumerate() {
+        for (link, pair) in self.polyline.windows(2).enumerate() {
             let chord = pair[0].point.distance(pair[1].point);
             if left < chord {
                 return self.place(link, left / chord);
@@ -169,33 +182,31 @@ impl<'a> Chain<'a> {
         self.place(self.links.len() - 1, 1.0)
     }
 
-    /// How far the true curve and its blur may be from a chord.
+    /// How far the true curve, with its width, may be from a chord.
     fn slack(&self, link: usize, deflection: f64) -> f64 {
-        let (from, to) = (&self.stations[link], &self.stations[link + 1]);
-        let sag = if self.links[link].path.is_straight() { 0.0 } else { 0.1 * from.point.distance(to.point) };
-        sag.min(2.0 * deflection) + from.width.max(to.width)
+        chord_slack(self.links[link].path, [&self.polyline[link], &self.polyline[link + 1]], deflection)
     }
 
     pub fn bounds(&self, link: usize, deflection: f64) -> Bounds {
-        Bounds::of([link, link + 1].map(|end| self.stations[end].point)).widened(self.slack(link, deflection))
+        Bounds::of([link, link + 1].map(|end| self.polyline[end].point)).widened(self.slack(link, deflection))
     }
 
-    /// The place on a link that is nearest to `point`, if its blur comes within `reach` of it.
-    pub fn near(&self, link: usize, point: DVec3, reach: f64, deflection: f64) -> Option<Place> {
-        let [from, to] = [link, link + 1].map(|end| self.stations[end].point);
+    /// The place on a link that is nearest to `point`, if the curve's width comes within `radius` of it.
+    pub fn near(&self, link: usize, point: DVec3, radius: f64, deflection: f64) -> Option<Place> {
+        let [from, to] = [link, link + 1].map(|end| self.polyline[end].point);
         let direction = (to - from).normalize_or_zero();
         let values = [from, to].map(|end| (end - point).dot(direction));
         let on_chord = from + direction * (-values[0]).clamp(0.0, from.distance(to));
-        if on_chord.distance(point) > reach + self.slack(link, deflection) {
+        if on_chord.distance(point) > radius + self.slack(link, deflection) {
             return None;
         }
         let mut place = self.place(link, if values[0] >= 0.0 { 0.0 } else { 1.0 });
         if values[0] < 0.0 && values[1] > 0.0 {
-            bracketed_root(Interval::new(0.0, 1.0), values, 0.01 * reach, |fraction| {
+            bracketed_root(Interval::new(0.0, 1.0), values, NEAR_PRECISION * radius, |fraction| {
                 place = self.place(link, fraction);
-                (place.station.point - point).dot(direction)
+                (place.common.point - point).dot(direction)
             });
         }
-        (place.station.point.distance(point) <= reach + place.station.width).then_some(place)
+        (place.common.point.distance(point) <= radius + place.common.width).then_some(place)
     }
 }

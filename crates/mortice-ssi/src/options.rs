@@ -11,6 +11,12 @@ const FINEST_DEFLECTION: f64 = 1e-10;
 /// As a share of the size. Derivatives lose digits, so a wide tolerance must not loosen the fit.
 const COARSEST_FIT: f64 = 1e-9;
 
+/// The tolerance and the deflection are at least this many times the noise, or rounding would decide the topology.
+const LEAST_NOISES: f64 = 16.0;
+
+/// A fit takes one part in this many of the tolerance, so that its error seldom turns a touch into a miss or a loop.
+const FIT_DIVISOR: f64 = 16.0;
+
 /// How a section is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,7 +33,7 @@ pub enum Method {
 /// Options for a section. Lengths are in the units of the surfaces.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SectionOptions {
-    pub(super) method: Method,
+    pub(crate) method: Method,
     tolerance: Option<f64>,
     deflection: Option<f64>,
 }
@@ -74,29 +80,30 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
-    pub(super) fn new(options: &SectionOptions, bounds: Bounds) -> Self {
+    pub(crate) fn new(options: &SectionOptions, bounds: Bounds) -> Self {
         let size = bounds.diagonal();
         let noise = NOISE * bounds.min.abs().max(bounds.max.abs()).length();
         Self {
-            tolerance: options.tolerance.unwrap_or(SectionOptions::TOLERANCE * size).max(16.0 * noise),
+            tolerance: options.tolerance.unwrap_or(SectionOptions::TOLERANCE * size).max(LEAST_NOISES * noise),
             deflection: options
                 .deflection
                 .unwrap_or(SectionOptions::DEFLECTION * size)
                 .max(FINEST_DEFLECTION * size)
-                .max(16.0 * noise),
+                .max(LEAST_NOISES * noise),
             size,
             noise,
         }
     }
 
     /// The same with a tolerance that is wider by `slack`.
-    pub(super) fn widened(&self, slack: f64) -> Self {
+    pub(crate) fn widened(&self, slack: f64) -> Self {
         Self { tolerance: self.tolerance + slack, ..*self }
     }
 
     /// How closely a polynomial must match a gap: well within the tolerance, and finely enough to be derived.
     pub fn accuracy(&self) -> f64 {
-        (self.tolerance / 16.0).min(COARSEST_FIT * self.size).max(2.0 * self.noise)
+        // The last terms of a fit hold the noise of its samples, so it cannot be asked to beat that.
+        (self.tolerance / FIT_DIVISOR).min(COARSEST_FIT * self.size).max(2.0 * self.noise)
     }
 
     /// How wide the tolerance makes a tangential curve between surfaces as curved as the operands are large.
@@ -105,7 +112,10 @@ impl Limits {
     }
 
     /// The longest contact that may be a point: two branches that touch stay within the tolerance for its fourth root.
-    pub fn longest_smear(&self) -> f64 {
+    pub fn longest_point_contact(&self) -> f64 {
+        // The factors are empirical. Six allows for branches that are flatter than the operands are large. A twentieth
+        // of the size keeps a wide tolerance from shrinking real curves to points. Eight widths always hold an ordinary
+        // touch.
         (6.0 * (self.tangent_width() * self.size).sqrt()).min(0.05 * self.size).max(8.0 * self.tangent_width())
     }
 }

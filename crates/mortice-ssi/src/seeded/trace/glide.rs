@@ -5,7 +5,10 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Branch, Endpoint, Seeded, Spot};
+use super::branch::Branch;
+use super::endpoint::Endpoint;
+use crate::seeded::Seeded;
+use crate::seeded::newton::TracePoint;
 
 /// The numbers of steps in which the way is tried. More are needed only by a way that leaves the tolerance.
 const STEP_COUNTS: [usize; 4] = [1, 3, 8, 20];
@@ -16,37 +19,38 @@ const LEAST_HEADING: f64 = 0.1;
 /// The path may stray this many times as far as the goal is allowed to be from the surfaces.
 const STRAY: f64 = 2.0;
 
-/// How many of a march's last spots are tried as the one to turn off from.
+/// How many of a march's last points are tried as the one to turn off from. It bounds the cost of a hopeless case.
 const MAX_STARTS: usize = 6;
 
-/// The end of a march, in place of its spots from `kept` on.
-pub(super) struct Glide {
+/// The end of a march, in place of its points from `kept` on.
+pub(crate) struct Glide {
     pub kept: usize,
-    pub spots: Vec<Spot>,
+    pub points: Vec<TracePoint>,
     /// How far it strays from the surfaces.
     pub gap: f64,
 }
 
 impl Seeded<'_> {
-    /// Leads a march's `spots` on to `goal`, which is within `tolerance` of both surfaces.
-    pub(super) fn glide(&self, spots: &[Spot], sense: f64, goal: DVec3, tolerance: f64) -> Option<Glide> {
-        // The last spots crowd together, and add nothing once the surfaces cannot part before the goal.
-        let is_faded = |spot: &&Spot| spot.sine * spot.point.distance(goal) <= tolerance;
-        let first_faded = spots.len() - spots.iter().rev().take_while(is_faded).count().max(1);
-        let starts = (first_faded..spots.len()).take(MAX_STARTS).chain((0..first_faded).rev().take(MAX_STARTS));
+    /// Leads a march's `points` on to `goal`, which is within `tolerance` of both surfaces.
+    pub(crate) fn glide(&self, points: &[TracePoint], sense: f64, goal: DVec3, tolerance: f64) -> Option<Glide> {
+        // The last points crowd together, and add nothing once the surfaces cannot part before the goal.
+        let is_faded = |traced: &&TracePoint| traced.sine * traced.point.distance(goal) <= tolerance;
+        let first_faded = points.len() - points.iter().rev().take_while(is_faded).count().max(1);
+        let starts = (first_faded..points.len()).take(MAX_STARTS).chain((0..first_faded).rev().take(MAX_STARTS));
         starts.into_iter().find_map(|start| {
-            let (spots, gap) = self.path(&spots[start], sense, goal, tolerance)?;
-            Some(Glide { kept: start + 1, spots, gap })
+            let (points, gap) = self.path(&points[start], sense, goal, tolerance)?;
+            Some(Glide { kept: start + 1, points, gap })
         })
     }
 
-    /// The shortest way between two stops, if it keeps within `tolerance` of both surfaces.
+    /// A branch between two endpoints that is straight in the parameters of one surface, if it keeps within about
+    /// `tolerance` of the other. It closes a gap where the surfaces are too near to give their curve a direction.
     pub fn shortcut(&self, [from, to]: [&Endpoint; 2], tolerance: f64) -> Option<Branch> {
         let side = self.guiding_side();
         let step = self.surface(side).nearest_turn(to.uv[side], from.uv[side]) - from.uv[side];
-        let start = self.spot_along(side, [from.uv[side], step, DVec2::ZERO], from.uv[1 - side]);
-        let (spots, gap) = self.path(&start, 1.0, to.point, tolerance)?;
-        Some(Branch { spots: [&[start], &spots[..]].concat(), ends: None, precision: self.precision, gap })
+        let start = self.point_along(side, [from.uv[side], step, DVec2::ZERO], from.uv[1 - side]);
+        let (points, gap) = self.path(&start, 1.0, to.point, tolerance)?;
+        Some(Branch { points: [&[start], &points[..]].concat(), ends: None, precision: self.precision, gap })
     }
 
     /// The surface on which paths are drawn: an analytic one if there is one, since that is exact.
@@ -54,8 +58,8 @@ impl Seeded<'_> {
         usize::from(self.surface(1).is_analytic())
     }
 
-    /// The spots after `from` on a parabola, in the parameters of one surface, that leaves along its tangent.
-    fn path(&self, from: &Spot, sense: f64, goal: DVec3, tolerance: f64) -> Option<(Vec<Spot>, f64)> {
+    /// The points after `from` on a parabola, in the parameters of one surface, that leaves along its tangent.
+    fn path(&self, from: &TracePoint, sense: f64, goal: DVec3, tolerance: f64) -> Option<(Vec<TracePoint>, f64)> {
         let (distance, side) = (from.point.distance(goal), self.guiding_side());
         if sense * from.tangent.dot(goal - from.point) <= LEAST_HEADING * distance || from.tangent.is_nan() {
             return None;
@@ -63,21 +67,22 @@ impl Seeded<'_> {
         let start = sense * distance * from.slopes[side];
         let bend = self.surface(side).project_near(goal, from.uv[side]) - from.uv[side] - start;
         STEP_COUNTS.into_iter().find_map(|count| {
-            let (mut spots, mut gap) = (Vec::<Spot>::new(), 0.0_f64);
+            let (mut points, mut gap) = (Vec::<TracePoint>::new(), 0.0_f64);
             for s in (1..=count).map(|step| step as f64 / count as f64) {
-                let last = spots.last().unwrap_or(from);
+                let last = points.last().unwrap_or(from);
                 let jet = [from.uv[side] + s * start + s * s * bend, sense * (start + 2.0 * s * bend), 2.0 * bend];
-                let next = self.spot_along(side, jet, last.uv[1 - side]);
+                let next = self.point_along(side, jet, last.uv[1 - side]);
                 let [a, b] = if sense > 0.0 { [last, &next] } else { [&next, last] };
                 gap = gap.max(self.error_between(a, b, 0.0, STRAY * tolerance));
-                spots.push(Some(next).filter(|_| gap <= STRAY * tolerance)?);
+                points.push(Some(next).filter(|_| gap <= STRAY * tolerance)?);
             }
-            Some((spots, gap))
+            Some((points, gap))
         })
     }
 
-    /// The spot of a path on surface `side` that has these parameters and their two derivatives. Its others are `near`.
-    fn spot_along(&self, side: usize, [at, first, second]: [DVec2; 3], near: DVec2) -> Spot {
+    /// The point of a path on surface `side` that has these parameters and their two derivatives. Its others are
+    /// `near`.
+    fn point_along(&self, side: usize, [at, first, second]: [DVec2; 3], near: DVec2) -> TracePoint {
         let jet = self.surface(side).jet(at);
         let (tangent, speed) = (first.x * jet.du + first.y * jet.dv).normalize_and_length();
         let bend = jet.second(first, first) + second.x * jet.du + second.y * jet.dv;
@@ -85,6 +90,6 @@ impl Seeded<'_> {
         let (mut uv, mut slopes) = ([foot; 2], [other.parameter_step(tangent); 2]);
         (uv[side], slopes[side]) = (at, first / speed);
         let curvature = bend.reject_from_normalized(tangent) / (speed * speed);
-        Spot { point: jet.point, uv, sine: 0.0, tangent, curvature, slopes }
+        TracePoint { point: jet.point, uv, sine: 0.0, tangent, curvature, slopes }
     }
 }

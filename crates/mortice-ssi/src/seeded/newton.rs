@@ -1,4 +1,6 @@
 //! Pulls a point on to both surfaces, or to where they are parallel.
+//!
+//! Every trace point that it returns is on both surfaces to well within the precision, and has a tangent.
 
 use glam::{DVec2, DVec3};
 use mortice_geom::{Surface, SurfaceJet};
@@ -6,7 +8,7 @@ use mortice_geom::{Surface, SurfaceJet};
 use super::Seeded;
 
 /// Below this sine of the angle between the normals, the direction of the curve is lost in rounding.
-pub(super) const TANGENT_SINE: f64 = 1e-7;
+pub(crate) const TANGENT_SINE: f64 = 1e-7;
 
 /// The error allowed shrinks with the sine down to this. Below it, rounding could not meet the demand.
 const LEAST_SINE: f64 = 1e-3;
@@ -20,10 +22,35 @@ const POLE_ZONE: f64 = 0.01;
 /// A bend under this share of the stronger is the rounding of that one.
 const NO_BEND: f64 = 1e-6;
 
+/// A step is held to this share of the domain, since near a pole the idle parameter would leap.
+const LONGEST_STEP: f64 = 0.25;
+
+/// The most steps to a foot on a spline. Its start is close, so one that needs more is not converging.
+const FOOT_STEPS: usize = 6;
+
+/// The rounding errors that evaluating a spline may gather, as a share of the largest coordinate.
+const FOOT_NOISE: f64 = 16.0 * f64::EPSILON;
+
+/// The same for a point on two surfaces. No convergence is asked for beyond it.
+const SETTLE_NOISE: f64 = 32.0 * f64::EPSILON;
+
+/// A point is settled to this share of the precision, which leaves nearly all of that to the fit between points.
+const SETTLE_SHARE: f64 = 0.02;
+
+/// Newton's method doubles the digits at each step. The rest of these are for a poor start or a shallow crossing.
+const SETTLE_STEPS: usize = 16;
+
+/// The jets give the point its tangent and curvature, so they must have been taken within this many precisions of it.
+/// Empirical: less costs another evaluation, and more gives a worse tangent.
+const MAX_LAG: f64 = 100.0;
+
+/// More than [`SETTLE_STEPS`], since at a flat tangency the convergence is only linear.
+const PARALLEL_STEPS: usize = 20;
+
 /// A point on both surfaces, where they cross.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Spot {
+pub struct TracePoint {
     /// The position.
     pub point: DVec3,
     /// The parameters on each surface.
@@ -31,15 +58,15 @@ pub struct Spot {
     /// The sine of the angle between the normals.
     pub sine: f64,
     /// The unit tangent of the curve: the first normal crossed with the second.
-    pub(super) tangent: DVec3,
-    pub(super) curvature: DVec3,
+    pub(crate) tangent: DVec3,
+    pub(crate) curvature: DVec3,
     /// The derivatives of `uv` by length along `tangent`.
-    pub(super) slopes: [DVec2; 2],
+    pub(crate) slopes: [DVec2; 2],
 }
 
 /// A point of one surface, with its tangent plane.
 #[derive(Clone, Copy)]
-pub(super) struct Anchor {
+pub(crate) struct Anchor {
     pub uv: DVec2,
     pub jet: SurfaceJet,
     pub normal: DVec3,
@@ -76,14 +103,14 @@ impl Anchor {
     }
 
     pub fn moved(&self, surface: &Surface, point: DVec3) -> Self {
-        let reach = 0.25 * surface.domain().size();
-        Self::near(surface, point, self.uv + self.jet.parameter_step(point - self.jet.point).clamp(-reach, reach))
+        let max_move = LONGEST_STEP * surface.domain().size();
+        Self::near(surface, point, self.uv + self.jet.parameter_step(point - self.jet.point).clamp(-max_move, max_move))
     }
 
     /// The foot of `point`, found from `uv`.
     pub fn under(surface: &Surface, point: DVec3, uv: DVec2, precision: f64) -> Self {
         let mut anchor = Self::near(surface, point, uv);
-        for _ in 0..if surface.is_analytic() { 0 } else { 6 } {
+        for _ in 0..if surface.is_analytic() { 0 } else { FOOT_STEPS } {
             let step = anchor.jet.parameter_step(point - anchor.jet.point);
             if anchor.jet.second(step, step).length() <= precision {
                 break;
@@ -95,8 +122,8 @@ impl Anchor {
 
     /// The foot of `point`, found from `uv` as closely as rounding allows.
     fn exactly_under(surface: &Surface, point: DVec3, uv: DVec2) -> Self {
-        let (mut anchor, noise) = (Self::near(surface, point, uv), 16.0 * f64::EPSILON * point.abs().max_element());
-        for _ in 0..if surface.is_analytic() { 0 } else { 6 } {
+        let (mut anchor, noise) = (Self::near(surface, point, uv), FOOT_NOISE * point.abs().max_element());
+        for _ in 0..if surface.is_analytic() { 0 } else { FOOT_STEPS } {
             if (point - anchor.jet.point).cross(anchor.normal).length_squared() <= noise * noise {
                 break;
             }
@@ -116,7 +143,7 @@ impl Anchor {
 }
 
 /// A point of the first surface where the second is parallel to it.
-pub(super) struct Parallel {
+pub(crate) struct Parallel {
     pub point: DVec3,
     pub uv: [DVec2; 2],
     /// The height of the second surface over the first.
@@ -126,19 +153,25 @@ pub(super) struct Parallel {
 }
 
 impl Seeded<'_> {
-    pub(super) fn surface(&self, side: usize) -> &Surface {
-        self.patches[side].surface()
+    pub(crate) fn surface(&self, side: usize) -> &Surface {
+        self.trees[side].surface()
     }
 
-    /// The point of the intersection near `point`, whose parameters are about `uv`. It moves by `reach` at most.
+    /// The point of the intersection near `point`, whose parameters are about `uv`. It moves by `max_move` at most.
     ///
     /// Each step goes to the line where the tangent planes meet: to its nearest point, which is the paper's geometric
     /// method, or to where it passes the plane through `point` that is normal to `across`, which is Newton's.
-    pub(super) fn settle(&self, point: DVec3, uv: [DVec2; 2], across: Option<DVec3>, reach: f64) -> Option<Spot> {
+    pub(crate) fn settle(
+        &self,
+        point: DVec3,
+        uv: [DVec2; 2],
+        across: Option<DVec3>,
+        max_move: f64,
+    ) -> Option<TracePoint> {
         let mut anchors = [Anchor::near(self.surface(0), point, uv[0]), Anchor::near(self.surface(1), point, uv[1])];
         let mut at = point;
-        let enough = (0.02 * self.precision).max(32.0 * f64::EPSILON * point.abs().max_element());
-        for _ in 0..16 {
+        let enough = (SETTLE_SHARE * self.precision).max(SETTLE_NOISE * point.abs().max_element());
+        for _ in 0..SETTLE_STEPS {
             let [a, b] = &anchors;
             let along = a.normal.cross(b.normal);
             let sine = along.length();
@@ -152,15 +185,15 @@ impl Seeded<'_> {
             }
             at += step;
             let drift = at.distance(point);
-            if drift > reach || drift.is_nan() {
+            if drift > max_move || drift.is_nan() {
                 return None;
             }
             // The tangent planes are good for as long as the surfaces have not bent away from them.
             let moves = anchors.each_ref().map(|anchor| anchor.jet.parameter_step(at - anchor.jet.point));
             let error = |side: usize| anchors[side].jet.second(moves[side], moves[side]).length();
             let lag = at.distance(a.jet.point).max(at.distance(b.jet.point));
-            if error(0).max(error(1)) <= enough * sine.max(LEAST_SINE) && lag <= 100.0 * self.precision.max(enough) {
-                return Some(spot(at, &anchors, moves, along));
+            if error(0).max(error(1)) <= enough * sine.max(LEAST_SINE) && lag <= MAX_LAG * self.precision.max(enough) {
+                return Some(trace_point(at, &anchors, moves, along));
             }
             for (side, anchor) in anchors.iter_mut().enumerate() {
                 *anchor = anchor.moved(self.surface(side), at);
@@ -169,10 +202,10 @@ impl Seeded<'_> {
         None
     }
 
-    /// Newton's method for a point near `point` where the surfaces are parallel. It moves by `reach` at most.
-    pub(super) fn parallel_point(&self, point: DVec3, uv: [DVec2; 2], reach: f64) -> Option<Parallel> {
+    /// Newton's method for a point near `point` where the surfaces are parallel. It moves by `max_move` at most.
+    pub(crate) fn parallel_point(&self, point: DVec3, uv: [DVec2; 2], max_move: f64) -> Option<Parallel> {
         let (mut at, mut uv) = (point, uv);
-        for _ in 0..20 {
+        for _ in 0..PARALLEL_STEPS {
             let a = Anchor::exactly_under(self.surface(0), at, uv[0]);
             let b = Anchor::exactly_under(self.surface(1), a.jet.point, uv[1]);
             uv = [a.uv, b.uv];
@@ -187,7 +220,7 @@ impl Seeded<'_> {
             let firm = bends.iter().filter(|(_, bend)| bend.abs() > flat);
             let step: DVec3 = firm.map(|&(axis, bend)| axis * (axis.dot(b.normal) / cosine / bend)).sum();
             at = a.jet.point + step;
-            if at.distance(point) > reach || !at.is_finite() {
+            if at.distance(point) > max_move || !at.is_finite() {
                 return None;
             }
             if step.length() <= self.precision {
@@ -198,12 +231,12 @@ impl Seeded<'_> {
     }
 }
 
-fn spot(point: DVec3, [a, b]: &[Anchor; 2], moves: [DVec2; 2], along: DVec3) -> Spot {
+fn trace_point(point: DVec3, [a, b]: &[Anchor; 2], moves: [DVec2; 2], along: DVec3) -> TracePoint {
     let (tangent, sine) = along.normalize_and_length();
     let slopes = [a, b].map(|anchor| anchor.jet.parameter_step(tangent));
     // The curve bends along each normal just as that surface does.
     let bend = |anchor: &Anchor, slope: DVec2| anchor.normal.dot(anchor.jet.second(slope, slope));
     let curvature =
         (bend(a, slopes[0]) * b.normal.cross(tangent) - bend(b, slopes[1]) * a.normal.cross(tangent)) / sine;
-    Spot { point, uv: [a.uv + moves[0], b.uv + moves[1]], sine, tangent, curvature, slopes }
+    TracePoint { point, uv: [a.uv + moves[0], b.uv + moves[1]], sine, tangent, curvature, slopes }
 }

@@ -1,14 +1,19 @@
 //! The graph of chains between welded ends, and its reduction to what the tolerance can tell apart.
+//!
+//! Each reduction removes an edge or merges two vertices, so together they end. After them no two edges are the same
+//! curve, and none is a point. A transversal edge that still has a loose end fails the section.
 
 use glam::DVec3;
 use mortice_geom::{Bounds, BoxTree};
 
 use super::Joined;
 use super::chain::{Chain, Place};
-use crate::section::findings::{Rank, Spot, Station};
-use crate::section::{ContactKind, Limits, Unsettled};
+use crate::findings::pair::CommonPoint;
+use crate::findings::piece::{PointContact, Rank};
+use crate::options::Limits;
+use crate::result::{ContactKind, Unsettled, UnsettledKind};
 
-/// A chain that is shorter than this many times its width is a point.
+/// A chain that is shorter than this many times its width is a point: each end is uncertain by a width, either way.
 const STUB: f64 = 4.0;
 
 /// Cut at a glancing angle, the two ends of a curve can miss each other by this many times its width.
@@ -20,29 +25,39 @@ const PARTING: f64 = 1e-3;
 /// Two sides of a curve are the same if the cosine between them is over this.
 const SAME_SIDE: f64 = 0.999;
 
+/// Curves are compared a little off their middles, as ones that differ may well cross halfway.
+const OFF_MIDDLE: f64 = 0.47;
+
+/// But a bridge spans no more than this many widths of a tangency. Empirical: a few stubs, such as collapsing leaves
+/// out.
+const BRIDGE_WIDTHS: f64 = 4.0 * STUB;
+
+/// Welding is transitive, so a vertex may outgrow the longest point contact. At this many times that, it is a region.
+const LARGEST_VERTEX: f64 = 4.0;
+
 /// Points that the tolerance cannot tell apart.
 #[derive(Default)]
 struct Vertex {
-    members: Vec<Spot>,
+    members: Vec<PointContact>,
     /// Whether it is known to be no isolated contact: it has become part of a curve, or of a shared region.
     is_spent: bool,
 }
 
 impl Vertex {
     /// Of the members with the highest rank, the one nearest to their middle.
-    fn centre(&self) -> Option<&Station> {
+    fn centre(&self) -> Option<&CommonPoint> {
         let rank = self.members.iter().map(|member| member.rank).max()?;
-        let best = || self.members.iter().filter(|member| member.rank == rank).map(|member| &member.station);
-        let middle = Bounds::of(best().map(|station| station.point)).centre();
+        let best = || self.members.iter().filter(|member| member.rank == rank).map(|member| &member.common);
+        let middle = Bounds::of(best().map(|common| common.point)).centre();
         best().min_by(|a, b| a.point.distance_squared(middle).total_cmp(&b.point.distance_squared(middle)))
     }
 
-    fn holds(&self, station: &Station) -> bool {
-        self.members.iter().any(|member| member.station.point.distance(station.point) <= member.radius + station.width)
+    fn holds(&self, common: &CommonPoint) -> bool {
+        self.members.iter().any(|member| member.common.point.distance(common.point) <= member.radius + common.width)
     }
 
-    fn is_on_rim(&self) -> bool {
-        self.members.iter().any(|member| member.rank == Rank::Rim)
+    fn is_on_boundary(&self) -> bool {
+        self.members.iter().any(|member| member.rank == Rank::Boundary)
     }
 }
 
@@ -51,7 +66,7 @@ struct Edge<'a> {
     ends: [usize; 2],
 }
 
-pub(super) struct Graph<'a> {
+pub(super) struct ChainGraph<'a> {
     vertices: Vec<Vertex>,
     /// The vertex that each has been merged into, or itself.
     merged_into: Vec<usize>,
@@ -60,27 +75,28 @@ pub(super) struct Graph<'a> {
     limits: &'a Limits,
 }
 
-impl<'a> Graph<'a> {
-    /// Welds the ends of `chains` and the `spots` whose blurs touch.
-    pub fn new(chains: Vec<Chain<'a>>, spots: Vec<Spot>, limits: &'a Limits) -> Self {
+impl<'a> ChainGraph<'a> {
+    /// Welds the ends of `chains` and the `point_contacts` that are within each other's widths.
+    pub fn new(chains: Vec<Chain<'a>>, point_contacts: Vec<PointContact>, limits: &'a Limits) -> Self {
         let end = |chain: &Chain<'_>, end: usize| {
-            let rank = if chain.loose[end] { Rank::Cut } else { Rank::Rim };
-            Spot { station: *chain.end(end), radius: 0.0, rank }
+            let rank = if chain.loose[end] { Rank::Cut } else { Rank::Boundary };
+            PointContact { common: *chain.end(end), radius: 0.0, rank }
         };
-        let nodes = chains.iter().flat_map(|chain| [end(chain, 0), end(chain, 1)]).chain(spots);
-        let nodes: Vec<Spot> = nodes.map(|node| Spot { radius: node.radius.max(node.station.width), ..node }).collect();
+        let members = chains.iter().flat_map(|chain| [end(chain, 0), end(chain, 1)]).chain(point_contacts);
+        let members: Vec<PointContact> =
+            members.map(|member| PointContact { radius: member.radius.max(member.common.width), ..member }).collect();
         let mut graph = Self {
-            vertices: nodes.iter().map(|&node| Vertex { members: vec![node], is_spent: false }).collect(),
-            merged_into: (0..nodes.len()).collect(),
+            vertices: members.iter().map(|&member| Vertex { members: vec![member], is_spent: false }).collect(),
+            merged_into: (0..members.len()).collect(),
             edges: chains.into_iter().zip(0..).map(|(chain, i)| Edge { chain, ends: [2 * i, 2 * i + 1] }).collect(),
             overlap: false,
             limits,
         };
-        let ball = |node: &Spot| Bounds::around(node.station.point, node.radius);
-        let tree = BoxTree::new(nodes.iter().map(ball));
-        for (index, node) in nodes.iter().enumerate() {
-            for other in tree.overlapping(ball(node)).into_iter().filter(|&other| other < index) {
-                if node.station.point.distance(nodes[other].station.point) <= node.radius + nodes[other].radius {
+        let bounds = |member: &PointContact| Bounds::around(member.common.point, member.radius);
+        let tree = BoxTree::new(members.iter().map(bounds));
+        for (index, member) in members.iter().enumerate() {
+            for other in tree.overlapping(bounds(member)).into_iter().filter(|&other| other < index) {
+                if member.common.point.distance(members[other].common.point) <= member.radius + members[other].radius {
                     graph.merge(index, other);
                 }
             }
@@ -93,7 +109,7 @@ impl<'a> Graph<'a> {
         while self.collapse(Self::is_stub)
             || self.drop_repeats()
             || self.join_through()
-            || self.collapse(Self::is_smear)
+            || self.collapse(Self::is_point_contact)
             || self.prune()
             || self.bridge()
         {}
@@ -110,8 +126,8 @@ impl<'a> Graph<'a> {
                 self.vertices[end].centre().into_iter().for_each(|centre| chain.run_to(centre));
                 chain.reverse();
             }
-            chain.stations.truncate(chain.stations.len() - usize::from(closed));
-            curves.push((chain.stations, chain.contact, closed));
+            chain.polyline.truncate(chain.polyline.len() - usize::from(closed));
+            curves.push((chain.polyline, chain.contact, closed));
         }
         Ok(Joined { curves, points, overlap: self.overlap })
     }
@@ -160,11 +176,11 @@ impl<'a> Graph<'a> {
                 self.edges.push(edge);
                 continue;
             }
-            // An odd share, as curves that differ may well cross halfway.
-            let (middle, length) = (edge.chain.place_at(0.47), edge.chain.length());
+            let (middle, length) = (edge.chain.place_at(OFF_MIDDLE), edge.chain.length());
             let mut sides = shared_sides(&edge.chain, &middle);
             let repeats = edges.extract_if(first_parallel.., |other| {
-                let (Station { point, width, .. }, other) = (middle.station, &other.chain);
+                let (CommonPoint { point, width, .. }, other) = (middle.common, &other.chain);
+                // Polylines of one curve are about as long as each other, so this spares the search.
                 if length.max(other.length()) > 2.0 * length.min(other.length()) {
                     return false;
                 }
@@ -220,42 +236,44 @@ impl<'a> Graph<'a> {
         self.edges = edges;
         for Edge { chain, ends } in &points {
             self.merge(ends[0], ends[1]);
-            let (vertex, station) = (self.find(ends[0]), chain.place_at(0.5).station);
-            let rank = if chain.contact == ContactKind::Tangential { Rank::Smear } else { Rank::Cut };
-            self.vertices[vertex].members.push(Spot { station, radius: station.width, rank });
+            let (vertex, common) = (self.find(ends[0]), chain.place_at(0.5).common);
+            let rank = if chain.contact == ContactKind::Tangential { Rank::Diffuse } else { Rank::Cut };
+            self.vertices[vertex].members.push(PointContact { common, radius: common.width, rank });
         }
         !points.is_empty()
     }
 
     fn is_stub(&self, Edge { chain, ends }: &Edge<'_>) -> bool {
-        let is_held = |station: &Station| ends.iter().any(|&end| self.vertices[end].holds(station));
-        chain.length() <= STUB * chain.place_at(0.5).station.width
-            || (chain.stations.iter().all(is_held) && is_held(&chain.place_at(0.5).station))
+        let is_held = |common: &CommonPoint| ends.iter().any(|&end| self.vertices[end].holds(common));
+        chain.length() <= STUB * chain.place_at(0.5).common.width
+            || (chain.polyline.iter().all(is_held) && is_held(&chain.place_at(0.5).common))
     }
 
     /// Whether it is a short stretch over which branches, or surfaces, come within the tolerance and part again.
-    fn is_smear(&self, Edge { chain, ends }: &Edge<'_>) -> bool {
+    ///
+    /// The gap is least in the middle of such a stretch, so it is tested a fifth of the way from each end.
+    fn is_point_contact(&self, Edge { chain, ends }: &Edge<'_>) -> bool {
         let least = (PARTING * self.limits.tolerance).max(self.limits.noise);
         chain.contact == ContactKind::Tangential
             && !chain.is_outline()
-            && !(ends[0] != ends[1] && ends.iter().all(|&end| self.vertices[end].is_on_rim()))
-            && chain.length() <= self.limits.longest_smear()
-            && [0.2, 0.8].into_iter().any(|share| chain.place_at(share).station.gap > least)
+            && !(ends[0] != ends[1] && ends.iter().all(|&end| self.vertices[end].is_on_boundary()))
+            && chain.length() <= self.limits.longest_point_contact()
+            && [0.2, 0.8].into_iter().any(|share| chain.place_at(share).common.gap > least)
     }
 
     /// Drops the spurs that a curve leaves where it glances off an uncertain edge, and runs on just outside.
     fn prune(&mut self) -> bool {
         let (incident, count, vertices) = (self.incident(), self.edges.len(), &mut self.vertices);
         self.edges.retain(|Edge { chain, ends }| {
-            let tip = ends.iter().find(|&&end| incident[end].len() == 1 && !vertices[end].is_on_rim());
-            let tip = tip.filter(|_| chain.stations[chain.stations.len() / 2].is_doubtful);
+            let tip = ends.iter().find(|&&end| incident[end].len() == 1 && !vertices[end].is_on_boundary());
+            let tip = tip.filter(|_| chain.polyline[chain.polyline.len() / 2].is_doubtful);
             tip.inspect(|&&tip| vertices[tip].is_spent = true).is_none()
         });
         self.edges.len() < count
     }
 
     /// The vertices at which one edge stops though it was only cut, each with that end.
-    fn loose_ends(&mut self) -> Vec<(usize, Station, ContactKind)> {
+    fn loose_ends(&mut self) -> Vec<(usize, CommonPoint, ContactKind)> {
         let incident = self.incident();
         let lone = incident.iter().enumerate().filter(|(_, ends)| ends.len() == 1);
         let loose = lone.filter(|&(vertex, _)| self.vertices[vertex].members.iter().all(|m| m.rank == Rank::Cut));
@@ -270,11 +288,11 @@ impl<'a> Graph<'a> {
     fn bridge(&mut self) -> bool {
         let mut changed = false;
         for (vertex, end, _) in self.loose_ends() {
-            let reach = (GLANCING * end.width).min(4.0 * STUB * end.width.max(self.limits.tangent_width()));
+            let range = (GLANCING * end.width).min(BRIDGE_WIDTHS * end.width.max(self.limits.tangent_width()));
             let members = self.vertices.iter().enumerate().filter(|(index, other)| *index != vertex && !other.is_spent);
             let members = members.flat_map(|(index, other)| other.members.iter().map(move |member| (index, member)));
-            let distances = members.map(|(index, m)| (m.station.point.distance(end.point) - m.radius, index));
-            let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|nearest| nearest.0 <= reach);
+            let distances = members.map(|(index, m)| (m.common.point.distance(end.point) - m.radius, index));
+            let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|nearest| nearest.0 <= range);
             if let Some((_, other)) = nearest.filter(|_| !self.vertices[vertex].members.is_empty()) {
                 changed |= self.find(vertex) != self.find(other);
                 self.merge(vertex, other);
@@ -286,11 +304,11 @@ impl<'a> Graph<'a> {
     /// Surfaces that cross cannot stop doing so in mid-air, and a point cannot be as large as a region.
     fn check(&mut self) -> Result<(), Unsettled> {
         if let Some((_, end, _)) = self.loose_ends().into_iter().find(|end| end.2 == ContactKind::Transversal) {
-            return Err(Unsettled::new("a curve ends inside both surfaces", end.point));
+            return Err(Unsettled::new(UnsettledKind::DanglingCurve, end.point));
         }
-        let mut extents = self.vertices.iter().map(|v| Bounds::of(v.members.iter().map(|m| m.station.point)));
-        match extents.find(|extent| extent.diagonal() > 4.0 * self.limits.longest_smear()) {
-            Some(extent) => Err(Unsettled::new("the surfaces neither part nor coincide", extent.centre())),
+        let mut extents = self.vertices.iter().map(|v| Bounds::of(v.members.iter().map(|m| m.common.point)));
+        match extents.find(|extent| extent.diagonal() > LARGEST_VERTEX * self.limits.longest_point_contact()) {
+            Some(extent) => Err(Unsettled::new(UnsettledKind::NearlyCoincident, extent.centre())),
             None => Ok(()),
         }
     }

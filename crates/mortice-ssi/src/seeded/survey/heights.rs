@@ -2,20 +2,25 @@
 //!
 //! On one span the height is smooth, so its Chebyshev series converges, and the last terms tell the error. A uv box is
 //! halved until that error is small enough for the polynomial's coefficients to show where the zeros are.
+//!
+//! It assumes that the cells of each overlay are flat. Every box ends as clear of the other surface, seeded, touching
+//! or too small to matter; if the budget runs out first, the whole survey fails.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use glam::{DVec2, DVec3};
-use mortice_geom::{Interval, Surface, UvBox};
+use mortice_geom::UvBox;
 use mortice_parallel::prelude::*;
 
-use super::coincidence::EXACT_SHARE;
-use super::feet::Feet;
-use super::spot::Parallel;
-use super::survey::{Doubt, Likeness, Overlay, Survey, Touches};
+use super::Overlay;
+use super::outcome::{CoincidenceSign, Survey, SurveyError, TouchPolicy};
 use super::zeros::{Field, Zeros};
-use super::{Seeded, Spot};
 use crate::polynomial::interpolate::{Series, nodes};
+use crate::seeded::Seeded;
+use crate::seeded::coincidence::{EXACT_SHARE, spans};
+use crate::seeded::feet::Feet;
+use crate::seeded::newton::{Parallel, TracePoint};
 
 /// On a flat cell, this degree leaves an error of about 1e-10 of the radius of curvature.
 const DEGREE: usize = 8;
@@ -54,7 +59,7 @@ struct Policy<'a> {
     depth: f64,
     /// If touches are expected, the distance within which the surfaces seem to be flush.
     flush: Option<f64>,
-    asked: &'a [Likeness],
+    asked: &'a [CoincidenceSign],
     /// How many more boxes may be halved.
     budget: usize,
 }
@@ -62,7 +67,7 @@ struct Policy<'a> {
 /// What one overlay holds, up to the place where its search ended early, if it did.
 #[derive(Default)]
 struct Findings {
-    seeds: Vec<Spot>,
+    seeds: Vec<TracePoint>,
     tangencies: Vec<Parallel>,
     refinements: usize,
     halt: Option<Halt>,
@@ -72,28 +77,21 @@ struct Findings {
 #[derive(Clone, Copy)]
 enum Halt {
     /// The caller must be asked first.
-    Sign(Likeness, DVec3),
+    Sign(CoincidenceSign, DVec3),
     /// The surfaces touch here, and only crossings were expected.
     Touch(DVec3),
     OverBudget,
 }
 
-/// The parts of `range` between the knots of `surface` along `axis`.
-pub(super) fn spans(surface: &Surface, axis: usize, range: Interval) -> Vec<Interval> {
-    let mut start = range.start;
-    let ends = surface.breaks(axis, range).into_iter().chain([range.end]);
-    ends.map(|end| Interval::new(std::mem::replace(&mut start, end), end)).collect()
-}
-
 impl Seeded<'_> {
     /// Takes the overlays in order. Their findings are made ahead, in parallel, which changes nothing but the time.
-    pub(super) fn survey_heights(
+    pub(crate) fn survey_heights(
         &self,
         overlays: &[Overlay<'_>],
-        touches: &mut Touches<'_>,
+        touches: &mut TouchPolicy<'_>,
         survey: &mut Survey,
-    ) -> Result<(), Doubt> {
-        let flush = if let Touches::Ignored { flush, .. } = *touches { Some(flush) } else { None };
+    ) -> Result<(), SurveyError> {
+        let flush = if let TouchPolicy::Ignored { flush, .. } = *touches { Some(flush) } else { None };
         let mut ahead: Vec<Option<Findings>> = overlays.iter().map(|_| None).collect();
         let (mut next, mut budget) = (0, MAX_REFINEMENTS);
         while let Some(overlay) = overlays.get(next) {
@@ -102,18 +100,18 @@ impl Seeded<'_> {
                 self.look_ahead(&overlays[next..], &policy, &mut ahead[next..]);
                 continue;
             };
-            let too_close = || Doubt::TooClose(self.surface(overlay.side).point(overlay.near.uv_box.middle()));
+            let too_close = || SurveyError::TooClose(self.surface(overlay.side).point(overlay.near.uv_box.middle()));
             match findings.halt {
                 _ if findings.refinements > budget => return Err(too_close()),
                 Some(Halt::OverBudget) => return Err(too_close()),
-                Some(Halt::Touch(point)) => return Err(Doubt::Touch(point)),
-                Some(Halt::Sign(likeness, _)) if survey.asked.contains(&likeness) => {}
-                Some(Halt::Sign(likeness, point)) => {
-                    survey.asked.push(likeness);
-                    if let Touches::Ignored { takes_over, .. } = touches
-                        && takes_over(likeness)
+                Some(Halt::Touch(point)) => return Err(SurveyError::Touch(point)),
+                Some(Halt::Sign(sign, _)) if survey.asked.contains(&sign) => {}
+                Some(Halt::Sign(sign, point)) => {
+                    survey.asked.push(sign);
+                    if let TouchPolicy::Ignored { takes_over, .. } = touches
+                        && takes_over(sign)
                     {
-                        return Err(Doubt::Flush(point));
+                        return Err(SurveyError::Flush(point));
                     }
                 }
                 None => {
@@ -162,7 +160,7 @@ impl Seeded<'_> {
     }
 
     /// Whether the near cell of `overlay` is within `distance` of the other surface, wherever it lies over that.
-    pub(super) fn seems_flush(&self, overlay: &Overlay<'_>, distance: f64) -> bool {
+    pub(crate) fn seems_flush(&self, overlay: &Overlay<'_>, distance: f64) -> bool {
         let samples = self.samples(overlay, overlay.near.uv_box);
         !self.is_beside(overlay, &samples) && is_flush(overlay, &samples, distance)
     }
@@ -188,17 +186,18 @@ impl Seeded<'_> {
             return Ok(None);
         }
         if let Some(flush) = policy.flush {
-            let shows = |likeness: &Likeness| match likeness {
-                Likeness::Flush => is_flush(overlay, &samples, flush),
-                Likeness::Exact => {
+            let shows = |sign: &CoincidenceSign| match sign {
+                CoincidenceSign::Flush => is_flush(overlay, &samples, flush),
+                CoincidenceSign::Exact => {
                     is_flush(overlay, &samples, SLACK * self.tolerance)
                         || self.has_exact_knot_line(side, uv_box, &samples)
                 }
             };
-            let mut open =
-                [Likeness::Flush, Likeness::Exact].into_iter().filter(|likeness| !policy.asked.contains(likeness));
-            if let Some(likeness) = open.find(shows) {
-                return Err(Halt::Sign(likeness, middle));
+            let mut open = [CoincidenceSign::Flush, CoincidenceSign::Exact]
+                .into_iter()
+                .filter(|sign| !policy.asked.contains(sign));
+            if let Some(sign) = open.find(shows) {
+                return Err(Halt::Sign(sign, middle));
             }
         }
         let (tolerance, expects_touches) = (policy.depth, policy.flush.is_some());
@@ -226,6 +225,7 @@ impl Seeded<'_> {
             if !expects_touches {
                 return Err(Halt::Touch(point));
             }
+            // The touch may be anywhere in the box, whose diameter is twice its `size`.
             findings.tangencies.extend(self.tangency_near(point, uv, 2.0 * size));
         }
         Ok(None)
@@ -260,7 +260,7 @@ impl Seeded<'_> {
             [(0, uv_box[axis].start), (DEGREE, uv_box[axis].end)].into_iter().any(|(line, value)| {
                 let is_exact =
                     |step: usize| samples[line * across + step * along].height.abs() <= EXACT_SHARE * self.tolerance;
-                let knots = || self.surface(side).breaks(axis, self.patches[side].uv_box()[axis]);
+                let knots = || self.surface(side).breaks(axis, self.trees[side].uv_box()[axis]);
                 (0..COUNT).all(is_exact) && knots().contains(&value)
             })
         })

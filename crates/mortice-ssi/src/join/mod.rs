@@ -1,46 +1,54 @@
 //! Joining pieces into curves that meet only at their ends.
 //!
 //! Methods work cell by cell and patch by patch, so a curve along a border comes twice, and a singular point comes as a
-//! tangle of stubs. Each point knows how far the tolerance blurs it, and what cannot be told apart is made one.
+//! tangle of stubs. Each point knows how wide the tolerance makes it, and what cannot be told apart is made one.
 
 mod chain;
 mod graph;
 mod split;
 
 use chain::Chain;
-use graph::Graph;
+use graph::ChainGraph;
 use mortice_geom::{Bounds, BoxTree};
 
-use super::findings::{Findings, Station};
-use super::{ContactKind, Limits, Unsettled};
+use crate::findings::Findings;
+use crate::findings::pair::CommonPoint;
+use crate::options::Limits;
+use crate::result::{ContactKind, Unsettled};
+
+/// Ends within this share of their widths are plainly one point. Those further apart are left to the graph, which knows
+/// what else is near.
+const SAME_END: f64 = 0.25;
 
 /// The curves, isolated points and overlap that some findings amount to.
-pub(super) struct Joined {
-    pub curves: Vec<(Vec<Station>, ContactKind, bool)>,
-    pub points: Vec<Station>,
+pub(crate) struct Joined {
+    pub curves: Vec<(Vec<CommonPoint>, ContactKind, bool)>,
+    pub points: Vec<CommonPoint>,
     pub overlap: bool,
 }
 
-pub(super) fn join(findings: &Findings<'_>, limits: &Limits) -> Result<Joined, Unsettled> {
+pub(crate) fn join(findings: &Findings<'_>, limits: &Limits) -> Result<Joined, Unsettled> {
     if let Some(unsettled) = &findings.unsettled {
         return Err(unsettled.clone());
     }
     let chains = concatenate(findings.pieces.iter().map(Chain::of).collect());
-    let mut spots = findings.spots.clone();
-    let chains = split::at_nodes(chains, &mut spots, limits);
+    let mut point_contacts = findings.point_contacts.clone();
+    let chains = split::at_junctions(chains, &mut point_contacts, limits);
     for chain in &chains {
         let (from, to) = (chain.end(0), chain.end(1));
         tracing::trace!(?chain.contact, ?chain.loose, %from.point, from.width, %to.point, to.width, "chain");
     }
-    spots.iter().for_each(|spot| tracing::trace!(?spot.rank, %spot.station.point, spot.radius, "spot"));
-    Graph::new(chains, spots, limits).settle()
+    point_contacts
+        .iter()
+        .for_each(|contact| tracing::trace!(?contact.rank, %contact.common.point, contact.radius, "point contact"));
+    ChainGraph::new(chains, point_contacts, limits).settle()
 }
 
 /// Strings together the pieces that plainly go on from each other.
 fn concatenate(chains: Vec<Chain<'_>>) -> Vec<Chain<'_>> {
     let ball = |end: usize| {
-        let station = chains[end / 2].end(end % 2);
-        Bounds::around(station.point, 0.25 * station.width)
+        let common = chains[end / 2].end(end % 2);
+        Bounds::around(common.point, SAME_END * common.width)
     };
     let tree = BoxTree::new((0..2 * chains.len()).map(ball));
     let only_neighbours: Vec<Option<usize>> = (0..2 * chains.len())

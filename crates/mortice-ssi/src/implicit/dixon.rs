@@ -32,6 +32,18 @@ const DAMPING: f64 = 1e-14;
 /// After a step this short, the next would be rounding.
 const CONVERGED: f64 = 1e-11;
 
+/// Starts for an inversion beyond the patch, spread over the two widths on each side in which solutions are sought.
+const OUTER_STARTS: [f64; 6] = [-1.7, -0.9, -0.3, 1.3, 1.9, 2.7];
+
+/// Enough to converge on a double root, where each step only halves the error.
+const INVERSION_STEPS: usize = 40;
+
+/// A step is held to half the patch, so that each start finds a solution near itself.
+const LONGEST_STEP: f64 = 0.5;
+
+/// Far more than a decomposition takes. It only ends one that does not converge.
+const SVD_ITERATIONS: usize = 10_000;
+
 /// Why a surface cannot be implicitized.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -70,12 +82,12 @@ pub enum ImplicitError {
 pub struct Implicit {
     patch: Patch,
     /// The patch is moved from here to the origin, and shrunk by `scale`.
-    pub(super) centre: DVec3,
-    pub(super) scale: f64,
+    pub(crate) centre: DVec3,
+    pub(crate) scale: f64,
     /// What x, y, z and 1 are multiplied by.
     terms: [DMatrix<f64>; 4],
     /// The same for a square part of the matrix that has its full rank.
-    pub(super) minor: [DMatrix<f64>; 4],
+    pub(crate) minor: [DMatrix<f64>; 4],
 }
 
 impl Implicit {
@@ -126,8 +138,9 @@ impl Implicit {
     pub fn invert(&self, point: DVec3, tolerance: f64) -> Vec<DVec2> {
         let matrix = at(&self.terms, (point - self.centre) / self.scale);
         let [us, vs] = self.patch.degrees.map(|degree| {
+            // Twice as dense as the control net, since the surface can fold about once for each degree.
             let inner = (0..=2 * degree).map(move |step| step as f64 / (2 * degree) as f64);
-            inner.chain([-1.7, -0.9, -0.3, 1.3, 1.9, 2.7])
+            inner.chain(OUTER_STARTS)
         });
         let mut found: Vec<DVec2> = Vec::new();
         for start in us.flat_map(|u| vs.clone().map(move |v| DVec2::new(u, v))) {
@@ -151,7 +164,7 @@ impl Implicit {
         let [m, n] = self.patch.degrees;
         let sides = [(matrix.clone(), [2 * m - 1, n - 1]), (matrix.transpose(), [m - 1, 2 * n - 1])];
         let mut at = start;
-        for _ in 0..40 {
+        for _ in 0..INVERSION_STEPS {
             let (mut normal, mut pull) = (DMat2::ZERO, DVec2::ZERO);
             for (matrix, degrees) in &sides {
                 let ([u, du], [v, dv]) = (basis(degrees[0], at.x), basis(degrees[1], at.y));
@@ -163,7 +176,7 @@ impl Implicit {
             // At a pole one parameter is idle, and the damping keeps it still.
             let damping = DMat2::IDENTITY * (DAMPING * (normal.x_axis.x + normal.y_axis.y));
             let step = (normal + damping).inverse() * pull;
-            at -= step.clamp_length_max(0.5);
+            at -= step.clamp_length_max(LONGEST_STEP);
             if step.length() < CONVERGED {
                 return Some(at);
             }
@@ -231,7 +244,8 @@ fn dixon(net: &[DVec4], [m, n]: [usize; 2]) -> [DMatrix<f64>; 4] {
 
 /// The matrix between the bases of its rows and columns at a generic point, scaled to be the identity there.
 fn maximal_minor(terms: &[DMatrix<f64>; 4]) -> Option<[DMatrix<f64>; 4]> {
-    let decompositions = GENERIC.iter().filter_map(|&point| at(terms, point).try_svd(true, true, f64::EPSILON, 10_000));
+    let decompositions =
+        GENERIC.iter().filter_map(|&point| at(terms, point).try_svd(true, true, f64::EPSILON, SVD_ITERATIONS));
     let (rank, _, svd) = decompositions
         .map(|svd| {
             let rank = svd.rank(RANK_GAP * svd.singular_values[0]).max(1);

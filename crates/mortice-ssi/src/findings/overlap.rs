@@ -9,14 +9,17 @@ use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3};
 use mortice_geom::{Curve, Interval, UvBox};
 
-use super::ContactKind;
-use super::findings::{BORDERS, Findings, Pair, Path, Station};
+use super::Findings;
+use super::pair::{BORDERS, CommonPoint, Pair};
+use super::piece::{PIECE_ANGLE, Path};
+use crate::result::ContactKind;
 
-/// The region is looked for this many times a border's uncertainty away from it.
+/// The region is looked for this many times a border's uncertainty away from it: well clear of what clipping allows.
 const STEP_ASIDE: f64 = 8.0;
 
-/// A border is traced in pieces that turn by this many radians at most.
-const PIECE_ANGLE: f64 = 1.6;
+/// A border is skipped only if its box is this many times its uncertainty from the other sheet, which is more than
+/// clipping would keep.
+const BOX_MARGIN: f64 = 4.0;
 
 /// A piece of a border of one of the sheets.
 struct Border<'a> {
@@ -37,7 +40,7 @@ pub(crate) fn overlap(pair: Pair<'_>, uv_boxes: [UvBox; 2]) -> Findings<'_> {
         let other = pair.sheets[1 - side].surface().enclose(uv_boxes[1 - side]).bounds;
         for (curve, range, slack) in sides.chain(edges) {
             let (bounds, margin) = (curve.bounds(range), pair.limits.tolerance + slack);
-            if bounds.diagonal() <= margin || !bounds.widened(4.0 * margin).overlaps(other) {
+            if bounds.diagonal() <= margin || !bounds.widened(BOX_MARGIN * margin).overlaps(other) {
                 continue;
             }
             for chord in curve.chords(range, PIECE_ANGLE) {
@@ -50,19 +53,19 @@ pub(crate) fn overlap(pair: Pair<'_>, uv_boxes: [UvBox; 2]) -> Findings<'_> {
 }
 
 impl Border<'_> {
-    fn station(&self, point: DVec3, near: Option<&Station>) -> Station {
+    fn common_point(&self, point: DVec3, near: Option<&CommonPoint>) -> CommonPoint {
         let limits = self.pair.limits.widened(self.slack);
         let placed = [0, 1].map(|side| {
-            let hint: Option<DVec2> = near.map(|station| station.uv[side]);
+            let hint: Option<DVec2> = near.map(|common| common.uv[side]);
             self.pair.sheets[side].locate(point, self.uv_boxes[side], hint, &limits)
         });
-        self.pair.station(point, placed, limits.tolerance)
+        self.pair.common_point(point, placed, limits.tolerance)
     }
 }
 
 impl Path for Border<'_> {
-    fn at(&self, t: f64, near: Option<&Station>) -> Station {
-        self.station(self.curve.point(self.range.at(t)), near)
+    fn at(&self, t: f64, near: Option<&CommonPoint>) -> CommonPoint {
+        self.common_point(self.curve.point(self.range.at(t)), near)
     }
 
     fn is_straight(&self) -> bool {
@@ -79,7 +82,7 @@ impl Path for Border<'_> {
         let slacks = BORDERS.filter_map(|border| self.pair.margin(border, &here, here.width)).map(|m| m.slack);
         let step = STEP_ASIDE * (here.width + slacks.fold(0.0, f64::max));
         let is_shared = |direction: &DVec3| {
-            let aside = self.station(here.point + step * direction, Some(&here));
+            let aside = self.common_point(here.point + step * direction, Some(&here));
             BORDERS.filter_map(|border| self.pair.margin(border, &aside, step)).all(|margin| margin.depth > 0.0)
         };
         [across, -across].into_iter().filter(is_shared).collect()

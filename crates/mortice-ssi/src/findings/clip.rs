@@ -2,12 +2,17 @@
 //!
 //! What is outside by no more than the curve's own width is on the border, and stays. A curve that crosses is cut where
 //! it does, and one that only touches from outside leaves a point.
+//!
+//! Probes are added between the samples until the curve crosses the border at most once between any two. The factors
+//! that decide so are empirical: wider ones cost probes, and narrower ones may overlook a short excursion.
 
 use mortice_geom::Interval;
 use mortice_geom::numeric::bracketed_root;
 
-use super::Unsettled;
-use super::findings::{Pair, Path, Piece, Rank, Sample, Spot};
+use super::pair::{Pair, UV_BORDERS};
+use super::piece::{CurvePiece, Path, PointContact, Rank, Sample};
+use super::sampling::chord_slack;
+use crate::result::{Unsettled, UnsettledKind};
 
 /// Halvings between two samples, in search of a short excursion across the border.
 const MAX_DEPTH: u32 = 30;
@@ -21,8 +26,33 @@ const EDGE_PLAY: f64 = 3.0;
 /// An end on an uncertain border is uncertain along the curve by up to this many times as much.
 const GLANCING: f64 = 6.0;
 
-/// A curve's end on a rim is found to this share of the tolerance, so that both sheets agree on it.
+/// A curve's end on a boundary is found to this share of the tolerance, so that both sheets agree on it.
 const ROOT_PRECISION: f64 = 1e-3;
+
+/// A curve cannot get to the border between two samples that are this many of its longest chords inside.
+const HORIZON_CHORDS: f64 = 4.0;
+
+/// What each sample adds to [`MAX_PROBES`], so that a fine deflection does not use them up.
+const PROBES_PER_SAMPLE: usize = 8;
+
+/// A parabola is monotone if it rises by four times its bulge. This is twice that, since the depth is no parabola.
+const STEEP: f64 = 8.0;
+
+/// An eighth of the way along, a parabola has under half its height, and a level run all of it. This parts the two.
+const TOUCH_FALL: f64 = 0.8;
+
+/// A run is a point if it is no longer than this many allowances, or this many times the stretch over which a tangent
+/// curve stays within one.
+const TOUCH_WIDTHS: f64 = 4.0;
+
+/// A curve that is not deep inside after this many of those stretches is running along the border.
+const ENTRY_WIDTHS: f64 = 16.0;
+
+/// Each step leaves 0.618 of the range, so these leave 1e-5 of it, and less still of the depth's variation.
+const PEAK_STEPS: usize = 24;
+
+/// The place of a touch is of no use beyond this share of the tolerance.
+const PEAK_PRECISION: f64 = 0.1;
 
 /// A sample with its margin.
 #[derive(Clone, Copy)]
@@ -32,7 +62,7 @@ struct Probe {
     /// How far outside it may be.
     allowance: f64,
     slack: f64,
-    is_rim: bool,
+    is_boundary: bool,
 }
 
 impl Probe {
@@ -58,7 +88,7 @@ struct Clip<'a> {
     border: usize,
     path: &'a dyn Path,
     /// Depths beyond this decide nothing.
-    reach: f64,
+    horizon: f64,
     /// The most probes.
     budget: usize,
 }
@@ -67,19 +97,19 @@ struct Clip<'a> {
 pub(super) fn inside<'a>(
     pair: Pair<'_>,
     border: usize,
-    piece: Piece<'a>,
-    touches: &mut Vec<Spot>,
-) -> Result<Vec<Piece<'a>>, Unsettled> {
+    piece: CurvePiece<'a>,
+    touches: &mut Vec<PointContact>,
+) -> Result<Vec<CurvePiece<'a>>, Unsettled> {
     let chords = piece.samples.windows(2).map(|ends| ends[0].1.point.distance(ends[1].1.point) + ends[0].1.width);
     let clip = Clip {
         pair,
         border,
         path: &*piece.path,
-        reach: 4.0 * chords.fold(0.0, f64::max),
-        budget: MAX_PROBES + 8 * piece.samples.len(),
+        horizon: HORIZON_CHORDS * chords.fold(0.0, f64::max),
+        budget: MAX_PROBES + PROBES_PER_SAMPLE * piece.samples.len(),
     };
     let is_clear =
-        |(_, station): &Sample| pair.margin(border, station, clip.reach).is_none_or(|m| m.depth >= clip.reach);
+        |(_, common): &Sample| pair.margin(border, common, clip.horizon).is_none_or(|m| m.depth >= clip.horizon);
     if piece.samples.iter().all(is_clear) {
         return Ok(vec![piece]);
     }
@@ -89,7 +119,7 @@ pub(super) fn inside<'a>(
         clip.follow(&last, &next, &mut probes);
     }
     if let Some(probe) = probes.get(clip.budget) {
-        return Err(Unsettled::new("a surface is too uneven to find its border", probe.sample.1.point));
+        return Err(Unsettled::new(UnsettledKind::UnevenBorder, probe.sample.1.point));
     }
     let mut parts = Vec::new();
     let mut start = 0;
@@ -102,11 +132,12 @@ pub(super) fn inside<'a>(
         match clip.bounded(run, outer) {
             Ok(run) => {
                 let ends = [&run[0], &run[run.len() - 1]];
-                let loose = [0, 1].map(|end| if outer[end].is_some() { !ends[end].is_rim } else { piece.loose[end] });
+                let loose =
+                    [0, 1].map(|end| if outer[end].is_some() { !ends[end].is_boundary } else { piece.loose[end] });
                 let is_own = |t: f64| piece.samples.binary_search_by(|sample| sample.0.total_cmp(&t)).is_ok();
                 let wanted = |t: f64| is_own(t) || ends.iter().any(|end| end.sample.0 == t);
                 let samples = run.iter().filter(|probe| wanted(probe.sample.0)).map(widened).collect();
-                parts.push(Piece { path: piece.path.clone(), samples, contact: piece.contact, loose });
+                parts.push(CurvePiece { path: piece.path.clone(), samples, contact: piece.contact, loose });
             }
             Err(touch) => touches.push(*touch),
         }
@@ -116,19 +147,26 @@ pub(super) fn inside<'a>(
 
 /// The probe's sample, as uncertain as the border if it is on it.
 fn widened(probe: &Probe) -> Sample {
-    let (t, mut station) = probe.sample;
-    station.is_doubtful |= probe.depth < -station.width;
+    let (t, mut common) = probe.sample;
+    common.is_doubtful |= probe.depth < -common.width;
     if !probe.is_deep() {
-        station.width = station.width.max(GLANCING * probe.slack);
+        common.width = common.width.max(GLANCING * probe.slack);
     }
-    (t, station)
+    (t, common)
 }
 
 impl Clip<'_> {
     fn probe(&self, sample: Sample) -> Probe {
-        let margin = self.pair.margin(self.border, &sample.1, self.reach);
-        let (depth, slack, is_rim) = margin.map_or((self.reach, 0.0, false), |m| (m.depth, m.slack, m.is_rim));
-        Probe { sample, depth: depth.min(self.reach), allowance: sample.1.width + EDGE_PLAY * slack, slack, is_rim }
+        let margin = self.pair.margin(self.border, &sample.1, self.horizon);
+        let (depth, slack, is_boundary) =
+            margin.map_or((self.horizon, 0.0, false), |m| (m.depth, m.slack, m.is_boundary));
+        Probe {
+            sample,
+            depth: depth.min(self.horizon),
+            allowance: sample.1.width + EDGE_PLAY * slack,
+            slack,
+            is_boundary,
+        }
     }
 
     fn between(&self, a: &Probe, b: &Probe, fraction: f64) -> Probe {
@@ -139,6 +177,7 @@ impl Clip<'_> {
     /// Adds probes between `a` and `b` until the curve crosses the border at most once between any two.
     fn search(&self, a: &Probe, b: &Probe, depth: u32, probes: &mut Vec<Probe>) {
         let (chord, same) = (a.distance(b), a.is_kept() == b.is_kept());
+        // The depth changes no faster than the curve advances, and the arc is under twice its chord.
         let is_far = same && a.excess().abs() + b.excess().abs() > 2.0 * chord;
         if is_far || depth == 0 || probes.len() > self.budget || chord <= a.allowance.min(b.allowance) {
             return;
@@ -146,9 +185,10 @@ impl Clip<'_> {
         let middle = self.between(a, b, 0.5);
         let bulge = (middle.depth - 0.5 * (a.depth + b.depth)).abs();
         let is_plain = match same {
+            // Further from the border than twice what it bends by.
             true => [a, &middle, b].iter().all(|probe| probe.excess().abs() > 2.0 * bulge),
             // So steep that it cannot turn back.
-            false => (a.depth - b.depth).abs() > 8.0 * bulge,
+            false => (a.depth - b.depth).abs() > STEEP * bulge,
         };
         let runs_along = [a, &middle, b].iter().all(|probe| probe.depth.abs() <= probe.allowance);
         let goes_on = !runs_along && (!is_plain || (same && middle.is_kept() != a.is_kept()));
@@ -165,11 +205,10 @@ impl Clip<'_> {
     fn follow(&self, a: &Probe, b: &Probe, probes: &mut Vec<Probe>) {
         let mut last = *a;
         // The distance to a sheet's edges is smooth only between the places where the curve passes one, or its end.
-        if let Some(side) = self.border.checked_sub(4) {
+        if let Some(side) = self.border.checked_sub(UV_BORDERS) {
             let [from, to] = [a, b].map(|probe| probe.sample.1);
-            let sag = if self.path.is_straight() { 0.0 } else { 0.1 * a.distance(b) };
-            let reach = sag.min(2.0 * self.pair.limits.deflection) + from.width.max(to.width);
-            for fraction in self.pair.sheets[side].landmarks([from.point, to.point], reach) {
+            let slack = chord_slack(self.path, [&from, &to], self.pair.limits.deflection);
+            for fraction in self.pair.sheets[side].landmarks([from.point, to.point], slack) {
                 let next = self.between(a, b, fraction);
                 self.search(&last, &next, MAX_DEPTH, probes);
                 probes.push(next);
@@ -191,7 +230,7 @@ impl Clip<'_> {
     }
 
     /// A run of kept probes with exact ends towards its `outer` neighbours, or the point that it amounts to.
-    fn bounded(&self, run: &[Probe], outer: [Option<&Probe>; 2]) -> Result<Vec<Probe>, Box<Spot>> {
+    fn bounded(&self, run: &[Probe], outer: [Option<&Probe>; 2]) -> Result<Vec<Probe>, Box<PointContact>> {
         if outer.iter().all(Option::is_none) {
             return Ok(run.to_vec());
         }
@@ -209,30 +248,32 @@ impl Clip<'_> {
         let peak = self.peak(&first, &last);
         let length: f64 = run.windows(2).map(|pair| pair[0].distance(&pair[1])).sum();
         // A run along the border is level up to its ends, and a touch falls away like a parabola.
-        let falls = |fraction: f64| self.between(&first, &last, fraction).excess() < 0.8 * peak.excess();
+        let falls = |fraction: f64| self.between(&first, &last, fraction).excess() < TOUCH_FALL * peak.excess();
         // Along an uncertain border the depth is noisy, and tells less.
         let is_short = match peak.slack > self.pair.limits.tolerance {
-            true => length <= 4.0 * (peak.allowance * self.pair.limits.size).sqrt(),
-            false => length <= self.pair.limits.longest_smear(),
+            true => length <= TOUCH_WIDTHS * (peak.allowance * self.pair.limits.size).sqrt(),
+            false => length <= self.pair.limits.longest_point_contact(),
         };
-        if peak.is_deep() || !(length <= 4.0 * peak.allowance || (is_short && (falls(0.125) || falls(0.875)))) {
+        // The fall is tested an eighth of the way from each end, which `TOUCH_FALL` is set for.
+        if peak.is_deep() || !(length <= TOUCH_WIDTHS * peak.allowance || (is_short && (falls(0.125) || falls(0.875))))
+        {
             return Ok(run);
         }
         let radius = peak.distance(&first).max(peak.distance(&last));
-        Err(Box::new(Spot { station: widened(&peak).1, radius, rank: Rank::Touch }))
+        Err(Box::new(PointContact { common: widened(&peak).1, radius, rank: Rank::Touch }))
     }
 
     /// Replaces the first probe, which is outside, with the place where the curve comes in.
     fn cut_start(&self, run: &mut Vec<Probe>) {
         let entry = self.root(&run[0], &run[1], Probe::excess);
         // If it goes on inwards, it crosses. If it lingers on the border, noise decides the sign, and not the curve.
-        let reach = 16.0 * (entry.allowance * self.pair.limits.size).sqrt();
+        let range = ENTRY_WIDTHS * (entry.allowance * self.pair.limits.size).sqrt();
         let inner = run.iter().position(|probe| probe.depth > 0.0).filter(|&inner| {
             run[inner..]
                 .iter()
-                .find(|probe| probe.is_deep() || probe.distance(&entry) > reach)
+                .find(|probe| probe.is_deep() || probe.distance(&entry) > range)
                 .is_some_and(Probe::is_deep)
-                && (inner == 1 || run[inner - 1].distance(&entry) <= reach)
+                && (inner == 1 || run[inner - 1].distance(&entry) <= range)
         });
         match inner {
             Some(inner) => {
@@ -245,10 +286,11 @@ impl Clip<'_> {
 
     /// The deepest place between two probes, by golden-section search.
     fn peak(&self, a: &Probe, b: &Probe) -> Probe {
+        // The shorter part of the golden section, (3 − √5) / 2.
         const GOLDEN: f64 = 0.381_966_011_250_105;
         let (mut near, mut far, mut best) = (*a, *b, self.between(a, b, GOLDEN));
-        for _ in 0..24 {
-            if near.distance(&far) <= 0.1 * self.pair.limits.tolerance {
+        for _ in 0..PEAK_STEPS {
+            if near.distance(&far) <= PEAK_PRECISION * self.pair.limits.tolerance {
                 break;
             }
             let next = self.between(&best, &far, GOLDEN);

@@ -4,12 +4,21 @@
 //! together, and drops a pair only if their boxes are apart or their cones of normals rule such a point out. A flat
 //! pair with no parallel normals holds one arc at most, which Newton's method finds. Where normals may be parallel, a
 //! small loop can hide between the facets, and the height of one surface over the other decides.
+//!
+//! It leaves open curves to their endpoints. When it succeeds, Newton's method has been started on every loop within
+//! which one surface dips through the other by more than the survey's depth. The starts that converged are the seeds,
+//! in order of falling sine.
+
+mod heights;
+pub(crate) mod outcome;
+mod zeros;
 
 use glam::{DVec2, DVec3};
 use mortice_geom::{Cell, Enclosure, UvBox};
+use outcome::{CoincidenceSign, Survey, SurveyError, TouchPolicy};
 
-use super::spot::{Parallel, TANGENT_SINE};
-use super::{Seeded, Spot};
+use super::Seeded;
+use super::newton::{TANGENT_SINE, TracePoint};
 
 /// Cones of normals must clear each other by this factor. At a pole, the parallel normal is on the very side of a cone.
 const CLEARANCE: f64 = 1.05;
@@ -32,65 +41,11 @@ const SAME_FOLD: f64 = 0.7;
 /// The surfaces are probed for being flush at each power of this many parallel pairs, which costs little beside those.
 const PROBE_INTERVAL: usize = 16;
 
-/// Where every closed curve can be picked up.
-pub struct Survey {
-    pub(super) seeds: Vec<Spot>,
-    pub(super) tangencies: Vec<Parallel>,
-    /// A surface that dips through the other by less only touches it.
-    pub(super) depth: f64,
-    /// What the caller has been asked about.
-    pub(super) asked: Vec<Likeness>,
-}
-
-/// Why a survey was not completed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Doubt {
-    /// The caller took over, where the surfaces seemed to coincide.
-    Flush(DVec3),
-    /// The surfaces touch here, and only crossings were expected.
-    Touch(DVec3),
-    /// They are too close around this point, and too uneven, to tell where they cross.
-    TooClose(DVec3),
-}
-
-impl Doubt {
-    /// Where it arose.
-    pub fn position(self) -> DVec3 {
-        let (Self::Flush(position) | Self::Touch(position) | Self::TooClose(position)) = self;
-        position
-    }
-}
-
-/// A sign that two surfaces coincide.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Likeness {
-    /// They are close all over a region, as two fits of one shape are.
-    Flush,
-    /// They are one over a region or along a knot line, but for rounding.
-    Exact,
-}
-
-/// What a survey does where the surfaces meet without crossing.
-pub enum Touches<'a> {
-    /// It ends, for a caller who needs to know such contacts in full.
-    Refused,
-    /// It ends even where they may be parallel, for a caller whose next method is quicker there than heights are.
-    Avoided,
-    /// It goes on.
-    Ignored {
-        /// Neither surface crosses the other unless it dips through by more than this.
-        depth: f64,
-        /// Surfaces that are this near all over a region seem to coincide.
-        flush: f64,
-        /// Asked whether the caller takes over: once for each kind of sign that the surfaces coincide.
-        takes_over: &'a mut dyn FnMut(Likeness) -> bool,
-    },
-}
+/// Rounds of projecting from one box into the other. They only give Newton's method its start, so a few do.
+const ALTERNATIONS: usize = 3;
 
 /// A cell, and the cells of one fold of the other surface that may be parallel to it.
-pub(super) struct Overlay<'a> {
+pub(crate) struct Overlay<'a> {
     /// The surface that the single cell is of.
     pub side: usize,
     pub near: &'a Cell,
@@ -101,14 +56,14 @@ pub(super) struct Overlay<'a> {
 
 impl<'a> Seeded<'a> {
     /// Finds a seed on each loop within which one surface dips through the other.
-    pub fn survey(&self, mut touches: Touches<'_>) -> Result<Survey, Doubt> {
-        let roots = self.patches.map(|patches| patches.root());
+    pub fn survey(&self, mut touches: TouchPolicy<'_>) -> Result<Survey, SurveyError> {
+        let roots = self.trees.map(|tree| tree.root());
         let [a, b] = roots.map(|root| root.enclosure.normals.axis);
         let heading = super::heading(a, b);
-        let depth = if let Touches::Ignored { depth, .. } = touches { depth } else { self.tolerance };
+        let depth = if let TouchPolicy::Ignored { depth, .. } = touches { depth } else { self.tolerance };
         let mut survey = Survey { seeds: Vec::new(), tangencies: Vec::new(), depth, asked: Vec::new() };
         let (mut parallel, mut stack) = (Vec::new(), vec![(roots, 0)]);
-        let is_brief = matches!(touches, Touches::Avoided);
+        let is_brief = matches!(touches, TouchPolicy::Avoided);
         let (mut splits, mut next_probe) = (0, PROBE_INTERVAL);
         while let Some((cells, mut extra_halvings)) = stack.pop() {
             let [a, b] = cells.map(|cell| &cell.enclosure);
@@ -137,7 +92,7 @@ impl<'a> Seeded<'a> {
                     }
                     extra_halvings += 1;
                     if extra_halvings > MAX_EXTRA_HALVINGS {
-                        return Err(Doubt::Touch(a.frame.origin));
+                        return Err(SurveyError::Touch(a.frame.origin));
                     }
                     // The one that leaves more doubt about its normals and its height.
                     usize::from(b.normals.angle * cells[1].size() > a.normals.angle * cells[0].size())
@@ -145,7 +100,7 @@ impl<'a> Seeded<'a> {
             };
             splits += 1;
             if splits > MAX_PAIRS {
-                return Err(Doubt::TooClose(cells[side].enclosure.frame.origin));
+                return Err(SurveyError::TooClose(cells[side].enclosure.frame.origin));
             }
             let halves = cells[side].halves(self.surface(side)).iter();
             stack.extend(
@@ -161,9 +116,14 @@ impl<'a> Seeded<'a> {
     /// Asks the caller to take over if the nearest of the `parallel` pairs so far is flush.
     ///
     /// Between flush surfaces no pair is ever dropped, so both trees would be grown in full for nothing.
-    fn probe(&self, parallel: &[[&'a Cell; 2]], touches: &mut Touches<'_>, survey: &mut Survey) -> Result<(), Doubt> {
-        let Touches::Ignored { flush, takes_over, .. } = touches else { return Ok(()) };
-        if survey.asked.contains(&Likeness::Flush) {
+    fn probe(
+        &self,
+        parallel: &[[&'a Cell; 2]],
+        touches: &mut TouchPolicy<'_>,
+        survey: &mut Survey,
+    ) -> Result<(), SurveyError> {
+        let TouchPolicy::Ignored { flush, takes_over, .. } = touches else { return Ok(()) };
+        if survey.asked.contains(&CoincidenceSign::Flush) {
             return Ok(());
         }
         let offset =
@@ -171,18 +131,18 @@ impl<'a> Seeded<'a> {
         let nearest = parallel.iter().copied().min_by(|a, b| offset(a).total_cmp(&offset(b)));
         let overlays = self.overlays(nearest.into_iter().collect());
         if let Some(overlay) = overlays.iter().find(|overlay| self.seems_flush(overlay, *flush)) {
-            survey.asked.push(Likeness::Flush);
-            if takes_over(Likeness::Flush) {
-                return Err(Doubt::Flush(overlay.near.enclosure.frame.origin));
+            survey.asked.push(CoincidenceSign::Flush);
+            if takes_over(CoincidenceSign::Flush) {
+                return Err(SurveyError::Flush(overlay.near.enclosure.frame.origin));
             }
         }
         Ok(())
     }
 
     /// Whether the surface `side`, if it is analytic, keeps away from a cell of the other.
-    pub(super) fn is_clear(&self, side: usize, cell: &Enclosure) -> bool {
+    pub(crate) fn is_clear(&self, side: usize, cell: &Enclosure) -> bool {
         let distance = self.surface(side).signed_distance(cell.frame.origin);
-        distance.is_some_and(|(distance, _)| distance.abs() > cell.reach.length() + self.tolerance)
+        distance.is_some_and(|(distance, _)| distance.abs() > cell.half_extents.length() + self.tolerance)
     }
 
     /// The cell that is not yet fine enough, or the larger if neither is.
@@ -190,7 +150,7 @@ impl<'a> Seeded<'a> {
         let is_coarse = |side: usize| {
             let (cell, other) = (cells[side], cells[1 - side]);
             !cell.is_flat()
-                || cell.enclosure.reach.z > other.size().max(self.tolerance)
+                || cell.enclosure.half_extents.z > other.size().max(self.tolerance)
                 || (!ignores_knots && cell.has_knots(self.surface(side)))
         };
         match (is_coarse(0), is_coarse(1)) {
@@ -201,12 +161,13 @@ impl<'a> Seeded<'a> {
     }
 
     /// The point of the curve that Newton's method finds from where two facets are nearest.
-    fn seed_between(&self, cells: [&Cell; 2]) -> Option<Spot> {
+    fn seed_between(&self, cells: [&Cell; 2]) -> Option<TracePoint> {
         let smaller = usize::from(cells[1].size() < cells[0].size());
-        let into =
-            |point: DVec3, cell: &Enclosure| cell.frame.point(cell.frame.local(point).clamp(-cell.reach, cell.reach));
+        let into = |point: DVec3, cell: &Enclosure| {
+            cell.frame.point(cell.frame.local(point).clamp(-cell.half_extents, cell.half_extents))
+        };
         let mut point = cells[smaller].enclosure.frame.origin;
-        for _ in 0..3 {
+        for _ in 0..ALTERNATIONS {
             point = into(into(point, &cells[1 - smaller].enclosure), &cells[smaller].enclosure);
         }
         let uv = [0, 1].map(|side| self.rough_foot(side, cells[side], point));
@@ -215,7 +176,7 @@ impl<'a> Seeded<'a> {
     }
 
     /// Parameters in a flat `cell` of surface `side` from which to look for the foot of `point`.
-    pub(super) fn rough_foot(&self, side: usize, cell: &Cell, point: DVec3) -> DVec2 {
+    pub(crate) fn rough_foot(&self, side: usize, cell: &Cell, point: DVec3) -> DVec2 {
         let (surface, middle) = (self.surface(side), cell.uv_box.middle());
         if surface.is_analytic() {
             return middle;
@@ -228,7 +189,7 @@ impl<'a> Seeded<'a> {
     fn overlays(&self, pairs: Vec<[&'a Cell; 2]>) -> Vec<Overlay<'a>> {
         let has_poles = |side: usize| match self.surface(side) {
             mortice_geom::Surface::Sphere { .. } => false,
-            surface => surface.poles().iter().any(|pole| self.patches[side].uv_box()[pole.axis].contains(pole.value)),
+            surface => surface.poles().iter().any(|pole| self.trees[side].uv_box()[pole.axis].contains(pole.value)),
         };
         // The distance from an analytic surface has a closed form, and that from any surface has a kink at an apex.
         let merits = [0, 1].map(|side| (self.surface(side).is_analytic(), !has_poles(side)));

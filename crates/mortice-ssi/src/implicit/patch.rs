@@ -11,7 +11,7 @@ use crate::polynomial::bernstein::{BINOMIAL, UNIT, keep_above, keep_below, trans
 const IDLE_KNOT: f64 = 256.0 * f64::EPSILON;
 
 /// The range of a patch's own parameters.
-pub(super) const SQUARE: UvBox = UvBox([UNIT; 2]);
+pub(crate) const SQUARE: UvBox = UvBox([UNIT; 2]);
 
 /// A part under this share of the range is a knot that rounding has put just within it.
 const EMPTY_PART: f64 = 1e-12;
@@ -21,16 +21,16 @@ const EMPTY_PART: f64 = 1e-12;
 pub(crate) struct Patch {
     /// The surface's parameters that it covers.
     pub uv_box: UvBox,
-    pub(super) bezier: NurbsSurface,
-    pub(super) degrees: [usize; 2],
+    pub(crate) bezier: NurbsSurface,
+    pub(crate) degrees: [usize; 2],
     /// Homogeneous coefficients of the powers of the distances from the middle, by u and then v.
     powers: Vec<DVec4>,
-    pub(super) whole: Tile,
+    pub(crate) whole: Tile,
 }
 
 /// A point with the derivatives by a patch's own parameters.
 #[derive(Clone, Copy)]
-pub(super) struct Tangents {
+pub(crate) struct Tangents {
     pub point: DVec3,
     pub du: DVec3,
     pub dv: DVec3,
@@ -51,7 +51,7 @@ impl Patch {
         patches
     }
 
-    pub(super) fn new(bezier: NurbsSurface, uv_box: UvBox) -> Self {
+    pub(crate) fn new(bezier: NurbsSurface, uv_box: UvBox) -> Self {
         let degrees = bezier.knots().each_ref().map(Knots::degree);
         let mut powers = bezier.homogeneous_points().to_vec();
         for (axis, (stride, across)) in [(degrees[1] + 1, 1), (1, degrees[1] + 1)].into_iter().enumerate() {
@@ -63,7 +63,7 @@ impl Patch {
     }
 
     /// Fills `row` with the coefficients in v of the parameter line at `u`.
-    pub(super) fn line(&self, u: f64, row: &mut Vec<DVec4>) {
+    pub(crate) fn line(&self, u: f64, row: &mut Vec<DVec4>) {
         row.clear();
         row.resize(self.degrees[1] + 1, DVec4::ZERO);
         for powers in self.powers.chunks_exact(row.len()).rev() {
@@ -72,20 +72,20 @@ impl Patch {
     }
 
     /// The homogeneous point at `v` of a [`Self::line`].
-    pub(super) fn on_line(row: &[DVec4], v: f64) -> DVec4 {
+    pub(crate) fn on_line(row: &[DVec4], v: f64) -> DVec4 {
         row.iter().rev().fold(DVec4::ZERO, |sum, &power| sum * (v - 0.5) + power)
     }
 
-    pub(super) fn homogeneous(&self, at: DVec2) -> DVec4 {
+    pub(crate) fn homogeneous(&self, at: DVec2) -> DVec4 {
         let rows = self.powers.chunks_exact(self.degrees[1] + 1).rev();
         rows.fold(DVec4::ZERO, |sum, row| sum * (at.x - 0.5) + Self::on_line(row, at.y))
     }
 
-    pub(super) fn point(&self, at: DVec2) -> DVec3 {
+    pub(crate) fn point(&self, at: DVec2) -> DVec3 {
         position(self.homogeneous(at))
     }
 
-    pub(super) fn tangents(&self, at: DVec2) -> Tangents {
+    pub(crate) fn tangents(&self, at: DVec2) -> Tangents {
         let DVec2 { x: u, y: v } = at - 0.5;
         let (mut value, mut by_u, mut by_v) = (DVec4::ZERO, DVec4::ZERO, DVec4::ZERO);
         for row in self.powers.chunks_exact(self.degrees[1] + 1).rev() {
@@ -101,18 +101,18 @@ impl Patch {
         Tangents { point, du, dv }
     }
 
-    pub(super) fn enclosure(&self) -> &Enclosure {
+    pub(crate) fn enclosure(&self) -> &Enclosure {
         &self.whole.enclosure
     }
 }
 
-pub(super) fn position(point: DVec4) -> DVec3 {
+pub(crate) fn position(point: DVec4) -> DVec3 {
     point.truncate() / point.w
 }
 
 /// A part of a patch with its oriented box, in a tree that grows as it is used.
 #[derive(Debug)]
-pub(super) struct Tile {
+pub(crate) struct Tile {
     pub uv_box: UvBox,
     pub enclosure: Enclosure,
     halves: OnceLock<Box<[Tile; 2]>>,
