@@ -1,25 +1,34 @@
 //! Sections whose topology and length are known by construction.
 
 mod graphs;
+mod topology;
 
 use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine3, DQuat, DVec2, DVec3, DVec4};
 use graphs::{Polynomial, circle, graph, pair, product, sheet};
 use mortice_geom::{Frame, Interval, Knots, NurbsSurface, Surface, UvBox};
-use mortice_ssi::{ContactKind, Implicit, ImplicitError, Method, Section, SectionOptions, Sheet, section, section_all};
+use mortice_ssi::{
+    ContactKind, Implicit, ImplicitError, Method, Section, SectionOptions, Sheet, UnsettledKind, section, section_all,
+};
 
-/// Transversal and tangential curves, closed ones, the degrees of the vertices above one, and isolated points.
-fn outline(section: &Section) -> String {
-    let count = |kind| section.curves.iter().filter(|curve| curve.contact == kind).count();
+/// In rising order, how many ends of curves meet at each point where several do.
+fn junction_degrees(section: &Section) -> Vec<usize> {
     let open = section.curves.iter().filter(|curve| !curve.closed);
     let ends: Vec<DVec3> = open.flat_map(|curve| [0, curve.points.len() - 1].map(|i| curve.points[i].point)).collect();
     let firsts = ends.iter().enumerate().filter(|&(index, end)| !ends[..index].contains(end));
     let mut degrees: Vec<usize> = firsts.map(|(_, end)| ends.iter().filter(|&other| other == end).count()).collect();
     degrees.retain(|&degree| degree > 1);
     degrees.sort_unstable();
+    degrees
+}
+
+/// Transversal and tangential curves, closed ones, the degrees of the junctions, and isolated points.
+fn outline(section: &Section) -> String {
+    let count = |kind| section.curves.iter().filter(|curve| curve.contact == kind).count();
     let (crossing, tangent) = (count(ContactKind::Transversal), count(ContactKind::Tangential));
-    let (closed, overlap) = (section.curves.len() - ends.len() / 2, if section.overlap { " overlap" } else { "" });
+    let closed = section.curves.iter().filter(|curve| curve.closed).count();
+    let (degrees, overlap) = (junction_degrees(section), if section.overlap { " overlap" } else { "" });
     format!("{crossing}+{tangent} closed {closed} {degrees:?} points {}{overlap}", section.points.len())
 }
 
@@ -32,11 +41,11 @@ fn length(section: &Section) -> f64 {
 }
 
 /// The section, after checking that each point is where its parameters say on both surfaces.
-fn checked(a: &Sheet<'_>, b: &Sheet<'_>, options: SectionOptions, reach: f64) -> Section {
+fn checked(a: &Sheet<'_>, b: &Sheet<'_>, options: SectionOptions, max_gap: f64) -> Section {
     let found = section(a, b, &options).unwrap();
     for point in found.curves.iter().flat_map(|curve| &curve.points).chain(&found.points) {
         for (sheet, uv) in [a, b].into_iter().zip(point.uv) {
-            assert!(sheet.surface().point(uv).distance(point.point) <= reach, "{point:?}");
+            assert!(sheet.surface().point(uv).distance(point.point) <= max_gap, "{point:?}");
         }
     }
     found
@@ -179,7 +188,8 @@ fn triangles_are_joined_across_their_edges() {
 fn an_endless_uv_box_is_refused() {
     let plane = Surface::Plane { frame: Frame::WORLD };
     let endless = Sheet::new(plane.clone(), plane.domain());
-    assert!(section(&endless, &whole(plane), &SectionOptions::new()).is_err());
+    let refusal = section(&endless, &whole(plane), &SectionOptions::new()).unwrap_err();
+    assert_eq!((refusal.kind, refusal.cause), (UnsettledKind::InvalidSheet, "a sheet is empty or not finite"));
 }
 
 /// Example 1 of Yang, Jia and Yan (2023): a bicubic form of Enneper's surface, which has base points.

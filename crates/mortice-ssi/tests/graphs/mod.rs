@@ -32,21 +32,21 @@ pub fn sheet(spline: NurbsSurface) -> Sheet<'static> {
     Sheet::new(Surface::Nurbs(spline), uv_box)
 }
 
-/// The graph of `height` over the square from `-reach` to `reach`.
-pub fn graph(height: &Polynomial, reach: f64) -> NurbsSurface {
+/// The graph of `height` over the square from `-half_side` to `half_side`.
+pub fn graph(height: &Polynomial, half_side: f64) -> NurbsSurface {
     let degree = height.iter().map(|term| term.1.max(term.2)).fold(1, i32::max);
     // A control value of a power is its blossom: the mean product of that many of the knots.
     let blossom = |power: i32, index: i32| {
         let subsets = (0_u32..1 << degree).filter(|subset| subset.count_ones() as i32 == power);
         let signs: Vec<f64> = subsets.map(|subset| (-1.0_f64).powi((subset >> index).count_ones() as i32)).collect();
-        reach.powi(power) * signs.iter().sum::<f64>() / signs.len() as f64
+        half_side.powi(power) * signs.iter().sum::<f64>() / signs.len() as f64
     };
     let point = |row: i32, column: i32| {
         let z = height.iter().map(|&(c, i, j)| c * blossom(i, row) * blossom(j, column)).sum();
         DVec3::new(blossom(1, row), blossom(1, column), z).extend(1.0)
     };
     let points = (0..=degree).flat_map(|row| (0..=degree).map(move |column| point(row, column)));
-    let ends = [-reach, reach].into_iter().flat_map(|end| std::iter::repeat_n(end, degree as usize + 1));
+    let ends = [-half_side, half_side].into_iter().flat_map(|end| std::iter::repeat_n(end, degree as usize + 1));
     let knots = Knots::new(degree as usize, ends.collect()).expect("Bézier knots are valid");
     NurbsSurface::new([knots.clone(), knots], points.collect()).expect("the net suits the knots")
 }
