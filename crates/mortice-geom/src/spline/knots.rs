@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec4;
 use smallvec::SmallVec;
 
-use super::basis::Polynomials;
+use super::polynomials::Polynomials;
 use super::{MAX_DEGREE, SplineError};
 use crate::Interval;
 
@@ -102,7 +102,7 @@ impl Knots {
 
     #[inline]
     pub(super) fn polynomials(&self) -> &Polynomials {
-        self.0.polynomials.get_or_init(|| Polynomials::new(self))
+        self.0.polynomials.get_or_init(|| Polynomials::new(self.degree(), self.values(), self.breaks()))
     }
 
     pub(super) fn is_clamped(&self) -> bool {

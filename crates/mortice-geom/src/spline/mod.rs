@@ -5,6 +5,7 @@ mod clamp;
 mod curve;
 mod fit;
 mod knots;
+mod polynomials;
 mod surface;
 
 pub use curve::NurbsCurve;
