@@ -19,9 +19,6 @@ mod triangulate;
 
 pub use check::{Fault, FaultKind, check};
 pub use error::Error;
-// TEMPORARY
-#[doc(hidden)]
-pub use fragments::fragments;
 pub use fragments::{Fragment, Fragments, arrange};
 pub use glam::DVec3;
 pub use mortice_mesh::Mesh;

@@ -7,7 +7,7 @@
 use glam::DVec3;
 use mortice_brep::{EdgeId, FaceId, VertexId};
 use mortice_repair::{CurveLink, Defect, IntersectionGraph, NodeId, Repair, Topology, feature_tolerance};
-use mortice_ssi::{curve_meetings, surface_contacts};
+use mortice_ssi::{curve_intersections, surface_contacts};
 use rustc_hash::FxHashMap;
 
 use crate::contacts::Contacts;
@@ -172,7 +172,7 @@ impl Topology for ModelTopology<'_> {
     fn crossings(&self, edges: [EdgeId; 2]) -> Vec<DVec3> {
         let tolerance = edges.map(|edge| self.model.facts(edge).local_tolerance).into_iter().fold(0.0, f64::max);
         let edges = edges.map(|edge| &self.model.edges[edge]);
-        let crossings = curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), tolerance);
+        let crossings = curve_intersections(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), tolerance);
         crossings.into_iter().map(|[t, _]| edges[0].curve().point(t)).collect()
     }
 
@@ -182,9 +182,9 @@ impl Topology for ModelTopology<'_> {
 
     fn piercing(&self, edge: EdgeId, face: FaceId, near: DVec3) -> Option<DVec3> {
         let (model, tolerance) = (self.model, self.model.facts(edge).local_tolerance);
-        let (edge, patches) = (&model.edges[edge], || model.indexed().patches(face));
+        let (edge, cell_tree) = (&model.edges[edge], || model.indexed().cell_tree(face));
         let (surface, within) = (model.faces[face].surface(), model.index.bounds[face.index()]);
-        let contacts = surface_contacts(edge.curve(), edge.chords(), surface, patches, within, tolerance);
+        let contacts = surface_contacts(edge.curve(), edge.chords(), surface, cell_tree, within, tolerance);
         let points = contacts.iter().map(|contact| edge.curve().point(contact.t));
         points.min_by(|a, b| a.distance(near).total_cmp(&b.distance(near)))
     }

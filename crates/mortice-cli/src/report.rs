@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use mortice::{Assembly, Error, Fault, Kind, Measures, Section, Sheet, Solid};
+use mortice::{Assembly, Error, Fault, Section, Sheet, Solid};
 use serde::Serialize;
 
 use crate::figures::Figures;

@@ -57,12 +57,6 @@ impl Frame {
         (cos * self.x + sin * self.y, cos * self.y - sin * self.x)
     }
 
-    // TEMPORARY
-    #[doc(hidden)]
-    pub fn spoke(&self, angle: f64) -> (DVec3, DVec3) {
-        self.polar_axes(angle)
-    }
-
     /// The distance of `point` from the z axis, and its height along it: its place in the half plane of a profile.
     pub fn meridian(&self, point: DVec3) -> DVec2 {
         let local = self.local(point);

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use crate::glb::{self, Container};
 use crate::side_files::{Images, SideFile};
-use crate::{Encoding, Mesh, MeshFile, MeshFormat, MeshModel, Model, ParseError, Place};
 use crate::slim;
+use crate::{Encoding, Mesh, MeshFile, MeshFormat, MeshModel, Model, ParseError, Place};
 use crate::{obj, off, ply, stl, three_mf, variants};
 
 /// Reads a mesh from the contents of a file. The mesh is not checked: see [`mend`](crate::mend()).

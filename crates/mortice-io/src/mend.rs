@@ -8,7 +8,7 @@ mod outward;
 use std::ops::Deref;
 
 use glam::DVec3;
-use mortice_mesh::{Mesh, Paint, Transfer};
+use mortice_mesh::{AttributeTransfer, Mesh, Paint};
 
 use crate::MeshFile;
 
@@ -141,7 +141,7 @@ impl Draft {
     fn finish(self, width: f64) -> Mesh {
         let Some(original) = &self.original else { return self.mesh };
         // A vertex moves by up to the width along each axis.
-        let transfer = Transfer { donors: &[original], slack: 2.0 * width, is_repair: true };
+        let transfer = AttributeTransfer { donors: &[original], slack: 2.0 * width, is_repair: true };
         let mesh = transfer.apply(self.mesh, |triangle| Some([0, self.sources[triangle]?]));
         match Paint::of(original).filter(|_| self.sources.contains(&None)) {
             Some(paint) => paint.applied_to(mesh),

@@ -14,9 +14,6 @@ mod sets;
 mod weld;
 
 pub use attributes::{AttributeError, AttributeTransfer, Attributes, Channel, CoplanarMatch, Paint, Semantic};
-// TEMPORARY
-#[doc(hidden)]
-pub use attributes::{AttributeTransfer as Transfer, CoplanarMatch as Alike};
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use contact::Contact;

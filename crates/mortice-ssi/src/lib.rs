@@ -48,10 +48,3 @@ pub use sheet::Sheet;
 pub use sheet::boundary::BoundaryEdge;
 /// The earlier name of [`BoundaryEdge`].
 pub use sheet::boundary::BoundaryEdge as RimEdge;
-
-// TEMPORARY
-#[doc(hidden)]
-pub use self::{
-    CellTree as Patches, CoincidenceSign as Likeness, SurveyError as Doubt, TouchPolicy as Touches,
-    curve_intersections as curve_meetings,
-};

@@ -46,12 +46,6 @@ pub struct Fragments {
     pub tolerance: f64,
 }
 
-// TEMPORARY
-#[doc(hidden)]
-pub fn fragments(operands: &[&Operand], options: &Options) -> Result<(Vec<Fragment>, f64), Error> {
-    arrange(operands, options).map(|found| (found.cells, found.tolerance))
-}
-
 /// The whole arrangement: every cell into which the operands divide the space inside them.
 ///
 /// Each cell is connected, and valid as the result of [`boundary`](crate::boundary) is. All cells together conform: two

@@ -78,9 +78,10 @@ pub(super) fn approaches(model: &Model, contacts: &Contacts, first_edge: usize) 
 fn between(model: &Model, edge: EdgeId, face: FaceId) -> impl Iterator<Item = Approach> {
     let (curve, local_tolerance, within) =
         (model.edges[edge].curve(), model.facts(edge).local_tolerance, model.index.bounds[face.index()]);
-    let patches = move || model.indexed().patches(face);
+    let cell_tree = move || model.indexed().cell_tree(face);
     let surface = model.faces[face].surface();
-    let search = move || surface_contacts(curve, model.edges[edge].chords(), surface, patches, within, local_tolerance);
+    let search =
+        move || surface_contacts(curve, model.edges[edge].chords(), surface, cell_tree, within, local_tolerance);
     analytic::or_search(analytic::meet(&model.edges[edge], surface, within, local_tolerance), search)
         .into_iter()
         .filter_map(move |contact| {

@@ -3,7 +3,7 @@
 use mortice_brep::{EdgeId, FaceId, VertexId};
 use mortice_geom::{Curve, LazyTree};
 use mortice_parallel::prelude::*;
-use mortice_ssi::{EXACT_SHARE, curve_meetings};
+use mortice_ssi::{EXACT_SHARE, curve_intersections};
 use rustc_hash::FxHashMap;
 
 use super::approach::{Approach, GRAZING_SINE};
@@ -121,8 +121,9 @@ impl Contacts {
         let meetings = |&pair: &[EdgeId; 2]| {
             let edges = pair.map(|id| &model.edges[id]);
             let local_tolerance = local_tolerance(model, pair);
-            let search =
-                || curve_meetings(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), local_tolerance);
+            let search = || {
+                curve_intersections(edges.map(|edge| edge.curve()), edges.map(|edge| edge.chords()), local_tolerance)
+            };
             let found = analytic::meetings(edges, local_tolerance).unwrap_or_else(|| search().into());
             found.into_iter().map(move |at| (pair, at))
         };

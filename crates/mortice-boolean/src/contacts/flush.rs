@@ -40,9 +40,9 @@ impl Contacts {
 fn flush_gap(model: &Model, id: EdgeId, face: FaceId) -> Option<f64> {
     let (edge, facts, surface) = (&model.edges[id], model.facts(id), model.faces[face].surface());
     let (curve, accuracy) = (edge.curve(), model.accuracy(facts.faces[0]));
-    let patches = || model.indexed().patches(face);
+    let cell_tree = || model.indexed().cell_tree(face);
     let contacts = (accuracy > facts.local_tolerance).then(|| {
-        surface_contacts(curve, edge.chords(), surface, patches, model.index.bounds[face.index()], accuracy)
+        surface_contacts(curve, edge.chords(), surface, cell_tree, model.index.bounds[face.index()], accuracy)
     })?;
     let gap = |contact: &Contact| {
         let pieces = edge.chords().iter().map(|chord| chord.range.intersection(contact.span));
@@ -51,7 +51,7 @@ fn flush_gap(model: &Model, id: EdgeId, face: FaceId) -> Option<f64> {
         let distance = |t: f64| {
             let point = curve.point(t);
             // The stretch is within `accuracy`, so twice that is sure to find the foot.
-            let foot = || Some(surface.point(patches().project_within(point, 2.0 * accuracy)?).distance(point));
+            let foot = || Some(surface.point(cell_tree().project_within(point, 2.0 * accuracy)?).distance(point));
             surface.signed_distance(point).map(|found| found.0.abs()).or_else(foot).unwrap_or(0.0)
         };
         let gap =

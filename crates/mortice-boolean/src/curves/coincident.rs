@@ -21,7 +21,7 @@ impl FacePair<'_> {
             |face: FaceId| self.model.faces[face].coedges().any(|coedge| self.model.is_inner_cut(coedge.edge));
         let is_fitted =
             self.surfaces().iter().any(|surface| !surface.is_analytic()) && !self.faces.into_iter().any(was_cut);
-        let lengths = self.faces.into_iter().flat_map(|face| self.model.indexed().patches(face).enclosure().lengths);
+        let lengths = self.faces.into_iter().flat_map(|face| self.model.indexed().cell_tree(face).enclosure().lengths);
         let accuracy = self.faces.map(|face| self.model.accuracy(face)).into_iter().fold(0.0, f64::max);
         let accuracy = if is_fitted { accuracy.min(FLUSH_SLOPE * lengths.fold(f64::INFINITY, f64::min)) } else { 0.0 };
         self.tolerance.max(accuracy)
@@ -62,8 +62,8 @@ impl FacePair<'_> {
 
     /// Whether a face that no border crosses is on the side of it where the surfaces coincide.
     fn lies_in_whole_spans(&self, side: usize, map: &SpanMap) -> bool {
-        let (face, patches) = (&self.model.faces[self.faces[side]], self.model.indexed().patches(self.faces[side]));
-        let overlap = |uv| map.overlap_at(face.surface().nearest_turn(uv, patches.uv_box().middle()));
+        let (face, cell_tree) = (&self.model.faces[self.faces[side]], self.model.indexed().cell_tree(self.faces[side]));
+        let overlap = |uv| map.overlap_at(face.surface().nearest_turn(uv, cell_tree.uv_box().middle()));
         let overlaps: Vec<Overlap> = samples(face, &self.model.edges).map(|sample| overlap(sample.uv)).collect();
         // Spans beside the other face may join regions of either kind, with no border between.
         let is_on = |overlap: &Overlap| *overlap == Overlap::Whole;

@@ -68,7 +68,7 @@ impl FacePair<'_> {
             _ => ([other, loose], EdgeKind::Crossing),
         };
         let endpoints = order.map(|end| &self.endpoints[end]);
-        let seeded = Seeded::new(self.faces.map(|face| self.model.indexed().patches(face)), self.tolerance);
+        let seeded = Seeded::new(self.faces.map(|face| self.model.indexed().cell_tree(face)), self.tolerance);
         let branch =
             seeded.shortcut(endpoints, endpoints[0].tolerance.max(endpoints[1].tolerance).max(self.tolerance))?;
         let (curve, range) = branch.curve(Some(endpoints.map(|endpoint| endpoint.point)))?;

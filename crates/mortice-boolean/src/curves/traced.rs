@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 use mortice_brep::EdgeId;
 use mortice_geom::{Bounds, Curve, Interval};
-use mortice_ssi::{Doubt, Likeness, Network, Region, SectionOptions, Seeded, Sheet, Touches, section};
+use mortice_ssi::{CoincidenceSign, Network, Region, SectionOptions, Seeded, Sheet, SurveyError, TouchPolicy, section};
 
 use super::{FacePair, NewEdge, PairIntersection};
 use crate::error::{BooleanError, BooleanErrorKind};
@@ -50,15 +50,15 @@ impl Region for FacePair<'_> {
 
 impl FacePair<'_> {
     pub(super) fn trace(&self, result: &mut PairIntersection) -> Result<(), BooleanError> {
-        let patches = self.faces.map(|face| self.model.indexed().patches(face));
-        let seeded = Seeded::new(patches, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
+        let trees = self.faces.map(|face| self.model.indexed().cell_tree(face));
+        let seeded = Seeded::new(trees, self.tolerance).precision(FIT_SHARE * self.model.tolerance());
         let (depth, flush) = (self.touch_depth(), self.flush_distance());
         let takes_over = &mut |likeness| match likeness {
-            Likeness::Flush => self.are_flush(flush, result),
+            CoincidenceSign::Flush => self.are_flush(flush, result),
             _ => self.coincide_in_part(result),
         };
-        let survey = seeded.survey(Touches::Ignored { depth, flush, takes_over });
-        if let Err(Doubt::Flush(_)) = survey {
+        let survey = seeded.survey(TouchPolicy::Ignored { depth, flush, takes_over });
+        if let Err(SurveyError::Flush(_)) = survey {
             return Ok(());
         }
         let network = survey.map(|survey| seeded.trace(survey, &self.endpoints, self));
@@ -79,8 +79,8 @@ impl FacePair<'_> {
     /// Traces from the seeds and singular points that the algebraic method finds.
     fn trace_algebraically(&self, seeded: Seeded<'_>) -> Result<Network, BooleanError> {
         let _span = tracing::debug_span!("algebraic").entered();
-        let patches = self.faces.map(|face| self.model.indexed().patches(face));
-        let [a, b] = patches.map(|patches| Sheet::new(patches.surface().clone(), patches.uv_box()));
+        let trees = self.faces.map(|face| self.model.indexed().cell_tree(face));
+        let [a, b] = trees.map(|tree| Sheet::new(tree.surface().clone(), tree.uv_box()));
         let found = section(&a, &b, &SectionOptions::new().tolerance(self.tolerance));
         let found =
             found.map_err(|error| self.error(BooleanErrorKind::Unsettled { reason: error.cause }, error.position))?;

@@ -4,7 +4,7 @@ use glam::DVec3;
 use mortice_brep::{Body, Edge, EdgeId, FaceId, VertexId};
 use mortice_geom::{Bounds, Interval};
 use mortice_parallel::prelude::*;
-use mortice_ssi::curve_meetings;
+use mortice_ssi::curve_intersections;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Change, Entity, Link};
@@ -90,7 +90,7 @@ impl Tracer<'_> {
             // Faces that were merged each hold a stretch of it, which ends where it passes one of their edges.
             let crossings = near.iter().map(input).flat_map(|other| {
                 let drift = self.drift(edge.tolerance + other.tolerance);
-                curve_meetings([edge.curve(), other.curve()], [edge.chords(), other.chords()], drift)
+                curve_intersections([edge.curve(), other.curve()], [edge.chords(), other.chords()], drift)
             });
             let stretches = self.stretches(edge, crossings.map(|[t, _]| t));
             let points: Vec<DVec3> = stretches.iter().map(|range| edge.curve().point(range.at(ODD_FRACTION))).collect();

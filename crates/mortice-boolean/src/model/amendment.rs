@@ -3,7 +3,7 @@
 use glam::DVec3;
 use mortice_brep::{EdgeId, FaceId};
 use mortice_geom::{Chord, Curve, Interval};
-use mortice_ssi::curve_meetings;
+use mortice_ssi::curve_intersections;
 
 use super::Model;
 use crate::error::{BooleanError, BooleanErrorKind};
@@ -55,7 +55,7 @@ pub(crate) fn inner_cuts(model: &Model, face: FaceId, lines: &[KnotLine]) -> Vec
         let (chords, mut ends) = (curve.chords(range, Chord::SEARCH_ANGLE), vec![range.start, range.end]);
         for id in model.faces[face].coedges().map(|coedge| coedge.edge) {
             let (edge, tolerance) = (&model.edges[id], model.facts(id).local_tolerance);
-            let crossings = curve_meetings([&curve, edge.curve()], [&chords, edge.chords()], tolerance);
+            let crossings = curve_intersections([&curve, edge.curve()], [&chords, edge.chords()], tolerance);
             ends.extend(crossings.into_iter().map(|[t, _]| t));
             let foot = |point: DVec3| {
                 Some(curve.project_by_chords(point, &chords)).filter(|&t| curve.point(t).distance(point) <= tolerance)

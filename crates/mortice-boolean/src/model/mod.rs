@@ -158,7 +158,7 @@ impl Model {
     /// The two `faces`, to be compared span by span.
     pub fn coincidence(&self, faces: [FaceId; 2]) -> Coincidence<'_> {
         let uv_boxes = faces.map(|face| self.faces[face].domain(&self.edges).uv_box());
-        Coincidence::new(faces.map(|face| self.indexed().patches(face)), uv_boxes)
+        Coincidence::new(faces.map(|face| self.indexed().cell_tree(face)), uv_boxes)
     }
 
     /// Whether any face of an operand was cut, so that the faces and edges are no longer those given.

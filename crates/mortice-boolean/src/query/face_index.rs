@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use mortice_brep::{Edge, EdgeId, Face, FaceId};
 use mortice_geom::{Bounds, Interval, LazyTree, UvBox};
 use mortice_parallel::prelude::*;
-use mortice_ssi::Patches;
+use mortice_ssi::CellTree;
 use smallvec::SmallVec;
 
 use crate::batch;
@@ -25,7 +25,7 @@ pub(crate) struct FaceIndex {
     /// For each face, the largest tolerance among its edges.
     pub gaps: Vec<f64>,
     pub(super) tolerance: f64,
-    patches: Vec<OnceLock<Box<Patches>>>,
+    cell_trees: Vec<OnceLock<Box<CellTree>>>,
     boundaries: Vec<OnceLock<Box<BoundaryIndex>>>,
 }
 
@@ -46,9 +46,9 @@ impl FaceIndex {
             .zip(&gaps)
             .with_min_len(batch::CHEAP)
             .map(|(face, gap)| face.bounds(edges).widened(tolerance + gap));
-        let (patches, boundaries) = faces.iter().map(|_| (OnceLock::new(), OnceLock::new())).unzip();
+        let (cell_trees, boundaries) = faces.iter().map(|_| (OnceLock::new(), OnceLock::new())).unzip();
         let (tree, operands) = Default::default();
-        Self { bounds: bounds.collect(), tree, operands, gaps, tolerance, patches, boundaries }
+        Self { bounds: bounds.collect(), tree, operands, gaps, tolerance, cell_trees, boundaries }
     }
 
     /// The same for the faces of several operands, each of which has the next so many.
@@ -93,8 +93,8 @@ struct BoundaryIndex {
 
 impl<'a> Faces<'a> {
     /// The mesh of a face's surface, over a little more than the face.
-    pub fn patches(self, id: FaceId) -> &'a Patches {
-        self.index.patches[id.index()].get_or_init(|| {
+    pub fn cell_tree(self, id: FaceId) -> &'a CellTree {
+        self.index.cell_trees[id.index()].get_or_init(|| {
             let (surface, uv_box) = (self.faces[id].surface(), self.faces[id].domain(self.edges).uv_box());
             let widened = |axis: usize| {
                 let range = uv_box[axis].widened(PATCH_MARGIN * uv_box[axis].length());
@@ -107,7 +107,7 @@ impl<'a> Faces<'a> {
                     None => range.intersection(surface.domain()[axis]),
                 }
             };
-            Box::new(Patches::new(surface.clone(), UvBox([widened(0), widened(1)])))
+            Box::new(CellTree::new(surface.clone(), UvBox([widened(0), widened(1)])))
         })
     }
 
@@ -137,7 +137,7 @@ impl<'a> Faces<'a> {
         match surface.signed_distance(point) {
             _ if self.index.bounds[id.index()].distance(point) > radius => None,
             Some((distance, _)) => (distance.abs() <= radius).then(|| surface.project(point)),
-            None => self.patches(id).project_within(point, radius),
+            None => self.cell_tree(id).project_within(point, radius),
         }
     }
 

@@ -135,7 +135,7 @@ impl Faces<'_> {
             }
             let (face, bounds) = (&self.faces[id], self.index.bounds[id.index()]);
             let (surface, accuracy) = (face.surface(), RAY_ACCURACY * tolerance);
-            let search = || surface_contacts(&line, &chords, surface, || self.patches(id), bounds, accuracy);
+            let search = || surface_contacts(&line, &chords, surface, || self.cell_tree(id), bounds, accuracy);
             for hit in analytic::or_search(analytic::crossings(&line, chords[0].range, surface, accuracy), search) {
                 let point = line.point(hit.t);
                 if hit.t > nearest + tolerance || !bounds.contains(point) {

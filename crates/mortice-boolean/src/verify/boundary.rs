@@ -57,8 +57,9 @@ impl Boundary<'_> {
             if bounds.clip(origin, direction, range).is_none() {
                 continue;
             }
-            let patches = || self.faces.patches(id);
-            let mut hits = surface_contacts(&line, &chords, face.surface(), patches, bounds, RAY_ACCURACY * tolerance);
+            let cell_tree = || self.faces.cell_tree(id);
+            let mut hits =
+                surface_contacts(&line, &chords, face.surface(), cell_tree, bounds, RAY_ACCURACY * tolerance);
             // A crossing on the seam between two patches is found on both.
             hits.dedup_by(|a, b| a.t - b.t <= tolerance && a.sine * b.sine > 0.0 && b.distance <= tolerance);
             for hit in hits {

@@ -133,7 +133,7 @@ fn holds(domain: Interval, range: Interval) -> bool {
 
 /// Turns a surface of revolution in itself, so that u starts at `angle`. Returns how far it has turned.
 fn turn(surface: &mut Surface, angle: f64) -> f64 {
-    let turned = |frame: &Frame| Frame::new(frame.origin, frame.z, frame.spoke(angle).0);
+    let turned = |frame: &Frame| Frame::new(frame.origin, frame.z, frame.polar_axes(angle).0);
     let meridian = matches!(surface, Surface::Revolution { .. }).then(|| surface.iso_curve(0, angle));
     match (surface, meridian) {
         (Surface::Revolution { frame, profile }, Some(meridian)) => (*frame, *profile) = (turned(frame), meridian),

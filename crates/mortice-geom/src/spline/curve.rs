@@ -37,12 +37,6 @@ impl NurbsCurve {
         Ok(Self { knots, points: points.into(), closed })
     }
 
-    // TEMPORARY
-    #[doc(hidden)]
-    pub fn restored(knots: Knots, points: Vec<DVec4>, closed: bool) -> Result<Self, SplineError> {
-        Self::from_raw_parts(knots, points, closed)
-    }
-
     /// The Bézier curve with these control points, on the range from 0 to 1.
     pub fn bezier(points: Vec<DVec4>) -> Result<Self, SplineError> {
         let knots = [0.0, 1.0].into_iter().flat_map(|t| std::iter::repeat_n(t, points.len())).collect();

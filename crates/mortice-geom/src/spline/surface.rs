@@ -67,17 +67,6 @@ impl NurbsSurface {
         Ok(Self(Arc::new(Shared { knots, points, closed, poles, samples: OnceLock::new(), cells: OnceLock::new() })))
     }
 
-    // TEMPORARY
-    #[doc(hidden)]
-    pub fn restored(
-        knots: [Knots; 2],
-        points: Vec<DVec4>,
-        closed: [bool; 2],
-        poles: [[Option<DVec3>; 2]; 2],
-    ) -> Result<Self, SplineError> {
-        Self::from_raw_parts(knots, points, closed, poles)
-    }
-
     pub(crate) fn from_homogeneous(knots: [Knots; 2], points: Vec<DVec4>) -> Self {
         let size = Bounds::of(points.iter().copied().map(position)).diagonal();
         Self::with_gap(knots, points, CLOSURE * size)

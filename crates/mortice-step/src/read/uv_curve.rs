@@ -40,7 +40,7 @@ impl Parametric {
     fn revolved(frame: Frame, radians: f64, meridian: impl Fn(f64) -> DVec2 + 'static) -> Self {
         Self::endless(move |uv| {
             let place = meridian(uv.y);
-            frame.origin + place.x * frame.spoke(radians * uv.x).0 + place.y * frame.z
+            frame.origin + place.x * frame.polar_axes(radians * uv.x).0 + place.y * frame.z
         })
     }
 }
@@ -141,7 +141,7 @@ impl Space {
                 let profile = self.curve(attributes.entity()?, depth + 1)?;
                 let (axis, uv_box) = (self.frame(attributes.entity()?)?, [Interval::ALL, profile.ends()]);
                 let point = move |uv: DVec2| {
-                    let (local, (out, around)) = (axis.local(profile.point_at(uv.y)), axis.spoke(radians * uv.x));
+                    let (local, (out, around)) = (axis.local(profile.point_at(uv.y)), axis.polar_axes(radians * uv.x));
                     axis.origin + local.x * out + local.y * around + local.z * axis.z
                 };
                 Parametric { point: Box::new(point), uv_box: UvBox(uv_box) }

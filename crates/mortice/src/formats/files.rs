@@ -11,7 +11,7 @@ use mortice_io::{MeshFormat, MeshModel, ParseError, Place};
 
 use crate::control::cancel::watched;
 use crate::error::shown;
-use crate::formats::format::{Format, is_packed, unsuitable};
+use crate::formats::format::{Format, unsuitable};
 use crate::formats::native::Stored;
 use crate::formats::{native, objects, openscad};
 use crate::pipeline::brep_pipeline;

@@ -7,7 +7,7 @@ use mortice_brep::Body;
 use mortice_geom::{Bounds, BoxTree, NurbsSurface, Surface, UvBox};
 use mortice_mesh::Mesh;
 use mortice_parallel::prelude::*;
-use mortice_ssi::{ContactKind, RimEdge, SectionOptions, Sheet};
+use mortice_ssi::{BoundaryEdge, ContactKind, SectionOptions, Sheet};
 
 use crate::formats::files::read_bytes;
 use crate::solid::Shape;
@@ -153,7 +153,7 @@ fn face_sheet(body: &Body, index: usize) -> Sheet<'_> {
     let edges = face.coedges().map(|coedge| &body.edges()[coedge.edge]);
     let boundary = edges.map(|edge| {
         let corners = edge.vertices.map(|vertex| body.vertices()[vertex.index()].tolerance);
-        RimEdge::new(edge.curve().clone(), edge.range(), edge.tolerance.max(corners[0]).max(corners[1]))
+        BoundaryEdge::new(edge.curve().clone(), edge.range(), edge.tolerance.max(corners[0]).max(corners[1]))
     });
     Sheet::new(face.surface().clone(), uv_box).trimmed(boundary.collect(), |uv| domain.contains(uv))
 }

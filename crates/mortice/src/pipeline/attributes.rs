@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use mortice_brep::{Body, FaceId};
 use mortice_csg::{Merging, Source};
-use mortice_mesh::{Alike, Attributes, Bounds, Colour, Material, Mesh, Paint, Transfer};
+use mortice_mesh::{AttributeTransfer, Attributes, Bounds, Colour, CoplanarMatch, Material, Mesh, Paint};
 use mortice_tree::{Operation, Tree};
 
 use crate::operations::components::triangles_of_pieces;
@@ -150,10 +150,10 @@ impl<'a> Donors<'a> {
         if options.merging == Merging::WithinTriangles {
             return options.merging;
         }
-        match Alike::of(&self.meshes(), self.slack + options.tolerance.unwrap_or(0.0)) {
-            Alike::Always => options.merging,
-            Alike::WithinMeshes => Merging::WithinOperands,
-            Alike::Never => Merging::WithinTriangles,
+        match CoplanarMatch::of(&self.meshes(), self.slack + options.tolerance.unwrap_or(0.0)) {
+            CoplanarMatch::Always => options.merging,
+            CoplanarMatch::WithinMeshes => Merging::WithinOperands,
+            CoplanarMatch::Never => Merging::WithinTriangles,
         }
     }
 
@@ -161,7 +161,8 @@ impl<'a> Donors<'a> {
     pub fn pass_to(&self, result: Mesh, sources: &[Source]) -> Mesh {
         let _span = tracing::debug_span!("attributes").entered();
         let source = |triangle: usize| Some([sources[triangle].operand, sources[triangle].triangle]);
-        let result = Transfer { donors: &self.meshes(), slack: self.slack, is_repair: false }.apply(result, source);
+        let result =
+            AttributeTransfer { donors: &self.meshes(), slack: self.slack, is_repair: false }.apply(result, source);
         if self.roles.is_empty() { result } else { self.paint_joined(result, sources) }
     }
 
@@ -213,7 +214,7 @@ impl<'a> CellDonors<'a> {
         own.dedup();
         let donors: Vec<&Mesh> = own.iter().map(|&part| &*self.all.meshes[part as usize]).collect();
         let source = |at: usize| Some([own.binary_search(&sources[at].operand).ok()? as u32, sources[at].triangle]);
-        let cell = Transfer { donors: &donors, slack: self.all.slack, is_repair: false }.apply(cell, source);
+        let cell = AttributeTransfer { donors: &donors, slack: self.all.slack, is_repair: false }.apply(cell, source);
         let is_bare = |part: u32| self.paints[part as usize].as_ref().is_some_and(Paint::is_bare);
         match parts.iter().find(|&&part| !is_bare(part)).and_then(|&part| self.paints[part as usize].clone()) {
             Some(paint) => Paint::applied_in_places(&[paint], cell, |at| is_bare(sources[at].operand).then_some(0)),

@@ -1,16 +1,15 @@
 //! The nodes of a scene file.
 
 use super::tree::{Node, Primitive};
-use std::sync::Arc;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::DVec2;
 use mortice_io::ParseError;
 use mortice_tree::Operation;
 
 use super::json::{Json, Located, length};
-use super::placement::{self, Pattern, Placement};
+use super::placement::{self, Placement};
 use super::sweep;
-use crate::{Error, Options, Profile, Solid};
+use crate::{Error, Options, Solid};
 
 const KINDS: [&str; 21] = [
     "file",

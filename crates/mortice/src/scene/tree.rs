@@ -1,10 +1,12 @@
 //! A scene as it is written, before its files are read and its primitives built.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DVec2, DVec3};
 use mortice_tree::Operation;
 
 use super::placement::Pattern;
-use crate::Profile;
+use crate::{Profile, Solid};
 
 /// Leaves keep the path of their key, for errors that show only when they are read or built.
 pub(crate) enum Node {

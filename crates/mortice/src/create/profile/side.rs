@@ -105,7 +105,7 @@ impl Contour {
                     (0..2).any(|end| joints[end] && is_near(self.sides[first].ends[end]))
                 };
                 let crossings =
-                    mortice_ssi::curve_meetings([a.curve(), b.curve()], [a.chords(), b.chords()], self.tolerance);
+                    mortice_ssi::curve_intersections([a.curve(), b.curve()], [a.chords(), b.chords()], self.tolerance);
                 // Sides that run along each other have no crossing, but one has a point on the other.
                 let samples = [0.0, 0.5, 1.0].map(|fraction| a.point_at(fraction));
                 let shared = samples.into_iter().filter(|&point| b.project_within(point, self.tolerance).is_some());

@@ -172,7 +172,7 @@ fn control_points(records: Vec<[f64; 4]>) -> Restored<Vec<DVec4>> {
 
 fn spline_curve(record: v1::SplineCurve) -> Restored<NurbsCurve> {
     let closed = record.knots.closed;
-    NurbsCurve::restored(knots(record.knots)?, control_points(record.points)?, closed)
+    NurbsCurve::from_raw_parts(knots(record.knots)?, control_points(record.points)?, closed)
         .map_err(|error| error.to_string())
 }
 
@@ -181,7 +181,7 @@ fn spline_surface(record: v1::SplineSurface) -> Restored<NurbsSurface> {
     let closed = [u.closed, v.closed];
     record.poles.into_iter().flatten().flatten().try_for_each(|pole| point(pole).map(drop))?;
     let poles = record.poles.map(|sides| sides.map(|pole| pole.map(DVec3::from)));
-    NurbsSurface::restored([knots(u)?, knots(v)?], control_points(record.points)?, closed, poles)
+    NurbsSurface::from_raw_parts([knots(u)?, knots(v)?], control_points(record.points)?, closed, poles)
         .map_err(|error| error.to_string())
 }
 

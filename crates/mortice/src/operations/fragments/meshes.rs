@@ -73,8 +73,9 @@ fn most_rounding(operands: &[Solid]) -> Rounding {
 fn fragments(operands: &[Solid], settings: Settings, options: &Options) -> Result<(Vec<Found>, f64), Error> {
     let donors = CellDonors::of(operands, most_rounding(operands).length(), options);
     let settings = settings.merging(donors.as_ref().map_or(options.merging, |donors| donors.merging(options)));
-    let (mut fragments, tolerance) = mortice_arrangement::fragments(&prepared(operands.iter())?, &settings)
-        .map_err(|error| Error::failed(STAGE, error, None))?;
+    let mortice_arrangement::Fragments { cells: mut fragments, tolerance, .. } =
+        mortice_arrangement::arrange(&prepared(operands.iter())?, &settings)
+            .map_err(|error| Error::failed(STAGE, error, None))?;
     if let Some(donors) = donors {
         fragments.par_iter_mut().for_each(|Found { boundary: Boundary { mesh, sources, .. }, operands, .. }| {
             *mesh = donors.pass_to(std::mem::take(mesh), sources, operands);
