@@ -1,3 +1,5 @@
+use mortice_tree::Operation;
+
 /// What may hold just in front of a piece of surface and just behind it: a set of `(front, back)` pairs, each of which
 /// is `true` for inside. One pair is certainty. More pairs let a rule decide a region before it has been cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +68,12 @@ impl Operator {
         Self(table)
     }
 
+    /// The function that an operation applies to what came before and to its next operand.
+    pub const fn of(operation: Operation) -> Self {
+        let outside = [operation.apply(false, false), operation.apply(false, true)];
+        Self::new([outside, [operation.apply(true, false), operation.apply(true, true)]])
+    }
+
     /// What may hold of the function, given what may hold of its arguments.
     #[inline]
     pub fn apply(&self, first: Sides, second: Sides) -> Sides {
@@ -88,7 +96,7 @@ pub struct Union;
 
 impl Rule for Union {
     fn sides(&self, operands: &[(u32, Sides)], others: Sides) -> Sides {
-        static EITHER: Operator = Operator::new([[false, true], [true, true]]);
+        static EITHER: Operator = Operator::of(Operation::Union);
         operands.iter().fold(others, |all, &(_, sides)| EITHER.apply(all, sides))
     }
 }

@@ -81,10 +81,10 @@ impl TreeRule {
 
 fn operator(operation: Operation) -> &'static Operator {
     match operation {
-        Operation::Union => &const { Operator::new([[false, true], [true, true]]) },
-        Operation::Intersection => &const { Operator::new([[false, false], [false, true]]) },
-        Operation::Difference => &const { Operator::new([[false, false], [true, false]]) },
-        Operation::Xor => &const { Operator::new([[false, true], [true, false]]) },
+        Operation::Union => &const { Operator::of(Operation::Union) },
+        Operation::Intersection => &const { Operator::of(Operation::Intersection) },
+        Operation::Difference => &const { Operator::of(Operation::Difference) },
+        Operation::Xor => &const { Operator::of(Operation::Xor) },
         _ => unreachable!("the crates are released together, so every operation is known"),
     }
 }

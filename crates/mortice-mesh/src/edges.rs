@@ -20,10 +20,7 @@ impl Mesh {
     ///
     /// It builds no table of edges. The two directions are matched by a sum of hashes, which misses once in 2^64 times.
     pub fn is_closed(&self) -> bool {
-        let code = |from: u32, to: u32| {
-            let code = hash(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
-            code.wrapping_mul(from.cmp(&to) as i64 as u64)
-        };
+        let code = |from: u32, to: u32| edge_hash(from, to).wrapping_mul(from.cmp(&to) as i64 as u64);
         let codes =
             self.triangles().iter().map(|&[a, b, c]| code(a, b).wrapping_add(code(b, c)).wrapping_add(code(c, a)));
         codes.fold(0, u64::wrapping_add) == 0
@@ -36,7 +33,7 @@ impl Mesh {
         let (mut seen, mut suspects) = (vec![0u64; self.positions().len()], Vec::new());
         for &[a, b, c] in self.triangles() {
             for (from, to) in [(a, b), (b, c), (c, a)] {
-                let code = hash(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
+                let code = edge_hash(from, to);
                 let rises = u64::from(from < to).wrapping_neg();
                 imbalance = imbalance.wrapping_add(code & rises).wrapping_sub(code & !rises);
                 repeats_vertex |= from == to;
@@ -75,6 +72,11 @@ impl Mesh {
         });
         edges.collect()
     }
+}
+
+/// The same in both directions.
+fn edge_hash(from: u32, to: u32) -> u64 {
+    hash(u64::from(from.min(to)) << 32 | u64::from(from.max(to)))
 }
 
 #[cfg(test)]

@@ -19,15 +19,22 @@ pub(crate) const MINOR_ERROR: f64 = 2.0 * f64::EPSILON;
 /// This is the filter alone, for quick rejection. Zero does not mean that the points are on one line.
 #[inline]
 pub fn sure_orient2d(a: DVec2, b: DVec2, c: DVec2) -> Sign {
+    let (area, error) = doubled_area(a, b, c);
+    Sign::beyond(area, error).unwrap_or(Sign::Zero)
+}
+
+/// Twice the signed area of a triangle, and a bound on its rounding.
+#[inline]
+fn doubled_area(a: DVec2, b: DVec2, c: DVec2) -> (f64, f64) {
     let (left, right) = ((b.x - a.x) * (c.y - a.y), (b.y - a.y) * (c.x - a.x));
-    Sign::beyond(left - right, MINOR_ERROR * (left.abs() + right.abs()) + UNDERFLOW).unwrap_or(Sign::Zero)
+    (left - right, MINOR_ERROR * (left.abs() + right.abs()) + UNDERFLOW)
 }
 
 /// Whether [`sure_orient2d`] is negative, without a branch.
 #[inline]
 pub fn is_surely_clockwise(a: DVec2, b: DVec2, c: DVec2) -> bool {
-    let (left, right) = ((b.x - a.x) * (c.y - a.y), (b.y - a.y) * (c.x - a.x));
-    right - left > MINOR_ERROR * (left.abs() + right.abs()) + UNDERFLOW
+    let (area, error) = doubled_area(a, b, c);
+    -area > error
 }
 
 /// Positive if `a`, `b`, `c` turn counter-clockwise, zero if they are on one line.

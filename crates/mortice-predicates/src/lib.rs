@@ -4,6 +4,7 @@ mod bounded;
 mod estimate;
 mod exact;
 mod explicit;
+mod homogeneous;
 mod number;
 mod plane;
 mod point;

@@ -4,7 +4,8 @@ use crate::bounded::{DoubleDouble, SLACK, UNDERFLOW};
 use crate::estimate::Estimate;
 use crate::exact::Exact;
 use crate::explicit::MINOR_ERROR;
-use crate::number::{Number, Vector, between, cross, dot, minor};
+use crate::homogeneous::Homogeneous;
+use crate::number::{Number, between, cross, dot, minor};
 use crate::stages::decide;
 use crate::{Plane, Projection, Sign, orient2d, rounding};
 
@@ -24,20 +25,6 @@ enum Definition<'a> {
     Explicit,
     Line([&'a DVec3; 2], Plane<'a>),
     Planes([Plane<'a>; 3]),
-}
-
-/// The point `base + offset / weight`. Measuring from a base nearby keeps the numbers small.
-pub(crate) struct Homogeneous<N> {
-    pub base: DVec3,
-    pub offset: Vector<N>,
-    pub weight: N,
-}
-
-impl<N: Number> Homogeneous<N> {
-    /// One coordinate, measured from `origin`, times the weight.
-    pub fn numerator(&self, axis: usize, origin: f64) -> N {
-        N::difference(self.base[axis], origin).mul(&self.weight).add(&self.offset[axis])
-    }
 }
 
 impl<'a> Point<'a> {

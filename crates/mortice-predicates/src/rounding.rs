@@ -3,8 +3,8 @@
 use crate::Sign;
 use crate::bounded::{DoubleDouble, SLACK};
 use crate::exact::Exact;
+use crate::homogeneous::Homogeneous;
 use crate::number::Number;
-use crate::point::Homogeneous;
 
 /// Gives up where the coordinate is too close to the middle between two floats.
 pub(crate) fn quickly(point: &Homogeneous<DoubleDouble>, axis: usize) -> Option<(f64, bool)> {

@@ -17,7 +17,7 @@ pub enum Operation {
 impl Operation {
     /// Whether a point is inside after one more operand, given whether it was before and is inside that operand.
     #[inline]
-    pub fn apply(self, before: bool, operand: bool) -> bool {
+    pub const fn apply(self, before: bool, operand: bool) -> bool {
         match self {
             Self::Union => before | operand,
             Self::Intersection => before & operand,
