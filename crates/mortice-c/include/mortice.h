@@ -183,6 +183,12 @@ size_t mortice_bytes_size(const struct MorticeBytes *bytes);
 // Frees bytes.
 void mortice_bytes_free(struct MorticeBytes *bytes);
 
+// Why this thread's last failed call failed, or "" if none has. The text lasts until its next failure.
+const char *mortice_error_message(void);
+
+// Whether this thread's last failure has a place in space. If so, it is stored in `position`, unless that is NULL.
+bool mortice_error_position(double position[3]);
+
 // The volume. A B-rep is measured on its true surfaces.
 MorticeStatus mortice_solid_volume(const struct MorticeSolid *solid, double *out);
 
@@ -418,12 +424,6 @@ const struct MorticeSolid *mortice_solids_get(const struct MorticeSolids *solids
 
 // Frees a list, with its solids.
 void mortice_solids_free(struct MorticeSolids *solids);
-
-// Why this thread's last failed call failed, or "" if none has. The text lasts until its next failure.
-const char *mortice_error_message(void);
-
-// Whether this thread's last failure has a place in space. If so, it is stored in `position`, unless that is NULL.
-bool mortice_error_position(double position[3]);
 
 #ifdef __cplusplus
 }  // extern "C"
