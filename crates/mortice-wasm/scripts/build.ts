@@ -37,5 +37,6 @@ for (const licence of ["LICENSE-APACHE", "LICENSE-MIT"]) copyFileSync(`../../${l
 if (!quick) {
   const size = gzipSync(readFileSync("wasm/mortice_bg.wasm"), { level: 9 }).length;
   console.error(`The module is ${String(size)} bytes gzipped, of at most ${String(MAX_GZIPPED_BYTES)}.`);
-  if (size > MAX_GZIPPED_BYTES) process.exit(1);
+  // Compilers differ by a few percent, which should stop a release but nobody's own build.
+  if (size > MAX_GZIPPED_BYTES && process.env.CI) process.exit(1);
 }
